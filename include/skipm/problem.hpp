@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <variant>
+#include <vector>
+
+namespace skipm {
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+/// One rank's columns of a dense matrix. Entry (i, j) is values[i + j * rows].
+struct DenseColumns {
+  std::size_t rows = 0;
+  std::size_t cols = 0;
+  std::vector<double> values;
+};
+
+/// One rank's columns of a sparse matrix. Column j holds the entries starts[j] to
+/// starts[j + 1] − 1, whose row indices increase strictly.
+struct SparseColumns {
+  std::size_t rows = 0;
+  std::vector<std::size_t> starts{0};
+  std::vector<std::uint32_t> indices;
+  std::vector<double> values;
+};
+
+using Columns = std::variant<SparseColumns, DenseColumns>;
+
+/// One rank's share of the linear program
+///
+///     minimise (or maximise)  costᵀx + offset
+///     subject to              row_lower ≤ A x ≤ row_upper,   col_lower ≤ x ≤ col_upper.
+///
+/// Each rank holds a contiguous slice of the columns, in rank order. A slice may be empty.
+/// A missing bound is ±kInfinity.
+struct Problem {
+  // This rank's columns.
+  Columns matrix;
+  std::vector<double> cost;
+  std::vector<double> col_lower;
+  std::vector<double> col_upper;
+
+  // The same on every rank.
+  std::vector<double> row_lower;
+  std::vector<double> row_upper;
+  double offset = 0;
+  bool maximize = false;
+
+  [[nodiscard]] std::size_t rows() const { return row_lower.size(); }
+  [[nodiscard]] std::size_t local_cols() const { return cost.size(); }
+};
+
+}  // namespace skipm

@@ -1,0 +1,174 @@
+#include "cli/arguments.hpp"
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <charconv>
+#include <cmath>
+
+#include "skipm/error.hpp"
+#include "solve/names.hpp"
+
+namespace skipm::cli {
+namespace {
+
+constexpr const char* kFooter = R"(Examples:
+  skipm generate dense --rows 300 --cols 20000 --output wide.h5
+  mpirun -n 4 skipm solve wide.h5 --solution x.h5 --report run.json
+  mpirun -n 4 skipm svm train.libsvm --soft-margin 10 --test test.libsvm
+
+'skipm COMMAND --help' lists a command's options.)";
+
+constexpr const char* kSolveFooter =
+    R"(PETSc's own options, such as -ksp_view and -log_view, pass through.
+
+Exit codes:
+  0  optimal
+  1  inaccurate or numerical_failure
+  2  bad input or usage
+  3  iteration_limit or time_limit)";
+
+template <typename Enum>
+CLI::Option* add_choice(CLI::App& app, const std::string& flag, Enum& target,
+                        const std::string& description) {
+  std::vector<std::string_view> words;
+  for (const auto& entry : names(target)) words.push_back(entry.name);
+  const std::string choices = fmt::format("{}", fmt::join(words, ", "));
+  const auto store = [&target, flag, choices](const std::string& word) {
+    for (const auto& entry : names(target)) {
+      if (entry.name != word) continue;
+      target = entry.value;
+      return;
+    }
+    throw InputError(fmt::format("{}: '{}' is not one of {}", flag, word, choices));
+  };
+  return app.add_option_function<std::string>(flag, store, description + ": " + choices)
+      ->type_name("NAME");
+}
+
+/// CLI11's own conversion would take "-1" for a huge count, and "010" for eight.
+template <typename Number, typename Target>
+CLI::Option* add_number(CLI::App& app, const std::string& flag, Target& target,
+                        const std::string& description) {
+  const auto store = [&target, flag](const std::string& word) {
+    Number value{};
+    const char* const end = word.data() + word.size();
+    const auto [stop, error] = std::from_chars(word.data(), end, value);
+    if (error != std::errc{} || stop != end || !(value >= 0)) {
+      throw InputError(fmt::format("{}: '{}' is not a {}number of 0 or more", flag, word,
+                                   std::is_integral_v<Number> ? "whole " : ""));
+    }
+    target = value;
+  };
+  return app.add_option_function<std::string>(flag, store, description)
+      ->type_name(std::is_integral_v<Number> ? "N" : "X");
+}
+
+CLI::Option* add_path(CLI::App& app, const std::string& flag, std::string& target,
+                      const std::string& description) {
+  const auto store = [&target, flag](const std::string& word) {
+    if (word.empty()) throw InputError(flag + ": the file name is empty");
+    target = word;
+  };
+  return app.add_option_function<std::string>(flag, store, description)->type_name("FILE");
+}
+
+void add_solve_settings(CLI::App& app, SolveSettings& settings) {
+  Options& options = settings.options;
+  app.footer(kSolveFooter);
+
+  app.option_defaults()->group("Output");
+  add_path(app, "--solution", settings.solution_path, "Write x, y and z (.h5 or .sol)");
+  add_path(app, "--report", settings.report_path, "Write status, timings and history as JSON");
+  app.add_flag("--quiet", settings.quiet, "Print no log");
+
+  app.option_defaults()->group("Stopping");
+  add_number<double>(app, "--tol", options.tolerance,
+                     fmt::format("Relative residuals and gap (default {})", options.tolerance));
+  add_number<std::size_t>(app, "--max-iterations", options.max_iterations,
+                          fmt::format("Outer iterations (default {})", options.max_iterations));
+  add_number<double>(app, "--time-limit", options.time_limit, "Seconds, not counting the reading");
+
+  app.option_defaults()->group("Algorithm (the first name is the default)");
+  add_choice(app, "--method", options.method, "Outer method");
+  add_choice(app, "--precond", options.precond, "Preconditioner");
+  add_choice(app, "--krylov", options.krylov, "Inner solver");
+  add_choice(app, "--factor", options.factor, "Factorisation");
+  add_choice(app, "--sketch", options.sketch, "Kind of sketch");
+  add_number<double>(app, "--sketch-rows", options.sketch_rows,
+                     "Rows of the sketch over rows of A (hybrid 4, sketch 2)");
+  add_number<std::size_t>(app, "--sketch-nnz", options.sketch_nonzeros,
+                          "Nonzeros per sketch column (hybrid 1, sketch 5)");
+  add_number<std::uint64_t>(app, "--seed", options.seed, "Seed of the sketches (default 0)");
+  add_number<int>(app, "--threads", settings.threads, "BLAS threads per rank (default 1)");
+  app.add_flag("--relax-integers", settings.relax_integers,
+               "Solve the relaxation of a model with integer variables");
+}
+
+void add_solve(CLI::App& app, SolveCommand& command) {
+  add_path(app, "MODEL", command.model_path, "MPS (also gzipped) or HDF5")->required();
+  add_solve_settings(app, command.settings);
+}
+
+void add_svm(CLI::App& app, SvmCommand& command) {
+  add_path(app, "DATA", command.data_path, "Two-class samples in LIBSVM format")->required();
+  add_number<double>(app, "--soft-margin", command.margin_cost,
+                     "Cost C of a margin violation (default: a hard margin)");
+  add_path(app, "--weights", command.weights_path, "Write the bias and the nonzero weights");
+  CLI::Option* test = add_path(app, "--test", command.test_path, "Classify these samples");
+  add_path(app, "--predictions", command.predictions_path, "Write a label for each test sample")
+      ->needs(test);
+  add_solve_settings(app, command.settings);
+}
+
+void add_generate(CLI::App& app, GenerateCommand& command) {
+  Recipe& recipe = command.recipe;
+  app.footer("The problem is the same on any number of ranks.");
+  add_choice(app, "FAMILY", recipe.family, "One of")->required();
+  add_number<std::size_t>(app, "--rows", recipe.rows, "Constraints")->required();
+  add_number<std::size_t>(app, "--cols", recipe.cols, "Variables")->required();
+  add_number<std::uint64_t>(app, "--seed", recipe.seed, "Seed (default 0)");
+  const CLI::Option* nonzeros = add_number<std::size_t>(
+      app, "--nnz", recipe.column_nonzeros, "Nonzeros per column of sparse (default 2)");
+  add_path(app, "--output", command.output_path, "The model (.h5, .mps or .mps.gz)")->required();
+  app.callback([&recipe, nonzeros] {
+    if (nonzeros->count() > 0 && recipe.family != Family::sparse) {
+      throw InputError("--nnz applies only to the family sparse");
+    }
+  });
+}
+
+}  // namespace
+
+Command parse_arguments(const std::vector<std::string>& words) {
+  CLI::App app("skipm: an interior-point solver for wide linear programs, over MPI ranks.", "skipm");
+  app.set_version_flag("--version", "skipm " SKIPM_VERSION);
+  app.require_subcommand(0, 1);
+  app.get_formatter()->column_width(26);
+
+  SolveCommand solve;
+  SvmCommand svm;
+  GenerateCommand generate;
+  add_solve(*app.add_subcommand("solve", "Solve a linear program"), solve);
+  add_svm(*app.add_subcommand("svm", "Train an l1-regularised support vector machine"), svm);
+  add_generate(*app.add_subcommand("generate", "Write a random test problem"), generate);
+  app.footer(kFooter);
+
+  try {
+    app.parse(std::vector(words.rbegin(), words.rend()));
+  } catch (const CLI::CallForHelp&) {
+    return PrintCommand{app.help()};
+  } catch (const CLI::CallForVersion&) {
+    return PrintCommand{app.version() + "\n"};
+  } catch (const CLI::ExtrasError&) {
+    throw InputError(fmt::format("unexpected argument '{}' (see --help)", app.remaining(true).front()));
+  } catch (const CLI::ParseError& error) {
+    throw InputError(fmt::format("{} (see --help)", error.what()));
+  }
+  if (app.got_subcommand("solve")) return solve;
+  if (app.got_subcommand("svm")) return svm;
+  if (app.got_subcommand("generate")) return generate;
+  throw InputError("a command is needed, such as 'skipm solve MODEL' (see --help)");
+}
+
+}  // namespace skipm::cli

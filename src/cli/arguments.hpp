@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "models/generators.hpp"
+#include "skipm/options.hpp"
+
+namespace skipm::cli {
+
+/// What `solve` and `svm` share. An empty path means that the file is not wanted.
+struct SolveSettings {
+  Options options;
+  std::string solution_path;
+  std::string report_path;
+  std::optional<int> threads;
+  bool relax_integers = false;
+  bool quiet = false;
+};
+
+struct SolveCommand {
+  std::string model_path;
+  SolveSettings settings;
+};
+
+struct SvmCommand {
+  std::string data_path;
+  std::optional<double> margin_cost;
+  std::string weights_path;
+  std::string test_path;
+  std::string predictions_path;
+  SolveSettings settings;
+};
+
+struct GenerateCommand {
+  Recipe recipe;
+  std::string output_path;
+};
+
+/// --help or --version.
+struct PrintCommand {
+  std::string text;
+};
+
+using Command = std::variant<PrintCommand, SolveCommand, SvmCommand, GenerateCommand>;
+
+/// `words` are the arguments after the program's name. Throws InputError.
+Command parse_arguments(const std::vector<std::string>& words);
+
+}  // namespace skipm::cli

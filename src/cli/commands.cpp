@@ -1,0 +1,35 @@
+#include "cli/commands.hpp"
+
+#include <cstdio>
+
+#include "cli/solve_run.hpp"
+#include "io/model_file.hpp"
+
+namespace skipm::cli {
+
+int run(const Communicator& comm, const PrintCommand& command) {
+  if (comm.is_root()) std::fputs(command.text.c_str(), stdout);
+  return kExitSuccess;
+}
+
+int run(const Communicator& comm, const SolveCommand& command) {
+  SolveRun run(comm, command.settings, {command.model_path});
+  const Model model = read_model(comm, command.model_path);
+  run.solve(model, command.model_path);
+  run.conclude(model);
+  return run.finish();
+}
+
+int run(const Communicator& comm, const GenerateCommand& command) {
+  const Recipe& recipe = command.recipe;
+  require_model_output(comm, command.output_path);
+  Model model;
+  model.name = name_of(recipe.family);
+  model.problem = generate(comm, recipe);
+  write_model(comm, model, command.output_path);
+  Log(comm, false).item("Wrote", "{}: {}, {} x {}, seed {}", command.output_path, model.name,
+                        recipe.rows, recipe.cols, recipe.seed);
+  return kExitSuccess;
+}
+
+}  // namespace skipm::cli

@@ -1,0 +1,108 @@
+#include "cli/log.hpp"
+
+#include <cmath>
+#include <cstdio>
+#include <string>
+
+#include "matrix/dense_kernels.hpp"
+#include "matrix/storage.hpp"
+#include "parallel/memory.hpp"
+#include "solve/names.hpp"
+
+namespace skipm::cli {
+namespace {
+
+/// How many pairs of bounds there are of each kind.
+std::array<std::size_t, 4> count_kinds(const std::vector<double>& lower,
+                                       const std::vector<double>& upper) {
+  std::array<std::size_t, 4> counts{};  // No bound, one, two, and two that are equal.
+  for (std::size_t k = 0; k < lower.size(); ++k) {
+    ++counts.at(lower[k] == upper[k] ? 3U
+                                     : (std::isfinite(lower[k]) ? 1U : 0U) +
+                                           (std::isfinite(upper[k]) ? 1U : 0U));
+  }
+  return counts;
+}
+
+std::string describe_kinds(const std::array<std::size_t, 4>& counts,
+                           const std::array<std::string_view, 4>& words) {
+  std::string text;
+  for (std::size_t k = counts.size(); k-- > 0;) {
+    if (counts.at(k) == 0) continue;
+    text += fmt::format("{}{} {}", text.empty() ? " (" : ", ", counts.at(k), words.at(k));
+  }
+  return fmt::format("{}{}{}", counts[0] + counts[1] + counts[2] + counts[3], text,
+                     text.empty() ? "" : ")");
+}
+
+}  // namespace
+
+/// A log that cannot be written must not end the solve, so errors are ignored.
+void Log::line(std::string_view text) const {
+  if (!active_) return;
+  std::fputs(fmt::format("{}\n", text).c_str(), stdout);
+  std::fflush(stdout);
+}
+
+void Log::warning(std::string_view text) const {
+  if (comm_.is_root()) std::fputs(fmt::format("skipm: warning: {}\n", text).c_str(), stderr);
+}
+
+void Log::banner() const {
+  line(fmt::format("skipm {} on {} rank{}, with {} kernels", SKIPM_VERSION, comm_.size(),
+                   comm_.size() == 1 ? "" : "s", dense_kernels().instruction_set));
+}
+
+void Log::problem(std::string_view path, const Problem& problem, double read_seconds) const {
+  auto col_kinds = count_kinds(problem.col_lower, problem.col_upper);
+  comm_.sum_each(col_kinds);
+  const std::size_t entries = comm_.sum(stored_entries(problem.matrix));
+  const std::size_t most_entries = comm_.max(stored_entries(problem.matrix));
+
+  item("Model", "{}: {}, read in {:.2f} s", path, problem.maximize ? "maximise" : "minimise",
+       read_seconds);
+  item("Rows", "{}",
+       describe_kinds(count_kinds(problem.row_lower, problem.row_upper),
+                      {"free", "one-sided", "ranged", "equal"}));
+  item("Columns", "{}", describe_kinds(col_kinds, {"free", "one-sided", "boxed", "fixed"}));
+  item("Matrix", "{}, {} entries, at most {} on a rank",
+       std::holds_alternative<DenseColumns>(problem.matrix) ? "dense" : "sparse", entries,
+       most_entries);
+}
+
+void Log::note(std::string_view text) const {
+  if (in_table_) {
+    line(fmt::format("      {}", text));
+  } else {
+    item("Solver", "{}", text);
+  }
+}
+
+void Log::iteration(const Iteration& iteration) {
+  if (!std::exchange(in_table_, true)) {
+    line(fmt::format("\n{:>4} {:>16} {:>16} {:>9} {:>9} {:>9} {:>6} {:>8}", "Iter", "Primal obj",
+                     "Dual obj", "Prim res", "Dual res", "Mu", "Inner", "Time"));
+  }
+  const Quality& quality = iteration.quality;
+  line(fmt::format("{:>4} {:>16.8e} {:>16.8e} {:>9.2e} {:>9.2e} {:>9.2e} {:>6} {:>7.2f}s",
+                   iteration.number, quality.objective, quality.dual_objective,
+                   quality.primal_residual, quality.dual_residual, iteration.mu,
+                   iteration.inner_iterations, iteration.seconds));
+}
+
+void Log::summary(const Result& result, const RunFacts& facts) const {
+  const Quality& quality = result.quality;
+  line("");
+  item("Status", "{}", name_of(result.status));
+  item("Objective", "{:.12g}", quality.objective);
+  item("Residuals", "primal {:.2e}, dual {:.2e}, gap {:.2e}", quality.primal_residual,
+       quality.dual_residual, quality.gap);
+  item("Iterations", "{} outer ({}), {} inner ({}, preconditioner {})", result.iterations,
+       name_of(result.method), result.inner_iterations, name_of(result.krylov),
+       name_of(result.precond));
+  item("Time", "{:.2f} s solving, {:.2f} s in all", facts.solve_seconds, facts.total_seconds);
+  item("Memory", "{} on the largest rank",
+       format_bytes(static_cast<double>(facts.peak_memory_bytes)));
+}
+
+}  // namespace skipm::cli

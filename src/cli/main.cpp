@@ -1,0 +1,59 @@
+#include <mpi.h>
+
+#include <cstdio>
+#include <cstdlib>
+#include <exception>
+#include <new>
+#include <string>
+#include <vector>
+
+#include "cli/commands.hpp"
+#include "cli/petsc_options.hpp"
+#include "skipm/error.hpp"
+#include "skipm/runtime.hpp"
+
+namespace skipm::cli {
+namespace {
+
+void print_error(const char* message) { std::fprintf(stderr, "skipm: error: %s\n", message); }
+
+/// For a failure that the other ranks may not know of. They would wait for this one for ever.
+int abort_job(const Communicator& comm, const char* message) {
+  print_error(message);
+  if (comm.size() > 1) MPI_Abort(MPI_COMM_WORLD, kExitFailure);
+  return kExitFailure;
+}
+
+int run_program(const std::vector<std::string>& words) {
+  const Communicator comm(MPI_COMM_WORLD);
+  try {
+    return std::visit([&](const auto& command) { return run(comm, command); },
+                      parse_arguments(words));
+  } catch (const InputError& error) {
+    if (comm.is_root()) print_error(error.what());
+    return kExitBadInput;
+  } catch (const std::bad_alloc&) {
+    return abort_job(comm, "out of memory");
+  } catch (const std::exception& error) {
+    return abort_job(comm, error.what());
+  }
+}
+
+}  // namespace
+}  // namespace skipm::cli
+
+int main(int argc, char** argv) {
+  // Started without a launcher, Open MPI would fork a daemon that only MPI_Comm_spawn needs.
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  try {
+    std::vector<std::string> words(argv + 1, argv + argc);
+    skipm::cli::hand_over_petsc_options(words);
+    const skipm::Runtime runtime;
+    const int code = skipm::cli::run_program(words);
+    std::fflush(stdout);  // A launcher may kill every rank as soon as one exits with a failure.
+    return code;
+  } catch (const std::exception& error) {
+    skipm::cli::print_error(error.what());
+    return skipm::cli::kExitBadInput;
+  }
+}

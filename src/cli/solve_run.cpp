@@ -1,0 +1,117 @@
+#include "cli/solve_run.hpp"
+
+#include <algorithm>
+#include <filesystem>
+
+#include "cli/commands.hpp"
+#include "cli/petsc_options.hpp"
+#include "io/atomic_file.hpp"
+#include "io/solution_file.hpp"
+#include "parallel/blas_threads.hpp"
+#include "parallel/collective_error.hpp"
+#include "parallel/memory.hpp"
+#include "skipm/solve.hpp"
+#include "solve/validation.hpp"
+
+namespace skipm::cli {
+namespace {
+
+int exit_code(Status status) {
+  switch (status) {
+    case Status::optimal:
+      return kExitSuccess;
+    case Status::inaccurate:
+    case Status::numerical_failure:
+      return kExitFailure;
+    case Status::iteration_limit:
+    case Status::time_limit:
+      return kExitStopped;
+  }
+  return kExitFailure;
+}
+
+}  // namespace
+
+void require_distinct_files(const Communicator& comm, const std::vector<std::string>& inputs,
+                            const std::vector<std::string>& outputs) {
+  namespace fs = std::filesystem;
+  on_root(comm, [&] {
+    std::error_code ignored;
+    const auto resolved = [&](const std::string& path) {
+      return fs::weakly_canonical(fs::absolute(path, ignored), ignored);
+    };
+    std::vector<fs::path> taken(inputs.size());
+    std::transform(inputs.begin(), inputs.end(), taken.begin(), resolved);
+    for (const std::string& path : outputs) {
+      if (path.empty() || fs::is_other(path, ignored)) continue;
+      if (std::find(taken.begin(), taken.end(), resolved(path)) != taken.end()) {
+        throw InputError(path + ": this output would overwrite another file of the same command");
+      }
+      taken.push_back(resolved(path));
+    }
+  });
+}
+
+SolveRun::SolveRun(const Communicator& comm, const SolveSettings& settings,
+                   const std::vector<std::string>& inputs, std::vector<std::string> other_outputs)
+    : comm_(comm), settings_(settings), log_(comm, settings.quiet) {
+  validate(settings.options);
+  if (settings.threads == 0) throw InputError("--threads must be at least 1");
+  if (settings.threads) set_blas_threads(*settings.threads);
+
+  other_outputs.push_back(settings.report_path);
+  for (const std::string& path : other_outputs) {
+    if (!path.empty()) require_writable(comm, path);
+  }
+  if (!settings.solution_path.empty()) require_solution_output(comm, settings.solution_path);
+  other_outputs.push_back(settings.solution_path);
+  require_distinct_files(comm, inputs, other_outputs);
+}
+
+const Result& SolveRun::solve(const Model& model, const std::string& path) {
+  const Problem& problem = model.problem;
+  facts_.rows = problem.rows();
+  facts_.cols = comm_.sum(problem.local_cols());
+  facts_.read_seconds = clock_.seconds();
+  if (model.integer_cols > 0 && !settings_.relax_integers) {
+    throw InputError(fmt::format("{}: {} variables are integer or semi-continuous; pass "
+                                 "--relax-integers to solve the LP relaxation",
+                                 path, model.integer_cols));
+  }
+  log_.banner();
+  log_.problem(path, problem, facts_.read_seconds);
+  for (const std::string& warning : model.warnings) log_.warning(path + ": " + warning);
+
+  const Observer observer{.on_iteration = [&](const Iteration& it) { log_.iteration(it); },
+                          .on_note = [&](std::string_view text) { log_.note(text); }};
+  result_ = blaming(
+      path, [&] { return skipm::solve(comm_.handle(), problem, settings_.options, observer); });
+  facts_.solve_seconds = clock_.seconds() - facts_.read_seconds;
+  return result_;
+}
+
+void SolveRun::measure_resources() {
+  facts_.peak_memory_bytes = comm_.max(peak_memory_bytes());
+  facts_.total_seconds = clock_.seconds();
+}
+
+void SolveRun::conclude(const Model& model) {
+  measure_resources();
+  log_.summary(result_, facts_);
+  for (const std::string& name : unused_petsc_options()) {
+    log_.warning(fmt::format("PETSc did not use the option -{}", name));
+  }
+  if (!settings_.solution_path.empty()) {
+    write_solution(comm_, model, result_, settings_.solution_path);
+  }
+}
+
+int SolveRun::finish() {
+  if (!settings_.report_path.empty()) {
+    measure_resources();
+    write_report(comm_, settings_.options, result_, facts_, settings_.report_path);
+  }
+  return exit_code(result_.status);
+}
+
+}  // namespace skipm::cli

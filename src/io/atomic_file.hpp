@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+
+#include "parallel/communicator.hpp"
+
+namespace skipm {
+
+/// An output file that appears whole or not at all. It is written under a temporary name in the
+/// same folder and renamed by commit(). Without a commit, an earlier file of that name survives.
+/// A device or pipe, such as /dev/stdout, is written directly.
+class AtomicFile {
+ public:
+  /// Throws InputError if the file cannot be created. Collective.
+  AtomicFile(const Communicator& comm, std::string path);
+  ~AtomicFile();
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+
+  /// Where to write. The same on every rank.
+  [[nodiscard]] const std::string& working_path() const { return working_path_; }
+
+  /// Throws InputError with "path: cannot write: cause".
+  [[noreturn]] void fail(const std::string& cause) const;
+
+  /// To be called once every rank has closed the file. Collective.
+  void commit();
+
+ private:
+  void create();
+
+  const Communicator& comm_;
+  std::string path_;
+  std::string final_path_;  ///< With links resolved. Set on the root while there is a temporary.
+  std::string working_path_;
+};
+
+/// Throws InputError now if writing `path` would fail for want of a folder or of permission.
+/// Collective.
+void require_writable(const Communicator& comm, const std::string& path);
+
+}  // namespace skipm

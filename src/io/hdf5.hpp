@@ -1,0 +1,80 @@
+#pragma once
+
+#include <hdf5.h>
+
+#include <cstddef>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+// What reading and writing HDF5 share.
+
+namespace skipm::hdf5 {
+
+/// A failure inside the library, with its innermost description.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+[[noreturn]] void throw_error();
+
+/// Returns an identifier, status or count, unless it is negative.
+template <typename Code>
+Code check(Code code) {
+  if (code < 0) throw_error();
+  return code;
+}
+
+/// Owns an HDF5 identifier of any kind.
+class Handle {
+ public:
+  Handle() = default;
+  explicit Handle(hid_t id) : id_(check(id)) {}
+  Handle(Handle&& other) noexcept : id_(std::exchange(other.id_, H5I_INVALID_HID)) {}
+  Handle& operator=(Handle&& other) noexcept {
+    std::swap(id_, other.id_);
+    return *this;
+  }
+  ~Handle() {
+    if (id_ >= 0) H5Idec_ref(id_);
+  }
+
+  [[nodiscard]] hid_t get() const { return id_; }
+
+  /// Closes now, so that a failure is seen.
+  void close() { check(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID))); }
+
+ private:
+  hid_t id_ = H5I_INVALID_HID;
+};
+
+/// Stops the library from printing its error stack.
+void silence();
+
+using Shape = std::vector<hsize_t>;
+
+Handle make_space(const Shape& shape);
+
+/// The dataset's space, with the block of `count` entries from `first` selected.
+Handle select_block(const Handle& dataset, const Shape& first, const Shape& count);
+
+/// The blocks in which a rank's dense columns pass between memory, where they lie by columns, and
+/// a file, where they lie by rows.
+struct Tile {
+  std::size_t first_row = 0;
+  std::size_t rows = 0;
+  std::size_t first_col = 0;  ///< Global.
+  std::size_t cols = 0;
+};
+
+/// Tiles that cover the columns first_col to end_col − 1. They follow the borders of the file's
+/// chunks, so that none is decompressed twice. Contiguous data has chunks of 1 × 1.
+std::vector<Tile> tiles(std::size_t rows, std::size_t first_col, std::size_t end_col,
+                        const Shape& chunk);
+
+/// target(j, i) ← source(i, j) for a rows × cols source. Both lie by rows, with the given strides.
+void transpose(const double* source, std::size_t source_stride, std::size_t rows, std::size_t cols,
+               double* target, std::size_t target_stride);
+
+}  // namespace skipm::hdf5

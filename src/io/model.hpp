@@ -1,0 +1,38 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "skipm/problem.hpp"
+
+namespace skipm {
+
+/// A problem, with what its file says about it besides.
+struct Model {
+  Problem problem;
+  std::string name;
+  std::vector<std::string> row_names;  ///< All rows, or none if the file has no names.
+  std::vector<std::string> col_names;  ///< This rank's columns, or none.
+  std::size_t integer_cols = 0;        ///< Over all ranks. `problem` is their relaxation.
+  std::vector<std::string> warnings;   ///< The same on every rank.
+
+  /// Unnamed rows and columns are called r0, r1, … and x0, x1, …
+  [[nodiscard]] std::string row_name(std::size_t i) const {
+    return row_names.empty() ? fmt::format("r{}", i) : row_names[i];
+  }
+  [[nodiscard]] std::string col_name(std::size_t local, std::size_t first_col) const {
+    return col_names.empty() ? fmt::format("x{}", first_col + local) : col_names[local];
+  }
+};
+
+/// Files write an infinite bound as 1e20, 1e30 or more.
+inline double as_bound(double value) {
+  constexpr double kInfiniteFrom = 1e20;
+  return std::abs(value) >= kInfiniteFrom ? std::copysign(kInfinity, value) : value;
+}
+
+}  // namespace skipm

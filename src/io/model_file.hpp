@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "io/model.hpp"
+#include "parallel/communicator.hpp"
+
+namespace skipm {
+
+/// Reads a model in the format of its extension. A file with another name is read as HDF5 if it
+/// is one, and otherwise as MPS. Collective.
+Model read_model(const Communicator& comm, const std::string& path);
+
+/// Throws InputError unless write_model() could write `path`. Collective.
+void require_model_output(const Communicator& comm, const std::string& path);
+
+/// Writes a model in the format of the extension. Collective.
+void write_model(const Communicator& comm, const Model& model, const std::string& path);
+
+}  // namespace skipm

@@ -1,0 +1,105 @@
+#include <cmath>
+
+#include "io/mps.hpp"
+#include "io/text_writer.hpp"
+#include "matrix/storage.hpp"
+
+namespace skipm {
+namespace {
+
+/// A row without bounds is written as an inequality against this, since N rows are dropped.
+constexpr double kInfiniteRhs = 1e30;
+
+class MpsWriter {
+ public:
+  MpsWriter(const Communicator& comm, const Model& model, const std::string& path)
+      : model_(model),
+        problem_(model.problem),
+        first_col_(comm.sum_before(problem_.local_cols())),
+        out_(comm, path) {}
+
+  void write() {
+    out_.print("NAME {}\n", model_.name);
+    if (problem_.maximize) out_.print("OBJSENSE\n    MAX\n");
+    write_rows();
+    out_.print("COLUMNS\n");
+    out_.in_rank_order([&] { write_columns(); });
+    write_rhs_and_ranges();
+    out_.print("BOUNDS\n");
+    out_.in_rank_order([&] { write_bounds(); });
+    out_.print("ENDATA\n");
+    out_.commit();
+  }
+
+ private:
+  /// A range hangs from the bound of smaller size, where rounding its width does the least harm.
+  [[nodiscard]] char row_type(std::size_t i) const {
+    const double lower = problem_.row_lower[i];
+    const double upper = problem_.row_upper[i];
+    return lower == upper ? 'E' : std::abs(lower) < std::abs(upper) ? 'G' : 'L';
+  }
+
+  void write_rows() {
+    out_.print("ROWS\n N  obj\n");
+    for (std::size_t i = 0; i < problem_.rows(); ++i) {
+      out_.print(" {}  {}\n", row_type(i), model_.row_name(i));
+    }
+  }
+
+  void write_columns() {
+    for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
+      const std::string name = model_.col_name(j, first_col_);
+      out_.print("    {:<8}  {:<8}  {}\n", name, "obj", problem_.cost[j]);
+      for_each_entry(problem_.matrix, j, [&](std::size_t i, double value) {
+        out_.print("    {:<8}  {:<8}  {}\n", name, model_.row_name(i), value);
+      });
+    }
+  }
+
+  void write_rhs_and_ranges() {
+    out_.print("RHS\n");
+    if (problem_.offset != 0) out_.print("    RHS       {:<8}  {}\n", "obj", -problem_.offset);
+    for (std::size_t i = 0; i < problem_.rows(); ++i) {
+      const double rhs = row_type(i) == 'L' ? problem_.row_upper[i] : problem_.row_lower[i];
+      if (rhs == 0) continue;
+      out_.print("    RHS       {:<8}  {}\n", model_.row_name(i), std::min(rhs, kInfiniteRhs));
+    }
+    out_.print("RANGES\n");
+    for (std::size_t i = 0; i < problem_.rows(); ++i) {
+      const double width = problem_.row_upper[i] - problem_.row_lower[i];
+      if (width == 0 || std::isinf(width)) continue;
+      out_.print("    RANGE     {:<8}  {}\n", model_.row_name(i), width);
+    }
+  }
+
+  void write_bounds() {
+    for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
+      const double lower = problem_.col_lower[j];
+      const double upper = problem_.col_upper[j];
+      const std::string name = model_.col_name(j, first_col_);
+      if (lower == upper) {
+        out_.print(" FX BOUND     {:<8}  {}\n", name, lower);
+        continue;
+      }
+      if (std::isinf(lower)) {
+        out_.print(" {} BOUND     {}\n", std::isinf(upper) ? "FR" : "MI", name);
+      } else if (lower != 0 || upper < 0) {
+        out_.print(" LO BOUND     {:<8}  {}\n", name, lower);
+      }
+      if (std::isfinite(upper)) out_.print(" UP BOUND     {:<8}  {}\n", name, upper);
+    }
+  }
+
+  const Model& model_;
+  const Problem& problem_;
+  std::size_t first_col_;
+  TextWriter out_;
+};
+
+}  // namespace
+
+void write_mps(const Communicator& comm, const Model& model, const std::string& path) {
+  MpsWriter(comm, model, path).write();
+}
+
+}  // namespace skipm

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "matrix/vectors.hpp"
+#include "parallel/communicator.hpp"
+#include "parallel/partition.hpp"
+#include "skipm/problem.hpp"
+
+namespace skipm {
+
+/// Labelled samples, as a matrix with a row for each sample and a column for each feature.
+struct Samples {
+  Vector labels;           ///< All of them, as in the file.
+  SparseColumns features;  ///< This rank's.
+  /// Which features those are, by their numbers in the file. The numbers begin at 1, or at 0 if
+  /// the file uses 0.
+  Share numbers;
+};
+
+/// Reads a LIBSVM file. Collective.
+Samples read_samples(const Communicator& comm, const std::string& path);
+
+/// The labels of a file's samples, and their products with a weight vector.
+struct Scores {
+  Vector labels;
+  Vector products;
+};
+
+/// Scores a file without storing it. `weights` are those of the features `numbers`, and every
+/// feature that no rank has a weight for counts as zero. Collective.
+Scores score_samples(const Communicator& comm, const std::string& path, const Share& numbers,
+                     ConstSpan weights);
+
+}  // namespace skipm

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "matrix/vectors.hpp"
+
+namespace skipm {
+
+/// The finite bounds on one rank's variables, as inequalities G x ≥ g. Row k of G is +eⱼᵀ for a
+/// lower bound on xⱼ, and −eⱼᵀ for an upper bound. Slacks and multipliers are then plain vectors
+/// with one entry per bound, and no formula needs a case for each kind of variable.
+class Bounds {
+ public:
+  Bounds(ConstSpan lower, ConstSpan upper);
+
+  [[nodiscard]] std::size_t count() const { return g_.size(); }
+  [[nodiscard]] ConstSpan g() const { return g_; }
+  /// The variables without any bound.
+  [[nodiscard]] IndexSpan free_variables() const { return free_; }
+
+  /// Calls visit(k, j, sign) for each bound k, where sign is G's entry in row k and column j.
+  template <typename Visit>
+  void for_each(Visit visit) const {
+    // The usual leading run with j = k gets a loop that the compiler can vectorise.
+    for (std::size_t k = 0; k < aligned_; ++k) visit(k, k, 1.0);
+    for (std::size_t k = aligned_; k < lower_count_; ++k) visit(k, variables_[k], 1.0);
+    for (std::size_t k = lower_count_; k < count(); ++k) visit(k, variables_[k], -1.0);
+  }
+
+ private:
+  std::vector<std::size_t> variables_;
+  std::vector<std::size_t> free_;
+  Vector g_;
+  std::size_t aligned_ = 0;
+  std::size_t lower_count_ = 0;
+};
+
+}  // namespace skipm

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "ipm/newton_system.hpp"
+#include "ipm/outer_method.hpp"
+
+namespace skipm {
+
+/// The predictor-corrector method of Mehrotra, "On the implementation of a primal-dual interior
+/// point method", with inexact directions.
+class Mehrotra final : public OuterMethod {
+ public:
+  Mehrotra(Context& context, const StandardForm& form, NewtonSolver& solver);
+
+  bool start(Iterate& point) override;
+  std::optional<StepLengths> step(std::size_t iteration, const Residuals& residuals,
+                                  Iterate& point) override;
+
+ private:
+  bool predict();
+  double choose_centring(const Iterate& point, double mu) const;
+  bool correct(double target_mu);
+  void adapt_inexactness(StepLengths lengths);
+
+  Context& context_;
+  const StandardForm& form_;
+  NewtonSolver& solver_;
+  NewtonSystem system_;
+  Iterate direction_;
+  Vector target_;       ///< For s ∘ z.
+  double inexactness_;  ///< η
+};
+
+}  // namespace skipm

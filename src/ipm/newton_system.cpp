@@ -1,0 +1,54 @@
+#include "ipm/newton_system.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include "ipm/tune.hpp"
+
+namespace skipm {
+
+bool NewtonSystem::factor(const Iterate& point, const Residuals& residuals, std::size_t iteration) {
+  point_ = &point;
+  residuals_ = &residuals;
+  const double rho = TUNE(RHO, 1e-12);
+  const double delta = TUNE(DELTA, 1e-12);
+
+  inverse_s_.resize(point.s.size());
+  weights_.assign(point.x.size(), rho);
+  form_.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {
+    inverse_s_[k] = 1 / point.s[k];
+    weights_[j] += point.z[k] * inverse_s_[k];
+  });
+  for (const std::size_t j : form_.bounds.free_variables()) {
+    weights_[j] += std::min(TUNE(FREEMAX, 1e-4), TUNE(FREE, 1e-2) * residuals.mu / (1 + point.x[j] * point.x[j]));
+  }
+  for (double& weight : weights_) weight = 1 / weight;
+  return solver_.factor(weights_, delta, iteration);
+}
+
+bool NewtonSystem::solve(ConstSpan target, double inexactness, Iterate& direction) {
+  const Vector& z = point_->z;
+  const Residuals& r = *residuals_;
+
+  // dz = S⁻¹(target − Z ds) − z and ds = G dx − bound residual, put into the third equation.
+  h_ = r.dual;
+  form_.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
+    h_[j] -= sign * ((target[k] + z[k] * r.bound[k]) * inverse_s_[k] - z[k]);
+  });
+
+  const Accuracy accuracy{.correction = inexactness * std::sqrt(r.mu),
+                          .primal = TUNE(PRIM, 1e-3) * std::max(max_norm(r.primal), TUNE(PRIMF, 1e-10))};
+  step_.dy = direction.y;
+  if (!solver_.solve({.dual = h_, .primal = r.primal}, accuracy, step_)) return false;
+
+  // The correction enters ds but not dz, which keeps the third equation exact.
+  form_.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
+    const double ds = sign * step_.dx[j] - r.bound[k];
+    direction.s[k] = ds;
+    direction.z[k] = (target[k] - z[k] * (ds - sign * step_.correction[j])) * inverse_s_[k] - z[k];
+  });
+  direction.x.swap(step_.dx);
+  direction.y.swap(step_.dy);
+  return true;
+}
+
+}  // namespace skipm

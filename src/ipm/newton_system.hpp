@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+
+#include "ipm/residuals.hpp"
+#include "ipm/standard_form.hpp"
+#include "newton/newton_solver.hpp"
+#include "parallel/context.hpp"
+
+namespace skipm {
+
+/// Newton's equations at an iterate, with proximal terms ρ and δ centred on that iterate:
+///
+///     A dx + δ dy           = primal residual
+///     G dx − ds             = bound residual
+///     Aᵀdy + Gᵀdz − ρ dx    = dual residual
+///     Z ds + S dz           = target − s ∘ z
+///
+/// The proximal terms make dependent rows and free variables harmless. They bend the direction but
+/// not the problem, so the method still converges to a solution of the original. Eliminating ds
+/// and dz leaves the system of NewtonSolver, with D⁻² = Gᵀ S⁻¹ Z G + ρ.
+class NewtonSystem {
+ public:
+  NewtonSystem(Context& context, const StandardForm& form, NewtonSolver& solver)
+      : context_(context), form_(form), solver_(solver) {}
+
+  /// The point and its residuals must stay unchanged until the last solve(). Collective.
+  [[nodiscard]] bool factor(const Iterate& point, const Residuals& residuals,
+                            std::size_t iteration);
+
+  /// On entry direction.y is the first guess. The error of an inexact solve goes into the last
+  /// equation, where `inexactness` bounds it: ‖R⁻ᵀe‖ ≤ inexactness · √μ. Collective.
+  [[nodiscard]] bool solve(ConstSpan target, double inexactness, Iterate& direction);
+
+ private:
+  Context& context_;
+  const StandardForm& form_;
+  NewtonSolver& solver_;
+
+  const Iterate* point_ = nullptr;
+  const Residuals* residuals_ = nullptr;
+  Vector inverse_s_;
+  Vector weights_;  ///< D²
+  Vector h_;
+  NewtonStep step_;
+};
+
+}  // namespace skipm

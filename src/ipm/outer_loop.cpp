@@ -1,0 +1,35 @@
+#include "ipm/outer_loop.hpp"
+
+#include <utility>
+
+namespace skipm {
+
+Status run_outer_loop(Context& context, const StandardForm& form, OuterMethod& method,
+                      const NewtonSolver& solver, Termination& termination,
+                      const std::function<void(const Iteration&)>& report) {
+  const auto timer = context.time(Phase::step);
+  Iterate point = zero_iterate(form);
+  if (!method.start(point)) return termination.after_failure();
+
+  Residuals residuals;
+  std::optional<StepLengths> lengths = StepLengths{};
+  std::size_t inner_reported = 0;
+  for (std::size_t iteration = 0; lengths; ++iteration) {
+    compute_residuals(context, form, point, residuals);
+
+    const std::size_t inner = solver.counts().inner_iterations;
+    report({.number = iteration,
+            .quality = residuals.quality,
+            .mu = residuals.mu * std::abs(form.units.objective_scale),
+            .primal_step = lengths->primal,
+            .dual_step = lengths->dual,
+            .inner_iterations = inner - std::exchange(inner_reported, inner),
+            .seconds = context.seconds()});
+
+    if (const auto status = termination.review(iteration, point, residuals)) return *status;
+    lengths = method.step(iteration + 1, residuals, point);
+  }
+  return termination.after_failure();
+}
+
+}  // namespace skipm

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <functional>
+
+#include "ipm/outer_method.hpp"
+#include "ipm/termination.hpp"
+#include "newton/newton_solver.hpp"
+
+namespace skipm {
+
+/// Runs a method until `termination` stops it, and reports each iterate. Collective.
+Status run_outer_loop(Context& context, const StandardForm& form, OuterMethod& method,
+                      const NewtonSolver& solver, Termination& termination,
+                      const std::function<void(const Iteration&)>& report);
+
+}  // namespace skipm

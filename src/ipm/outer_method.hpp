@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "ipm/residuals.hpp"
+#include "ipm/standard_form.hpp"
+#include "ipm/step_length.hpp"
+
+namespace skipm {
+
+/// What sets one interior-point method apart from another: where it starts and how it steps.
+/// Residuals, termination and reporting belong to the loop that runs it.
+class OuterMethod {
+ public:
+  virtual ~OuterMethod() = default;
+
+  /// Turns a point of zeros into one with s, z > 0. Returns false on failure. Collective.
+  [[nodiscard]] virtual bool start(Iterate& point) = 0;
+
+  /// Takes step number `iteration`, counted from 1. Returns nothing, and leaves the point as it
+  /// was, if no direction could be computed. Collective.
+  [[nodiscard]] virtual std::optional<StepLengths> step(std::size_t iteration,
+                                                        const Residuals& residuals,
+                                                        Iterate& point) = 0;
+};
+
+}  // namespace skipm

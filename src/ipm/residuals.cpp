@@ -1,0 +1,84 @@
+#include "ipm/residuals.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace skipm {
+namespace {
+
+/// ‖weights ∘ v‖∞. A NaN in v is not seen here, but shows in the objectives.
+double weighted_max(ConstSpan weights, ConstSpan v) {
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (std::size_t i = 0; i < v.size(); ++i) {
+    const double size = std::abs(weights[i] * v[i]);
+    largest = size > largest ? size : largest;
+  }
+  return largest;
+}
+
+void compute_vectors(const Communicator& comm, const StandardForm& form, const Iterate& point,
+                     Residuals& r) {
+  r.primal.resize(form.b.size());
+  r.dual.resize(form.c.size());
+  r.bound.resize(form.bounds.count());
+  const auto weigh = [&](std::size_t first, Span block) {
+    for (std::size_t k = 0, j = first; k < block.size(); ++k, ++j) {
+      r.dual[j] = form.c[j] - block[k];
+      block[k] = point.x[j];
+    }
+  };
+  form.matrix.sweep(point.y, weigh, r.primal);
+  comm.sum_each(r.primal);
+  for (std::size_t i = 0; i < r.primal.size(); ++i) r.primal[i] = form.b[i] - r.primal[i];
+
+  const ConstSpan g = form.bounds.g();
+  form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
+    r.dual[j] -= sign * point.z[k];
+    r.bound[k] = g[k] - sign * point.x[j] + point.s[k];
+  });
+}
+
+/// The largest residual of a bound, relative to the bound and its slack.
+double bound_violation(ConstSpan g, ConstSpan s, ConstSpan residual) {
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (std::size_t k = 0; k < g.size(); ++k) {
+    const double size = std::abs(residual[k]) / (1 + std::abs(g[k]) + s[k]);
+    largest = size > largest ? size : largest;
+  }
+  return largest;
+}
+
+}  // namespace
+
+void compute_residuals(Context& context, const StandardForm& form, const Iterate& point,
+                       Residuals& residuals) {
+  const auto timer = context.time(Phase::residuals);
+  const Communicator& comm = context.comm();
+  const Units& units = form.units;
+  compute_vectors(comm, form, point, residuals);
+
+  std::array sums{dot(form.c, point.x), dot(form.bounds.g(), point.z), dot(point.s, point.z)};
+  std::array maxima{bound_violation(form.bounds.g(), point.s, residuals.bound),
+                    weighted_max(units.dual_weights, residuals.dual)};
+  comm.sum_each(sums);
+  comm.max_each(maxima);
+  const auto [cost, bound_value, products] = sums;
+
+  const double linear = units.objective_scale * cost + units.shift;
+  const double dual_value = dot(form.b, point.y) + bound_value;
+  const double gap_unit = std::abs(units.objective_scale) /
+                          (1 + std::min(std::abs(linear), std::abs(linear + units.offset)));
+  residuals.mu = products / static_cast<double>(std::max(form.global_bound_count, std::size_t{1}));
+  residuals.complementarity = products * gap_unit;
+  residuals.quality = {
+      .objective = linear + units.offset,
+      .dual_objective = units.objective_scale * dual_value + units.shift + units.offset,
+      .primal_residual = std::max(maxima[0], weighted_max(units.primal_weights, residuals.primal)),
+      .dual_residual = maxima[1],
+      .gap = magnitude((cost - dual_value) * gap_unit)};
+}
+
+}  // namespace skipm

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "ipm/standard_form.hpp"
+#include "parallel/context.hpp"
+#include "skipm/result.hpp"
+
+namespace skipm {
+
+/// What an iterate lacks to be optimal. The scalars are over all ranks.
+struct Residuals {
+  Vector primal;  ///< b − A x
+  Vector bound;   ///< g − G x + s
+  Vector dual;    ///< c − Aᵀy − Gᵀz
+  double mu = 0;  ///< The mean of s ∘ z.
+
+  Quality quality;             ///< In the user's terms.
+  double complementarity = 0;  ///< sᵀz, relative like quality.gap.
+};
+
+/// One pass over A. Collective.
+void compute_residuals(Context& context, const StandardForm& form, const Iterate& point,
+                       Residuals& residuals);
+
+}  // namespace skipm

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+
+#include "ipm/bounds.hpp"
+#include "matrix/column_slice.hpp"
+
+namespace skipm {
+
+/// How sizes in a standard form translate into the user's terms.
+struct Units {
+  Vector primal_weights;  ///< Row i's residual times this is relative, as in Iteration::quality.
+  Vector dual_weights;    ///< The same for this rank's columns.
+  double objective_scale = 1;  ///< The user's objective is objective_scale · cᵀx + shift + offset.
+  double shift = 0;            ///< The cost of the variables that were taken out.
+  double offset = 0;           ///< The user's own constant.
+};
+
+/// The problem that the outer methods solve, with its dual:
+///
+///     minimise cᵀx                     maximise bᵀy + gᵀz
+///     A x = b                          Aᵀy + Gᵀz = c
+///     G x − s = g,  s ≥ 0              z ≥ 0
+///
+/// b and y are replicated. The other vectors hold this rank's variables or their bounds.
+struct StandardForm {
+  const ColumnSlice& matrix;
+  Vector b;
+  Vector c;
+  Bounds bounds;
+  std::size_t global_bound_count = 0;
+  Units units;
+};
+
+/// A point of the standard form, or a direction.
+struct Iterate {
+  Vector x;
+  Vector y;
+  Vector s;
+  Vector z;
+};
+
+inline Iterate zero_iterate(const StandardForm& form) {
+  const std::size_t bounds = form.bounds.count();
+  return {.x = Vector(form.c.size()), .y = Vector(form.b.size()), .s = Vector(bounds),
+          .z = Vector(bounds)};
+}
+
+}  // namespace skipm

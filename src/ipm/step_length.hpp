@@ -1,0 +1,28 @@
+#pragma once
+
+#include "ipm/standard_form.hpp"
+#include "parallel/communicator.hpp"
+
+namespace skipm {
+
+/// The fractions of a direction that are taken in (x, s) and in (y, z).
+struct StepLengths {
+  double primal = 0;
+  double dual = 0;
+};
+
+/// The longest steps that keep s and z non-negative. They may be infinite. Collective.
+StepLengths steps_to_boundary(const Communicator& comm, const Iterate& point,
+                              const Iterate& direction);
+
+/// The mean of s ∘ z after the step. Collective.
+double mu_after(const Communicator& comm, const StandardForm& form, const Iterate& point,
+                const Iterate& direction, StepLengths lengths);
+
+/// Steps of at most 1 that stop short of the boundary. Collective.
+StepLengths interior_steps(const Communicator& comm, const StandardForm& form, const Iterate& point,
+                           const Iterate& direction);
+
+void take_step(const Iterate& direction, StepLengths lengths, Iterate& point);
+
+}  // namespace skipm

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "parallel/communicator.hpp"
+#include "skipm/problem.hpp"
+
+// Building and walking the two ways of storing columns.
+
+namespace skipm {
+
+/// Row indices are 32 bits wide, and BLAS and PETSc count rows in an int.
+inline constexpr std::size_t kMaxRows = (std::size_t{1} << 31) - 2;
+
+inline std::size_t local_cols(const DenseColumns& matrix) { return matrix.cols; }
+inline std::size_t local_cols(const SparseColumns& matrix) { return matrix.starts.size() - 1; }
+
+inline std::size_t stored_entries(const Columns& matrix) {
+  return std::visit([](const auto& stored) { return stored.values.size(); }, matrix);
+}
+
+/// Calls visit(row, value) on the nonzeros of column j, from the top down.
+template <typename Visit>
+void for_each_entry(const SparseColumns& matrix, std::size_t j, Visit&& visit) {
+  for (std::size_t p = matrix.starts[j]; p < matrix.starts[j + 1]; ++p) {
+    if (matrix.values[p] != 0) visit(std::size_t{matrix.indices[p]}, matrix.values[p]);
+  }
+}
+
+template <typename Visit>
+void for_each_entry(const DenseColumns& matrix, std::size_t j, Visit&& visit) {
+  for (std::size_t i = 0; i < matrix.rows; ++i) {
+    const double value = matrix.values[i + j * matrix.rows];
+    if (value != 0) visit(i, value);
+  }
+}
+
+template <typename Visit>
+void for_each_entry(const Columns& matrix, std::size_t j, Visit&& visit) {
+  std::visit([&](const auto& stored) { for_each_entry(stored, j, visit); }, matrix);
+}
+
+/// Adds an entry to the column under construction, which end_column() completes.
+inline void push_entry(SparseColumns& matrix, std::size_t row, double value) {
+  matrix.indices.push_back(static_cast<std::uint32_t>(row));
+  matrix.values.push_back(value);
+}
+
+inline void end_column(SparseColumns& matrix) { matrix.starts.push_back(matrix.values.size()); }
+
+/// Sorts each column by row, adds up entries in the same place, and drops zeros.
+void canonicalize(SparseColumns& matrix);
+
+/// A matrix of zeros. Throws InputError if it cannot fit in memory. Collective.
+DenseColumns allocate_dense(const Communicator& comm, std::size_t rows, std::size_t local_cols);
+
+/// The same matrix, stored densely if it is full enough for that to be faster. Collective.
+Columns choose_storage(const Communicator& comm, SparseColumns matrix);
+
+}  // namespace skipm

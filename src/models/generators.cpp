@@ -1,0 +1,193 @@
+#include "models/generators.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+#include "matrix/storage.hpp"
+#include "matrix/vectors.hpp"
+#include "parallel/memory.hpp"
+#include "parallel/partition.hpp"
+#include "sketch/random.hpp"
+#include "skipm/error.hpp"
+
+namespace skipm {
+namespace {
+
+/// A planted vector has one nonzero for this many rows: few enough for ℓ1 recovery.
+constexpr std::size_t kRowsPerPlantedNonzero = 20;
+
+/// Sums that do not depend on the order of their terms. Each term is split into a multiple of 2⁻²⁰
+/// and a multiple of 2⁻⁴⁴, and terms of moderate size then add up without any rounding.
+class ExactSums {
+ public:
+  explicit ExactSums(std::size_t count) : parts_(2 * count) {}
+
+  void add(std::size_t i, double term) {
+    const double high = round_with(0x1.8p32, term);
+    parts_[2 * i] += high;
+    parts_[2 * i + 1] += round_with(0x1.8p8, term - high);
+  }
+
+  /// Collective.
+  Vector over_ranks(const Communicator& comm) {
+    comm.sum_each(parts_);
+    Vector sums(parts_.size() / 2);
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] = parts_[2 * i] + parts_[2 * i + 1];
+    return sums;
+  }
+
+ private:
+  /// Rounds to a multiple of the last place of `anchor`.
+  static double round_with(double anchor, double value) { return (value + anchor) - anchor; }
+
+  Vector parts_;
+};
+
+void fill_gaussian(const Recipe& recipe, std::size_t item, Span column) {
+  RandomStream random(recipe.seed, Purpose::column, item);
+  for (double& entry : column) entry = random.normal();
+}
+
+Span column_of(DenseColumns& matrix, std::size_t j) {
+  return Span(matrix.values).subspan(j * matrix.rows, matrix.rows);
+}
+
+/// b = A x and c = Aᵀy + s, for x and s uniform on (0, 1) and a Gaussian y.
+void plant_interior_point(const Communicator& comm, const Recipe& recipe, const Share& cols,
+                          Problem& problem) {
+  Vector y(recipe.rows);
+  RandomStream row_random(recipe.seed, Purpose::rows, 0);
+  for (double& entry : y) entry = row_random.normal();
+
+  ExactSums b(recipe.rows);
+  for (std::size_t j = 0; j < cols.local; ++j) {
+    RandomStream random(recipe.seed, Purpose::column_data, cols.first + j);
+    const double x = random.uniform();
+    double cost = random.uniform();
+    for_each_entry(problem.matrix, j, [&](std::size_t i, double value) {
+      b.add(i, value * x);
+      cost += value * y[i];
+    });
+    problem.cost[j] = cost;
+  }
+  problem.row_lower = problem.row_upper = b.over_ranks(comm);
+}
+
+DenseColumns gaussian_columns(const Communicator& comm, const Recipe& recipe, const Share& cols) {
+  DenseColumns matrix = allocate_dense(comm, recipe.rows, cols.local);
+  for (std::size_t j = 0; j < cols.local; ++j) {
+    fill_gaussian(recipe, cols.first + j, column_of(matrix, j));
+  }
+  return matrix;
+}
+
+SparseColumns sparse_columns(const Recipe& recipe, const Share& cols) {
+  SparseColumns matrix;
+  matrix.rows = recipe.rows;
+  std::vector<std::size_t> rows(recipe.column_nonzeros);
+  for (std::size_t j = cols.first; j < cols.end(); ++j) {
+    RandomStream random(recipe.seed, Purpose::column, j);
+    random.choose(recipe.rows, rows);
+    for (const std::size_t i : rows) push_entry(matrix, i, random.normal());
+    if (j < recipe.rows) push_entry(matrix, j, random.normal());
+    end_column(matrix);
+  }
+  canonicalize(matrix);
+  return matrix;
+}
+
+/// Φ u for a sparse Gaussian u. Every rank makes the few columns that this needs.
+Vector planted_image(const Recipe& recipe, std::size_t features) {
+  RandomStream random(recipe.seed, Purpose::rows, 0);
+  std::vector<std::size_t> support(
+      std::clamp(recipe.rows / kRowsPerPlantedNonzero, std::size_t{1}, features));
+  random.choose(features, support);
+  Vector image(recipe.rows);
+  Vector column(recipe.rows);
+  for (const std::size_t feature : support) {
+    fill_gaussian(recipe, feature, column);
+    add_scaled(random.normal(), column, image);
+  }
+  return image;
+}
+
+/// Columns 2k and 2k + 1 are ±φₖ, with each row multiplied by its sign.
+DenseColumns signed_pairs(const Communicator& comm, const Recipe& recipe, const Share& cols,
+                          ConstSpan row_signs) {
+  DenseColumns matrix = allocate_dense(comm, recipe.rows, cols.local);
+  for (std::size_t j = 0; j < cols.local; ++j) {
+    const Span column = column_of(matrix, j);
+    const bool negative = (cols.first + j) % 2 == 1;
+    if (negative && j > 0) {
+      copy_to(column_of(matrix, j - 1), column);
+    } else {
+      fill_gaussian(recipe, (cols.first + j) / 2, column);
+      scale_by(row_signs, column);
+    }
+    if (negative) std::transform(column.begin(), column.end(), column.begin(), std::negate());
+  }
+  return matrix;
+}
+
+void make_svm(const Communicator& comm, const Recipe& recipe, const Share& cols, Problem& problem) {
+  Vector labels = planted_image(recipe, (recipe.cols - 1) / 2);
+  for (double& label : labels) label = std::copysign(1.0, label);
+  DenseColumns matrix = signed_pairs(comm, recipe, cols, labels);
+  if (cols.local > 0 && cols.end() == cols.global) {
+    copy_to(labels, column_of(matrix, cols.local - 1));
+    problem.cost.back() = 0;
+    problem.col_lower.back() = -kInfinity;
+  }
+  problem.matrix = std::move(matrix);
+  problem.row_lower.assign(recipe.rows, 1);
+  problem.row_upper.assign(recipe.rows, kInfinity);
+}
+
+void check_sizes(const Communicator& comm, const Recipe& recipe) {
+  if (recipe.rows < 1 || recipe.rows > kMaxRows || recipe.cols < 3) {
+    throw InputError("a generated problem needs from 1 to 2^31 - 2 rows, and at least 3 columns");
+  }
+  const bool sparse = recipe.family == Family::sparse;
+  if (sparse && (recipe.column_nonzeros < 1 || recipe.column_nonzeros > recipe.rows)) {
+    throw InputError("the nonzeros per column must lie between 1 and the number of rows");
+  }
+  const auto rows = static_cast<double>(recipe.rows);
+  const double column = 32 + (sparse ? 12 * static_cast<double>(recipe.column_nonzeros) : 8 * rows);
+  require_memory(comm, 40 * rows + column * static_cast<double>(recipe.cols / comm.size()),
+                 fmt::format("a {} x {} problem", recipe.rows, recipe.cols));
+}
+
+}  // namespace
+
+Problem generate(const Communicator& comm, const Recipe& recipe) {
+  check_sizes(comm, recipe);
+  const Share cols = even_share(comm, recipe.cols);
+  Problem problem;
+  problem.cost.assign(cols.local, 1);
+  problem.col_lower.assign(cols.local, 0);
+  problem.col_upper.assign(cols.local, kInfinity);
+  switch (recipe.family) {
+    case Family::dense:
+      problem.matrix = gaussian_columns(comm, recipe, cols);
+      plant_interior_point(comm, recipe, cols, problem);
+      break;
+    case Family::sparse:
+      problem.matrix = sparse_columns(recipe, cols);
+      plant_interior_point(comm, recipe, cols, problem);
+      break;
+    case Family::basis_pursuit:
+      problem.matrix = signed_pairs(comm, recipe, cols, Vector(recipe.rows, 1));
+      problem.row_lower = problem.row_upper = planted_image(recipe, recipe.cols / 2);
+      break;
+    case Family::svm:
+      make_svm(comm, recipe, cols, problem);
+      break;
+  }
+  return problem;
+}
+
+}  // namespace skipm

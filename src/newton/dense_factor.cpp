@@ -1,0 +1,139 @@
+#include "newton/dense_factor.hpp"
+
+#include <cblas.h>
+#include <lapacke.h>
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "parallel/narrow.hpp"
+
+namespace skipm {
+namespace {
+
+/// Δ is at least this fraction of the diagonal of BᵀB: about the rounding error of forming it.
+/// When rows are dependent that may be too little, and it grows until the pivots are positive.
+constexpr double kCholeskyShift = 1e-15;
+constexpr double kCholeskyShiftGrowth = 30;
+constexpr int kCholeskyAttempts = 6;
+
+/// QR works on B and not on its square, so it resolves far smaller eigenvalues.
+constexpr double kQrShift = 1e-24;
+constexpr std::size_t kQrBlock = 32;
+
+/// r ← the R factor of [r; rows], where `rows` is count × m and its last `triangular` rows are
+/// upper triangular.
+void stack_and_factor(SquareMatrix& r, double* rows, std::size_t count, std::size_t triangular) {
+  const std::size_t m = r.order();
+  if (m == 0 || count == 0) return;
+  const std::size_t block = std::min(kQrBlock, m);
+  Vector reflectors(block * m);
+  Vector work(block * m);
+  if (LAPACKE_dtpqrt_work(LAPACK_COL_MAJOR, to_int(count), to_int(m), to_int(triangular),
+                          to_int(block), r.data(), r.stride(), rows, to_int(count),
+                          reflectors.data(), to_int(block), work.data()) != 0) {
+    throw std::logic_error("dtpqrt refused its arguments");
+  }
+}
+
+bool has_usable_diagonal(const SquareMatrix& r) {
+  for (std::size_t i = 0; i < r.order(); ++i) {
+    if (!std::isnormal(r(i, i))) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+bool DenseFactor::finish_cholesky(double delta) {
+  triangle_.pack_upper(packed_);
+  comm_.sum_to_root(packed_);
+  return publish(comm_.is_root() && factor_on_root(delta));
+}
+
+bool DenseFactor::factor_on_root(double delta) {
+  double shift = kCholeskyShift;
+  for (int attempt = 0; attempt < kCholeskyAttempts; ++attempt) {
+    triangle_.unpack_upper(packed_);
+    for (std::size_t i = 0; i < triangle_.order(); ++i) {
+      regularization_[i] = std::max(delta, shift * triangle_(i, i));
+      triangle_(i, i) += regularization_[i];
+    }
+    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', to_int(triangle_.order()), triangle_.data(),
+                            triangle_.stride()) == 0) {
+      return has_usable_diagonal(triangle_);
+    }
+    shift *= kCholeskyShiftGrowth;
+  }
+  return false;
+}
+
+void DenseFactor::absorb_rows(ConstSpan rows) {
+  const std::size_t m = triangle_.order();
+  Vector panel;
+  for (std::size_t first = 0; first < rows.size(); first += kPanelVectors * m) {
+    const std::size_t count = std::min(kPanelVectors, (rows.size() - first) / m);
+    panel.resize(count * m);
+    for (std::size_t i = 0; i < m; ++i) {
+      for (std::size_t k = 0; k < count; ++k) panel[k + i * count] = rows[first + k * m + i];
+    }
+    stack_and_factor(triangle_, panel.data(), count, 0);
+  }
+}
+
+void DenseFactor::absorb_triangle(SquareMatrix& other) {
+  stack_and_factor(triangle_, other.data(), other.order(), other.order());
+}
+
+/// A binary tree: Demmel, Grigori, Hoemmen and Langou, "Communication-optimal parallel and
+/// sequential QR and LU factorizations".
+bool DenseFactor::finish_qr(double delta) {
+  for (std::size_t distance = 1; distance < comm_.size(); distance *= 2) {
+    triangle_.pack_upper(packed_);
+    if (comm_.rank() % (2 * distance) != 0) {
+      comm_.send(std::as_bytes(Span(packed_)), comm_.rank() - distance);
+      break;
+    }
+    if (comm_.rank() + distance < comm_.size()) {
+      comm_.receive(std::as_writable_bytes(Span(packed_)), comm_.rank() + distance);
+      SquareMatrix received(triangle_.order());
+      received.unpack_upper(packed_);
+      absorb_triangle(received);
+    }
+  }
+  if (comm_.is_root()) regularize_r(delta);
+  return publish(has_usable_diagonal(triangle_));
+}
+
+void DenseFactor::regularize_r(double delta) {
+  SquareMatrix root(triangle_.order());  // √Δ
+  for (std::size_t i = 0; i < root.order(); ++i) {
+    const ConstSpan column = triangle_.upper_column(i);
+    regularization_[i] = std::max(delta, kQrShift * dot(column, column));
+    root(i, i) = std::sqrt(regularization_[i]);
+  }
+  absorb_triangle(root);
+}
+
+bool DenseFactor::publish(bool succeeded) {
+  if (!comm_.agree(succeeded)) return false;
+  if (comm_.size() == 1) return true;
+  if (comm_.is_root()) triangle_.pack_upper(packed_);
+  comm_.broadcast(Span(packed_));
+  comm_.broadcast(Span(regularization_));
+  if (!comm_.is_root()) triangle_.unpack_upper(packed_);
+  return true;
+}
+
+void DenseFactor::solve_lower(Span v) const {
+  cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, to_int(v.size()),
+              triangle_.data(), triangle_.stride(), v.data(), 1);
+}
+
+void DenseFactor::solve_upper(Span v) const {
+  cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, to_int(v.size()),
+              triangle_.data(), triangle_.stride(), v.data(), 1);
+}
+
+}  // namespace skipm

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+
+#include "matrix/square_matrix.hpp"
+#include "parallel/communicator.hpp"
+
+namespace skipm {
+
+/// The upper triangular R with RᵀR = BᵀB + Δ, for a matrix B whose rows are spread over the ranks.
+/// Each rank condenses its own rows to a triangle, the triangles are reduced to the root, and the
+/// root's R is broadcast. Every rank therefore has the same bits.
+class DenseFactor {
+ public:
+  DenseFactor(const Communicator& comm, std::size_t order)
+      : comm_(comm), triangle_(order), regularization_(order) {}
+
+  /// This rank's triangle: its term of BᵀB before finish_cholesky(), or the R factor of its rows
+  /// before finish_qr().
+  SquareMatrix& triangle() { return triangle_; }
+
+  /// Updates the triangle, as an R factor, with the rows that lie one after another in `rows`.
+  void absorb_rows(ConstSpan rows);
+
+  /// These return false if R could not be had. Collective.
+  [[nodiscard]] bool finish_cholesky(double delta);
+  [[nodiscard]] bool finish_qr(double delta);
+
+  [[nodiscard]] ConstSpan regularization() const { return regularization_; }
+  void solve_lower(Span v) const;
+  void solve_upper(Span v) const;
+
+ private:
+  bool factor_on_root(double delta);
+  void regularize_r(double delta);
+  void absorb_triangle(SquareMatrix& other);
+  bool publish(bool succeeded);
+
+  const Communicator& comm_;
+  SquareMatrix triangle_;
+  Vector regularization_;
+  Vector packed_;
+};
+
+}  // namespace skipm

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "newton/normal_operator.hpp"
+#include "newton/preconditioner.hpp"
+#include "skipm/options.hpp"
+
+namespace skipm {
+
+/// M u = e, with residuals measured as ‖R⁻ᵀ·‖.
+struct InnerTask {
+  ConstSpan rhs;
+  double rhs_size = 0;
+  double target = 0;
+  std::size_t max_steps = 0;
+  bool retry = false;  ///< The last answer for this right-hand side missed its target.
+};
+
+/// An iterative method for the preconditioned normal equations. Its answer is a proposal: the
+/// caller measures the true residual.
+class InnerSolver {
+ public:
+  virtual ~InnerSolver() = default;
+
+  /// Tells that M and P have changed.
+  virtual void system_changed() {}
+
+  /// Returns the steps taken. Every rank gets the same bits. Collective.
+  virtual std::size_t solve(const InnerTask& task, Span u) = 0;
+};
+
+/// Collective.
+std::unique_ptr<InnerSolver> make_inner_solver(Krylov method, const Communicator& comm,
+                                               NormalOperator& normal,
+                                               const Preconditioner& preconditioner);
+
+}  // namespace skipm

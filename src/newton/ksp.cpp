@@ -1,0 +1,73 @@
+#include "newton/ksp.hpp"
+
+#include <limits>
+
+#include "parallel/collective_error.hpp"
+#include "parallel/narrow.hpp"
+
+namespace skipm {
+namespace {
+
+PetscErrorCode apply_inverse(PC pc, Vec input, Vec output) noexcept {
+  Shell* inverse = nullptr;
+  const PetscErrorCode code = PCShellGetContext(pc, &inverse);
+  return code != 0 ? code : MatMult(inverse->get(), input, output);
+}
+
+}  // namespace
+
+Ksp::Ksp(const Communicator& comm, NormalOperator& normal, const Preconditioner& preconditioner,
+         KSPType type, KSPNormType norm)
+    : comm_(comm),
+      normal_(normal),
+      matrix_(normal.order(), [&normal](ConstSpan v, Span product) { normal.apply(v, product); }),
+      inverse_(normal.order(), [&preconditioner](ConstSpan v, Span solution) {
+        copy_to(v, solution);
+        preconditioner.solve_lower(solution);
+        preconditioner.solve_upper(solution);
+      }) {
+  const petsc::QuietErrors quiet;
+  PC pc = nullptr;
+  petsc::check(KSPCreate(PETSC_COMM_SELF, ksp_.out()));
+  petsc::check(KSPSetOperators(get(), matrix_.get(), matrix_.get()));
+  petsc::check(KSPSetType(get(), type));
+  petsc::check(KSPSetNormType(get(), norm));
+  petsc::check(KSPGetPC(get(), &pc));
+  petsc::check(PCSetType(pc, PCSHELL));
+  petsc::check(PCShellSetContext(pc, &inverse_));
+  petsc::check(PCShellSetApply(pc, apply_inverse));
+  petsc::check(PCShellSetName(pc, "triangular solves with the replicated factor R"));
+  fail_together(comm, [&] { apply_user_options(); });
+}
+
+void Ksp::apply_user_options() {
+  // Viewers and monitors would print once for each rank.
+  petsc::check(PetscOptionsPushGetViewerOff(comm_.is_root() ? PETSC_FALSE : PETSC_TRUE));
+  const PetscErrorCode code = KSPSetFromOptions(get());
+  petsc::check(PetscOptionsPopGetViewerOff());
+  try {
+    petsc::check(code);
+    petsc::check(KSPSetUp(get()));
+  } catch (const petsc::Error& error) {
+    throw InputError(error.what());
+  }
+}
+
+std::size_t Ksp::solve(ConstSpan e, double target, std::size_t max_steps, Span u) {
+  const petsc::QuietErrors quiet;
+  Vector rhs(e.begin(), e.end());
+  PetscInt steps = 0;
+  {
+    const VecView rhs_view(rhs);
+    const VecView u_view(u);
+    petsc::check(KSPSetTolerances(get(), 0.0, target, std::numeric_limits<double>::max(),
+                                  to_int(max_steps)));
+    matrix_.check(KSPSolve(get(), rhs_view.get(), u_view.get()));
+    petsc::check(KSPGetIterationNumber(get(), &steps));
+  }
+  const std::size_t source = normal_.end_run();
+  comm_.broadcast(u, source);
+  return comm_.agree(static_cast<std::size_t>(steps), source);
+}
+
+}  // namespace skipm

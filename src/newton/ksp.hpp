@@ -1,0 +1,37 @@
+#pragma once
+
+#include <petscksp.h>
+
+#include <cstddef>
+
+#include "newton/normal_operator.hpp"
+#include "newton/preconditioner.hpp"
+#include "newton/shell.hpp"
+
+namespace skipm {
+
+/// A PETSc KSP for M u = e, with shells for M and P. Every rank has its own, on replicated
+/// vectors, so inner products need no communication. PETSc's options apply.
+class Ksp {
+ public:
+  /// Throws InputError if PETSc refuses its options. Collective.
+  Ksp(const Communicator& comm, NormalOperator& normal, const Preconditioner& preconditioner,
+      KSPType type, KSPNormType norm);
+
+  [[nodiscard]] KSP get() const { return ksp_.get(); }
+
+  /// Solves from u = 0, until the KSP's norm of the residual is at most `target` or for
+  /// `max_steps`. Returns the steps taken. Every rank gets the same bits. Collective.
+  std::size_t solve(ConstSpan e, double target, std::size_t max_steps, Span u);
+
+ private:
+  void apply_user_options();
+
+  const Communicator& comm_;
+  NormalOperator& normal_;
+  Shell matrix_;
+  Shell inverse_;  // P⁻¹
+  petsc::Handle<KSP, KSPDestroy> ksp_;
+};
+
+}  // namespace skipm

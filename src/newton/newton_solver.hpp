@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+
+#include "matrix/vectors.hpp"
+
+namespace skipm {
+
+/// The right-hand side of a Newton system.
+struct NewtonRhs {
+  ConstSpan dual;    ///< h: this rank's columns.
+  ConstSpan primal;  ///< r: all rows.
+};
+
+struct NewtonStep {
+  Vector dx;          ///< This rank's columns.
+  Vector dy;          ///< All rows, with the same bits on every rank.
+  Vector correction;  ///< v: the part of dx that makes up for an inexact dy.
+};
+
+/// An answer may be returned as soon as it meets any one of these. With P the preconditioner and
+/// e the residual of the second equation before the correction:
+struct Accuracy {
+  double correction = 0;  ///< √(eᵀP⁻¹e) ≤ correction. This is the size of D⁻¹v, up to the sketch.
+  double reduction = 0;   ///< √(eᵀP⁻¹e) has fallen by this factor from the first guess.
+  double primal = 0;      ///< ‖e‖∞ ≤ primal. Only then may the correction be left out.
+};
+
+struct NewtonCounts {
+  std::size_t inner_iterations = 0;
+  std::size_t recoveries = 0;
+};
+
+/// The only way from an outer method to linear algebra. For an m × n matrix A it solves
+///
+///     −D⁻² (dx − v) + Aᵀ dy = h        n equations, distributed
+///          A dx     + Δ dy  = r        m equations, replicated
+///
+/// where v = 0 in an exact solve. An inexact solve chooses v so that both equations still hold,
+/// the second up to a term in Δ. The outer method moves v into the complementarity equations,
+/// which tolerate it.
+///
+/// Δ is diagonal, at least δ I, and larger only where δ would be lost to rounding.
+class NewtonSolver {
+ public:
+  virtual ~NewtonSolver() = default;
+
+  /// Sets D² = diag(weights) and δ > 0. The weights must stay unchanged until the next call. The
+  /// random choices depend on `iteration`. Returns false if no factor could be had. Collective.
+  [[nodiscard]] virtual bool factor(ConstSpan weights, double delta, std::size_t iteration) = 0;
+
+  /// On entry step.dy is the first guess. If the accuracy is beyond reach, the best answer found is
+  /// returned. Returns false if there is none, or if time has run out. Collective.
+  [[nodiscard]] virtual bool solve(const NewtonRhs& rhs, const Accuracy& accuracy,
+                                   NewtonStep& step) = 0;
+
+  /// Totals since construction.
+  [[nodiscard]] virtual NewtonCounts counts() const = 0;
+};
+
+}  // namespace skipm

@@ -1,0 +1,179 @@
+#include "newton/normal_equations.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace skipm {
+namespace {
+
+/// Draws reserved for each outer iteration. The remedies run out sooner than this.
+constexpr std::size_t kDrawsPerIteration = 16;
+
+/// Runs of the inner solver for one right-hand side, each starting from the true residual.
+constexpr std::size_t kMaxRuns = 4;
+
+/// The inner solver aims this far below the target, since its residual drifts from the true one.
+constexpr double kAim = 0.95;
+
+}  // namespace
+
+NormalEquations::NormalEquations(Context& context, const ColumnSlice& matrix,
+                                 std::unique_ptr<Preconditioner> preconditioner, Krylov krylov)
+    : context_(context),
+      matrix_(matrix),
+      preconditioner_(std::move(preconditioner)),
+      normal_(context, matrix),
+      inner_(make_inner_solver(krylov, context.comm(), normal_, *preconditioner_)),
+      residual_(matrix.rows()),
+      half_solved_(matrix.rows()),
+      update_(matrix.rows()) {}
+
+bool NormalEquations::factor(ConstSpan weights, double delta, std::size_t iteration) {
+  weights_ = weights;
+  delta_ = delta;
+  iteration_ = iteration;
+  failures_ = 0;
+  return build() || recover("the factorisation broke down");
+}
+
+bool NormalEquations::build() {
+  const bool built =
+      preconditioner_->build(weights_, delta_, iteration_ * kDrawsPerIteration + failures_);
+  normal_.set(weights_, preconditioner_->regularization());
+  inner_->system_changed();
+  return built;
+}
+
+/// Returns false if no remedy is left.
+bool NormalEquations::recover(std::string_view symptom) {
+  while (const auto remedy = preconditioner_->strengthen(++failures_)) {
+    ++counts_.recoveries;
+    context_.note(fmt::format("{}: {}", symptom, *remedy));
+    if (build()) return true;
+    symptom = "the factorisation broke down";
+  }
+  return false;
+}
+
+bool NormalEquations::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) {
+  const auto timer = context_.time(Phase::direction);
+  step.dx.resize(matrix_.cols());
+  step.correction.resize(matrix_.cols());
+  for (;;) {
+    const Outcome outcome = converge(rhs, accuracy, step);
+    if (outcome == Outcome::out_of_time) return false;
+    if (outcome == Outcome::converged) break;
+
+    const std::size_t earlier_recoveries = counts_.recoveries;
+    if (!recover(outcome == Outcome::too_slow    ? "the inner solver is too slow"
+                 : outcome == Outcome::stagnated ? "the inner solver has stagnated"
+                                                 : "the inner solver broke down")) {
+      // The answer at hand can be corrected only with the factor that it was measured with.
+      if (outcome == Outcome::not_finite || counts_.recoveries != earlier_recoveries) return false;
+      break;
+    }
+    if (outcome == Outcome::not_finite) set_zero(step.dy);
+  }
+  correct(accuracy, step);
+  return true;
+}
+
+NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const Accuracy& accuracy,
+                                                   NewtonStep& step) {
+  const Preconditioner::Kind kind = preconditioner_->kind();
+  restart(rhs, step);
+  // Without a correction the whole error stays in the primal equation.
+  const double target = std::max(
+      kind == Preconditioner::Kind::identity ? accuracy.primal : accuracy.correction,
+      accuracy.reduction * error_.natural);
+  if (kind == Preconditioner::Kind::exact) {
+    apply_inverse(update_);
+    advance(rhs, step);
+  }
+
+  std::size_t steps_left = preconditioner_->step_budget();
+  for (std::size_t run = 0;; ++run) {
+    if (!std::isfinite(error_.natural)) return Outcome::not_finite;
+    if (error_.natural <= target || error_.largest <= accuracy.primal) return Outcome::converged;
+    if (context_.out_of_time()) return Outcome::out_of_time;
+    if (steps_left == 0) return Outcome::too_slow;
+    if (run == kMaxRuns) return Outcome::stagnated;
+
+    const double error_before = error_.natural;
+    const Vector dy_before = step.dy;
+    {
+      const auto timer = context_.time(Phase::krylov);
+      const std::size_t steps = inner_->solve({.rhs = residual_,
+                                               .rhs_size = error_before,
+                                               .target = kAim * target,
+                                               .max_steps = steps_left,
+                                               .retry = run > 0},
+                                              update_);
+      counts_.inner_iterations += steps;
+      steps_left -= std::min(steps, steps_left);
+    }
+    advance(rhs, step);
+    if (!(error_.natural <= error_before)) {
+      step.dy = dy_before;
+      restart(rhs, step);
+    }
+  }
+}
+
+/// dx ← D² (Aᵀdy − h)
+void NormalEquations::restart(const NewtonRhs& rhs, NewtonStep& step) {
+  const auto weigh = [&](std::size_t first, Span block) {
+    for (std::size_t k = 0, j = first; k < block.size(); ++k, ++j) {
+      step.dx[j] = block[k] = weights_[j] * (block[k] - rhs.dual[j]);
+    }
+  };
+  matrix_.sweep(step.dy, weigh, residual_);
+  measure(rhs, step.dy);
+}
+
+/// dy += update, dx += D² Aᵀ update. Computing dx afresh would bring in new rounding errors,
+/// magnified by D², and refinement could never get below them.
+void NormalEquations::advance(const NewtonRhs& rhs, NewtonStep& step) {
+  const auto weigh = [&](std::size_t first, Span block) {
+    for (std::size_t k = 0, j = first; k < block.size(); ++k, ++j) {
+      block[k] = step.dx[j] += weights_[j] * block[k];
+    }
+  };
+  matrix_.sweep(update_, weigh, residual_);
+  add_scaled(1, update_, step.dy);
+  measure(rhs, step.dy);
+}
+
+/// Turns this rank's term of A dx, in residual_, into e and its sizes.
+void NormalEquations::measure(const NewtonRhs& rhs, ConstSpan dy) {
+  context_.comm().sum_each(residual_);
+  const ConstSpan regularization = preconditioner_->regularization();
+  for (std::size_t i = 0; i < residual_.size(); ++i) {
+    residual_[i] = rhs.primal[i] - residual_[i] - regularization[i] * dy[i];
+  }
+  half_solved_ = residual_;
+  preconditioner_->solve_lower(half_solved_);
+  error_ = context_.comm().agree(Error{norm(half_solved_), max_norm(residual_)});
+}
+
+/// u ← P⁻¹e
+void NormalEquations::apply_inverse(Span u) const {
+  copy_to(half_solved_, u);
+  preconditioner_->solve_upper(u);
+  context_.comm().broadcast(u);
+}
+
+void NormalEquations::correct(const Accuracy& accuracy, NewtonStep& step) {
+  if (error_.largest <= accuracy.primal) {
+    set_zero(step.correction);
+    return;
+  }
+  apply_inverse(update_);
+  preconditioner_->lift(update_, step.correction);
+  add_scaled(1, step.correction, step.dx);
+}
+
+}  // namespace skipm

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string_view>
+
+#include "matrix/column_slice.hpp"
+#include "newton/inner_solver.hpp"
+#include "newton/newton_solver.hpp"
+#include "newton/normal_operator.hpp"
+#include "newton/preconditioner.hpp"
+#include "parallel/context.hpp"
+
+namespace skipm {
+
+/// Solves the Newton system through the normal equations
+///
+///     M dy = r + A D² h,      M = A D² Aᵀ + Δ,      dx = D² (Aᵀdy − h) + v.
+///
+/// Whatever the inner solver reports, the residual e = r − A dx − Δ dy is measured on the dx that
+/// will be returned. The correction v satisfies A v = (P − Δ) P⁻¹ e. A preconditioner with which
+/// the accuracy is not reached is strengthened and built again.
+class NormalEquations final : public NewtonSolver {
+ public:
+  /// Collective.
+  NormalEquations(Context& context, const ColumnSlice& matrix,
+                  std::unique_ptr<Preconditioner> preconditioner, Krylov krylov);
+
+  bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
+  bool solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) override;
+  [[nodiscard]] NewtonCounts counts() const override { return counts_; }
+
+ private:
+  enum class Outcome { converged, too_slow, stagnated, not_finite, out_of_time };
+
+  /// Sizes of the residual e, the same on every rank.
+  struct Error {
+    double natural = 0;  ///< ‖R⁻ᵀe‖
+    double largest = 0;  ///< ‖e‖∞
+  };
+
+  bool build();
+  bool recover(std::string_view symptom);
+  Outcome converge(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step);
+  void restart(const NewtonRhs& rhs, NewtonStep& step);
+  void advance(const NewtonRhs& rhs, NewtonStep& step);
+  void measure(const NewtonRhs& rhs, ConstSpan dy);
+  void apply_inverse(Span u) const;
+  void correct(const Accuracy& accuracy, NewtonStep& step);
+
+  Context& context_;
+  const ColumnSlice& matrix_;
+  std::unique_ptr<Preconditioner> preconditioner_;
+  NormalOperator normal_;
+  std::unique_ptr<InnerSolver> inner_;
+
+  ConstSpan weights_;
+  double delta_ = 0;
+  std::size_t iteration_ = 0;
+  std::size_t failures_ = 0;  ///< In this iteration.
+  NewtonCounts counts_;
+
+  Vector residual_;       ///< e
+  Vector half_solved_;    ///< R⁻ᵀe
+  Vector update_;         ///< To dy.
+  Error error_;
+};
+
+}  // namespace skipm

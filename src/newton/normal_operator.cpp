@@ -1,0 +1,37 @@
+#include "newton/normal_operator.hpp"
+
+#include <utility>
+
+namespace skipm {
+
+void NormalOperator::exchange(bool stopping) {
+  stopped_here_ = stopping;
+  message_.back() = stopping ? 1 : 0;
+  context_.comm().sum_each(message_);
+  stopped_ranks_ = static_cast<std::size_t>(message_.back());
+}
+
+void NormalOperator::apply(ConstSpan v, Span product) {
+  if (!abandoned()) {
+    const auto weigh = [&](std::size_t first, Span block) {
+      scale_by(weights_.subspan(first), block);
+    };
+    const bool stopping = context_.locally_out_of_time();
+    if (!stopping) matrix_.sweep(v, weigh, Span(message_).first(order()));
+    exchange(stopping);
+  }
+  if (abandoned()) {
+    set_zero(product);
+    return;
+  }
+  for (std::size_t i = 0; i < order(); ++i) product[i] = message_[i] + regularization_[i] * v[i];
+}
+
+std::size_t NormalOperator::end_run() {
+  if (!abandoned()) exchange(true);
+  const Communicator& comm = context_.comm();
+  if (std::exchange(stopped_ranks_, 0) == comm.size()) return 0;
+  return comm.min(stopped_here_ ? comm.rank() : comm.size());
+}
+
+}  // namespace skipm

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "matrix/vectors.hpp"
+
+namespace skipm {
+
+/// A matrix P = RᵀR that stands in for M = A D² Aᵀ + Δ. R is replicated.
+class Preconditioner {
+ public:
+  enum class Kind {
+    exact,        ///< P = M up to rounding, so one solve with P usually ends the matter.
+    approximate,  ///< P ≈ M.
+    identity,     ///< P = I, which allows no correction.
+  };
+
+  virtual ~Preconditioner() = default;
+
+  /// Of the P that was built last.
+  [[nodiscard]] virtual Kind kind() const = 0;
+
+  /// Builds P for D² = diag(weights). Different draws give independent random choices. Returns
+  /// false if the factorisation breaks down. Collective.
+  [[nodiscard]] virtual bool build(ConstSpan weights, double delta, std::uint64_t draw) = 0;
+
+  /// The diagonal of Δ: δ, raised where the factorisation needed it.
+  [[nodiscard]] virtual ConstSpan regularization() const = 0;
+
+  virtual void solve_lower(Span v) const = 0;  ///< v ← R⁻ᵀv
+  virtual void solve_upper(Span v) const = 0;  ///< v ← R⁻¹v
+
+  /// Sets `correction` to a vector v on this rank's columns with A v = (P − Δ) u. Collective.
+  virtual void lift(ConstSpan u, Span correction) const = 0;
+
+  /// Inner steps after which a solve counts as failed.
+  [[nodiscard]] virtual std::size_t step_budget() const = 0;
+
+  /// Makes the coming builds more reliable, after the given number of failures in a row. Returns
+  /// what was done, or nothing if there is no remedy left.
+  virtual std::optional<std::string> strengthen(std::size_t failures) = 0;
+};
+
+}  // namespace skipm

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <petscmat.h>
+
+#include <cstddef>
+#include <exception>
+#include <functional>
+
+#include "matrix/vectors.hpp"
+#include "parallel/petsc.hpp"
+
+namespace skipm {
+
+/// A sequential PETSc vector that views `values`.
+class VecView {
+ public:
+  explicit VecView(Span values);
+  [[nodiscard]] Vec get() const { return vec_.get(); }
+
+ private:
+  petsc::Handle<Vec, VecDestroy> vec_;
+};
+
+/// A C++ function as a symmetric, sequential PETSc matrix. An exception from the function does not
+/// cross PETSc: it is held, PETSc gets an error code, and check() throws it again.
+class Shell {
+ public:
+  using Function = std::function<void(ConstSpan input, Span output)>;
+
+  Shell(std::size_t order, Function function);
+
+  [[nodiscard]] Mat get() const { return mat_.get(); }
+
+  /// Like petsc::check(), for a call that may have run the function.
+  void check(PetscErrorCode code);
+
+ private:
+  static PetscErrorCode multiply(Mat mat, Vec input, Vec output) noexcept;
+
+  std::size_t order_;
+  Function function_;
+  std::exception_ptr exception_;
+  petsc::Handle<Mat, MatDestroy> mat_;
+};
+
+}  // namespace skipm

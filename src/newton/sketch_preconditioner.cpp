@@ -1,0 +1,127 @@
+#include "newton/sketch_preconditioner.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace skipm {
+namespace {
+
+/// After a failure, this many times as many columns are kept, but no more than kMostKeptPerRow · m
+/// before the other remedies have had their turn.
+constexpr std::size_t kKeptGrowth = 3;
+constexpr std::size_t kMostKeptPerRow = 18;
+
+/// A solve may take the steps that a sound sketch needs to reduce the residual by this factor.
+constexpr double kBudgetReduction = 1e-10;
+constexpr std::size_t kExactStepBudget = 20;
+constexpr double kMostSteps = 400;
+
+}  // namespace
+
+SketchPreconditioner::SketchPreconditioner(Context& context, const ConstraintMatrix& matrix,
+                                           const SketchPlan& plan)
+    : context_(context),
+      matrix_(matrix),
+      plan_(plan),
+      sketch_(context.comm(), matrix),
+      factor_(context.comm(), matrix.rows()) {
+  if (!exact()) squared_norms_ = matrix.structural_norms();
+}
+
+void SketchPreconditioner::choose_columns() {
+  const Share& share = matrix_.structural();
+  if (exact()) {
+    split_.light.clear();
+    split_.heavy.resize(matrix_.cols());
+    std::iota(split_.heavy.begin(), split_.heavy.end(), std::size_t{0});
+    return;
+  }
+  scores_ = squared_norms_;
+  scale_by(weights_, scores_);
+  split_by_score(context_.comm(), scores_, share.first, plan_.kept_cols, split_);
+  auto& slack_home = plan_.kept_cols > 0 ? split_.heavy : split_.light;
+  for (std::size_t j = share.local; j < matrix_.cols(); ++j) slack_home.push_back(j);
+}
+
+bool SketchPreconditioner::build(ConstSpan weights, double delta, std::uint64_t draw) {
+  weights_ = weights;
+  {
+    const auto timer = context_.time(Phase::sketch);
+    choose_columns();
+    const std::size_t rows = exact() ? 0 : plan_.rows;
+    sketch_.form({.rows = rows,
+                  .nonzeros = std::min(plan_.nonzeros, rows),
+                  .seed = plan_.seed,
+                  .draw = draw},
+                 split_.light, weights);
+  }
+  const auto timer = context_.time(Phase::factor);
+  return plan_.factor == Factor::qr ? factor_by_qr(delta) : factor_by_cholesky(delta);
+}
+
+bool SketchPreconditioner::factor_by_cholesky(double delta) {
+  matrix_.gram(split_.heavy, weights_, factor_.triangle());
+  factor_.triangle().add_outer_products(sketch_.local_rows());
+  return factor_.finish_cholesky(delta);
+}
+
+bool SketchPreconditioner::factor_by_qr(double delta) {
+  const std::size_t m = matrix_.rows();
+  const IndexSpan kept = split_.heavy;
+  factor_.triangle().clear_upper();
+  Vector panel;
+  for (std::size_t first = 0; first < kept.size(); first += kPanelVectors) {
+    const std::size_t count = std::min(kPanelVectors, kept.size() - first);
+    panel.resize(count * m);
+    for (std::size_t k = 0; k < count; ++k) {
+      const double scale = std::sqrt(weights_[kept[first + k]]);
+      matrix_.combine(kept.subspan(first + k, 1), {&scale, 1}, Span(panel).subspan(k * m, m));
+    }
+    factor_.absorb_rows(panel);
+  }
+  factor_.absorb_rows(sketch_.local_rows());
+  return factor_.finish_qr(delta);
+}
+
+void SketchPreconditioner::lift(ConstSpan u, Span correction) const {
+  set_zero(correction);
+  Vector products(split_.heavy.size());
+  matrix_.dots(split_.heavy, u, products);
+  for (std::size_t k = 0; k < products.size(); ++k) {
+    const std::size_t j = split_.heavy[k];
+    correction[j] = weights_[j] * products[k];
+  }
+  sketch_.add_lifted(u, correction);
+}
+
+/// With w rows, the singular values of a sketched orthonormal basis lie near 1 ± √(m/w), and each
+/// step of CG or Chebyshev then reduces the error by √(m/w).
+std::size_t SketchPreconditioner::step_budget() const {
+  if (exact()) return kExactStepBudget;
+  const double rate =
+      std::sqrt(static_cast<double>(matrix_.rows()) / static_cast<double>(plan_.rows));
+  const double steps = rate < 1 ? std::log(kBudgetReduction) / std::log(rate) : kMostSteps;
+  return std::max(kExactStepBudget, static_cast<std::size_t>(std::min(steps, kMostSteps)));
+}
+
+std::optional<std::string> SketchPreconditioner::strengthen(std::size_t failures) {
+  const std::size_t m = matrix_.rows();
+  if (!exact() && failures == 1) return "drawing the sketch again";
+  if (!exact() && plan_.kept_cols < kMostKeptPerRow * m) {
+    plan_.kept_cols = std::max(2 * m, kKeptGrowth * plan_.kept_cols);
+    if (exact()) return "using the exact normal matrix from here on";
+    return fmt::format("keeping the {} heaviest columns exactly from here on", plan_.kept_cols);
+  }
+  if (plan_.factor == Factor::automatic) {
+    plan_.factor = Factor::qr;
+    return "factoring by QR from here on";
+  }
+  if (exact()) return std::nullopt;
+  plan_.kept_cols = matrix_.structural().global;
+  return "using the exact normal matrix from here on";
+}
+
+}  // namespace skipm

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "matrix/constraint_matrix.hpp"
+#include "newton/dense_factor.hpp"
+#include "newton/preconditioner.hpp"
+#include "parallel/context.hpp"
+#include "sketch/hashing_sketch.hpp"
+#include "sketch/heavy_columns.hpp"
+#include "skipm/options.hpp"
+
+namespace skipm {
+
+/// Which member of the family: no kept columns is `sketch`, all of them is `exact`, and anything
+/// between is `hybrid`.
+struct SketchPlan {
+  std::size_t kept_cols = 0;  ///< Of A. Unless it is 0, the slacks are kept too: they cost nothing.
+  std::size_t rows = 0;
+  std::size_t nonzeros = 1;
+  Factor factor = Factor::automatic;
+  std::uint64_t seed = 0;
+};
+
+/// P = BᵀB + Δ, where B has a row dⱼaⱼᵀ for each kept column, and the rows W D Aᵀ of a sketch of
+/// the others. The kept columns are those of largest dⱼ²‖aⱼ‖².
+///
+/// Near an optimum about m columns carry all the weight. Two of them in one row of a CountSketch
+/// would cost B a rank, and keeping them out of the sketch removes those collisions.
+class SketchPreconditioner final : public Preconditioner {
+ public:
+  SketchPreconditioner(Context& context, const ConstraintMatrix& matrix, const SketchPlan& plan);
+
+  [[nodiscard]] Kind kind() const override { return exact() ? Kind::exact : Kind::approximate; }
+  bool build(ConstSpan weights, double delta, std::uint64_t draw) override;
+  [[nodiscard]] ConstSpan regularization() const override { return factor_.regularization(); }
+  void solve_lower(Span v) const override { factor_.solve_lower(v); }
+  void solve_upper(Span v) const override { factor_.solve_upper(v); }
+  void lift(ConstSpan u, Span correction) const override;
+  [[nodiscard]] std::size_t step_budget() const override;
+
+  /// In this order: draw again, keep more columns, move to QR, keep all columns.
+  std::optional<std::string> strengthen(std::size_t failures) override;
+
+ private:
+  [[nodiscard]] bool exact() const { return plan_.kept_cols >= matrix_.structural().global; }
+  void choose_columns();
+  bool factor_by_cholesky(double delta);
+  bool factor_by_qr(double delta);
+
+  Context& context_;
+  const ConstraintMatrix& matrix_;
+  SketchPlan plan_;
+  Vector squared_norms_;
+  Vector scores_;
+  ConstSpan weights_;
+  ColumnSplit split_;
+  HashingSketch sketch_;
+  DenseFactor factor_;
+};
+
+}  // namespace skipm

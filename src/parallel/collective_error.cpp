@@ -1,0 +1,33 @@
+#include "parallel/collective_error.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdint>
+#include <limits>
+#include <new>
+
+namespace skipm {
+
+void fail_together(const Communicator& comm, const std::function<void()>& local_work) {
+  constexpr std::size_t kNoError = std::numeric_limits<std::int64_t>::max();
+  std::size_t position = 0;
+  std::string message;
+  try {
+    local_work();
+    position = kNoError;
+  } catch (const PositionedError& error) {
+    position = error.position();
+    message = error.what();
+  } catch (const InputError& error) {
+    message = error.what();
+  } catch (const std::bad_alloc&) {
+    message = fmt::format("rank {} ran out of memory", comm.rank());
+  }
+
+  const std::size_t earliest = comm.min(position);
+  if (earliest == kNoError) return;
+  comm.broadcast(message, comm.min(position == earliest ? comm.rank() : comm.size()));
+  throw PositionedError(message, earliest);
+}
+
+}  // namespace skipm

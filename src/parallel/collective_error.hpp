@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <string>
+
+#include "parallel/communicator.hpp"
+#include "skipm/error.hpp"
+
+namespace skipm {
+
+/// An InputError with a position, such as a line number, by which those of several ranks are
+/// ordered.
+class PositionedError : public InputError {
+ public:
+  PositionedError(const std::string& message, std::size_t position)
+      : InputError(message), position_(position) {}
+
+  [[nodiscard]] std::size_t position() const { return position_; }
+
+ private:
+  std::size_t position_;
+};
+
+/// Runs `local_work`, which must not communicate. If it throws InputError or runs out of memory on
+/// any rank, every rank throws the same PositionedError: the earliest, and among equals that of
+/// the lowest rank. Collective.
+void fail_together(const Communicator& comm, const std::function<void()>& local_work);
+
+/// The same, for work that only the root does. Collective.
+inline void on_root(const Communicator& comm, const std::function<void()>& work) {
+  fail_together(comm, [&] {
+    if (comm.is_root()) work();
+  });
+}
+
+}  // namespace skipm

@@ -1,0 +1,143 @@
+#include "parallel/communicator.hpp"
+
+#include <algorithm>
+#include <array>
+#include <stdexcept>
+
+#include "parallel/narrow.hpp"
+
+namespace skipm {
+namespace {
+
+static_assert(sizeof(std::size_t) == sizeof(std::int64_t));
+
+// Sizes travel as signed integers: several MPI releases compare unsigned ones as signed anyway.
+MPI_Datatype size_type() { return MPI_INT64_T; }
+
+constexpr int kTag = 0;
+
+void check(int code) {
+  if (code == MPI_SUCCESS) return;
+  std::array<char, MPI_MAX_ERROR_STRING> text{};
+  int length = 0;
+  MPI_Error_string(code, text.data(), &length);
+  throw std::runtime_error(std::string("MPI: ") + text.data());
+}
+
+/// Calls transfer(pointer, count) on consecutive pieces of at most `max_bytes`.
+template <typename T, typename Transfer>
+void in_pieces(std::span<T> values, std::size_t max_bytes, Transfer transfer) {
+  const std::size_t piece = max_bytes / sizeof(T);
+  for (std::size_t first = 0; first < values.size(); first += piece) {
+    transfer(values.data() + first, to_int(std::min(piece, values.size() - first)));
+  }
+}
+
+}  // namespace
+
+Communicator::Communicator(MPI_Comm comm, std::size_t max_message_bytes)
+    : max_message_bytes_(max_message_bytes) {
+  check(MPI_Comm_dup(comm, &comm_));
+  check(MPI_Comm_set_errhandler(comm_, MPI_ERRORS_RETURN));
+  int rank = 0;
+  int size = 0;
+  check(MPI_Comm_rank(comm_, &rank));
+  check(MPI_Comm_size(comm_, &size));
+  rank_ = static_cast<std::size_t>(rank);
+  size_ = static_cast<std::size_t>(size);
+}
+
+Communicator::~Communicator() { MPI_Comm_free(&comm_); }
+
+void Communicator::reduce(std::span<double> values, MPI_Op operation) const {
+  in_pieces(values, max_message_bytes_, [&](double* data, int count) {
+    check(MPI_Allreduce(MPI_IN_PLACE, data, count, MPI_DOUBLE, operation, comm_));
+  });
+}
+
+void Communicator::reduce(std::span<std::size_t> values, MPI_Op operation) const {
+  in_pieces(values, max_message_bytes_, [&](std::size_t* data, int count) {
+    check(MPI_Allreduce(MPI_IN_PLACE, data, count, size_type(), operation, comm_));
+  });
+}
+
+std::size_t Communicator::sum_before(std::size_t value) const {
+  std::size_t inclusive = 0;
+  check(MPI_Scan(&value, &inclusive, 1, size_type(), MPI_SUM, comm_));
+  return inclusive - value;
+}
+
+void Communicator::sum_to_root(std::span<double> values) const {
+  in_pieces(values, max_message_bytes_, [&](double* data, int count) {
+    check(is_root() ? MPI_Reduce(MPI_IN_PLACE, data, count, MPI_DOUBLE, MPI_SUM, 0, comm_)
+                    : MPI_Reduce(data, nullptr, count, MPI_DOUBLE, MPI_SUM, 0, comm_));
+  });
+}
+
+void Communicator::sum_and_scatter(std::span<const double> blocks, std::span<double> mine) const {
+  if (blocks.size_bytes() <= max_message_bytes_) {
+    check(MPI_Reduce_scatter_block(blocks.data(), mine.data(), to_int(mine.size()), MPI_DOUBLE,
+                                   MPI_SUM, comm_));
+    return;
+  }
+  for (std::size_t owner = 0; owner < size_; ++owner) {
+    const auto block = blocks.subspan(owner * mine.size(), mine.size());
+    in_pieces(block, max_message_bytes_, [&](const double* data, int count) {
+      check(MPI_Reduce(data, mine.data() + (data - block.data()), count, MPI_DOUBLE, MPI_SUM,
+                       to_int(owner), comm_));
+    });
+  }
+}
+
+void Communicator::gather_all(std::span<const double> mine, std::span<double> blocks) const {
+  const int count = to_int(mine.size());
+  check(MPI_Allgather(mine.data(), count, MPI_DOUBLE, blocks.data(), count, MPI_DOUBLE, comm_));
+}
+
+void Communicator::broadcast_bytes(std::span<std::byte> bytes, std::size_t source) const {
+  in_pieces(bytes, max_message_bytes_, [&](std::byte* data, int count) {
+    check(MPI_Bcast(data, count, MPI_BYTE, to_int(source), comm_));
+  });
+}
+
+void Communicator::broadcast(std::string& text, std::size_t source) const {
+  text.resize(agree(text.size(), source));
+  broadcast(std::span<char>(text), source);
+}
+
+void Communicator::shift_bytes(std::span<const std::byte> outgoing, std::span<std::byte> incoming,
+                               std::size_t distance) const {
+  const int target = to_int((rank_ + distance) % size_);
+  const int source = to_int((rank_ + size_ - distance % size_) % size_);
+  std::vector<MPI_Request> requests;
+  in_pieces(incoming, max_message_bytes_, [&](std::byte* data, int count) {
+    check(MPI_Irecv(data, count, MPI_BYTE, source, kTag, comm_, &requests.emplace_back()));
+  });
+  in_pieces(outgoing, max_message_bytes_, [&](const std::byte* data, int count) {
+    check(MPI_Isend(data, count, MPI_BYTE, target, kTag, comm_, &requests.emplace_back()));
+  });
+  check(MPI_Waitall(to_int(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
+}
+
+void Communicator::send(std::span<const std::byte> bytes, std::size_t target) const {
+  in_pieces(bytes, max_message_bytes_, [&](const std::byte* data, int count) {
+    check(MPI_Ssend(data, count, MPI_BYTE, to_int(target), kTag, comm_));
+  });
+}
+
+void Communicator::receive(std::span<std::byte> bytes, std::size_t source) const {
+  in_pieces(bytes, max_message_bytes_, [&](std::byte* data, int count) {
+    check(MPI_Recv(data, count, MPI_BYTE, to_int(source), kTag, comm_, MPI_STATUS_IGNORE));
+  });
+}
+
+double Communicator::sum_on_node(double value) const {
+  MPI_Comm node = MPI_COMM_NULL;
+  check(MPI_Comm_split_type(comm_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
+  const int code = MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_SUM, node);
+  check(MPI_Comm_free(&node));
+  check(code);
+  return value;
+}
+
+}  // namespace skipm

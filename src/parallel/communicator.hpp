@@ -1,0 +1,118 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+namespace skipm {
+
+/// All communication goes through this class. It owns a duplicate of an MPI communicator, checks
+/// every return code, and splits messages whose count would overflow an int.
+///
+/// Everything but rank(), size(), is_root(), send() and receive() is collective. A reduction gives
+/// every rank the same bits, so a branch on its result is safe. A branch on anything that a rank
+/// computed by itself, a clock or a BLAS result for instance, must go through agree() or any().
+class Communicator {
+ public:
+  /// Well below 2³¹ bytes, which some MPI libraries mishandle even when the count fits.
+  static constexpr std::size_t kMaxMessageBytes = std::size_t{1} << 30;
+
+  explicit Communicator(MPI_Comm comm, std::size_t max_message_bytes = kMaxMessageBytes);
+  ~Communicator();
+  Communicator(const Communicator&) = delete;
+  Communicator& operator=(const Communicator&) = delete;
+
+  [[nodiscard]] MPI_Comm handle() const { return comm_; }
+  [[nodiscard]] std::size_t rank() const { return rank_; }
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] bool is_root() const { return rank_ == 0; }
+
+  /// values ← the sum, or the maximum, of all ranks' values, entry by entry.
+  void sum_each(std::span<double> values) const { reduce(values, MPI_SUM); }
+  void sum_each(std::span<std::size_t> values) const { reduce(values, MPI_SUM); }
+  void max_each(std::span<double> values) const { reduce(values, MPI_MAX); }
+
+  template <typename T>
+  [[nodiscard]] T sum(T value) const {
+    return reduce_one(value, MPI_SUM);
+  }
+  template <typename T>
+  [[nodiscard]] T max(T value) const {
+    return reduce_one(value, MPI_MAX);
+  }
+  template <typename T>
+  [[nodiscard]] T min(T value) const {
+    return reduce_one(value, MPI_MIN);
+  }
+  [[nodiscard]] bool any(bool value) const { return max(value ? 1.0 : 0.0) > 0; }
+
+  /// The sum of the values of the ranks before this one.
+  [[nodiscard]] std::size_t sum_before(std::size_t value) const;
+
+  /// The sum of the values of the ranks that share this rank's memory.
+  [[nodiscard]] double sum_on_node(double value) const;
+
+  /// The root's values ← the sum over all ranks. The other ranks' values are unchanged.
+  void sum_to_root(std::span<double> values) const;
+
+  /// `blocks` is size() blocks of the length of `mine`. mine ← the sum of all ranks' block rank().
+  void sum_and_scatter(std::span<const double> blocks, std::span<double> mine) const;
+
+  /// blocks ← every rank's `mine`, in rank order.
+  void gather_all(std::span<const double> mine, std::span<double> blocks) const;
+
+  template <typename T>
+  void broadcast(std::span<T> values, std::size_t source = 0) const {
+    broadcast_bytes(std::as_writable_bytes(values), source);
+  }
+  void broadcast(std::string& text, std::size_t source = 0) const;
+
+  /// The value that rank `source` holds.
+  template <typename T>
+  [[nodiscard]] T agree(T value, std::size_t source = 0) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    broadcast(std::span<T>(&value, 1), source);
+    return value;
+  }
+
+  /// Sends `outgoing` to the rank `distance` places ahead, cyclically, and returns what the rank
+  /// as far behind has sent.
+  template <typename T>
+  [[nodiscard]] std::vector<T> shift(std::span<const T> outgoing, std::size_t distance) const {
+    const std::size_t outgoing_count = outgoing.size();
+    std::size_t count = 0;
+    shift_bytes(std::as_bytes(std::span(&outgoing_count, 1)),
+                std::as_writable_bytes(std::span(&count, 1)), distance);
+    std::vector<T> incoming(count);
+    shift_bytes(std::as_bytes(outgoing), std::as_writable_bytes(std::span(incoming)), distance);
+    return incoming;
+  }
+
+  /// Blocking point-to-point messages. Both ends know the length.
+  void send(std::span<const std::byte> bytes, std::size_t target) const;
+  void receive(std::span<std::byte> bytes, std::size_t source) const;
+
+ private:
+  template <typename T>
+  [[nodiscard]] T reduce_one(T value, MPI_Op operation) const {
+    reduce(std::span<T>(&value, 1), operation);
+    return value;
+  }
+  void reduce(std::span<double> values, MPI_Op operation) const;
+  void reduce(std::span<std::size_t> values, MPI_Op operation) const;
+  void broadcast_bytes(std::span<std::byte> bytes, std::size_t source) const;
+  void shift_bytes(std::span<const std::byte> outgoing, std::span<std::byte> incoming,
+                   std::size_t distance) const;
+
+  MPI_Comm comm_ = MPI_COMM_NULL;
+  std::size_t rank_ = 0;
+  std::size_t size_ = 1;
+  std::size_t max_message_bytes_;
+};
+
+}  // namespace skipm

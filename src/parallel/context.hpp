@@ -1,0 +1,90 @@
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "parallel/communicator.hpp"
+
+namespace skipm {
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+enum class Phase : std::size_t { setup, residuals, sketch, factor, krylov, direction, step };
+
+/// What every layer of one solve shares: the ranks, the clock and the listener for notes.
+class Context {
+ public:
+  using Listener = std::function<void(std::string_view)>;
+
+  /// Charges the time of its life to a phase, less that of the scopes nested in it.
+  class [[nodiscard]] Scope {
+   public:
+    Scope(Context& context, Phase phase) : context_(context), outer_(context.enter(phase)) {}
+    ~Scope() { context_.enter(outer_); }
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+
+   private:
+    Context& context_;
+    Phase outer_;
+  };
+
+  Context(const Communicator& comm, double time_limit, Listener listener = {})
+      : comm_(comm), time_limit_(time_limit), listener_(std::move(listener)) {}
+
+  [[nodiscard]] const Communicator& comm() const { return comm_; }
+  [[nodiscard]] double seconds() const { return clock_.seconds(); }
+
+  /// By this rank's clock, so it must not decide a branch that leads to a collective.
+  [[nodiscard]] bool locally_out_of_time() const { return seconds() >= time_limit_; }
+  /// Collective.
+  [[nodiscard]] bool out_of_time() const { return comm_.any(locally_out_of_time()); }
+
+  void note(std::string_view text) const {
+    if (listener_) listener_(text);
+  }
+
+  Scope time(Phase phase) { return {*this, phase}; }
+
+  std::map<std::string, double> phase_seconds() {
+    enter(phase_);
+    std::map<std::string, double> named;
+    for (std::size_t k = 0; k < kPhaseNames.size(); ++k) named[kPhaseNames.at(k)] = spent_.at(k);
+    return named;
+  }
+
+ private:
+  static constexpr std::array kPhaseNames{"setup",  "residuals", "sketch", "factor",
+                                          "krylov", "direction", "step"};
+
+  /// Returns the phase that was left.
+  Phase enter(Phase phase) {
+    const double now = seconds();
+    spent_.at(static_cast<std::size_t>(phase_)) += now - std::exchange(phase_start_, now);
+    return std::exchange(phase_, phase);
+  }
+
+  const Communicator& comm_;
+  double time_limit_;
+  Listener listener_;
+  Stopwatch clock_;
+  Phase phase_ = Phase::setup;
+  double phase_start_ = 0;
+  std::array<double, kPhaseNames.size()> spent_{};
+};
+
+}  // namespace skipm

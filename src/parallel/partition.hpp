@@ -1,0 +1,37 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+#include "parallel/communicator.hpp"
+
+namespace skipm {
+
+/// The part of a distributed sequence that one rank owns: `local` items from global index `first`.
+struct Share {
+  std::size_t first = 0;
+  std::size_t local = 0;
+  std::size_t global = 0;
+
+  [[nodiscard]] std::size_t end() const { return first + local; }
+};
+
+/// This rank's share when `global` items are dealt out in rank order, as evenly as possible.
+inline Share even_share(const Communicator& comm, std::size_t global) {
+  const std::size_t base = global / comm.size();
+  const std::size_t extra = global % comm.size();
+  return {.first = comm.rank() * base + std::min(comm.rank(), extra),
+          .local = base + (comm.rank() < extra ? 1 : 0),
+          .global = global};
+}
+
+/// This rank's share, given how many items it holds. Collective.
+inline Share share_of(const Communicator& comm, std::size_t local) {
+  return {.first = comm.sum_before(local), .local = local, .global = comm.sum(local)};
+}
+
+/// What a sparse column costs beyond its entries, in entries: the work on the solver's vectors.
+/// Slices are balanced by nonzeros plus this much for each column.
+inline constexpr std::size_t kColumnOverhead = 8;
+
+}  // namespace skipm

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <petscsys.h>
+
+#include <stdexcept>
+#include <string>
+
+namespace skipm::petsc {
+
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Throws Error, with PETSc's own description, unless `code` means success.
+inline void check(PetscErrorCode code) {
+  if (code == 0) return;
+  const char* kind = nullptr;
+  char* detail = nullptr;
+  PetscErrorMessage(code, &kind, &detail);
+  const char* text = detail != nullptr && *detail != '\0' ? detail : kind;
+  throw Error(std::string("PETSc: ") + (text != nullptr ? text : "unknown error"));
+}
+
+/// Owns a PETSc or SLEPc object.
+template <typename Object, PetscErrorCode (*Destroy)(Object*)>
+class Handle {
+ public:
+  Handle() = default;
+  ~Handle() { Destroy(&object_); }
+  Handle(const Handle&) = delete;
+  Handle& operator=(const Handle&) = delete;
+
+  /// Where a creating function puts the object.
+  Object* out() { return &object_; }
+  [[nodiscard]] Object get() const { return object_; }
+
+ private:
+  Object object_ = nullptr;
+};
+
+/// While it lives, PETSc returns its errors to check() and prints no traceback.
+class QuietErrors {
+ public:
+  QuietErrors() { check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr)); }
+  ~QuietErrors() { PetscPopErrorHandler(); }
+  QuietErrors(const QuietErrors&) = delete;
+  QuietErrors& operator=(const QuietErrors&) = delete;
+};
+
+}  // namespace skipm::petsc

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <Random123/philox.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+namespace skipm {
+
+/// What random numbers are for. Streams with different purposes are independent.
+enum class Purpose : std::uint64_t { sketch, lanczos, column, column_data, rows };
+
+/// Random numbers that are a function of (seed, purpose, draw, item) alone, from the Philox
+/// generator of Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3". Any
+/// rank can produce the numbers of any item, so nothing depends on the number of ranks.
+class RandomStream {
+ public:
+  /// `draw` must be below 2²⁴, and a stream is good for 2³³ numbers.
+  RandomStream(std::uint64_t seed, Purpose purpose, std::uint64_t item, std::uint64_t draw = 0)
+      : key_{{seed}}, counter_{{item, static_cast<std::uint64_t>(purpose) << 56U | draw << 32U}} {}
+
+  std::uint64_t bits() {
+    have_spare_bits_ = !have_spare_bits_;
+    if (!have_spare_bits_) return block_[1];
+    block_ = Generator{}(counter_, key_);
+    ++counter_[1];
+    return block_[0];
+  }
+
+  /// Uniform on 0, …, bound − 1, with a bias of at most bound / 2⁶⁴.
+  std::size_t below(std::size_t bound) {
+    std::uint64_t high = 0;
+    mulhilo64(bits(), bound, &high);
+    return high;
+  }
+
+  double sign() { return (bits() & 1U) != 0 ? 1.0 : -1.0; }
+
+  /// Uniform on the open interval (0, 1).
+  double uniform() { return (static_cast<double>(bits() >> 12U) + 0.5) * 0x1p-52; }
+
+  /// Standard normal, by Marsaglia's polar method.
+  double normal() {
+    have_spare_normal_ = !have_spare_normal_;
+    if (!have_spare_normal_) return spare_normal_;
+    for (;;) {
+      const double u = 2 * uniform() - 1;
+      const double v = 2 * uniform() - 1;
+      const double radius = u * u + v * v;
+      if (radius >= 1) continue;
+      const double scale = std::sqrt(-2 * std::log(radius) / radius);
+      spare_normal_ = v * scale;
+      return u * scale;
+    }
+  }
+
+  /// Fills `chosen` with distinct numbers below `bound`, every subset being equally likely
+  /// (Floyd's algorithm). It takes time quadratic in their count.
+  void choose(std::size_t bound, std::span<std::size_t> chosen) {
+    for (std::size_t k = 0; k < chosen.size(); ++k) {
+      const std::size_t last = bound - chosen.size() + k;
+      const std::size_t candidate = below(last + 1);
+      const auto earlier = chosen.first(k);
+      const bool taken = std::find(earlier.begin(), earlier.end(), candidate) != earlier.end();
+      chosen[k] = taken ? last : candidate;
+    }
+  }
+
+ private:
+  using Generator = r123::Philox2x64;
+
+  Generator::key_type key_;
+  Generator::ctr_type counter_;
+  Generator::ctr_type block_{};
+  double spare_normal_ = 0;
+  bool have_spare_bits_ = false;
+  bool have_spare_normal_ = false;
+};
+
+}  // namespace skipm

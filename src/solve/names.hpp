@@ -1,0 +1,62 @@
+#pragma once
+
+#include <array>
+#include <stdexcept>
+#include <string_view>
+
+#include "skipm/options.hpp"
+#include "skipm/result.hpp"
+
+// The words for the enumerations, on the command line and in files.
+
+namespace skipm {
+
+template <typename Enum>
+struct Named {
+  std::string_view name;
+  Enum value;
+};
+
+constexpr auto names(Method /*tag*/) {
+  return std::to_array<Named<Method>>({{"auto", Method::automatic}, {"mehrotra", Method::mehrotra}});
+}
+
+constexpr auto names(Precond /*tag*/) {
+  return std::to_array<Named<Precond>>({{"auto", Precond::automatic},
+                                        {"hybrid", Precond::hybrid},
+                                        {"sketch", Precond::sketch},
+                                        {"exact", Precond::exact},
+                                        {"none", Precond::none}});
+}
+
+constexpr auto names(Krylov /*tag*/) {
+  return std::to_array<Named<Krylov>>(
+      {{"auto", Krylov::automatic}, {"cg", Krylov::cg}, {"chebyshev", Krylov::chebyshev}});
+}
+
+constexpr auto names(Sketch /*tag*/) {
+  return std::to_array<Named<Sketch>>({{"hashing", Sketch::hashing}});
+}
+
+constexpr auto names(Factor /*tag*/) {
+  return std::to_array<Named<Factor>>(
+      {{"auto", Factor::automatic}, {"cholesky", Factor::cholesky}, {"qr", Factor::qr}});
+}
+
+constexpr auto names(Status /*tag*/) {
+  return std::to_array<Named<Status>>({{"optimal", Status::optimal},
+                                       {"inaccurate", Status::inaccurate},
+                                       {"numerical_failure", Status::numerical_failure},
+                                       {"iteration_limit", Status::iteration_limit},
+                                       {"time_limit", Status::time_limit}});
+}
+
+template <typename Enum>
+std::string_view name_of(Enum value) {
+  for (const Named<Enum>& entry : names(value)) {
+    if (entry.value == value) return entry.name;
+  }
+  throw std::logic_error("an enumerator has no name");
+}
+
+}  // namespace skipm

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "parallel/communicator.hpp"
+#include "skipm/problem.hpp"
+#include "skipm/result.hpp"
+
+namespace skipm {
+
+/// Measures any point on the problem as the user gave it, by the definitions at `Quality`. A
+/// violated column bound counts towards the primal residual, and a multiplier on a missing bound
+/// towards the dual residual. It uses nothing that a solve has computed. Collective.
+Quality measure_quality(const Communicator& comm, const Problem& problem, const Solution& solution);
+
+/// ‖b‖∞: the largest finite row bound, in size.
+double largest_row_bound(const Problem& problem);
+
+}  // namespace skipm

@@ -1,0 +1,172 @@
+#include "solve/standardized.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "matrix/storage.hpp"
+#include "presolve/scaling.hpp"
+#include "solve/quality.hpp"
+#include "ipm/tune.hpp"
+
+namespace skipm {
+namespace {
+
+bool needs_slack(const Problem& problem, std::size_t i) {
+  const double lower = problem.row_lower[i];
+  const double upper = problem.row_upper[i];
+  return lower != upper && (std::isfinite(lower) || std::isfinite(upper));
+}
+
+/// This rank's share of the rows that get a slack.
+std::vector<std::size_t> local_slack_rows(const Communicator& comm, const Problem& problem) {
+  std::vector<std::size_t> rows;
+  for (std::size_t i = 0; i < problem.rows(); ++i) {
+    if (needs_slack(problem, i)) rows.push_back(i);
+  }
+  const Share share = even_share(comm, rows.size());
+  const auto mine = std::span(rows).subspan(share.first, share.local);
+  return {mine.begin(), mine.end()};
+}
+
+/// The bound that becomes row i's right-hand side. A slack measures the distance from it.
+double anchor(const Problem& problem, std::size_t i) {
+  const double lower = problem.row_lower[i];
+  const double upper = problem.row_upper[i];
+  const double nearer = std::abs(lower) <= std::abs(upper) ? lower : upper;
+  return std::isfinite(nearer) ? nearer : 0;
+}
+
+/// The geometric mean of the nonzero sizes, as a power of two. Unlike a norm, it is not carried
+/// away by a few huge entries. The exponents are integers, so the order of the sum is immaterial.
+class TypicalSize {
+ public:
+  void add(ConstSpan values) {
+    for (const double value : values) {
+      if (!std::isnormal(value)) continue;
+      exponents_ += std::ilogb(value);
+      ++count_;
+    }
+  }
+
+  /// 1 if there were no nonzeros. Collective.
+  [[nodiscard]] double over_ranks(const Communicator& comm) const {
+    const double mean = comm.sum(exponents_) / std::max(1.0, comm.sum(count_));
+    return std::ldexp(1.0, static_cast<int>(std::lround(mean)));
+  }
+
+ private:
+  double exponents_ = 0;
+  double count_ = 0;
+};
+
+void divide(Span values, double divisor) {
+  for (double& value : values) value /= divisor;
+}
+
+/// A multiplier of the sign that its bounds allow. `sense` is −1 when maximising.
+double with_allowed_sign(double multiplier, double lower, double upper, double sense) {
+  return std::isfinite(sense * multiplier > 0 ? lower : upper) ? multiplier : 0;
+}
+
+}  // namespace
+
+Standardized::Standardized(const Communicator& comm, const Problem& problem)
+    : problem_(problem),
+      matrix_(comm, problem.matrix, equilibrate(comm, problem), local_slack_rows(comm, problem)),
+      form_(build_form(comm)) {}
+
+StandardForm Standardized::build_form(const Communicator& comm) {
+  const Problem& p = problem_;
+  const Scaling& scaling = matrix_.scaling();
+  const std::size_t cols = matrix_.cols();
+
+  Vector b(p.rows());
+  Vector c(cols);
+  Vector lower(cols, -kInfinity);
+  Vector upper(cols, kInfinity);
+  double fixed_cost = 0;
+  for (std::size_t j = 0; j < p.local_cols(); ++j) {
+    if (scaling.cols[j] == 0) {
+      fixed_cost += p.cost[j] * p.col_lower[j];
+      for_each_entry(p.matrix, j, [&](std::size_t i, double a) { b[i] -= a * p.col_lower[j]; });
+      continue;
+    }
+    c[j] = p.cost[j] * scaling.cols[j];
+    lower[j] = p.col_lower[j] / scaling.cols[j];
+    upper[j] = p.col_upper[j] / scaling.cols[j];
+  }
+  comm.sum_each(b);
+  for (std::size_t i = 0; i < p.rows(); ++i) b[i] = (b[i] + anchor(p, i)) * scaling.rows[i];
+  for (std::size_t j = p.local_cols(); j < cols; ++j) {
+    const std::size_t i = matrix_.slack_rows()[j - p.local_cols()];
+    lower[j] = (p.row_lower[i] - anchor(p, i)) * scaling.rows[i];
+    upper[j] = (p.row_upper[i] - anchor(p, i)) * scaling.rows[i];
+  }
+
+  TypicalSize primal_size;
+  TypicalSize dual_size;
+  if (comm.is_root()) primal_size.add(b);
+  if (max_norm(b) == 0) {
+    primal_size.add(lower);
+    primal_size.add(upper);
+  }
+  dual_size.add(c);
+  primal_scale_ = primal_size.over_ranks(comm);
+  dual_scale_ = (p.maximize ? -1 : 1) * dual_size.over_ranks(comm);
+  for (Vector* primal : {&b, &lower, &upper}) divide(*primal, primal_scale_);
+  divide(c, dual_scale_);
+
+  Units units{.primal_weights = Vector(p.rows()),
+              .dual_weights = Vector(cols),
+              .objective_scale = primal_scale_ * dual_scale_,
+              .shift = comm.sum(fixed_cost),
+              .offset = p.offset};
+  const double primal_unit = primal_scale_ / (1 + largest_row_bound(p));
+  const double dual_unit = std::abs(dual_scale_) / (1 + comm.max(max_norm(p.cost)));
+  for (std::size_t i = 0; i < p.rows(); ++i) {
+    if (scaling.rows[i] != 0) units.primal_weights[i] = primal_unit / scaling.rows[i];
+  }
+  for (std::size_t j = 0; j < cols; ++j) {
+    if (j >= p.local_cols()) {
+      units.dual_weights[j] = dual_unit * scaling.rows[matrix_.slack_rows()[j - p.local_cols()]];
+    } else if (scaling.cols[j] != 0) {
+      units.dual_weights[j] = dual_unit / scaling.cols[j];
+    }
+  }
+
+  Bounds bounds(lower, upper);
+  const std::size_t bound_count = comm.sum(bounds.count());
+  return {.matrix = matrix_,
+          .b = std::move(b),
+          .c = std::move(c),
+          .bounds = std::move(bounds),
+          .global_bound_count = bound_count,
+          .units = std::move(units)};
+}
+
+Solution Standardized::restore(const Iterate& point) const {
+  const Problem& p = problem_;
+  const Scaling& scaling = matrix_.scaling();
+  Solution solution{.x = Vector(p.local_cols()), .y = Vector(p.rows()), .z = Vector(matrix_.cols())};
+  for (std::size_t i = 0; i < p.rows(); ++i) {
+    solution.y[i] = with_allowed_sign(dual_scale_ * scaling.rows[i] * point.y[i], p.row_lower[i],
+                                      p.row_upper[i], p.maximize ? -1 : 1);
+  }
+  form_.bounds.for_each(
+      [&](std::size_t k, std::size_t j, double sign) { solution.z[j] += sign * point.z[k]; });
+  solution.z.resize(p.local_cols());
+  for (std::size_t j = 0; j < p.local_cols(); ++j) {
+    solution.x[j] =
+        std::clamp(primal_scale_ * scaling.cols[j] * point.x[j], p.col_lower[j], p.col_upper[j]);
+    if (scaling.cols[j] != 0) {
+      solution.z[j] *= dual_scale_ / scaling.cols[j];
+      continue;
+    }
+    solution.z[j] = p.cost[j];
+    for_each_entry(p.matrix, j, [&](std::size_t i, double a) { solution.z[j] -= a * solution.y[i]; });
+  }
+  return solution;
+}
+
+}  // namespace skipm

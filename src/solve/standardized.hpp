@@ -1,0 +1,39 @@
+#pragma once
+
+#include "ipm/standard_form.hpp"
+#include "matrix/constraint_matrix.hpp"
+#include "parallel/communicator.hpp"
+#include "skipm/problem.hpp"
+#include "skipm/result.hpp"
+
+namespace skipm {
+
+/// A problem in standard form, and the way back. With a hat on the standard form's symbols,
+///
+///     x = primal_scale · C x̂,    y = dual_scale · R ŷ,    z = dual_scale · C⁻¹ Gᵀẑ.
+///
+/// dual_scale is negative when maximising. Each inequality gets a slack that carries its bounds.
+/// A fixed column and a row without bounds stay in place, scaled by zero.
+class Standardized {
+ public:
+  /// `problem` must outlive this. Collective.
+  Standardized(const Communicator& comm, const Problem& problem);
+
+  [[nodiscard]] const ConstraintMatrix& matrix() const { return matrix_; }
+  [[nodiscard]] const StandardForm& form() const { return form_; }
+
+  /// The user's point for an iterate. It is moved onto the column bounds and onto the signs that
+  /// the multipliers must have, so any error shows in the residuals.
+  [[nodiscard]] Solution restore(const Iterate& point) const;
+
+ private:
+  StandardForm build_form(const Communicator& comm);
+
+  const Problem& problem_;
+  ConstraintMatrix matrix_;
+  double primal_scale_ = 1;
+  double dual_scale_ = 1;
+  StandardForm form_;
+};
+
+}  // namespace skipm

@@ -1,0 +1,138 @@
+#include "solve/validation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <string_view>
+
+#include "matrix/storage.hpp"
+#include "matrix/vectors.hpp"
+#include "parallel/collective_error.hpp"
+
+namespace skipm {
+namespace {
+
+/// Beyond these a sketch costs more than any matrix that it could stand in for.
+constexpr double kMostSketchRows = 1000;
+constexpr std::size_t kMostSketchNonzeros = 256;
+
+void require(bool condition, const char* message) {
+  if (!condition) throw InputError(message);
+}
+
+void check_shape(const DenseColumns& matrix) {
+  require(matrix.values.size() == matrix.rows * matrix.cols,
+          "a dense matrix must have rows * cols values");
+}
+
+void check_shape(const SparseColumns& matrix) {
+  const auto& starts = matrix.starts;
+  require(!starts.empty() && starts.front() == 0 && starts.back() == matrix.values.size() &&
+              matrix.indices.size() == matrix.values.size() &&
+              std::is_sorted(starts.begin(), starts.end()),
+          "the column starts of a sparse matrix must rise from 0 to the number of its entries");
+  for (std::size_t j = 0; j < local_cols(matrix); ++j) {
+    const auto rows = std::span(matrix.indices).subspan(starts[j], starts[j + 1] - starts[j]);
+    require(std::adjacent_find(rows.begin(), rows.end(), std::greater_equal()) == rows.end() &&
+                (rows.empty() || rows.back() < matrix.rows),
+            "the row indices of a sparse column must increase and be less than the rows");
+  }
+}
+
+void check_shapes(const Problem& problem) {
+  std::visit(
+      [&](const auto& matrix) {
+        check_shape(matrix);
+        require(matrix.rows == problem.rows() && problem.row_upper.size() == problem.rows(),
+                "the matrix, row_lower and row_upper must have the same number of rows");
+        const std::size_t cols = local_cols(matrix);
+        require(problem.cost.size() == cols && problem.col_lower.size() == cols &&
+                    problem.col_upper.size() == cols,
+                "the matrix, cost, col_lower and col_upper must have the same number of columns");
+      },
+      problem.matrix);
+  require(problem.rows() <= kMaxRows, "there are too many rows: the limit is 2^31 - 2");
+}
+
+void check_bounds(ConstSpan lower, ConstSpan upper, std::string_view kind, std::size_t first) {
+  for (std::size_t k = 0; k < lower.size(); ++k) {
+    if (lower[k] <= upper[k] && lower[k] < kInfinity && upper[k] > -kInfinity) continue;
+    throw InputError(fmt::format("{} {} has the bounds [{}, {}], which no number satisfies", kind,
+                                 first + k, lower[k], upper[k]));
+  }
+}
+
+void check_numbers(const Problem& problem, std::size_t first_col) {
+  require(std::isfinite(problem.offset), "the objective constant is not a finite number");
+  check_bounds(problem.row_lower, problem.row_upper, "row", 0);
+  check_bounds(problem.col_lower, problem.col_upper, "column", first_col);
+  const bool finite_matrix = std::visit(
+      [](const auto& matrix) { return std::isfinite(max_norm(matrix.values)); }, problem.matrix);
+  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+    if (!std::isfinite(problem.cost[j])) {
+      throw InputError(fmt::format("the cost of column {} is {}", first_col + j, problem.cost[j]));
+    }
+    if (finite_matrix) continue;
+    for_each_entry(problem.matrix, j, [&](std::size_t i, double value) {
+      if (std::isfinite(value)) return;
+      throw InputError(
+          fmt::format("the coefficient in row {}, column {} is {}", i, first_col + j, value));
+    });
+  }
+}
+
+/// Everything that must be the same on every rank.
+Vector replicated_part(const Problem& problem) {
+  Vector part = problem.row_lower;
+  part.insert(part.end(), problem.row_upper.begin(), problem.row_upper.end());
+  part.insert(part.end(), {problem.offset, problem.maximize ? 1.0 : 0.0,
+                           static_cast<double>(problem.matrix.index())});
+  return part;
+}
+
+}  // namespace
+
+void validate(const Options& options) {
+  require(options.tolerance > 0 && options.tolerance < 1, "the tolerance must lie between 0 and 1");
+  require(options.time_limit >= 0, "the time limit must not be negative");
+  if (const auto rows = options.sketch_rows; rows && !(*rows >= 1 && *rows <= kMostSketchRows)) {
+    throw InputError(fmt::format(
+        "the sketch rows are a multiple of the rows of A, and must lie between 1 and {}",
+        kMostSketchRows));
+  }
+  if (const auto s = options.sketch_nonzeros; s && (*s < 1 || *s > kMostSketchNonzeros)) {
+    throw InputError(fmt::format("the nonzeros per sketch column must lie between 1 and {}",
+                                 kMostSketchNonzeros));
+  }
+
+  const bool none = options.precond == Precond::none;
+  require(!(options.sketch_rows || options.sketch_nonzeros) ||
+              !(none || options.precond == Precond::exact),
+          "the size of a sketch applies only to the preconditioners hybrid and sketch");
+  require(!none || options.factor == Factor::automatic,
+          "without a preconditioner there is nothing to factor");
+  require(!none || options.krylov != Krylov::chebyshev,
+          "chebyshev needs a preconditioner: without one the spectrum is too wide to bound");
+}
+
+void validate(const Communicator& comm, const Problem& problem) {
+  const std::size_t first_col = comm.sum_before(problem.local_cols());
+  fail_together(comm, [&] {
+    check_shapes(problem);
+    check_numbers(problem, first_col);
+  });
+
+  const Vector mine = replicated_part(problem);
+  Vector roots = mine;
+  roots.resize(comm.agree(roots.size()));
+  comm.broadcast(Span(roots));
+  fail_together(comm, [&] {
+    require(mine == roots,
+            "the ranks disagree on the row bounds, the objective constant, the sense or the "
+            "storage of the matrix");
+  });
+}
+
+}  // namespace skipm

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "parallel/communicator.hpp"
+#include "skipm/options.hpp"
+#include "skipm/problem.hpp"
+
+namespace skipm {
+
+/// Throws InputError for a value out of range, or a combination that makes no sense.
+void validate(const Options& options);
+
+/// Throws InputError for sizes that disagree, within a rank or between ranks, and for numbers that
+/// cannot be meant, such as a NaN. Rows and columns are numbered from 0. Collective.
+void validate(const Communicator& comm, const Problem& problem);
+
+}  // namespace skipm
