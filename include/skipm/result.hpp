@@ -44,7 +44,7 @@ struct Quality {
 struct Iteration {
   std::size_t number = 0;
   Quality quality;  ///< An estimate, with the residuals relative to 1 + ‖b‖∞ and 1 + ‖c‖∞.
-  double mu = 0;    ///< The mean complementarity product.
+  double mu = 0;  ///< The mean complementarity product.
   double primal_step = 0;
   double dual_step = 0;
   std::size_t inner_iterations = 0;

@@ -141,7 +141,8 @@ void add_generate(CLI::App& app, GenerateCommand& command) {
 }  // namespace
 
 Command parse_arguments(const std::vector<std::string>& words) {
-  CLI::App app("skipm: an interior-point solver for wide linear programs, over MPI ranks.", "skipm");
+  CLI::App app("skipm: an interior-point solver for wide linear programs, over MPI ranks.",
+               "skipm");
   app.set_version_flag("--version", "skipm " SKIPM_VERSION);
   app.require_subcommand(0, 1);
   app.get_formatter()->column_width(26);
@@ -161,7 +162,8 @@ Command parse_arguments(const std::vector<std::string>& words) {
   } catch (const CLI::CallForVersion&) {
     return PrintCommand{app.version() + "\n"};
   } catch (const CLI::ExtrasError&) {
-    throw InputError(fmt::format("unexpected argument '{}' (see --help)", app.remaining(true).front()));
+    throw InputError(
+        fmt::format("unexpected argument '{}' (see --help)", app.remaining(true).front()));
   } catch (const CLI::ParseError& error) {
     throw InputError(fmt::format("{} (see --help)", error.what()));
   }

@@ -27,8 +27,9 @@ int run(const Communicator& comm, const GenerateCommand& command) {
   model.name = name_of(recipe.family);
   model.problem = generate(comm, recipe);
   write_model(comm, model, command.output_path);
-  Log(comm, false).item("Wrote", "{}: {}, {} x {}, seed {}", command.output_path, model.name,
-                        recipe.rows, recipe.cols, recipe.seed);
+  Log(comm, false)
+      .item("Wrote", "{}: {}, {} x {}, seed {}", command.output_path, model.name, recipe.rows,
+            recipe.cols, recipe.seed);
   return kExitSuccess;
 }
 

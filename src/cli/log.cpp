@@ -17,9 +17,9 @@ std::array<std::size_t, 4> count_kinds(const std::vector<double>& lower,
                                        const std::vector<double>& upper) {
   std::array<std::size_t, 4> counts{};  // No bound, one, two, and two that are equal.
   for (std::size_t k = 0; k < lower.size(); ++k) {
-    ++counts.at(lower[k] == upper[k] ? 3U
-                                     : (std::isfinite(lower[k]) ? 1U : 0U) +
-                                           (std::isfinite(upper[k]) ? 1U : 0U));
+    ++counts.at(lower[k] == upper[k]
+                    ? 3U
+                    : (std::isfinite(lower[k]) ? 1U : 0U) + (std::isfinite(upper[k]) ? 1U : 0U));
   }
   return counts;
 }

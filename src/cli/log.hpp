@@ -5,7 +5,6 @@
 #include <string_view>
 #include <utility>
 
-
 #include "io/report.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/problem.hpp"
@@ -23,7 +22,8 @@ class Log {
   template <typename... Arguments>
   void item(std::string_view label, fmt::format_string<Arguments...> format,
             Arguments&&... arguments) const {
-    line(fmt::format("{:<12}{}", label, fmt::format(format, std::forward<Arguments>(arguments)...)));
+    line(
+        fmt::format("{:<12}{}", label, fmt::format(format, std::forward<Arguments>(arguments)...)));
   }
 
   /// On standard error, and even when quiet.

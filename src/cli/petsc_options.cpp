@@ -14,7 +14,8 @@ namespace {
 /// Only these go to PETSc, so that a slip such as "-tol" is an error and not silently ignored.
 constexpr auto kPrefixes = std::to_array<std::string_view>(
     {"-ksp_", "-mat_", "-vec_", "-log_", "-info", "-malloc_", "-memory_view", "-objects_dump",
-     "-options_left", "-options_view", "-on_error_", "-fp_trap", "-start_in_debugger", "-debugger_"});
+     "-options_left", "-options_view", "-on_error_", "-fp_trap", "-start_in_debugger",
+     "-debugger_"});
 
 bool is_petsc_option(std::string_view word) {
   return std::any_of(kPrefixes.begin(), kPrefixes.end(),
@@ -39,7 +40,8 @@ void hand_over_petsc_options(std::vector<std::string>& words) {
       continue;
     }
     const bool has_value = k + 1 < words.size() && is_value(words[k + 1]);
-    petsc::check(PetscOptionsSetValue(nullptr, word.c_str(), has_value ? words[++k].c_str() : nullptr));
+    petsc::check(
+        PetscOptionsSetValue(nullptr, word.c_str(), has_value ? words[++k].c_str() : nullptr));
   }
   words = ours;
 }

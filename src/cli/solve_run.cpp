@@ -74,9 +74,10 @@ const Result& SolveRun::solve(const Model& model, const std::string& path) {
   facts_.cols = comm_.sum(problem.local_cols());
   facts_.read_seconds = clock_.seconds();
   if (model.integer_cols > 0 && !settings_.relax_integers) {
-    throw InputError(fmt::format("{}: {} variables are integer or semi-continuous; pass "
-                                 "--relax-integers to solve the LP relaxation",
-                                 path, model.integer_cols));
+    throw InputError(
+        fmt::format("{}: {} variables are integer or semi-continuous; pass "
+                    "--relax-integers to solve the LP relaxation",
+                    path, model.integer_cols));
   }
   log_.banner();
   log_.problem(path, problem, facts_.read_seconds);

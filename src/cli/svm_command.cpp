@@ -62,7 +62,8 @@ void assess_test(const Communicator& comm, SolveRun& run, const SvmCommand& comm
   });
   if (strangers > 0) {
     run.log().warning(fmt::format("{}: {} labels are neither {} nor {}, and count as errors",
-                                  command.test_path, strangers, classes.negative, classes.positive));
+                                  command.test_path, strangers, classes.negative,
+                                  classes.positive));
   }
   const Vector predictions = assess(run, "test", scores, classes, plane.bias);
   if (command.predictions_path.empty()) return;

@@ -112,7 +112,8 @@ std::size_t Hdf5Reader::length(const std::string& name) const {
 void Hdf5Reader::require_length(const std::string& name, std::size_t expected,
                                 std::string_view unit) const {
   if (const std::size_t found = length(name); found != expected) {
-    fail(name, fmt::format("it has {} entries but needs {}, one for each {}", found, expected, unit));
+    fail(name,
+         fmt::format("it has {} entries but needs {}, one for each {}", found, expected, unit));
   }
 }
 

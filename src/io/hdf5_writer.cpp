@@ -37,7 +37,8 @@ Hdf5Writer::Hdf5Writer(const Communicator& comm, const std::string& path)
     const Handle access(H5Pcreate(H5P_FILE_ACCESS));
     if (comm.size() > 1) check(H5Pset_fapl_mpio(access.get(), comm.handle(), MPI_INFO_NULL));
     check(H5Pset_file_locking(access.get(), false, true));
-    file_ = Handle(H5Fcreate(output_.working_path().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.get()));
+    file_ =
+        Handle(H5Fcreate(output_.working_path().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.get()));
   });
 }
 

@@ -24,7 +24,8 @@ void append_utf8(std::uint32_t code, std::string& text) {
   }
   unsigned trailing = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
   text.push_back(static_cast<char>(0xFF80U >> trailing | code >> (6 * trailing)));
-  while (trailing-- > 0) text.push_back(static_cast<char>(0x80U | (code >> (6 * trailing) & 0x3FU)));
+  while (trailing-- > 0)
+    text.push_back(static_cast<char>(0x80U | (code >> (6 * trailing) & 0x3FU)));
 }
 
 }  // namespace
@@ -36,7 +37,8 @@ void require_readable_file(const std::string& path) {
   }
   if (S_ISDIR(status.st_mode)) throw InputError(fmt::format("{}: is a directory", path));
   if (!S_ISREG(status.st_mode)) {
-    throw InputError(fmt::format("{}: is not a regular file, so the ranks cannot each read it", path));
+    throw InputError(
+        fmt::format("{}: is not a regular file, so the ranks cannot each read it", path));
   }
 }
 

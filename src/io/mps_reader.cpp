@@ -58,7 +58,8 @@ class MpsParser {
     reader_.emplace(path);
     while (section_ != Section::endata) {
       const auto line = reader_->next();
-      if (!line) fail(section_ ? "the file ends before ENDATA: it is truncated" : "the file is empty");
+      if (!line)
+        fail(section_ ? "the file ends before ENDATA: it is truncated" : "the file is empty");
       const std::string_view text = trimmed(*line);
       if (text.empty()) continue;
       if (line->front() == '*' || (text.front() == '*' && !after_rows_)) {
@@ -84,8 +85,9 @@ class MpsParser {
     if (objective_ && rows_[*objective_].rhs) problem.offset = -*rows_[*objective_].rhs;
     problem.maximize = maximize_.value_or(maximize_by_comment_);
     apply_default_bounds();
-    for (const auto& [set, section] : {std::pair(&rhs_set_, "RHS"), std::pair(&range_set_, "RANGES"),
-                                       std::pair(&bound_set_, "BOUNDS")}) {
+    for (const auto& [set, section] :
+         {std::pair(&rhs_set_, "RHS"), std::pair(&range_set_, "RANGES"),
+          std::pair(&bound_set_, "BOUNDS")}) {
       if (!set->others) continue;
       model_.warnings.push_back(
           fmt::format("{} has several sets: only {} is used", section, in_quotes(set->name)));
@@ -122,7 +124,8 @@ class MpsParser {
     }
     if (!after_rows_) fail("expected NAME or ROWS, found " + in_quotes(trimmed(line)));
     Fields fields(*reader_, line, form_);
-    if (fields.size() == 1 && !is_blank(line.front())) fail("unknown section " + in_quotes(fields[0]));
+    if (fields.size() == 1 && !is_blank(line.front()))
+      fail("unknown section " + in_quotes(fields[0]));
     drop_comment(fields);
     if (section_ == Section::rows) return read_row(fields);
     if (section_ == Section::columns) return read_column(fields);
@@ -149,7 +152,8 @@ class MpsParser {
 
   void read_row(const Fields& fields) {
     if (fields.size() != 2) fail("a line of ROWS needs a type and a name");
-    if (!is_one_of(fields[0], {"N", "E", "L", "G"})) fail("unknown row type " + in_quotes(fields[0]));
+    if (!is_one_of(fields[0], {"N", "E", "L", "G"}))
+      fail("unknown row type " + in_quotes(fields[0]));
     const std::string_view name = fields[1];
     if (!row_index_.emplace(name, rows_.size()).second) {
       fail("the row " + in_quotes(name) + " is defined twice");
@@ -239,9 +243,8 @@ class MpsParser {
       fail("a line of BOUNDS needs a type, a set, a column and a value");
     }
     // Three fields of a type without a value are "set column", or "column value" all the same.
-    const bool has_set =
-        fields.size() == 4 ||
-        (fields.size() == 3 && !needs_value && (numeric_col_names_ || !parse_number(fields[2])));
+    const bool has_set = fields.size() == 4 || (fields.size() == 3 && !needs_value &&
+                                                (numeric_col_names_ || !parse_number(fields[2])));
     const std::string_view name = fields[has_set ? 2 : 1];
     const double value = needs_value ? read_number(*reader_, fields[fields.size() - 1]) : 0;
     const bool used = bound_set_.accepts(has_set ? fields[1] : "");

@@ -76,12 +76,13 @@ Samples read_samples(const Communicator& comm, const std::string& path) {
   std::size_t first = 1;
   std::size_t end = 1;
   fail_together(comm, [&] {
-    samples.labels = scan_samples(path, [&](const LineReader& reader, std::size_t sample, Feature f) {
-      first = std::min<std::size_t>(first, f.number);
-      end = std::max(end, std::size_t{f.number} + 1);
-      if (f.number % comm.size() != comm.rank()) return;
-      loose.add_entry(f.number / comm.size(), sample, read_finite_number(reader, f.value));
-    });
+    samples.labels =
+        scan_samples(path, [&](const LineReader& reader, std::size_t sample, Feature f) {
+          first = std::min<std::size_t>(first, f.number);
+          end = std::max(end, std::size_t{f.number} + 1);
+          if (f.number % comm.size() != comm.rank()) return;
+          loose.add_entry(f.number / comm.size(), sample, read_finite_number(reader, f.value));
+        });
   });
 
   require_memory(comm, kBytesPerFeature * static_cast<double>(end / comm.size()),
@@ -105,12 +106,13 @@ Scores score_samples(const Communicator& comm, const std::string& path, const Sh
                      ConstSpan weights) {
   Scores scores;
   fail_together(comm, [&] {
-    scores.labels = scan_samples(path, [&](const LineReader& reader, std::size_t sample, Feature f) {
-      const double value = read_finite_number(reader, f.value);
-      if (f.number < numbers.first || f.number >= numbers.end()) return;
-      scores.products.resize(sample + 1);
-      scores.products.back() += weights[f.number - numbers.first] * value;
-    });
+    scores.labels =
+        scan_samples(path, [&](const LineReader& reader, std::size_t sample, Feature f) {
+          const double value = read_finite_number(reader, f.value);
+          if (f.number < numbers.first || f.number >= numbers.end()) return;
+          scores.products.resize(sample + 1);
+          scores.products.back() += weights[f.number - numbers.first] * value;
+        });
   });
   scores.products.resize(scores.labels.size());
   comm.sum_each(scores.products);

@@ -61,7 +61,9 @@ std::string in_quotes(std::string_view word);
 
 struct NameHash {
   using is_transparent = void;
-  std::size_t operator()(std::string_view name) const { return std::hash<std::string_view>{}(name); }
+  std::size_t operator()(std::string_view name) const {
+    return std::hash<std::string_view>{}(name);
+  }
 };
 
 /// From names to indices. It can be searched with a string_view.

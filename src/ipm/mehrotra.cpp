@@ -16,7 +16,9 @@ Mehrotra::Mehrotra(Context& context, const StandardForm& form, NewtonSolver& sol
       target_(form.bounds.count()),
       inexactness_(TUNE(ETA, 1)) {}
 
-bool Mehrotra::start(Iterate& point) { return least_squares_start(context_, form_, solver_, point); }
+bool Mehrotra::start(Iterate& point) {
+  return least_squares_start(context_, form_, solver_, point);
+}
 
 std::optional<StepLengths> Mehrotra::step(std::size_t iteration, const Residuals& residuals,
                                           Iterate& point) {
@@ -41,7 +43,8 @@ double Mehrotra::choose_centring(const Iterate& point, double mu) const {
   if (mu == 0) return 0;
   const StepLengths longest = steps_to_boundary(context_.comm(), point, direction_);
   const StepLengths affine{std::min(1.0, longest.primal), std::min(1.0, longest.dual)};
-  const double ratio = std::min(1.0, mu_after(context_.comm(), form_, point, direction_, affine) / mu);
+  const double ratio =
+      std::min(1.0, mu_after(context_.comm(), form_, point, direction_, affine) / mu);
   return ratio * ratio * ratio;
 }
 

@@ -19,7 +19,8 @@ bool NewtonSystem::factor(const Iterate& point, const Residuals& residuals, std:
     weights_[j] += point.z[k] * inverse_s_[k];
   });
   for (const std::size_t j : form_.bounds.free_variables()) {
-    weights_[j] += std::min(TUNE(FREEMAX, 1e-4), TUNE(FREE, 1e-2) * residuals.mu / (1 + point.x[j] * point.x[j]));
+    weights_[j] += std::min(TUNE(FREEMAX, 1e-4),
+                            TUNE(FREE, 1e-2) * residuals.mu / (1 + point.x[j] * point.x[j]));
   }
   for (double& weight : weights_) weight = 1 / weight;
   return solver_.factor(weights_, delta, iteration);
@@ -35,8 +36,9 @@ bool NewtonSystem::solve(ConstSpan target, double inexactness, Iterate& directio
     h_[j] -= sign * ((target[k] + z[k] * r.bound[k]) * inverse_s_[k] - z[k]);
   });
 
-  const Accuracy accuracy{.correction = inexactness * std::sqrt(r.mu),
-                          .primal = TUNE(PRIM, 1e-3) * std::max(max_norm(r.primal), TUNE(PRIMF, 1e-10))};
+  const Accuracy accuracy{
+      .correction = inexactness * std::sqrt(r.mu),
+      .primal = TUNE(PRIM, 1e-3) * std::max(max_norm(r.primal), TUNE(PRIMF, 1e-10))};
   step_.dy = direction.y;
   if (!solver_.solve({.dual = h_, .primal = r.primal}, accuracy, step_)) return false;
 

@@ -42,7 +42,9 @@ struct Iterate {
 
 inline Iterate zero_iterate(const StandardForm& form) {
   const std::size_t bounds = form.bounds.count();
-  return {.x = Vector(form.c.size()), .y = Vector(form.b.size()), .s = Vector(bounds),
+  return {.x = Vector(form.c.size()),
+          .y = Vector(form.b.size()),
+          .s = Vector(bounds),
           .z = Vector(bounds)};
 }
 

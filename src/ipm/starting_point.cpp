@@ -21,7 +21,8 @@ bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver
 
   const Vector zeros(form.c.size());
   NewtonStep step{.dx = {}, .dy = Vector(form.b.size()), .correction = {}};
-  if (!solver.solve({.dual = zeros, .primal = residual}, {.reduction = TUNE(SRED, 0.03)}, step)) return false;
+  if (!solver.solve({.dual = zeros, .primal = residual}, {.reduction = TUNE(SRED, 0.03)}, step))
+    return false;
   add_scaled(1, step.dx, point.x);
   form.bounds.for_each(
       [&](std::size_t k, std::size_t j, double sign) { point.s[k] = sign * point.x[j] - g[k]; });
@@ -32,10 +33,12 @@ bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver
 bool fit_dual(const StandardForm& form, NewtonSolver& solver, Iterate& point) {
   const Vector zeros(form.b.size());
   NewtonStep step{.dx = {}, .dy = zeros, .correction = {}};
-  if (!solver.solve({.dual = form.c, .primal = zeros}, {.reduction = TUNE(SRED, 0.03)}, step)) return false;
+  if (!solver.solve({.dual = form.c, .primal = zeros}, {.reduction = TUNE(SRED, 0.03)}, step))
+    return false;
   point.y = step.dy;
   Vector bound_counts(form.c.size());
-  form.bounds.for_each([&](std::size_t /*k*/, std::size_t j, double /*sign*/) { ++bound_counts[j]; });
+  form.bounds.for_each(
+      [&](std::size_t /*k*/, std::size_t j, double /*sign*/) { ++bound_counts[j]; });
   form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
     point.z[k] = sign * (step.correction[j] - step.dx[j]) / bound_counts[j];
   });
@@ -66,7 +69,8 @@ void move_inside(const Communicator& comm, const StandardForm& form, Iterate& po
   comm.sum_each(sums);
   shift(point.s, 0.5 * sums[0] / sums[2]);
   shift(point.z, 0.5 * sums[0] / sums[1]);
-  for (std::size_t k = 0; k < point.s.size(); ++k) point.z[k] *= std::min(1.0, 2 * far / point.s[k]);
+  for (std::size_t k = 0; k < point.s.size(); ++k)
+    point.z[k] *= std::min(1.0, 2 * far / point.s[k]);
   (void)form;
 }
 
@@ -75,8 +79,8 @@ void move_inside(const Communicator& comm, const StandardForm& form, Iterate& po
 bool least_squares_start(Context& context, const StandardForm& form, NewtonSolver& solver,
                          Iterate& point) {
   const Vector ones(form.c.size(), 1.0);
-  if (!solver.factor(ones, TUNE(SDELTA, 1e-8), 0) || !fit_primal(context.comm(), form, solver, point) ||
-      !fit_dual(form, solver, point)) {
+  if (!solver.factor(ones, TUNE(SDELTA, 1e-8), 0) ||
+      !fit_primal(context.comm(), form, solver, point) || !fit_dual(form, solver, point)) {
     return false;
   }
   move_inside(context.comm(), form, point);

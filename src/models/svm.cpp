@@ -18,9 +18,10 @@ Classes Classes::of(ConstSpan labels) {
   }
   for (std::size_t i = 0; i < labels.size(); ++i) {
     if (labels[i] == *lowest || labels[i] == *highest) continue;
-    throw InputError(fmt::format("there must be two classes, but sample {} has the label {}, "
-                                 "besides {} and {}",
-                                 i + 1, labels[i], *lowest, *highest));
+    throw InputError(
+        fmt::format("there must be two classes, but sample {} has the label {}, "
+                    "besides {} and {}",
+                    i + 1, labels[i], *lowest, *highest));
   }
   return {.negative = *lowest, .positive = *highest};
 }

@@ -23,9 +23,9 @@ constexpr double kSketchRows = 2;
 constexpr std::size_t kSketchNonzeros = 5;
 
 // Costs, in units of one multiply-add inside dsyrk.
-constexpr double kDenseEntryCost = 12;    // An entry of a pass, which waits for memory.
-constexpr double kSparseEntryCost = 30;   // The same, with an index and without vector code.
-constexpr double kScatterCost = 20;       // An update of the normal matrix from a sparse column.
+constexpr double kDenseEntryCost = 12;     // An entry of a pass, which waits for memory.
+constexpr double kSparseEntryCost = 30;    // The same, with an index and without vector code.
+constexpr double kScatterCost = 20;        // An update of the normal matrix from a sparse column.
 constexpr double kSketchColumnCost = 600;  // Ranking and hashing a column.
 constexpr double kExtraPasses = 8;         // What hybrid needs in an iteration beyond exact.
 
@@ -69,9 +69,10 @@ Precond choose_precond(Context& context, const ConstraintMatrix& matrix, const O
   if (options.precond != Precond::automatic) return options.precond;
   if (options.sketch_rows || options.sketch_nonzeros) return Precond::hybrid;
   const double ratio = exact_over_hybrid(context.comm(), matrix);
-  context.note(fmt::format("by operation counts, the exact normal matrix costs {:.2g} times as "
-                           "much as the hybrid sketch",
-                           ratio));
+  context.note(
+      fmt::format("by operation counts, the exact normal matrix costs {:.2g} times as "
+                  "much as the hybrid sketch",
+                  ratio));
   return ratio > 1 ? Precond::hybrid : Precond::exact;
 }
 

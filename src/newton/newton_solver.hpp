@@ -22,8 +22,8 @@ struct NewtonStep {
 /// e the residual of the second equation before the correction:
 struct Accuracy {
   double correction = 0;  ///< √(eᵀP⁻¹e) ≤ correction. This is the size of D⁻¹v, up to the sketch.
-  double reduction = 0;   ///< √(eᵀP⁻¹e) has fallen by this factor from the first guess.
-  double primal = 0;      ///< ‖e‖∞ ≤ primal. Only then may the correction be left out.
+  double reduction = 0;  ///< √(eᵀP⁻¹e) has fallen by this factor from the first guess.
+  double primal = 0;     ///< ‖e‖∞ ≤ primal. Only then may the correction be left out.
 };
 
 struct NewtonCounts {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 namespace skipm {
@@ -17,6 +18,8 @@ constexpr std::size_t kMaxRuns = 4;
 
 /// The inner solver aims this far below the target, since its residual drifts from the true one.
 constexpr double kAim = 0.95;
+
+constexpr double kRounding = 100 * std::numeric_limits<double>::epsilon();
 
 }  // namespace
 
@@ -66,6 +69,10 @@ bool NormalEquations::solve(const NewtonRhs& rhs, const Accuracy& accuracy, Newt
     const Outcome outcome = converge(rhs, accuracy, step);
     if (outcome == Outcome::out_of_time) return false;
     if (outcome == Outcome::converged) break;
+    if (outcome == Outcome::rounding_only) {
+      set_zero(step.correction);
+      return true;
+    }
 
     const std::size_t earlier_recoveries = counts_.recoveries;
     if (!recover(outcome == Outcome::too_slow    ? "the inner solver is too slow"
@@ -86,9 +93,9 @@ NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const A
   const Preconditioner::Kind kind = preconditioner_->kind();
   restart(rhs, step);
   // Without a correction the whole error stays in the primal equation.
-  const double target = std::max(
-      kind == Preconditioner::Kind::identity ? accuracy.primal : accuracy.correction,
-      accuracy.reduction * error_.natural);
+  const double target =
+      std::max(kind == Preconditioner::Kind::identity ? accuracy.primal : accuracy.correction,
+               accuracy.reduction * error_.natural);
   if (kind == Preconditioner::Kind::exact) {
     apply_inverse(update_);
     advance(rhs, step);
@@ -98,6 +105,7 @@ NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const A
   for (std::size_t run = 0;; ++run) {
     if (!std::isfinite(error_.natural)) return Outcome::not_finite;
     if (error_.natural <= target || error_.largest <= accuracy.primal) return Outcome::converged;
+    if (run > 0 && only_rounding_left(step)) return Outcome::rounding_only;
     if (context_.out_of_time()) return Outcome::out_of_time;
     if (steps_left == 0) return Outcome::too_slow;
     if (run == kMaxRuns) return Outcome::stagnated;
@@ -121,6 +129,12 @@ NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const A
       restart(rhs, step);
     }
   }
+}
+
+/// Whether e is no more than the rounding error of A dx, in which no preconditioner is at fault and
+/// which no correction should follow. The entries of A are scaled to about 1 or less.
+bool NormalEquations::only_rounding_left(const NewtonStep& step) const {
+  return error_.largest <= kRounding * std::sqrt(context_.comm().sum(dot(step.dx, step.dx)));
 }
 
 /// dx ← D² (Aᵀdy − h)

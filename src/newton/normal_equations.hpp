@@ -31,7 +31,7 @@ class NormalEquations final : public NewtonSolver {
   [[nodiscard]] NewtonCounts counts() const override { return counts_; }
 
  private:
-  enum class Outcome { converged, too_slow, stagnated, not_finite, out_of_time };
+  enum class Outcome { converged, rounding_only, too_slow, stagnated, not_finite, out_of_time };
 
   /// Sizes of the residual e, the same on every rank.
   struct Error {
@@ -42,6 +42,7 @@ class NormalEquations final : public NewtonSolver {
   bool build();
   bool recover(std::string_view symptom);
   Outcome converge(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step);
+  [[nodiscard]] bool only_rounding_left(const NewtonStep& step) const;
   void restart(const NewtonRhs& rhs, NewtonStep& step);
   void advance(const NewtonRhs& rhs, NewtonStep& step);
   void measure(const NewtonRhs& rhs, ConstSpan dy);
@@ -60,9 +61,9 @@ class NormalEquations final : public NewtonSolver {
   std::size_t failures_ = 0;  ///< In this iteration.
   NewtonCounts counts_;
 
-  Vector residual_;       ///< e
-  Vector half_solved_;    ///< R⁻ᵀe
-  Vector update_;         ///< To dy.
+  Vector residual_;     ///< e
+  Vector half_solved_;  ///< R⁻ᵀe
+  Vector update_;       ///< To dy.
   Error error_;
 };
 

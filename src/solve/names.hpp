@@ -18,7 +18,8 @@ struct Named {
 };
 
 constexpr auto names(Method /*tag*/) {
-  return std::to_array<Named<Method>>({{"auto", Method::automatic}, {"mehrotra", Method::mehrotra}});
+  return std::to_array<Named<Method>>(
+      {{"auto", Method::automatic}, {"mehrotra", Method::mehrotra}});
 }
 
 constexpr auto names(Precond /*tag*/) {

@@ -60,8 +60,8 @@ double largest_row_bound(const Problem& problem) {
 Quality measure_quality(const Communicator& comm, const Problem& problem,
                         const Solution& solution) {
   const auto slice = make_slice(problem.matrix);
-  Vector activity(problem.rows());      // A x
-  Vector price(problem.local_cols());   // Aᵀy
+  Vector activity(problem.rows());     // A x
+  Vector price(problem.local_cols());  // Aᵀy
   const auto weigh = [&](std::size_t first, Span block) {
     copy_to(block, Span(price).subspan(first));
     copy_to(ConstSpan(solution.x).subspan(first, block.size()), block);

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <utility>
 
+#include "ipm/tune.hpp"
 #include "matrix/storage.hpp"
 #include "presolve/scaling.hpp"
 #include "solve/quality.hpp"
-#include "ipm/tune.hpp"
 
 namespace skipm {
 namespace {
@@ -148,7 +148,8 @@ StandardForm Standardized::build_form(const Communicator& comm) {
 Solution Standardized::restore(const Iterate& point) const {
   const Problem& p = problem_;
   const Scaling& scaling = matrix_.scaling();
-  Solution solution{.x = Vector(p.local_cols()), .y = Vector(p.rows()), .z = Vector(matrix_.cols())};
+  Solution solution{
+      .x = Vector(p.local_cols()), .y = Vector(p.rows()), .z = Vector(matrix_.cols())};
   for (std::size_t i = 0; i < p.rows(); ++i) {
     solution.y[i] = with_allowed_sign(dual_scale_ * scaling.rows[i] * point.y[i], p.row_lower[i],
                                       p.row_upper[i], p.maximize ? -1 : 1);
@@ -164,7 +165,8 @@ Solution Standardized::restore(const Iterate& point) const {
       continue;
     }
     solution.z[j] = p.cost[j];
-    for_each_entry(p.matrix, j, [&](std::size_t i, double a) { solution.z[j] -= a * solution.y[i]; });
+    for_each_entry(p.matrix, j,
+                   [&](std::size_t i, double a) { solution.z[j] -= a * solution.y[i]; });
   }
   return solution;
 }

@@ -1,0 +1,30 @@
+#!/usr/bin/env bash
+# Runs the formatters' checks, the linters and the type checker on every tracked file, or on the
+# files given.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+install_packages build test python lint
+python_tools lint
+if (($# > 0)); then files=("$@"); else mapfile -t files < <(git ls-files); fi
+
+# on PATTERN COMMAND...: runs the command on the files whose names match.
+on() {
+  local pattern=$1
+  shift
+  echo "== $*"
+  printf '%s\n' "${files[@]}" | { grep -E "$pattern" || true; } | xargs --no-run-if-empty "$@"
+}
+
+on '\.[ch]pp$' clang-format --dry-run --Werror
+on '\.sh$|\.sbatch$|^\.ci/run$' shellcheck --external-sources
+on '\.py$' ruff format --check --no-cache
+on '\.py$' ruff check --no-cache
+on '^(scripts|examples)/.*\.py$' mypy --cache-dir "$build_dir/mypy"
+
+# clang-tidy cannot read another compiler's precompiled headers.
+configure "$build_dir/lint" -DSKIPM_TESTS=ON -DSKIPM_BENCHMARKS=ON \
+  -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
+on '\.cpp$' --max-procs="$jobs" --max-args=1 clang-tidy -p "$build_dir/lint" --quiet 2>&1 |
+  { grep -v ' warnings\? generated\.$' || true; }

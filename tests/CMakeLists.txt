@@ -1,0 +1,67 @@
+find_package(GTest REQUIRED)
+
+set(SKIPM_DATA_DIR "" CACHE PATH "Folder of the public test sets. Without it, their tests skip.")
+
+# Every test of the library runs on each number of ranks, and must hold on all of them.
+file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
+add_executable(unit_tests ${unit_sources} support/mpi_main.cpp support/fixtures.cpp)
+
+# These start the program, on the ranks that each test chooses.
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(cli_tests ${cli_sources} support/program.cpp)
+add_dependencies(cli_tests skipm_program)
+target_compile_definitions(
+  cli_tests PRIVATE SKIPM_PROGRAM="$<TARGET_FILE:skipm_program>"
+                    SKIPM_MPIEXEC="${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG}"
+                    SKIPM_EXAMPLES="${PROJECT_SOURCE_DIR}/examples")
+
+target_link_libraries(unit_tests PRIVATE skipm_tools GTest::gmock)
+target_link_libraries(cli_tests PRIVATE GTest::gmock GTest::gtest_main fmt::fmt
+                                        nlohmann_json::nlohmann_json)
+foreach(target IN ITEMS unit_tests cli_tests)
+  target_include_directories(${target} PRIVATE .)
+  target_precompile_headers(${target} PRIVATE <filesystem> <fstream> <random> <span> <fmt/format.h>
+                            <gmock/gmock.h>)
+  # The time to compile the tests outweighs the time that their own code runs.
+  target_compile_options(${target} PRIVATE -O0)
+endforeach()
+
+# Open MPI must be told that root, and more ranks than cores, are meant. Waiting ranks should yield,
+# and on one node there is no network to probe for.
+set(environment
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_pml=ob1 OMPI_MCA_odls_base_sigkill_timeout=0 SKIPM_DATA_DIR=${SKIPM_DATA_DIR})
+
+# The suite in a file some_name_test.cpp is SomeName.
+function(suite_of source variable)
+  get_filename_component(stem ${source} NAME_WE)
+  string(REGEX REPLACE "_test$" "" stem ${stem})
+  string(REPLACE "_" ";" words ${stem})
+  set(suite "")
+  foreach(word IN LISTS words)
+    string(SUBSTRING ${word} 0 1 head)
+    string(SUBSTRING ${word} 1 -1 tail)
+    string(TOUPPER ${head} head)
+    string(APPEND suite ${head}${tail})
+  endforeach()
+  set(${variable} ${suite} PARENT_SCOPE)
+endfunction()
+
+function(add_suite name timeout)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${timeout} ENVIRONMENT "${environment}"
+                                          FAIL_REGULAR_EXPRESSION " 0 tests from 0 test suites")
+endfunction()
+
+foreach(source IN LISTS unit_sources)
+  suite_of(${source} suite)
+  foreach(ranks RANGE 1 3)
+    add_suite(${suite}.${ranks} 180 ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+              $<TARGET_FILE:unit_tests> --gtest_filter=${suite}.*)
+  endforeach()
+endforeach()
+foreach(source IN LISTS cli_sources)
+  suite_of(${source} suite)
+  add_suite(${suite} 600 cli_tests --gtest_filter=${suite}.*)
+endforeach()

@@ -1,0 +1,38 @@
+#include "support/program.hpp"
+
+namespace skipm::test {
+namespace {
+
+class SvmCommand : public ProgramTest {
+ protected:
+  SvmCommand() { write("train", example("points.libsvm")); }
+};
+
+TEST_F(SvmCommand, TrainsWritesWeightsAndPredicts) {
+  write("test", "1 2:0.5 7:9\n-1 1:4 2:-0.5\n-1 2:1\n1 2:6\n");
+  for (const int ranks : {1, 2, 3}) {
+    const auto report = report_of(ranks, "svm train --weights w --test test --predictions labels");
+    EXPECT_NEAR(report.at("objective"), 0.5, 1e-7);
+    EXPECT_EQ(report.at("training_accuracy"), 1);
+    EXPECT_EQ(report.at("test_accuracy"), 0.75);
+    EXPECT_EQ(read("labels"), "1\n-1\n1\n1\n");
+    EXPECT_THAT(read("w"),
+                testing::ContainsRegex("# classes -1 1\nbias [^\n]+\n(.*\n)?2 0.(5|4999999)"));
+  }
+}
+
+TEST_F(SvmCommand, ASoftMarginHandlesOverlappingClasses) {
+  write("overlap", "1 1:1\n1 1:1\n0 1:-1\n0 1:-1\n1 1:-1\n");
+  EXPECT_NEAR(report_of(2, "svm overlap --soft-margin 10").at("objective"), 21, 1e-6);
+  expect_refusal(1, "svm overlap --soft-margin 0", "must be positive");
+}
+
+TEST_F(SvmCommand, ABadTestFileIsRefusedBeforeTraining) {
+  write("test", "1 2:1\n1 2:oops\n");
+  expect_refusal(2, "svm train --test test", "test:2: expected a number");
+  EXPECT_EQ(read(".out"), "");
+  expect_refusal(1, "svm train --predictions labels", "requires --test");
+}
+
+}  // namespace
+}  // namespace skipm::test

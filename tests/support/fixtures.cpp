@@ -1,0 +1,179 @@
+#include "support/fixtures.hpp"
+
+#include <fmt/ranges.h>
+
+#include <cmath>
+#include <random>
+
+#include "matrix/storage.hpp"
+
+namespace skipm::test {
+namespace {
+
+Lp with_default_bounds(Lp lp) {
+  lp.col_lower.resize(lp.cost.size(), 0);
+  lp.col_upper.resize(lp.cost.size(), kInf);
+  return lp;
+}
+
+Vector part(ConstSpan whole, const Share& share) {
+  const ConstSpan mine = whole.subspan(share.first, share.local);
+  return {mine.begin(), mine.end()};
+}
+
+}  // namespace
+
+FileTest::FileTest() {
+  if (world.is_root()) folder_ = make_temporary_folder();
+  world.broadcast(folder_);
+}
+
+FileTest::~FileTest() {
+  MPI_Barrier(world.handle());
+  std::error_code ignored;
+  if (world.is_root()) std::filesystem::remove_all(folder_, ignored);
+}
+
+std::string FileTest::path(std::string_view name) const {
+  return fmt::format("{}/{}", folder_, name);
+}
+
+std::string FileTest::write(std::string_view name, std::string_view content) {
+  MPI_Barrier(world.handle());
+  if (world.is_root()) write_file(path(name), content);
+  MPI_Barrier(world.handle());
+  return path(name);
+}
+
+std::size_t FileTest::files_in_folder() const {
+  MPI_Barrier(world.handle());
+  const auto count = std::distance(std::filesystem::directory_iterator(folder_), {});
+  return world.max(static_cast<std::size_t>(count));
+}
+
+std::ostream& operator<<(std::ostream& out, const Lp& lp) {
+  return out << fmt::format("{} {} + {}\nA {}\nrows {} {}\ncolumns {} {}",
+                            lp.maximize ? "max" : "min", lp.cost, lp.offset, lp.a, lp.row_lower,
+                            lp.row_upper, lp.col_lower, lp.col_upper);
+}
+
+Problem spread(const Lp& lp, const Share& cols, Storage storage) {
+  const Lp full = with_default_bounds(lp);
+  DenseColumns dense{.rows = lp.a.size(), .cols = cols.local, .values = {}};
+  SparseColumns sparse;
+  sparse.rows = lp.a.size();
+  for (std::size_t j = cols.first; j < cols.end(); ++j) {
+    for (std::size_t i = 0; i < lp.a.size(); ++i) {
+      dense.values.push_back(lp.a[i][j]);
+      if (lp.a[i][j] != 0) push_entry(sparse, i, lp.a[i][j]);
+    }
+    end_column(sparse);
+  }
+  return {.matrix = storage == Storage::dense ? Columns(dense) : Columns(sparse),
+          .cost = part(lp.cost, cols),
+          .col_lower = part(full.col_lower, cols),
+          .col_upper = part(full.col_upper, cols),
+          .row_lower = lp.row_lower,
+          .row_upper = lp.row_upper,
+          .offset = lp.offset,
+          .maximize = lp.maximize};
+}
+
+Problem spread(const Communicator& comm, const Lp& lp, Storage storage) {
+  return spread(lp, even_share(comm, lp.cost.size()), storage);
+}
+
+Vector gather(const Communicator& comm, ConstSpan local) {
+  const Share mine = share_of(comm, local.size());
+  Vector whole(mine.global);
+  copy_to(local, Span(whole).subspan(mine.first));
+  comm.sum_each(whole);
+  return whole;
+}
+
+Lp gather(const Communicator& comm, const Problem& problem) {
+  Lp lp{.a = std::vector(problem.rows(), Vector(problem.local_cols())),
+        .row_lower = problem.row_lower,
+        .row_upper = problem.row_upper,
+        .cost = gather(comm, problem.cost),
+        .col_lower = gather(comm, problem.col_lower),
+        .col_upper = gather(comm, problem.col_upper),
+        .offset = problem.offset,
+        .maximize = problem.maximize};
+  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+    for_each_entry(problem.matrix, j, [&](std::size_t i, double value) { lp.a[i][j] = value; });
+  }
+  for (Vector& row : lp.a) row = gather(comm, row);
+  return lp;
+}
+
+Vector share(const Communicator& comm, ConstSpan whole) {
+  return part(whole, even_share(comm, whole.size()));
+}
+
+Vector gaussian_vector(std::size_t size, std::uint64_t seed) {
+  std::mt19937_64 engine(seed);
+  std::normal_distribution<double> normal;
+  Vector values(size);
+  for (double& value : values) value = normal(engine);
+  return values;
+}
+
+Lp random_matrix(std::size_t rows, std::size_t cols, std::uint64_t seed, double density) {
+  std::mt19937_64 engine(seed);
+  std::bernoulli_distribution present(density);
+  Lp lp{.row_lower = Vector(rows), .row_upper = Vector(rows), .cost = Vector(cols)};
+  for (std::size_t i = 0; i < rows; ++i) {
+    for (double& entry : lp.a.emplace_back(gaussian_vector(cols, engine()))) {
+      if (!present(engine)) entry = 0;
+    }
+  }
+  return lp;
+}
+
+ConstraintMatrix unscaled(const Communicator& comm, const Problem& problem) {
+  return {comm, problem.matrix, {Vector(problem.rows(), 1), Vector(problem.local_cols(), 1)}, {}};
+}
+
+std::string error_of(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "no error";
+}
+
+void expect_optimal(const Communicator& comm, const Lp& given, const Result& result) {
+  constexpr double kTolerance = 2e-8;
+  const Lp lp = with_default_bounds(given);
+  const Vector x = gather(comm, result.solution.x);
+  const Vector z = gather(comm, result.solution.z);
+  const Vector& y = result.solution.y;
+  ASSERT_EQ(result.status, Status::optimal) << lp;
+
+  double dual_objective = 0;
+  const auto check_pair = [&](double lower, double value, double upper, double multiplier,
+                              double slack) {
+    EXPECT_TRUE(value >= lower - slack && value <= upper + slack) << value << '\n' << lp;
+    if (multiplier != 0)
+      dual_objective += multiplier * ((multiplier > 0) != lp.maximize ? lower : upper);
+  };
+  Vector reduced = lp.cost;
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    double terms = 1;
+    for (std::size_t j = 0; j < x.size(); ++j) terms += std::abs(lp.a[i][j] * x[j]);
+    check_pair(lp.row_lower[i], dot(lp.a[i], x), lp.row_upper[i], y[i], kTolerance * terms);
+    add_scaled(-y[i], lp.a[i], reduced);
+  }
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    check_pair(lp.col_lower[j], x[j], lp.col_upper[j], z[j], 0);
+  }
+  const double objective = dot(lp.cost, x);
+  EXPECT_THAT(z, near(reduced, kTolerance * (1 + max_norm(lp.cost)))) << lp;
+  EXPECT_NEAR(objective, dual_objective, kTolerance * (1 + std::abs(objective))) << lp;
+  EXPECT_NEAR(result.quality.objective, objective + lp.offset,
+              kTolerance * (1 + std::abs(objective)));
+}
+
+}  // namespace skipm::test
