@@ -24,6 +24,9 @@ if(NOT HDF5_IS_PARALLEL)
   message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} was built without MPI")
 endif()
 
+find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
+
 find_package(ZLIB REQUIRED)
 find_package(fmt 9 REQUIRED)
 find_package(hwy 1.0 REQUIRED)
@@ -36,8 +39,8 @@ add_library(skipm_dependencies INTERFACE)
 target_include_directories(
   skipm_dependencies SYSTEM
   INTERFACE ${CBLAS_INCLUDE_DIR} ${LAPACKE_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR}
-            ${FAST_FLOAT_INCLUDE_DIR})
+            ${FAST_FLOAT_INCLUDE_DIR} ${CHOLMOD_INCLUDE_DIR})
 target_link_libraries(
   skipm_dependencies
   INTERFACE PkgConfig::SLEPc PkgConfig::PETSc ${LAPACKE_LIBRARY} LAPACK::LAPACK hwy::hwy fmt::fmt
-            ${CMAKE_DL_LIBS})
+            ${CHOLMOD_LIBRARY} ${CMAKE_DL_LIBS})

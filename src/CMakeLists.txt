@@ -5,7 +5,7 @@ function(skipm_sources variable)
 endfunction()
 
 # The solver.
-skipm_sources(sources parallel matrix sketch newton ipm presolve solve)
+skipm_sources(sources parallel matrix sketch newton ipm presolve verify solve)
 add_library(skipm STATIC ${sources})
 add_library(skipm::skipm ALIAS skipm)
 target_compile_features(skipm PUBLIC cxx_std_20)

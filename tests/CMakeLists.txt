@@ -4,7 +4,8 @@ set(SKIPM_DATA_DIR "" CACHE PATH "Folder of the public test sets. Without it, th
 
 # Every test of the library runs on each number of ranks, and must hold on all of them.
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
-add_executable(unit_tests ${unit_sources} support/mpi_main.cpp support/fixtures.cpp)
+add_executable(unit_tests ${unit_sources} support/mpi_main.cpp support/fixtures.cpp
+                          support/planted.cpp)
 
 # These start the program, on the ranks that each test chooses.
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)

@@ -9,14 +9,18 @@
 namespace skipm {
 
 /// The outer, interior-point method.
-enum class Method { automatic, mehrotra };
+enum class Method {
+  automatic,    ///< mehrotra, and then homogeneous if that stalls or diverges.
+  mehrotra,     ///< The predictor-corrector method.
+  homogeneous,  ///< The self-dual model: slower, but it converges also when there is no optimum.
+};
 
 /// What stands in for the normal matrix A D² Aᵀ.
 enum class Precond {
   automatic,
   hybrid,  ///< The heaviest columns exactly, and a sketch of the rest.
   sketch,  ///< A sketch of every column.
-  exact,   ///< The matrix itself.
+  exact,   ///< The matrix itself, with a dense or a sparse factor.
   none,
 };
 
@@ -41,6 +45,8 @@ struct Options {
   std::optional<double> sketch_rows;
   /// Nonzeros in each column of the sketch. Default: 1 (CountSketch) for hybrid, 5 for sketch.
   std::optional<std::size_t> sketch_nonzeros;
+
+  bool presolve = true;
 
   /// A point is optimal when all three of its `Quality` measures are at most this.
   double tolerance = 1e-8;

@@ -11,6 +11,8 @@ namespace skipm {
 
 enum class Status {
   optimal,            ///< The point meets the tolerance on the problem as it was given.
+  infeasible,         ///< No point is feasible, as y and z prove.
+  unbounded,          ///< x is feasible, and the objective improves for ever along the ray.
   inaccurate,         ///< Progress ended before the tolerance was met.
   numerical_failure,  ///< A Newton system could not be solved.
   iteration_limit,
@@ -19,10 +21,16 @@ enum class Status {
 
 /// A primal-dual point. At an optimum cost = Aᵀy + z. When minimising, a positive multiplier
 /// belongs to a lower bound and a negative one to an upper bound; when maximising, the reverse.
+///
+/// Under `infeasible`, y and z are a Farkas ray instead: Aᵀy + z = 0, a positive entry belongs to a
+/// lower bound whatever the sense, and the entries times their bounds add up to 1. They are zero if
+/// some lower bound exceeds its own upper bound, which needs no proof.
 struct Solution {
   std::vector<double> x;  ///< This rank's columns.
   std::vector<double> y;  ///< All rows, the same on every rank.
   std::vector<double> z;  ///< This rank's columns.
+  /// Under `unbounded`, this rank's columns of a direction that improves the objective by 1.
+  std::vector<double> ray{};
 };
 
 /// How near a point is to optimal. With b the finite row bounds and c the costs:
@@ -31,7 +39,8 @@ struct Solution {
 ///     dual_residual   = maxⱼ |cⱼ − aⱼᵀy − zⱼ| / (1 + min(‖c‖∞, |cⱼ| + Σᵢ|aᵢⱼyᵢ|))
 ///     gap             = |objective − dual_objective| / (1 + min(|objective|, |cᵀx|))
 ///
-/// The minima keep one huge bound, cost or constant from excusing errors everywhere else.
+/// The minima keep one huge bound, cost or constant from excusing errors everywhere else. A
+/// violation counts only beyond the rounding error of its sum: 2⁻⁵² times its terms, up to 1e-7.
 struct Quality {
   double objective = 0;
   double dual_objective = 0;
@@ -40,7 +49,7 @@ struct Quality {
   double gap = 0;
 };
 
-/// The state after one outer iteration. Iteration 0 is the starting point.
+/// The state after one outer iteration. A starting point has the number of the steps before it.
 struct Iteration {
   std::size_t number = 0;
   Quality quality;  ///< An estimate, with the residuals relative to 1 + ‖b‖∞ and 1 + ‖c‖∞.
@@ -53,14 +62,14 @@ struct Iteration {
 
 struct Result {
   Status status = Status::numerical_failure;
-  Solution solution;  ///< Under every status, the best point found.
-  Quality quality;    ///< Of `solution`, measured on the problem as it was given.
+  Solution solution;  ///< Unless the status says otherwise, the best point found.
+  Quality quality;    ///< Of that point, measured on the problem as it was given.
 
   std::size_t iterations = 0;
   std::size_t inner_iterations = 0;  ///< Krylov steps, those for the starting point included.
   std::size_t recoveries = 0;        ///< How often a failed preconditioner was replaced.
 
-  // What the `automatic` options stood for.
+  // What the `automatic` options stood for in the end.
   Method method = Method::automatic;
   Precond precond = Precond::automatic;
   Krylov krylov = Krylov::automatic;

@@ -23,10 +23,12 @@ constexpr const char* kSolveFooter =
     R"(PETSc's own options, such as -ksp_view and -log_view, pass through.
 
 Exit codes:
-  0  optimal
+  0  optimal, infeasible or unbounded
   1  inaccurate or numerical_failure
   2  bad input or usage
   3  iteration_limit or time_limit)";
+
+constexpr const char* kModelFormats = "MPS, CPLEX LP (both also gzipped) or HDF5";
 
 template <typename Enum>
 CLI::Option* add_choice(CLI::App& app, const std::string& flag, Enum& target,
@@ -35,12 +37,9 @@ CLI::Option* add_choice(CLI::App& app, const std::string& flag, Enum& target,
   for (const auto& entry : names(target)) words.push_back(entry.name);
   const std::string choices = fmt::format("{}", fmt::join(words, ", "));
   const auto store = [&target, flag, choices](const std::string& word) {
-    for (const auto& entry : names(target)) {
-      if (entry.name != word) continue;
-      target = entry.value;
-      return;
-    }
-    throw InputError(fmt::format("{}: '{}' is not one of {}", flag, word, choices));
+    const auto value = value_named<Enum>(word);
+    if (!value) throw InputError(fmt::format("{}: '{}' is not one of {}", flag, word, choices));
+    target = *value;
   };
   return app.add_option_function<std::string>(flag, store, description + ": " + choices)
       ->type_name("NAME");
@@ -101,17 +100,21 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
                           "Nonzeros per sketch column (hybrid 1, sketch 5)");
   add_number<std::uint64_t>(app, "--seed", options.seed, "Seed of the sketches (default 0)");
   add_number<int>(app, "--threads", settings.threads, "BLAS threads per rank (default 1)");
+  app.add_flag_callback(
+      "--no-presolve", [&options] { options.presolve = false; }, "Solve the model as it is");
   app.add_flag("--relax-integers", settings.relax_integers,
                "Solve the relaxation of a model with integer variables");
 }
 
 void add_solve(CLI::App& app, SolveCommand& command) {
-  add_path(app, "MODEL", command.model_path, "MPS (also gzipped) or HDF5")->required();
+  add_path(app, "MODEL", command.model_path, kModelFormats)->required();
   add_solve_settings(app, command.settings);
 }
 
 void add_svm(CLI::App& app, SvmCommand& command) {
-  add_path(app, "DATA", command.data_path, "Two-class samples in LIBSVM format")->required();
+  add_path(app, "DATA", command.data_path, "Two-class samples, as LIBSVM or CSV")->required();
+  app.add_option("--label-column", command.label_column, "In CSV: a name, or a number from 1")
+      ->type_name("NAME");
   add_number<double>(app, "--soft-margin", command.margin_cost,
                      "Cost C of a margin violation (default: a hard margin)");
   add_path(app, "--weights", command.weights_path, "Write the bias and the nonzero weights");
@@ -130,12 +133,30 @@ void add_generate(CLI::App& app, GenerateCommand& command) {
   add_number<std::uint64_t>(app, "--seed", recipe.seed, "Seed (default 0)");
   const CLI::Option* nonzeros = add_number<std::size_t>(
       app, "--nnz", recipe.column_nonzeros, "Nonzeros per column of sparse (default 2)");
-  add_path(app, "--output", command.output_path, "The model (.h5, .mps or .mps.gz)")->required();
+  add_path(app, "--output", command.output_path, "The model (.h5, .mps or .lp)")->required();
   app.callback([&recipe, nonzeros] {
     if (nonzeros->count() > 0 && recipe.family != Family::sparse) {
       throw InputError("--nnz applies only to the family sparse");
     }
   });
+}
+
+void add_check(CLI::App& app, CheckCommand& command) {
+  app.footer("Exit codes: 0 accepted, 1 rejected, 2 bad input or usage.");
+  add_path(app, "MODEL", command.model_path, kModelFormats)->required();
+  add_path(app, "SOLUTION", command.solution_path, "A solution or certificate (.h5 or .sol)")
+      ->required();
+  add_number<double>(app, "--tol", command.tolerance,
+                     fmt::format("Relative errors to accept (default {})", command.tolerance));
+  app.add_flag("--relax-integers", command.relax_integers,
+               "Do not warn that integrality is not checked");
+}
+
+void add_convert(CLI::App& app, ConvertCommand& command) {
+  add_path(app, "IN", command.input_path, kModelFormats)->required();
+  add_path(app, "OUT", command.output_path, "Ends in .h5, .mps, .lp, .mps.gz or .lp.gz")
+      ->required();
+  app.add_flag("--relax-integers", command.relax_integers, "Write the LP relaxation");
 }
 
 }  // namespace
@@ -150,9 +171,14 @@ Command parse_arguments(const std::vector<std::string>& words) {
   SolveCommand solve;
   SvmCommand svm;
   GenerateCommand generate;
+  CheckCommand check;
+  ConvertCommand convert;
   add_solve(*app.add_subcommand("solve", "Solve a linear program"), solve);
   add_svm(*app.add_subcommand("svm", "Train an l1-regularised support vector machine"), svm);
   add_generate(*app.add_subcommand("generate", "Write a random test problem"), generate);
+  add_check(*app.add_subcommand("check", "Verify a solution or certificate against a model"),
+            check);
+  add_convert(*app.add_subcommand("convert", "Write a model in another format"), convert);
   app.footer(kFooter);
 
   try {
@@ -170,6 +196,8 @@ Command parse_arguments(const std::vector<std::string>& words) {
   if (app.got_subcommand("solve")) return solve;
   if (app.got_subcommand("svm")) return svm;
   if (app.got_subcommand("generate")) return generate;
+  if (app.got_subcommand("check")) return check;
+  if (app.got_subcommand("convert")) return convert;
   throw InputError("a command is needed, such as 'skipm solve MODEL' (see --help)");
 }
 

@@ -27,6 +27,7 @@ struct SolveCommand {
 
 struct SvmCommand {
   std::string data_path;
+  std::string label_column;
   std::optional<double> margin_cost;
   std::string weights_path;
   std::string test_path;
@@ -39,12 +40,26 @@ struct GenerateCommand {
   std::string output_path;
 };
 
+struct CheckCommand {
+  std::string model_path;
+  std::string solution_path;
+  double tolerance = 1e-6;
+  bool relax_integers = false;
+};
+
+struct ConvertCommand {
+  std::string input_path;
+  std::string output_path;
+  bool relax_integers = false;
+};
+
 /// --help or --version.
 struct PrintCommand {
   std::string text;
 };
 
-using Command = std::variant<PrintCommand, SolveCommand, SvmCommand, GenerateCommand>;
+using Command = std::variant<PrintCommand, SolveCommand, SvmCommand, GenerateCommand, CheckCommand,
+                             ConvertCommand>;
 
 /// `words` are the arguments after the program's name. Throws InputError.
 Command parse_arguments(const std::vector<std::string>& words);

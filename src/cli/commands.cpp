@@ -4,6 +4,7 @@
 
 #include "cli/solve_run.hpp"
 #include "io/model_file.hpp"
+#include "solve/validation.hpp"
 
 namespace skipm::cli {
 
@@ -30,6 +31,27 @@ int run(const Communicator& comm, const GenerateCommand& command) {
   Log(comm, false)
       .item("Wrote", "{}: {}, {} x {}, seed {}", command.output_path, model.name, recipe.rows,
             recipe.cols, recipe.seed);
+  return kExitSuccess;
+}
+
+int run(const Communicator& comm, const ConvertCommand& command) {
+  const Log log(comm, false);
+  require_model_output(comm, command.output_path);
+  require_distinct_files(comm, {command.input_path}, {command.output_path});
+  Model model = read_model(comm, command.input_path);
+  blaming(command.input_path, [&] { validate(comm, model.problem); });
+  for (const std::string& warning : model.warnings)
+    log.warning(command.input_path + ": " + warning);
+  if (command.relax_integers) {
+    model.integer.clear();
+    model.integer_cols = model.semicontinuous_cols = 0;
+  }
+  for (const std::string& change : fit_to_format(comm, model, command.output_path)) {
+    log.warning(command.output_path + ": " + change);
+  }
+  write_model(comm, model, command.output_path);
+  log.item("Wrote", "{}: {} x {}", command.output_path, model.problem.rows(),
+           comm.sum(model.problem.local_cols()));
   return kExitSuccess;
 }
 

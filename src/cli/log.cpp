@@ -94,9 +94,13 @@ void Log::summary(const Result& result, const RunFacts& facts) const {
   const Quality& quality = result.quality;
   line("");
   item("Status", "{}", name_of(result.status));
-  item("Objective", "{:.12g}", quality.objective);
-  item("Residuals", "primal {:.2e}, dual {:.2e}, gap {:.2e}", quality.primal_residual,
-       quality.dual_residual, quality.gap);
+  if (result.status == Status::infeasible || result.status == Status::unbounded) {
+    item("Proof", "verified on the model as given; --solution writes it");
+  } else {
+    item("Objective", "{:.12g}", quality.objective);
+    item("Residuals", "primal {:.2e}, dual {:.2e}, gap {:.2e}", quality.primal_residual,
+         quality.dual_residual, quality.gap);
+  }
   item("Iterations", "{} outer ({}), {} inner ({}, preconditioner {})", result.iterations,
        name_of(result.method), result.inner_iterations, name_of(result.krylov),
        name_of(result.precond));

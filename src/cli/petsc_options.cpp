@@ -26,7 +26,8 @@ bool is_petsc_option(std::string_view word) {
 bool is_value(const std::string& word) {
   if (word.starts_with('-')) return parse_number(word).has_value();
   std::error_code ignored;
-  return !is_one_of(word, {"solve", "svm", "generate"}) && !std::filesystem::exists(word, ignored);
+  return !is_one_of(word, {"solve", "svm", "generate", "check", "convert"}) &&
+         !std::filesystem::exists(word, ignored);
 }
 
 }  // namespace

@@ -19,6 +19,8 @@ namespace {
 int exit_code(Status status) {
   switch (status) {
     case Status::optimal:
+    case Status::infeasible:
+    case Status::unbounded:
       return kExitSuccess;
     case Status::inaccurate:
     case Status::numerical_failure:
@@ -73,11 +75,12 @@ const Result& SolveRun::solve(const Model& model, const std::string& path) {
   facts_.rows = problem.rows();
   facts_.cols = comm_.sum(problem.local_cols());
   facts_.read_seconds = clock_.seconds();
-  if (model.integer_cols > 0 && !settings_.relax_integers) {
+  const std::size_t discrete = model.integer_cols + model.semicontinuous_cols;
+  if (discrete > 0 && !settings_.relax_integers) {
     throw InputError(
         fmt::format("{}: {} variables are integer or semi-continuous; pass "
                     "--relax-integers to solve the LP relaxation",
-                    path, model.integer_cols));
+                    path, discrete));
   }
   log_.banner();
   log_.problem(path, problem, facts_.read_seconds);

@@ -27,9 +27,9 @@ void write_weights(const Communicator& comm, const Hyperplane& plane, const Samp
 }
 
 /// Logs and reports the share of the samples that are classified rightly. Returns the predictions.
-Vector assess(SolveRun& run, const std::string& set, const Scores& scores, const Classes& classes,
+Labels assess(SolveRun& run, const std::string& set, const Scores& scores, const Classes& classes,
               double bias) {
-  Vector predictions;
+  Labels predictions;
   std::size_t right = 0;
   for (std::size_t i = 0; i < scores.labels.size(); ++i) {
     predictions.push_back(classes.predict(scores.products[i] + bias));
@@ -56,19 +56,20 @@ void assess_training(const Communicator& comm, SolveRun& run, const Samples& sam
 
 void assess_test(const Communicator& comm, SolveRun& run, const SvmCommand& command,
                  const Samples& samples, const Classes& classes, const Hyperplane& plane) {
-  const Scores scores = score_samples(comm, command.test_path, samples.numbers, plane.weights);
-  const auto strangers = std::count_if(scores.labels.begin(), scores.labels.end(), [&](double y) {
-    return y != classes.negative && y != classes.positive;
-  });
+  const Scores scores =
+      score_samples(comm, command.test_path, samples.label_column, samples.numbers, plane.weights);
+  const auto strangers = std::count_if(
+      scores.labels.begin(), scores.labels.end(),
+      [&](const std::string& y) { return y != classes.negative && y != classes.positive; });
   if (strangers > 0) {
     run.log().warning(fmt::format("{}: {} labels are neither {} nor {}, and count as errors",
                                   command.test_path, strangers, classes.negative,
                                   classes.positive));
   }
-  const Vector predictions = assess(run, "test", scores, classes, plane.bias);
+  const Labels predictions = assess(run, "test", scores, classes, plane.bias);
   if (command.predictions_path.empty()) return;
   TextWriter out(comm, command.predictions_path);
-  for (const double label : predictions) out.print("{}\n", label);
+  for (const std::string& label : predictions) out.print("{}\n", label);
   out.commit();
 }
 
@@ -80,16 +81,22 @@ int run(const Communicator& comm, const SvmCommand& command) {
   }
   SolveRun run(comm, command.settings, {command.data_path, command.test_path},
                {command.weights_path, command.predictions_path});
-  const Samples samples = read_samples(comm, command.data_path);
+  const Samples samples = read_samples(comm, command.data_path, command.label_column);
   const Classes classes = blaming(command.data_path, [&] { return Classes::of(samples.labels); });
   // A fault in the test file should show before the training, not after.
-  if (!command.test_path.empty()) score_samples(comm, command.test_path, {}, {});
+  if (!command.test_path.empty())
+    score_samples(comm, command.test_path, samples.label_column, {}, {});
 
   Model model;
   model.problem =
       formulate_svm(comm, samples.features, samples.labels, classes, command.margin_cost);
   const Result& result = run.solve(model, command.data_path);
   run.conclude(model);
+  if (result.status == Status::infeasible) {
+    run.log().warning(
+        "no hyperplane separates the classes, so there are no weights: pass --soft-margin");
+    return run.finish();
+  }
 
   const Hyperplane plane = extract_hyperplane(comm, samples.features, result.solution.x,
                                               command.settings.options.tolerance);

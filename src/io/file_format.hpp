@@ -6,7 +6,7 @@
 
 namespace skipm {
 
-enum class FileFormat { unknown, mps, hdf5, sol };
+enum class FileFormat { unknown, mps, lp, hdf5, sol, csv };
 
 /// By the extension, in either case. A text format's may be followed by ".gz".
 inline FileFormat format_of(std::string_view path) {
@@ -15,6 +15,8 @@ inline FileFormat format_of(std::string_view path) {
   if (is_one_of(extension(), {".gz"})) path.remove_suffix(extension().size());
   if (is_one_of(extension(), {".mps", ".qps"})) return FileFormat::mps;
   if (is_one_of(extension(), {".sol"})) return FileFormat::sol;
+  if (is_one_of(extension(), {".lp"})) return FileFormat::lp;
+  if (is_one_of(extension(), {".csv", ".tsv"})) return FileFormat::csv;
   return FileFormat::unknown;
 }
 

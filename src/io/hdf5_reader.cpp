@@ -7,6 +7,7 @@
 #include <memory>
 #include <utility>
 
+#include "io/file_format.hpp"
 #include "io/line_reader.hpp"
 #include "skipm/error.hpp"
 
@@ -41,12 +42,16 @@ bool holds_one_value(const Handle& attribute) {
   return H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute.get())).get()) == 1;
 }
 
-}  // namespace
-
 bool is_hdf5_file(const std::string& path) {
   hdf5::silence();
   std::error_code ignored;
   return std::filesystem::is_regular_file(path, ignored) && H5Fis_hdf5(path.c_str()) > 0;
+}
+
+}  // namespace
+
+bool reads_as_hdf5(const Communicator& comm, const std::string& path) {
+  return format_of(path) == FileFormat::hdf5 || comm.agree(comm.is_root() && is_hdf5_file(path));
 }
 
 template <typename Work>

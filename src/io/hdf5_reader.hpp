@@ -7,6 +7,7 @@
 
 #include "io/hdf5.hpp"
 #include "matrix/vectors.hpp"
+#include "parallel/communicator.hpp"
 #include "skipm/problem.hpp"
 
 namespace skipm {
@@ -52,7 +53,7 @@ class Hdf5Reader {
   hdf5::Handle file_;
 };
 
-/// Whether the file begins like an HDF5 file.
-bool is_hdf5_file(const std::string& path);
+/// Whether a file is HDF5, by its extension or by its first bytes. Collective.
+bool reads_as_hdf5(const Communicator& comm, const std::string& path);
 
 }  // namespace skipm

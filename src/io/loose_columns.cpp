@@ -141,6 +141,7 @@ void distribute(const Communicator& comm, LooseColumns loose, std::size_t rows, 
     problem.cost.push_back(column.cost);
     problem.col_lower.push_back(column.lower);
     problem.col_upper.push_back(column.upper);
+    model.integer.push_back(column.integer);
   }
   slice.matrix.rows = rows;
   problem.matrix = std::move(slice.matrix);

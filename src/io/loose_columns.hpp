@@ -21,6 +21,7 @@ struct LooseColumns {
     double cost = 0;
     double lower = 0;
     double upper = kInfinity;
+    bool integer = false;
   };
 
   struct Entry {

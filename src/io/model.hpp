@@ -17,8 +17,16 @@ struct Model {
   std::string name;
   std::vector<std::string> row_names;  ///< All rows, or none if the file has no names.
   std::vector<std::string> col_names;  ///< This rank's columns, or none.
-  std::size_t integer_cols = 0;        ///< Over all ranks. `problem` is their relaxation.
-  std::vector<std::string> warnings;   ///< The same on every rank.
+  /// `problem` is the relaxation of these. The counts are over all ranks.
+  std::vector<bool> integer;  ///< This rank's columns, or none.
+  std::size_t integer_cols = 0;
+  std::size_t semicontinuous_cols = 0;
+
+  std::vector<std::string> warnings;  ///< The same on every rank.
+
+  [[nodiscard]] bool is_integer(std::size_t local) const {
+    return !integer.empty() && integer[local];
+  }
 
   /// Unnamed rows and columns are called r0, r1, … and x0, x1, …
   [[nodiscard]] std::string row_name(std::size_t i) const {

@@ -1,14 +1,24 @@
 #include "io/model_file.hpp"
 
+#include <algorithm>
+
 #include "io/atomic_file.hpp"
 #include "io/file_format.hpp"
 #include "io/hdf5_model.hpp"
 #include "io/hdf5_reader.hpp"
+#include "io/lp.hpp"
+#include "io/lp_tokens.hpp"
 #include "io/mps.hpp"
 #include "skipm/error.hpp"
 
 namespace skipm {
 namespace {
+
+/// Readers take a leading $ or * for a comment.
+bool is_portable_mps_name(const std::string& name) {
+  return std::none_of(name.begin(), name.end(), is_blank) && !name.starts_with('$') &&
+         !name.starts_with('*');
+}
 
 using ModelWriter = void (*)(const Communicator&, const Model&, const std::string&);
 
@@ -18,18 +28,54 @@ ModelWriter writer_for(const std::string& path) {
       return write_hdf5_model;
     case FileFormat::mps:
       return write_mps;
+    case FileFormat::lp:
+      return write_lp;
     default:
-      throw InputError(path + ": the name of a model must end in .h5, .mps or .mps.gz");
+      throw InputError(path +
+                       ": the name of a model must end in .h5, .mps, .lp, .mps.gz or .lp.gz");
   }
 }
 
 }  // namespace
 
 Model read_model(const Communicator& comm, const std::string& path) {
-  if (format_of(path) == FileFormat::hdf5 || comm.agree(comm.is_root() && is_hdf5_file(path))) {
-    return read_hdf5_model(comm, path);
+  if (reads_as_hdf5(comm, path)) return read_hdf5_model(comm, path);
+  return format_of(path) == FileFormat::lp ? read_lp(comm, path) : read_mps(comm, path);
+}
+
+std::vector<std::string> fit_to_format(const Communicator& comm, Model& model,
+                                       const std::string& path) {
+  const FileFormat format = format_of(path);
+  const Problem& problem = model.problem;
+  if (model.semicontinuous_cols > 0 || (format == FileFormat::hdf5 && model.integer_cols > 0)) {
+    throw InputError(path +
+                     ": the model's integer or semi-continuous variables cannot be written there; "
+                     "pass --relax-integers to write the LP relaxation");
   }
-  return read_mps(comm, path);
+  if (format == FileFormat::hdf5) return {};
+
+  std::vector<std::string> changes;
+  const auto fits = [&](const std::string& name) {
+    return format == FileFormat::lp ? lp::is_portable_name(name) : is_portable_mps_name(name);
+  };
+  for (const auto& [names, kind] :
+       {std::pair(&model.row_names, "rows"), std::pair(&model.col_names, "columns")}) {
+    if (!comm.any(!std::all_of(names->begin(), names->end(), fits))) continue;
+    names->clear();
+    changes.push_back(
+        fmt::format("the {} are renamed, since the format does not allow their names", kind));
+  }
+  for (std::size_t i = 0; i < problem.rows(); ++i) {
+    const double width = problem.row_upper[i] - problem.row_lower[i];
+    if (format == FileFormat::mps && width < 0) {
+      throw InputError(fmt::format("{}: MPS cannot express the crossed bounds of row {}", path, i));
+    }
+    if (format == FileFormat::lp && width != 0 && std::isfinite(width)) {
+      changes.emplace_back("each ranged row is written as two rows");
+      break;
+    }
+  }
+  return changes;
 }
 
 void require_model_output(const Communicator& comm, const std::string& path) {

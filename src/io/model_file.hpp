@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "io/model.hpp"
 #include "parallel/communicator.hpp"
@@ -13,6 +14,11 @@ Model read_model(const Communicator& comm, const std::string& path);
 
 /// Throws InputError unless write_model() could write `path`. Collective.
 void require_model_output(const Communicator& comm, const std::string& path);
+
+/// Drops names that the format of `path` does not allow, and returns what a user should know about
+/// the file. Throws InputError if the format cannot express the model. Collective.
+std::vector<std::string> fit_to_format(const Communicator& comm, Model& model,
+                                       const std::string& path);
 
 /// Writes a model in the format of the extension. Collective.
 void write_model(const Communicator& comm, const Model& model, const std::string& path);

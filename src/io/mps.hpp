@@ -10,7 +10,7 @@ namespace skipm {
 /// Reads MPS in free form or, failing that, in fixed form. Collective.
 Model read_mps(const Communicator& comm, const std::string& path);
 
-/// Writes MPS in free form. Collective.
+/// Writes MPS in free form, so the names must hold no blanks. Collective.
 void write_mps(const Communicator& comm, const Model& model, const std::string& path);
 
 }  // namespace skipm

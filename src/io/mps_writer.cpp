@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "io/mps.hpp"
@@ -16,7 +17,10 @@ class MpsWriter {
       : model_(model),
         problem_(model.problem),
         first_col_(comm.sum_before(problem_.local_cols())),
-        out_(comm, path) {}
+        out_(comm, path) {
+    const auto& names = model.row_names;
+    while (std::find(names.begin(), names.end(), objective_) != names.end()) objective_ += '_';
+  }
 
   void write() {
     out_.print("NAME {}\n", model_.name);
@@ -40,7 +44,7 @@ class MpsWriter {
   }
 
   void write_rows() {
-    out_.print("ROWS\n N  obj\n");
+    out_.print("ROWS\n N  {}\n", objective_);
     for (std::size_t i = 0; i < problem_.rows(); ++i) {
       out_.print(" {}  {}\n", row_type(i), model_.row_name(i));
     }
@@ -49,16 +53,18 @@ class MpsWriter {
   void write_columns() {
     for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
       const std::string name = model_.col_name(j, first_col_);
-      out_.print("    {:<8}  {:<8}  {}\n", name, "obj", problem_.cost[j]);
+      if (model_.is_integer(j)) out_.print("    MARKER    'MARKER'  'INTORG'\n");
+      out_.print("    {:<8}  {:<8}  {}\n", name, objective_, problem_.cost[j]);
       for_each_entry(problem_.matrix, j, [&](std::size_t i, double value) {
         out_.print("    {:<8}  {:<8}  {}\n", name, model_.row_name(i), value);
       });
+      if (model_.is_integer(j)) out_.print("    MARKER    'MARKER'  'INTEND'\n");
     }
   }
 
   void write_rhs_and_ranges() {
     out_.print("RHS\n");
-    if (problem_.offset != 0) out_.print("    RHS       {:<8}  {}\n", "obj", -problem_.offset);
+    if (problem_.offset != 0) out_.print("    RHS       {:<8}  {}\n", objective_, -problem_.offset);
     for (std::size_t i = 0; i < problem_.rows(); ++i) {
       const double rhs = row_type(i) == 'L' ? problem_.row_upper[i] : problem_.row_lower[i];
       if (rhs == 0) continue;
@@ -87,6 +93,9 @@ class MpsWriter {
         out_.print(" LO BOUND     {:<8}  {}\n", name, lower);
       }
       if (std::isfinite(upper)) out_.print(" UP BOUND     {:<8}  {}\n", name, upper);
+      // An integer column without bounds would be read as binary.
+      if (model_.is_integer(j) && lower == 0 && std::isinf(upper))
+        out_.print(" PL BOUND     {}\n", name);
     }
   }
 
@@ -94,6 +103,7 @@ class MpsWriter {
   const Problem& problem_;
   std::size_t first_col_;
   TextWriter out_;
+  std::string objective_ = "obj";
 };
 
 }  // namespace

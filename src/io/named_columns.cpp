@@ -26,16 +26,20 @@ void NamedColumns::set_upper(std::size_t col, double bound) {
 }
 
 void NamedColumns::move_into(Model& model) {
-  std::size_t discrete = 0;
+  std::size_t integer = 0;
+  std::size_t semicontinuous = 0;
   for (std::size_t col = 0; col < count(); ++col) {
-    if (marks_[col].integer || marks_[col].semicontinuous) ++discrete;
+    LooseColumns::Column& column = loose_.columns[col];
+    column.integer = marks_[col].integer;
+    if (column.integer) ++integer;
     if (marks_[col].semicontinuous) {
-      LooseColumns::Column& column = loose_.columns[col];
+      ++semicontinuous;
       column.lower = std::min(column.lower, 0.0);
       column.upper = std::max(column.upper, 0.0);
     }
   }
-  model.integer_cols = comm_.sum(discrete);
+  model.integer_cols = comm_.sum(integer);
+  model.semicontinuous_cols = comm_.sum(semicontinuous);
   index_ = {};
   Problem& problem = model.problem;
   distribute(comm_, std::move(loose_), problem.rows(), model);

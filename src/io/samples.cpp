@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <utility>
 
+#include "io/file_format.hpp"
 #include "io/loose_columns.hpp"
 #include "io/tokens.hpp"
 #include "matrix/storage.hpp"
@@ -18,71 +18,27 @@ namespace {
 /// What a feature costs in memory, from reading to solving, even if no sample has it.
 constexpr double kBytesPerFeature = 500;
 
-struct Feature {
-  std::uint32_t number = 0;
-  std::string_view value;  ///< Left as text, for the one rank that wants it.
-};
-
-Feature parse_feature(const LineReader& reader, std::string_view word) {
-  Feature feature;
-  const char* const end = word.data() + word.size();
-  const auto [stop, error] = std::from_chars(word.data(), end, feature.number);
-  if (error == std::errc::result_out_of_range) {
-    reader.fail("the index in " + in_quotes(word) + " is too large");
-  }
-  if (error != std::errc{} || stop == end || *stop != ':') {
-    reader.fail("expected index:value, found " + in_quotes(word));
-  }
-  feature.value = {stop + 1, end};
-  return feature;
-}
-
-void require_distinct(const LineReader& reader, std::vector<std::uint32_t>& numbers) {
-  if (!std::is_sorted(numbers.begin(), numbers.end())) std::sort(numbers.begin(), numbers.end());
-  const auto repeat = std::adjacent_find(numbers.begin(), numbers.end());
-  if (repeat != numbers.end()) reader.fail(fmt::format("the index {} appears twice", *repeat));
-}
-
-/// Calls visit(reader, sample, feature) on each feature of each sample, and returns the labels.
-template <typename Visit>
-Vector scan_samples(const std::string& path, Visit visit) {
-  LineReader reader(path);
-  Vector labels;
-  std::vector<std::uint32_t> numbers;
-  while (const auto line = reader.next()) {
-    std::string_view rest = line->substr(0, line->find('#'));
-    const std::string_view label = take_word(rest);
-    if (label.empty()) continue;
-    if (labels.size() == kMaxRows) reader.fail("too many samples");
-    labels.push_back(read_finite_number(reader, label));
-    numbers.clear();
-    for (auto word = take_word(rest); !word.empty(); word = take_word(rest)) {
-      if (word.starts_with("qid:")) continue;
-      const Feature feature = parse_feature(reader, word);
-      numbers.push_back(feature.number);
-      visit(reader, labels.size() - 1, feature);
-    }
-    require_distinct(reader, numbers);
-  }
-  if (labels.empty()) reader.fail("the file holds no samples");
-  return labels;
+Labels scan(const std::string& path, std::string& label_column, CellVisitor visit) {
+  if (format_of(path) == FileFormat::csv) return scan_csv(path, label_column, visit);
+  return scan_libsvm(path, visit);
 }
 
 }  // namespace
 
-Samples read_samples(const Communicator& comm, const std::string& path) {
+Samples read_samples(const Communicator& comm, const std::string& path, std::string label_column) {
   Samples samples;
+  samples.label_column = std::move(label_column);
   LooseColumns loose;  // Feature f is column f / size on rank f % size.
   std::size_t first = 1;
   std::size_t end = 1;
   fail_together(comm, [&] {
-    samples.labels =
-        scan_samples(path, [&](const LineReader& reader, std::size_t sample, Feature f) {
-          first = std::min<std::size_t>(first, f.number);
-          end = std::max(end, std::size_t{f.number} + 1);
-          if (f.number % comm.size() != comm.rank()) return;
-          loose.add_entry(f.number / comm.size(), sample, read_finite_number(reader, f.value));
-        });
+    samples.labels = scan(path, samples.label_column, [&](const Cell& cell) {
+      first = std::min<std::size_t>(first, cell.feature);
+      end = std::max(end, std::size_t{cell.feature} + 1);
+      if (cell.feature % comm.size() != comm.rank()) return;
+      const double value = read_finite_number(cell.reader, cell.text);
+      if (value != 0) loose.add_entry(cell.feature / comm.size(), cell.sample, value);
+    });
   });
 
   require_memory(comm, kBytesPerFeature * static_cast<double>(end / comm.size()),
@@ -102,17 +58,16 @@ Samples read_samples(const Communicator& comm, const std::string& path) {
   return samples;
 }
 
-Scores score_samples(const Communicator& comm, const std::string& path, const Share& numbers,
-                     ConstSpan weights) {
+Scores score_samples(const Communicator& comm, const std::string& path, std::string label_column,
+                     const Share& numbers, ConstSpan weights) {
   Scores scores;
   fail_together(comm, [&] {
-    scores.labels =
-        scan_samples(path, [&](const LineReader& reader, std::size_t sample, Feature f) {
-          const double value = read_finite_number(reader, f.value);
-          if (f.number < numbers.first || f.number >= numbers.end()) return;
-          scores.products.resize(sample + 1);
-          scores.products.back() += weights[f.number - numbers.first] * value;
-        });
+    scores.labels = scan(path, label_column, [&](const Cell& cell) {
+      const double value = read_finite_number(cell.reader, cell.text);
+      if (cell.feature < numbers.first || cell.feature >= numbers.end()) return;
+      scores.products.resize(cell.sample + 1);
+      scores.products.back() += weights[cell.feature - numbers.first] * value;
+    });
   });
   scores.products.resize(scores.labels.size());
   comm.sum_each(scores.products);

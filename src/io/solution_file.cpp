@@ -9,8 +9,6 @@
 namespace skipm {
 namespace {
 
-constexpr int kFormatVersion = 1;
-
 bool is_text(const std::string& path) {
   const FileFormat format = format_of(path);
   if (format != FileFormat::sol && format != FileFormat::hdf5) {
@@ -21,12 +19,13 @@ bool is_text(const std::string& path) {
 
 void write_hdf5(const Communicator& comm, const Result& result, const std::string& path) {
   Hdf5Writer file(comm, path);
-  file.set_attribute("format_version", kFormatVersion);
+  file.set_attribute("format_version", kSolutionFormatVersion);
   file.set_attribute("status", std::string(name_of(result.status)));
   file.set_attribute("objective", result.quality.objective);
   file.write("x", result.solution.x);
   file.write_replicated("y", result.solution.y);
   file.write("z", result.solution.z);
+  if (result.status == Status::unbounded) file.write("ray", result.solution.ray);
   file.commit();
 }
 
@@ -36,22 +35,23 @@ void write_text(const Communicator& comm, const Model& model, const Result& resu
   const Solution& solution = result.solution;
   const std::size_t first_col = comm.sum_before(solution.x.size());
   TextWriter out(comm, path);
-  out.print("# skipm solution\n# format_version {}\n# status {}\n# objective {}\n", kFormatVersion,
-            name_of(result.status), result.quality.objective);
+  out.print("# skipm solution\n# format_version {}\n# status {}\n# objective {}\n",
+            kSolutionFormatVersion, name_of(result.status), result.quality.objective);
   for (std::size_t i = 0; i < solution.y.size(); ++i) {
     out.print("# y {} {}\n", model.row_name(i), solution.y[i]);
   }
-  out.in_rank_order([&] {
-    for (std::size_t j = 0; j < solution.z.size(); ++j) {
-      out.print("# z {} {}\n", model.col_name(j, first_col), solution.z[j]);
-    }
-  });
-  out.in_rank_order([&] {
-    for (std::size_t j = 0; j < solution.x.size(); ++j) {
-      const std::string name = model.col_name(j, first_col);
-      out.print("{}{} {}\n", name.starts_with('#') ? " " : "", name, solution.x[j]);
-    }
-  });
+  const auto write_columns = [&](std::string_view prefix, ConstSpan values) {
+    out.in_rank_order([&] {
+      for (std::size_t j = 0; j < values.size(); ++j) {
+        const std::string name = model.col_name(j, first_col);
+        out.print("{}{} {}\n", prefix.empty() && name.starts_with('#') ? " " : prefix, name,
+                  values[j]);
+      }
+    });
+  };
+  write_columns("# z ", solution.z);
+  write_columns("# ray ", solution.ray);
+  write_columns("", solution.x);
   out.commit();
 }
 

@@ -8,6 +8,8 @@
 
 namespace skipm {
 
+inline constexpr int kSolutionFormatVersion = 1;
+
 /// Throws InputError unless write_solution() could write `path`. Collective.
 void require_solution_output(const Communicator& comm, const std::string& path);
 

@@ -7,12 +7,15 @@
 
 namespace skipm {
 
-Mehrotra::Mehrotra(Context& context, const StandardForm& form, NewtonSolver& solver)
+Mehrotra::Mehrotra(Context& context, const StandardForm& form, NewtonSolver& solver,
+                   std::size_t max_correctors)
     : context_(context),
       form_(form),
       solver_(solver),
       system_(context, form, solver),
+      max_correctors_(max_correctors),
       direction_(zero_iterate(form)),
+      trial_(max_correctors > 0 ? direction_ : Iterate{}),
       target_(form.bounds.count()),
       inexactness_(TUNE(ETA, 1)) {}
 
@@ -25,6 +28,7 @@ std::optional<StepLengths> Mehrotra::step(std::size_t iteration, const Residuals
   if (!system_.factor(point, residuals, iteration) || !predict()) return std::nullopt;
   const double sigma = choose_centring(point, residuals.mu);
   if (!correct(sigma * residuals.mu)) return std::nullopt;
+  improve_centrality(point, sigma * residuals.mu);
   const StepLengths lengths = interior_steps(context_.comm(), form_, point, direction_);
   take_step(direction_, lengths, point);
   adapt_inexactness(lengths);
@@ -35,14 +39,14 @@ std::optional<StepLengths> Mehrotra::step(std::size_t iteration, const Residuals
 bool Mehrotra::predict() {
   set_zero(target_);
   set_zero(direction_.y);
-  return system_.solve(target_, TUNE(PRED, 3) * inexactness_, direction_);
+  return system_.solve({.products = target_, .inexactness = TUNE(PRED, 3) * inexactness_},
+                       direction_);
 }
 
 /// σ: the less the affine direction would reduce μ, the more centring is needed.
 double Mehrotra::choose_centring(const Iterate& point, double mu) const {
   if (mu == 0) return 0;
-  const StepLengths longest = steps_to_boundary(context_.comm(), point, direction_);
-  const StepLengths affine{std::min(1.0, longest.primal), std::min(1.0, longest.dual)};
+  const StepLengths affine = at_most_one(steps_to_boundary(context_.comm(), point, direction_));
   const double ratio =
       std::min(1.0, mu_after(context_.comm(), form_, point, direction_, affine) / mu);
   return ratio * ratio * ratio;
@@ -54,7 +58,32 @@ bool Mehrotra::correct(double target_mu) {
     target_[k] = target_mu - direction_.s[k] * direction_.z[k];
   }
   if (TUNE(COLD, 0) != 0) set_zero(direction_.y);
-  return system_.solve(target_, inexactness_, direction_);
+  return system_.solve({.products = target_, .inexactness = inexactness_}, direction_);
+}
+
+/// Each corrector looks at the point that a somewhat longer step would reach, and moves the
+/// products that stray too far from σμ back towards it. It is kept if the step does grow.
+void Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
+  if (max_correctors_ == 0) return;
+  StepLengths present = at_most_one(steps_to_boundary(context_.comm(), point, direction_));
+  for (std::size_t round = 0; round < max_correctors_; ++round) {
+    if (std::min(present.primal, present.dual) > TUNE(ENOUGH, 0.9)) return;
+    const StepLengths hoped =
+        at_most_one({present.primal + TUNE(HOPE, 0.25), present.dual + TUNE(HOPE, 0.25)});
+    const double low = target_mu / TUNE(STRAY, 10);
+    const double high = target_mu * TUNE(STRAY, 10);
+    for (std::size_t k = 0; k < target_.size(); ++k) {
+      const double product = (point.s[k] + hoped.primal * direction_.s[k]) *
+                             (point.z[k] + hoped.dual * direction_.z[k]);
+      target_[k] += std::max(std::clamp(product, low, high) - product, -high);
+    }
+    trial_.y = direction_.y;
+    if (!system_.solve({.products = target_, .inexactness = inexactness_}, trial_)) return;
+    const StepLengths next = at_most_one(steps_to_boundary(context_.comm(), point, trial_));
+    if (next.primal + next.dual < (present.primal + present.dual) * 1.01) return;
+    std::swap(direction_, trial_);
+    present = next;
+  }
 }
 
 void Mehrotra::adapt_inexactness(StepLengths lengths) {

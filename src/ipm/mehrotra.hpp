@@ -6,10 +6,12 @@
 namespace skipm {
 
 /// The predictor-corrector method of Mehrotra, "On the implementation of a primal-dual interior
-/// point method", with inexact directions.
+/// point method", with inexact directions, and with the correctors of Gondzio, "Multiple centrality
+/// corrections in a primal-dual method for linear programming".
 class Mehrotra final : public OuterMethod {
  public:
-  Mehrotra(Context& context, const StandardForm& form, NewtonSolver& solver);
+  Mehrotra(Context& context, const StandardForm& form, NewtonSolver& solver,
+           std::size_t max_correctors);
 
   bool start(Iterate& point) override;
   std::optional<StepLengths> step(std::size_t iteration, const Residuals& residuals,
@@ -19,13 +21,16 @@ class Mehrotra final : public OuterMethod {
   bool predict();
   double choose_centring(const Iterate& point, double mu) const;
   bool correct(double target_mu);
+  void improve_centrality(const Iterate& point, double target_mu);
   void adapt_inexactness(StepLengths lengths);
 
   Context& context_;
   const StandardForm& form_;
   NewtonSolver& solver_;
   NewtonSystem system_;
+  std::size_t max_correctors_;
   Iterate direction_;
+  Iterate trial_;
   Vector target_;       ///< For s ∘ z.
   double inexactness_;  ///< η
 };

@@ -9,12 +9,19 @@
 
 namespace skipm {
 
+/// What a direction aims at.
+struct Aim {
+  ConstSpan products;      ///< The target for s ∘ z.
+  double reduction = 1;    ///< The fraction of each residual that a full step removes.
+  double inexactness = 0;  ///< η in the stopping rule ‖R⁻ᵀe‖ ≤ η √μ.
+};
+
 /// Newton's equations at an iterate, with proximal terms ρ and δ centred on that iterate:
 ///
-///     A dx + δ dy           = primal residual
-///     G dx − ds             = bound residual
-///     Aᵀdy + Gᵀdz − ρ dx    = dual residual
-///     Z ds + S dz           = target − s ∘ z
+///     A dx + δ dy           = reduction · primal residual
+///     G dx − ds             = reduction · bound residual
+///     Aᵀdy + Gᵀdz − ρ dx    = reduction · dual residual
+///     Z ds + S dz           = products − s ∘ z
 ///
 /// The proximal terms make dependent rows and free variables harmless. They bend the direction but
 /// not the problem, so the method still converges to a solution of the original. Eliminating ds
@@ -29,8 +36,8 @@ class NewtonSystem {
                             std::size_t iteration);
 
   /// On entry direction.y is the first guess. The error of an inexact solve goes into the last
-  /// equation, where `inexactness` bounds it: ‖R⁻ᵀe‖ ≤ inexactness · √μ. Collective.
-  [[nodiscard]] bool solve(ConstSpan target, double inexactness, Iterate& direction);
+  /// equation. Collective.
+  [[nodiscard]] bool solve(const Aim& aim, Iterate& direction);
 
  private:
   Context& context_;
@@ -42,6 +49,7 @@ class NewtonSystem {
   Vector inverse_s_;
   Vector weights_;  ///< D²
   Vector h_;
+  Vector primal_rhs_;
   NewtonStep step_;
 };
 

@@ -6,15 +6,16 @@ namespace skipm {
 
 Status run_outer_loop(Context& context, const StandardForm& form, OuterMethod& method,
                       const NewtonSolver& solver, Termination& termination,
+                      std::size_t first_iteration,
                       const std::function<void(const Iteration&)>& report) {
   const auto timer = context.time(Phase::step);
+  std::size_t inner_reported = solver.counts().inner_iterations;
   Iterate point = zero_iterate(form);
   if (!method.start(point)) return termination.after_failure();
 
   Residuals residuals;
   std::optional<StepLengths> lengths = StepLengths{};
-  std::size_t inner_reported = 0;
-  for (std::size_t iteration = 0; lengths; ++iteration) {
+  for (std::size_t iteration = first_iteration; lengths; ++iteration) {
     compute_residuals(context, form, point, residuals);
 
     const std::size_t inner = solver.counts().inner_iterations;

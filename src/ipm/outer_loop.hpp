@@ -8,9 +8,11 @@
 
 namespace skipm {
 
-/// Runs a method until `termination` stops it, and reports each iterate. Collective.
+/// Runs a method until `termination` stops it, and reports each iterate. The starting point has the
+/// number `first_iteration`. Collective.
 Status run_outer_loop(Context& context, const StandardForm& form, OuterMethod& method,
                       const NewtonSolver& solver, Termination& termination,
+                      std::size_t first_iteration,
                       const std::function<void(const Iteration&)>& report);
 
 }  // namespace skipm

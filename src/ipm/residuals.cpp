@@ -18,6 +18,13 @@ double weighted_max(ConstSpan weights, ConstSpan v) {
   return largest;
 }
 
+/// ‖u − v‖∞
+double distance(ConstSpan u, ConstSpan v) {
+  double largest = 0;
+  for (std::size_t i = 0; i < u.size(); ++i) largest = std::max(largest, std::abs(u[i] - v[i]));
+  return largest;
+}
+
 void compute_vectors(const Communicator& comm, const StandardForm& form, const Iterate& point,
                      Residuals& r) {
   r.primal.resize(form.b.size());
@@ -53,6 +60,11 @@ double bound_violation(ConstSpan g, ConstSpan s, ConstSpan residual) {
 
 }  // namespace
 
+double worst_error(const Quality& quality) {
+  return std::max({magnitude(quality.primal_residual), magnitude(quality.dual_residual),
+                   magnitude(quality.gap)});
+}
+
 void compute_residuals(Context& context, const StandardForm& form, const Iterate& point,
                        Residuals& residuals) {
   const auto timer = context.time(Phase::residuals);
@@ -62,7 +74,7 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
 
   std::array sums{dot(form.c, point.x), dot(form.bounds.g(), point.z), dot(point.s, point.z)};
   std::array maxima{bound_violation(form.bounds.g(), point.s, residuals.bound),
-                    weighted_max(units.dual_weights, residuals.dual)};
+                    weighted_max(units.dual_weights, residuals.dual), max_norm(residuals.dual)};
   comm.sum_each(sums);
   comm.max_each(maxima);
   const auto [cost, bound_value, products] = sums;
@@ -72,6 +84,13 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
   const double gap_unit = std::abs(units.objective_scale) /
                           (1 + std::min(std::abs(linear), std::abs(linear + units.offset)));
   residuals.mu = products / static_cast<double>(std::max(form.global_bound_count, std::size_t{1}));
+  residuals.dual_norm = maxima[2];
+  residuals.farkas_error = residuals.improving_ray_error = kInfinity;
+  if (dual_value > cost) {  // Along a ray, the dual objective overtakes the primal.
+    if (dual_value > 0)
+      residuals.farkas_error = comm.max(distance(form.c, residuals.dual)) / dual_value;
+    if (cost < 0) residuals.improving_ray_error = distance(form.b, residuals.primal) / -cost;
+  }
   residuals.complementarity = products * gap_unit;
   residuals.quality = {
       .objective = linear + units.offset,

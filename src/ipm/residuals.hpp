@@ -13,9 +13,18 @@ struct Residuals {
   Vector dual;    ///< c − Aᵀy − Gᵀz
   double mu = 0;  ///< The mean of s ∘ z.
 
+  double dual_norm = 0;  ///< ‖dual‖∞
+
+  /// Roughly, the errors of (y, z) as a Farkas ray and of x as an improving ray, over their gains.
+  double farkas_error = kInfinity;
+  double improving_ray_error = kInfinity;
+
   Quality quality;             ///< In the user's terms.
   double complementarity = 0;  ///< sᵀz, relative like quality.gap.
 };
+
+/// The largest of the three relative errors, and infinity for a NaN.
+double worst_error(const Quality& quality);
 
 /// One pass over A. Collective.
 void compute_residuals(Context& context, const StandardForm& form, const Iterate& point,

@@ -7,6 +7,9 @@
 namespace skipm {
 namespace {
 
+/// The start is shifted afterwards, so more accuracy would be wasted.
+constexpr Accuracy kRough{.reduction = 0.03, .primal = 1e-10, .dual = 1e-10};
+
 /// x ← the point of A x = b that is nearest to the point of the bounds that is nearest to 0.
 bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver& solver,
                 Iterate& point) {
@@ -21,8 +24,7 @@ bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver
 
   const Vector zeros(form.c.size());
   NewtonStep step{.dx = {}, .dy = Vector(form.b.size()), .correction = {}};
-  if (!solver.solve({.dual = zeros, .primal = residual}, {.reduction = TUNE(SRED, 0.03)}, step))
-    return false;
+  if (!solver.solve({.dual = zeros, .primal = residual}, kRough, step)) return false;
   add_scaled(1, step.dx, point.x);
   form.bounds.for_each(
       [&](std::size_t k, std::size_t j, double sign) { point.s[k] = sign * point.x[j] - g[k]; });
@@ -33,8 +35,7 @@ bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver
 bool fit_dual(const StandardForm& form, NewtonSolver& solver, Iterate& point) {
   const Vector zeros(form.b.size());
   NewtonStep step{.dx = {}, .dy = zeros, .correction = {}};
-  if (!solver.solve({.dual = form.c, .primal = zeros}, {.reduction = TUNE(SRED, 0.03)}, step))
-    return false;
+  if (!solver.solve({.dual = form.c, .primal = zeros}, kRough, step)) return false;
   point.y = step.dy;
   Vector bound_counts(form.c.size());
   form.bounds.for_each(

@@ -54,7 +54,7 @@ StepLengths interior_steps(const Communicator& comm, const StandardForm& form, c
   const Blocking primal = find_blocking(point.s, direction.s);
   const Blocking dual = find_blocking(point.z, direction.z);
   const StepLengths longest = longest_steps(comm, primal, dual);
-  const StepLengths full{std::min(1.0, longest.primal), std::min(1.0, longest.dual)};
+  const StepLengths full = at_most_one(longest);
   const double product = TUNE(BLOCK, 0.1) * mu_after(comm, form, point, direction, full);
 
   // The blocking pair's product, were only its other member to move. Zero on the other ranks.

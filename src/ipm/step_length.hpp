@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "ipm/standard_form.hpp"
 #include "parallel/communicator.hpp"
 
@@ -10,6 +12,10 @@ struct StepLengths {
   double primal = 0;
   double dual = 0;
 };
+
+inline StepLengths at_most_one(StepLengths lengths) {
+  return {std::min(1.0, lengths.primal), std::min(1.0, lengths.dual)};
+}
 
 /// The longest steps that keep s and z non-negative. They may be infinite. Collective.
 StepLengths steps_to_boundary(const Communicator& comm, const Iterate& point,

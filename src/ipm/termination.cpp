@@ -3,62 +3,86 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include "ipm/tune.hpp"
 
 namespace skipm {
 namespace {
 
-/// The method has stalled when for this many iterations neither a residual nor μ has fallen to
-/// kProgress times its record.
-constexpr std::size_t kPatience = 20;
+/// A method has stalled when for this many iterations none of its measures has fallen to kProgress
+/// times its record.
+constexpr std::size_t kPatience = 25;
+constexpr std::size_t kShortPatience = 10;
 constexpr double kProgress = 0.8;
 
 /// An error this far below the tolerance has nothing more to gain, so its fall is no progress.
 constexpr double kSettled = 1e-3;
 
-}  // namespace
+/// A method diverges when μ has risen this far above its record.
+constexpr double kDivergence = 1e10;
 
-double worst_error(const Quality& quality) {
-  return std::max({magnitude(quality.primal_residual), magnitude(quality.dual_residual),
-                   magnitude(quality.gap)});
+/// An iterate is shown to the judge as a ray once its error as one is below the first number, and
+/// it cannot improve below the second.
+constexpr double kPromisingRay = 1e-3;
+constexpr double kSettledRay = 1e-30;
+
+/// Tries a promising part of an iterate as a ray, and then the step that led to it. The iterate is
+/// off by c or b, which only its growth can make negligible. In the step they cancel.
+template <typename Proves>
+bool is_ray(double error, const Vector& present, std::optional<Vector>& last, Proves proves) {
+  std::optional<Vector> step = std::exchange(last, std::nullopt);
+  if (!(error < kPromisingRay)) return false;
+  last = present;
+  if (proves(present)) return true;
+  if (!step) return false;
+  for (std::size_t k = 0; k < present.size(); ++k) (*step)[k] = present[k] - (*step)[k];
+  return proves(*step);
 }
 
-Termination::Termination(Context& context, const Options& options, Judge judge)
-    : context_(context),
-      tolerance_(options.tolerance),
-      max_iterations_(options.max_iterations),
-      judge_(std::move(judge)) {}
+}  // namespace
 
 std::optional<Status> Termination::review(std::size_t iteration, const Iterate& point,
                                           const Residuals& residuals) {
   // The gap can vanish by cancellation against the residuals, which complementarity cannot.
   double error = std::max(worst_error(residuals.quality), magnitude(residuals.complementarity));
-  error = context_.comm().agree(error);
-  if (error <= tolerance_) error = std::max(error, worst_error(judge_(point)));
+  if (error <= rules_.tolerance) error = std::max(error, judge_.error_of(point));
   if (error < best_error_) {
     best_error_ = error;
     best_ = point;
   }
 
-  if (error <= tolerance_) return Status::optimal;
+  if (error <= rules_.tolerance) return Status::optimal;
   if (!std::isfinite(error)) return Status::numerical_failure;
+  if (is_ray(residuals.farkas_error, point.y, last_y_,
+             [&](ConstSpan y) { return judge_.proves_infeasible(y); })) {
+    return Status::infeasible;
+  }
+  if (is_ray(residuals.improving_ray_error, point.x, last_x_,
+             [&](ConstSpan x) { return judge_.proves_improving_ray(x); })) {
+    return Status::unbounded;
+  }
   if (context_.out_of_time()) return Status::time_limit;
-  if (iteration >= max_iterations_) return Status::iteration_limit;
-  if (context_.comm().agree(stalled(iteration, residuals))) return Status::inaccurate;
+  if (iteration >= rules_.last_iteration) return Status::iteration_limit;
+  if (stalled(residuals)) return Status::inaccurate;
   return std::nullopt;
 }
 
-bool Termination::stalled(std::size_t iteration, const Residuals& residuals) {
+bool Termination::stalled(const Residuals& residuals) {
   const Quality& quality = residuals.quality;
-  const std::array errors{quality.primal_residual, quality.dual_residual,
-                          residuals.complementarity};
-  const std::array measures{quality.primal_residual, quality.dual_residual, residuals.mu};
+  const double settled = kSettled * rules_.tolerance;
+  const std::array measures{quality.primal_residual, quality.dual_residual, residuals.mu,
+                            residuals.farkas_error, residuals.improving_ray_error};
+  const std::array open{quality.primal_residual > settled, quality.dual_residual > settled,
+                        residuals.complementarity > settled, residuals.farkas_error > kSettledRay,
+                        residuals.improving_ray_error > kSettledRay};
+  ++idle_iterations_;
   for (std::size_t k = 0; k < measures.size(); ++k) {
-    if (errors.at(k) > kSettled * tolerance_ && measures.at(k) < kProgress * records_.at(k)) {
+    if (open.at(k) && measures.at(k) < kProgress * records_.at(k)) {
       records_.at(k) = measures.at(k);
-      last_progress_ = iteration;
+      idle_iterations_ = 0;
     }
   }
-  return iteration >= last_progress_ + kPatience;
+  if (!rules_.impatient) return idle_iterations_ >= kPatience;
+  return idle_iterations_ >= kShortPatience || residuals.mu > kDivergence * records_[2];
 }
 
 Status Termination::after_failure() const {

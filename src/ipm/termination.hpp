@@ -2,50 +2,65 @@
 
 #include <array>
 #include <cstddef>
-#include <functional>
 #include <optional>
 
 #include "ipm/residuals.hpp"
 #include "ipm/standard_form.hpp"
 #include "parallel/context.hpp"
-#include "skipm/options.hpp"
 
 namespace skipm {
 
-/// Measures an iterate on the problem as the user gave it. Collective.
-using Judge = std::function<Quality(const Iterate&)>;
+/// Examines iterates on the problem as the user gave it. All functions are collective.
+class Judge {
+ public:
+  virtual ~Judge() = default;
 
-/// The largest of the three relative errors.
-double worst_error(const Quality& quality);
+  /// The largest of the relative residuals and the gap.
+  virtual double error_of(const Iterate& point) = 0;
+  /// Whether y, taken as a ray, shows that there is no feasible point.
+  virtual bool proves_infeasible(ConstSpan y) = 0;
+  /// Whether x, taken as a ray, improves the objective for ever.
+  virtual bool proves_improving_ray(ConstSpan x) = 0;
+};
 
-/// Decides when to stop, and keeps the best iterate. The iterate's own residuals say when it is
-/// worth asking the judge, and only the judge can call it optimal.
+struct StoppingRules {
+  double tolerance = 0;
+  std::size_t last_iteration = 0;
+  /// Another method is waiting, so give up at the first sign of stalling or diverging.
+  bool impatient = false;
+};
+
+/// Decides when to stop, and keeps the best iterate. An iterate's own residuals say when it is
+/// worth asking the judge, and only the judge can give a verdict.
 class Termination {
  public:
-  Termination(Context& context, const Options& options, Judge judge);
+  Termination(Context& context, const StoppingRules& rules, Judge& judge)
+      : context_(context), rules_(rules), judge_(judge) {}
 
-  /// The status to stop with, if any. Collective.
+  /// The status to stop with, if any. `unbounded` means only that there is an improving ray.
+  /// Collective.
   std::optional<Status> review(std::size_t iteration, const Iterate& point,
                                const Residuals& residuals);
 
   /// The status to stop with when no step could be taken. Collective.
   [[nodiscard]] Status after_failure() const;
 
-  /// The reviewed iterate whose worst error is least. Under `optimal` it is the last.
+  /// The reviewed iterate whose error is least. Under `optimal` it is the last.
   [[nodiscard]] const std::optional<Iterate>& best() const { return best_; }
 
  private:
-  bool stalled(std::size_t iteration, const Residuals& residuals);
+  bool stalled(const Residuals& residuals);
 
   Context& context_;
-  double tolerance_;
-  std::size_t max_iterations_;
-  Judge judge_;
+  StoppingRules rules_;
+  Judge& judge_;
 
   std::optional<Iterate> best_;
   double best_error_ = kInfinity;
-  std::array<double, 3> records_{kInfinity, kInfinity, kInfinity};
-  std::size_t last_progress_ = 0;
+  std::array<double, 5> records_{kInfinity, kInfinity, kInfinity, kInfinity, kInfinity};
+  std::size_t idle_iterations_ = 0;
+  std::optional<Vector> last_y_;  ///< Of the previous iterate, if that looked like a ray.
+  std::optional<Vector> last_x_;
 };
 
 }  // namespace skipm

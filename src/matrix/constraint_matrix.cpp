@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "matrix/storage.hpp"
+
 namespace skipm {
 
 ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const Columns& stored, Scaling scaling,
@@ -31,6 +33,25 @@ Vector ConstraintMatrix::structural_norms() const {
   slice_->squared_norms(scaling_.rows, norms);
   for (std::size_t j = 0; j < norms.size(); ++j) norms[j] *= scaling_.cols[j] * scaling_.cols[j];
   return norms;
+}
+
+SparseColumns ConstraintMatrix::to_sparse() const {
+  SparseColumns copy;
+  copy.rows = rows();
+  copy.indices.reserve(stored_entries(stored_) + slack_rows_.size());
+  copy.values.reserve(copy.indices.capacity());
+  for (std::size_t j = 0; j < share_.local; ++j) {
+    for_each_entry(stored_, j, [&](std::size_t i, double a) {
+      const double scale = scaling_.rows[i] * scaling_.cols[j];
+      if (scale != 0) push_entry(copy, i, scale * a);
+    });
+    end_column(copy);
+  }
+  for (const std::size_t i : slack_rows_) {
+    push_entry(copy, i, -1);
+    end_column(copy);
+  }
+  return copy;
 }
 
 void ConstraintMatrix::sweep(ConstSpan v, Weigh weigh, Span sum) const {

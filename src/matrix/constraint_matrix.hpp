@@ -45,6 +45,9 @@ class ConstraintMatrix final : public ColumnSlice {
   /// The squared norm of each column of R A C.
   [[nodiscard]] Vector structural_norms() const;
 
+  /// A copy of this rank's columns, scaled and with the slacks.
+  [[nodiscard]] SparseColumns to_sparse() const;
+
   void sweep(ConstSpan v, Weigh weigh, Span sum) const override;
   void multiply(ConstSpan x, Span sum) const override;
   /// Here and in dots(), the slacks must come last in `columns`.

@@ -54,6 +54,10 @@ inline void scale_by(ConstSpan factors, Span target) {
   for (std::size_t i = 0; i < target.size(); ++i) target[i] *= factors[i];
 }
 
+inline void divide(Span v, double divisor) {
+  for (double& entry : v) entry /= divisor;
+}
+
 inline void set_zero(Span v) { std::fill(v.begin(), v.end(), 0.0); }
 
 inline void copy_to(ConstSpan v, Span target) { std::copy(v.begin(), v.end(), target.begin()); }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -11,23 +12,39 @@
 
 namespace skipm {
 
-Classes Classes::of(ConstSpan labels) {
-  const auto [lowest, highest] = std::minmax_element(labels.begin(), labels.end());
-  if (*lowest == *highest) {
-    throw InputError(fmt::format("every label is {}, but two classes are needed", *lowest));
-  }
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    if (labels[i] == *lowest || labels[i] == *highest) continue;
-    throw InputError(
-        fmt::format("there must be two classes, but sample {} has the label {}, "
-                    "besides {} and {}",
-                    i + 1, labels[i], *lowest, *highest));
-  }
-  return {.negative = *lowest, .positive = *highest};
+namespace {
+
+bool precedes(const std::string& a, const std::string& b) {
+  const auto key = [](const std::string& label) {
+    double number = 0;
+    std::from_chars(label.data(), label.data() + label.size(), number);
+    return std::pair(number, std::string_view(label));
+  };
+  return key(a) < key(b);
 }
 
-Problem formulate_svm(const Communicator& comm, const SparseColumns& features, ConstSpan labels,
-                      const Classes& classes, std::optional<double> margin_cost) {
+}  // namespace
+
+Classes Classes::of(std::span<const std::string> labels) {
+  const std::string& first = labels.front();
+  const auto second =
+      std::find_if(labels.begin(), labels.end(), [&](const auto& label) { return label != first; });
+  if (second == labels.end()) {
+    throw InputError(fmt::format("every label is {}, but two classes are needed", first));
+  }
+  for (std::size_t i = 0; i < labels.size(); ++i) {
+    if (labels[i] == first || labels[i] == *second) continue;
+    throw InputError(
+        fmt::format("there must be two classes, but sample {} has the label {}, besides {} and {}",
+                    i + 1, labels[i], first, *second));
+  }
+  const auto [negative, positive] = std::minmax(first, *second, precedes);
+  return {.negative = negative, .positive = positive};
+}
+
+Problem formulate_svm(const Communicator& comm, const SparseColumns& features,
+                      std::span<const std::string> labels, const Classes& classes,
+                      std::optional<double> margin_cost) {
   const std::size_t samples = labels.size();
   const auto sign_of = [&](std::size_t i) { return labels[i] == classes.positive ? 1.0 : -1.0; };
   Problem problem;

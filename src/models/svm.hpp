@@ -1,6 +1,8 @@
 #pragma once
 
 #include <optional>
+#include <span>
+#include <string>
 
 #include "matrix/vectors.hpp"
 #include "parallel/communicator.hpp"
@@ -8,15 +10,17 @@
 
 namespace skipm {
 
-/// The two labels of a data set. The larger is the positive class.
+/// The two labels of a data set. The positive class is the larger number, or the later word.
 struct Classes {
-  double negative = -1;
-  double positive = 1;
+  std::string negative;
+  std::string positive;
 
   /// Throws InputError unless there are exactly two distinct labels.
-  static Classes of(ConstSpan labels);
+  static Classes of(std::span<const std::string> labels);
 
-  [[nodiscard]] double predict(double score) const { return score > 0 ? positive : negative; }
+  [[nodiscard]] const std::string& predict(double score) const {
+    return score > 0 ? positive : negative;
+  }
 };
 
 /// The ℓ1-SVM for samples xᵢ with signs yᵢ = ±1:
@@ -25,8 +29,9 @@ struct Classes {
 ///
 /// Without a C the margin is hard and there is no ξ. Columns 2k and 2k + 1 are the positive and
 /// negative parts of weight k. The bias and then ξ follow, on the last rank. Collective.
-Problem formulate_svm(const Communicator& comm, const SparseColumns& features, ConstSpan labels,
-                      const Classes& classes, std::optional<double> margin_cost);
+Problem formulate_svm(const Communicator& comm, const SparseColumns& features,
+                      std::span<const std::string> labels, const Classes& classes,
+                      std::optional<double> margin_cost);
 
 struct Hyperplane {
   Vector weights;  ///< Of this rank's features.

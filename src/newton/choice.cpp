@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "matrix/storage.hpp"
+#include "newton/cost_model.hpp"
 #include "newton/identity_preconditioner.hpp"
 #include "newton/normal_equations.hpp"
 #include "newton/sketch_preconditioner.hpp"
+#include "newton/sparse_direct.hpp"
 #include "parallel/memory.hpp"
 
 namespace skipm {
@@ -22,12 +24,11 @@ constexpr std::size_t kHybridNonzeros = 1;
 constexpr double kSketchRows = 2;
 constexpr std::size_t kSketchNonzeros = 5;
 
-// Costs, in units of one multiply-add inside dsyrk.
-constexpr double kDenseEntryCost = 12;     // An entry of a pass, which waits for memory.
-constexpr double kSparseEntryCost = 30;    // The same, with an index and without vector code.
-constexpr double kScatterCost = 20;        // An update of the normal matrix from a sparse column.
-constexpr double kSketchColumnCost = 600;  // Ranking and hashing a column.
-constexpr double kExtraPasses = 8;         // What hybrid needs in an iteration beyond exact.
+/// A border must promise this much gain: its factorisation is the less stable one.
+constexpr double kBorderGain = 2;
+
+/// A sparse factor is not even analysed unless it could gain this much.
+constexpr double kAnalysisGain = 1.5;
 
 double to_double(std::size_t count) { return static_cast<double>(count); }
 
@@ -43,44 +44,51 @@ SketchPlan plan_for(Precond precond, const ConstraintMatrix& matrix, const Optio
           .seed = options.seed};
 }
 
-/// The cost of an iteration with exact, over that with hybrid, leaving out what they share.
-double exact_over_hybrid(const Communicator& comm, const ConstraintMatrix& matrix) {
-  const double m = to_double(matrix.rows());
-  const double n = to_double(matrix.structural().global);
-  const double entries = to_double(comm.sum(stored_entries(matrix.stored())));
-  double exact = n * m * m / 2;
-  double entry_cost = kDenseEntryCost;
-  if (const auto* sparse = std::get_if<SparseColumns>(&matrix.stored())) {
-    std::size_t updates = 0;
-    for (std::size_t j = 0; j < local_cols(*sparse); ++j) {
-      const std::size_t k = sparse->starts[j + 1] - sparse->starts[j];
-      updates += k * (k + 1) / 2;
-    }
-    exact = kScatterCost * to_double(comm.sum(updates));
-    entry_cost = kSparseEntryCost;
+struct SparseCandidate {
+  std::unique_ptr<SparseDirect> solver;
+  double cost = kInfinity;
+};
+
+/// The better of the sparse solvers with and without a border, if it costs less than `to_beat`.
+SparseCandidate best_sparse_solver(Context& context, const ConstraintMatrix& matrix,
+                                   const Census& census, double to_beat) {
+  SparseCandidate best;
+  std::shared_ptr<const SparseColumns> columns;
+  for (const bool bordered : {true, false}) {
+    if (bordered && (census.long_cols == 0 || census.long_cols > census.rows / 2)) continue;
+    if (census.rows == 0 || kAnalysisGain * least_sparse_cost(census, bordered) >= to_beat)
+      continue;
+    if (!columns) columns = std::make_shared<SparseColumns>(matrix.to_sparse());
+    auto solver = std::make_unique<SparseDirect>(context, matrix, columns,
+                                                 bordered ? Census::kLongestShort : matrix.rows());
+    const double cost =
+        context.comm().agree(sparse_exact_cost(census, solver->analysis(), bordered));
+    const double handicapped = (bordered ? kBorderGain : 1) * cost;
+    if (handicapped >= to_beat) continue;
+    best = {std::move(solver), cost};
+    to_beat = handicapped;
   }
-  const double kept = exact * std::min(1.0, to_double(kHybridKept) * m / std::max(n, 1.0));
-  const double hybrid = kept + kHybridRows * m * m * m / 2 + kSketchColumnCost * n +
-                        kExtraPasses * entry_cost * entries;
-  return exact / std::max(hybrid, 1.0);
+  return best;
 }
 
-Precond choose_precond(Context& context, const ConstraintMatrix& matrix, const Options& options) {
-  if (options.precond != Precond::automatic) return options.precond;
-  if (options.sketch_rows || options.sketch_nonzeros) return Precond::hybrid;
-  const double ratio = exact_over_hybrid(context.comm(), matrix);
+ChosenSolver adopt_sparse_solver(Context& context, const Census& census,
+                                 std::unique_ptr<SparseDirect> solver) {
+  const SparseFactor& analysis = solver->analysis();
+  require_memory(context.comm(), 16 * analysis.nonzeros(), "the sparse factor");
   context.note(
-      fmt::format("by operation counts, the exact normal matrix costs {:.2g} times as "
-                  "much as the hybrid sketch",
-                  ratio));
-  return ratio > 1 ? Precond::hybrid : Precond::exact;
+      fmt::format("a sparse factor with {:.0f} nonzeros{}", analysis.nonzeros(),
+                  solver->long_cols() == 0
+                      ? ""
+                      : fmt::format(", and {} dense columns kept apart", solver->long_cols())));
+  const std::size_t correctors = context.comm().agree(affordable_correctors(census, analysis));
+  return {.solver = std::move(solver), .correctors = correctors};
 }
 
 std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
                                                     const ConstraintMatrix& matrix, Precond precond,
                                                     const Options& options) {
   if (precond == Precond::none) {
-    context.note("preconditioner: none");
+    context.note("no preconditioner");
     return std::make_unique<IdentityPreconditioner>(matrix.rows());
   }
   const SketchPlan plan = plan_for(precond, matrix, options);
@@ -89,8 +97,8 @@ std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
   const double local_rows = exact ? 0 : to_double(plan.rows) / to_double(context.comm().size());
   require_memory(context.comm(), 8 * m * (1.5 * m + local_rows),
                  fmt::format("a dense preconditioner for {} rows", matrix.rows()));
-  context.note(exact ? "preconditioner: the exact normal matrix"
-                     : fmt::format("preconditioner: {} columns kept, the rest hashed into {} rows "
+  context.note(exact ? "a dense factor of the exact normal matrix"
+                     : fmt::format("{} columns kept, the rest hashed into {} rows "
                                    "with {} nonzero{} each",
                                    plan.kept_cols, plan.rows, plan.nonzeros,
                                    plan.nonzeros == 1 ? "" : "s"));
@@ -101,12 +109,38 @@ std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
 
 ChosenSolver choose_newton_solver(Context& context, const ConstraintMatrix& matrix,
                                   const Options& options) {
-  const Precond precond = choose_precond(context, matrix, options);
+  const Census census(context.comm(), matrix);
+  Precond precond = options.precond;
+  if (precond == Precond::automatic && (options.sketch_rows || options.sketch_nonzeros)) {
+    precond = Precond::hybrid;
+  }
+
+  SparseCandidate sparse;
+  const double hybrid = precond == Precond::automatic ? hybrid_cost(census) : kInfinity;
+  const double dense = dense_exact_cost(census);
+  if ((precond == Precond::automatic || precond == Precond::exact) &&
+      options.factor != Factor::qr) {
+    sparse = best_sparse_solver(context, matrix, census, std::min(hybrid, dense));
+  }
+  if (precond == Precond::automatic) {
+    const double ratio = std::max(std::min(dense, sparse.cost), 1.0) / std::max(hybrid, 1.0);
+    precond = ratio > 1 ? Precond::hybrid : Precond::exact;
+    context.note(
+        fmt::format("chose {}: by operation counts, exact costs {:.2g} times as much as hybrid",
+                    ratio > 1 ? "hybrid" : "exact", ratio));
+  }
+
   const Krylov krylov = options.krylov == Krylov::automatic ? Krylov::cg : options.krylov;
-  return {.solver = std::make_unique<NormalEquations>(
-              context, matrix, make_preconditioner(context, matrix, precond, options), krylov),
-          .precond = precond,
-          .krylov = krylov};
+  ChosenSolver chosen;
+  if (sparse.solver) {
+    chosen = adopt_sparse_solver(context, census, std::move(sparse.solver));
+  } else {
+    chosen.solver = std::make_unique<NormalEquations>(
+        context, matrix, make_preconditioner(context, matrix, precond, options), krylov);
+  }
+  chosen.precond = precond;
+  chosen.krylov = krylov;
+  return chosen;
 }
 
 }  // namespace skipm

@@ -13,6 +13,8 @@ struct ChosenSolver {
   std::unique_ptr<NewtonSolver> solver;
   Precond precond = Precond::automatic;
   Krylov krylov = Krylov::automatic;
+  /// Further solves that an iteration can afford, because they cost little beside the factor.
+  std::size_t correctors = 0;
 };
 
 /// Builds the Newton solver that the options ask for, and notes what it is. `automatic` is settled

@@ -19,7 +19,7 @@ constexpr double kCholeskyShiftGrowth = 30;
 constexpr int kCholeskyAttempts = 6;
 
 /// QR works on B and not on its square, so it resolves far smaller eigenvalues.
-constexpr double kQrShift = 1e-24;
+constexpr double kQrShift = 1e-20;
 constexpr std::size_t kQrBlock = 32;
 
 /// r ← the R factor of [r; rows], where `rows` is count × m and its last `triangular` rows are

@@ -24,6 +24,8 @@ struct Accuracy {
   double correction = 0;  ///< √(eᵀP⁻¹e) ≤ correction. This is the size of D⁻¹v, up to the sketch.
   double reduction = 0;  ///< √(eᵀP⁻¹e) has fallen by this factor from the first guess.
   double primal = 0;     ///< ‖e‖∞ ≤ primal. Only then may the correction be left out.
+  /// For a solver that leaves a residual in the first equation too: a bound on that, besides.
+  double dual = 0;
 };
 
 struct NewtonCounts {

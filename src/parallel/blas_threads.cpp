@@ -35,4 +35,13 @@ void set_default_blas_threads() {
   set_blas_threads(1);
 }
 
+NoOpenMpTeams::NoOpenMpTeams() {
+  if (void* get = dlsym(RTLD_DEFAULT, "omp_get_max_active_levels")) {
+    active_levels_ = reinterpret_cast<int (*)()>(get)();
+  }
+  call_if_loaded("omp_set_max_active_levels", 0);
+}
+
+NoOpenMpTeams::~NoOpenMpTeams() { call_if_loaded("omp_set_max_active_levels", active_levels_); }
+
 }  // namespace skipm

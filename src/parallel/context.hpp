@@ -23,7 +23,16 @@ class Stopwatch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
-enum class Phase : std::size_t { setup, residuals, sketch, factor, krylov, direction, step };
+enum class Phase : std::size_t {
+  setup,
+  presolve,
+  residuals,
+  sketch,
+  factor,
+  krylov,
+  direction,
+  step
+};
 
 /// What every layer of one solve shares: the ranks, the clock and the listener for notes.
 class Context {
@@ -68,8 +77,8 @@ class Context {
   }
 
  private:
-  static constexpr std::array kPhaseNames{"setup",  "residuals", "sketch", "factor",
-                                          "krylov", "direction", "step"};
+  static constexpr std::array kPhaseNames{"setup",  "presolve", "residuals", "sketch",
+                                          "factor", "krylov",   "direction", "step"};
 
   /// Returns the phase that was left.
   Phase enter(Phase phase) {

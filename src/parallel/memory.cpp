@@ -29,6 +29,9 @@ std::vector<double> large_array(std::size_t count) {
 }
 
 void require_memory(const Communicator& comm, double local_bytes, std::string_view purpose) {
+  constexpr double kNeverTooMuch =
+      1e6;  // Finding the node's ranks takes longer than a small solve.
+  if (comm.max(local_bytes) < kNeverTooMuch) return;
   const double needed = comm.sum_on_node(local_bytes);
   const double installed =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));

@@ -29,7 +29,7 @@ double nearest_power_of_two(double value) {
   return std::ldexp(1.0, std::ilogb(value * std::numbers::sqrt2));
 }
 
-Scaling equilibrate(const Communicator& comm, const Problem& problem) {
+Scaling equilibrate(const Communicator& comm, const ProblemView& problem) {
   Scaling scaling{.rows = Vector(problem.rows()), .cols = Vector(problem.local_cols())};
   for (std::size_t i = 0; i < problem.rows(); ++i) {
     const bool free = std::isinf(problem.row_lower[i]) && std::isinf(problem.row_upper[i]);

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "matrix/constraint_matrix.hpp"
+#include "matrix/problem_view.hpp"
 #include "parallel/communicator.hpp"
-#include "skipm/problem.hpp"
 
 namespace skipm {
 
@@ -10,7 +10,7 @@ namespace skipm {
 /// iteration of Ruiz, "A scaling algorithm to equilibrate both rows and columns norms in
 /// matrices". They are powers of two, so scaling adds no rounding error. A row without bounds and
 /// a fixed column get the factor 0. Collective.
-Scaling equilibrate(const Communicator& comm, const Problem& problem);
+Scaling equilibrate(const Communicator& comm, const ProblemView& problem);
 
 /// The power of two nearest to a positive number, in ratio.
 double nearest_power_of_two(double value);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <stdexcept>
 #include <string_view>
 
@@ -18,8 +19,9 @@ struct Named {
 };
 
 constexpr auto names(Method /*tag*/) {
-  return std::to_array<Named<Method>>(
-      {{"auto", Method::automatic}, {"mehrotra", Method::mehrotra}});
+  return std::to_array<Named<Method>>({{"auto", Method::automatic},
+                                       {"mehrotra", Method::mehrotra},
+                                       {"homogeneous", Method::homogeneous}});
 }
 
 constexpr auto names(Precond /*tag*/) {
@@ -46,6 +48,8 @@ constexpr auto names(Factor /*tag*/) {
 
 constexpr auto names(Status /*tag*/) {
   return std::to_array<Named<Status>>({{"optimal", Status::optimal},
+                                       {"infeasible", Status::infeasible},
+                                       {"unbounded", Status::unbounded},
                                        {"inaccurate", Status::inaccurate},
                                        {"numerical_failure", Status::numerical_failure},
                                        {"iteration_limit", Status::iteration_limit},
@@ -58,6 +62,14 @@ std::string_view name_of(Enum value) {
     if (entry.value == value) return entry.name;
   }
   throw std::logic_error("an enumerator has no name");
+}
+
+template <typename Enum>
+std::optional<Enum> value_named(std::string_view name) {
+  for (const Named<Enum>& entry : names(Enum{})) {
+    if (entry.name == name) return entry.value;
+  }
+  return std::nullopt;
 }
 
 }  // namespace skipm

@@ -1,14 +1,18 @@
 #include "skipm/solve.hpp"
 
-#include "ipm/mehrotra.hpp"
-#include "ipm/outer_loop.hpp"
-#include "newton/choice.hpp"
 #include "parallel/collective_error.hpp"
-#include "solve/quality.hpp"
-#include "solve/standardized.hpp"
+#include "parallel/memory.hpp"
+#include "solve/driver.hpp"
 #include "solve/validation.hpp"
 
 namespace skipm {
+namespace {
+
+/// The solver's vectors, for a column with one bound and for a row.
+constexpr double kBytesPerColumn = 300;
+constexpr double kBytesPerRow = 300;
+
+}  // namespace
 
 Result solve(MPI_Comm mpi_comm, const Problem& problem, const Options& options,
              const Observer& observer) {
@@ -16,33 +20,11 @@ Result solve(MPI_Comm mpi_comm, const Problem& problem, const Options& options,
   Context context(comm, options.time_limit, observer.on_note);
   fail_together(comm, [&] { validate(options); });
   validate(comm, problem);
-
-  const Standardized standardized(comm, problem);
-  const StandardForm& form = standardized.form();
-  const ChosenSolver newton = choose_newton_solver(context, standardized.matrix(), options);
-  Mehrotra method(context, form, *newton.solver);
-  Termination termination(context, options, [&](const Iterate& point) {
-    return measure_quality(comm, problem, standardized.restore(point));
-  });
-
-  Result result;
-  result.status = run_outer_loop(context, form, method, *newton.solver, termination,
-                                 [&](const Iteration& iteration) {
-                                   if (iteration.number > 0) result.history.push_back(iteration);
-                                   if (observer.on_iteration) observer.on_iteration(iteration);
-                                 });
-
-  const auto& best = termination.best();
-  result.solution = standardized.restore(best ? *best : zero_iterate(form));
-  result.quality = measure_quality(comm, problem, result.solution);
-  result.iterations = result.history.size();
-  result.inner_iterations = newton.solver->counts().inner_iterations;
-  result.recoveries = newton.solver->counts().recoveries;
-  result.method = Method::mehrotra;
-  result.precond = newton.precond;
-  result.krylov = newton.krylov;
-  result.phase_seconds = context.phase_seconds();
-  return result;
+  require_memory(comm,
+                 kBytesPerColumn * static_cast<double>(problem.local_cols()) +
+                     kBytesPerRow * static_cast<double>(problem.rows()),
+                 "the solver's workspace");
+  return Driver(context, options, observer).solve(problem);
 }
 
 }  // namespace skipm

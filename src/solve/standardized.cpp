@@ -7,19 +7,18 @@
 #include "ipm/tune.hpp"
 #include "matrix/storage.hpp"
 #include "presolve/scaling.hpp"
-#include "solve/quality.hpp"
 
 namespace skipm {
 namespace {
 
-bool needs_slack(const Problem& problem, std::size_t i) {
+bool needs_slack(const ProblemView& problem, std::size_t i) {
   const double lower = problem.row_lower[i];
   const double upper = problem.row_upper[i];
   return lower != upper && (std::isfinite(lower) || std::isfinite(upper));
 }
 
 /// This rank's share of the rows that get a slack.
-std::vector<std::size_t> local_slack_rows(const Communicator& comm, const Problem& problem) {
+std::vector<std::size_t> local_slack_rows(const Communicator& comm, const ProblemView& problem) {
   std::vector<std::size_t> rows;
   for (std::size_t i = 0; i < problem.rows(); ++i) {
     if (needs_slack(problem, i)) rows.push_back(i);
@@ -30,7 +29,7 @@ std::vector<std::size_t> local_slack_rows(const Communicator& comm, const Proble
 }
 
 /// The bound that becomes row i's right-hand side. A slack measures the distance from it.
-double anchor(const Problem& problem, std::size_t i) {
+double anchor(const ProblemView& problem, std::size_t i) {
   const double lower = problem.row_lower[i];
   const double upper = problem.row_upper[i];
   const double nearer = std::abs(lower) <= std::abs(upper) ? lower : upper;
@@ -60,24 +59,15 @@ class TypicalSize {
   double count_ = 0;
 };
 
-void divide(Span values, double divisor) {
-  for (double& value : values) value /= divisor;
-}
-
-/// A multiplier of the sign that its bounds allow. `sense` is −1 when maximising.
-double with_allowed_sign(double multiplier, double lower, double upper, double sense) {
-  return std::isfinite(sense * multiplier > 0 ? lower : upper) ? multiplier : 0;
-}
-
 }  // namespace
 
-Standardized::Standardized(const Communicator& comm, const Problem& problem)
+Standardized::Standardized(const Communicator& comm, const ProblemView& problem)
     : problem_(problem),
       matrix_(comm, problem.matrix, equilibrate(comm, problem), local_slack_rows(comm, problem)),
       form_(build_form(comm)) {}
 
 StandardForm Standardized::build_form(const Communicator& comm) {
-  const Problem& p = problem_;
+  const ProblemView& p = problem_;
   const Scaling& scaling = matrix_.scaling();
   const std::size_t cols = matrix_.cols();
 
@@ -113,7 +103,7 @@ StandardForm Standardized::build_form(const Communicator& comm) {
   }
   dual_size.add(c);
   primal_scale_ = primal_size.over_ranks(comm);
-  dual_scale_ = (p.maximize ? -1 : 1) * dual_size.over_ranks(comm);
+  dual_scale_ = p.sense() * dual_size.over_ranks(comm);
   for (Vector* primal : {&b, &lower, &upper}) divide(*primal, primal_scale_);
   divide(c, dual_scale_);
 
@@ -122,7 +112,7 @@ StandardForm Standardized::build_form(const Communicator& comm) {
               .objective_scale = primal_scale_ * dual_scale_,
               .shift = comm.sum(fixed_cost),
               .offset = p.offset};
-  const double primal_unit = primal_scale_ / (1 + largest_row_bound(p));
+  const double primal_unit = primal_scale_ / (1 + p.largest_row_bound());
   const double dual_unit = std::abs(dual_scale_) / (1 + comm.max(max_norm(p.cost)));
   for (std::size_t i = 0; i < p.rows(); ++i) {
     if (scaling.rows[i] != 0) units.primal_weights[i] = primal_unit / scaling.rows[i];
@@ -146,13 +136,13 @@ StandardForm Standardized::build_form(const Communicator& comm) {
 }
 
 Solution Standardized::restore(const Iterate& point) const {
-  const Problem& p = problem_;
+  const ProblemView& p = problem_;
   const Scaling& scaling = matrix_.scaling();
   Solution solution{
       .x = Vector(p.local_cols()), .y = Vector(p.rows()), .z = Vector(matrix_.cols())};
   for (std::size_t i = 0; i < p.rows(); ++i) {
     solution.y[i] = with_allowed_sign(dual_scale_ * scaling.rows[i] * point.y[i], p.row_lower[i],
-                                      p.row_upper[i], p.maximize ? -1 : 1);
+                                      p.row_upper[i], p.sense());
   }
   form_.bounds.for_each(
       [&](std::size_t k, std::size_t j, double sign) { solution.z[j] += sign * point.z[k]; });
@@ -169,6 +159,23 @@ Solution Standardized::restore(const Iterate& point) const {
                    [&](std::size_t i, double a) { solution.z[j] -= a * solution.y[i]; });
   }
   return solution;
+}
+
+Vector Standardized::restore_farkas_ray(Vector y) const {
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    y[i] = with_allowed_sign(matrix_.scaling().rows[i] * y[i], problem_.row_lower[i],
+                             problem_.row_upper[i], 1);
+  }
+  return y;
+}
+
+Vector Standardized::restore_improving_ray(Vector x) const {
+  x.resize(problem_.local_cols());
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    x[j] =
+        unblocked(matrix_.scaling().cols[j] * x[j], problem_.col_lower[j], problem_.col_upper[j]);
+  }
+  return x;
 }
 
 }  // namespace skipm

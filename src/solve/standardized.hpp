@@ -2,8 +2,8 @@
 
 #include "ipm/standard_form.hpp"
 #include "matrix/constraint_matrix.hpp"
+#include "matrix/problem_view.hpp"
 #include "parallel/communicator.hpp"
-#include "skipm/problem.hpp"
 #include "skipm/result.hpp"
 
 namespace skipm {
@@ -16,8 +16,8 @@ namespace skipm {
 /// A fixed column and a row without bounds stay in place, scaled by zero.
 class Standardized {
  public:
-  /// `problem` must outlive this. Collective.
-  Standardized(const Communicator& comm, const Problem& problem);
+  /// The problem's data must outlive this. Collective.
+  Standardized(const Communicator& comm, const ProblemView& problem);
 
   [[nodiscard]] const ConstraintMatrix& matrix() const { return matrix_; }
   [[nodiscard]] const StandardForm& form() const { return form_; }
@@ -26,10 +26,14 @@ class Standardized {
   /// the multipliers must have, so any error shows in the residuals.
   [[nodiscard]] Solution restore(const Iterate& point) const;
 
+  /// The user's rays for ŷ and for x̂, less the entries of a sign that a ray may not have.
+  [[nodiscard]] Vector restore_farkas_ray(Vector y) const;
+  [[nodiscard]] Vector restore_improving_ray(Vector x) const;
+
  private:
   StandardForm build_form(const Communicator& comm);
 
-  const Problem& problem_;
+  ProblemView problem_;
   ConstraintMatrix matrix_;
   double primal_scale_ = 1;
   double dual_scale_ = 1;

@@ -58,9 +58,9 @@ void check_shapes(const Problem& problem) {
 
 void check_bounds(ConstSpan lower, ConstSpan upper, std::string_view kind, std::size_t first) {
   for (std::size_t k = 0; k < lower.size(); ++k) {
-    if (lower[k] <= upper[k] && lower[k] < kInfinity && upper[k] > -kInfinity) continue;
-    throw InputError(fmt::format("{} {} has the bounds [{}, {}], which no number satisfies", kind,
-                                 first + k, lower[k], upper[k]));
+    if (std::isnan(lower[k]) || std::isnan(upper[k])) {
+      throw InputError(fmt::format("a bound of {} {} is nan", kind, first + k));
+    }
   }
 }
 

@@ -105,7 +105,7 @@ TEST_F(SolveCommand, BadFilesGiveOneMessage) {
     expect_refusal(ranks, "solve missing.mps", "missing.mps: cannot open");
     expect_refusal(ranks, "solve missing.h5", "missing.h5: cannot open");
     expect_refusal(ranks, "solve nan.mps", "nan.mps:14: the value 'NaN' is not a number");
-    expect_refusal(ranks, "solve cut.mps", "cut.mps:12: ");
+    expect_refusal(ranks, "solve cut.mps", "cut.mps:13: the file ends before ENDATA");
     expect_refusal(ranks, "solve .", "is a directory");
   }
 }

@@ -144,36 +144,74 @@ std::string error_of(const std::function<void()>& work) {
   return "no error";
 }
 
-void expect_optimal(const Communicator& comm, const Lp& given, const Result& result) {
-  constexpr double kTolerance = 2e-8;
-  const Lp lp = with_default_bounds(given);
-  const Vector x = gather(comm, result.solution.x);
-  const Vector z = gather(comm, result.solution.z);
-  const Vector& y = result.solution.y;
-  ASSERT_EQ(result.status, Status::optimal) << lp;
+namespace {
 
-  double dual_objective = 0;
-  const auto check_pair = [&](double lower, double value, double upper, double multiplier,
-                              double slack) {
+constexpr double kTolerance = 2e-8;
+
+void expect_feasible(const Lp& lp, const Vector& x) {
+  const auto expect_between = [&](double lower, double value, double upper, double slack) {
     EXPECT_TRUE(value >= lower - slack && value <= upper + slack) << value << '\n' << lp;
+  };
+  for (std::size_t j = 0; j < x.size(); ++j)
+    expect_between(lp.col_lower[j], x[j], lp.col_upper[j], 0);
+  for (std::size_t i = 0; i < lp.a.size(); ++i) {
+    double terms = 1;
+    for (std::size_t j = 0; j < x.size(); ++j) terms += std::abs(lp.a[i][j] * x[j]);
+    expect_between(lp.row_lower[i], dot(lp.a[i], x), lp.row_upper[i], kTolerance * terms);
+  }
+}
+
+/// Checks Aᵀy + z = cost, and returns the dual objective.
+double expect_dual_feasible(const Lp& lp, const Vector& y, const Vector& z) {
+  double objective = 0;
+  const auto add_term = [&](double multiplier, double lower, double upper) {
     if (multiplier != 0)
-      dual_objective += multiplier * ((multiplier > 0) != lp.maximize ? lower : upper);
+      objective += multiplier * ((multiplier > 0) != lp.maximize ? lower : upper);
   };
   Vector reduced = lp.cost;
   for (std::size_t i = 0; i < y.size(); ++i) {
-    double terms = 1;
-    for (std::size_t j = 0; j < x.size(); ++j) terms += std::abs(lp.a[i][j] * x[j]);
-    check_pair(lp.row_lower[i], dot(lp.a[i], x), lp.row_upper[i], y[i], kTolerance * terms);
+    add_term(y[i], lp.row_lower[i], lp.row_upper[i]);
     add_scaled(-y[i], lp.a[i], reduced);
   }
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    check_pair(lp.col_lower[j], x[j], lp.col_upper[j], z[j], 0);
-  }
-  const double objective = dot(lp.cost, x);
+  for (std::size_t j = 0; j < z.size(); ++j) add_term(z[j], lp.col_lower[j], lp.col_upper[j]);
   EXPECT_THAT(z, near(reduced, kTolerance * (1 + max_norm(lp.cost)))) << lp;
-  EXPECT_NEAR(objective, dual_objective, kTolerance * (1 + std::abs(objective))) << lp;
-  EXPECT_NEAR(result.quality.objective, objective + lp.offset,
-              kTolerance * (1 + std::abs(objective)));
+  return objective;
+}
+
+}  // namespace
+
+void expect_optimal(const Communicator& comm, const Lp& lp, const Result& result) {
+  const Lp full = with_default_bounds(lp);
+  const Vector x = gather(comm, result.solution.x);
+  const Vector z = gather(comm, result.solution.z);
+  ASSERT_EQ(result.status, Status::optimal) << lp;
+  expect_feasible(full, x);
+  const double objective = dot(lp.cost, x);
+  const double slack = kTolerance * (1 + std::abs(objective));
+  EXPECT_NEAR(expect_dual_feasible(full, result.solution.y, z), objective, slack) << lp;
+  EXPECT_NEAR(result.quality.objective, objective + lp.offset, slack);
+}
+
+void expect_infeasible(const Communicator& comm, const Lp& lp, const Result& result) {
+  Lp cone = with_default_bounds(lp);
+  set_zero(cone.cost);
+  cone.maximize = false;
+  const Vector z = gather(comm, result.solution.z);
+  ASSERT_EQ(result.status, Status::infeasible) << lp;
+  EXPECT_NEAR(expect_dual_feasible(cone, result.solution.y, z), 1, 1e-6) << lp;
+}
+
+void expect_unbounded(const Communicator& comm, const Lp& lp, const Result& result) {
+  Lp cone = with_default_bounds(lp);
+  const Vector x = gather(comm, result.solution.x);
+  const Vector ray = gather(comm, result.solution.ray);
+  ASSERT_EQ(result.status, Status::unbounded) << lp;
+  expect_feasible(cone, x);
+  for (Vector* bounds : {&cone.row_lower, &cone.row_upper, &cone.col_lower, &cone.col_upper}) {
+    for (double& bound : *bounds) bound = std::isinf(bound) ? bound : 0;
+  }
+  expect_feasible(cone, ray);
+  EXPECT_NEAR(dot(lp.cost, ray), lp.maximize ? 1 : -1, 1e-6) << lp;
 }
 
 }  // namespace skipm::test

@@ -80,9 +80,11 @@ ConstraintMatrix unscaled(const Communicator& comm, const Problem& problem);
 /// The message of the InputError that `work` throws, or "no error".
 std::string error_of(const std::function<void()>& work);
 
-/// Checks the optimality conditions with plain loops, apart from the solver's own measures.
-/// Collective.
+/// These check the optimality conditions, or a certificate, with plain loops, apart from the
+/// solver's own measures. Collective.
 void expect_optimal(const Communicator& comm, const Lp& lp, const Result& result);
+void expect_infeasible(const Communicator& comm, const Lp& lp, const Result& result);
+void expect_unbounded(const Communicator& comm, const Lp& lp, const Result& result);
 
 inline auto near(const Vector& expected, double tolerance) {
   return testing::Pointwise(testing::DoubleNear(tolerance), expected);

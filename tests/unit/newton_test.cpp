@@ -127,7 +127,7 @@ TEST_F(Newton, ABadSketchIsNoticedAndReplaced) {
     EXPECT_THAT(notes, testing::Contains(testing::EndsWith("drawing the sketch again")));
     EXPECT_EQ(newton.counts().recoveries, notes.size());
     EXPECT_THAT(step.dy, near(expected.dy, 1e-5));
-}
+  }
 }
 
 TEST_F(Newton, TheRemediesEndWithQrAndTheExactMatrix) {

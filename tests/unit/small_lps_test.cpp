@@ -1,7 +1,7 @@
 #include <cmath>
 
-#include "solve/quality.hpp"
 #include "support/fixtures.hpp"
+#include "verify/quality.hpp"
 
 namespace skipm::test {
 namespace {
@@ -138,7 +138,7 @@ TEST_F(SmallLps, BadNumbersAreRefusedOnEveryRank) {
   EXPECT_EQ(error_for(lp), "the cost of column 1 is inf");
   lp = factory;
   lp.row_upper[1] = NAN;
-  EXPECT_THAT(error_for(lp), HasSubstr("row 1 has the bounds [-inf, nan]"));
+  EXPECT_THAT(error_for(lp), HasSubstr("a bound of row 1 is nan"));
 }
 
 TEST_F(SmallLps, RanksMustAgreeOnTheRows) {

@@ -15,9 +15,8 @@ class Svm : public FileTest {
 
   std::vector<Vector> rows_of(const Samples& samples) {
     const Vector cols(local_cols(samples.features));
-    return gather(world,
-                  Problem{samples.features, cols, cols, cols, samples.labels, samples.labels})
-        .a;
+    const Vector rows(samples.labels.size());
+    return gather(world, Problem{samples.features, cols, cols, cols, rows, rows}).a;
   }
 
   std::string error_for(std::string_view text) {
@@ -40,7 +39,7 @@ class Svm : public FileTest {
 
 TEST_F(Svm, CommentsUnsortedIndicesAndMissingFeatures) {
   const Samples samples = read("# head\n+1 4:2 1:0.5 # note\r\n\n0 qid:3 2:-1e1\n1");
-  EXPECT_EQ(samples.labels, (Vector{1, 0, 1}));
+  EXPECT_EQ(samples.labels, (Labels{"1", "0", "1"}));
   EXPECT_EQ(world.agree(samples.numbers.first), 1U);
   EXPECT_EQ(rows_of(samples), (std::vector<Vector>{{0.5, 0, 0, 2}, {0, -10, 0, 0}, {0, 0, 0, 0}}));
 }
@@ -77,7 +76,7 @@ TEST_F(Svm, TheSoftMarginPaysForAnOutlier) {
 TEST_F(Svm, ScoresIgnoreFeaturesThatTrainingNeverSaw) {
   Share numbers = even_share(world, 3);
   ++numbers.first;
-  const Scores scores = score_samples(world, write("test", "1 1:2 3:1 9:100\n-1\n-1 2:1\n"),
+  const Scores scores = score_samples(world, write("test", "1 1:2 3:1 9:100\n-1\n-1 2:1\n"), "",
                                       numbers, share(world, Vector{1, 10, 100}));
   EXPECT_EQ(scores.products, (Vector{102, 0, 10}));
 }

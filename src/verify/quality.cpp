@@ -1,29 +1,38 @@
-#include "solve/quality.hpp"
+#include "verify/quality.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 
-#include "matrix/column_slice.hpp"
+#include "verify/products.hpp"
 
 namespace skipm {
 namespace {
 
+/// An error less what rounding alone leaves in a sum of this size. The allowance is capped, so that
+/// a point far out towards infinity cannot hide a real error behind it.
+double beyond_rounding(double error, double terms) {
+  constexpr double kMostAllowed = 1e-7;
+  const double allowance = std::min(kMostAllowed, std::numeric_limits<double>::epsilon() * terms);
+  return std::max(0.0, magnitude(error) - allowance);
+}
+
 /// Collects the errors and the dual objective of rows or columns, one at a time.
 class Tally {
  public:
-  Tally(bool maximize, double largest_bound, double largest_cost)
-      : sense_(maximize ? -1 : 1), largest_bound_(largest_bound), largest_cost_(largest_cost) {}
+  Tally(double sense, double largest_bound, double largest_cost)
+      : sense_(sense), largest_bound_(largest_bound), largest_cost_(largest_cost) {}
 
   /// lower ≤ value ≤ upper, with its multiplier. `terms` is the size of the sum that gave `value`.
   void add_constraint(double lower, double value, double upper, double terms, double multiplier) {
     if (!(value >= lower && value <= upper)) {
       const double bound = value < lower ? lower : upper;
       const double size = std::min(largest_bound_, std::abs(bound) + terms);
-      primal = std::max(primal, magnitude((value - bound) / (1 + size)));
+      primal = std::max(primal, beyond_rounding(value - bound, terms) / (1 + size));
     }
     if (multiplier == 0) return;
-    const double bound = sense_ * multiplier > 0 ? lower : upper;
+    const double bound = bound_for(multiplier, lower, upper, sense_);
     if (std::isfinite(bound)) {
       dual_objective += multiplier * bound;
     } else {
@@ -32,7 +41,7 @@ class Tally {
   }
 
   void add_dual_error(double error, double terms) {
-    dual = std::max(dual, magnitude(error / (1 + std::min(largest_cost_, terms))));
+    dual = std::max(dual, beyond_rounding(error, terms) / (1 + std::min(largest_cost_, terms)));
   }
 
   double primal = 0;
@@ -47,42 +56,20 @@ class Tally {
 
 }  // namespace
 
-double largest_row_bound(const Problem& problem) {
-  double largest = 0;
-  for (const Vector* bounds : {&problem.row_lower, &problem.row_upper}) {
-    for (const double bound : *bounds) {
-      if (std::isfinite(bound)) largest = std::max(largest, std::abs(bound));
-    }
-  }
-  return largest;
-}
-
-Quality measure_quality(const Communicator& comm, const Problem& problem,
+Quality measure_quality(const Communicator& comm, const ProblemView& problem,
                         const Solution& solution) {
-  const auto slice = make_slice(problem.matrix);
-  Vector activity(problem.rows());     // A x
-  Vector price(problem.local_cols());  // Aᵀy
-  const auto weigh = [&](std::size_t first, Span block) {
-    copy_to(block, Span(price).subspan(first));
-    copy_to(ConstSpan(solution.x).subspan(first, block.size()), block);
-  };
-  slice->sweep(solution.y, weigh, activity);
-  Vector row_terms(problem.rows());
-  Vector col_terms(problem.local_cols());
-  slice->absolute_products(solution.x, solution.y, row_terms, col_terms);
-  comm.sum_each(activity);
-  comm.sum_each(row_terms);
-
-  Tally tally(problem.maximize, largest_row_bound(problem), comm.max(max_norm(problem.cost)));
+  const Products products(comm, problem.matrix, solution.x, solution.y);
+  Tally tally(problem.sense(), problem.largest_row_bound(), comm.max(max_norm(problem.cost)));
   for (std::size_t j = 0; j < problem.local_cols(); ++j) {
     const double cost = problem.cost[j];
     tally.add_constraint(problem.col_lower[j], solution.x[j], problem.col_upper[j], 0,
                          solution.z[j]);
-    tally.add_dual_error(cost - price[j] - solution.z[j], std::abs(cost) + col_terms[j]);
+    tally.add_dual_error(cost - products.price[j] - solution.z[j],
+                         std::abs(cost) + products.price_terms[j]);
   }
   for (std::size_t i = 0; comm.is_root() && i < problem.rows(); ++i) {
-    tally.add_constraint(problem.row_lower[i], activity[i], problem.row_upper[i], row_terms[i],
-                         solution.y[i]);
+    tally.add_constraint(problem.row_lower[i], products.activity[i], problem.row_upper[i],
+                         products.activity_terms[i], solution.y[i]);
   }
 
   std::array objectives{dot(problem.cost, solution.x), tally.dual_objective};

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "matrix/problem_view.hpp"
 #include "parallel/communicator.hpp"
-#include "skipm/problem.hpp"
 #include "skipm/result.hpp"
 
 namespace skipm {
@@ -9,9 +9,7 @@ namespace skipm {
 /// Measures any point on the problem as the user gave it, by the definitions at `Quality`. A
 /// violated column bound counts towards the primal residual, and a multiplier on a missing bound
 /// towards the dual residual. It uses nothing that a solve has computed. Collective.
-Quality measure_quality(const Communicator& comm, const Problem& problem, const Solution& solution);
-
-/// ‖b‖∞: the largest finite row bound, in size.
-double largest_row_bound(const Problem& problem);
+Quality measure_quality(const Communicator& comm, const ProblemView& problem,
+                        const Solution& solution);
 
 }  // namespace skipm

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "io/model.hpp"
+#include "parallel/communicator.hpp"
+#include "skipm/result.hpp"
+
+namespace skipm {
+
+/// What a solution file states. Other programs' files may state nothing but x.
+struct StoredSolution {
+  std::optional<Status> status;
+  std::optional<double> objective;
+  Solution solution;  ///< Every vector has its full size, with zeros for what the file leaves out.
+  bool has_multipliers = false;
+};
+
+/// Reads a solution of `model`, as HDF5 or as text by the extension. Collective.
+StoredSolution read_solution(const Communicator& comm, const Model& model, const std::string& path);
+
+}  // namespace skipm

@@ -1,0 +1,99 @@
+#include "ipm/homogeneous.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "ipm/starting_point.hpp"
+#include "ipm/tune.hpp"
+
+namespace skipm {
+namespace {
+
+/// This method is the last resort, so it solves more accurately and steps more carefully.
+constexpr double kInexactness = 0.1;
+
+void scale_iterate(double factor, Iterate& point) {
+  for (Vector* part : {&point.x, &point.y, &point.s, &point.z}) {
+    for (double& entry : *part) entry *= factor;
+  }
+}
+
+}  // namespace
+
+Homogeneous::Homogeneous(Context& context, const StandardForm& form, NewtonSolver& solver)
+    : context_(context),
+      form_(form),
+      solver_(solver),
+      system_(context, form, solver),
+      tau_column_(zero_iterate(form)),
+      direction_(zero_iterate(form)),
+      target_(form.bounds.count()) {}
+
+bool Homogeneous::start(Iterate& point) {
+  if (!least_squares_start(context_, form_, solver_, point)) return false;
+  const double mu = mu_after(context_.comm(), form_, point, direction_, {});
+  kappa_ = mu > 0 ? mu : 1;
+  return true;
+}
+
+std::optional<StepLengths> Homogeneous::step(std::size_t iteration, const Residuals& residuals,
+                                             Iterate& point) {
+  const auto pairs = static_cast<double>(form_.global_bound_count);
+  const double mu = (pairs * residuals.mu + kappa_) / (pairs + 1);
+  if (!system_.factor(point, residuals, iteration) || !find_tau_column(point)) return std::nullopt;
+
+  set_zero(target_);
+  if (!find_direction(point, 1, 0)) return std::nullopt;
+  const double shortfall = 1 - std::min(1.0, longest_step(point));
+  const double sigma = shortfall * shortfall * std::min(shortfall, TUNE(HSIG, 1));
+
+  for (std::size_t k = 0; k < target_.size(); ++k) {
+    target_[k] = sigma * mu - direction_.s[k] * direction_.z[k];
+  }
+  if (!find_direction(point, 1 - sigma, sigma * mu - dtau_ * dkappa_)) return std::nullopt;
+
+  const double length = std::min(1.0, TUNE(HFRAC, 0.99) * longest_step(point));
+  const double tau = 1 + length * dtau_;
+  take_step(direction_, {length, length}, point);
+  scale_iterate(1 / tau, point);
+  kappa_ = (kappa_ + length * dkappa_) / tau;
+  return StepLengths{length, length};
+}
+
+/// bᵀy + gᵀz − cᵀx
+double Homogeneous::duality_gain(const Iterate& v) const {
+  return dot(form_.b, v.y) + context_.comm().sum(dot(form_.bounds.g(), v.z) - dot(form_.c, v.x));
+}
+
+/// The column solves Newton's equations with (b, g, c, 0) on the right. The iterate itself nearly
+/// does, so only the difference is solved for. That has the size of an ordinary direction, and the
+/// ordinary stopping rule fits it.
+bool Homogeneous::find_tau_column(const Iterate& point) {
+  for (std::size_t k = 0; k < target_.size(); ++k) target_[k] = -point.s[k] * point.z[k];
+  set_zero(tau_column_.y);
+  if (!system_.solve({.products = target_, .inexactness = kInexactness}, tau_column_)) return false;
+  take_step(point, {1, 1}, tau_column_);
+  tau_pivot_ = std::max(duality_gain(tau_column_), 0.0) + kappa_;
+  return true;
+}
+
+/// Removes the fraction `reduction` of every residual, and aims at target_ and τκ = tau_target.
+bool Homogeneous::find_direction(const Iterate& point, double reduction, double tau_target) {
+  set_zero(direction_.y);
+  if (!system_.solve({.products = target_, .reduction = reduction, .inexactness = kInexactness},
+                     direction_)) {
+    return false;
+  }
+  const double gap_residual = kappa_ - duality_gain(point);
+  dtau_ = (reduction * gap_residual + tau_target - kappa_ - duality_gain(direction_)) / tau_pivot_;
+  dkappa_ = tau_target - kappa_ - kappa_ * dtau_;
+  take_step(tau_column_, {dtau_, dtau_}, direction_);
+  return std::isfinite(dtau_);
+}
+
+double Homogeneous::longest_step(const Iterate& point) const {
+  const StepLengths longest = steps_to_boundary(context_.comm(), point, direction_);
+  return std::min({longest.primal, longest.dual, 1 / std::max({0.0, -dtau_, -dkappa_ / kappa_})});
+}
+
+}  // namespace skipm

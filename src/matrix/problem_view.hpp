@@ -1,0 +1,66 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "matrix/vectors.hpp"
+#include "skipm/problem.hpp"
+
+namespace skipm {
+
+/// A Problem that owns nothing, so that one part can be swapped without copying the matrix.
+struct ProblemView {
+  ProblemView(const Problem& problem)
+      : matrix(problem.matrix),
+        cost(problem.cost),
+        col_lower(problem.col_lower),
+        col_upper(problem.col_upper),
+        row_lower(problem.row_lower),
+        row_upper(problem.row_upper),
+        offset(problem.offset),
+        maximize(problem.maximize) {}
+
+  [[nodiscard]] std::size_t rows() const { return row_lower.size(); }
+  [[nodiscard]] std::size_t local_cols() const { return cost.size(); }
+
+  /// −1 when maximising. A multiplier times this is positive on a lower bound.
+  [[nodiscard]] double sense() const { return maximize ? -1 : 1; }
+
+  /// ‖b‖∞: the largest finite row bound, in size.
+  [[nodiscard]] double largest_row_bound() const {
+    double largest = 0;
+    for (const ConstSpan bounds : {row_lower, row_upper}) {
+      for (const double bound : bounds) {
+        if (std::isfinite(bound)) largest = std::max(largest, std::abs(bound));
+      }
+    }
+    return largest;
+  }
+
+  const Columns& matrix;
+  ConstSpan cost;
+  ConstSpan col_lower;
+  ConstSpan col_upper;
+  ConstSpan row_lower;
+  ConstSpan row_upper;
+  double offset;
+  bool maximize;
+};
+
+/// The bound that a multiplier belongs to. `sense` is ProblemView::sense(), or 1 for a Farkas ray.
+inline double bound_for(double multiplier, double lower, double upper, double sense) {
+  return sense * multiplier > 0 ? lower : upper;
+}
+
+/// The multiplier, or 0 if the bound that it would belong to is missing.
+inline double with_allowed_sign(double multiplier, double lower, double upper, double sense) {
+  return std::isfinite(bound_for(multiplier, lower, upper, sense)) ? multiplier : 0;
+}
+
+/// One entry of a direction, or 0 if it would run into a bound.
+inline double unblocked(double direction, double lower, double upper) {
+  return std::isfinite(direction < 0 ? lower : upper) ? 0 : direction;
+}
+
+}  // namespace skipm

@@ -1,0 +1,84 @@
+#include "newton/cost_model.hpp"
+
+#include <algorithm>
+#include <array>
+#include <tuple>
+
+#include "ipm/tune.hpp"
+#include "matrix/storage.hpp"
+
+namespace skipm {
+namespace {
+
+constexpr double kDenseEntry = 12;     // An entry of a pass, which waits for memory.
+constexpr double kSparseEntry = 30;    // The same, with an index and without vector code.
+constexpr double kPair = 20;           // An update of the normal matrix from a sparse column.
+constexpr double kSketchColumn = 600;  // Ranking and hashing a column.
+constexpr double kExtraPasses = 8;     // What hybrid needs in an iteration beyond exact.
+
+constexpr double kCholesky = 2;           // A multiply-add inside dpotrf.
+constexpr double kSupernodal = 3;         // The same in a sparse factorisation with dense blocks,
+constexpr double kSimplicial = 20;        // and in one without.
+constexpr double kDenseFactorEntry = 80;  // Clearing, reducing and solving, per entry of a factor.
+constexpr double kSparseFactorEntry = 300;
+
+double forming_cost(const Census& c) { return c.dense ? c.pairs : kPair * c.pairs; }
+
+double dense_factor_cost(const Census& c) {
+  return c.rows * c.rows * (kCholesky * c.rows / 6 + kDenseFactorEntry / 2);
+}
+
+}  // namespace
+
+Census::Census(const Communicator& comm, const ConstraintMatrix& matrix)
+    : dense(std::holds_alternative<DenseColumns>(matrix.stored())),
+      rows(static_cast<double>(matrix.rows())),
+      cols(static_cast<double>(matrix.structural().global)) {
+  const auto* const sparse = std::get_if<SparseColumns>(&matrix.stored());
+  for (std::size_t j = 0; j < matrix.structural().local; ++j) {
+    const std::size_t length = dense ? matrix.rows() : sparse->starts[j + 1] - sparse->starts[j];
+    const auto k = static_cast<double>(length);
+    entries += k;
+    pairs += k * (k + 1) / 2;
+    longest = std::max(longest, k);
+    if (length <= kLongestShort) continue;
+    ++long_cols;
+    long_pairs += k * (k + 1) / 2;
+  }
+  std::array sums{entries, pairs, long_cols, long_pairs};
+  comm.sum_each(sums);
+  std::tie(entries, pairs, long_cols, long_pairs) = std::tuple_cat(sums);
+  longest = comm.max(longest);
+}
+
+double hybrid_cost(const Census& c) {
+  const double kept = forming_cost(c) * std::min(1.0, 2 * c.rows / std::max(c.cols, 1.0));
+  const double passes = kExtraPasses * (c.dense ? kDenseEntry : kSparseEntry) * c.entries;
+  return kept + 2 * c.rows * c.rows * c.rows + kSketchColumn * c.cols + passes +
+         dense_factor_cost(c);
+}
+
+double dense_exact_cost(const Census& c) { return forming_cost(c) + dense_factor_cost(c); }
+
+double sparse_exact_cost(const Census& c, const SparseFactor& analysis, bool bordered) {
+  return kPair * (bordered ? c.pairs - c.long_pairs : c.pairs) +
+         (analysis.supernodal() ? kSupernodal : kSimplicial) * analysis.flops() / 2 +
+         kSparseFactorEntry * analysis.nonzeros();
+}
+
+/// A column makes a dense block of its own length in the normal matrix. In a border, each of its
+/// entries is an entry of the factor.
+double least_sparse_cost(const Census& c, bool bordered) {
+  if (bordered) return kPair * (c.pairs - c.long_pairs) + kSparseFactorEntry * c.longest;
+  return kPair * c.pairs +
+         c.longest * c.longest * (kSupernodal * c.longest / 6 + kSparseFactorEntry / 2);
+}
+
+std::size_t affordable_correctors(const Census& c, const SparseFactor& analysis) {
+  const double solve = 3 * kSparseEntry * (c.entries + 4 * (c.cols + c.rows)) +
+                       2 * kSparseEntry * analysis.nonzeros();
+  const double ratio = sparse_exact_cost(c, analysis, false) / solve * TUNE(CORR, 1);
+  return ratio > 12 ? 4 : ratio > 6 ? 3 : ratio > 3 ? 2 : ratio > 1 ? 1 : 0;
+}
+
+}  // namespace skipm

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+
+#include "matrix/constraint_matrix.hpp"
+#include "newton/sparse_factor.hpp"
+#include "parallel/communicator.hpp"
+
+namespace skipm {
+
+/// The sizes of a matrix, over all ranks, that the cost of an iteration depends on.
+struct Census {
+  /// Columns with more entries than this may be kept out of a sparse normal matrix.
+  static constexpr std::size_t kLongestShort = 40;
+
+  /// Collective.
+  Census(const Communicator& comm, const ConstraintMatrix& matrix);
+
+  bool dense = false;
+  double rows = 0;
+  double cols = 0;
+  double entries = 0;
+  double pairs = 0;  ///< Of entries that share a column.
+  double long_cols = 0;
+  double long_pairs = 0;
+  double longest = 0;
+};
+
+// The cost of an outer iteration with each Newton solver, leaving out what all of them share. The
+// unit is one multiply-add inside dsyrk. The weights are fixed, so that runs repeat.
+
+double hybrid_cost(const Census& census);
+double dense_exact_cost(const Census& census);
+/// `bordered` tells that the long columns are kept out of the normal matrix.
+double sparse_exact_cost(const Census& census, const SparseFactor& analysis, bool bordered);
+
+/// What a sparse factorisation must cost at least, known without analysing its pattern.
+double least_sparse_cost(const Census& census, bool bordered);
+
+/// How many centrality correctors pay, given what a solve costs beside the factorisation.
+std::size_t affordable_correctors(const Census& census, const SparseFactor& analysis);
+
+}  // namespace skipm

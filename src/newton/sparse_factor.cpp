@@ -1,0 +1,104 @@
+#include "newton/sparse_factor.hpp"
+
+#include <cholmod.h>
+#include <fmt/core.h>
+
+#include <cmath>
+#include <new>
+#include <stdexcept>
+
+#include "parallel/blas_threads.hpp"
+
+namespace skipm {
+
+static_assert(sizeof(SuiteSparse_long) == sizeof(std::int64_t));
+
+struct SparseFactor::Cholmod {
+  Cholmod() { cholmod_l_start(&common); }
+  ~Cholmod() {
+    for (cholmod_dense** dense : {&solution, &work, &more_work})
+      cholmod_l_free_dense(dense, &common);
+    cholmod_l_free_factor(&factor, &common);
+    cholmod_l_finish(&common);
+  }
+  Cholmod(const Cholmod&) = delete;
+  Cholmod& operator=(const Cholmod&) = delete;
+
+  void check() const {
+    if (common.status == CHOLMOD_OUT_OF_MEMORY) throw std::bad_alloc();
+    if (common.status < 0)
+      throw std::runtime_error(fmt::format("CHOLMOD: status {}", common.status));
+  }
+
+  cholmod_common common{};
+  cholmod_sparse matrix{};  ///< A view.
+  cholmod_factor* factor = nullptr;
+  cholmod_dense* solution = nullptr;
+  cholmod_dense* work = nullptr;
+  cholmod_dense* more_work = nullptr;
+};
+
+SparseFactor::SparseFactor(SparseTriangle& matrix, std::size_t positive)
+    : cholmod_(std::make_unique<Cholmod>()), positive_(positive) {
+  cholmod_sparse& view = cholmod_->matrix;
+  view.nrow = view.ncol = matrix.order();
+  view.nzmax = matrix.rows.size();
+  view.p = matrix.starts.data();
+  view.i = matrix.rows.data();
+  view.x = matrix.values.data();
+  view.stype = -1;
+  view.itype = CHOLMOD_LONG;
+  view.xtype = CHOLMOD_REAL;
+  view.dtype = CHOLMOD_DOUBLE;
+  view.sorted = view.packed = 1;
+
+  cholmod_common& common = cholmod_->common;
+  common.print = 0;
+  common.quick_return_if_not_posdef = 1;
+  // The supernodal method computes LLᵀ, which has no negative pivots.
+  if (positive < matrix.order()) common.supernodal = CHOLMOD_SIMPLICIAL;
+  cholmod_->factor = cholmod_l_analyze(&view, &common);
+  cholmod_->check();
+  flops_ = common.fl;
+  nonzeros_ = common.lnz;
+}
+
+SparseFactor::~SparseFactor() = default;
+
+bool SparseFactor::supernodal() const { return cholmod_->factor->is_super != 0; }
+
+bool SparseFactor::factor() {
+  const NoOpenMpTeams serial;  // CHOLMOD would start four threads on every rank.
+  cholmod_l_factorize(&cholmod_->matrix, cholmod_->factor, &cholmod_->common);
+  cholmod_->check();
+  return cholmod_->common.status == CHOLMOD_OK && (supernodal() || pivots_have_their_signs());
+}
+
+bool SparseFactor::pivots_have_their_signs() const {
+  const cholmod_factor& factor = *cholmod_->factor;
+  const auto* const starts = static_cast<const std::int64_t*>(factor.p);
+  const auto* const order = static_cast<const std::int64_t*>(factor.Perm);
+  for (std::size_t k = 0; k < factor.n; ++k) {
+    const double pivot = static_cast<const double*>(factor.x)[starts[k]];
+    if (!std::isnormal(pivot) || (pivot > 0) != (static_cast<std::size_t>(order[k]) < positive_)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+void SparseFactor::solve(Span v) {
+  Cholmod& c = *cholmod_;
+  cholmod_dense view{};
+  view.nrow = view.nzmax = view.d = v.size();
+  view.ncol = 1;
+  view.x = v.data();
+  view.xtype = CHOLMOD_REAL;
+  view.dtype = CHOLMOD_DOUBLE;
+  cholmod_l_solve2(CHOLMOD_A, c.factor, &view, nullptr, &c.solution, nullptr, &c.work, &c.more_work,
+                   &c.common);
+  c.check();
+  copy_to({static_cast<const double*>(c.solution->x), v.size()}, v);
+}
+
+}  // namespace skipm

@@ -1,0 +1,160 @@
+#include "presolve/presolved.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "matrix/storage.hpp"
+
+namespace skipm {
+namespace {
+
+/// The reduced problem is a copy. A dense matrix with more entries than this is left alone, since
+/// it has few rows or columns to lose and may fill the memory.
+constexpr std::size_t kMostDenseEntries = 1'000'000;
+
+/// A vector of zeros with `values` at `places`.
+Vector scattered(ConstSpan values, IndexSpan places, std::size_t size) {
+  Vector whole(size);
+  for (std::size_t k = 0; k < places.size(); ++k) whole[places[k]] = values[k];
+  return whole;
+}
+
+}  // namespace
+
+Presolved Presolved::of(Context& context, const ProblemView& original) {
+  const auto timer = context.time(Phase::presolve);
+  const Communicator& comm = context.comm();
+  Presolved presolved(comm, original);
+  if (std::holds_alternative<DenseColumns>(original.matrix) &&
+      comm.sum(stored_entries(original.matrix)) > kMostDenseEntries) {
+    return presolved;
+  }
+  const Reductions& found = presolved.reductions_ = find_reductions(context, original);
+  if (found.violated) return presolved;
+
+  for (std::size_t i = 0; i < original.rows(); ++i) {
+    if (!found.row_dropped[i]) presolved.kept_rows_.push_back(i);
+  }
+  for (std::size_t j = 0; j < original.local_cols(); ++j) {
+    if (found.col_lower[j] != found.col_upper[j]) presolved.kept_cols_.push_back(j);
+  }
+  const std::size_t rows = original.rows() - presolved.kept_rows_.size();
+  const std::size_t cols = comm.sum(original.local_cols() - presolved.kept_cols_.size());
+  if (rows + cols + found.released_bounds > 0) {
+    context.note(fmt::format("presolve removed {} rows, {} columns and {} upper bounds", rows, cols,
+                             found.released_bounds));
+    presolved.build_reduced();
+  }
+  return presolved;
+}
+
+void Presolved::build_reduced() {
+  Problem& reduced = reduced_.emplace();
+  std::vector<std::size_t> new_row(original_.rows());
+  for (const std::size_t i : kept_rows_) {
+    new_row[i] = reduced.rows();
+    reduced.row_lower.push_back(original_.row_lower[i] - reductions_.fixed_activity[i]);
+    reduced.row_upper.push_back(original_.row_upper[i] - reductions_.fixed_activity[i]);
+  }
+
+  SparseColumns matrix;
+  matrix.rows = reduced.rows();
+  matrix.indices.reserve(stored_entries(original_.matrix));
+  matrix.values.reserve(stored_entries(original_.matrix));
+  double fixed_cost = 0;
+  for (std::size_t j = 0; j < original_.local_cols(); ++j) {
+    if (reductions_.col_lower[j] == reductions_.col_upper[j]) {
+      fixed_cost += original_.cost[j] * reductions_.col_lower[j];
+      continue;
+    }
+    reduced.cost.push_back(original_.cost[j]);
+    reduced.col_lower.push_back(reductions_.col_lower[j]);
+    reduced.col_upper.push_back(reductions_.col_upper[j]);
+    for_each_entry(original_.matrix, j, [&](std::size_t i, double a) {
+      if (!reductions_.row_dropped[i]) push_entry(matrix, new_row[i], a);
+    });
+    end_column(matrix);
+  }
+  reduced.matrix = choose_storage(comm_, std::move(matrix));
+  reduced.offset = original_.offset + comm_.sum(fixed_cost);
+  reduced.maximize = original_.maximize;
+}
+
+double Presolved::reduced_cost(std::size_t j, double cost, ConstSpan y) const {
+  for_each_entry(original_.matrix, j, [&](std::size_t i, double a) { cost -= a * y[i]; });
+  return cost;
+}
+
+/// Where a column's multiplier rests on a bound that a row has lent it, the row takes it over. A
+/// forcing row takes the largest claim among its columns, which leaves the others with the sign
+/// of their own bounds.
+template <typename Multiplier>
+void Presolved::undo_transfers(double sense, Multiplier multiplier_of, Span y) const {
+  Vector claims(2 * y.size());  // On each row's lower and upper bound.
+  for (auto round = reductions_.rounds.rbegin(); round != reductions_.rounds.rend(); ++round) {
+    set_zero(claims);
+    for (const Transfer& t : *round) {
+      double& claim = claims[2 * t.row + (t.side > 0 ? 0 : 1)];
+      claim = std::max(claim, sense * t.side * multiplier_of(t) / t.coefficient);
+    }
+    comm_.max_each(claims);
+    for (std::size_t i = 0; i < y.size(); ++i) y[i] += sense * (claims[2 * i] - claims[2 * i + 1]);
+  }
+}
+
+Solution Presolved::restore(Solution solution) const {
+  if (!changed()) return solution;
+  const ProblemView& p = original_;
+  Solution whole{.x = scattered(solution.x, kept_cols_, p.local_cols()),
+                 .y = scattered(solution.y, kept_rows_, p.rows()),
+                 .z = scattered(solution.z, kept_cols_, p.local_cols())};
+  const auto fixed = [&](std::size_t j) {
+    return reductions_.col_lower[j] == reductions_.col_upper[j];
+  };
+
+  // A column that was kept has its own z, which goes whole to a row with that column alone.
+  const auto multiplier_of = [&](const Transfer& t) {
+    if (fixed(t.col)) return reduced_cost(t.col, p.cost[t.col], whole.y);
+    double& z = whole.z[t.col];
+    return p.sense() * t.side * z * t.coefficient > 0 ? std::exchange(z, 0) : 0;
+  };
+  undo_transfers(p.sense(), multiplier_of, whole.y);
+
+  for (std::size_t j = 0; j < p.local_cols(); ++j) {
+    whole.x[j] = std::min(fixed(j) ? reductions_.col_lower[j] : whole.x[j], p.col_upper[j]);
+    if (!fixed(j)) continue;
+    // A multiplier on a bound that xⱼ is not at can only be rounding error.
+    const double z = reduced_cost(j, p.cost[j], whole.y);
+    if (bound_for(z, p.col_lower[j], p.col_upper[j], p.sense()) == whole.x[j]) whole.z[j] = z;
+  }
+  return whole;
+}
+
+Vector Presolved::restore_farkas_ray(Vector y) const {
+  if (!changed()) return y;
+  y = scattered(y, kept_rows_, original_.rows());
+  undo_ray_transfers(y);
+  return y;
+}
+
+void Presolved::undo_ray_transfers(Span y) const {
+  undo_transfers(
+      1, [&](const Transfer& t) { return reduced_cost(t.col, 0, y); }, y);
+}
+
+std::optional<Vector> Presolved::contradiction() const {
+  if (!reductions_.violated) return std::nullopt;
+  Vector y(original_.rows());
+  y[reductions_.violated->row] = reductions_.violated->side;
+  undo_ray_transfers(y);
+  return y;
+}
+
+Vector Presolved::restore_improving_ray(Vector direction) const {
+  return changed() ? scattered(direction, kept_cols_, original_.local_cols())
+                   : std::move(direction);
+}
+
+}  // namespace skipm

@@ -1,0 +1,175 @@
+#include "presolve/reductions.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "presolve/row_activity.hpp"
+
+namespace skipm {
+namespace {
+
+/// Long chains of reductions yield a few rows per round, which is not worth two passes.
+constexpr std::size_t kMaxRounds = 30;
+
+class Reducer {
+ public:
+  Reducer(Context& context, const ProblemView& problem)
+      : context_(context), problem_(problem), forcing_side_(problem.rows()) {
+    found_.col_lower.assign(problem.col_lower.begin(), problem.col_lower.end());
+    found_.col_upper.assign(problem.col_upper.begin(), problem.col_upper.end());
+    found_.row_dropped.resize(problem.rows());
+  }
+
+  /// A row that has fixed or bounded its columns stays until the next round finds it satisfied. So
+  /// every conflict between rows shows in one place: as a violated row.
+  Reductions run() && {
+    for (;;) {
+      const RowActivities rows(context_.comm(), problem_.matrix, problem_.rows(), found_.col_lower,
+                               found_.col_upper);
+      examine_rows(rows);
+      if (found_.violated) break;
+      const bool last = found_.rounds.size() == kMaxRounds || context_.out_of_time();
+      if (last || !context_.comm().any(examine_columns(rows))) {
+        release_upper_bounds(rows);
+        for (std::size_t i = 0; i < problem_.rows(); ++i)
+          found_.fixed_activity.push_back(rows.fixed(i));
+        break;
+      }
+    }
+    return std::move(found_);
+  }
+
+ private:
+  [[nodiscard]] bool has_lower(std::size_t i) const { return std::isfinite(problem_.row_lower[i]); }
+  [[nodiscard]] bool has_upper(std::size_t i) const { return std::isfinite(problem_.row_upper[i]); }
+
+  template <typename Visit>
+  void for_live_entries(std::size_t j, Visit visit) const {
+    for_each_entry(problem_.matrix, j, [&](std::size_t i, double a) {
+      if (!found_.row_dropped[i]) visit(i, a);
+    });
+  }
+
+  void examine_rows(const RowActivities& rows) {
+    for (std::size_t i = 0; i < problem_.rows(); ++i) {
+      if (found_.row_dropped[i]) continue;
+      const double lower = problem_.row_lower[i];
+      const double upper = problem_.row_upper[i];
+      const int room_above = has_lower(i) ? rows.compare_most(i, lower) : 1;
+      const int room_below = has_upper(i) ? -rows.compare_least(i, upper) : 1;
+      if (room_above < 0 || room_below < 0) found_.violated = {i, room_above < 0 ? 1 : -1};
+      forcing_side_[i] = room_above == 0 ? 1 : room_below == 0 ? -1 : 0;
+      found_.row_dropped[i] = (!has_lower(i) || rows.compare_least(i, lower) >= 0) &&
+                              (!has_upper(i) || rows.compare_most(i, upper) <= 0);
+    }
+  }
+
+  /// Returns whether a bound of this rank has moved.
+  bool examine_columns(const RowActivities& rows) {
+    found_.rounds.emplace_back();
+    bool moved = false;
+    for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
+      if (found_.col_lower[j] != found_.col_upper[j] && examine_column(rows, j)) moved = true;
+    }
+    return moved;
+  }
+
+  bool examine_column(const RowActivities& rows, std::size_t j) {
+    std::optional<Transfer> forcing;
+    bool in_singleton = false;
+    bool held_up = false;  // Some row may resist a fall of xⱼ.
+    bool held_down = false;
+    for_live_entries(j, [&](std::size_t i, double a) {
+      if (forcing_side_[i] != 0) forcing = {i, forcing_side_[i], j, a};
+      in_singleton = in_singleton || rows.entries(i) == 1;
+      held_up = held_up || (a > 0 ? has_lower(i) : has_upper(i));
+      held_down = held_down || (a > 0 ? has_upper(i) : has_lower(i));
+    });
+    if (forcing) {
+      found_.rounds.back().push_back(*forcing);
+      return fix(
+          j, forcing->side * forcing->coefficient > 0 ? found_.col_upper[j] : found_.col_lower[j]);
+    }
+    if (in_singleton) return bound_by_singletons(rows, j);
+
+    const double cost = problem_.sense() * problem_.cost[j];
+    if (cost == 0 && !held_up && !held_down) {
+      return fix(j, std::clamp(0.0, found_.col_lower[j], found_.col_upper[j]));
+    }
+    return (cost >= 0 && !held_up && fix(j, found_.col_lower[j])) ||
+           (cost <= 0 && !held_down && fix(j, found_.col_upper[j]));
+  }
+
+  bool fix(std::size_t j, double value) {
+    if (std::isinf(value)) return false;
+    found_.col_lower[j] = found_.col_upper[j] = value;
+    return true;
+  }
+
+  /// Only the tightest row on each side is recorded, since only that one can be active.
+  bool bound_by_singletons(const RowActivities& rows, std::size_t j) {
+    double& lower = found_.col_lower[j];
+    double& upper = found_.col_upper[j];
+    std::optional<Transfer> raises;
+    std::optional<Transfer> lowers;
+    for_live_entries(j, [&](std::size_t i, double a) {
+      if (rows.entries(i) != 1) return;
+      for (const int side : {1, -1}) {
+        const double row_bound = side > 0 ? problem_.row_lower[i] : problem_.row_upper[i];
+        const double bound = std::clamp((row_bound - rows.fixed(i)) / a, lower, upper);
+        const bool from_below = side * a > 0;
+        double& old_bound = from_below ? lower : upper;
+        if (std::isinf(bound) || bound == old_bound) continue;
+        old_bound = bound;
+        (from_below ? raises : lowers) = {i, side, j, a};
+      }
+    });
+    for (const auto& transfer : {raises, lowers}) {
+      if (transfer) found_.rounds.back().push_back(*transfer);
+    }
+    return raises || lowers;
+  }
+
+  /// Every bound costs the solver a slack and a multiplier, and xⱼ ≤ 1 in a set partitioning or
+  /// covering model is needless. The arguments rest on lower bounds alone, and those all stay.
+  void release_upper_bounds(const RowActivities& rows) {
+    std::size_t released = 0;
+    for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
+      const double width = found_.col_upper[j] - found_.col_lower[j];
+      if (width == 0 || std::isinf(width)) continue;
+      bool implied = false;  // Some row forbids going beyond the bound.
+      bool pointless = problem_.sense() * problem_.cost[j] > 0;  // Going beyond helps no row.
+      for_live_entries(j, [&](std::size_t i, double a) {
+        if ((a > 0 ? rows.negatives(i) : rows.positives(i)) > 0) {
+          pointless = pointless && !(a > 0 ? has_lower(i) : has_upper(i));
+          return;
+        }
+        // With xⱼ at its upper bound and every other column at its lower bound.
+        const double activity = (a > 0 ? rows.least(i) : rows.most(i)) + a * width;
+        const bool meets_lower = activity >= problem_.row_lower[i];
+        const bool meets_upper = activity <= problem_.row_upper[i];
+        implied = implied || (a > 0 ? has_upper(i) && activity >= problem_.row_upper[i]
+                                    : has_lower(i) && activity <= problem_.row_lower[i]);
+        pointless = pointless && (a > 0 ? meets_lower : meets_upper);
+      });
+      if (!implied && !pointless) continue;
+      found_.col_upper[j] = kInfinity;
+      ++released;
+    }
+    found_.released_bounds = context_.comm().sum(released);
+  }
+
+  Context& context_;
+  const ProblemView& problem_;
+  Reductions found_;
+  std::vector<int> forcing_side_;  ///< The bound that a row only just reaches, or 0.
+};
+
+}  // namespace
+
+Reductions find_reductions(Context& context, const ProblemView& problem) {
+  return Reducer(context, problem).run();
+}
+
+}  // namespace skipm

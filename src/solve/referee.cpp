@@ -1,0 +1,74 @@
+#include "solve/referee.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "verify/quality.hpp"
+
+namespace skipm {
+namespace {
+
+/// An interior point has no exact zeros, and a ray needs them: a row that should have dropped out
+/// leaves a violation as large as its own terms. So entries below these fractions of the largest
+/// are cleared, in turn.
+constexpr std::array kNegligible{1e-15, 1e-12, 1e-9, 1e-6};
+
+/// Clearing cannot save a ray whose error is above this.
+constexpr double kHopeless = 1e-4;
+
+/// `measure` takes a cleared copy of v, whose largest entry over all ranks is given.
+template <typename Measure>
+bool proves_once_cleared(ConstSpan v, double largest, Measure measure) {
+  for (const double fraction : kNegligible) {
+    Vector cleared(v.size());
+    std::transform(v.begin(), v.end(), cleared.begin(),
+                   [&](double entry) { return std::abs(entry) < fraction * largest ? 0 : entry; });
+    const RayQuality quality = measure(std::move(cleared));
+    if (quality.proves(kProofTolerance)) return true;
+    if (quality.error > kHopeless) break;
+  }
+  return false;
+}
+
+}  // namespace
+
+RayQuality try_farkas_ray(const Communicator& comm, const ProblemView& problem, Vector y,
+                          Solution& solution) {
+  FarkasRay ray = measure_farkas_ray(comm, problem, y);
+  if (!ray.quality.proves(kProofTolerance)) return ray.quality;
+  // Scaling rounds, and it is the scaled ray that must be the proof.
+  divide(y, ray.gain);
+  ray = measure_farkas_ray(comm, problem, y);
+  if (ray.quality.proves(kProofTolerance)) {
+    solution.y = std::move(y);
+    solution.z = std::move(ray.z);
+  }
+  return ray.quality;
+}
+
+double Referee::error_of(const Iterate& point) {
+  return worst_error(measure_quality(comm_, presolved_.original(), restore(point)));
+}
+
+bool Referee::proves_infeasible(ConstSpan y) {
+  return proves_once_cleared(y, max_norm(y), [&](Vector ray) {
+    ray = presolved_.restore_farkas_ray(standardized_.restore_farkas_ray(std::move(ray)));
+    return try_farkas_ray(comm_, presolved_.original(), std::move(ray), certificate_);
+  });
+}
+
+bool Referee::proves_improving_ray(ConstSpan x) {
+  return proves_once_cleared(x, comm_.max(max_norm(x)), [&](Vector ray) {
+    ray = presolved_.restore_improving_ray(standardized_.restore_improving_ray(std::move(ray)));
+    const auto [quality, gain] = measure_improving_ray(comm_, presolved_.original(), ray);
+    if (quality.proves(kProofTolerance)) {
+      divide(ray, gain);
+      certificate_.ray = std::move(ray);
+    }
+    return quality;
+  });
+}
+
+}  // namespace skipm

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "ipm/termination.hpp"
+#include "presolve/presolved.hpp"
+#include "skipm/result.hpp"
+#include "solve/standardized.hpp"
+#include "verify/certificates.hpp"
+
+namespace skipm {
+
+/// Measures the Farkas ray with the row multipliers y. If it is a proof, solution.y and solution.z
+/// become that ray, scaled to a gain of 1. Collective.
+RayQuality try_farkas_ray(const Communicator& comm, const ProblemView& problem, Vector y,
+                          Solution& solution);
+
+/// What a ray must meet, whatever the tolerance: a loose one may cost digits of an optimum, but
+/// must not make a false proof.
+inline constexpr double kProofTolerance = 1e-9;
+
+/// Takes iterates back through scaling and presolve, and judges them on the original problem.
+class Referee final : public Judge {
+ public:
+  Referee(const Communicator& comm, const Presolved& presolved, const Standardized& standardized)
+      : comm_(comm), presolved_(presolved), standardized_(standardized) {}
+
+  double error_of(const Iterate& point) override;
+  bool proves_infeasible(ConstSpan y) override;
+  bool proves_improving_ray(ConstSpan x) override;
+
+  /// Collective.
+  [[nodiscard]] Solution restore(const Iterate& point) const {
+    return presolved_.restore(standardized_.restore(point));
+  }
+
+  /// Holds y and z once infeasibility is proved, and `ray` once an improving ray is.
+  Solution& certificate() { return certificate_; }
+
+ private:
+  const Communicator& comm_;
+  const Presolved& presolved_;
+  const Standardized& standardized_;
+  Solution certificate_;
+};
+
+}  // namespace skipm
