@@ -102,8 +102,8 @@ void measure_gram(const Communicator& comm, const ConstraintMatrix& matrix, cons
   std::iota(all.begin(), all.end(), std::size_t{0});
   SquareMatrix gram(a.rows);
   std::vector<Candidate> candidates{
-      {"A Aᵀ in one call of dsyrk", [&] { gram.add_outer_products(a.values); }},
-      {"A D² Aᵀ as `exact` forms it", [&] { matrix.gram(all, weights, gram); }}};
+      {"A Aᵀ in one call of dsyrk", [&] { GramAccumulator(gram, Precision::full).add(a.values); }},
+      {"A D² Aᵀ as `exact` forms it", [&] { matrix.gram(all, weights, Precision::full, gram); }}};
   race(comm, 5, candidates);
   print_table(comm, candidates, 1, static_cast<double>(comm.sum(a.values.size()) * a.rows),
               "Gflop/s");

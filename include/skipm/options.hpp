@@ -21,6 +21,7 @@ enum class Precond {
   hybrid,  ///< The heaviest columns exactly, and a sketch of the rest.
   sketch,  ///< A sketch of every column.
   exact,   ///< The matrix itself, with a dense or a sparse factor.
+  mixed,   ///< The matrix itself in single precision, for as long as that pays.
   none,
 };
 
@@ -46,11 +47,12 @@ struct Options {
   /// Nonzeros in each column of the sketch. Default: 1 (CountSketch) for hybrid, 5 for sketch.
   std::optional<std::size_t> sketch_nonzeros;
 
+  /// Without it the problem is iterated on as it is: nothing is removed, and no columns are sifted.
   bool presolve = true;
 
   /// A point is optimal when all three of its `Quality` measures are at most this.
   double tolerance = 1e-8;
-  std::size_t max_iterations = 500;
+  std::size_t max_iterations = 1000;
   /// In seconds, from the call of solve().
   double time_limit = kInfinity;
   /// Runs with the same seed and number of ranks give identical bits.

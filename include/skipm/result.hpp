@@ -69,6 +69,11 @@ struct Result {
   std::size_t inner_iterations = 0;  ///< Krylov steps, those for the starting point included.
   std::size_t recoveries = 0;        ///< How often a failed preconditioner was replaced.
 
+  // Of the rank that has the most.
+  double passes = 0;  ///< Reads of the whole matrix, from checking it to verifying the answer.
+  std::size_t collectives = 0;
+  std::size_t bytes_sent = 0;
+
   // What the `automatic` options stood for in the end.
   Method method = Method::automatic;
   Precond precond = Precond::automatic;

@@ -47,6 +47,9 @@ void write_report(const Communicator& comm, const Options& options, const Result
   report["iterations"] = result.iterations;
   report["inner_iterations"] = result.inner_iterations;
   report["recoveries"] = result.recoveries;
+  report["passes"] = result.passes;
+  report["collectives"] = result.collectives;
+  report["bytes_sent"] = result.bytes_sent;
   report["rows"] = facts.rows;
   report["cols"] = facts.cols;
   report["ranks"] = comm.size();

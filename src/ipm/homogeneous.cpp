@@ -11,6 +11,7 @@ namespace {
 
 /// This method is the last resort, so it solves more accurately and steps more carefully.
 constexpr double kInexactness = 0.1;
+constexpr double kRayBegins = 1e-3;
 
 void scale_iterate(double factor, Iterate& point) {
   for (Vector* part : {&point.x, &point.y, &point.s, &point.z}) {
@@ -40,6 +41,11 @@ std::optional<StepLengths> Homogeneous::step(std::size_t iteration, const Residu
                                              Iterate& point) {
   const auto pairs = static_cast<double>(form_.global_bound_count);
   const double mu = (pairs * residuals.mu + kappa_) / (pairs + 1);
+  // On a free variable the correction lands in the dual equation, where a ray cannot outgrow it.
+  inexactness_ =
+      kInexactness *
+      std::clamp(std::min(residuals.farkas_error, residuals.improving_ray_error) / kRayBegins,
+                 TUNE(TIGHT, 1e-6), 1.0);
   if (!system_.factor(point, residuals, iteration) || !find_tau_column(point)) return std::nullopt;
 
   set_zero(target_);
@@ -71,7 +77,7 @@ double Homogeneous::duality_gain(const Iterate& v) const {
 bool Homogeneous::find_tau_column(const Iterate& point) {
   for (std::size_t k = 0; k < target_.size(); ++k) target_[k] = -point.s[k] * point.z[k];
   set_zero(tau_column_.y);
-  if (!system_.solve({.products = target_, .inexactness = kInexactness}, tau_column_)) return false;
+  if (!system_.solve({.products = target_, .inexactness = inexactness_}, tau_column_)) return false;
   take_step(point, {1, 1}, tau_column_);
   tau_pivot_ = std::max(duality_gain(tau_column_), 0.0) + kappa_;
   return true;
@@ -80,7 +86,7 @@ bool Homogeneous::find_tau_column(const Iterate& point) {
 /// Removes the fraction `reduction` of every residual, and aims at target_ and τκ = tau_target.
 bool Homogeneous::find_direction(const Iterate& point, double reduction, double tau_target) {
   set_zero(direction_.y);
-  if (!system_.solve({.products = target_, .reduction = reduction, .inexactness = kInexactness},
+  if (!system_.solve({.products = target_, .reduction = reduction, .inexactness = inexactness_},
                      direction_)) {
     return false;
   }

@@ -33,6 +33,7 @@ class Homogeneous final : public OuterMethod {
   NewtonSolver& solver_;
   NewtonSystem system_;
   double kappa_ = 0;
+  double inexactness_ = 0;
 
   Iterate tau_column_;  ///< What a unit of dτ adds to the direction.
   double tau_pivot_ = 0;

@@ -20,7 +20,7 @@ bool NewtonSystem::factor(const Iterate& point, const Residuals& residuals, std:
   });
   for (const std::size_t j : form_.bounds.free_variables()) {
     weights_[j] += std::min(TUNE(FREEMAX, 1e30),
-                            TUNE(FREE, 1e-2) * residuals.mu / (1 + point.x[j] * point.x[j]));
+                            TUNE(FREE, 1e-4) * residuals.mu / (1 + point.x[j] * point.x[j]));
   }
   for (double& weight : weights_) weight = 1 / weight;
   return solver_.factor(weights_, delta, iteration);
@@ -44,7 +44,9 @@ bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
   const Accuracy accuracy{
       .correction = aim.inexactness * std::sqrt(r.mu),
       .primal = TUNE(PRIM, 1e-3) * std::max(max_norm(r.primal), TUNE(PRIMF, 1e-10)),
-      .dual = TUNE(PRIM, 1e-3) * std::max(r.dual_norm, TUNE(PRIMF, 1e-10))};
+      .dual = TUNE(PRIM, 1e-3) * std::max(r.dual_norm, TUNE(PRIMF, 1e-10)),
+      .shift_error = std::max(TUNE(HARM, 0.5) * max_norm(r.primal),
+                              TUNE(HARM2, 1) * form_.units.negligible_primal)};
   step_.dy = direction.y;
   if (!solver_.solve({.dual = h_, .primal = primal_rhs_}, accuracy, step_)) return false;
 

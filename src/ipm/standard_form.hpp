@@ -14,6 +14,7 @@ struct Units {
   double objective_scale = 1;  ///< The user's objective is objective_scale · cᵀx + shift + offset.
   double shift = 0;            ///< The cost of the variables that were taken out.
   double offset = 0;           ///< The user's own constant.
+  double negligible_primal = 0;  ///< A primal residual this small meets the tolerance in any row.
 };
 
 /// The problem that the outer methods solve, with its dual:

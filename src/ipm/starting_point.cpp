@@ -8,7 +8,7 @@ namespace skipm {
 namespace {
 
 /// The start is shifted afterwards, so more accuracy would be wasted.
-constexpr Accuracy kRough{.reduction = 0.03, .primal = 1e-10, .dual = 1e-10};
+const Accuracy kRough{.reduction = TUNE(SRED, 0.03), .primal = 1e-10, .dual = 1e-10};
 
 /// x ← the point of A x = b that is nearest to the point of the bounds that is nearest to 0.
 bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver& solver,
@@ -18,7 +18,7 @@ bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver
     if (g[k] > 0) point.x[j] = sign * g[k];
   });
   Vector residual(form.b.size());
-  form.matrix.multiply(point.x, residual);
+  if (max_norm(point.x) > 0) form.matrix.multiply(point.x, residual);
   comm.sum_each(residual);
   for (std::size_t i = 0; i < residual.size(); ++i) residual[i] = form.b[i] - residual[i];
 

@@ -62,7 +62,7 @@ std::optional<Status> Termination::review(std::size_t iteration, const Iterate& 
   }
   if (context_.out_of_time()) return Status::time_limit;
   if (iteration >= rules_.last_iteration) return Status::iteration_limit;
-  if (stalled(residuals)) return Status::inaccurate;
+  if (judge_.is_outdated(point, residuals) || stalled(residuals)) return Status::inaccurate;
   return std::nullopt;
 }
 

@@ -21,6 +21,10 @@ class Judge {
   virtual bool proves_infeasible(ConstSpan y) = 0;
   /// Whether x, taken as a ray, improves the objective for ever.
   virtual bool proves_improving_ray(ConstSpan x) = 0;
+  /// Whether the run should give way to one on a better problem. It then ends as `inaccurate`.
+  virtual bool is_outdated(const Iterate& /*point*/, const Residuals& /*residuals*/) {
+    return false;
+  }
 };
 
 struct StoppingRules {

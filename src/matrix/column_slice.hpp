@@ -2,9 +2,12 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
 
 #include "matrix/function_ref.hpp"
-#include "matrix/square_matrix.hpp"
+#include "matrix/gram_accumulator.hpp"
 #include "matrix/vectors.hpp"
 #include "skipm/problem.hpp"
 
@@ -36,8 +39,9 @@ class ColumnSlice {
   virtual void dots(IndexSpan columns, ConstSpan v, Span products) const = 0;
 
   /// The upper triangle of gram ← Σ weights[j] aⱼaⱼᵀ over j in `columns`, which increase. There
-  /// is a non-negative weight for every column of the slice.
-  virtual void gram(IndexSpan columns, ConstSpan weights, SquareMatrix& gram) const = 0;
+  /// is a non-negative weight for every column of the slice. `precision` is the least that will do.
+  virtual void gram(IndexSpan columns, ConstSpan weights, Precision precision,
+                    SquareMatrix& gram) const = 0;
 };
 
 /// A slice that stores its entries, and can therefore tell their sizes.
@@ -55,12 +59,30 @@ class StoredSlice : public ColumnSlice {
   virtual void absolute_products(ConstSpan x, ConstSpan y, Span sum, Span products) const = 0;
 };
 
-/// The kernels for `columns`, which must outlive the result.
-std::unique_ptr<StoredSlice> make_slice(const DenseColumns& columns);
-std::unique_ptr<StoredSlice> make_slice(const SparseColumns& columns);
+/// Picks some of a rank's stored columns, in order. By default it picks them all.
+class ColumnSubset {
+ public:
+  ColumnSubset() = default;
+  explicit ColumnSubset(std::vector<std::size_t> picked) : picked_(std::move(picked)) {}
 
-inline std::unique_ptr<StoredSlice> make_slice(const Columns& columns) {
-  return std::visit([](const auto& stored) { return make_slice(stored); }, columns);
+  [[nodiscard]] std::size_t size(std::size_t stored) const {
+    return picked_ ? picked_->size() : stored;
+  }
+  std::size_t operator[](std::size_t j) const { return picked_ ? (*picked_)[j] : j; }
+
+ private:
+  std::optional<std::vector<std::size_t>> picked_;
+};
+
+/// The kernels for `columns`, which must outlive the result.
+std::unique_ptr<StoredSlice> make_slice(const DenseColumns& columns,
+                                        const ColumnSubset& subset = {});
+std::unique_ptr<StoredSlice> make_slice(const SparseColumns& columns,
+                                        const ColumnSubset& subset = {});
+
+inline std::unique_ptr<StoredSlice> make_slice(const Columns& columns,
+                                               const ColumnSubset& subset = {}) {
+  return std::visit([&](const auto& stored) { return make_slice(stored, subset); }, columns);
 }
 
 }  // namespace skipm

@@ -28,18 +28,24 @@ class ConstraintMatrix final : public ColumnSlice {
   ConstraintMatrix(const Communicator& comm, const Columns& stored, Scaling scaling,
                    std::vector<std::size_t> slack_rows);
 
+  /// The columns `picked` of A, and all the slacks, of a matrix that has all of A's. Collective.
+  ConstraintMatrix(const Communicator& comm, const ConstraintMatrix& whole,
+                   const std::vector<std::size_t>& picked);
+
   [[nodiscard]] std::size_t rows() const override { return slice_->rows(); }
   [[nodiscard]] std::size_t cols() const override { return share_.local + slack_rows_.size(); }
 
   /// This rank's share of the columns of A, which come before its slacks.
   [[nodiscard]] const Share& structural() const { return share_; }
   [[nodiscard]] const Columns& stored() const { return stored_; }
+  [[nodiscard]] const ColumnSubset& subset() const { return subset_; }
   [[nodiscard]] const Scaling& scaling() const { return scaling_; }
   [[nodiscard]] IndexSpan slack_rows() const { return slack_rows_; }
 
   /// A number for local column j that does not depend on how the columns are distributed.
   [[nodiscard]] std::size_t global_id(std::size_t j) const {
-    return j < share_.local ? share_.first + j : share_.global + slack_rows_[j - share_.local];
+    return j < share_.local ? stored_share_.first + subset_[j]
+                            : stored_share_.global + slack_rows_[j - share_.local];
   }
 
   /// The squared norm of each column of R A C.
@@ -53,15 +59,21 @@ class ConstraintMatrix final : public ColumnSlice {
   /// Here and in dots(), the slacks must come last in `columns`.
   void combine(IndexSpan columns, ConstSpan weights, Span sum) const override;
   void dots(IndexSpan columns, ConstSpan v, Span products) const override;
-  void gram(IndexSpan columns, ConstSpan weights, SquareMatrix& gram) const override;
+  void gram(IndexSpan columns, ConstSpan weights, Precision precision,
+            SquareMatrix& gram) const override;
 
  private:
   [[nodiscard]] IndexSpan structural_part(IndexSpan columns) const;
   [[nodiscard]] ConstSpan row_scaled(ConstSpan v) const;
 
+  void count_reads(std::size_t columns) const;
+
+  Meter& meter_;
   const Columns& stored_;
+  ColumnSubset subset_;
   std::unique_ptr<StoredSlice> slice_;
   Share share_;
+  Share stored_share_;
   Scaling scaling_;
   std::vector<std::size_t> slack_rows_;
   mutable Vector row_work_;

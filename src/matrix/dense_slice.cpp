@@ -48,8 +48,11 @@ class Groups {
 
 class DenseSlice final : public StoredSlice {
  public:
-  explicit DenseSlice(const DenseColumns& columns)
-      : rows_(columns.rows), cols_(columns.cols), values_(columns.values.data()) {}
+  DenseSlice(const DenseColumns& columns, const ColumnSubset& subset)
+      : rows_(columns.rows),
+        cols_(subset.size(columns.cols)),
+        values_(columns.values.data()),
+        subset_(subset) {}
 
   [[nodiscard]] std::size_t rows() const override { return rows_; }
   [[nodiscard]] std::size_t cols() const override { return cols_; }
@@ -87,8 +90,10 @@ class DenseSlice final : public StoredSlice {
     }
   }
 
-  void gram(IndexSpan columns, ConstSpan weights, SquareMatrix& gram) const override {
+  void gram(IndexSpan columns, ConstSpan weights, Precision precision,
+            SquareMatrix& gram) const override {
     gram.clear_upper();
+    GramAccumulator sum(gram, precision);
     Vector panel(rows_ * std::min(kPanelVectors, columns.size()));
     for (std::size_t first = 0; first < columns.size(); first += kPanelVectors) {
       const std::size_t count = std::min(kPanelVectors, columns.size() - first);
@@ -98,8 +103,9 @@ class DenseSlice final : public StoredSlice {
         std::transform(column(j), column(j) + rows_, panel.data() + k * rows_,
                        [scale](double entry) { return scale * entry; });
       }
-      gram.add_outer_products(ConstSpan(panel).first(count * rows_));
+      sum.add(ConstSpan(panel).first(count * rows_));
     }
+    sum.finish();
   }
 
   void largest_entries(ConstSpan row_scale, ConstSpan col_scale, Span in_rows,
@@ -125,7 +131,7 @@ class DenseSlice final : public StoredSlice {
   }
 
  private:
-  [[nodiscard]] const double* column(std::size_t j) const { return values_ + j * rows_; }
+  [[nodiscard]] const double* column(std::size_t j) const { return values_ + subset_[j] * rows_; }
 
   template <typename ColumnOf>
   void add_up(ColumnOf column_of, ConstSpan weights, Span sum) const {
@@ -163,13 +169,14 @@ class DenseSlice final : public StoredSlice {
   std::size_t rows_;
   std::size_t cols_;
   const double* values_;
+  ColumnSubset subset_;
   const DenseKernels& kernels_ = dense_kernels();
 };
 
 }  // namespace
 
-std::unique_ptr<StoredSlice> make_slice(const DenseColumns& columns) {
-  return std::make_unique<DenseSlice>(columns);
+std::unique_ptr<StoredSlice> make_slice(const DenseColumns& columns, const ColumnSubset& subset) {
+  return std::make_unique<DenseSlice>(columns, subset);
 }
 
 }  // namespace skipm

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "matrix/column_slice.hpp"
+#include "matrix/storage.hpp"
 
 namespace skipm {
 namespace {
@@ -10,10 +11,13 @@ namespace {
 /// Columns in a block of a sweep: few enough that they are still in the cache for the sum.
 constexpr std::size_t kBlockCols = 128;
 
+/// With `AllOnes`, as in set covering, the values are not read: that is two thirds of the bytes.
+template <bool AllOnes>
 class SparseSlice final : public StoredSlice {
  public:
-  explicit SparseSlice(const SparseColumns& columns)
-      : rows_(columns.rows),
+  SparseSlice(const SparseColumns& columns, std::unique_ptr<SparseColumns> owned)
+      : owned_(std::move(owned)),
+        rows_(columns.rows),
         starts_(columns.starts),
         indices_(columns.indices.data()),
         values_(columns.values.data()) {}
@@ -46,13 +50,14 @@ class SparseSlice final : public StoredSlice {
     for (std::size_t k = 0; k < columns.size(); ++k) products[k] = dot_column(columns[k], v);
   }
 
-  void gram(IndexSpan columns, ConstSpan weights, SquareMatrix& gram) const override {
+  void gram(IndexSpan columns, ConstSpan weights, Precision /*precision*/,
+            SquareMatrix& gram) const override {
     gram.clear_upper();
     for (const std::size_t j : columns) {
       for (std::size_t q = starts_[j]; q < starts_[j + 1]; ++q) {
         const Span target = gram.upper_column(indices_[q]);
-        const double factor = weights[j] * values_[q];
-        for (std::size_t p = starts_[j]; p <= q; ++p) target[indices_[p]] += factor * values_[p];
+        const double factor = weights[j] * value_at(q);
+        for (std::size_t p = starts_[j]; p <= q; ++p) target[indices_[p]] += factor * value_at(p);
       }
     }
   }
@@ -94,9 +99,11 @@ class SparseSlice final : public StoredSlice {
   }
 
  private:
+  [[nodiscard]] double value_at(std::size_t p) const { return AllOnes ? 1.0 : values_[p]; }
+
   template <typename Visit>
   void for_entries(std::size_t j, Visit visit) const {
-    for (std::size_t p = starts_[j]; p < starts_[j + 1]; ++p) visit(indices_[p], values_[p]);
+    for (std::size_t p = starts_[j]; p < starts_[j + 1]; ++p) visit(indices_[p], value_at(p));
   }
 
   [[nodiscard]] double dot_column(std::size_t j, ConstSpan v) const {
@@ -109,6 +116,7 @@ class SparseSlice final : public StoredSlice {
     for_entries(j, [&](std::size_t i, double value) { sum[i] += weight * value; });
   }
 
+  std::unique_ptr<SparseColumns> owned_;
   std::size_t rows_;
   IndexSpan starts_;
   const std::uint32_t* indices_;
@@ -117,8 +125,22 @@ class SparseSlice final : public StoredSlice {
 
 }  // namespace
 
-std::unique_ptr<StoredSlice> make_slice(const SparseColumns& columns) {
-  return std::make_unique<SparseSlice>(columns);
+/// A subset is copied, since skipping through sparse columns would save no cache lines.
+std::unique_ptr<StoredSlice> make_slice(const SparseColumns& columns, const ColumnSubset& subset) {
+  std::unique_ptr<SparseColumns> copy;
+  if (const std::size_t count = subset.size(local_cols(columns)); count < local_cols(columns)) {
+    copy = std::make_unique<SparseColumns>();
+    copy->rows = columns.rows;
+    for (std::size_t j = 0; j < count; ++j) {
+      for_each_entry(columns, subset[j], [&](std::size_t i, double a) { push_entry(*copy, i, a); });
+      end_column(*copy);
+    }
+  }
+  const SparseColumns& source = copy ? *copy : columns;
+  if (std::all_of(source.values.begin(), source.values.end(), [](double a) { return a == 1; })) {
+    return std::make_unique<SparseSlice<true>>(source, std::move(copy));
+  }
+  return std::make_unique<SparseSlice<false>>(source, std::move(copy));
 }
 
 }  // namespace skipm

@@ -1,7 +1,5 @@
 #include "matrix/square_matrix.hpp"
 
-#include <cblas.h>
-
 #include "parallel/memory.hpp"
 #include "parallel/narrow.hpp"
 
@@ -14,12 +12,6 @@ int SquareMatrix::stride() const { return std::max(to_int(order_), 1); }
 
 void SquareMatrix::clear_upper() {
   for (std::size_t j = 0; j < order_; ++j) set_zero(upper_column(j));
-}
-
-void SquareMatrix::add_outer_products(ConstSpan panel) {
-  if (panel.empty()) return;
-  cblas_dsyrk(CblasColMajor, CblasUpper, CblasNoTrans, to_int(order_),
-              to_int(panel.size() / order_), 1.0, panel.data(), stride(), 1.0, data(), stride());
 }
 
 void SquareMatrix::pack_upper(Vector& packed) const {

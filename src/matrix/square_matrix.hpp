@@ -26,9 +26,6 @@ class SquareMatrix {
 
   void clear_upper();
 
-  /// The upper triangle += Σ vvᵀ over the vectors v that lie one after another in `panel`.
-  void add_outer_products(ConstSpan panel);
-
   /// Copies the upper triangle to and from order · (order + 1) / 2 consecutive values.
   void pack_upper(Vector& packed) const;
   void unpack_upper(ConstSpan packed);
@@ -37,8 +34,5 @@ class SquareMatrix {
   std::size_t order_ = 0;
   Vector values_;
 };
-
-/// Vectors in a panel for add_outer_products: enough for dsyrk to reach its full rate.
-inline constexpr std::size_t kPanelVectors = 384;
 
 }  // namespace skipm

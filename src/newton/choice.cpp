@@ -6,8 +6,11 @@
 #include <cmath>
 #include <utility>
 
+#include "ipm/tune.hpp"
 #include "newton/cost_model.hpp"
+#include "newton/folded_pairs.hpp"
 #include "newton/identity_preconditioner.hpp"
+#include "newton/mixed_preconditioner.hpp"
 #include "newton/normal_equations.hpp"
 #include "newton/sketch_preconditioner.hpp"
 #include "newton/sparse_direct.hpp"
@@ -24,6 +27,9 @@ constexpr std::size_t kHybridNonzeros = 1;
 constexpr double kSketchRows = 2;
 constexpr std::size_t kSketchNonzeros = 5;
 
+/// With fewer rows, the sketch's Gram matrix takes too little time to be worth single precision.
+constexpr std::size_t kSingleFromRows = 200;
+
 /// A border must promise this much gain: its factorisation is the less stable one.
 constexpr double kBorderGain = 2;
 
@@ -35,13 +41,16 @@ double to_double(std::size_t count) { return static_cast<double>(count); }
 SketchPlan plan_for(Precond precond, const ConstraintMatrix& matrix, const Options& options) {
   const bool hybrid = precond == Precond::hybrid;
   const double rows_per_m = options.sketch_rows.value_or(hybrid ? kHybridRows : kSketchRows);
-  return {.kept_cols = precond == Precond::exact ? matrix.structural().global
-                       : hybrid                  ? kHybridKept * matrix.rows()
-                                                 : 0,
+  return {.kept_cols = precond == Precond::exact || precond == Precond::mixed
+                           ? matrix.structural().global
+                       : hybrid ? kHybridKept * matrix.rows()
+                                : 0,
           .rows = static_cast<std::size_t>(std::ceil(rows_per_m * to_double(matrix.rows()))),
           .nonzeros = options.sketch_nonzeros.value_or(hybrid ? kHybridNonzeros : kSketchNonzeros),
           .factor = options.factor,
-          .seed = options.seed};
+          .seed = options.seed,
+          .sketch_precision =
+              hybrid && matrix.rows() >= kSingleFromRows ? Precision::single : Precision::full};
 }
 
 struct SparseCandidate {
@@ -85,7 +94,8 @@ ChosenSolver adopt_sparse_solver(Context& context, const Census& census,
 }
 
 std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
-                                                    const ConstraintMatrix& matrix, Precond precond,
+                                                    const ConstraintMatrix& matrix,
+                                                    const Census& census, Precond precond,
                                                     const Options& options) {
   if (precond == Precond::none) {
     context.note("no preconditioner");
@@ -97,6 +107,10 @@ std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
   const double local_rows = exact ? 0 : to_double(plan.rows) / to_double(context.comm().size());
   require_memory(context.comm(), 8 * m * (1.5 * m + local_rows),
                  fmt::format("a dense preconditioner for {} rows", matrix.rows()));
+  if (precond == Precond::mixed) {
+    context.note("a dense factor of the normal matrix, in single precision");
+    return std::make_unique<MixedPreconditioner>(context, matrix, affordable_mixed_steps(census));
+  }
   context.note(exact ? "a dense factor of the exact normal matrix"
                      : fmt::format("{} columns kept, the rest hashed into {} rows "
                                    "with {} nonzero{} each",
@@ -105,11 +119,8 @@ std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
   return std::make_unique<SketchPreconditioner>(context, matrix, plan);
 }
 
-}  // namespace
-
-ChosenSolver choose_newton_solver(Context& context, const ConstraintMatrix& matrix,
-                                  const Options& options) {
-  const Census census(context.comm(), matrix);
+ChosenSolver choose_for(Context& context, const ConstraintMatrix& matrix, const Options& options) {
+  const Census census(context.comm(), matrix.stored(), matrix.subset());
   Precond precond = options.precond;
   if (precond == Precond::automatic && (options.sketch_rows || options.sketch_nonzeros)) {
     precond = Precond::hybrid;
@@ -136,10 +147,25 @@ ChosenSolver choose_newton_solver(Context& context, const ConstraintMatrix& matr
     chosen = adopt_sparse_solver(context, census, std::move(sparse.solver));
   } else {
     chosen.solver = std::make_unique<NormalEquations>(
-        context, matrix, make_preconditioner(context, matrix, precond, options), krylov);
+        context, matrix, make_preconditioner(context, matrix, census, precond, options), krylov);
   }
   chosen.precond = precond;
   chosen.krylov = krylov;
+  return chosen;
+}
+
+}  // namespace
+
+ChosenSolver choose_newton_solver(Context& context, const ConstraintMatrix& matrix,
+                                  const Options& options) {
+  std::unique_ptr<FoldedPairs> pairs = FoldedPairs::find(context.comm(), matrix);
+  if (!pairs) return choose_for(context, matrix, options);
+  context.note(
+      fmt::format("{} columns are the negatives of their neighbours, and are not read again",
+                  matrix.structural().global - pairs->matrix().structural().global));
+  ChosenSolver chosen = choose_for(context, pairs->matrix(), options);
+  pairs->set_solver(std::move(chosen.solver));
+  chosen.solver = std::move(pairs);
   return chosen;
 }
 

@@ -16,11 +16,16 @@ constexpr double kPair = 20;           // An update of the normal matrix from a 
 constexpr double kSketchColumn = 600;  // Ranking and hashing a column.
 constexpr double kExtraPasses = 8;     // What hybrid needs in an iteration beyond exact.
 
+constexpr double kVectorColumn = 800;  // The outer method's work on one variable.
+constexpr double kIterationOverhead = 1e6;
+
 constexpr double kCholesky = 2;           // A multiply-add inside dpotrf.
 constexpr double kSupernodal = 3;         // The same in a sparse factorisation with dense blocks,
 constexpr double kSimplicial = 20;        // and in one without.
 constexpr double kDenseFactorEntry = 80;  // Clearing, reducing and solving, per entry of a factor.
 constexpr double kSparseFactorEntry = 300;
+
+double pass_cost(const Census& c) { return (c.dense ? kDenseEntry : kSparseEntry) * c.entries; }
 
 double forming_cost(const Census& c) { return c.dense ? c.pairs : kPair * c.pairs; }
 
@@ -30,13 +35,16 @@ double dense_factor_cost(const Census& c) {
 
 }  // namespace
 
-Census::Census(const Communicator& comm, const ConstraintMatrix& matrix)
-    : dense(std::holds_alternative<DenseColumns>(matrix.stored())),
-      rows(static_cast<double>(matrix.rows())),
-      cols(static_cast<double>(matrix.structural().global)) {
-  const auto* const sparse = std::get_if<SparseColumns>(&matrix.stored());
-  for (std::size_t j = 0; j < matrix.structural().local; ++j) {
-    const std::size_t length = dense ? matrix.rows() : sparse->starts[j + 1] - sparse->starts[j];
+Census::Census(const Communicator& comm, const Columns& matrix, const ColumnSubset& subset)
+    : dense(std::holds_alternative<DenseColumns>(matrix)) {
+  const auto [height, width] =
+      std::visit([](const auto& a) { return std::pair(a.rows, local_cols(a)); }, matrix);
+  const auto* const sparse = std::get_if<SparseColumns>(&matrix);
+  rows = static_cast<double>(height);
+  cols = static_cast<double>(comm.sum(subset.size(width)));
+  for (std::size_t j = 0; j < subset.size(width); ++j) {
+    const std::size_t length =
+        dense ? height : sparse->starts[subset[j] + 1] - sparse->starts[subset[j]];
     const auto k = static_cast<double>(length);
     entries += k;
     pairs += k * (k + 1) / 2;
@@ -53,9 +61,33 @@ Census::Census(const Communicator& comm, const ConstraintMatrix& matrix)
 
 double hybrid_cost(const Census& c) {
   const double kept = forming_cost(c) * std::min(1.0, 2 * c.rows / std::max(c.cols, 1.0));
-  const double passes = kExtraPasses * (c.dense ? kDenseEntry : kSparseEntry) * c.entries;
+  const double passes = kExtraPasses * pass_cost(c);
   return kept + 2 * c.rows * c.rows * c.rows + kSketchColumn * c.cols + passes +
          dense_factor_cost(c);
+}
+
+bool sifting_pays(const Census& c) {
+  constexpr double kIterationRatio = 2.5;  // Sifting takes about this many times the iterations,
+  constexpr double kMembersPerRow = 8;     // on about this many columns for each row.
+  constexpr double kPasses = 4;
+  if (c.dense || c.rows == 0 || c.cols == 0) return false;
+  const double all_columns = forming_cost(c) + kPasses * pass_cost(c) + kVectorColumn * c.cols;
+  const double fixed = dense_factor_cost(c) + kIterationOverhead;
+  return kIterationRatio * TUNE(SIFT, 1) *
+             (fixed + all_columns * kMembersPerRow * c.rows / c.cols) <
+         fixed + all_columns;
+}
+
+/// What forming and factoring in single precision saves.
+double single_precision_gain(const Census& c) {
+  return (c.dense ? c.pairs / 2 : 0) + kCholesky * c.rows * c.rows * c.rows / 12;
+}
+
+std::size_t affordable_mixed_steps(const Census& c) {
+  constexpr double kFewest = 4;  // Whoever asks for single precision should get some of it.
+  constexpr double kMost = 100;
+  const double step = pass_cost(c) + kDenseEntry * c.rows * c.rows + 1;
+  return static_cast<std::size_t>(std::clamp(single_precision_gain(c) / step / 2, kFewest, kMost));
 }
 
 double dense_exact_cost(const Census& c) { return forming_cost(c) + dense_factor_cost(c); }

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "matrix/constraint_matrix.hpp"
+#include "matrix/column_slice.hpp"
 #include "newton/sparse_factor.hpp"
 #include "parallel/communicator.hpp"
 
@@ -14,7 +14,7 @@ struct Census {
   static constexpr std::size_t kLongestShort = 40;
 
   /// Collective.
-  Census(const Communicator& comm, const ConstraintMatrix& matrix);
+  Census(const Communicator& comm, const Columns& matrix, const ColumnSubset& subset = {});
 
   bool dense = false;
   double rows = 0;
@@ -36,6 +36,12 @@ double sparse_exact_cost(const Census& census, const SparseFactor& analysis, boo
 
 /// What a sparse factorisation must cost at least, known without analysing its pattern.
 double least_sparse_cost(const Census& census, bool bordered);
+
+/// Whether several solves on a few columns would cost less than one on all of them.
+bool sifting_pays(const Census& census);
+
+/// The inner steps in one solve that cost half of what single precision saves in an iteration.
+std::size_t affordable_mixed_steps(const Census& census);
 
 /// How many centrality correctors pay, given what a solve costs beside the factorisation.
 std::size_t affordable_correctors(const Census& census, const SparseFactor& analysis);

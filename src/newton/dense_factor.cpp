@@ -6,7 +6,9 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <vector>
 
+#include "matrix/gram_accumulator.hpp"
 #include "parallel/narrow.hpp"
 
 namespace skipm {
@@ -16,7 +18,9 @@ namespace {
 /// When rows are dependent that may be too little, and it grows until the pivots are positive.
 constexpr double kCholeskyShift = 1e-15;
 constexpr double kCholeskyShiftGrowth = 30;
-constexpr int kCholeskyAttempts = 6;
+
+/// Thirty unit roundoffs, as Cornelis and Vanroose have it.
+constexpr float kSingleShift = 30 * 0x1p-24F;
 
 /// QR works on B and not on its square, so it resolves far smaller eigenvalues.
 constexpr double kQrShift = 1e-20;
@@ -46,15 +50,15 @@ bool has_usable_diagonal(const SquareMatrix& r) {
 
 }  // namespace
 
-bool DenseFactor::finish_cholesky(double delta) {
+bool DenseFactor::finish_cholesky(double delta, int attempts) {
   triangle_.pack_upper(packed_);
   comm_.sum_to_root(packed_);
-  return publish(comm_.is_root() && factor_on_root(delta));
+  return publish(comm_.is_root() && factor_on_root(delta, attempts));
 }
 
-bool DenseFactor::factor_on_root(double delta) {
+bool DenseFactor::factor_on_root(double delta, int attempts) {
   double shift = kCholeskyShift;
-  for (int attempt = 0; attempt < kCholeskyAttempts; ++attempt) {
+  for (int attempt = 0; attempt < attempts; ++attempt) {
     triangle_.unpack_upper(packed_);
     for (std::size_t i = 0; i < triangle_.order(); ++i) {
       regularization_[i] = std::max(delta, shift * triangle_(i, i));
@@ -67,6 +71,34 @@ bool DenseFactor::factor_on_root(double delta) {
     shift *= kCholeskyShiftGrowth;
   }
   return false;
+}
+
+bool DenseFactor::finish_single_cholesky(double delta) {
+  triangle_.pack_upper(packed_);
+  comm_.sum_to_root(packed_);
+  return publish(comm_.is_root() && factor_on_root_in_single(delta));
+}
+
+/// The matrix is scaled to a unit diagonal, which keeps it within the range of single precision.
+/// Its shift belongs to the preconditioner alone: Δ stays what double precision needs.
+bool DenseFactor::factor_on_root_in_single(double delta) {
+  const std::size_t m = triangle_.order();
+  triangle_.unpack_upper(packed_);
+  Vector roots(m);
+  std::vector<float> single(m * m);
+  for (std::size_t j = 0; j < m; ++j) {
+    regularization_[j] = std::max(delta, kCholeskyShift * triangle_(j, j));
+    roots[j] = std::sqrt(triangle_(j, j) + regularization_[j]);
+    for (std::size_t i = 0; i < j; ++i)
+      single[i + j * m] = static_cast<float>(triangle_(i, j) / (roots[i] * roots[j]));
+    single[j + j * m] = 1 + kSingleShift;
+  }
+  if (LAPACKE_spotrf_work(LAPACK_COL_MAJOR, 'U', to_int(m), single.data(), triangle_.stride()) != 0)
+    return false;
+  for (std::size_t j = 0; j < m; ++j) {
+    for (std::size_t i = 0; i <= j; ++i) triangle_(i, j) = roots[j] * single[i + j * m];
+  }
+  return has_usable_diagonal(triangle_);
 }
 
 void DenseFactor::absorb_rows(ConstSpan rows) {
@@ -134,6 +166,14 @@ void DenseFactor::solve_lower(Span v) const {
 void DenseFactor::solve_upper(Span v) const {
   cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, to_int(v.size()),
               triangle_.data(), triangle_.stride(), v.data(), 1);
+}
+
+Vector DenseFactor::solved(ConstSpan e) const {
+  Vector u(e.begin(), e.end());
+  solve_lower(u);
+  solve_upper(u);
+  comm_.broadcast(Span(u));
+  return u;
 }
 
 }  // namespace skipm

@@ -12,6 +12,9 @@ namespace skipm {
 /// root's R is broadcast. Every rank therefore has the same bits.
 class DenseFactor {
  public:
+  /// Each attempt after the first has a larger shift.
+  static constexpr int kCholeskyAttempts = 6;
+
   DenseFactor(const Communicator& comm, std::size_t order)
       : comm_(comm), triangle_(order), regularization_(order) {}
 
@@ -23,15 +26,20 @@ class DenseFactor {
   void absorb_rows(ConstSpan rows);
 
   /// These return false if R could not be had. Collective.
-  [[nodiscard]] bool finish_cholesky(double delta);
+  [[nodiscard]] bool finish_cholesky(double delta, int attempts = kCholeskyAttempts);
   [[nodiscard]] bool finish_qr(double delta);
+  /// Here RᵀR is BᵀB + Δ only to single precision.
+  [[nodiscard]] bool finish_single_cholesky(double delta);
 
   [[nodiscard]] ConstSpan regularization() const { return regularization_; }
   void solve_lower(Span v) const;
   void solve_upper(Span v) const;
+  /// (RᵀR)⁻¹e, with the same bits on every rank. Collective.
+  [[nodiscard]] Vector solved(ConstSpan e) const;
 
  private:
-  bool factor_on_root(double delta);
+  bool factor_on_root(double delta, int attempts);
+  bool factor_on_root_in_single(double delta);
   void regularize_r(double delta);
   void absorb_triangle(SquareMatrix& other);
   bool publish(bool succeeded);

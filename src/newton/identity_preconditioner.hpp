@@ -8,7 +8,7 @@ class IdentityPreconditioner final : public Preconditioner {
  public:
   explicit IdentityPreconditioner(std::size_t rows) : regularization_(rows) {}
 
-  [[nodiscard]] Kind kind() const override { return Kind::identity; }
+  [[nodiscard]] Kind kind() const override { return Kind::uncorrected; }
 
   bool build(ConstSpan /*weights*/, double delta, std::uint64_t /*draw*/) override {
     regularization_.assign(regularization_.size(), delta);
@@ -18,7 +18,7 @@ class IdentityPreconditioner final : public Preconditioner {
   [[nodiscard]] ConstSpan regularization() const override { return regularization_; }
   void solve_lower(Span /*v*/) const override {}
   void solve_upper(Span /*v*/) const override {}
-  void lift(ConstSpan /*u*/, Span correction) const override { set_zero(correction); }
+  void lift(ConstSpan /*e*/, Span correction) override { set_zero(correction); }
 
   /// In exact arithmetic CG ends after m steps. Rounding delays it many times over.
   [[nodiscard]] std::size_t step_budget() const override {

@@ -15,6 +15,8 @@ class ConjugateGradients final : public InnerSolver {
                      const Preconditioner& preconditioner)
       : ksp_(comm, normal, preconditioner, KSPCG, KSP_NORM_NATURAL) {}
 
+  [[nodiscard]] bool searches_lines() const override { return true; }
+
   std::size_t solve(const InnerTask& task, Span u) override {
     return ksp_.solve(task.rhs, task.target, task.max_steps, u);
   }

@@ -24,6 +24,9 @@ class InnerSolver {
  public:
   virtual ~InnerSolver() = default;
 
+  /// Whether each step is an exact line search along the vector that it multiplies by M.
+  [[nodiscard]] virtual bool searches_lines() const { return false; }
+
   /// Tells that M and P have changed.
   virtual void system_changed() {}
 

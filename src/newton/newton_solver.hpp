@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <limits>
 
 #include "matrix/vectors.hpp"
 
@@ -26,6 +27,8 @@ struct Accuracy {
   double primal = 0;     ///< ‖e‖∞ ≤ primal. Only then may the correction be left out.
   /// For a solver that leaves a residual in the first equation too: a bound on that, besides.
   double dual = 0;
+  /// Beyond this, the term (Δ − δ) dy spoils the step, and a more accurate factor is called for.
+  double shift_error = std::numeric_limits<double>::infinity();
 };
 
 struct NewtonCounts {

@@ -19,6 +19,11 @@ constexpr std::size_t kMaxRuns = 4;
 /// The inner solver aims this far below the target, since its residual drifts from the true one.
 constexpr double kAim = 0.95;
 
+/// After more steps than these, a residual that was updated along the way is measured afresh.
+constexpr std::size_t kTrustedSteps = 12;
+
+constexpr std::string_view kBreakdown = "the factorisation broke down";
+
 constexpr double kRounding = 100 * std::numeric_limits<double>::epsilon();
 
 }  // namespace
@@ -29,7 +34,7 @@ NormalEquations::NormalEquations(Context& context, const ColumnSlice& matrix,
       matrix_(matrix),
       preconditioner_(std::move(preconditioner)),
       normal_(context, matrix),
-      inner_(make_inner_solver(krylov, context.comm(), normal_, *preconditioner_)),
+      krylov_(krylov),
       residual_(matrix.rows()),
       half_solved_(matrix.rows()),
       update_(matrix.rows()) {}
@@ -39,24 +44,37 @@ bool NormalEquations::factor(ConstSpan weights, double delta, std::size_t iterat
   delta_ = delta;
   iteration_ = iteration;
   failures_ = 0;
-  return build() || recover("the factorisation broke down");
+  return build() || recover(kBreakdown);
 }
 
 bool NormalEquations::build() {
   const bool built =
       preconditioner_->build(weights_, delta_, iteration_ * kDrawsPerIteration + failures_);
   normal_.set(weights_, preconditioner_->regularization());
-  inner_->system_changed();
+  if (inner_) inner_->system_changed();
   return built;
+}
+
+void NormalEquations::report_remedy(std::string_view symptom, std::string_view remedy) {
+  ++counts_.recoveries;
+  context_.note(fmt::format("{}: {}", symptom, remedy));
+}
+
+/// ‖(Δ − δ) dy‖∞
+double NormalEquations::shift_error(ConstSpan dy) const {
+  const ConstSpan shift = preconditioner_->regularization();
+  double largest = 0;
+  for (std::size_t i = 0; i < dy.size(); ++i)
+    largest = std::max(largest, (shift[i] - delta_) * std::abs(dy[i]));
+  return largest;
 }
 
 /// Returns false if no remedy is left.
 bool NormalEquations::recover(std::string_view symptom) {
   while (const auto remedy = preconditioner_->strengthen(++failures_)) {
-    ++counts_.recoveries;
-    context_.note(fmt::format("{}: {}", symptom, *remedy));
+    report_remedy(symptom, *remedy);
     if (build()) return true;
-    symptom = "the factorisation broke down";
+    symptom = kBreakdown;
   }
   return false;
 }
@@ -68,6 +86,13 @@ bool NormalEquations::solve(const NewtonRhs& rhs, const Accuracy& accuracy, Newt
   for (;;) {
     const Outcome outcome = converge(rhs, accuracy, step);
     if (outcome == Outcome::out_of_time) return false;
+    if (outcome != Outcome::not_finite && shift_error(step.dy) > accuracy.shift_error) {
+      if (const auto remedy = preconditioner_->sharpen()) {
+        report_remedy("the normal matrix is too ill-conditioned for Cholesky", *remedy);
+        if (!build() && !recover(kBreakdown)) return false;
+        continue;
+      }
+    }
     if (outcome == Outcome::converged) break;
     if (outcome == Outcome::rounding_only) {
       set_zero(step.correction);
@@ -92,18 +117,17 @@ NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const A
                                                    NewtonStep& step) {
   const Preconditioner::Kind kind = preconditioner_->kind();
   restart(rhs, step);
-  // Without a correction the whole error stays in the primal equation.
-  const double target =
-      std::max(kind == Preconditioner::Kind::identity ? accuracy.primal : accuracy.correction,
-               accuracy.reduction * error_.natural);
-  if (kind == Preconditioner::Kind::exact) {
-    apply_inverse(update_);
-    advance(rhs, step);
-  }
+  const double reduced = accuracy.reduction * error_.natural;
+  if (kind == Preconditioner::Kind::exact) solve_directly(rhs, step);
 
   std::size_t steps_left = preconditioner_->step_budget();
   for (std::size_t run = 0;; ++run) {
     if (!std::isfinite(error_.natural)) return Outcome::not_finite;
+    // Without a correction the whole error stays in the primal equation.
+    const bool corrected = kind != Preconditioner::Kind::uncorrected;
+    const double target =
+        std::max(reduced, corrected ? accuracy.correction
+                                    : error_.natural * accuracy.primal / error_.largest / 2);
     if (error_.natural <= target || error_.largest <= accuracy.primal) return Outcome::converged;
     if (run > 0 && only_rounding_left(step)) return Outcome::rounding_only;
     if (context_.out_of_time()) return Outcome::out_of_time;
@@ -112,23 +136,54 @@ NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const A
 
     const double error_before = error_.natural;
     const Vector dy_before = step.dy;
-    {
-      const auto timer = context_.time(Phase::krylov);
-      const std::size_t steps = inner_->solve({.rhs = residual_,
-                                               .rhs_size = error_before,
-                                               .target = kAim * target,
-                                               .max_steps = steps_left,
-                                               .retry = run > 0},
-                                              update_);
-      counts_.inner_iterations += steps;
-      steps_left -= std::min(steps, steps_left);
-    }
-    advance(rhs, step);
+    const std::size_t steps = run_inner_solver(rhs,
+                                               {.rhs = residual_,
+                                                .rhs_size = error_before,
+                                                .target = kAim * target,
+                                                .max_steps = steps_left,
+                                                .retry = run > 0},
+                                               step);
+    counts_.inner_iterations += steps;
+    steps_left -= std::min(steps, steps_left);
     if (!(error_.natural <= error_before)) {
       step.dy = dy_before;
       restart(rhs, step);
     }
   }
+}
+
+/// Adds the inner solver's answer to the step. That takes a pass for D² Aᵀdy, unless the step can
+/// follow the solver's line searches, whose products have computed just that along the way.
+std::size_t NormalEquations::run_inner_solver(const NewtonRhs& rhs, const InnerTask& task,
+                                              NewtonStep& step) {
+  if (!inner_) inner_ = make_inner_solver(krylov_, context_.comm(), normal_, *preconditioner_);
+  const bool follow = inner_->searches_lines() && !task.retry;
+  if (follow) {
+    normal_.set_follower([&](ConstSpan v, ConstSpan product, ConstSpan weighted) {
+      const double length = dot(v, residual_) / dot(v, product);
+      if (!std::isfinite(length)) return;
+      add_scaled(length, v, step.dy);
+      add_scaled(length, weighted, step.dx);
+      add_scaled(-length, product, residual_);
+    });
+  }
+  const std::size_t steps = [&] {
+    const auto timer = context_.time(Phase::krylov);
+    return inner_->solve(task, update_);
+  }();
+  if (!follow) {
+    advance(rhs, step);
+    return steps;
+  }
+  context_.comm().broadcast(Span(step.dy));
+  if (steps <= kTrustedSteps) {
+    context_.comm().broadcast(Span(residual_));
+    size_up();
+  } else {
+    matrix_.multiply(step.dx, residual_);
+    measure(rhs, step.dy);
+  }
+  return steps;
 }
 
 /// Whether e is no more than the rounding error of A dx, in which no preconditioner is at fault and
@@ -168,25 +223,30 @@ void NormalEquations::measure(const NewtonRhs& rhs, ConstSpan dy) {
   for (std::size_t i = 0; i < residual_.size(); ++i) {
     residual_[i] = rhs.primal[i] - residual_[i] - regularization[i] * dy[i];
   }
+  size_up();
+}
+
+void NormalEquations::size_up() {
   half_solved_ = residual_;
   preconditioner_->solve_lower(half_solved_);
   error_ = context_.comm().agree(Error{norm(half_solved_), max_norm(residual_)});
 }
 
-/// u ← P⁻¹e
-void NormalEquations::apply_inverse(Span u) const {
-  copy_to(half_solved_, u);
-  preconditioner_->solve_upper(u);
-  context_.comm().broadcast(u);
+/// dy += P⁻¹e
+void NormalEquations::solve_directly(const NewtonRhs& rhs, NewtonStep& step) {
+  update_ = half_solved_;
+  preconditioner_->solve_upper(update_);
+  context_.comm().broadcast(Span(update_));
+  advance(rhs, step);
 }
 
 void NormalEquations::correct(const Accuracy& accuracy, NewtonStep& step) {
-  if (error_.largest <= accuracy.primal) {
+  if (error_.largest <= accuracy.primal ||
+      preconditioner_->kind() == Preconditioner::Kind::uncorrected) {
     set_zero(step.correction);
     return;
   }
-  apply_inverse(update_);
-  preconditioner_->lift(update_, step.correction);
+  preconditioner_->lift(residual_, step.correction);
   add_scaled(1, step.correction, step.dx);
 }
 

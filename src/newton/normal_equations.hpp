@@ -17,7 +17,7 @@ namespace skipm {
 ///
 ///     M dy = r + A D² h,      M = A D² Aᵀ + Δ,      dx = D² (Aᵀdy − h) + v.
 ///
-/// Whatever the inner solver reports, the residual e = r − A dx − Δ dy is measured on the dx that
+/// Whatever the inner solver reports, the residual e = r − A dx − Δ dy is that of the dx that
 /// will be returned. The correction v satisfies A v = (P − Δ) P⁻¹ e. A preconditioner with which
 /// the accuracy is not reached is strengthened and built again.
 class NormalEquations final : public NewtonSolver {
@@ -40,20 +40,26 @@ class NormalEquations final : public NewtonSolver {
   };
 
   bool build();
+  void report_remedy(std::string_view symptom, std::string_view remedy);
+  [[nodiscard]] double shift_error(ConstSpan dy) const;
   bool recover(std::string_view symptom);
   Outcome converge(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step);
   [[nodiscard]] bool only_rounding_left(const NewtonStep& step) const;
+  std::size_t run_inner_solver(const NewtonRhs& rhs, const InnerTask& task, NewtonStep& step);
   void restart(const NewtonRhs& rhs, NewtonStep& step);
   void advance(const NewtonRhs& rhs, NewtonStep& step);
   void measure(const NewtonRhs& rhs, ConstSpan dy);
-  void apply_inverse(Span u) const;
+  void size_up();
+  void solve_directly(const NewtonRhs& rhs, NewtonStep& step);
   void correct(const Accuracy& accuracy, NewtonStep& step);
 
   Context& context_;
   const ColumnSlice& matrix_;
   std::unique_ptr<Preconditioner> preconditioner_;
   NormalOperator normal_;
-  std::unique_ptr<InnerSolver> inner_;
+  Krylov krylov_;
+  std::unique_ptr<InnerSolver>
+      inner_;  ///< Made on first use, which an exact factor may never need.
 
   ConstSpan weights_;
   double delta_ = 0;

@@ -4,6 +4,11 @@
 
 namespace skipm {
 
+void NormalOperator::set_follower(Follower follower) {
+  follower_ = std::move(follower);
+  weighted_.resize(matrix_.cols());
+}
+
 void NormalOperator::exchange(bool stopping) {
   stopped_here_ = stopping;
   message_.back() = stopping ? 1 : 0;
@@ -15,6 +20,7 @@ void NormalOperator::apply(ConstSpan v, Span product) {
   if (!abandoned()) {
     const auto weigh = [&](std::size_t first, Span block) {
       scale_by(weights_.subspan(first), block);
+      if (follower_) copy_to(block, Span(weighted_).subspan(first));
     };
     const bool stopping = context_.locally_out_of_time();
     if (!stopping) matrix_.sweep(v, weigh, Span(message_).first(order()));
@@ -25,9 +31,11 @@ void NormalOperator::apply(ConstSpan v, Span product) {
     return;
   }
   for (std::size_t i = 0; i < order(); ++i) product[i] = message_[i] + regularization_[i] * v[i];
+  if (follower_) follower_(v, product, weighted_);
 }
 
 std::size_t NormalOperator::end_run() {
+  follower_ = nullptr;
   if (!abandoned()) exchange(true);
   const Communicator& comm = context_.comm();
   if (std::exchange(stopped_ranks_, 0) == comm.size()) return 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 
 #include "matrix/column_slice.hpp"
 #include "parallel/context.hpp"
@@ -27,6 +28,12 @@ class NormalOperator {
     regularization_ = regularization;
   }
 
+  /// Sees each product of a run: v, M v, and this rank's part of D² Aᵀv.
+  using Follower = std::function<void(ConstSpan v, ConstSpan product, ConstSpan weighted)>;
+
+  /// Until the end of the next run.
+  void set_follower(Follower follower);
+
   /// product ← M v, or 0 once the run is abandoned. Collective, together with end_run().
   void apply(ConstSpan v, Span product);
 
@@ -44,6 +51,8 @@ class NormalOperator {
   ConstSpan weights_;
   ConstSpan regularization_;
   Vector message_;
+  Follower follower_;
+  Vector weighted_;
   std::size_t stopped_ranks_ = 0;
   bool stopped_here_ = false;
 };

@@ -15,8 +15,11 @@ class Preconditioner {
   enum class Kind {
     exact,        ///< P = M up to rounding, so one solve with P usually ends the matter.
     approximate,  ///< P ≈ M.
-    identity,     ///< P = I, which allows no correction.
+    uncorrected,  ///< P is no product BᵀB of columns of A D, so it allows no correction.
   };
+
+  /// With an exact P, inner steps only make up for rounding, and more than these are no use.
+  static constexpr std::size_t kExactStepBudget = 20;
 
   virtual ~Preconditioner() = default;
 
@@ -33,8 +36,8 @@ class Preconditioner {
   virtual void solve_lower(Span v) const = 0;  ///< v ← R⁻ᵀv
   virtual void solve_upper(Span v) const = 0;  ///< v ← R⁻¹v
 
-  /// Sets `correction` to a vector v on this rank's columns with A v = (P − Δ) u. Collective.
-  virtual void lift(ConstSpan u, Span correction) const = 0;
+  /// Sets `correction` to a vector v on this rank's columns with A v = (P − Δ) P⁻¹e. Collective.
+  virtual void lift(ConstSpan e, Span correction) = 0;
 
   /// Inner steps after which a solve counts as failed.
   [[nodiscard]] virtual std::size_t step_budget() const = 0;
@@ -42,6 +45,9 @@ class Preconditioner {
   /// Makes the coming builds more reliable, after the given number of failures in a row. Returns
   /// what was done, or nothing if there is no remedy left.
   virtual std::optional<std::string> strengthen(std::size_t failures) = 0;
+
+  /// Moves to a factorisation that needs a smaller Δ, if there is one. Returns what was done.
+  virtual std::optional<std::string> sharpen() { return std::nullopt; }
 };
 
 }  // namespace skipm

@@ -16,8 +16,10 @@ constexpr std::size_t kMostKeptPerRow = 18;
 
 /// A solve may take the steps that a sound sketch needs to reduce the residual by this factor.
 constexpr double kBudgetReduction = 1e-10;
-constexpr std::size_t kExactStepBudget = 20;
 constexpr double kMostSteps = 400;
+
+/// Single precision is given up when P⁻¹ leaves more than this fraction of a residual.
+constexpr double kTolerableRounding = 1e-4;
 
 }  // namespace
 
@@ -59,13 +61,21 @@ bool SketchPreconditioner::build(ConstSpan weights, double delta, std::uint64_t 
                  split_.light, weights);
   }
   const auto timer = context_.time(Phase::factor);
+  rounded_ = plan_.sketch_precision == Precision::single && plan_.factor != Factor::qr && !exact();
   return plan_.factor == Factor::qr ? factor_by_qr(delta) : factor_by_cholesky(delta);
 }
 
 bool SketchPreconditioner::factor_by_cholesky(double delta) {
-  matrix_.gram(split_.heavy, weights_, factor_.triangle());
-  factor_.triangle().add_outer_products(sketch_.local_rows());
-  return factor_.finish_cholesky(delta);
+  matrix_.gram(split_.heavy, weights_, Precision::full, factor_.triangle());
+  GramAccumulator sum(factor_.triangle(), plan_.sketch_precision);
+  sum.add(sketch_.local_rows());
+  sum.finish();
+  if (!rounded_) return factor_.finish_cholesky(delta);
+  // Growing the shift would hide the rounding in Δ, and so in the primal equation.
+  if (factor_.finish_cholesky(delta, 1)) return true;
+  plan_.sketch_precision = Precision::full;
+  rounded_ = false;
+  return factor_by_cholesky(delta);
 }
 
 bool SketchPreconditioner::factor_by_qr(double delta) {
@@ -86,14 +96,33 @@ bool SketchPreconditioner::factor_by_qr(double delta) {
   return factor_.finish_qr(delta);
 }
 
-void SketchPreconditioner::lift(ConstSpan u, Span correction) const {
-  set_zero(correction);
+/// dⱼ² aⱼᵀu for the kept columns.
+Vector SketchPreconditioner::kept_weights(ConstSpan u) const {
   Vector products(split_.heavy.size());
   matrix_.dots(split_.heavy, u, products);
-  for (std::size_t k = 0; k < products.size(); ++k) {
-    const std::size_t j = split_.heavy[k];
-    correction[j] = weights_[j] * products[k];
-  }
+  for (std::size_t k = 0; k < products.size(); ++k) products[k] *= weights_[split_.heavy[k]];
+  return products;
+}
+
+/// One step of iterative refinement on (BᵀB + Δ) u = e, with B in double precision.
+void SketchPreconditioner::refine(ConstSpan e, Vector& u) {
+  Vector residual(u.size());
+  matrix_.combine(split_.heavy, kept_weights(u), residual);
+  sketch_.add_local_gram_product(u, residual);
+  context_.comm().sum_each(residual);
+  for (std::size_t i = 0; i < u.size(); ++i)
+    residual[i] = e[i] - residual[i] - regularization()[i] * u[i];
+  if (max_norm(residual) > kTolerableRounding * max_norm(e))
+    plan_.sketch_precision = Precision::full;
+  add_scaled(1, factor_.solved(residual), u);
+}
+
+void SketchPreconditioner::lift(ConstSpan e, Span correction) {
+  Vector u = factor_.solved(e);
+  if (rounded_) refine(e, u);
+  set_zero(correction);
+  const Vector kept = kept_weights(u);
+  for (std::size_t k = 0; k < kept.size(); ++k) correction[split_.heavy[k]] = kept[k];
   sketch_.add_lifted(u, correction);
 }
 
@@ -109,19 +138,23 @@ std::size_t SketchPreconditioner::step_budget() const {
 
 std::optional<std::string> SketchPreconditioner::strengthen(std::size_t failures) {
   const std::size_t m = matrix_.rows();
+  plan_.sketch_precision = Precision::full;
   if (!exact() && failures == 1) return "drawing the sketch again";
   if (!exact() && plan_.kept_cols < kMostKeptPerRow * m) {
     plan_.kept_cols = std::max(2 * m, kKeptGrowth * plan_.kept_cols);
     if (exact()) return "using the exact normal matrix from here on";
     return fmt::format("keeping the {} heaviest columns exactly from here on", plan_.kept_cols);
   }
-  if (plan_.factor == Factor::automatic) {
-    plan_.factor = Factor::qr;
-    return "factoring by QR from here on";
-  }
+  if (auto remedy = sharpen()) return remedy;
   if (exact()) return std::nullopt;
   plan_.kept_cols = matrix_.structural().global;
   return "using the exact normal matrix from here on";
+}
+
+std::optional<std::string> SketchPreconditioner::sharpen() {
+  if (plan_.factor != Factor::automatic) return std::nullopt;
+  plan_.factor = Factor::qr;
+  return "factoring by QR from here on";
 }
 
 }  // namespace skipm

@@ -21,6 +21,8 @@ struct SketchPlan {
   std::size_t nonzeros = 1;
   Factor factor = Factor::automatic;
   std::uint64_t seed = 0;
+  /// Of the sketch's part of BᵀB. It holds only light columns, so it stays well-conditioned.
+  Precision sketch_precision = Precision::full;
 };
 
 /// P = BᵀB + Δ, where B has a row dⱼaⱼᵀ for each kept column, and the rows W D Aᵀ of a sketch of
@@ -37,17 +39,20 @@ class SketchPreconditioner final : public Preconditioner {
   [[nodiscard]] ConstSpan regularization() const override { return factor_.regularization(); }
   void solve_lower(Span v) const override { factor_.solve_lower(v); }
   void solve_upper(Span v) const override { factor_.solve_upper(v); }
-  void lift(ConstSpan u, Span correction) const override;
+  void lift(ConstSpan e, Span correction) override;
   [[nodiscard]] std::size_t step_budget() const override;
 
   /// In this order: draw again, keep more columns, move to QR, keep all columns.
   std::optional<std::string> strengthen(std::size_t failures) override;
+  std::optional<std::string> sharpen() override;
 
  private:
   [[nodiscard]] bool exact() const { return plan_.kept_cols >= matrix_.structural().global; }
   void choose_columns();
   bool factor_by_cholesky(double delta);
   bool factor_by_qr(double delta);
+  [[nodiscard]] Vector kept_weights(ConstSpan u) const;
+  void refine(ConstSpan e, Vector& u);
 
   Context& context_;
   const ConstraintMatrix& matrix_;
@@ -58,6 +63,7 @@ class SketchPreconditioner final : public Preconditioner {
   ColumnSplit split_;
   HashingSketch sketch_;
   DenseFactor factor_;
+  bool rounded_ = false;  ///< Part of the present factor comes from single precision.
 };
 
 }  // namespace skipm

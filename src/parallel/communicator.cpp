@@ -49,25 +49,34 @@ Communicator::Communicator(MPI_Comm comm, std::size_t max_message_bytes)
 
 Communicator::~Communicator() { MPI_Comm_free(&comm_); }
 
+void Communicator::count_collective(std::size_t bytes_sent) const {
+  ++meter_.collectives;
+  if (size_ > 1) meter_.bytes_sent += bytes_sent;
+}
+
 void Communicator::reduce(std::span<double> values, MPI_Op operation) const {
+  count_collective(values.size_bytes());
   in_pieces(values, max_message_bytes_, [&](double* data, int count) {
     check(MPI_Allreduce(MPI_IN_PLACE, data, count, MPI_DOUBLE, operation, comm_));
   });
 }
 
 void Communicator::reduce(std::span<std::size_t> values, MPI_Op operation) const {
+  count_collective(values.size_bytes());
   in_pieces(values, max_message_bytes_, [&](std::size_t* data, int count) {
     check(MPI_Allreduce(MPI_IN_PLACE, data, count, size_type(), operation, comm_));
   });
 }
 
 std::size_t Communicator::sum_before(std::size_t value) const {
+  count_collective(sizeof value);
   std::size_t inclusive = 0;
   check(MPI_Scan(&value, &inclusive, 1, size_type(), MPI_SUM, comm_));
   return inclusive - value;
 }
 
 void Communicator::sum_to_root(std::span<double> values) const {
+  count_collective(values.size_bytes());
   in_pieces(values, max_message_bytes_, [&](double* data, int count) {
     check(is_root() ? MPI_Reduce(MPI_IN_PLACE, data, count, MPI_DOUBLE, MPI_SUM, 0, comm_)
                     : MPI_Reduce(data, nullptr, count, MPI_DOUBLE, MPI_SUM, 0, comm_));
@@ -75,6 +84,7 @@ void Communicator::sum_to_root(std::span<double> values) const {
 }
 
 void Communicator::sum_and_scatter(std::span<const double> blocks, std::span<double> mine) const {
+  count_collective(blocks.size_bytes());
   if (blocks.size_bytes() <= max_message_bytes_) {
     check(MPI_Reduce_scatter_block(blocks.data(), mine.data(), to_int(mine.size()), MPI_DOUBLE,
                                    MPI_SUM, comm_));
@@ -90,11 +100,13 @@ void Communicator::sum_and_scatter(std::span<const double> blocks, std::span<dou
 }
 
 void Communicator::gather_all(std::span<const double> mine, std::span<double> blocks) const {
+  count_collective(mine.size_bytes());
   const int count = to_int(mine.size());
   check(MPI_Allgather(mine.data(), count, MPI_DOUBLE, blocks.data(), count, MPI_DOUBLE, comm_));
 }
 
 void Communicator::broadcast_bytes(std::span<std::byte> bytes, std::size_t source) const {
+  count_collective(rank_ == source ? bytes.size() : 0);
   in_pieces(bytes, max_message_bytes_, [&](std::byte* data, int count) {
     check(MPI_Bcast(data, count, MPI_BYTE, to_int(source), comm_));
   });
@@ -107,6 +119,7 @@ void Communicator::broadcast(std::string& text, std::size_t source) const {
 
 void Communicator::shift_bytes(std::span<const std::byte> outgoing, std::span<std::byte> incoming,
                                std::size_t distance) const {
+  count_collective(outgoing.size());
   const int target = to_int((rank_ + distance) % size_);
   const int source = to_int((rank_ + size_ - distance % size_) % size_);
   std::vector<MPI_Request> requests;
@@ -120,6 +133,7 @@ void Communicator::shift_bytes(std::span<const std::byte> outgoing, std::span<st
 }
 
 void Communicator::send(std::span<const std::byte> bytes, std::size_t target) const {
+  meter_.bytes_sent += bytes.size();
   in_pieces(bytes, max_message_bytes_, [&](const std::byte* data, int count) {
     check(MPI_Ssend(data, count, MPI_BYTE, to_int(target), kTag, comm_));
   });
@@ -132,6 +146,7 @@ void Communicator::receive(std::span<std::byte> bytes, std::size_t source) const
 }
 
 double Communicator::sum_on_node(double value) const {
+  count_collective(sizeof value);
   MPI_Comm node = MPI_COMM_NULL;
   check(MPI_Comm_split_type(comm_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
   const int code = MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_SUM, node);

@@ -11,10 +11,17 @@
 
 namespace skipm {
 
+/// What one rank has done.
+struct Meter {
+  std::size_t collectives = 0;
+  std::size_t bytes_sent = 0;  ///< What it has handed to MPI. The library may relay more.
+  double passes = 0;           ///< Reads of its slice of A.
+};
+
 /// All communication goes through this class. It owns a duplicate of an MPI communicator, checks
 /// every return code, and splits messages whose count would overflow an int.
 ///
-/// Everything but rank(), size(), is_root(), send() and receive() is collective. A reduction gives
+/// Everything but the accessors, send() and receive() is collective. A reduction gives
 /// every rank the same bits, so a branch on its result is safe. A branch on anything that a rank
 /// computed by itself, a clock or a BLAS result for instance, must go through agree() or any().
 class Communicator {
@@ -31,6 +38,8 @@ class Communicator {
   [[nodiscard]] std::size_t rank() const { return rank_; }
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] bool is_root() const { return rank_ == 0; }
+
+  [[nodiscard]] Meter& meter() const { return meter_; }
 
   /// values ← the sum, or the maximum, of all ranks' values, entry by entry.
   void sum_each(std::span<double> values) const { reduce(values, MPI_SUM); }
@@ -103,6 +112,7 @@ class Communicator {
     reduce(std::span<T>(&value, 1), operation);
     return value;
   }
+  void count_collective(std::size_t bytes_sent) const;
   void reduce(std::span<double> values, MPI_Op operation) const;
   void reduce(std::span<std::size_t> values, MPI_Op operation) const;
   void broadcast_bytes(std::span<std::byte> bytes, std::size_t source) const;
@@ -113,6 +123,7 @@ class Communicator {
   std::size_t rank_ = 0;
   std::size_t size_ = 1;
   std::size_t max_message_bytes_;
+  mutable Meter meter_;
 };
 
 }  // namespace skipm

@@ -34,6 +34,8 @@ enum class Phase : std::size_t {
   step
 };
 
+inline constexpr std::size_t kPhaseCount = static_cast<std::size_t>(Phase::step) + 1;
+
 /// What every layer of one solve shares: the ranks, the clock and the listener for notes.
 class Context {
  public:
@@ -52,8 +54,24 @@ class Context {
     Phase outer_;
   };
 
-  Context(const Communicator& comm, double time_limit, Listener listener = {})
-      : comm_(comm), time_limit_(time_limit), listener_(std::move(listener)) {}
+  /// While it lives, notes are dropped.
+  class [[nodiscard]] Hush {
+   public:
+    explicit Hush(Context& context)
+        : context_(context), listener_(std::exchange(context.listener_, nullptr)) {}
+    ~Hush() { context_.listener_ = std::move(listener_); }
+    Hush(const Hush&) = delete;
+    Hush& operator=(const Hush&) = delete;
+
+   private:
+    Context& context_;
+    Listener listener_;
+  };
+
+  Context(const Communicator& comm, double time_limit, Listener listener = {});
+  ~Context();
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] double seconds() const { return clock_.seconds(); }
@@ -69,23 +87,11 @@ class Context {
 
   Scope time(Phase phase) { return {*this, phase}; }
 
-  std::map<std::string, double> phase_seconds() {
-    enter(phase_);
-    std::map<std::string, double> named;
-    for (std::size_t k = 0; k < kPhaseNames.size(); ++k) named[kPhaseNames.at(k)] = spent_.at(k);
-    return named;
-  }
+  std::map<std::string, double> phase_seconds();
 
  private:
-  static constexpr std::array kPhaseNames{"setup",  "presolve", "residuals", "sketch",
-                                          "factor", "krylov",   "direction", "step"};
-
   /// Returns the phase that was left.
-  Phase enter(Phase phase) {
-    const double now = seconds();
-    spent_.at(static_cast<std::size_t>(phase_)) += now - std::exchange(phase_start_, now);
-    return std::exchange(phase_, phase);
-  }
+  Phase enter(Phase phase) noexcept;
 
   const Communicator& comm_;
   double time_limit_;
@@ -93,7 +99,8 @@ class Context {
   Stopwatch clock_;
   Phase phase_ = Phase::setup;
   double phase_start_ = 0;
-  std::array<double, kPhaseNames.size()> spent_{};
+  std::array<double, kPhaseCount> spent_{};
+  std::array<int, kPhaseCount> events_{};  ///< For PETSc's -log_view.
 };
 
 }  // namespace skipm

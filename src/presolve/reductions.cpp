@@ -68,6 +68,7 @@ class Reducer {
   /// Returns whether a bound of this rank has moved.
   bool examine_columns(const RowActivities& rows) {
     found_.rounds.emplace_back();
+    ++context_.comm().meter().passes;
     bool moved = false;
     for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
       if (found_.col_lower[j] != found_.col_upper[j] && examine_column(rows, j)) moved = true;
@@ -157,6 +158,7 @@ class Reducer {
       found_.col_upper[j] = kInfinity;
       ++released;
     }
+    ++context_.comm().meter().passes;
     found_.released_bounds = context_.comm().sum(released);
   }
 

@@ -22,6 +22,7 @@ RowActivities::RowActivities(const Communicator& comm, const Columns& matrix, st
       }
     });
   }
+  ++comm.meter().passes;
   comm.sum_each(sums_);
 }
 

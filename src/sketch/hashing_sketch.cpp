@@ -75,14 +75,26 @@ void HashingSketch::form(const HashingShape& shape, IndexSpan columns, ConstSpan
   }
 }
 
-void HashingSketch::add_lifted(ConstSpan u, Span target) const {
-  if (local_rows_.empty()) return;
+/// This rank's entries of B u.
+Vector HashingSketch::local_product(ConstSpan u) const {
   const int m = to_int(matrix_.rows());
   Vector mine(rows_per_rank_);
   cblas_dgemv(CblasColMajor, CblasTrans, m, to_int(rows_per_rank_), 1.0, local_rows_.data(), m,
               u.data(), 1, 0.0, mine.data(), 1);
+  return mine;
+}
+
+void HashingSketch::add_local_gram_product(ConstSpan u, Span sum) const {
+  if (local_rows_.empty()) return;
+  const int m = to_int(matrix_.rows());
+  cblas_dgemv(CblasColMajor, CblasNoTrans, m, to_int(rows_per_rank_), 1.0, local_rows_.data(), m,
+              local_product(u).data(), 1, 1.0, sum.data(), 1);
+}
+
+void HashingSketch::add_lifted(ConstSpan u, Span target) const {
+  if (local_rows_.empty()) return;
   Vector product(rows_per_rank_ * comm_.size());  // B u
-  comm_.gather_all(mine, product);
+  comm_.gather_all(local_product(u), product);
   for (std::size_t row = 0; row < product.size(); ++row) {
     for (std::size_t p = row_starts_[row]; p < row_starts_[row + 1]; ++p) {
       target[columns_[p]] += entries_[p] * product[row];

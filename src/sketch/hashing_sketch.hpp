@@ -36,7 +36,11 @@ class HashingSketch {
   /// target += D Wᵀ B u, on this rank's columns. A times the increment is BᵀB u. Collective.
   void add_lifted(ConstSpan u, Span target) const;
 
+  /// sum += this rank's term of BᵀB u.
+  void add_local_gram_product(ConstSpan u, Span sum) const;
+
  private:
+  [[nodiscard]] Vector local_product(ConstSpan u) const;
   void draw(const HashingShape& shape, IndexSpan columns, ConstSpan weights);
   void form_partial_row(std::size_t row, Span sum) const;
 

@@ -1,5 +1,7 @@
 #include "solve/driver.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <memory>
@@ -9,7 +11,9 @@
 #include "ipm/homogeneous.hpp"
 #include "ipm/mehrotra.hpp"
 #include "ipm/outer_loop.hpp"
+#include "newton/cost_model.hpp"
 #include "solve/referee.hpp"
+#include "solve/sifting_judge.hpp"
 #include "verify/certificates.hpp"
 #include "verify/quality.hpp"
 
@@ -38,6 +42,10 @@ Result Driver::solve(const ProblemView& problem) && {
   result_.solution = std::move(answer.solution);
   result_.quality = answer.quality;
   result_.iterations = result_.history.size();
+  const Meter meter = comm_.meter();
+  result_.passes = comm_.max(meter.passes);
+  result_.collectives = comm_.max(meter.collectives);
+  result_.bytes_sent = comm_.max(meter.bytes_sent);
   result_.phase_seconds = context_.phase_seconds();
   return std::move(result_);
 }
@@ -49,6 +57,11 @@ Driver::Answer Driver::seek(const ProblemView& problem) {
     return without_iterating(problem, Status::infeasible);
   }
   if (!options_.presolve) return try_methods(Presolved(comm_, problem));
+
+  if (should_sift(problem)) {
+    if (std::optional<Answer> answer = sift(problem)) return std::move(*answer);
+    context_.note("sifting has not settled: starting again with all columns");
+  }
 
   const Presolved presolved = Presolved::of(context_, problem);
   if (const std::optional<Vector> y = presolved.contradiction()) {
@@ -64,11 +77,68 @@ Driver::Answer Driver::seek(const ProblemView& problem) {
   return combined(std::move(answer), try_methods(Presolved(comm_, problem)));
 }
 
-Driver::Answer Driver::try_methods(const Presolved& presolved) {
-  const Standardized standardized(comm_, presolved.reduced());
-  const ChosenSolver newton = choose_newton_solver(context_, standardized.matrix(), options_);
+/// Options that name an algorithm get that algorithm, on the whole problem.
+bool Driver::should_sift(const ProblemView& problem) const {
+  return options_.method == Method::automatic && options_.precond == Precond::automatic &&
+         !options_.sketch_rows && !options_.sketch_nonzeros &&
+         sifting_pays(Census(comm_, problem.matrix));
+}
+
+/// Returns nothing unless it finds an optimum or meets a limit.
+std::optional<Driver::Answer> Driver::sift(const ProblemView& problem) {
+  constexpr std::size_t kMaxRounds = 20;
+  constexpr std::size_t kMaxPenaltyRaises = 2;
+  const auto timer = context_.time(Phase::presolve);
+  WorkingSet working_set(comm_, problem);
+  for (std::size_t round = 0, raises = 0; round < kMaxRounds && raises <= kMaxPenaltyRaises;
+       ++round) {
+    context_.note(fmt::format("sifting: solving for {} of the columns", working_set.global_size()));
+    const Problem restricted = working_set.restricted();
+    const Standardized standardized(comm_, restricted, options_.tolerance);
+    const ChosenSolver newton = [&] {
+      const Context::Hush hush(context_);
+      return choose_newton_solver(context_, standardized.matrix(), options_);
+    }();
+    SiftingJudge judge(comm_, problem, working_set, standardized, options_.tolerance);
+    Termination termination(context_,
+                            {.tolerance = options_.tolerance,
+                             .last_iteration = options_.max_iterations,
+                             .impatient = true},
+                            judge);
+
+    const Status status = iterate(Method::mehrotra, standardized.form(), newton, termination);
+    if (is_final(status)) {
+      if (status != Status::optimal)
+        judge.error_of(termination.best().value_or(zero_iterate(standardized.form())));
+      return Answer{status, std::move(judge.last_judged().solution), judge.last_judged().quality};
+    }
+    if (!judge.wants_columns() && !judge.wants_penalty()) break;
+    if (judge.wants_columns()) working_set.grow();
+    if (judge.wants_penalty()) {
+      working_set.raise_penalty();
+      ++raises;
+    }
+  }
+  return std::nullopt;
+}
+
+Status Driver::iterate(Method method, const StandardForm& form, const ChosenSolver& newton,
+                       Termination& termination) {
+  const NewtonCounts before = newton.solver->counts();
+  const Status status = run_outer_loop(context_, form, *make_method(method, context_, form, newton),
+                                       *newton.solver, termination, result_.history.size(),
+                                       [&](const Iteration& iteration) { record(iteration); });
+  result_.method = method;
   result_.precond = newton.precond;
   result_.krylov = newton.krylov;
+  result_.inner_iterations += newton.solver->counts().inner_iterations - before.inner_iterations;
+  result_.recoveries += newton.solver->counts().recoveries - before.recoveries;
+  return status;
+}
+
+Driver::Answer Driver::try_methods(const Presolved& presolved) {
+  const Standardized standardized(comm_, presolved.reduced(), options_.tolerance);
+  const ChosenSolver newton = choose_newton_solver(context_, standardized.matrix(), options_);
 
   const bool automatic = options_.method == Method::automatic;
   Answer answer =
@@ -78,8 +148,6 @@ Driver::Answer Driver::try_methods(const Presolved& presolved) {
     answer = combined(std::move(answer),
                       try_method(Method::homogeneous, presolved, standardized, newton));
   }
-  result_.inner_iterations += newton.solver->counts().inner_iterations;
-  result_.recoveries += newton.solver->counts().recoveries;
   return answer;
 }
 
@@ -93,14 +161,15 @@ Driver::Answer Driver::try_method(Method method, const Presolved& presolved,
        .last_iteration = options_.max_iterations,
        .impatient = options_.method == Method::automatic && method != Method::homogeneous},
       referee);
-  result_.method = method;
 
   Answer answer;
-  answer.status = run_outer_loop(context_, form, *make_method(method, context_, form, newton),
-                                 *newton.solver, termination, result_.history.size(),
-                                 [&](const Iteration& iteration) { record(iteration); });
-  answer.solution = referee.restore(termination.best() ? *termination.best() : zero_iterate(form));
-  answer.quality = measure_quality(comm_, presolved.original(), answer.solution);
+  answer.status = iterate(method, form, newton, termination);
+  const std::optional<Iterate>& best = termination.best();
+  Judged judged = answer.status == Status::optimal
+                      ? std::move(referee.last_judged())
+                      : referee.judge(best ? *best : zero_iterate(form));
+  answer.solution = std::move(judged.solution);
+  answer.quality = judged.quality;
   Solution& certificate = referee.certificate();
   answer.solution.ray = std::move(certificate.ray);
   if (answer.status == Status::infeasible) {

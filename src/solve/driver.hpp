@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+
+#include "ipm/termination.hpp"
 #include "matrix/problem_view.hpp"
 #include "newton/choice.hpp"
 #include "parallel/context.hpp"
@@ -11,6 +14,7 @@ namespace skipm {
 
 /// Tries one way after another until a problem has a verified answer or a limit is reached:
 ///
+///   0. sifting, on a very wide sparse problem;
 ///   1. presolve, which may find a contradiction;
 ///   2. Mehrotra's method;
 ///   3. the homogeneous method, if that stalls or diverges;
@@ -36,9 +40,13 @@ class Driver {
   };
 
   Answer seek(const ProblemView& problem);
+  std::optional<Answer> sift(const ProblemView& problem);
+  [[nodiscard]] bool should_sift(const ProblemView& problem) const;
   Answer try_methods(const Presolved& presolved);
   Answer try_method(Method method, const Presolved& presolved, const Standardized& standardized,
                     const ChosenSolver& newton);
+  Status iterate(Method method, const StandardForm& form, const ChosenSolver& newton,
+                 Termination& termination);
   Answer settle(const ProblemView& problem, Answer open);
   Answer seek_feasible_point(const ProblemView& problem);
   Answer seek_improving_ray(const ProblemView& problem);

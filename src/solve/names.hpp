@@ -29,6 +29,7 @@ constexpr auto names(Precond /*tag*/) {
                                         {"hybrid", Precond::hybrid},
                                         {"sketch", Precond::sketch},
                                         {"exact", Precond::exact},
+                                        {"mixed", Precond::mixed},
                                         {"none", Precond::none}});
 }
 

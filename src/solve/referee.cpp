@@ -48,8 +48,15 @@ RayQuality try_farkas_ray(const Communicator& comm, const ProblemView& problem, 
   return ray.quality;
 }
 
+Judged Referee::judge(const Iterate& point) const {
+  Solution solution = presolved_.restore(standardized_.restore(point));
+  const Quality quality = measure_quality(comm_, presolved_.original(), solution);
+  return {.solution = std::move(solution), .quality = quality};
+}
+
 double Referee::error_of(const Iterate& point) {
-  return worst_error(measure_quality(comm_, presolved_.original(), restore(point)));
+  last_judged_ = judge(point);
+  return worst_error(last_judged_.quality);
 }
 
 bool Referee::proves_infeasible(ConstSpan y) {

@@ -17,6 +17,12 @@ RayQuality try_farkas_ray(const Communicator& comm, const ProblemView& problem, 
 /// must not make a false proof.
 inline constexpr double kProofTolerance = 1e-9;
 
+/// A point of the original problem, with its measures.
+struct Judged {
+  Solution solution;
+  Quality quality;
+};
+
 /// Takes iterates back through scaling and presolve, and judges them on the original problem.
 class Referee final : public Judge {
  public:
@@ -28,9 +34,9 @@ class Referee final : public Judge {
   bool proves_improving_ray(ConstSpan x) override;
 
   /// Collective.
-  [[nodiscard]] Solution restore(const Iterate& point) const {
-    return presolved_.restore(standardized_.restore(point));
-  }
+  [[nodiscard]] Judged judge(const Iterate& point) const;
+  /// What error_of() saw last.
+  Judged& last_judged() { return last_judged_; }
 
   /// Holds y and z once infeasibility is proved, and `ray` once an improving ray is.
   Solution& certificate() { return certificate_; }
@@ -40,6 +46,7 @@ class Referee final : public Judge {
   const Presolved& presolved_;
   const Standardized& standardized_;
   Solution certificate_;
+  Judged last_judged_;
 };
 
 }  // namespace skipm

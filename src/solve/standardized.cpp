@@ -40,9 +40,12 @@ double anchor(const ProblemView& problem, std::size_t i) {
 /// away by a few huge entries. The exponents are integers, so the order of the sum is immaterial.
 class TypicalSize {
  public:
+  /// Taking out fixed columns leaves rounding errors where there should be zeros.
+  static constexpr double kNoise = 1e-10;
+
   void add(ConstSpan values) {
     for (const double value : values) {
-      if (!std::isnormal(value)) continue;
+      if (std::isinf(value) || std::abs(value) < kNoise) continue;
       exponents_ += std::ilogb(value);
       ++count_;
     }
@@ -61,12 +64,12 @@ class TypicalSize {
 
 }  // namespace
 
-Standardized::Standardized(const Communicator& comm, const ProblemView& problem)
+Standardized::Standardized(const Communicator& comm, const ProblemView& problem, double tolerance)
     : problem_(problem),
       matrix_(comm, problem.matrix, equilibrate(comm, problem), local_slack_rows(comm, problem)),
-      form_(build_form(comm)) {}
+      form_(build_form(comm, tolerance)) {}
 
-StandardForm Standardized::build_form(const Communicator& comm) {
+StandardForm Standardized::build_form(const Communicator& comm, double tolerance) {
   const ProblemView& p = problem_;
   const Scaling& scaling = matrix_.scaling();
   const std::size_t cols = matrix_.cols();
@@ -97,7 +100,7 @@ StandardForm Standardized::build_form(const Communicator& comm) {
   TypicalSize primal_size;
   TypicalSize dual_size;
   if (comm.is_root()) primal_size.add(b);
-  if (max_norm(b) == 0) {
+  if (max_norm(b) < TypicalSize::kNoise) {
     primal_size.add(lower);
     primal_size.add(upper);
   }
@@ -124,6 +127,9 @@ StandardForm Standardized::build_form(const Communicator& comm) {
       units.dual_weights[j] = dual_unit / scaling.cols[j];
     }
   }
+
+  units.negligible_primal =
+      tolerance / std::max(1.0, (1 + p.largest_row_bound()) * max_norm(units.primal_weights));
 
   Bounds bounds(lower, upper);
   const std::size_t bound_count = comm.sum(bounds.count());

@@ -17,7 +17,7 @@ namespace skipm {
 class Standardized {
  public:
   /// The problem's data must outlive this. Collective.
-  Standardized(const Communicator& comm, const ProblemView& problem);
+  Standardized(const Communicator& comm, const ProblemView& problem, double tolerance);
 
   [[nodiscard]] const ConstraintMatrix& matrix() const { return matrix_; }
   [[nodiscard]] const StandardForm& form() const { return form_; }
@@ -31,7 +31,7 @@ class Standardized {
   [[nodiscard]] Vector restore_improving_ray(Vector x) const;
 
  private:
-  StandardForm build_form(const Communicator& comm);
+  StandardForm build_form(const Communicator& comm, double tolerance);
 
   ProblemView problem_;
   ConstraintMatrix matrix_;

@@ -109,10 +109,12 @@ void validate(const Options& options) {
 
   const bool none = options.precond == Precond::none;
   require(!(options.sketch_rows || options.sketch_nonzeros) ||
-              !(none || options.precond == Precond::exact),
+              !(none || options.precond == Precond::exact || options.precond == Precond::mixed),
           "the size of a sketch applies only to the preconditioners hybrid and sketch");
   require(!none || options.factor == Factor::automatic,
           "without a preconditioner there is nothing to factor");
+  require(options.precond != Precond::mixed || options.factor != Factor::qr,
+          "mixed is a Cholesky factorisation, and has no QR form");
   require(!none || options.krylov != Krylov::chebyshev,
           "chebyshev needs a preconditioner: without one the spectrum is too wide to bound");
 }
@@ -123,6 +125,8 @@ void validate(const Communicator& comm, const Problem& problem) {
     check_shapes(problem);
     check_numbers(problem, first_col);
   });
+
+  ++comm.meter().passes;
 
   const Vector mine = replicated_part(problem);
   Vector roots = mine;

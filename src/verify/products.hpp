@@ -22,6 +22,7 @@ struct Products {
     };
     slice->sweep(y, weigh, activity);
     slice->absolute_products(x, y, activity_terms, price_terms);
+    comm.meter().passes += 2;
     comm.sum_each(activity);
     comm.sum_each(activity_terms);
   }

@@ -88,7 +88,7 @@ TEST_F(SolveCommand, PetscOptionsPassThrough) {
   EXPECT_THAT(outcome.out, HasSubstr("using NONE norm type"));
   EXPECT_THAT(outcome.out, HasSubstr("EPSSolve"));
   EXPECT_THAT(run(1, "solve wide.h5 -ksp_veiw").err, HasSubstr("did not use the option -ksp_veiw"));
-  expect_refusal(2, "solve wide.h5 -ksp_type nonsense", "nonsense");
+  expect_refusal(2, "solve wide.h5 --precond hybrid -ksp_type nonsense", "nonsense");
 }
 
 TEST_F(SolveCommand, HelpNamesTheCommandsAndOptions) {

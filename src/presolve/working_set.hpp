@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "matrix/problem_view.hpp"
+#include "parallel/communicator.hpp"
+#include "skipm/result.hpp"
+
+namespace skipm {
+
+/// A few of the columns of a very wide problem, with the others held at a bound. An optimum of the
+/// restricted problem solves the whole one if no reduced cost asks a held column to move. This is
+/// the sifting of Bixby, Gregory, Lustig, Marsten and Shanno, "Very large-scale linear programming:
+/// a case study in combining interior point and simplex methods".
+///
+/// So that the restricted problem is always feasible, each row that the held values violate gets an
+/// artificial column with a high cost. All functions are collective.
+class WorkingSet {
+ public:
+  /// The matrix must be sparse. Begins with the columns that cannot be held, and with the cheapest
+  /// ones of each row.
+  WorkingSet(const Communicator& comm, const ProblemView& whole);
+
+  /// The members, followed on the root by the artificial columns.
+  [[nodiscard]] Problem restricted() const;
+
+  /// Computes every reduced cost for a point of restricted(). Returns about how much the objective
+  /// could gain from the held columns.
+  double price(const Solution& point);
+
+  /// The point of the whole problem for the point that was priced last.
+  [[nodiscard]] Solution restore(const Solution& point) const;
+
+  /// Takes in the columns of each row whose reduced costs were the best at the last pricing.
+  void grow();
+
+  /// Makes the artificial columns dearer.
+  void raise_penalty() { penalty_ *= kPenaltyGrowth; }
+
+  [[nodiscard]] std::size_t global_size() const { return comm_.sum(members_.size()); }
+
+ private:
+  static constexpr double kPenaltyGrowth = 100;
+
+  [[nodiscard]] double held_value(std::size_t j) const;
+  [[nodiscard]] double reluctance(std::size_t j) const;
+
+  const Communicator& comm_;
+  ProblemView whole_;
+  const SparseColumns& matrix_;
+  std::size_t first_col_;
+  std::vector<bool> is_member_;
+  std::vector<std::size_t> members_;
+  Vector held_activity_;  ///< Of each row, with every column at its held value.
+  Vector row_sizes_;      ///< The largest entry of each row.
+  Vector reduced_costs_;
+  double held_cost_ = 0;
+  double penalty_ = 0;
+};
+
+}  // namespace skipm

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "ipm/termination.hpp"
+#include "presolve/working_set.hpp"
+#include "solve/referee.hpp"
+#include "solve/standardized.hpp"
+
+namespace skipm {
+
+/// Judges the iterates of a restricted problem on the whole one, and ends a run once the held
+/// columns offer more than is left to gain from the members.
+class SiftingJudge final : public Judge {
+ public:
+  SiftingJudge(const Communicator& comm, const ProblemView& whole, WorkingSet& working_set,
+               const Standardized& standardized, double tolerance)
+      : comm_(comm),
+        whole_(whole),
+        working_set_(working_set),
+        standardized_(standardized),
+        tolerance_(tolerance) {}
+
+  double error_of(const Iterate& point) override;
+  bool is_outdated(const Iterate& point, const Residuals& residuals) override;
+
+  // A ray of the restricted problem proves nothing.
+  bool proves_infeasible(ConstSpan /*y*/) override { return false; }
+  bool proves_improving_ray(ConstSpan /*x*/) override { return false; }
+
+  /// Why the run was ended, if it was.
+  [[nodiscard]] bool wants_columns() const { return wants_columns_; }
+  [[nodiscard]] bool wants_penalty() const { return wants_penalty_; }
+
+  /// What error_of() saw last.
+  Judged& last_judged() { return last_judged_; }
+
+ private:
+  const Communicator& comm_;
+  const ProblemView& whole_;
+  WorkingSet& working_set_;
+  const Standardized& standardized_;
+  double tolerance_;
+
+  double priced_at_error_ = kInfinity;
+  bool wants_columns_ = false;
+  bool wants_penalty_ = false;
+  Judged last_judged_;
+};
+
+}  // namespace skipm
