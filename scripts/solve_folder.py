@@ -60,7 +60,19 @@ def main() -> int:
     if not models:
         parser.error(f"{settings.folder} holds no models")
 
-    runs.print_header(*"model rows columns status objective error iterations seconds right".split())
+    runs.print_header(
+        *[
+            "model",
+            "rows",
+            "columns",
+            "status",
+            "objective",
+            "error",
+            "iterations",
+            "seconds",
+            "right",
+        ]
+    )
     right = sum(examine(entry, settings.ranks, settings.expect, options) for entry in models)
     print(f"\n{right} of {len(models)} right")
     return 0 if right == len(models) else 1

@@ -69,8 +69,9 @@ struct Result {
   std::size_t inner_iterations = 0;  ///< Krylov steps, those for the starting point included.
   std::size_t recoveries = 0;        ///< How often a failed preconditioner was replaced.
 
+  /// The entries of A that were read, from checking it to verifying the answer, over those it has.
+  double passes = 0;
   // Of the rank that has the most.
-  double passes = 0;  ///< Reads of the whole matrix, from checking it to verifying the answer.
   std::size_t collectives = 0;
   std::size_t bytes_sent = 0;
 

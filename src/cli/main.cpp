@@ -1,7 +1,6 @@
 #include <mpi.h>
 
 #include <cstdio>
-#include <cstdlib>
 #include <exception>
 #include <new>
 #include <string>
@@ -43,8 +42,6 @@ int run_program(const std::vector<std::string>& words) {
 }  // namespace skipm::cli
 
 int main(int argc, char** argv) {
-  // Started without a launcher, Open MPI would fork a daemon that only MPI_Comm_spawn needs.
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
   try {
     std::vector<std::string> words(argv + 1, argv + argc);
     skipm::cli::hand_over_petsc_options(words);

@@ -4,14 +4,14 @@
 #include <cmath>
 
 #include "ipm/starting_point.hpp"
-#include "ipm/tune.hpp"
 
 namespace skipm {
 namespace {
 
 /// This method is the last resort, so it solves more accurately and steps more carefully.
 constexpr double kInexactness = 0.1;
-constexpr double kRayBegins = 1e-3;
+constexpr double kMostTightening = 1e-6;
+constexpr double kStepFraction = 0.99;
 
 void scale_iterate(double factor, Iterate& point) {
   for (Vector* part : {&point.x, &point.y, &point.s, &point.z}) {
@@ -25,7 +25,7 @@ Homogeneous::Homogeneous(Context& context, const StandardForm& form, NewtonSolve
     : context_(context),
       form_(form),
       solver_(solver),
-      system_(context, form, solver),
+      system_(form, solver),
       tau_column_(zero_iterate(form)),
       direction_(zero_iterate(form)),
       target_(form.bounds.count()) {}
@@ -43,22 +43,20 @@ std::optional<StepLengths> Homogeneous::step(std::size_t iteration, const Residu
   const double mu = (pairs * residuals.mu + kappa_) / (pairs + 1);
   // On a free variable the correction lands in the dual equation, where a ray cannot outgrow it.
   inexactness_ =
-      kInexactness *
-      std::clamp(std::min(residuals.farkas_error, residuals.improving_ray_error) / kRayBegins,
-                 TUNE(TIGHT, 1e-6), 1.0);
+      kInexactness * std::clamp(residuals.ray_error() / kRayBegins, kMostTightening, 1.0);
   if (!system_.factor(point, residuals, iteration) || !find_tau_column(point)) return std::nullopt;
 
   set_zero(target_);
   if (!find_direction(point, 1, 0)) return std::nullopt;
   const double shortfall = 1 - std::min(1.0, longest_step(point));
-  const double sigma = shortfall * shortfall * std::min(shortfall, TUNE(HSIG, 1));
+  const double sigma = shortfall * shortfall * shortfall;
 
   for (std::size_t k = 0; k < target_.size(); ++k) {
     target_[k] = sigma * mu - direction_.s[k] * direction_.z[k];
   }
   if (!find_direction(point, 1 - sigma, sigma * mu - dtau_ * dkappa_)) return std::nullopt;
 
-  const double length = std::min(1.0, TUNE(HFRAC, 0.99) * longest_step(point));
+  const double length = std::min(1.0, kStepFraction * longest_step(point));
   const double tau = 1 + length * dtau_;
   take_step(direction_, {length, length}, point);
   scale_iterate(1 / tau, point);

@@ -3,23 +3,43 @@
 #include <algorithm>
 
 #include "ipm/starting_point.hpp"
-#include "ipm/tune.hpp"
 
 namespace skipm {
+namespace {
+
+/// η of the corrector. The predictor only sets σ and a second-order term, so it may be rougher.
+constexpr double kInexactness = 1;
+constexpr double kPredictorLeeway = 3;
+
+/// Steps shorter than this tighten η in proportion: on degenerate problems the errors cause them.
+constexpr double kGoodStep = 0.5;
+constexpr double kMostTightening = 0.1;
+
+// Centrality correctors.
+constexpr double kLongEnough = 0.9;  // No corrector is tried on a step of this length.
+constexpr double kHopedGain = 0.25;  // How much longer a step it aims at.
+constexpr double kStray = 10;        // Products within this factor of σμ are left alone.
+constexpr double kLeastGain = 1.01;
+
+}  // namespace
 
 Mehrotra::Mehrotra(Context& context, const StandardForm& form, NewtonSolver& solver,
                    std::size_t max_correctors)
     : context_(context),
       form_(form),
       solver_(solver),
-      system_(context, form, solver),
+      system_(form, solver),
       max_correctors_(max_correctors),
       direction_(zero_iterate(form)),
       trial_(max_correctors > 0 ? direction_ : Iterate{}),
       target_(form.bounds.count()),
-      inexactness_(TUNE(ETA, 1)) {}
+      inexactness_(kInexactness) {}
 
 bool Mehrotra::start(Iterate& point) {
+  if (guess_ && warm_start(context_, form_, *guess_)) {
+    point = std::move(*guess_);
+    return true;
+  }
   return least_squares_start(context_, form_, solver_, point);
 }
 
@@ -39,7 +59,7 @@ std::optional<StepLengths> Mehrotra::step(std::size_t iteration, const Residuals
 bool Mehrotra::predict() {
   set_zero(target_);
   set_zero(direction_.y);
-  return system_.solve({.products = target_, .inexactness = TUNE(PRED, 3) * inexactness_},
+  return system_.solve({.products = target_, .inexactness = kPredictorLeeway * inexactness_},
                        direction_);
 }
 
@@ -57,7 +77,6 @@ bool Mehrotra::correct(double target_mu) {
   for (std::size_t k = 0; k < target_.size(); ++k) {
     target_[k] = target_mu - direction_.s[k] * direction_.z[k];
   }
-  if (TUNE(COLD, 0) != 0) set_zero(direction_.y);
   return system_.solve({.products = target_, .inexactness = inexactness_}, direction_);
 }
 
@@ -67,11 +86,10 @@ void Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
   if (max_correctors_ == 0) return;
   StepLengths present = at_most_one(steps_to_boundary(context_.comm(), point, direction_));
   for (std::size_t round = 0; round < max_correctors_; ++round) {
-    if (std::min(present.primal, present.dual) > TUNE(ENOUGH, 0.9)) return;
-    const StepLengths hoped =
-        at_most_one({present.primal + TUNE(HOPE, 0.25), present.dual + TUNE(HOPE, 0.25)});
-    const double low = target_mu / TUNE(STRAY, 10);
-    const double high = target_mu * TUNE(STRAY, 10);
+    if (std::min(present.primal, present.dual) > kLongEnough) return;
+    const StepLengths hoped = at_most_one({present.primal + kHopedGain, present.dual + kHopedGain});
+    const double low = target_mu / kStray;
+    const double high = target_mu * kStray;
     for (std::size_t k = 0; k < target_.size(); ++k) {
       const double product = (point.s[k] + hoped.primal * direction_.s[k]) *
                              (point.z[k] + hoped.dual * direction_.z[k]);
@@ -80,7 +98,7 @@ void Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
     trial_.y = direction_.y;
     if (!system_.solve({.products = target_, .inexactness = inexactness_}, trial_)) return;
     const StepLengths next = at_most_one(steps_to_boundary(context_.comm(), point, trial_));
-    if (next.primal + next.dual < (present.primal + present.dual) * 1.01) return;
+    if (next.primal + next.dual < kLeastGain * (present.primal + present.dual)) return;
     std::swap(direction_, trial_);
     present = next;
   }
@@ -88,7 +106,7 @@ void Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
 
 void Mehrotra::adapt_inexactness(StepLengths lengths) {
   const double shorter = std::min(lengths.primal, lengths.dual);
-  inexactness_ = TUNE(ETA, 1) * std::clamp(shorter / TUNE(GOOD, 0.5), TUNE(ETAMIN, 0.1), 1.0);
+  inexactness_ = kInexactness * std::clamp(shorter / kGoodStep, kMostTightening, 1.0);
 }
 
 }  // namespace skipm

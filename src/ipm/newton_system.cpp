@@ -2,28 +2,56 @@
 
 #include <algorithm>
 #include <cmath>
-#include "ipm/tune.hpp"
 
 namespace skipm {
+namespace {
+
+/// The proximal terms only keep D² finite and the normal matrix definite. Any more slows a variable
+/// or multiplier that has far to go, and the factorisations add what their rounding needs.
+constexpr double kRho = 1e-16;
+constexpr double kDelta = 1e-16;
+
+/// A variable far from its bound has D⁻² = μ / x². A free one gets this share of that as its ρ, so
+/// that it does not swamp the normal matrix. The error ρ dx falls with μ, but a ray's μ does not.
+constexpr double kFreeShare = 1e-2;
+constexpr double kFreeShareOnRay = 1e-5;
+
+/// An error of this share of a residual does not slow its fall.
+constexpr double kNegligibleShare = 1e-3;
+constexpr double kRoundingLevel = 1e-13;
+
+constexpr double kLateGap = 1e-6;
+constexpr double kMostLeeway = 1e4;
+
+}  // namespace
 
 bool NewtonSystem::factor(const Iterate& point, const Residuals& residuals, std::size_t iteration) {
   point_ = &point;
   residuals_ = &residuals;
-  const double rho = TUNE(RHO, 1e-16);
-  const double delta = TUNE(DELTA, 1e-16);
 
   inverse_s_.resize(point.s.size());
-  weights_.assign(point.x.size(), rho);
+  weights_.assign(point.x.size(), kRho);
   form_.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {
     inverse_s_[k] = 1 / point.s[k];
     weights_[j] += point.z[k] * inverse_s_[k];
   });
+  const double free_share = residuals.ray_error() < kRayBegins ? kFreeShareOnRay : kFreeShare;
   for (const std::size_t j : form_.bounds.free_variables()) {
-    weights_[j] += std::min(TUNE(FREEMAX, 1e30),
-                            TUNE(FREE, 1e-4) * residuals.mu / (1 + point.x[j] * point.x[j]));
+    weights_[j] += free_share * residuals.mu / (1 + point.x[j] * point.x[j]);
   }
   for (double& weight : weights_) weight = 1 / weight;
-  return solver_.factor(weights_, delta, iteration);
+  return solver_.factor(weights_, kDelta, iteration);
+}
+
+Accuracy NewtonSystem::accuracy_for(const Aim& aim) const {
+  const Residuals& r = *residuals_;
+  const double primal = max_norm(r.primal);
+  // While the gap is large, a later iteration will remove an error that this one leaves.
+  const double leeway = std::clamp(r.quality.gap / kLateGap, 1.0, kMostLeeway);
+  return {.correction = aim.inexactness * std::sqrt(r.mu),
+          .primal = std::max(kNegligibleShare * primal, kRoundingLevel),
+          .dual = std::max(kNegligibleShare * r.dual_norm, kRoundingLevel),
+          .harmful = std::max(primal / 2, leeway * form_.units.negligible_primal)};
 }
 
 bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
@@ -41,14 +69,8 @@ bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
   primal_rhs_.assign(r.primal.size(), 0);
   add_scaled(part, r.primal, primal_rhs_);
 
-  const Accuracy accuracy{
-      .correction = aim.inexactness * std::sqrt(r.mu),
-      .primal = TUNE(PRIM, 1e-3) * std::max(max_norm(r.primal), TUNE(PRIMF, 1e-10)),
-      .dual = TUNE(PRIM, 1e-3) * std::max(r.dual_norm, TUNE(PRIMF, 1e-10)),
-      .shift_error = std::max(TUNE(HARM, 0.5) * max_norm(r.primal),
-                              TUNE(HARM2, 1) * form_.units.negligible_primal)};
   step_.dy = direction.y;
-  if (!solver_.solve({.dual = h_, .primal = primal_rhs_}, accuracy, step_)) return false;
+  if (!solver_.solve({.dual = h_, .primal = primal_rhs_}, accuracy_for(aim), step_)) return false;
 
   // The correction enters ds but not dz, which keeps the third equation exact.
   form_.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {

@@ -5,7 +5,6 @@
 #include "ipm/residuals.hpp"
 #include "ipm/standard_form.hpp"
 #include "newton/newton_solver.hpp"
-#include "parallel/context.hpp"
 
 namespace skipm {
 
@@ -28,8 +27,7 @@ struct Aim {
 /// and dz leaves the system of NewtonSolver, with D⁻² = Gᵀ S⁻¹ Z G + ρ.
 class NewtonSystem {
  public:
-  NewtonSystem(Context& context, const StandardForm& form, NewtonSolver& solver)
-      : context_(context), form_(form), solver_(solver) {}
+  NewtonSystem(const StandardForm& form, NewtonSolver& solver) : form_(form), solver_(solver) {}
 
   /// The point and its residuals must stay unchanged until the last solve(). Collective.
   [[nodiscard]] bool factor(const Iterate& point, const Residuals& residuals,
@@ -40,7 +38,8 @@ class NewtonSystem {
   [[nodiscard]] bool solve(const Aim& aim, Iterate& direction);
 
  private:
-  Context& context_;
+  [[nodiscard]] Accuracy accuracy_for(const Aim& aim) const;
+
   const StandardForm& form_;
   NewtonSolver& solver_;
 

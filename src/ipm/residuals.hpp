@@ -1,10 +1,15 @@
 #pragma once
 
+#include <algorithm>
+
 #include "ipm/standard_form.hpp"
 #include "parallel/context.hpp"
 #include "skipm/result.hpp"
 
 namespace skipm {
+
+/// An iterate begins to look like a ray once its error as one is below this.
+inline constexpr double kRayBegins = 1e-3;
 
 /// What an iterate lacks to be optimal. The scalars are over all ranks.
 struct Residuals {
@@ -21,6 +26,8 @@ struct Residuals {
 
   Quality quality;             ///< In the user's terms.
   double complementarity = 0;  ///< sᵀz, relative like quality.gap.
+
+  [[nodiscard]] double ray_error() const { return std::min(farkas_error, improving_ray_error); }
 };
 
 /// The largest of the three relative errors, and infinity for a NaN.

@@ -2,13 +2,32 @@
 
 #include <algorithm>
 #include <array>
-#include "ipm/tune.hpp"
+#include <cmath>
 
 namespace skipm {
 namespace {
 
 /// The start is shifted afterwards, so more accuracy would be wasted.
-const Accuracy kRough{.reduction = TUNE(SRED, 0.03), .primal = 1e-10, .dual = 1e-10};
+constexpr Accuracy kRough{.reduction = 0.2, .primal = 1e-10, .dual = 1e-10};
+constexpr double kDelta = 1e-8;
+
+/// The least shift of s and z, beside the typical size 1 of b and c.
+constexpr double kLeastShift = 1e-2;
+
+/// A slack this many times the shift belongs to a bound that hardly matters, such as 1e10. It must
+/// not drag every other slack and multiplier up with it.
+constexpr double kFarSlack = 1e3;
+
+/// A warm start sets μ from this multiple of the violations, and keeps every product within
+/// kWarmSpread times μ.
+constexpr double kWarmCaution = 3;
+constexpr double kWarmSpread = 10;
+
+void set_slacks(const StandardForm& form, Iterate& point) {
+  const ConstSpan g = form.bounds.g();
+  form.bounds.for_each(
+      [&](std::size_t k, std::size_t j, double sign) { point.s[k] = sign * point.x[j] - g[k]; });
+}
 
 /// x ← the point of A x = b that is nearest to the point of the bounds that is nearest to 0.
 bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver& solver,
@@ -26,8 +45,7 @@ bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver
   NewtonStep step{.dx = {}, .dy = Vector(form.b.size()), .correction = {}};
   if (!solver.solve({.dual = zeros, .primal = residual}, kRough, step)) return false;
   add_scaled(1, step.dx, point.x);
-  form.bounds.for_each(
-      [&](std::size_t k, std::size_t j, double sign) { point.s[k] = sign * point.x[j] - g[k]; });
+  set_slacks(form, point);
   return true;
 }
 
@@ -50,29 +68,36 @@ void shift(Span v, double amount) {
   for (double& entry : v) entry += amount;
 }
 
-void move_inside(const Communicator& comm, const StandardForm& form, Iterate& point) {
+/// Mehrotra's two shifts: one to make s and z positive, and one to balance their products.
+void move_inside(const Communicator& comm, Iterate& point) {
   std::array violations{0.0, 0.0};
   for (const double s : point.s) violations[0] = std::max(violations[0], -s);
   for (const double z : point.z) violations[1] = std::max(violations[1], -z);
   comm.max_each(violations);
-  const double s_shift = TUNE(SS, 1e-2) + 1.5 * violations[0];
+  const double s_shift = kLeastShift + 1.5 * violations[0];
   shift(point.s, s_shift);
-  shift(point.z, TUNE(ZS, 1e-2) + 1.5 * violations[1]);
+  shift(point.z, kLeastShift + 1.5 * violations[1]);
 
-  const double far = TUNE(FAR, 1e3) * s_shift;
+  const double far = kFarSlack * s_shift;
   std::array sums{0.0, 0.0, 0.0};
+  auto& [products, s_sum, z_sum] = sums;
   for (std::size_t k = 0; k < point.s.size(); ++k) {
     const double s = std::min(point.s[k], far);
-    sums[0] += s * point.z[k];
-    sums[1] += s;
-    sums[2] += point.z[k];
+    products += s * point.z[k];
+    s_sum += s;
+    z_sum += point.z[k];
   }
   comm.sum_each(sums);
-  shift(point.s, 0.5 * sums[0] / sums[2]);
-  shift(point.z, 0.5 * sums[0] / sums[1]);
+  shift(point.s, 0.5 * products / z_sum);
+  shift(point.z, 0.5 * products / s_sum);
   for (std::size_t k = 0; k < point.s.size(); ++k)
     point.z[k] *= std::min(1.0, 2 * far / point.s[k]);
-  (void)form;
+}
+
+/// Brings a product within [μ, kWarmSpread μ] by moving the smaller member of its pair.
+void centre(double mu, double least_larger, double& larger, double& smaller) {
+  larger = std::max(larger, least_larger);
+  smaller = std::clamp(smaller, mu / larger, kWarmSpread * mu / larger);
 }
 
 }  // namespace
@@ -80,11 +105,56 @@ void move_inside(const Communicator& comm, const StandardForm& form, Iterate& po
 bool least_squares_start(Context& context, const StandardForm& form, NewtonSolver& solver,
                          Iterate& point) {
   const Vector ones(form.c.size(), 1.0);
-  if (!solver.factor(ones, TUNE(SDELTA, 1e-8), 0) ||
-      !fit_primal(context.comm(), form, solver, point) || !fit_dual(form, solver, point)) {
+  if (!solver.factor(ones, kDelta, 0) || !fit_primal(context.comm(), form, solver, point) ||
+      !fit_dual(form, solver, point)) {
     return false;
   }
-  move_inside(context.comm(), form, point);
+  move_inside(context.comm(), point);
+  return true;
+}
+
+bool warm_start(Context& context, const StandardForm& form, Iterate& point) {
+  Vector reduced_costs = form.c;
+  Vector unused(form.b.size());
+  const auto subtract = [&](std::size_t first, Span block) {
+    add_scaled(-1, block, Span(reduced_costs).subspan(first));
+  };
+  form.matrix.sweep(point.y, subtract, unused);
+  set_slacks(form, point);
+  Vector nearest(form.c.size(), kInfinity);
+  form.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {
+    point.s[k] = std::max(point.s[k], 0.0);
+    nearest[j] = std::min(nearest[j], point.s[k]);
+  });
+
+  // Each variable counts at its nearer bound.
+  enum : std::size_t { kViolations, kProducts, kZ, kS, kSquaredS };
+  std::array<double, 5> sums{};
+  form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
+    const double s = point.s[k];
+    const double z = sign * reduced_costs[j];
+    point.z[k] = std::max(z, 0.0);
+    sums[kZ] += std::abs(z);
+    if (s > nearest[j]) return;
+    sums[kViolations] += point.z[k] - z;
+    sums[kProducts] += s * point.z[k];
+    sums[kS] += s;
+    sums[kSquaredS] += s * s;
+  });
+  context.comm().sum_each(sums);
+  const auto count = static_cast<double>(form.global_bound_count);
+  const double typical_s = sums[kSquaredS] / sums[kS];  // Of those that are not near 0.
+  const double mu = (kWarmCaution * sums[kViolations] * typical_s + sums[kProducts]) / count;
+  const double s_per_z = typical_s * count / sums[kZ];
+  if (!std::isnormal(mu) || !std::isnormal(s_per_z)) return false;
+
+  for (std::size_t k = 0; k < point.s.size(); ++k) {
+    if (point.s[k] > s_per_z * point.z[k]) {
+      centre(mu, std::sqrt(mu * s_per_z), point.s[k], point.z[k]);
+    } else {
+      centre(mu, std::sqrt(mu / s_per_z), point.z[k], point.s[k]);
+    }
+  }
   return true;
 }
 

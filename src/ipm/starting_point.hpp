@@ -12,4 +12,9 @@ namespace skipm {
 [[nodiscard]] bool least_squares_start(Context& context, const StandardForm& form,
                                        NewtonSolver& solver, Iterate& point);
 
+/// Completes a guess of x and y, such as the solution of a similar problem, to a well-centred
+/// point. The more the guess violates the signs of z, the further from the boundary it starts.
+/// Returns false if the guess tells nothing about the sizes of s and z. Collective.
+[[nodiscard]] bool warm_start(Context& context, const StandardForm& form, Iterate& point);
+
 }  // namespace skipm

@@ -2,10 +2,15 @@
 
 #include <algorithm>
 #include <array>
-#include "ipm/tune.hpp"
 
 namespace skipm {
 namespace {
+
+/// A step leaves the blocking pair with this share of μ, within these fractions of the way to the
+/// boundary.
+constexpr double kBlockingProduct = 0.1;
+constexpr double kLeastFraction = 0.95;
+constexpr double kMostFraction = 0.999999;
 
 /// The entry of a positive vector v that a step along dv brings to zero first.
 struct Blocking {
@@ -55,7 +60,7 @@ StepLengths interior_steps(const Communicator& comm, const StandardForm& form, c
   const Blocking dual = find_blocking(point.z, direction.z);
   const StepLengths longest = longest_steps(comm, primal, dual);
   const StepLengths full = at_most_one(longest);
-  const double product = TUNE(BLOCK, 0.1) * mu_after(comm, form, point, direction, full);
+  const double product = kBlockingProduct * mu_after(comm, form, point, direction, full);
 
   // The blocking pair's product, were only its other member to move. Zero on the other ranks.
   std::array products{0.0, 0.0};
@@ -69,7 +74,7 @@ StepLengths interior_steps(const Communicator& comm, const StandardForm& form, c
 
   const auto shorten = [&](double step, double unmoved_product) {
     const double fraction = unmoved_product > 0 ? 1 - product / unmoved_product : 0;
-    return std::min(1.0, step * std::clamp(fraction, TUNE(FMIN, 0.9), TUNE(FMAX, 0.999999)));
+    return std::min(1.0, step * std::clamp(fraction, kLeastFraction, kMostFraction));
   };
   return {shorten(longest.primal, products[0]), shorten(longest.dual, products[1])};
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
-#include "ipm/tune.hpp"
 
 namespace skipm {
 namespace {
@@ -20,9 +19,7 @@ constexpr double kSettled = 1e-3;
 /// A method diverges when μ has risen this far above its record.
 constexpr double kDivergence = 1e10;
 
-/// An iterate is shown to the judge as a ray once its error as one is below the first number, and
-/// it cannot improve below the second.
-constexpr double kPromisingRay = 1e-3;
+/// The error of a ray has nothing more to gain below this.
 constexpr double kSettledRay = 1e-30;
 
 /// Tries a promising part of an iterate as a ray, and then the step that led to it. The iterate is
@@ -30,7 +27,7 @@ constexpr double kSettledRay = 1e-30;
 template <typename Proves>
 bool is_ray(double error, const Vector& present, std::optional<Vector>& last, Proves proves) {
   std::optional<Vector> step = std::exchange(last, std::nullopt);
-  if (!(error < kPromisingRay)) return false;
+  if (!(error < kRayBegins)) return false;
   last = present;
   if (proves(present)) return true;
   if (!step) return false;

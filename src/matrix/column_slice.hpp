@@ -52,6 +52,9 @@ class StoredSlice : public ColumnSlice {
   virtual void largest_entries(ConstSpan row_scale, ConstSpan col_scale, Span in_rows,
                                Span in_cols) const = 0;
 
+  /// products ← Aᵀv
+  virtual void multiply_transposed(ConstSpan v, Span products) const = 0;
+
   /// norms[j] ← ‖R aⱼ‖²
   virtual void squared_norms(ConstSpan row_scale, Span norms) const = 0;
 

@@ -35,8 +35,9 @@ ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const ConstraintMat
 }
 
 void ConstraintMatrix::count_reads(std::size_t columns) const {
-  if (columns > 0)
-    meter_.passes += static_cast<double>(columns) / static_cast<double>(share_.local);
+  if (columns == 0) return;
+  meter_.entries_read += static_cast<double>(stored_entries(stored_)) *
+                         static_cast<double>(columns) / static_cast<double>(stored_share_.local);
 }
 
 IndexSpan ConstraintMatrix::structural_part(IndexSpan columns) const {

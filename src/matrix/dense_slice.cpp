@@ -117,6 +117,10 @@ class DenseSlice final : public StoredSlice {
     }
   }
 
+  void multiply_transposed(ConstSpan v, Span products) const override {
+    advance(0, v, products, {}, {});
+  }
+
   void squared_norms(ConstSpan row_scale, Span norms) const override {
     for (std::size_t j = 0; j < cols_; ++j) {
       norms[j] = kernels_.squared_norm(rows_, column(j), row_scale.data());

@@ -76,6 +76,10 @@ class SparseSlice final : public StoredSlice {
     }
   }
 
+  void multiply_transposed(ConstSpan v, Span products) const override {
+    for (std::size_t j = 0; j < cols(); ++j) products[j] = dot_column(j, v);
+  }
+
   void squared_norms(ConstSpan row_scale, Span norms) const override {
     for (std::size_t j = 0; j < cols(); ++j) {
       double squares = 0;

@@ -22,6 +22,11 @@ inline std::size_t stored_entries(const Columns& matrix) {
   return std::visit([](const auto& stored) { return stored.values.size(); }, matrix);
 }
 
+/// Records whole passes over a matrix.
+inline void count_passes(const Communicator& comm, const Columns& matrix, double passes = 1) {
+  comm.meter().entries_read += passes * static_cast<double>(stored_entries(matrix));
+}
+
 /// Calls visit(row, value) on the nonzeros of column j, from the top down.
 template <typename Visit>
 void for_each_entry(const SparseColumns& matrix, std::size_t j, Visit&& visit) {

@@ -6,7 +6,6 @@
 #include <cmath>
 #include <utility>
 
-#include "ipm/tune.hpp"
 #include "newton/cost_model.hpp"
 #include "newton/folded_pairs.hpp"
 #include "newton/identity_preconditioner.hpp"
@@ -70,8 +69,7 @@ SparseCandidate best_sparse_solver(Context& context, const ConstraintMatrix& mat
     if (!columns) columns = std::make_shared<SparseColumns>(matrix.to_sparse());
     auto solver = std::make_unique<SparseDirect>(context, matrix, columns,
                                                  bordered ? Census::kLongestShort : matrix.rows());
-    const double cost =
-        context.comm().agree(sparse_exact_cost(census, solver->analysis(), bordered));
+    const double cost = sparse_exact_cost(census, solver->analysis(), bordered);
     const double handicapped = (bordered ? kBorderGain : 1) * cost;
     if (handicapped >= to_beat) continue;
     best = {std::move(solver), cost};
@@ -82,14 +80,16 @@ SparseCandidate best_sparse_solver(Context& context, const ConstraintMatrix& mat
 
 ChosenSolver adopt_sparse_solver(Context& context, const Census& census,
                                  std::unique_ptr<SparseDirect> solver) {
-  const SparseFactor& analysis = solver->analysis();
-  require_memory(context.comm(), 16 * analysis.nonzeros(), "the sparse factor");
+  const SparseFactor::Analysis& analysis = solver->analysis();
+  require_memory(context.comm(), context.comm().is_root() ? 16 * analysis.nonzeros : 0,
+                 "the sparse factor");
   context.note(
-      fmt::format("a sparse factor with {:.0f} nonzeros{}", analysis.nonzeros(),
+      fmt::format("a sparse factor with {:.0f} nonzeros{}", analysis.nonzeros,
                   solver->long_cols() == 0
                       ? ""
                       : fmt::format(", and {} dense columns kept apart", solver->long_cols())));
-  const std::size_t correctors = context.comm().agree(affordable_correctors(census, analysis));
+  const std::size_t correctors = context.comm().agree(affordable_correctors(
+      census, sparse_exact_cost(census, analysis, solver->long_cols() > 0), analysis.nonzeros));
   return {.solver = std::move(solver), .correctors = correctors};
 }
 
@@ -148,6 +148,9 @@ ChosenSolver choose_for(Context& context, const ConstraintMatrix& matrix, const 
   } else {
     chosen.solver = std::make_unique<NormalEquations>(
         context, matrix, make_preconditioner(context, matrix, census, precond, options), krylov);
+    if (precond == Precond::exact)
+      chosen.correctors =
+          context.comm().agree(affordable_correctors(census, dense, census.rows * census.rows / 6));
   }
   chosen.precond = precond;
   chosen.krylov = krylov;

@@ -4,7 +4,6 @@
 #include <array>
 #include <tuple>
 
-#include "ipm/tune.hpp"
 #include "matrix/storage.hpp"
 
 namespace skipm {
@@ -23,7 +22,7 @@ constexpr double kCholesky = 2;           // A multiply-add inside dpotrf.
 constexpr double kSupernodal = 3;         // The same in a sparse factorisation with dense blocks,
 constexpr double kSimplicial = 20;        // and in one without.
 constexpr double kDenseFactorEntry = 80;  // Clearing, reducing and solving, per entry of a factor.
-constexpr double kSparseFactorEntry = 300;
+constexpr double kSparseFactorEntry = 500;
 
 double pass_cost(const Census& c) { return (c.dense ? kDenseEntry : kSparseEntry) * c.entries; }
 
@@ -67,14 +66,13 @@ double hybrid_cost(const Census& c) {
 }
 
 bool sifting_pays(const Census& c) {
-  constexpr double kIterationRatio = 2.5;  // Sifting takes about this many times the iterations,
-  constexpr double kMembersPerRow = 8;     // on about this many columns for each row.
+  constexpr double kIterationRatio = 2;  // Sifting takes about this many times the iterations,
+  constexpr double kMembersPerRow = 8;   // on about this many columns for each row.
   constexpr double kPasses = 4;
   if (c.dense || c.rows == 0 || c.cols == 0) return false;
   const double all_columns = forming_cost(c) + kPasses * pass_cost(c) + kVectorColumn * c.cols;
   const double fixed = dense_factor_cost(c) + kIterationOverhead;
-  return kIterationRatio * TUNE(SIFT, 1) *
-             (fixed + all_columns * kMembersPerRow * c.rows / c.cols) <
+  return kIterationRatio * (fixed + all_columns * kMembersPerRow * c.rows / c.cols) <
          fixed + all_columns;
 }
 
@@ -92,10 +90,10 @@ std::size_t affordable_mixed_steps(const Census& c) {
 
 double dense_exact_cost(const Census& c) { return forming_cost(c) + dense_factor_cost(c); }
 
-double sparse_exact_cost(const Census& c, const SparseFactor& analysis, bool bordered) {
+double sparse_exact_cost(const Census& c, const SparseFactor::Analysis& analysis, bool bordered) {
   return kPair * (bordered ? c.pairs - c.long_pairs : c.pairs) +
-         (analysis.supernodal() ? kSupernodal : kSimplicial) * analysis.flops() / 2 +
-         kSparseFactorEntry * analysis.nonzeros();
+         (analysis.supernodal ? kSupernodal : kSimplicial) * analysis.flops / 2 +
+         kSparseFactorEntry * analysis.nonzeros;
 }
 
 /// A column makes a dense block of its own length in the normal matrix. In a border, each of its
@@ -106,11 +104,14 @@ double least_sparse_cost(const Census& c, bool bordered) {
          c.longest * c.longest * (kSupernodal * c.longest / 6 + kSparseFactorEntry / 2);
 }
 
-std::size_t affordable_correctors(const Census& c, const SparseFactor& analysis) {
-  const double solve = 3 * kSparseEntry * (c.entries + 4 * (c.cols + c.rows)) +
-                       2 * kSparseEntry * analysis.nonzeros();
-  const double ratio = sparse_exact_cost(c, analysis, false) / solve * TUNE(CORR, 1);
-  return ratio > 12 ? 4 : ratio > 6 ? 3 : ratio > 3 ? 2 : ratio > 1 ? 1 : 0;
+std::size_t affordable_correctors(const Census& c, double factor_cost, double factor_entries) {
+  if (c.dense) return 0;  // The hybrid sketch is the cure for a costly dense factor.
+  const double solve =
+      3 * kSparseEntry * (c.entries + 4 * (c.cols + c.rows)) + 2 * kSparseEntry * factor_entries;
+  // One corrector if the factor costs two thirds of a solve, and one more for each doubling.
+  constexpr double kMost = 4;
+  return static_cast<std::size_t>(
+      std::clamp(std::log2(std::max(1.0, 3 * factor_cost / (solve + 1))), 0.0, kMost));
 }
 
 }  // namespace skipm

@@ -32,7 +32,8 @@ struct Census {
 double hybrid_cost(const Census& census);
 double dense_exact_cost(const Census& census);
 /// `bordered` tells that the long columns are kept out of the normal matrix.
-double sparse_exact_cost(const Census& census, const SparseFactor& analysis, bool bordered);
+double sparse_exact_cost(const Census& census, const SparseFactor::Analysis& analysis,
+                         bool bordered);
 
 /// What a sparse factorisation must cost at least, known without analysing its pattern.
 double least_sparse_cost(const Census& census, bool bordered);
@@ -44,6 +45,6 @@ bool sifting_pays(const Census& census);
 std::size_t affordable_mixed_steps(const Census& census);
 
 /// How many centrality correctors pay, given what a solve costs beside the factorisation.
-std::size_t affordable_correctors(const Census& census, const SparseFactor& analysis);
+std::size_t affordable_correctors(const Census& census, double factor_cost, double factor_entries);
 
 }  // namespace skipm

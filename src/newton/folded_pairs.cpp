@@ -46,7 +46,7 @@ std::unique_ptr<FoldedPairs> FoldedPairs::find(const Communicator& comm,
   }
   const std::size_t pairs = share.global - comm.sum(leaders.size());
   if (pairs == 0 || kColumnsPerPair * pairs < share.global) return nullptr;
-  ++comm.meter().passes;
+  count_passes(comm, matrix.stored());
   return std::make_unique<FoldedPairs>(comm, matrix, std::move(leaders));
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <limits>
 
 #include "matrix/vectors.hpp"
 
@@ -27,8 +26,9 @@ struct Accuracy {
   double primal = 0;     ///< ‖e‖∞ ≤ primal. Only then may the correction be left out.
   /// For a solver that leaves a residual in the first equation too: a bound on that, besides.
   double dual = 0;
-  /// Beyond this, the term (Δ − δ) dy spoils the step, and a more accurate factor is called for.
-  double shift_error = std::numeric_limits<double>::infinity();
+  /// If positive, an error in the second equation that would spoil the step. A solver without a
+  /// correction must stay well below it, and so must the term (Δ − δ) dy.
+  double harmful = 0;
 };
 
 struct NewtonCounts {

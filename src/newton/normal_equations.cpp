@@ -22,6 +22,8 @@ constexpr double kAim = 0.95;
 /// After more steps than these, a residual that was updated along the way is measured afresh.
 constexpr std::size_t kTrustedSteps = 12;
 
+constexpr double kHarmless = 0.1;
+
 constexpr std::string_view kBreakdown = "the factorisation broke down";
 
 constexpr double kRounding = 100 * std::numeric_limits<double>::epsilon();
@@ -86,7 +88,8 @@ bool NormalEquations::solve(const NewtonRhs& rhs, const Accuracy& accuracy, Newt
   for (;;) {
     const Outcome outcome = converge(rhs, accuracy, step);
     if (outcome == Outcome::out_of_time) return false;
-    if (outcome != Outcome::not_finite && shift_error(step.dy) > accuracy.shift_error) {
+    if (outcome != Outcome::not_finite && accuracy.harmful > 0 &&
+        shift_error(step.dy) > accuracy.harmful) {
       if (const auto remedy = preconditioner_->sharpen()) {
         report_remedy("the normal matrix is too ill-conditioned for Cholesky", *remedy);
         if (!build() && !recover(kBreakdown)) return false;
@@ -120,15 +123,16 @@ NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const A
   const double reduced = accuracy.reduction * error_.natural;
   if (kind == Preconditioner::Kind::exact) solve_directly(rhs, step);
 
+  // Without a correction the whole error stays in the primal equation.
+  const bool corrected = kind != Preconditioner::Kind::uncorrected;
+  const double enough = std::max(accuracy.primal, corrected ? 0 : kHarmless * accuracy.harmful);
+
   std::size_t steps_left = preconditioner_->step_budget();
   for (std::size_t run = 0;; ++run) {
     if (!std::isfinite(error_.natural)) return Outcome::not_finite;
-    // Without a correction the whole error stays in the primal equation.
-    const bool corrected = kind != Preconditioner::Kind::uncorrected;
-    const double target =
-        std::max(reduced, corrected ? accuracy.correction
-                                    : error_.natural * accuracy.primal / error_.largest / 2);
-    if (error_.natural <= target || error_.largest <= accuracy.primal) return Outcome::converged;
+    const double target = std::max(
+        reduced, corrected ? accuracy.correction : error_.natural * enough / error_.largest / 2);
+    if (error_.natural <= target || error_.largest <= enough) return Outcome::converged;
     if (run > 0 && only_rounding_left(step)) return Outcome::rounding_only;
     if (context_.out_of_time()) return Outcome::out_of_time;
     if (steps_left == 0) return Outcome::too_slow;
@@ -194,6 +198,11 @@ bool NormalEquations::only_rounding_left(const NewtonStep& step) const {
 
 /// dx ← D² (Aᵀdy − h)
 void NormalEquations::restart(const NewtonRhs& rhs, NewtonStep& step) {
+  if (max_norm(step.dy) == 0) {
+    for (std::size_t j = 0; j < step.dx.size(); ++j) step.dx[j] = -weights_[j] * rhs.dual[j];
+    matrix_.multiply(step.dx, residual_);
+    return measure(rhs, step.dy);
+  }
   const auto weigh = [&](std::size_t first, Span block) {
     for (std::size_t k = 0, j = first; k < block.size(); ++k, ++j) {
       step.dx[j] = block[k] = weights_[j] * (block[k] - rhs.dual[j]);

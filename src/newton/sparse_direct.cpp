@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
-#include "ipm/tune.hpp"
 
 namespace skipm {
 namespace {
@@ -27,10 +26,13 @@ SparseDirect::SparseDirect(Context& context, const ColumnSlice& matrix,
       matrix_(matrix),
       columns_(std::move(columns)),
       kkt_(context.comm(), *columns_, longest_short),
-      factor_(kkt_.triangle(), matrix.rows()),
       diagonal_(kkt_.triangle().order()),
       residual_(diagonal_.size()),
-      long_residual_(kkt_.long_cols().size()) {}
+      long_residual_(kkt_.long_cols().size()) {
+  if (context.comm().is_root())
+    analysis_ = factor_.emplace(kkt_.triangle(), matrix.rows()).analysis();
+  analysis_ = context.comm().agree(analysis_);
+}
 
 bool SparseDirect::factor(ConstSpan weights, double delta, std::size_t /*iteration*/) {
   const auto timer = context_.time(Phase::factor);
@@ -56,7 +58,7 @@ bool SparseDirect::factor_shifted() {
                                         ? entry + std::max(least, growth * kRelativeShift * entry)
                                         : std::min(entry, -least);
     }
-    if (!context_.comm().any(!factor_.factor())) return true;
+    if (context_.comm().agree(factor_ && factor_->factor())) return true;
     if (context_.out_of_time()) break;
   }
   return false;
@@ -92,8 +94,7 @@ bool SparseDirect::refine(const NewtonRhs& rhs, const Accuracy& accuracy, Newton
     }
     if (next > kWorthwhile * std::exchange(present, next)) break;
   }
-  return std::isfinite(present) &&
-         (long_cols() == 0 || present <= std::max(target, TUNE(USELESS, 1) * first_error));
+  return std::isfinite(present) && (long_cols() == 0 || present <= std::max(target, first_error));
 }
 
 /// From dy = 0 and dx = 0 on the long columns.
@@ -111,7 +112,7 @@ void SparseDirect::start(const NewtonRhs& rhs, NewtonStep& step) {
 void SparseDirect::advance(const NewtonRhs& rhs, NewtonStep& step) {
   const std::size_t m = kkt_.rows();
   update_ = residual_;
-  if (context_.comm().is_root()) factor_.solve(update_);
+  if (factor_) factor_->solve(update_);
   context_.comm().broadcast(Span(update_));
   const ConstSpan dy_update = ConstSpan(update_).first(m);
   add_scaled(1, dy_update, step.dy);

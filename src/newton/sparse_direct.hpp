@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 
 #include "matrix/column_slice.hpp"
 #include "newton/newton_solver.hpp"
@@ -12,7 +13,7 @@
 namespace skipm {
 
 /// Solves the Newton system by a sparse factorisation of K and iterative refinement. Every rank
-/// assembles its own columns' part of K, and every rank factors the sum.
+/// assembles its own columns' part of K, and the root factors the sum.
 ///
 /// The diagonal of K is shifted as far as its factorisation needs, and refinement aims at the
 /// system without that shift.
@@ -23,7 +24,7 @@ class SparseDirect final : public NewtonSolver {
   SparseDirect(Context& context, const ColumnSlice& matrix,
                std::shared_ptr<const SparseColumns> columns, std::size_t longest_short);
 
-  [[nodiscard]] const SparseFactor& analysis() const { return factor_; }
+  [[nodiscard]] const SparseFactor::Analysis& analysis() const { return analysis_; }
   [[nodiscard]] std::size_t long_cols() const { return kkt_.long_share().global; }
 
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
@@ -42,7 +43,8 @@ class SparseDirect final : public NewtonSolver {
   const ColumnSlice& matrix_;
   std::shared_ptr<const SparseColumns> columns_;
   SparseKkt kkt_;
-  SparseFactor factor_;
+  std::optional<SparseFactor> factor_;  ///< On the root.
+  SparseFactor::Analysis analysis_;
 
   ConstSpan weights_;
   Vector short_weights_;  ///< With zeros for the long columns.

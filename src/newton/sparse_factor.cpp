@@ -59,19 +59,18 @@ SparseFactor::SparseFactor(SparseTriangle& matrix, std::size_t positive)
   if (positive < matrix.order()) common.supernodal = CHOLMOD_SIMPLICIAL;
   cholmod_->factor = cholmod_l_analyze(&view, &common);
   cholmod_->check();
-  flops_ = common.fl;
-  nonzeros_ = common.lnz;
+  analysis_ = {
+      .flops = common.fl, .nonzeros = common.lnz, .supernodal = cholmod_->factor->is_super != 0};
 }
 
 SparseFactor::~SparseFactor() = default;
-
-bool SparseFactor::supernodal() const { return cholmod_->factor->is_super != 0; }
 
 bool SparseFactor::factor() {
   const NoOpenMpTeams serial;  // CHOLMOD would start four threads on every rank.
   cholmod_l_factorize(&cholmod_->matrix, cholmod_->factor, &cholmod_->common);
   cholmod_->check();
-  return cholmod_->common.status == CHOLMOD_OK && (supernodal() || pivots_have_their_signs());
+  return cholmod_->common.status == CHOLMOD_OK &&
+         (analysis_.supernodal || pivots_have_their_signs());
 }
 
 bool SparseFactor::pivots_have_their_signs() const {

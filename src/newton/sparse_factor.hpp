@@ -12,16 +12,19 @@ namespace skipm {
 /// LDLᵀ factorisation in any order, so the order is chosen for sparsity alone. Local.
 class SparseFactor {
  public:
+  struct Analysis {
+    double flops = 0;
+    double nonzeros = 0;
+    bool supernodal = false;  ///< It works on dense blocks, with BLAS.
+  };
+
   /// Orders and analyses the pattern. `matrix` must outlive this.
   SparseFactor(SparseTriangle& matrix, std::size_t positive);
   ~SparseFactor();
   SparseFactor(const SparseFactor&) = delete;
   SparseFactor& operator=(const SparseFactor&) = delete;
 
-  [[nodiscard]] double flops() const { return flops_; }
-  [[nodiscard]] double nonzeros() const { return nonzeros_; }
-  /// Whether it works on dense blocks, with BLAS.
-  [[nodiscard]] bool supernodal() const;
+  [[nodiscard]] const Analysis& analysis() const { return analysis_; }
 
   /// Factors the matrix's present values. Returns false if a pivot has the wrong sign.
   [[nodiscard]] bool factor();
@@ -36,8 +39,7 @@ class SparseFactor {
 
   std::unique_ptr<Cholmod> cholmod_;
   std::size_t positive_;
-  double flops_ = 0;
-  double nonzeros_ = 0;
+  Analysis analysis_;
 };
 
 }  // namespace skipm

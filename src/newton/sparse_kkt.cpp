@@ -98,7 +98,7 @@ void SparseKkt::assemble(ConstSpan weights) {
     }
   }
   for (const std::size_t j : long_cols_) triangle_.diagonal(border_row(j)) = -1 / weights[j];
-  comm_.sum_each(triangle_.values);
+  comm_.sum_to_root(triangle_.values);
 }
 
 }  // namespace skipm

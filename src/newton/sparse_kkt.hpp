@@ -26,7 +26,7 @@ struct SparseTriangle {
 ///         [    Aₗᵀ      −Dₗ⁻² ]   k rows
 ///
 /// A long column would fill the normal matrix, but costs one row here. With k = 0, K is the normal
-/// matrix. Its pattern is found once, and every rank holds all of K.
+/// matrix. Its pattern is found once, and every rank holds all of it.
 class SparseKkt {
  public:
   /// `columns` is this rank's slice, and must outlive this. A column is long if it has more than
@@ -40,7 +40,7 @@ class SparseKkt {
 
   SparseTriangle& triangle() { return triangle_; }
 
-  /// Fills in the values for D² = diag(weights). Collective.
+  /// Fills in the root's values for D² = diag(weights). Collective.
   void assemble(ConstSpan weights);
 
  private:

@@ -15,7 +15,7 @@ namespace skipm {
 struct Meter {
   std::size_t collectives = 0;
   std::size_t bytes_sent = 0;  ///< What it has handed to MPI. The library may relay more.
-  double passes = 0;           ///< Reads of its slice of A.
+  double entries_read = 0;     ///< Of A, or of a part or copy of it.
 };
 
 /// All communication goes through this class. It owns a duplicate of an MPI communicator, checks

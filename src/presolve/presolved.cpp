@@ -77,7 +77,7 @@ void Presolved::build_reduced() {
     });
     end_column(matrix);
   }
-  ++comm_.meter().passes;
+  count_passes(comm_, original_.matrix);
   reduced.matrix = choose_storage(comm_, std::move(matrix));
   reduced.offset = original_.offset + comm_.sum(fixed_cost);
   reduced.maximize = original_.maximize;

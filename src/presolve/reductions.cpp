@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "matrix/storage.hpp"
 #include "presolve/row_activity.hpp"
 
 namespace skipm {
@@ -68,7 +69,7 @@ class Reducer {
   /// Returns whether a bound of this rank has moved.
   bool examine_columns(const RowActivities& rows) {
     found_.rounds.emplace_back();
-    ++context_.comm().meter().passes;
+    count_passes(context_.comm(), problem_.matrix);
     bool moved = false;
     for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
       if (found_.col_lower[j] != found_.col_upper[j] && examine_column(rows, j)) moved = true;
@@ -158,7 +159,7 @@ class Reducer {
       found_.col_upper[j] = kInfinity;
       ++released;
     }
-    ++context_.comm().meter().passes;
+    count_passes(context_.comm(), problem_.matrix);
     found_.released_bounds = context_.comm().sum(released);
   }
 

@@ -22,7 +22,7 @@ RowActivities::RowActivities(const Communicator& comm, const Columns& matrix, st
       }
     });
   }
-  ++comm.meter().passes;
+  count_passes(comm, matrix);
   comm.sum_each(sums_);
 }
 

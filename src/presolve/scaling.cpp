@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "matrix/storage.hpp"
+
 namespace skipm {
 namespace {
 
@@ -44,7 +46,7 @@ Scaling equilibrate(const Communicator& comm, const ProblemView& problem) {
   Vector in_cols(problem.local_cols());
   for (int round = 0; round < kMaxRounds; ++round) {
     slice->largest_entries(scaling.rows, scaling.cols, in_rows, in_cols);
-    ++comm.meter().passes;
+    count_passes(comm, problem.matrix);
     comm.max_each(in_rows);
     const bool rows_changed = rebalance(in_rows, scaling.rows);
     const bool cols_changed = rebalance(in_cols, scaling.cols);

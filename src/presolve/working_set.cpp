@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
-#include "ipm/tune.hpp"
 #include "matrix/storage.hpp"
 
 namespace skipm {
@@ -12,7 +12,10 @@ namespace {
 
 /// Each row takes in the best column of each of this many classes, by global index. That is much
 /// like its best few, and needs only one reduction.
-const std::size_t kClasses = static_cast<std::size_t>(TUNE(CLASSES, 4));
+constexpr std::size_t kClasses = 4;
+
+/// An artificial column first costs this many times as much as the dearest real one.
+constexpr double kFirstPenalty = 2;
 
 /// A number in [0, 1) that looks random, to break ties alike on any number of ranks.
 double jitter(std::size_t index) {
@@ -26,26 +29,28 @@ WorkingSet::WorkingSet(const Communicator& comm, const ProblemView& whole)
     : comm_(comm),
       whole_(whole),
       matrix_(std::get<SparseColumns>(whole.matrix)),
+      slice_(make_slice(matrix_)),
       first_col_(comm.sum_before(whole.local_cols())),
-      is_member_(whole.local_cols()),
+      holding_sign_(whole.local_cols()),
       held_activity_(whole.rows()),
-      row_sizes_(whole.rows()),
       reduced_costs_(whole.cost.begin(), whole.cost.end()) {
-  for (std::size_t j = 0; j < whole.local_cols(); ++j) {
-    is_member_[j] = std::isinf(whole.col_lower[j]) && std::isinf(whole.col_upper[j]);
-    const double x = held_value(j);
-    held_cost_ += whole.cost[j] * x;
-    for_each_entry(matrix_, j, [&](std::size_t i, double a) {
-      if (x != 0) held_activity_[i] += a * x;
-      row_sizes_[i] = std::max(row_sizes_[i], std::abs(a));
-    });
+  Vector held(whole.local_cols());
+  for (std::size_t j = 0; j < held.size(); ++j) {
+    const double lower = whole.col_lower[j];
+    const double upper = whole.col_upper[j];
+    held[j] = held_value(j);
+    if (std::isinf(lower) && std::isinf(upper)) {
+      members_.push_back(j);
+    } else if (lower != upper) {
+      holding_sign_[j] = held[j] == lower ? whole.sense() : -whole.sense();
+    }
   }
-  ++comm.meter().passes;
-  held_cost_ = comm.sum(held_cost_);
+  if (max_norm(held) > 0) slice_->multiply(held, held_activity_);
   comm.sum_each(held_activity_);
-  comm.max_each(row_sizes_);
+  held_cost_ = comm.sum(dot(whole.cost, held));
+  priced_.x.resize(members_.size());
   const double largest_cost = comm.max(max_norm(whole.cost));
-  penalty_ = TUNE(PEN, 2) * (largest_cost > 0 ? largest_cost : 1);
+  penalty_ = kFirstPenalty * (largest_cost > 0 ? largest_cost : 1);
   grow();
 }
 
@@ -55,12 +60,6 @@ double WorkingSet::held_value(std::size_t j) const {
   const double upper = whole_.col_upper[j];
   const double nearer = std::abs(lower) <= std::abs(upper) ? lower : upper;
   return std::isfinite(nearer) ? nearer : 0;
-}
-
-/// What the objective loses as a held column leaves its bound. If negative, it should be let go.
-double WorkingSet::reluctance(std::size_t j) const {
-  if (whole_.col_lower[j] == whole_.col_upper[j]) return kInfinity;
-  return (held_value(j) == whole_.col_lower[j] ? 1 : -1) * whole_.sense() * reduced_costs_[j];
 }
 
 Problem WorkingSet::restricted() const {
@@ -73,17 +72,22 @@ Problem WorkingSet::restricted() const {
     problem.col_lower.push_back(lower);
     problem.col_upper.push_back(upper);
   };
+  Vector row_sizes(whole_.rows());
   // The variables are the distances from the held values.
   for (const std::size_t j : members_) {
-    for_each_entry(matrix_, j, [&](std::size_t i, double a) { push_entry(matrix, i, a); });
+    for_each_entry(matrix_, j, [&](std::size_t i, double a) {
+      push_entry(matrix, i, a);
+      row_sizes[i] = std::max(row_sizes[i], std::abs(a));
+    });
     finish_column(whole_.cost[j], whole_.col_lower[j] - held_value(j),
                   whole_.col_upper[j] - held_value(j));
   }
+  comm_.max_each(row_sizes);
   for (std::size_t i = 0; i < whole_.rows(); ++i) {
     const double lower = problem.row_lower.emplace_back(whole_.row_lower[i] - held_activity_[i]);
     const double upper = problem.row_upper.emplace_back(whole_.row_upper[i] - held_activity_[i]);
     if (!comm_.is_root() || (lower <= 0 && upper >= 0)) continue;
-    push_entry(matrix, i, std::copysign(row_sizes_[i] > 0 ? row_sizes_[i] : 1, lower));
+    push_entry(matrix, i, std::copysign(row_sizes[i] > 0 ? row_sizes[i] : 1, lower));
     finish_column(whole_.sense() * penalty_, 0, kInfinity);
   }
   problem.matrix = std::move(matrix);
@@ -92,37 +96,38 @@ Problem WorkingSet::restricted() const {
   return problem;
 }
 
-double WorkingSet::price(const Solution& point) {
-  ++comm_.meter().passes;
+double WorkingSet::price(Solution point) {
+  priced_ = std::move(point);
+  slice_->multiply_transposed(priced_.y, reduced_costs_);
+  count_passes(comm_, whole_.matrix);
   double steepest = 0;
   double total = 0;
+#pragma omp simd reduction(max : steepest) reduction(+ : total)
   for (std::size_t j = 0; j < reduced_costs_.size(); ++j) {
-    double reduced = whole_.cost[j];
-    for (std::size_t p = matrix_.starts[j]; p < matrix_.starts[j + 1]; ++p)
-      reduced -= matrix_.values[p] * point.y[matrix_.indices[p]];
-    reduced_costs_[j] = reduced;
-    if (is_member_[j]) continue;
-    const double urge = std::max(0.0, -reluctance(j));
-    steepest = std::max(steepest, urge);
-    total += urge;
+    reduced_costs_[j] = whole_.cost[j] - reduced_costs_[j];
+    const double urge = -holding_sign_[j] * reduced_costs_[j];
+    steepest = urge > steepest ? urge : steepest;
+    total += urge > 0 ? urge : 0;
   }
+  steepest_ = comm_.max(steepest);
 
   // At most m columns will move, each about as far as the members that have moved.
   std::array sums{total, 0.0, 0.0};
-  for (const double x : ConstSpan(point.x).first(members_.size())) {
+  for (const double x : ConstSpan(priced_.x).first(members_.size())) {
     sums[1] += std::abs(x);
     sums[2] += x * x;
   }
   comm_.sum_each(sums);
-  const double rate = std::min(sums[0], static_cast<double>(whole_.rows()) * comm_.max(steepest));
+  const double rate = std::min(sums[0], static_cast<double>(whole_.rows()) * steepest_);
   return rate * (sums[1] > 0 ? sums[2] / sums[1] : 1);
 }
 
-Solution WorkingSet::restore(const Solution& point) const {
+Solution WorkingSet::restore() const {
+  const Solution& point = priced_;
   Solution whole{.x = Vector(whole_.local_cols()), .y = point.y, .z = reduced_costs_};
   for (std::size_t j = 0; j < whole_.local_cols(); ++j) {
     whole.x[j] = held_value(j);
-    if (reluctance(j) < 0) whole.z[j] = 0;
+    if (holding_sign_[j] * reduced_costs_[j] < 0) whole.z[j] = 0;
   }
   for (std::size_t k = 0; k < members_.size(); ++k) {
     const std::size_t j = members_[k];
@@ -137,34 +142,32 @@ void WorkingSet::grow() {
   Vector best((whole_.rows() + 1) * kClasses, -kInfinity);
   std::vector<std::size_t> winners(best.size());
   for (std::size_t j = 0; j < whole_.local_cols(); ++j) {
-    if (is_member_[j]) continue;
-    const std::size_t length = matrix_.starts[j + 1] - matrix_.starts[j];
+    // A column that is further from entering than the best one has gone beyond it can wait.
+    const double reluctance = holding_sign_[j] * reduced_costs_[j];
+    if (holding_sign_[j] == 0 || reluctance > steepest_) continue;
+    // Equal reduced costs are common, and the noise spreads their winners over the columns.
     const double noise = jitter(first_col_ + j);
-    const double per_entry =
-        TUNE(PERLEN, 1) != 0 ? static_cast<double>(std::max(length, std::size_t{1})) : 1.0;
-    const double merit = -reluctance(j) * (1 + 1e-6 * noise) / per_entry - 1e-300 * noise;
-    const std::size_t column_class =
-        static_cast<std::size_t>(noise * static_cast<double>(kClasses));
+    const double merit = -reluctance * (1 + 1e-6 * noise) - 1e-300 * noise;
+    const auto column_class = static_cast<std::size_t>(noise * kClasses);
     const auto compete = [&](std::size_t i, double /*a*/) {
       const std::size_t place = i * kClasses + column_class;
       if (merit <= best[place]) return;
       best[place] = merit;
       winners[place] = j;
     };
-    if (length == 0) compete(whole_.rows(), 0);
+    if (matrix_.starts[j] == matrix_.starts[j + 1]) compete(whole_.rows(), 0);
     for_each_entry(matrix_, j, compete);
   }
-  ++comm_.meter().passes;
+  count_passes(comm_, whole_.matrix);
 
   const Vector local_best = best;
   comm_.max_each(best);
   for (std::size_t place = 0; place < best.size(); ++place) {
-    if (best[place] > -kInfinity && best[place] == local_best[place])
-      is_member_[winners[place]] = true;
-  }
-  members_.clear();
-  for (std::size_t j = 0; j < whole_.local_cols(); ++j) {
-    if (is_member_[j]) members_.push_back(j);
+    if (best[place] == -kInfinity || best[place] != local_best[place]) continue;
+    if (std::exchange(holding_sign_[winners[place]], 0) == 0) continue;
+    // The artificial columns come after the members.
+    priced_.x.insert(priced_.x.begin() + std::ssize(members_), 0);
+    members_.push_back(winners[place]);
   }
 }
 

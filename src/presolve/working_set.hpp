@@ -1,8 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <memory>
 #include <vector>
 
+#include "matrix/column_slice.hpp"
 #include "matrix/problem_view.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/result.hpp"
@@ -27,13 +30,16 @@ class WorkingSet {
 
   /// Computes every reduced cost for a point of restricted(). Returns about how much the objective
   /// could gain from the held columns.
-  double price(const Solution& point);
+  double price(Solution point);
 
   /// The point of the whole problem for the point that was priced last.
-  [[nodiscard]] Solution restore(const Solution& point) const;
+  [[nodiscard]] Solution restore() const;
 
   /// Takes in the columns of each row whose reduced costs were the best at the last pricing.
   void grow();
+
+  /// The point that was priced last, as one of the present restricted().
+  [[nodiscard]] const Solution& last_point() const { return priced_; }
 
   /// Makes the artificial columns dearer.
   void raise_penalty() { penalty_ *= kPenaltyGrowth; }
@@ -44,17 +50,19 @@ class WorkingSet {
   static constexpr double kPenaltyGrowth = 100;
 
   [[nodiscard]] double held_value(std::size_t j) const;
-  [[nodiscard]] double reluctance(std::size_t j) const;
 
   const Communicator& comm_;
   ProblemView whole_;
   const SparseColumns& matrix_;
+  std::unique_ptr<StoredSlice> slice_;
   std::size_t first_col_;
-  std::vector<bool> is_member_;
+  /// The sign of a reduced cost that holds a column at its bound. 0 for a member or a fixed column.
+  Vector holding_sign_;
   std::vector<std::size_t> members_;
   Vector held_activity_;  ///< Of each row, with every column at its held value.
-  Vector row_sizes_;      ///< The largest entry of each row.
   Vector reduced_costs_;
+  Solution priced_;
+  double steepest_ = kInfinity;  ///< The largest reduced cost of the wrong sign.
   double held_cost_ = 0;
   double penalty_ = 0;
 };

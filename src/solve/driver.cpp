@@ -11,6 +11,7 @@
 #include "ipm/homogeneous.hpp"
 #include "ipm/mehrotra.hpp"
 #include "ipm/outer_loop.hpp"
+#include "matrix/storage.hpp"
 #include "newton/cost_model.hpp"
 #include "solve/referee.hpp"
 #include "solve/sifting_judge.hpp"
@@ -43,7 +44,8 @@ Result Driver::solve(const ProblemView& problem) && {
   result_.quality = answer.quality;
   result_.iterations = result_.history.size();
   const Meter meter = comm_.meter();
-  result_.passes = comm_.max(meter.passes);
+  result_.passes = comm_.sum(meter.entries_read) /
+                   std::max(1.0, comm_.sum(static_cast<double>(stored_entries(problem.matrix))));
   result_.collectives = comm_.max(meter.collectives);
   result_.bytes_sent = comm_.max(meter.bytes_sent);
   result_.phase_seconds = context_.phase_seconds();
@@ -106,7 +108,9 @@ std::optional<Driver::Answer> Driver::sift(const ProblemView& problem) {
                              .impatient = true},
                             judge);
 
-    const Status status = iterate(Method::mehrotra, standardized.form(), newton, termination);
+    Mehrotra method(context_, standardized.form(), *newton.solver, newton.correctors);
+    if (round > 0) method.set_guess(standardized.standardize(comm_, working_set.last_point()));
+    const Status status = iterate(method, standardized.form(), newton, termination);
     if (is_final(status)) {
       if (status != Status::optimal)
         judge.error_of(termination.best().value_or(zero_iterate(standardized.form())));
@@ -122,13 +126,12 @@ std::optional<Driver::Answer> Driver::sift(const ProblemView& problem) {
   return std::nullopt;
 }
 
-Status Driver::iterate(Method method, const StandardForm& form, const ChosenSolver& newton,
+Status Driver::iterate(OuterMethod& method, const StandardForm& form, const ChosenSolver& newton,
                        Termination& termination) {
   const NewtonCounts before = newton.solver->counts();
-  const Status status = run_outer_loop(context_, form, *make_method(method, context_, form, newton),
-                                       *newton.solver, termination, result_.history.size(),
-                                       [&](const Iteration& iteration) { record(iteration); });
-  result_.method = method;
+  const Status status =
+      run_outer_loop(context_, form, method, *newton.solver, termination, result_.history.size(),
+                     [&](const Iteration& iteration) { record(iteration); });
   result_.precond = newton.precond;
   result_.krylov = newton.krylov;
   result_.inner_iterations += newton.solver->counts().inner_iterations - before.inner_iterations;
@@ -163,7 +166,8 @@ Driver::Answer Driver::try_method(Method method, const Presolved& presolved,
       referee);
 
   Answer answer;
-  answer.status = iterate(method, form, newton, termination);
+  result_.method = method;
+  answer.status = iterate(*make_method(method, context_, form, newton), form, newton, termination);
   const std::optional<Iterate>& best = termination.best();
   Judged judged = answer.status == Status::optimal
                       ? std::move(referee.last_judged())

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "ipm/outer_method.hpp"
 #include "ipm/termination.hpp"
 #include "matrix/problem_view.hpp"
 #include "newton/choice.hpp"
@@ -45,7 +46,7 @@ class Driver {
   Answer try_methods(const Presolved& presolved);
   Answer try_method(Method method, const Presolved& presolved, const Standardized& standardized,
                     const ChosenSolver& newton);
-  Status iterate(Method method, const StandardForm& form, const ChosenSolver& newton,
+  Status iterate(OuterMethod& method, const StandardForm& form, const ChosenSolver& newton,
                  Termination& termination);
   Answer settle(const ProblemView& problem, Answer open);
   Answer seek_feasible_point(const ProblemView& problem);

@@ -3,15 +3,28 @@
 #include <algorithm>
 #include <cmath>
 
-#include "ipm/tune.hpp"
 #include "verify/quality.hpp"
 
 namespace skipm {
+namespace {
+
+/// A run is priced once its error is below the first number, and again whenever the error has
+/// fallen by the second. Early multipliers are well centred, which makes them good guides.
+constexpr double kFirstPricing = 0.3;
+constexpr double kPricingInterval = 0.1;
+
+/// New columns are taken in if they offer this share of the remaining gap.
+constexpr double kWorthRestart = 0.1;
+
+/// If the whole problem is not solved even with an error this far below the tolerance, then
+/// artificial columns are in use.
+constexpr double kOversolved = 1e-2;
+
+}  // namespace
 
 double SiftingJudge::error_of(const Iterate& point) {
-  const Solution restricted = standardized_.restore(point);
-  working_set_.price(restricted);
-  last_judged_.solution = working_set_.restore(restricted);
+  working_set_.price(standardized_.restore(point));
+  last_judged_.solution = working_set_.restore();
   last_judged_.quality = measure_quality(comm_, whole_, last_judged_.solution);
   return worst_error(last_judged_.quality);
 }
@@ -20,14 +33,14 @@ bool SiftingJudge::is_outdated(const Iterate& point, const Residuals& residuals)
   const double error = std::max(worst_error(residuals.quality), residuals.complementarity);
   if (error <= tolerance_) {  // The restricted problem is solved, and error_of() has said no.
     wants_columns_ = last_judged_.quality.dual_residual > tolerance_;
-    wants_penalty_ = !wants_columns_ && error < 1e-2 * tolerance_;
+    wants_penalty_ = !wants_columns_ && error < kOversolved * tolerance_;
     return wants_columns_ || wants_penalty_;
   }
-  if (error > std::min(TUNE(FIRST, 0.1), TUNE(AGAIN, 0.1) * priced_at_error_)) return false;
+  if (error > std::min(kFirstPricing, kPricingInterval * priced_at_error_)) return false;
   priced_at_error_ = error;
   const Quality& quality = residuals.quality;
   const double remaining = std::abs(quality.objective - quality.dual_objective);
-  wants_columns_ = working_set_.price(standardized_.restore(point)) > TUNE(WORTH, 1) * remaining;
+  wants_columns_ = working_set_.price(standardized_.restore(point)) > kWorthRestart * remaining;
   return wants_columns_;
 }
 

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "ipm/tune.hpp"
 #include "matrix/storage.hpp"
 #include "presolve/scaling.hpp"
 
@@ -165,6 +164,24 @@ Solution Standardized::restore(const Iterate& point) const {
                    [&](std::size_t i, double a) { solution.z[j] -= a * solution.y[i]; });
   }
   return solution;
+}
+
+Iterate Standardized::standardize(const Communicator& comm, const Solution& guess) const {
+  const Scaling& scaling = matrix_.scaling();
+  const auto unscaled = [](double value, double scale) { return scale != 0 ? value / scale : 0; };
+  Iterate point = zero_iterate(form_);
+  for (std::size_t i = 0; i < point.y.size(); ++i)
+    point.y[i] = unscaled(guess.y[i], dual_scale_ * scaling.rows[i]);
+  for (std::size_t j = 0; j < guess.x.size(); ++j)
+    point.x[j] = unscaled(guess.x[j], primal_scale_ * scaling.cols[j]);
+  Vector activity(point.y.size());
+  matrix_.multiply(point.x, activity);
+  comm.sum_each(activity);
+  const IndexSpan slack_rows = matrix_.slack_rows();
+  for (std::size_t k = 0; k < slack_rows.size(); ++k) {
+    point.x[guess.x.size() + k] = activity[slack_rows[k]] - form_.b[slack_rows[k]];
+  }
+  return point;
 }
 
 Vector Standardized::restore_farkas_ray(Vector y) const {

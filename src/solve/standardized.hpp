@@ -26,6 +26,9 @@ class Standardized {
   /// the multipliers must have, so any error shows in the residuals.
   [[nodiscard]] Solution restore(const Iterate& point) const;
 
+  /// x̂ and ŷ for the user's x and y. Collective.
+  [[nodiscard]] Iterate standardize(const Communicator& comm, const Solution& guess) const;
+
   /// The user's rays for ŷ and for x̂, less the entries of a sign that a ray may not have.
   [[nodiscard]] Vector restore_farkas_ray(Vector y) const;
   [[nodiscard]] Vector restore_improving_ray(Vector x) const;

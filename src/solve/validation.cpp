@@ -126,7 +126,7 @@ void validate(const Communicator& comm, const Problem& problem) {
     check_numbers(problem, first_col);
   });
 
-  ++comm.meter().passes;
+  count_passes(comm, problem.matrix);
 
   const Vector mine = replicated_part(problem);
   Vector roots = mine;

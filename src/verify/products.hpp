@@ -1,6 +1,7 @@
 #pragma once
 
 #include "matrix/column_slice.hpp"
+#include "matrix/storage.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skipm {
@@ -22,7 +23,7 @@ struct Products {
     };
     slice->sweep(y, weigh, activity);
     slice->absolute_products(x, y, activity_terms, price_terms);
-    comm.meter().passes += 2;
+    count_passes(comm, matrix, 2);
     comm.sum_each(activity);
     comm.sum_each(activity_terms);
   }

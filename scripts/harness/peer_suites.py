@@ -1,0 +1,97 @@
+"""The suites in which skipm races other solvers."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from harness import peers, runs
+from harness.bench import DENSE_FAMILIES, Bench, seconds
+
+SHIFT_SECONDS = 0.1
+LIMIT_SECONDS = 60
+OTHERS_PATIENCE = 4  # The solvers besides HiGHS are stopped at this multiple of skipm's time.
+
+
+def ratio(peer: peers.Timing, ours: float) -> str:
+    return f"{peer.prefix}{peer.seconds / ours:.1f}"
+
+
+def solve_entry(bench: Bench, entry: runs.Entry) -> tuple[float, peers.Race]:
+    report = bench.solve(entry.path)
+    assert entry.objective is not None
+    if runs.relative_error(report["objective"], entry.objective) > peers.ACCEPTED:
+        raise runs.RunError(f"{entry.name}: the objective differs from the reference")
+    return seconds(report), peers.Race(bench.convert(entry.path), entry.objective, bench.ranks)
+
+
+def dense(bench: Bench) -> None:
+    runs.print_header("500 x 20,000", "skipm", *peers.HIGHS, *peers.OTHERS, "best HiGHS / skipm")
+    for family in DENSE_FAMILIES:
+        model = bench.generate(family, 500, 20_000)
+        report = bench.solve(model)
+        ours, race = seconds(report), peers.Race(model, report["objective"], bench.ranks)
+        highs = race.group(peers.HIGHS, bench.patience * ours)
+        others = [race.best_of_presolve(name, OTHERS_PATIENCE * ours) for name in peers.OTHERS]
+        runs.print_row([family, f"{ours:.3g}", *highs, *others, ratio(peers.fastest(highs), ours)])
+
+
+def race_highs(name: str, ours: float, race: peers.Race, limit: float) -> float:
+    """Prints a row, and returns how many times as fast skipm is, at least."""
+    simplex_first = sorted(peers.HIGHS, key=lambda solver: solver != "highs-simplex")
+    timings = dict(zip(simplex_first, race.group(simplex_first, limit), strict=True))
+    winner = min(timings, key=lambda solver: (timings[solver].seconds, timings[solver].stopped))
+    best = timings[winner]
+    runs.print_row([name, f"{ours:.3g}", best, "" if best.stopped else winner, ratio(best, ours)])
+    return best.seconds / ours
+
+
+def wide(bench: Bench) -> None:
+    runs.print_header("model", "skipm, s", "best HiGHS, s", "which", "ratio")
+    ratios = []
+    for entry in runs.entries(bench.data / "wide"):
+        if int(entry.facts["columns"]) >= 20 * int(entry.facts["rows"]):
+            ours, race = solve_entry(bench, entry)
+            ratios.append(race_highs(entry.name, ours, race, max(1, 6 * ours)))
+    runs.print_row(["geometric mean", "", "", "", f"{runs.geometric_mean(ratios):.2f}"])
+
+    model = bench.generate("sparse", 1000, 100_000)
+    report = bench.solve(model)
+    race = peers.Race(model, report["objective"], bench.ranks)
+    race_highs("sparse 1,000 x 100,000", seconds(report), race, 6 * seconds(report))
+
+
+def netlib(bench: Bench) -> None:
+    """A run of IPX that fails or is stopped is left out, with skipm's run on that model."""
+    pairs, left_out = {}, []
+    for entry in runs.entries(bench.data / "netlib"):
+        ours, race = solve_entry(bench, entry)
+        theirs = race.best_of_presolve("highs-ipx", LIMIT_SECONDS)
+        if theirs.stopped or theirs.seconds > LIMIT_SECONDS:
+            left_out.append(entry.name)
+        else:
+            pairs[entry.name] = (ours, theirs.seconds)
+
+    runs.print_header("model", "skipm, s", "IPX, s", "skipm / IPX")
+    means = [
+        runs.geometric_mean(times, SHIFT_SECONDS) for times in zip(*pairs.values(), strict=True)
+    ]
+    losses = sorted(pairs, key=lambda name: pairs[name][1] - pairs[name][0])[:4]
+    rows = [(f"shifted geometric mean of {len(pairs)}", *means)]
+    for name, ours, ipx in rows + [(name, *pairs[name]) for name in losses]:
+        runs.print_row([name, f"{ours:.3g}", f"{ipx:.3g}", f"{ours / ipx:.2f}"])
+    print(f"\nIPX gave no right answer on: {', '.join(left_out) or 'none'}")
+
+
+def highs_reading_seconds(model: Path) -> float:
+    code = "import sys; from harness.peer_solvers import *; print(time_highs_reading(sys.argv[1]))"
+    output = subprocess.check_output([sys.executable, "-c", code, model], cwd=runs.ROOT / "scripts")
+    return float(output.splitlines()[-1])
+
+
+def reading(bench: Bench) -> None:
+    runs.print_header("MPS file", "MB", "skipm, s", "HiGHS, s")
+    for name in ("wide/nw14", "wide/osa-60", "wide/rail507", "netlib/stocfor3"):
+        model = bench.convert(bench.data / f"{name}.mps.gz", "model.mps")
+        ours = runs.solve(model, bench.ranks, "--time-limit", 0)["seconds"]["read"]
+        size = model.stat().st_size / 1e6
+        runs.print_row([name, f"{size:.0f}", f"{ours:.2f}", f"{highs_reading_seconds(model):.2f}"])
