@@ -3,6 +3,7 @@ project(skipm VERSION 0.1.0 LANGUAGES C CXX)
 
 option(SKIPM_TESTS "Build the tests" OFF)
 option(SKIPM_BENCHMARKS "Build the benchmarks" OFF)
+option(SKIPM_FUZZER "Build the parsers' fuzzer, with sanitizers (needs Clang)" OFF)
 option(SKIPM_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -20,7 +21,16 @@ include(cmake/Dependencies.cmake)
 add_compile_options(-Wall -Wextra -Wconversion -Wshadow -fopenmp-simd -fno-math-errno
                     $<$<BOOL:${SKIPM_WERROR}>:-Werror>)
 
+if(SKIPM_FUZZER)
+  add_compile_options(-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
+                      -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
 add_subdirectory(src)
+if(SKIPM_FUZZER OR SKIPM_TESTS)
+  add_subdirectory(tests/fuzz)
+endif()
 if(SKIPM_BENCHMARKS)
   add_subdirectory(benchmarks)
 endif()

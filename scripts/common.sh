@@ -77,8 +77,8 @@ allow_local_mpirun() {
 python_tools() {
   local environment=$build_dir/python-$1 requirements=scripts/requirements-$1.txt
   if ! cmp --silent "$requirements" "$environment/requirements.txt"; then
-    python3 -m venv "$environment"
-    "$environment/bin/pip" install --quiet --disable-pip-version-check -r "$requirements"
+    python3 -m venv "$environment" || return
+    "$environment/bin/pip" install --quiet --disable-pip-version-check -r "$requirements" || return
     cp "$requirements" "$environment/"
   fi
   PATH=$(realpath "$environment")/bin:$PATH

@@ -9,8 +9,15 @@ data=${SKIPM_DATA_DIR:+$(realpath "$SKIPM_DATA_DIR")}
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-install_packages build test
+install_packages build test python
+python=
+if command -v glpsol >/dev/null && python_tools test; then
+  python=$(command -v python)
+else
+  echo "The tests against other tools are left out: they need glpsol and Python packages."
+  [[ -z ${CI:-} ]]
+fi
 configure "$build_dir" -DSKIPM_TESTS=ON -DSKIPM_BENCHMARKS=ON -DSKIPM_DATA_DIR="$data" \
-  -DSKIPM_WERROR="${SKIPM_WERROR:-OFF}"
+  -DSKIPM_TEST_PYTHON="$python" -DSKIPM_WERROR="${SKIPM_WERROR:-OFF}"
 build
 ctest --test-dir "$build_dir" --output-on-failure "$@"

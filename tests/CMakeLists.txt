@@ -66,3 +66,16 @@ foreach(source IN LISTS cli_sources)
   suite_of(${source} suite)
   add_suite(${suite} 600 cli_tests --gtest_filter=${suite}.*)
 endforeach()
+
+# These need the Python packages of scripts/requirements-test.txt, and glpsol.
+set(SKIPM_TEST_PYTHON "" CACHE FILEPATH "A Python with the packages for the tests against other tools")
+if(SKIPM_TEST_PYTHON)
+  list(APPEND environment SKIPM_PROGRAM=$<TARGET_FILE:skipm_program> PYTHONDONTWRITEBYTECODE=1)
+  add_suite(OtherTools 600 ${SKIPM_TEST_PYTHON} -m pytest -q -p no:cacheprovider
+            ${CMAKE_CURRENT_SOURCE_DIR}/interop)
+  if(SKIPM_DATA_DIR)
+    set(solve_folder ${SKIPM_TEST_PYTHON} ${PROJECT_SOURCE_DIR}/scripts/solve_folder.py)
+    list(APPEND environment SKIPM_BUILD_DIR=${PROJECT_BINARY_DIR})
+    add_suite(PublicNetlib 600 ${solve_folder} ${SKIPM_DATA_DIR}/netlib --ranks 2 --max-rows 2500)
+  endif()
+endif()

@@ -51,6 +51,19 @@ TEST_F(PublicData, HybridTrainsEverySvmWithEitherInnerSolver) {
   }
 }
 
+TEST_F(PublicData, InfeasibleModelsComeWithRaysThatPassTheCheck) {
+  std::size_t proved = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(data + "/infeasible")) {
+    if (entry.path().extension() != ".gz") continue;
+    const std::string model = entry.path();
+    const Outcome outcome = run(2, fmt::format("solve '{}' --solution x.h5", model));
+    if (outcome.code != 0) continue;
+    EXPECT_EQ(run(1, fmt::format("check '{}' x.h5 --tol 1e-8", model)).code, 0) << model;
+    if (outcome.out.find("Status      infeasible") != std::string::npos) ++proved;
+  }
+  EXPECT_GE(proved, 25U);
+}
+
 TEST_F(PublicData, CrewSchedulingRelaxations) {
   for (const char* name : {"nw14", "rail507", "air03"}) {
     for (const char* precond : {"auto", "hybrid"}) {

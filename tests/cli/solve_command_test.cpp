@@ -39,6 +39,7 @@ TEST_F(SolveCommand, TheReportHasEveryKey) {
     EXPECT_LE(report.at(key), 1e-8);
   EXPECT_EQ(report.at("history").size(), report.at("iterations"));
   EXPECT_TRUE(report.at("inner_iterations").is_number_integer());
+  for (const char* key : {"passes", "collectives", "bytes_sent"}) EXPECT_GT(report.at(key), 10);
   EXPECT_GT(report.at("peak_memory_bytes"), 1e6);
   const nlohmann::json& seconds = report.at("seconds");
   EXPECT_GE(seconds.at("total"),
@@ -87,6 +88,7 @@ TEST_F(SolveCommand, PetscOptionsPassThrough) {
   EXPECT_THAT(outcome.out, HasSubstr("type: chebyshev"));
   EXPECT_THAT(outcome.out, HasSubstr("using NONE norm type"));
   EXPECT_THAT(outcome.out, HasSubstr("EPSSolve"));
+  EXPECT_THAT(outcome.out, HasSubstr("skipm_sketch"));
   EXPECT_THAT(run(1, "solve wide.h5 -ksp_veiw").err, HasSubstr("did not use the option -ksp_veiw"));
   expect_refusal(2, "solve wide.h5 --precond hybrid -ksp_type nonsense", "nonsense");
 }

@@ -27,6 +27,20 @@ TEST_F(SvmCommand, ASoftMarginHandlesOverlappingClasses) {
   expect_refusal(1, "svm overlap --soft-margin 0", "must be positive");
 }
 
+TEST_F(SvmCommand, AHardMarginOnOverlappingClassesIsInfeasible) {
+  write("overlap", "1 1:1\n0 1:-1\n1 1:-1\n");
+  EXPECT_EQ(report_of(2, "svm overlap --weights w").at("status"), "infeasible");
+  EXPECT_THAT(read(".err"), testing::HasSubstr("pass --soft-margin"));
+  EXPECT_EQ(read("w"), "");
+}
+
+TEST_F(SvmCommand, CsvWithWordsForLabels) {
+  write("train.csv", example("points.csv"));
+  EXPECT_NEAR(report_of(2, "svm train.csv --test train.csv --predictions p").at("objective"), 0.5,
+              1e-7);
+  EXPECT_EQ(read("p"), "yes\nyes\nyes\nno\nno\nno\n");
+}
+
 TEST_F(SvmCommand, ABadTestFileIsRefusedBeforeTraining) {
   write("test", "1 2:1\n1 2:oops\n");
   expect_refusal(2, "svm train --test test", "test:2: expected a number");

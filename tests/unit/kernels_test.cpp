@@ -89,6 +89,7 @@ void expect_subset_products(const ColumnSlice& slice, const Rows& a) {
 void expect_sizes(const StoredSlice& slice, Rows a) {
   const Vector r = absolute(gaussian_vector(slice.rows(), 5));
   const Vector c = absolute(gaussian_vector(slice.cols(), 6));
+  const Vector signed_price = transposed_times(a, r);
   Vector row_max(slice.rows());
   Vector col_max(slice.cols());
   Vector norms(slice.cols());
@@ -105,6 +106,8 @@ void expect_sizes(const StoredSlice& slice, Rows a) {
   slice.largest_entries(r, c, in_rows, in_cols);
   EXPECT_THAT(in_rows, near(row_max, kRounding));
   EXPECT_THAT(in_cols, near(col_max, kRounding));
+  slice.multiply_transposed(r, in_cols);
+  EXPECT_THAT(in_cols, near(signed_price, kRounding));
   slice.squared_norms(r, in_cols);
   EXPECT_THAT(in_cols, near(norms, kRounding));
   slice.absolute_products(gaussian_vector(slice.cols(), 6), gaussian_vector(slice.rows(), 5),

@@ -78,7 +78,9 @@ class Newton : public ParallelTest {
 
 TEST_F(Newton, TheCorrectedStepIsPrimalFeasibleAfterOneCgStep) {
   const Vector weights = split_weights(10);
-  for (const SketchPlan& plan : {kHybrid, kHashing, with_qr(kHybrid), with_qr(kHashing)}) {
+  SketchPlan single = kHybrid;
+  single.sketch_precision = Precision::single;
+  for (const SketchPlan& plan : {kHybrid, kHashing, with_qr(kHybrid), with_qr(kHashing), single}) {
     NormalEquations newton = solver(plan);
     const NewtonStep step = solve(newton, weights, {.reduction = 0.99});
     Vector uncorrected = step.dx;
@@ -152,7 +154,7 @@ TEST_F(Newton, QrResolvesWhatCholeskyMustShiftAway) {
     return max_norm(preconditioner.regularization());
   };
   EXPECT_GT(shift(kHybrid), 1e-7);
-  EXPECT_EQ(shift(with_qr(kHybrid)), kDelta);
+  EXPECT_LT(shift(with_qr(kHybrid)), 1e-10);
   EXPECT_LT(spectrum(with_qr(kHybrid), weights).largest, 1e3);
 }
 

@@ -74,6 +74,7 @@ TEST_F(WideLps, HybridNeedsFewInnerStepsAndHardlyMoreOuterOnes) {
     EXPECT_EQ(hybrid.status, Status::optimal);
     EXPECT_EQ(hybrid.recoveries, 0U);
     EXPECT_LE(hybrid.iterations, exact.iterations + 3);
+    EXPECT_LE(hybrid.passes, 10.0 * static_cast<double>(hybrid.iterations));
     EXPECT_LE(hybrid.inner_iterations, 8 * hybrid.iterations);
   }
 }

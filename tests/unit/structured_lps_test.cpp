@@ -1,0 +1,157 @@
+#include <cmath>
+#include <random>
+
+#include "models/generators.hpp"
+#include "support/fixtures.hpp"
+
+namespace skipm::test {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+using testing::Not;
+
+/// Problems whose structure sends them down a path of their own, which the notes name.
+class StructuredLps : public ParallelTest {
+ protected:
+  Result run(const Lp& lp, const Options& options = {}, Storage storage = Storage::sparse) {
+    notes.clear();
+    return solve(
+        world.handle(), spread(world, lp, storage), options,
+        {.on_iteration = {}, .on_note = [&](std::string_view note) { notes.emplace_back(note); }});
+  }
+
+  /// Equations on a band of the given width, with a planted interior point.
+  static Lp banded(std::size_t rows, std::size_t full_cols) {
+    Lp lp = random_matrix(rows, 2 * rows + full_cols, 1);
+    for (std::size_t i = 0; i < rows; ++i) {
+      for (std::size_t j = 0; j < 2 * rows; ++j) {
+        if (j / 2 < i || j / 2 > i + 2) lp.a[i][j] = 0;
+      }
+      lp.row_lower[i] = lp.row_upper[i] = dot(lp.a[i], Vector(lp.cost.size(), 1));
+    }
+    lp.cost.assign(lp.cost.size(), 1);
+    return lp;
+  }
+
+  /// Set partitioning with upper bounds. The first columns are a partition.
+  static Lp partitioning(std::size_t rows, std::size_t cols) {
+    std::mt19937_64 engine(1);
+    Lp lp = random_matrix(rows, cols, 2, 0.25);
+    for (std::size_t i = 0; i < rows; ++i) {
+      for (std::size_t j = 0; j < cols; ++j)
+        lp.a[i][j] = (j < rows ? i == j : lp.a[i][j] != 0) ? 1 : 0;
+    }
+    for (double& cost : lp.cost) cost = std::uniform_int_distribution(1, 100)(engine);
+    lp.row_lower = lp.row_upper = Vector(rows, 1);
+    lp.col_upper.assign(cols, 1);
+    return lp;
+  }
+
+  std::vector<std::string> notes;
+};
+
+TEST_F(StructuredLps, ABandGetsASparseFactorWithEitherMethod) {
+  Lp lp = banded(300, 0);
+  lp.a[299] = lp.a[0];  // A dependent row.
+  lp.row_lower[299] = lp.row_upper[299] = lp.row_lower[0];
+  for (const Method method : {Method::mehrotra, Method::homogeneous}) {
+    Options options;
+    options.method = method;
+    expect_optimal(world, lp, run(lp, options));
+    EXPECT_THAT(notes, Contains(HasSubstr("a sparse factor")));
+  }
+}
+
+TEST_F(StructuredLps, DenseColumnsAreKeptApart) {
+  const Lp lp = banded(300, 3);
+  expect_optimal(world, lp, run(lp));
+  EXPECT_THAT(notes, Contains(HasSubstr("3 dense columns kept apart")));
+}
+
+TEST_F(StructuredLps, ATallProblemNeedsNoSquareOfItsRows) {
+  // The best uniform fit of 2,000 values by 5 free coefficients.
+  Lp lp = random_matrix(4000, 6, 3);
+  const Vector values = gaussian_vector(2000, 4);
+  for (std::size_t i = 0; i < 2000; ++i) {
+    lp.a[i + 2000] = lp.a[i];
+    lp.a[i][5] = 1;
+    lp.a[i + 2000][5] = -1;
+    lp.row_lower[i] = lp.row_upper[i + 2000] = values[i];
+    lp.row_upper[i] = kInf;
+    lp.row_lower[i + 2000] = -kInf;
+  }
+  lp.cost[5] = 1;
+  lp.col_lower.assign(6, -kInf);
+  expect_optimal(world, lp, run(lp, {}, Storage::dense));
+  EXPECT_THAT(notes, Contains(HasSubstr("6 dense columns kept apart")));
+}
+
+TEST_F(StructuredLps, OppositeColumnsAreReadOnce) {
+  Lp lp =
+      gather(world, generate(world, {.family = Family::basis_pursuit, .rows = 20, .cols = 600}));
+  lp.col_upper[7] = 0.5;
+  lp.cost[10] = 3;
+  for (const Precond precond : {Precond::hybrid, Precond::exact}) {
+    Options options;
+    options.precond = precond;
+    expect_optimal(world, lp, run(lp, options, Storage::dense));
+    EXPECT_THAT(notes, Contains(HasSubstr("300 columns are the negatives")));
+  }
+}
+
+TEST_F(StructuredLps, SiftingReadsLessAndFindsTheSameOptimum) {
+  Lp lp = partitioning(15, 9000);
+  lp.col_lower.assign(9000, 0);
+  lp.col_lower[100] = -kInf;
+  lp.col_lower[200] = lp.col_upper[200] = 0.25;
+  lp.col_lower[300] = 0.125;
+  for (const bool maximize : {false, true}) {
+    lp.maximize = maximize;
+    const Result sifted = run(lp);
+    expect_optimal(world, lp, sifted);
+    EXPECT_THAT(notes, testing::Each(testing::StartsWith("sifting: ")));
+
+    Options options;
+    options.precond = Precond::exact;
+    EXPECT_LT(sifted.passes, run(lp, options).passes / 2);
+    EXPECT_THAT(notes, Not(Contains(HasSubstr("sifting"))));
+  }
+}
+
+TEST_F(StructuredLps, SiftingGivesWayWhenThereIsNoOptimum) {
+  Lp lp = partitioning(15, 9000);
+  lp.a[1] = lp.a[0];
+  lp.row_lower[1] = lp.row_upper[1] = 2;
+  expect_infeasible(world, lp, run(lp));
+  EXPECT_THAT(notes, Contains(HasSubstr("sifting has not settled")));
+
+  lp = partitioning(15, 9000);
+  lp.row_upper.assign(15, kInf);
+  lp.col_upper[5000] = kInf;
+  lp.cost[5000] = -1;
+  expect_unbounded(world, lp, run(lp));
+}
+
+TEST_F(StructuredLps, ALimitDuringSiftingReturnsAWholePoint) {
+  Options options;
+  options.max_iterations = 2;
+  const Lp lp = partitioning(15, 9000);
+  const Result result = run(lp, options);
+  EXPECT_EQ(result.status, Status::iteration_limit);
+  EXPECT_NEAR(result.quality.objective, dot(lp.cost, gather(world, result.solution.x)), 1e-9);
+}
+
+TEST_F(StructuredLps, MixedMovesToDoublePrecisionNearTheOptimum) {
+  const Lp lp =
+      gather(world, generate(world, {.family = Family::basis_pursuit, .rows = 60, .cols = 900}));
+  Options options;
+  options.precond = Precond::mixed;
+  const Result result = run(lp, options, Storage::dense);
+  expect_optimal(world, lp, result);
+  EXPECT_GT(result.history[2].inner_iterations, 0U);
+  EXPECT_THAT(notes, Contains(HasSubstr("factoring in double precision")));
+}
+
+}  // namespace
+}  // namespace skipm::test
