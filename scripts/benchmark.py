@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import own_suites, peer_suites, regions
+from harness import cluster_suites, own_suites, peer_suites, regions
 from harness.bench import Bench
 
 SUITES: dict[str, Callable[[Bench], None]] = {
@@ -25,6 +25,9 @@ SUITES: dict[str, Callable[[Bench], None]] = {
     "wide": peer_suites.wide,
     "netlib": peer_suites.netlib,
     "reading": peer_suites.reading,
+    "ranks": cluster_suites.ranks,
+    "network": cluster_suites.network,
+    "huge": cluster_suites.huge,
 }
 NEED_DATA = {"wide", "netlib", "reading"}
 

@@ -3,6 +3,7 @@
 #
 # Settings, besides those of common.sh:
 #   SKIPM_DATA_DIR     the folder of the public test sets; without it, their tests are skipped
+#   SKIPM_SLURM=ON     also install SLURM's daemons; without them, their test is skipped
 #   SKIPM_WERROR=ON    treat compiler warnings as errors
 set -euo pipefail
 data=${SKIPM_DATA_DIR:+$(realpath "$SKIPM_DATA_DIR")}
@@ -10,6 +11,7 @@ data=${SKIPM_DATA_DIR:+$(realpath "$SKIPM_DATA_DIR")}
 source "$(dirname "$0")/common.sh"
 
 install_packages build test python
+if [[ ${SKIPM_SLURM:-} == ON ]]; then install_packages slurm || echo "The SLURM test is left out."; fi
 python=
 if command -v glpsol >/dev/null && python_tools test; then
   python=$(command -v python)

@@ -21,15 +21,21 @@ target_link_libraries(skipm_tools PUBLIC skipm skipm_dependencies HDF5::HDF5 ZLI
 
 # The program.
 skipm_sources(sources cli)
-add_executable(skipm_program ${sources})
-target_compile_definitions(skipm_program PRIVATE SKIPM_VERSION="${PROJECT_VERSION}")
-target_link_libraries(skipm_program PRIVATE skipm_tools CLI11::CLI11)
+add_library(skipm_cli OBJECT ${sources})
+target_compile_definitions(skipm_cli PRIVATE SKIPM_VERSION="${PROJECT_VERSION}")
+target_link_libraries(skipm_cli PUBLIC skipm_tools PRIVATE CLI11::CLI11)
+add_executable(skipm_program)
+target_link_libraries(skipm_program PRIVATE skipm_cli)
 set_target_properties(skipm_program PROPERTIES OUTPUT_NAME skipm RUNTIME_OUTPUT_DIRECTORY
                                                                  ${PROJECT_BINARY_DIR})
 
 # Most of the time to compile a file goes into these headers.
-foreach(target IN ITEMS skipm skipm_tools skipm_program)
+foreach(target IN ITEMS skipm skipm_tools skipm_cli)
   target_precompile_headers(
     ${target} PRIVATE <algorithm> <chrono> <cmath> <functional> <map> <memory> <optional> <span>
     <string> <variant> <vector> <fmt/format.h>)
 endforeach()
+
+# Optimising the option parser would take longer than compiling the solver.
+set_source_files_properties(cli/arguments.cpp PROPERTIES COMPILE_OPTIONS -O0
+                                                         SKIP_PRECOMPILE_HEADERS ON)

@@ -5,14 +5,17 @@ set(SKIPM_DATA_DIR "" CACHE PATH "Folder of the public test sets. Without it, th
 # Every test of the library runs on each number of ranks, and must hold on all of them.
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(unit_tests ${unit_sources} support/mpi_main.cpp support/fixtures.cpp
-                          support/planted.cpp)
+                          support/planted.cpp support/traffic.cpp)
 
 # These start the program, on the ranks that each test chooses.
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(cli_tests ${cli_sources} support/program.cpp)
-add_dependencies(cli_tests skipm_program)
+add_executable(sabotaged_skipm support/saboteur.cpp)
+target_link_libraries(sabotaged_skipm PRIVATE skipm_cli)
+add_dependencies(cli_tests skipm_program sabotaged_skipm)
 target_compile_definitions(
   cli_tests PRIVATE SKIPM_PROGRAM="$<TARGET_FILE:skipm_program>"
+                    SKIPM_SABOTAGED_PROGRAM="$<TARGET_FILE:sabotaged_skipm>"
                     SKIPM_MPIEXEC="${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG}"
                     SKIPM_EXAMPLES="${PROJECT_SOURCE_DIR}/examples")
 
@@ -57,7 +60,11 @@ endfunction()
 
 foreach(source IN LISTS unit_sources)
   suite_of(${source} suite)
-  foreach(ranks RANGE 1 3)
+  set(rank_counts 1 2 3)
+  if(suite STREQUAL Messages)
+    list(APPEND rank_counts 8 32)
+  endif()
+  foreach(ranks IN LISTS rank_counts)
     add_suite(${suite}.${ranks} 180 ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
               $<TARGET_FILE:unit_tests> --gtest_filter=${suite}.*)
   endforeach()
@@ -70,12 +77,18 @@ endforeach()
 # These need the Python packages of scripts/requirements-test.txt, and glpsol.
 set(SKIPM_TEST_PYTHON "" CACHE FILEPATH "A Python with the packages for the tests against other tools")
 if(SKIPM_TEST_PYTHON)
-  list(APPEND environment SKIPM_PROGRAM=$<TARGET_FILE:skipm_program> PYTHONDONTWRITEBYTECODE=1)
-  add_suite(OtherTools 600 ${SKIPM_TEST_PYTHON} -m pytest -q -p no:cacheprovider
-            ${CMAKE_CURRENT_SOURCE_DIR}/interop)
+  list(APPEND environment SKIPM_PROGRAM=$<TARGET_FILE:skipm_program> PYTHONDONTWRITEBYTECODE=1
+       SKIPM_BUILD_DIR=${PROJECT_BINARY_DIR})
+  set(pytest ${SKIPM_TEST_PYTHON} -m pytest -q -p no:cacheprovider)
+  set(cluster ${CMAKE_CURRENT_SOURCE_DIR}/cluster)
+  add_suite(OtherTools 600 ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/interop)
+  add_suite(Kills 600 ${pytest} -s ${cluster}/test_kills.py)
+  add_suite(Studies 600 ${pytest} ${cluster}/test_studies.py)
+  add_suite(Slurm 600 ${PROJECT_SOURCE_DIR}/scripts/private_slurm.sh ${pytest}
+            ${cluster}/test_slurm.py)
+  set_tests_properties(Slurm PROPERTIES SKIP_RETURN_CODE 77)
   if(SKIPM_DATA_DIR)
     set(solve_folder ${SKIPM_TEST_PYTHON} ${PROJECT_SOURCE_DIR}/scripts/solve_folder.py)
-    list(APPEND environment SKIPM_BUILD_DIR=${PROJECT_BINARY_DIR})
     add_suite(PublicNetlib 600 ${solve_folder} ${SKIPM_DATA_DIR}/netlib --ranks 2 --max-rows 2500)
   endif()
 endif()

@@ -17,6 +17,7 @@ enum class Status {
   numerical_failure,  ///< A Newton system could not be solved.
   iteration_limit,
   time_limit,
+  interrupted,  ///< By Observer::should_stop.
 };
 
 /// A primal-dual point. At an optimum cost = Aᵀy + z. When minimising, a positive multiplier
@@ -81,7 +82,7 @@ struct Result {
   Krylov krylov = Krylov::automatic;
 
   std::map<std::string, double> phase_seconds;  ///< On this rank. The phases do not overlap.
-  std::vector<Iteration> history;               ///< Iterations 1 to `iterations`.
+  std::vector<Iteration> history;               ///< The iterations of this call.
 };
 
 }  // namespace skipm

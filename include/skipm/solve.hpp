@@ -13,11 +13,14 @@
 
 namespace skipm {
 
-/// Progress reports. The solver prints nothing by itself. Either function may be empty.
+/// Progress reports. The solver prints nothing by itself. Any function may be empty.
 struct Observer {
-  std::function<void(const Iteration&)> on_iteration;
+  std::function<void(const Iteration&)> on_iteration{};
   /// A sentence on a choice that the solver made, such as replacing a failed sketch.
-  std::function<void(std::string_view)> on_note;
+  std::function<void(std::string_view)> on_note{};
+  /// Asked often, also inside the inner solver. To stop the solve it must return true from some
+  /// time on, and one rank is enough.
+  std::function<bool()> should_stop{};
 };
 
 /// Solves a linear program. Collective on `comm`. Needs a live Runtime. The matrix is read where

@@ -92,6 +92,6 @@ def reading(bench: Bench) -> None:
     runs.print_header("MPS file", "MB", "skipm, s", "HiGHS, s")
     for name in ("wide/nw14", "wide/osa-60", "wide/rail507", "netlib/stocfor3"):
         model = bench.convert(bench.data / f"{name}.mps.gz", "model.mps")
-        ours = runs.solve(model, bench.ranks, "--time-limit", 0)["seconds"]["read"]
+        ours = runs.solve(model, bench.ranks, "--time-limit", 0, check=False)["seconds"]["read"]
         size = model.stat().st_size / 1e6
         runs.print_row([name, f"{size:.0f}", f"{ours:.2f}", f"{highs_reading_seconds(model):.2f}"])

@@ -34,7 +34,8 @@ def measure(bench: Bench, rows: int, width: int, nonzeros: str) -> Cell:
     times = {name: seconds(report) for name, report in reports.items()}
     best = min(times.values())
     for name in [name for name in times if times[name] < min(2 * best, REPEAT_UNDER_SECONDS)] * 2:
-        times[name] = min(times[name], seconds(bench.solve(model, "--precond", name)))
+        again = runs.solve(model, bench.ranks, "--precond", name, check=False)
+        times[name] = min(times[name], seconds(again))
     return Cell(times, reports["auto"]["precond"])
 
 
@@ -58,7 +59,7 @@ def draw(bench: Bench, cells: dict[tuple[str, int, int], Cell]) -> None:
     handles = [patches.Patch(color=c, label=name) for c, name in zip(palette, CHOICES, strict=True)]
     plot.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
     plot.suptitle("The fastest preconditioner, its time, and the time of auto over that")
-    plot.savefig(bench.plot, dpi=100)
+    runs.save_plot(plot, bench.plot)
 
 
 def regions(bench: Bench) -> None:

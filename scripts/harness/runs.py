@@ -6,13 +6,15 @@ import math
 import os
 import subprocess
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / os.environ.get("SKIPM_BUILD_DIR", "build")
+PROGRAM = BUILD / "skipm"
 MODEL_SUFFIXES = (".mps", ".mps.gz", ".lp", ".lp.gz", ".h5")
 
 Report = dict[str, Any]
@@ -26,26 +28,54 @@ def launcher(ranks: int) -> list[str]:
     return [] if ranks == 1 else ["mpirun", "-n", str(ranks)]
 
 
-def skipm(ranks: int, *arguments: object) -> subprocess.CompletedProcess[str]:
-    """Runs the program. An exit code of 2 raises RunError."""
-    command = [*launcher(ranks), str(BUILD / "skipm"), *map(str, arguments)]
+def launch(prefix: list[str], *arguments: object) -> subprocess.CompletedProcess[str]:
+    """Runs the program behind a launcher. An exit code of 2 raises RunError."""
+    command = [*prefix, str(PROGRAM), *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
     if done.returncode not in (0, 1, 3):
         raise RunError(done.stderr.strip().partition("\n")[0])
     return done
 
 
-def solve(model: Path, ranks: int, *options: object) -> Report:
+def skipm(ranks: int, *arguments: object) -> subprocess.CompletedProcess[str]:
+    return launch(launcher(ranks), *arguments)
+
+
+def report_of(prefix: list[str], path: Path, *arguments: object) -> Report:
+    """Runs a command that writes its report to `path`."""
+    path.unlink(missing_ok=True)
+    done = launch(prefix, *arguments, "--quiet", "--report", path)
+    if not path.exists():
+        raise RunError(done.stderr.strip().partition("\n")[0])
+    report: Report = json.loads(path.read_text())
+    return report
+
+
+def solve(model: Path, ranks: int, *options: object, check: bool = True) -> Report:
     """The report of a solve, with the verdict of `skipm check` under "accepted"."""
     with tempfile.TemporaryDirectory() as folder:
-        report_path, solution = Path(folder, "report.json"), Path(folder, "solution.h5")
-        outputs = ("--report", report_path, "--solution", solution)
-        done = skipm(ranks, "solve", model, "--relax-integers", "--quiet", *outputs, *options)
-        if not report_path.exists():
-            raise RunError(done.stderr.strip().partition("\n")[0])
-        report: Report = json.loads(report_path.read_text())
-        report["accepted"] = skipm(1, "check", model, solution).returncode == 0
+        solution = Path(folder, "solution.h5")
+        arguments = ("solve", model, "--relax-integers", "--solution", solution, *options)
+        report = report_of(launcher(ranks), Path(folder, "report.json"), *arguments)
+        if check:
+            report["accepted"] = skipm(1, "check", model, solution).returncode == 0
     return report
+
+
+@contextmanager
+def atomically(path: Path) -> Iterator[Path]:
+    """Yields the name to write under. The file gets its own name only once it is whole."""
+    temporary = path.with_name(f".{os.getpid()}-{path.name}")
+    try:
+        yield temporary
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def save_plot(plot: Any, path: Path) -> None:
+    with atomically(path) as temporary:
+        plot.savefig(temporary, dpi=100)
 
 
 @dataclass

@@ -20,15 +20,16 @@ constexpr const char* kFooter = R"(Examples:
 'skipm COMMAND --help' lists a command's options.)";
 
 constexpr const char* kSolveFooter =
-    R"(PETSc's own options, such as -ksp_view and -log_view, pass through.
+    R"(SIGUSR1, SIGTERM and SIGINT stop a solve, which then writes its checkpoint and outputs.
+PETSc's own options, such as -ksp_view and -log_view, pass through.
 
 Exit codes:
   0  optimal, infeasible or unbounded
   1  inaccurate or numerical_failure
   2  bad input or usage
-  3  iteration_limit or time_limit)";
+  3  iteration_limit, time_limit or interrupted)";
 
-constexpr const char* kModelFormats = "MPS, CPLEX LP (both also gzipped) or HDF5";
+constexpr const char* kModelFormats = "MPS, CPLEX LP (both also gzipped), HDF5 or PETSc binary";
 
 template <typename Enum>
 CLI::Option* add_choice(CLI::App& app, const std::string& flag, Enum& target,
@@ -88,6 +89,20 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
                           fmt::format("Outer iterations (default {})", options.max_iterations));
   add_number<double>(app, "--time-limit", options.time_limit, "Seconds, not counting the reading");
 
+  app.option_defaults()->group("Long jobs");
+  CLI::Option* checkpoint = add_path(app, "--checkpoint", settings.checkpoint_path,
+                                     "Save the iterate periodically and on stopping");
+  add_number<double>(app, "--checkpoint-interval", settings.checkpoint_interval,
+                     fmt::format("Seconds (default {})", settings.checkpoint_interval))
+      ->needs(checkpoint);
+  add_path(app, "--resume", settings.resume_path,
+           "Go on from a checkpoint, on any number of ranks");
+  CLI::Option* dry_run =
+      app.add_flag("--dry-run", settings.dry_run, "Only print the method and the memory per rank");
+  add_number<std::size_t>(app, "--ranks", settings.planned_ranks,
+                          "The ranks to plan the dry run for")
+      ->needs(dry_run);
+
   app.option_defaults()->group("Algorithm (the first name is the default)");
   add_choice(app, "--method", options.method, "Outer method");
   add_choice(app, "--precond", options.precond, "Preconditioner");
@@ -106,9 +121,35 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
                "Solve the relaxation of a model with integer variables");
 }
 
+/// The options for the size of a generated problem. Those that are returned must be given.
+std::array<CLI::Option*, 2> add_sizes(CLI::App& app, Recipe& recipe, CLI::Option* family) {
+  const std::array sizes{add_number<std::size_t>(app, "--rows", recipe.rows, "Constraints"),
+                         add_number<std::size_t>(app, "--cols", recipe.cols, "Variables")};
+  const CLI::Option* nonzeros = add_number<std::size_t>(app, "--nnz", recipe.column_nonzeros,
+                                                        "Nonzeros per column of sparse (default 2)")
+                                    ->needs(family);
+  app.parse_complete_callback([&recipe, nonzeros] {
+    if (nonzeros->count() > 0 && recipe.family != Family::sparse) {
+      throw InputError("--nnz applies only to the family sparse");
+    }
+  });
+  return sizes;
+}
+
 void add_solve(CLI::App& app, SolveCommand& command) {
-  add_path(app, "MODEL", command.model_path, kModelFormats)->required();
+  CLI::Option* model = add_path(app, "MODEL", command.model_path, kModelFormats);
   add_solve_settings(app, command.settings);
+
+  app.option_defaults()->group("In place of MODEL, a problem made in memory from --seed");
+  CLI::Option* family = add_choice(app, "--generate", command.recipe.family, "One of");
+  family->excludes(model);
+  for (CLI::Option* size : add_sizes(app, command.recipe, family)) {
+    family->needs(size->needs(family));
+  }
+  app.final_callback([&command, model, family] {
+    if (model->empty() && family->empty()) throw CLI::RequiredError("MODEL");
+    command.recipe.seed = command.settings.options.seed;
+  });
 }
 
 void add_svm(CLI::App& app, SvmCommand& command) {
@@ -127,18 +168,10 @@ void add_svm(CLI::App& app, SvmCommand& command) {
 void add_generate(CLI::App& app, GenerateCommand& command) {
   Recipe& recipe = command.recipe;
   app.footer("The problem is the same on any number of ranks.");
-  add_choice(app, "FAMILY", recipe.family, "One of")->required();
-  add_number<std::size_t>(app, "--rows", recipe.rows, "Constraints")->required();
-  add_number<std::size_t>(app, "--cols", recipe.cols, "Variables")->required();
+  CLI::Option* family = add_choice(app, "FAMILY", recipe.family, "One of")->required();
+  for (CLI::Option* size : add_sizes(app, recipe, family)) size->required();
   add_number<std::uint64_t>(app, "--seed", recipe.seed, "Seed (default 0)");
-  const CLI::Option* nonzeros = add_number<std::size_t>(
-      app, "--nnz", recipe.column_nonzeros, "Nonzeros per column of sparse (default 2)");
   add_path(app, "--output", command.output_path, "The model (.h5, .mps or .lp)")->required();
-  app.callback([&recipe, nonzeros] {
-    if (nonzeros->count() > 0 && recipe.family != Family::sparse) {
-      throw InputError("--nnz applies only to the family sparse");
-    }
-  });
 }
 
 void add_check(CLI::App& app, CheckCommand& command) {

@@ -15,13 +15,19 @@ struct SolveSettings {
   Options options;
   std::string solution_path;
   std::string report_path;
+  std::string checkpoint_path;
+  std::string resume_path;
+  double checkpoint_interval = 600;
+  bool dry_run = false;
+  std::optional<std::size_t> planned_ranks;  ///< For a dry run.
   std::optional<int> threads;
   bool relax_integers = false;
   bool quiet = false;
 };
 
 struct SolveCommand {
-  std::string model_path;
+  std::string model_path;  ///< If it is empty, the problem is generated.
+  Recipe recipe;
   SolveSettings settings;
 };
 

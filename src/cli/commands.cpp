@@ -2,6 +2,7 @@
 
 #include <cstdio>
 
+#include "cli/dry_run.hpp"
 #include "cli/solve_run.hpp"
 #include "io/model_file.hpp"
 #include "solve/validation.hpp"
@@ -14,9 +15,23 @@ int run(const Communicator& comm, const PrintCommand& command) {
 }
 
 int run(const Communicator& comm, const SolveCommand& command) {
-  SolveRun run(comm, command.settings, {command.model_path});
-  const Model model = read_model(comm, command.model_path);
-  run.solve(model, command.model_path);
+  const std::string& path = command.model_path;
+  const auto load = [&] {
+    const Activity activity("read");
+    if (!path.empty()) return read_model(comm, path);
+    Model model;
+    model.problem = generate(comm, command.recipe);
+    return model;
+  };
+  SolveRun run(comm, command.settings, {path});
+  if (command.settings.dry_run) {
+    dry_run(comm, command.settings,
+            path.empty() ? survey(command.recipe) : survey_model(comm, path), load);
+    return kExitSuccess;
+  }
+  const Model model = load();
+  run.solve(model,
+            path.empty() ? fmt::format("generated {}", name_of(command.recipe.family)) : path);
   run.conclude(model);
   return run.finish();
 }

@@ -1,13 +1,17 @@
 #include <mpi.h>
 
+#include <chrono>
 #include <cstdio>
 #include <exception>
 #include <new>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "cli/commands.hpp"
 #include "cli/petsc_options.hpp"
+#include "cli/signals.hpp"
+#include "parallel/collective_error.hpp"
 #include "skipm/error.hpp"
 #include "skipm/runtime.hpp"
 
@@ -17,8 +21,12 @@ namespace {
 void print_error(const char* message) { std::fprintf(stderr, "skipm: error: %s\n", message); }
 
 /// For a failure that the other ranks may not know of. They would wait for this one for ever.
-int abort_job(const Communicator& comm, const char* message) {
-  print_error(message);
+/// Several may have failed alike, so each gives the ranks before it time to end the job with their
+/// message.
+int abort_job(const Communicator& comm, const char* cause) {
+  constexpr std::chrono::duration<double> kLongestWait(4);
+  std::this_thread::sleep_for(kLongestWait * comm.rank() / comm.size());
+  print_error(failure_message(comm, cause).c_str());
   if (comm.size() > 1) MPI_Abort(MPI_COMM_WORLD, kExitFailure);
   return kExitFailure;
 }
@@ -42,6 +50,7 @@ int run_program(const std::vector<std::string>& words) {
 }  // namespace skipm::cli
 
 int main(int argc, char** argv) {
+  skipm::cli::install_early_signal_handlers();
   try {
     std::vector<std::string> words(argv + 1, argv + argc);
     skipm::cli::hand_over_petsc_options(words);

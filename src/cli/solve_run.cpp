@@ -6,11 +6,12 @@
 #include "cli/commands.hpp"
 #include "cli/petsc_options.hpp"
 #include "io/atomic_file.hpp"
+#include "io/line_reader.hpp"
 #include "io/solution_file.hpp"
 #include "parallel/blas_threads.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
-#include "skipm/solve.hpp"
+#include "solve/solve.hpp"
 #include "solve/validation.hpp"
 
 namespace skipm::cli {
@@ -27,6 +28,7 @@ int exit_code(Status status) {
       return kExitFailure;
     case Status::iteration_limit:
     case Status::time_limit:
+    case Status::interrupted:
       return kExitStopped;
   }
   return kExitFailure;
@@ -61,20 +63,51 @@ SolveRun::SolveRun(const Communicator& comm, const SolveSettings& settings,
   if (settings.threads == 0) throw InputError("--threads must be at least 1");
   if (settings.threads) set_blas_threads(*settings.threads);
 
+  if (settings.planned_ranks == 0) throw InputError("--ranks must be at least 1");
+  if (!settings.resume_path.empty()) {
+    fail_together(comm, [&] { require_readable_file(settings.resume_path); });
+  }
+
   other_outputs.push_back(settings.report_path);
+  other_outputs.push_back(settings.checkpoint_path);
   for (const std::string& path : other_outputs) {
     if (!path.empty()) require_writable(comm, path);
   }
   if (!settings.solution_path.empty()) require_solution_output(comm, settings.solution_path);
   other_outputs.push_back(settings.solution_path);
   require_distinct_files(comm, inputs, other_outputs);
+  std::erase(other_outputs, settings.checkpoint_path);  // It may replace the one resumed from.
+  require_distinct_files(comm, {settings.resume_path}, other_outputs);
+}
+
+Checkpointing SolveRun::prepare_checkpoints(const Problem& problem) {
+  const std::string& path = settings_.checkpoint_path;
+  if (path.empty() && settings_.resume_path.empty()) return {};
+  const Activity activity("read");
+  const CheckpointFiles& files = checkpoint_files_.emplace(comm_, problem);
+  Checkpointing checkpointing{.resume = {}, .save = {}, .interval = settings_.checkpoint_interval};
+  if (!settings_.resume_path.empty()) {
+    const Method method =
+        checkpointing.resume.emplace(files.read(settings_.resume_path)).stage.method;
+    if (settings_.options.method != Method::automatic && settings_.options.method != method) {
+      throw InputError(fmt::format("{}: the checkpoint is one of the method {}, not {}",
+                                   settings_.resume_path, name_of(method),
+                                   name_of(settings_.options.method)));
+    }
+  }
+  if (path.empty()) return checkpointing;
+  remove_abandoned_temporaries(comm_, path);
+  checkpointing.save = [&](const Checkpoint& checkpoint) {
+    files.write(checkpoint, path);
+    log_.note(fmt::format("saved iteration {} in {}", checkpoint.iterations, path));
+  };
+  return checkpointing;
 }
 
 const Result& SolveRun::solve(const Model& model, const std::string& path) {
   const Problem& problem = model.problem;
   facts_.rows = problem.rows();
   facts_.cols = comm_.sum(problem.local_cols());
-  facts_.read_seconds = clock_.seconds();
   const std::size_t discrete = model.integer_cols + model.semicontinuous_cols;
   if (discrete > 0 && !settings_.relax_integers) {
     throw InputError(
@@ -82,14 +115,21 @@ const Result& SolveRun::solve(const Model& model, const std::string& path) {
                     "--relax-integers to solve the LP relaxation",
                     path, discrete));
   }
+  Checkpointing checkpointing = prepare_checkpoints(problem);
+  facts_.read_seconds = clock_.seconds();
   log_.banner();
   log_.problem(path, problem, facts_.read_seconds);
   for (const std::string& warning : model.warnings) log_.warning(path + ": " + warning);
 
   const Observer observer{.on_iteration = [&](const Iteration& it) { log_.iteration(it); },
-                          .on_note = [&](std::string_view text) { log_.note(text); }};
-  result_ = blaming(
-      path, [&] { return skipm::solve(comm_.handle(), problem, settings_.options, observer); });
+                          .on_note = [&](std::string_view text) { log_.note(text); },
+                          .should_stop = stop_requested};
+  signals_.emplace();
+  result_ = blaming(path, [&] {
+    return skipm::solve(comm_.handle(), problem, settings_.options, observer,
+                        std::move(checkpointing));
+  });
+  writing_.emplace("write");
   facts_.solve_seconds = clock_.seconds() - facts_.read_seconds;
   return result_;
 }

@@ -5,6 +5,8 @@
 
 #include "cli/arguments.hpp"
 #include "cli/log.hpp"
+#include "cli/signals.hpp"
+#include "io/checkpoint_file.hpp"
 #include "io/model.hpp"
 #include "io/report.hpp"
 #include "parallel/context.hpp"
@@ -32,6 +34,7 @@ class SolveRun {
   void add_to_report(const std::string& key, double value) { facts_.extras[key] = value; }
 
  private:
+  Checkpointing prepare_checkpoints(const Problem& problem);
   void measure_resources();
 
   const Communicator& comm_;
@@ -40,6 +43,9 @@ class SolveRun {
   Log log_;
   RunFacts facts_;
   Result result_;
+  std::optional<CheckpointFiles> checkpoint_files_;
+  std::optional<StopOnSignals> signals_;
+  std::optional<Activity> writing_;
 };
 
 /// Throws InputError if an output would overwrite an input or another output. Empty paths are
@@ -47,12 +53,14 @@ class SolveRun {
 void require_distinct_files(const Communicator& comm, const std::vector<std::string>& inputs,
                             const std::vector<std::string>& outputs);
 
-/// Runs `work`, and puts "path: " before the message of any InputError from it.
+/// Runs `work`, and puts "path: " before the message of an InputError from it. A failure to
+/// write names its own file.
 template <typename Work>
 auto blaming(const std::string& path, Work work) {
   try {
     return work();
   } catch (const InputError& error) {
+    if (std::string_view(error.what()).find(": cannot write: ") != std::string_view::npos) throw;
     throw InputError(path + ": " + error.what());
   }
 }

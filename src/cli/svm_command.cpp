@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "cli/commands.hpp"
+#include "cli/dry_run.hpp"
 #include "cli/solve_run.hpp"
 #include "io/samples.hpp"
 #include "io/text_writer.hpp"
@@ -81,7 +82,10 @@ int run(const Communicator& comm, const SvmCommand& command) {
   }
   SolveRun run(comm, command.settings, {command.data_path, command.test_path},
                {command.weights_path, command.predictions_path});
-  const Samples samples = read_samples(comm, command.data_path, command.label_column);
+  const Samples samples = [&] {
+    const Activity activity("read");
+    return read_samples(comm, command.data_path, command.label_column);
+  }();
   const Classes classes = blaming(command.data_path, [&] { return Classes::of(samples.labels); });
   // A fault in the test file should show before the training, not after.
   if (!command.test_path.empty())
@@ -90,6 +94,10 @@ int run(const Communicator& comm, const SvmCommand& command) {
   Model model;
   model.problem =
       formulate_svm(comm, samples.features, samples.labels, classes, command.margin_cost);
+  if (command.settings.dry_run) {
+    dry_run(comm, command.settings, std::nullopt, [&] { return std::move(model); });
+    return kExitSuccess;
+  }
   const Result& result = run.solve(model, command.data_path);
   run.conclude(model);
   if (result.status == Status::infeasible) {

@@ -11,9 +11,33 @@
 #include <random>
 #include <utility>
 
+#include <sys/resource.h>
 #include "parallel/collective_error.hpp"
 
 namespace skipm {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path resolved(const std::string& path, std::error_code& error) {
+  return fs::weakly_canonical(fs::absolute(path, error), error);
+}
+
+/// The temporaries of a file begin with this. Its own name might leave no room for more.
+std::string temporary_prefix(const fs::path& target) {
+  return fmt::format(".skipm-{:016x}-", std::hash<std::string>{}(target.filename()));
+}
+
+/// Runs `work` on a descriptor of the file. Returns 0, or the errno of a failure.
+template <typename Work>
+int with_descriptor(const std::string& path, int flags, Work work) {
+  const int descriptor = open(path.c_str(), flags);
+  const int cause = descriptor >= 0 && work(descriptor) ? 0 : errno;
+  if (descriptor >= 0) close(descriptor);
+  return cause;
+}
+
+}  // namespace
 
 AtomicFile::AtomicFile(const Communicator& comm, std::string path)
     : comm_(comm), path_(std::move(path)), working_path_(path_) {
@@ -37,10 +61,10 @@ void AtomicFile::create() {
   if (exists && !S_ISREG(old.st_mode)) return;
 
   std::error_code error;
-  const std::filesystem::path target =
-      std::filesystem::weakly_canonical(std::filesystem::absolute(path_, error), error);
+  const fs::path target = resolved(path_, error);
   if (error) fail(error.message());
-  working_path_ = target.parent_path() / fmt::format(".skipm-{:08x}.tmp", std::random_device{}());
+  working_path_ = target.parent_path() /
+                  fmt::format("{}{:08x}.tmp", temporary_prefix(target), std::random_device{}());
   const int descriptor = open(working_path_.c_str(), O_WRONLY | O_CREAT | O_EXCL, 0666);
   if (descriptor < 0) fail(std::strerror(errno));
   if (exists) fchmod(descriptor, old.st_mode & 0777U);
@@ -48,14 +72,26 @@ void AtomicFile::create() {
   final_path_ = target;
 }
 
+void AtomicFile::reserve(std::size_t bytes) const {
+  on_root(comm_, [&] {
+    if (final_path_.empty()) return;
+    rlimit limit{};
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > limit.rlim_cur) fail(std::strerror(EFBIG));
+#ifdef FALLOC_FL_KEEP_SIZE
+    const int cause = with_descriptor(working_path_, O_WRONLY, [&](int descriptor) {
+      return fallocate(descriptor, FALLOC_FL_KEEP_SIZE, 0, static_cast<off_t>(bytes)) == 0;
+    });
+    if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG) fail(std::strerror(cause));
+#endif
+  });
+}
+
 void AtomicFile::commit() {
   on_root(comm_, [&] {
     if (final_path_.empty()) return;
-    const int descriptor = open(working_path_.c_str(), O_WRONLY);
-    const bool synced = descriptor >= 0 && fsync(descriptor) == 0;
-    const int cause = errno;
-    if (descriptor >= 0) close(descriptor);
-    if (!synced) fail(std::strerror(cause));
+    const int cause = with_descriptor(working_path_, O_WRONLY,
+                                      [](int descriptor) { return fsync(descriptor) == 0; });
+    if (cause != 0) fail(std::strerror(cause));
     if (rename(working_path_.c_str(), final_path_.c_str()) != 0) fail(std::strerror(errno));
     final_path_.clear();
   });
@@ -63,6 +99,16 @@ void AtomicFile::commit() {
 
 void require_writable(const Communicator& comm, const std::string& path) {
   const AtomicFile trial(comm, path);
+}
+
+void remove_abandoned_temporaries(const Communicator& comm, const std::string& path) {
+  on_root(comm, [&] {
+    std::error_code ignored;
+    const fs::path target = resolved(path, ignored);
+    for (const fs::path& file : fs::directory_iterator(target.parent_path(), ignored)) {
+      if (file.filename().string().starts_with(temporary_prefix(target))) fs::remove(file, ignored);
+    }
+  });
 }
 
 }  // namespace skipm

@@ -23,6 +23,10 @@ class AtomicFile {
   /// Throws InputError with "path: cannot write: cause".
   [[noreturn]] void fail(const std::string& cause) const;
 
+  /// Claims disk space for the first `bytes`, where the file system can. Throws InputError if there
+  /// is not enough. Collective.
+  void reserve(std::size_t bytes) const;
+
   /// To be called once every rank has closed the file. Collective.
   void commit();
 
@@ -38,5 +42,8 @@ class AtomicFile {
 /// Throws InputError now if writing `path` would fail for want of a folder or of permission.
 /// Collective.
 void require_writable(const Communicator& comm, const std::string& path);
+
+/// Removes the temporaries that killed writers of `path` have left. Collective.
+void remove_abandoned_temporaries(const Communicator& comm, const std::string& path);
 
 }  // namespace skipm

@@ -49,6 +49,21 @@ class ModelReader {
     return model;
   }
 
+  [[nodiscard]] Census survey() const {
+    const Share cols = even_share(comm_, cols_);
+    Census census(rows_, !sparse_);
+    if (!sparse_) census.add_columns(cols.local, rows_);
+    fail_together(comm_, [&] {
+      for (std::size_t first = cols.first; sparse_ && first < cols.end(); first += kIndexPiece) {
+        const auto starts = read_starts({first, std::min(kIndexPiece, cols.end() - first), cols_});
+        for (std::size_t k = 1; k < starts.size(); ++k)
+          census.add_columns(1, starts[k] - starts[k - 1]);
+      }
+    });
+    census.unite(comm_);
+    return census;
+  }
+
  private:
   void check_layout() {
     file_->require_version(kFormatVersion);
@@ -188,6 +203,10 @@ void write_matrix(const Communicator& comm, const SparseColumns& matrix, Hdf5Wri
 
 Model read_hdf5_model(const Communicator& comm, const std::string& path) {
   return ModelReader(comm, path).read();
+}
+
+Census survey_hdf5_model(const Communicator& comm, const std::string& path) {
+  return ModelReader(comm, path).survey();
 }
 
 void write_hdf5_model(const Communicator& comm, const Model& model, const std::string& path) {

@@ -3,12 +3,16 @@
 #include <string>
 
 #include "io/model.hpp"
+#include "matrix/census.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skipm {
 
 /// Each rank reads only its own columns. Collective.
 Model read_hdf5_model(const Communicator& comm, const std::string& path);
+
+/// Reads no entry of the matrix. Collective.
+Census survey_hdf5_model(const Communicator& comm, const std::string& path);
 
 /// The format has no names. Collective.
 void write_hdf5_model(const Communicator& comm, const Model& model, const std::string& path);

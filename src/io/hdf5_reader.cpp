@@ -91,6 +91,24 @@ bool Hdf5Reader::is_group(const std::string& name) const {
          });
 }
 
+std::vector<std::string> Hdf5Reader::members(const std::string& group) const {
+  if (!has(group)) return {};
+  return guarded(group, [&] {
+    H5G_info_t info{};
+    check(H5Gget_info_by_name(file_.get(), group.c_str(), &info, H5P_DEFAULT));
+    std::vector<std::string> names;
+    for (hsize_t k = 0; k < info.nlinks; ++k) {
+      const auto get_name = [&](char* buffer, std::size_t size) {
+        return check(H5Lget_name_by_idx(file_.get(), group.c_str(), H5_INDEX_NAME, H5_ITER_INC, k,
+                                        buffer, size, H5P_DEFAULT));
+      };
+      std::string& name = names.emplace_back(static_cast<std::size_t>(get_name(nullptr, 0)), ' ');
+      get_name(name.data(), name.size() + 1);
+    }
+    return names;
+  });
+}
+
 Handle Hdf5Reader::open_dataset(const std::string& name) const {
   if (!has(name)) fail(name, "the dataset is missing");
   Handle dataset(H5Dopen2(file_.get(), name.c_str(), H5P_DEFAULT));

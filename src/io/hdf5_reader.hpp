@@ -23,6 +23,8 @@ class Hdf5Reader {
 
   [[nodiscard]] bool has(const std::string& name) const;
   [[nodiscard]] bool is_group(const std::string& name) const;
+  /// The names in a group, or none if there is no such group.
+  [[nodiscard]] std::vector<std::string> members(const std::string& group) const;
   [[nodiscard]] hdf5::Shape shape(const std::string& name) const;
 
   /// The length of a vector, which may also be stored as a matrix of one row or one column.

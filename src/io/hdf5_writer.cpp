@@ -1,5 +1,7 @@
 #include "io/hdf5_writer.hpp"
 
+#include <numeric>
+
 #include "parallel/collective_error.hpp"
 #include "parallel/partition.hpp"
 
@@ -10,6 +12,9 @@ using hdf5::Handle;
 using hdf5::Shape;
 
 namespace {
+
+/// Room for the metadata of any of our files.
+constexpr std::size_t kMetadataBytes = std::size_t{1} << 16;
 
 void write_block(const Handle& dataset, hid_t type, const Shape& first, const Shape& count,
                  const void* values) {
@@ -33,26 +38,45 @@ void Hdf5Writer::guarded(const std::function<void()>& work) const {
 Hdf5Writer::Hdf5Writer(const Communicator& comm, const std::string& path)
     : comm_(comm), output_(comm, path) {
   hdf5::silence();
+  output_.reserve(kMetadataBytes);
   guarded([&] {
     const Handle access(H5Pcreate(H5P_FILE_ACCESS));
     if (comm.size() > 1) check(H5Pset_fapl_mpio(access.get(), comm.handle(), MPI_INFO_NULL));
     check(H5Pset_file_locking(access.get(), false, true));
-    file_ =
-        Handle(H5Fcreate(output_.working_path().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.get()));
+    // From this version on, the metadata have checksums.
+    check(H5Pset_libver_bounds(access.get(), H5F_LIBVER_V18, H5F_LIBVER_V18));
+    const Handle creation(H5Pcreate(H5P_FILE_CREATE));
+    check(H5Pset_obj_track_times(creation.get(), false));
+    file_ = Handle(
+        H5Fcreate(output_.working_path().c_str(), H5F_ACC_TRUNC, creation.get(), access.get()));
   });
+  reserve_more(kMetadataBytes);
+}
+
+/// MPI-IO answers a full disk with a short count that HDF5 overlooks, or with a hang. So the space
+/// is claimed before any rank writes.
+void Hdf5Writer::reserve_more(std::size_t bytes) { output_.reserve(reserved_ += bytes); }
+
+void Hdf5Writer::create_group_of(const std::string& name) {
+  const std::size_t slash = name.find('/');
+  const std::string group = name.substr(0, slash);
+  if (slash == std::string::npos || !groups_.insert(group).second) return;
+  const Handle creation(H5Pcreate(H5P_GROUP_CREATE));
+  check(H5Pset_obj_track_times(creation.get(), false));
+  Handle(H5Gcreate2(file_.get(), group.c_str(), H5P_DEFAULT, creation.get(), H5P_DEFAULT)).close();
 }
 
 Handle Hdf5Writer::create(const std::string& name, hid_t type, const Shape& shape) {
+  reserve_more(std::accumulate(shape.begin(), shape.end(), H5Tget_size(type), std::multiplies()));
   Handle dataset;
   guarded([&] {
-    const Handle link(H5Pcreate(H5P_LINK_CREATE));
+    create_group_of(name);
     const Handle creation(H5Pcreate(H5P_DATASET_CREATE));
-    check(H5Pset_create_intermediate_group(link.get(), 1));
     check(H5Pset_fill_time(creation.get(), H5D_FILL_TIME_NEVER));
     // Without time stamps, equal contents give equal files.
     check(H5Pset_obj_track_times(creation.get(), false));
     dataset = Handle(H5Dcreate2(file_.get(), name.c_str(), type, hdf5::make_space(shape).get(),
-                                link.get(), creation.get(), H5P_DEFAULT));
+                                H5P_DEFAULT, creation.get(), H5P_DEFAULT));
   });
   return dataset;
 }

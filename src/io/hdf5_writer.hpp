@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <set>
 #include <span>
 #include <string>
 
@@ -14,7 +15,7 @@
 namespace skipm {
 
 /// Writes an HDF5 file atomically, each rank its own part, through MPI-IO. Every function is
-/// collective and throws InputError on failure. Groups in a dataset's name are made as needed.
+/// collective and throws InputError on failure. A dataset may be named "group/name".
 class Hdf5Writer {
  public:
   Hdf5Writer(const Communicator& comm, const std::string& path);
@@ -41,6 +42,8 @@ class Hdf5Writer {
 
  private:
   void guarded(const std::function<void()>& work) const;
+  void reserve_more(std::size_t bytes);
+  void create_group_of(const std::string& name);
   hdf5::Handle create(const std::string& name, hid_t type, const hdf5::Shape& shape);
   void write_vector(const std::string& name, hid_t file_type, hid_t memory_type, const void* local,
                     std::size_t count);
@@ -49,6 +52,8 @@ class Hdf5Writer {
   const Communicator& comm_;
   AtomicFile output_;
   hdf5::Handle file_;
+  std::set<std::string> groups_;
+  std::size_t reserved_ = 0;
 };
 
 }  // namespace skipm

@@ -172,10 +172,11 @@ class LpParser {
       columns_.add_entry(col, row, value);
     };
     read_row_name();
+    const bool empty = token().is_relation();
     Limits limits;
     Expression body = read_expression(add_entry);
     const Kind relation = read_relation();
-    if (body.has_variables) {
+    if (body.has_variables || empty) {
       limits.add(relation, read_constant());
     } else {
       limits.add(mirrored(relation), body.constant);

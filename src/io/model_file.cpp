@@ -9,6 +9,7 @@
 #include "io/lp.hpp"
 #include "io/lp_tokens.hpp"
 #include "io/mps.hpp"
+#include "io/petsc_model.hpp"
 #include "skipm/error.hpp"
 
 namespace skipm {
@@ -40,7 +41,13 @@ ModelWriter writer_for(const std::string& path) {
 
 Model read_model(const Communicator& comm, const std::string& path) {
   if (reads_as_hdf5(comm, path)) return read_hdf5_model(comm, path);
+  if (reads_as_petsc(comm, path)) return read_petsc_model(comm, path);
   return format_of(path) == FileFormat::lp ? read_lp(comm, path) : read_mps(comm, path);
+}
+
+std::optional<Census> survey_model(const Communicator& comm, const std::string& path) {
+  if (reads_as_hdf5(comm, path)) return survey_hdf5_model(comm, path);
+  return std::nullopt;
 }
 
 std::vector<std::string> fit_to_format(const Communicator& comm, Model& model,

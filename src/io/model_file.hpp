@@ -1,16 +1,21 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "io/model.hpp"
+#include "matrix/census.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skipm {
 
-/// Reads a model in the format of its extension. A file with another name is read as HDF5 if it
-/// is one, and otherwise as MPS. Collective.
+/// Reads a model in the format of its extension. A file with another name is read as HDF5 or PETSc
+/// binary if it is one, and otherwise as MPS. Collective.
 Model read_model(const Communicator& comm, const std::string& path);
+
+/// The sizes of the matrix, if the format tells them without loading it. Collective.
+std::optional<Census> survey_model(const Communicator& comm, const std::string& path);
 
 /// Throws InputError unless write_model() could write `path`. Collective.
 void require_model_output(const Communicator& comm, const std::string& path);

@@ -21,6 +21,7 @@ class Homogeneous final : public OuterMethod {
   bool start(Iterate& point) override;
   std::optional<StepLengths> step(std::size_t iteration, const Residuals& residuals,
                                   Iterate& point) override;
+  void visit_memory(MemoryVisitor visit) override { visit("kappa", kappa_); }
 
  private:
   [[nodiscard]] double duality_gain(const Iterate& v) const;

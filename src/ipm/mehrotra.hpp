@@ -22,6 +22,7 @@ class Mehrotra final : public OuterMethod {
   bool start(Iterate& point) override;
   std::optional<StepLengths> step(std::size_t iteration, const Residuals& residuals,
                                   Iterate& point) override;
+  void visit_memory(MemoryVisitor visit) override { visit("inexactness", inexactness_); }
 
  private:
   bool predict();

@@ -6,17 +6,20 @@ namespace skipm {
 
 Status run_outer_loop(Context& context, const StandardForm& form, OuterMethod& method,
                       const NewtonSolver& solver, Termination& termination,
-                      std::size_t first_iteration,
+                      std::size_t first_iteration, std::optional<Iterate>& point,
                       const std::function<void(const Iteration&)>& report) {
   const auto timer = context.time(Phase::step);
   std::size_t inner_reported = solver.counts().inner_iterations;
-  Iterate point = zero_iterate(form);
-  if (!method.start(point)) return termination.after_failure();
+  if (!point) {
+    Iterate start = zero_iterate(form);
+    if (context.must_stop() || !method.start(start)) return termination.after_failure();
+    point = std::move(start);
+  }
 
   Residuals residuals;
   std::optional<StepLengths> lengths = StepLengths{};
   for (std::size_t iteration = first_iteration; lengths; ++iteration) {
-    compute_residuals(context, form, point, residuals);
+    compute_residuals(context, form, *point, residuals);
 
     const std::size_t inner = solver.counts().inner_iterations;
     report({.number = iteration,
@@ -27,8 +30,8 @@ Status run_outer_loop(Context& context, const StandardForm& form, OuterMethod& m
             .inner_iterations = inner - std::exchange(inner_reported, inner),
             .seconds = context.seconds()});
 
-    if (const auto status = termination.review(iteration, point, residuals)) return *status;
-    lengths = method.step(iteration + 1, residuals, point);
+    if (const auto status = termination.review(iteration, *point, residuals)) return *status;
+    lengths = method.step(iteration + 1, residuals, *point);
   }
   return termination.after_failure();
 }

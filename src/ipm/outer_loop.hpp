@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "ipm/outer_method.hpp"
 #include "ipm/termination.hpp"
@@ -8,11 +9,12 @@
 
 namespace skipm {
 
-/// Runs a method until `termination` stops it, and reports each iterate. The starting point has the
-/// number `first_iteration`. Collective.
+/// Runs a method until `termination` stops it, and reports each iterate. `point` is always the
+/// present iterate. If there is none on entry, the method makes its own start. The first point has
+/// the number `first_iteration`. Collective.
 Status run_outer_loop(Context& context, const StandardForm& form, OuterMethod& method,
                       const NewtonSolver& solver, Termination& termination,
-                      std::size_t first_iteration,
+                      std::size_t first_iteration, std::optional<Iterate>& point,
                       const std::function<void(const Iteration&)>& report);
 
 }  // namespace skipm

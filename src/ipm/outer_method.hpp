@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <optional>
 
+#include "ipm/memory.hpp"
 #include "ipm/residuals.hpp"
 #include "ipm/standard_form.hpp"
 #include "ipm/step_length.hpp"
@@ -23,6 +24,8 @@ class OuterMethod {
   [[nodiscard]] virtual std::optional<StepLengths> step(std::size_t iteration,
                                                         const Residuals& residuals,
                                                         Iterate& point) = 0;
+
+  virtual void visit_memory(MemoryVisitor /*visit*/) {}
 };
 
 }  // namespace skipm

@@ -9,8 +9,8 @@ namespace {
 
 /// A method has stalled when for this many iterations none of its measures has fallen to kProgress
 /// times its record.
-constexpr std::size_t kPatience = 25;
-constexpr std::size_t kShortPatience = 10;
+constexpr double kPatience = 25;
+constexpr double kShortPatience = 10;
 constexpr double kProgress = 0.8;
 
 /// An error this far below the tolerance has nothing more to gain, so its fall is no progress.
@@ -57,7 +57,7 @@ std::optional<Status> Termination::review(std::size_t iteration, const Iterate& 
              [&](ConstSpan x) { return judge_.proves_improving_ray(x); })) {
     return Status::unbounded;
   }
-  if (context_.out_of_time()) return Status::time_limit;
+  if (context_.must_stop()) return reason_to_stop();
   if (iteration >= rules_.last_iteration) return Status::iteration_limit;
   if (judge_.is_outdated(point, residuals) || stalled(residuals)) return Status::inaccurate;
   return std::nullopt;
@@ -83,7 +83,20 @@ bool Termination::stalled(const Residuals& residuals) {
 }
 
 Status Termination::after_failure() const {
-  return context_.out_of_time() ? Status::time_limit : Status::numerical_failure;
+  return context_.must_stop() ? reason_to_stop() : Status::numerical_failure;
+}
+
+Status Termination::reason_to_stop() const {
+  return context_.interrupted() ? Status::interrupted : Status::time_limit;
+}
+
+void Termination::visit_memory(MemoryVisitor visit) {
+  constexpr std::array kMeasures{"primal", "dual", "mu", "farkas_ray", "improving_ray"};
+  for (std::size_t k = 0; k < records_.size(); ++k) {
+    visit(std::string("record_") + kMeasures.at(k), records_.at(k));
+  }
+  visit("idle_iterations", idle_iterations_);
+  judge_.visit_memory(visit);
 }
 
 }  // namespace skipm

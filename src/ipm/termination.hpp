@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <optional>
 
+#include "ipm/memory.hpp"
 #include "ipm/residuals.hpp"
 #include "ipm/standard_form.hpp"
 #include "parallel/context.hpp"
@@ -25,6 +26,8 @@ class Judge {
   virtual bool is_outdated(const Iterate& /*point*/, const Residuals& /*residuals*/) {
     return false;
   }
+
+  virtual void visit_memory(MemoryVisitor /*visit*/) {}
 };
 
 struct StoppingRules {
@@ -52,7 +55,10 @@ class Termination {
   /// The reviewed iterate whose error is least. Under `optimal` it is the last.
   [[nodiscard]] const std::optional<Iterate>& best() const { return best_; }
 
+  void visit_memory(MemoryVisitor visit);
+
  private:
+  [[nodiscard]] Status reason_to_stop() const;
   bool stalled(const Residuals& residuals);
 
   Context& context_;
@@ -62,7 +68,7 @@ class Termination {
   std::optional<Iterate> best_;
   double best_error_ = kInfinity;
   std::array<double, 5> records_{kInfinity, kInfinity, kInfinity, kInfinity, kInfinity};
-  std::size_t idle_iterations_ = 0;
+  double idle_iterations_ = 0;
   std::optional<Vector> last_y_;  ///< Of the previous iterate, if that looked like a ray.
   std::optional<Vector> last_x_;
 };

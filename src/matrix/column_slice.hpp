@@ -78,10 +78,15 @@ class ColumnSubset {
 };
 
 /// The kernels for `columns`, which must outlive the result.
-std::unique_ptr<StoredSlice> make_slice(const DenseColumns& columns,
-                                        const ColumnSubset& subset = {});
 std::unique_ptr<StoredSlice> make_slice(const SparseColumns& columns,
                                         const ColumnSubset& subset = {});
+std::unique_ptr<StoredSlice> make_dense_slice(const double* values, std::size_t rows,
+                                              std::size_t cols, const ColumnSubset& subset = {});
+
+inline std::unique_ptr<StoredSlice> make_slice(const DenseColumns& columns,
+                                               const ColumnSubset& subset = {}) {
+  return make_dense_slice(columns.values.data(), columns.rows, columns.cols, subset);
+}
 
 inline std::unique_ptr<StoredSlice> make_slice(const Columns& columns,
                                                const ColumnSubset& subset = {}) {

@@ -48,11 +48,8 @@ class Groups {
 
 class DenseSlice final : public StoredSlice {
  public:
-  DenseSlice(const DenseColumns& columns, const ColumnSubset& subset)
-      : rows_(columns.rows),
-        cols_(subset.size(columns.cols)),
-        values_(columns.values.data()),
-        subset_(subset) {}
+  DenseSlice(const double* values, std::size_t rows, std::size_t cols, const ColumnSubset& subset)
+      : rows_(rows), cols_(subset.size(cols)), values_(values), subset_(subset) {}
 
   [[nodiscard]] std::size_t rows() const override { return rows_; }
   [[nodiscard]] std::size_t cols() const override { return cols_; }
@@ -179,8 +176,9 @@ class DenseSlice final : public StoredSlice {
 
 }  // namespace
 
-std::unique_ptr<StoredSlice> make_slice(const DenseColumns& columns, const ColumnSubset& subset) {
-  return std::make_unique<DenseSlice>(columns, subset);
+std::unique_ptr<StoredSlice> make_dense_slice(const double* values, std::size_t rows,
+                                              std::size_t cols, const ColumnSubset& subset) {
+  return std::make_unique<DenseSlice>(values, rows, cols, subset);
 }
 
 }  // namespace skipm

@@ -94,10 +94,8 @@ class SparseSlice final : public StoredSlice {
     set_zero(sum);
     for (std::size_t j = 0; j < cols(); ++j) {
       double product = 0;
-      for_entries(j, [&](std::size_t i, double value) {
-        sum[i] += std::abs(value * x[j]);
-        product += std::abs(value * y[i]);
-      });
+      for_entries(j, [&](std::size_t i, double value) { product += std::abs(value * y[i]); });
+      if (x[j] != 0) for_entries(j, [&](std::size_t i, double a) { sum[i] += std::abs(a * x[j]); });
       products[j] = product;
     }
   }
@@ -117,6 +115,7 @@ class SparseSlice final : public StoredSlice {
   }
 
   void add_column(std::size_t j, double weight, Span sum) const {
+    if (weight == 0) return;  // As for most columns of a sifted solution.
     for_entries(j, [&](std::size_t i, double value) { sum[i] += weight * value; });
   }
 

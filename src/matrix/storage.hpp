@@ -18,6 +18,14 @@ inline constexpr std::size_t kMaxRows = (std::size_t{1} << 31) - 2;
 inline std::size_t local_cols(const DenseColumns& matrix) { return matrix.cols; }
 inline std::size_t local_cols(const SparseColumns& matrix) { return matrix.starts.size() - 1; }
 
+inline std::size_t local_cols(const Columns& matrix) {
+  return std::visit([](const auto& stored) { return local_cols(stored); }, matrix);
+}
+
+inline std::size_t row_count(const Columns& matrix) {
+  return std::visit([](const auto& stored) { return stored.rows; }, matrix);
+}
+
 inline std::size_t stored_entries(const Columns& matrix) {
   return std::visit([](const auto& stored) { return stored.values.size(); }, matrix);
 }

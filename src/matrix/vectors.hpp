@@ -60,6 +60,19 @@ inline void divide(Span v, double divisor) {
 
 inline void set_zero(Span v) { std::fill(v.begin(), v.end(), 0.0); }
 
+/// `size` zeros, with the first entries of `values` at `places`.
+inline Vector scattered(ConstSpan values, IndexSpan places, std::size_t size) {
+  Vector whole(size);
+  for (std::size_t k = 0; k < places.size(); ++k) whole[places[k]] = values[k];
+  return whole;
+}
+
+inline Vector gathered(ConstSpan whole, IndexSpan places) {
+  Vector values(places.size());
+  for (std::size_t k = 0; k < places.size(); ++k) values[k] = whole[places[k]];
+  return values;
+}
+
 inline void copy_to(ConstSpan v, Span target) { std::copy(v.begin(), v.end(), target.begin()); }
 
 }  // namespace skipm

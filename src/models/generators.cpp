@@ -147,7 +147,9 @@ void make_svm(const Communicator& comm, const Recipe& recipe, const Share& cols,
   problem.row_upper.assign(recipe.rows, kInfinity);
 }
 
-void check_sizes(const Communicator& comm, const Recipe& recipe) {
+}  // namespace
+
+Census survey(const Recipe& recipe) {
   if (recipe.rows < 1 || recipe.rows > kMaxRows || recipe.cols < 3) {
     throw InputError("a generated problem needs from 1 to 2^31 - 2 rows, and at least 3 columns");
   }
@@ -155,16 +157,16 @@ void check_sizes(const Communicator& comm, const Recipe& recipe) {
   if (sparse && (recipe.column_nonzeros < 1 || recipe.column_nonzeros > recipe.rows)) {
     throw InputError("the nonzeros per column must lie between 1 and the number of rows");
   }
-  const auto rows = static_cast<double>(recipe.rows);
-  const double column = 32 + (sparse ? 12 * static_cast<double>(recipe.column_nonzeros) : 8 * rows);
-  require_memory(comm, 40 * rows + column * static_cast<double>(recipe.cols / comm.size()),
-                 fmt::format("a {} x {} problem", recipe.rows, recipe.cols));
+  Census census(recipe.rows, !sparse);
+  census.add_columns(recipe.cols, sparse ? recipe.column_nonzeros : recipe.rows);
+  return census;
 }
 
-}  // namespace
-
 Problem generate(const Communicator& comm, const Recipe& recipe) {
-  check_sizes(comm, recipe);
+  const Census sizes = survey(recipe);
+  const double bytes = 32 * sizes.cols + (sizes.dense ? 8 : 12) * sizes.entries;
+  require_memory(comm, 40 * sizes.rows + bytes / static_cast<double>(comm.size()),
+                 fmt::format("a {} x {} problem", recipe.rows, recipe.cols));
   const Share cols = even_share(comm, recipe.cols);
   Problem problem;
   problem.cost.assign(cols.local, 1);

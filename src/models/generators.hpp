@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "matrix/census.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/problem.hpp"
 #include "solve/names.hpp"
@@ -42,5 +43,8 @@ struct Recipe {
 /// Each rank makes only its own columns, and the problem has the same bits on any number of ranks.
 /// Throws InputError for sizes that are too small or too large. Collective.
 Problem generate(const Communicator& comm, const Recipe& recipe);
+
+/// The sizes that generate() would give. Throws InputError for sizes that are too small.
+Census survey(const Recipe& recipe);
 
 }  // namespace skipm

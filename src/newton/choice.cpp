@@ -37,13 +37,18 @@ constexpr double kAnalysisGain = 1.5;
 
 double to_double(std::size_t count) { return static_cast<double>(count); }
 
+bool sketches(Precond precond) { return precond == Precond::hybrid || precond == Precond::sketch; }
+
+double sketch_rows_per_row(Precond precond, const Options& options) {
+  return options.sketch_rows.value_or(precond == Precond::hybrid ? kHybridRows : kSketchRows);
+}
+
 SketchPlan plan_for(Precond precond, const ConstraintMatrix& matrix, const Options& options) {
   const bool hybrid = precond == Precond::hybrid;
-  const double rows_per_m = options.sketch_rows.value_or(hybrid ? kHybridRows : kSketchRows);
-  return {.kept_cols = precond == Precond::exact || precond == Precond::mixed
-                           ? matrix.structural().global
-                       : hybrid ? kHybridKept * matrix.rows()
-                                : 0,
+  const double rows_per_m = sketch_rows_per_row(precond, options);
+  return {.kept_cols = !sketches(precond) ? matrix.structural().global
+                       : hybrid           ? kHybridKept * matrix.rows()
+                                          : 0,
           .rows = static_cast<std::size_t>(std::ceil(rows_per_m * to_double(matrix.rows()))),
           .nonzeros = options.sketch_nonzeros.value_or(hybrid ? kHybridNonzeros : kSketchNonzeros),
           .factor = options.factor,
@@ -81,8 +86,6 @@ SparseCandidate best_sparse_solver(Context& context, const ConstraintMatrix& mat
 ChosenSolver adopt_sparse_solver(Context& context, const Census& census,
                                  std::unique_ptr<SparseDirect> solver) {
   const SparseFactor::Analysis& analysis = solver->analysis();
-  require_memory(context.comm(), context.comm().is_root() ? 16 * analysis.nonzeros : 0,
-                 "the sparse factor");
   context.note(
       fmt::format("a sparse factor with {:.0f} nonzeros{}", analysis.nonzeros,
                   solver->long_cols() == 0
@@ -103,10 +106,6 @@ std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
   }
   const SketchPlan plan = plan_for(precond, matrix, options);
   const bool exact = plan.kept_cols >= matrix.structural().global;
-  const double m = to_double(matrix.rows());
-  const double local_rows = exact ? 0 : to_double(plan.rows) / to_double(context.comm().size());
-  require_memory(context.comm(), 8 * m * (1.5 * m + local_rows),
-                 fmt::format("a dense preconditioner for {} rows", matrix.rows()));
   if (precond == Precond::mixed) {
     context.note("a dense factor of the normal matrix, in single precision");
     return std::make_unique<MixedPreconditioner>(context, matrix, affordable_mixed_steps(census));
@@ -120,44 +119,70 @@ std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
 }
 
 ChosenSolver choose_for(Context& context, const ConstraintMatrix& matrix, const Options& options) {
-  const Census census(context.comm(), matrix.stored(), matrix.subset());
-  Precond precond = options.precond;
-  if (precond == Precond::automatic && (options.sketch_rows || options.sketch_nonzeros)) {
-    precond = Precond::hybrid;
-  }
-
-  SparseCandidate sparse;
-  const double hybrid = precond == Precond::automatic ? hybrid_cost(census) : kInfinity;
-  const double dense = dense_exact_cost(census);
-  if ((precond == Precond::automatic || precond == Precond::exact) &&
-      options.factor != Factor::qr) {
-    sparse = best_sparse_solver(context, matrix, census, std::min(hybrid, dense));
-  }
-  if (precond == Precond::automatic) {
-    const double ratio = std::max(std::min(dense, sparse.cost), 1.0) / std::max(hybrid, 1.0);
-    precond = ratio > 1 ? Precond::hybrid : Precond::exact;
-    context.note(
-        fmt::format("chose {}: by operation counts, exact costs {:.2g} times as much as hybrid",
-                    ratio > 1 ? "hybrid" : "exact", ratio));
-  }
-
-  const Krylov krylov = options.krylov == Krylov::automatic ? Krylov::cg : options.krylov;
+  const Communicator& comm = context.comm();
+  const Census census(comm, matrix.stored(), matrix.subset());
+  Choice choice = choose(context, census, &matrix, options);
+  require_memory(comm,
+                 choice.sparse && !comm.is_root() ? 0 : factor_bytes(choice, options, comm.size()),
+                 fmt::format("the factor for {} rows", matrix.rows()));
   ChosenSolver chosen;
-  if (sparse.solver) {
-    chosen = adopt_sparse_solver(context, census, std::move(sparse.solver));
+  if (choice.sparse) {
+    chosen = adopt_sparse_solver(context, census, std::move(choice.sparse));
   } else {
     chosen.solver = std::make_unique<NormalEquations>(
-        context, matrix, make_preconditioner(context, matrix, census, precond, options), krylov);
-    if (precond == Precond::exact)
-      chosen.correctors =
-          context.comm().agree(affordable_correctors(census, dense, census.rows * census.rows / 6));
+        context, matrix, make_preconditioner(context, matrix, census, choice.precond, options),
+        choice.krylov);
+    if (choice.precond == Precond::exact) {
+      chosen.correctors = comm.agree(
+          affordable_correctors(census, dense_exact_cost(census), census.rows * census.rows / 6));
+    }
   }
-  chosen.precond = precond;
-  chosen.krylov = krylov;
+  chosen.precond = choice.precond;
+  chosen.krylov = choice.krylov;
   return chosen;
 }
 
 }  // namespace
+
+Choice choose(Context& context, const Census& census, const ConstraintMatrix* matrix,
+              const Options& options) {
+  Choice choice{.census = census,
+                .precond = options.precond,
+                .krylov = options.krylov == Krylov::automatic ? Krylov::cg : options.krylov};
+  if (choice.precond == Precond::automatic && (options.sketch_rows || options.sketch_nonzeros)) {
+    choice.precond = Precond::hybrid;
+  }
+  const bool automatic = choice.precond == Precond::automatic;
+  if (!automatic && choice.precond != Precond::exact) return choice;
+
+  const double hybrid = automatic ? hybrid_cost(census) : kInfinity;
+  double exact = dense_exact_cost(census);
+  if (matrix != nullptr && options.factor != Factor::qr) {
+    SparseCandidate sparse = best_sparse_solver(context, *matrix, census, std::min(hybrid, exact));
+    choice.sparse = std::move(sparse.solver);
+    exact = std::min(exact, sparse.cost);
+  }
+  if (automatic) {
+    const double ratio = std::max(exact, 1.0) / std::max(hybrid, 1.0);
+    choice.precond = ratio > 1 ? Precond::hybrid : Precond::exact;
+    context.note(
+        fmt::format("chose {}: by operation counts, exact costs {:.2g} times as much as hybrid",
+                    ratio > 1 ? "hybrid" : "exact", ratio));
+  }
+  return choice;
+}
+
+/// A dense factor has its square, its packed triangle and a square in single precision.
+double factor_bytes(const Choice& choice, const Options& options, std::size_t ranks) {
+  constexpr double kBytesPerSparseNonzero = 24;  // With the matrix, and CHOLMOD's workspace.
+  if (choice.sparse) return kBytesPerSparseNonzero * choice.sparse->analysis().nonzeros;
+  if (choice.precond == Precond::none) return 0;
+  const double m = choice.census.rows;
+  const double sketch_rows =
+      sketches(choice.precond) ? sketch_rows_per_row(choice.precond, options) * m : 0;
+  return 8 * m *
+         ((choice.precond == Precond::exact ? 1.5 : 2) * m + sketch_rows / to_double(ranks));
+}
 
 ChosenSolver choose_newton_solver(Context& context, const ConstraintMatrix& matrix,
                                   const Options& options) {

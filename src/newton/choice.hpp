@@ -2,12 +2,30 @@
 
 #include <memory>
 
+#include "matrix/census.hpp"
 #include "matrix/constraint_matrix.hpp"
 #include "newton/newton_solver.hpp"
+#include "newton/sparse_direct.hpp"
 #include "parallel/context.hpp"
 #include "skipm/options.hpp"
 
 namespace skipm {
+
+/// What the options come to for one matrix.
+struct Choice {
+  Census census;
+  Precond precond = Precond::automatic;
+  Krylov krylov = Krylov::automatic;
+  std::unique_ptr<SparseDirect> sparse{};  ///< Analysed, if `exact` is to have a sparse factor.
+};
+
+/// Settles `automatic` from counts and never from timings, so that runs repeat. A sparse factor is
+/// considered only if the matrix is given. Collective.
+Choice choose(Context& context, const Census& census, const ConstraintMatrix* matrix,
+              const Options& options);
+
+/// What the factor and the sketch take on the root, if there are this many ranks.
+double factor_bytes(const Choice& choice, const Options& options, std::size_t ranks);
 
 struct ChosenSolver {
   std::unique_ptr<NewtonSolver> solver;
@@ -17,9 +35,8 @@ struct ChosenSolver {
   std::size_t correctors = 0;
 };
 
-/// Builds the Newton solver that the options ask for, and notes what it is. `automatic` is settled
-/// from counts and never from timings, so that runs repeat. Throws InputError if the solver cannot
-/// fit in memory. Collective.
+/// Chooses and builds a Newton solver, and notes what it is. Throws InputError if it cannot fit in
+/// memory. Collective.
 ChosenSolver choose_newton_solver(Context& context, const ConstraintMatrix& matrix,
                                   const Options& options);
 

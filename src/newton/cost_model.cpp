@@ -1,10 +1,7 @@
 #include "newton/cost_model.hpp"
 
 #include <algorithm>
-#include <array>
-#include <tuple>
-
-#include "matrix/storage.hpp"
+#include <cmath>
 
 namespace skipm {
 namespace {
@@ -33,30 +30,6 @@ double dense_factor_cost(const Census& c) {
 }
 
 }  // namespace
-
-Census::Census(const Communicator& comm, const Columns& matrix, const ColumnSubset& subset)
-    : dense(std::holds_alternative<DenseColumns>(matrix)) {
-  const auto [height, width] =
-      std::visit([](const auto& a) { return std::pair(a.rows, local_cols(a)); }, matrix);
-  const auto* const sparse = std::get_if<SparseColumns>(&matrix);
-  rows = static_cast<double>(height);
-  cols = static_cast<double>(comm.sum(subset.size(width)));
-  for (std::size_t j = 0; j < subset.size(width); ++j) {
-    const std::size_t length =
-        dense ? height : sparse->starts[subset[j] + 1] - sparse->starts[subset[j]];
-    const auto k = static_cast<double>(length);
-    entries += k;
-    pairs += k * (k + 1) / 2;
-    longest = std::max(longest, k);
-    if (length <= kLongestShort) continue;
-    ++long_cols;
-    long_pairs += k * (k + 1) / 2;
-  }
-  std::array sums{entries, pairs, long_cols, long_pairs};
-  comm.sum_each(sums);
-  std::tie(entries, pairs, long_cols, long_pairs) = std::tuple_cat(sums);
-  longest = comm.max(longest);
-}
 
 double hybrid_cost(const Census& c) {
   const double kept = forming_cost(c) * std::min(1.0, 2 * c.rows / std::max(c.cols, 1.0));

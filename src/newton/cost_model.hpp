@@ -2,29 +2,10 @@
 
 #include <cstddef>
 
-#include "matrix/column_slice.hpp"
+#include "matrix/census.hpp"
 #include "newton/sparse_factor.hpp"
-#include "parallel/communicator.hpp"
 
 namespace skipm {
-
-/// The sizes of a matrix, over all ranks, that the cost of an iteration depends on.
-struct Census {
-  /// Columns with more entries than this may be kept out of a sparse normal matrix.
-  static constexpr std::size_t kLongestShort = 40;
-
-  /// Collective.
-  Census(const Communicator& comm, const Columns& matrix, const ColumnSubset& subset = {});
-
-  bool dense = false;
-  double rows = 0;
-  double cols = 0;
-  double entries = 0;
-  double pairs = 0;  ///< Of entries that share a column.
-  double long_cols = 0;
-  double long_pairs = 0;
-  double longest = 0;
-};
 
 // The cost of an outer iteration with each Newton solver, leaving out what all of them share. The
 // unit is one multiply-add inside dsyrk. The weights are fixed, so that runs repeat.

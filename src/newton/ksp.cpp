@@ -58,8 +58,8 @@ std::size_t Ksp::solve(ConstSpan e, double target, std::size_t max_steps, Span u
   Vector rhs(e.begin(), e.end());
   PetscInt steps = 0;
   {
-    const VecView rhs_view(rhs);
-    const VecView u_view(u);
+    const VecOver rhs_view(rhs);
+    const VecOver u_view(u);
     petsc::check(KSPSetTolerances(get(), 0.0, target, std::numeric_limits<double>::max(),
                                   to_int(max_steps)));
     matrix_.check(KSPSolve(get(), rhs_view.get(), u_view.get()));

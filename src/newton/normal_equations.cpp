@@ -87,7 +87,7 @@ bool NormalEquations::solve(const NewtonRhs& rhs, const Accuracy& accuracy, Newt
   step.correction.resize(matrix_.cols());
   for (;;) {
     const Outcome outcome = converge(rhs, accuracy, step);
-    if (outcome == Outcome::out_of_time) return false;
+    if (outcome == Outcome::stopped) return false;
     if (outcome != Outcome::not_finite && accuracy.harmful > 0 &&
         shift_error(step.dy) > accuracy.harmful) {
       if (const auto remedy = preconditioner_->sharpen()) {
@@ -134,7 +134,7 @@ NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const A
         reduced, corrected ? accuracy.correction : error_.natural * enough / error_.largest / 2);
     if (error_.natural <= target || error_.largest <= enough) return Outcome::converged;
     if (run > 0 && only_rounding_left(step)) return Outcome::rounding_only;
-    if (context_.out_of_time()) return Outcome::out_of_time;
+    if (context_.must_stop()) return Outcome::stopped;
     if (steps_left == 0) return Outcome::too_slow;
     if (run == kMaxRuns) return Outcome::stagnated;
 

@@ -31,7 +31,7 @@ class NormalEquations final : public NewtonSolver {
   [[nodiscard]] NewtonCounts counts() const override { return counts_; }
 
  private:
-  enum class Outcome { converged, rounding_only, too_slow, stagnated, not_finite, out_of_time };
+  enum class Outcome { converged, rounding_only, too_slow, stagnated, not_finite, stopped };
 
   /// Sizes of the residual e, the same on every rank.
   struct Error {

@@ -22,7 +22,7 @@ void NormalOperator::apply(ConstSpan v, Span product) {
       scale_by(weights_.subspan(first), block);
       if (follower_) copy_to(block, Span(weighted_).subspan(first));
     };
-    const bool stopping = context_.locally_out_of_time();
+    const bool stopping = context_.must_stop_here();
     if (!stopping) matrix_.sweep(v, weigh, Span(message_).first(order()));
     exchange(stopping);
   }

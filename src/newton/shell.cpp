@@ -6,7 +6,7 @@
 
 namespace skipm {
 
-VecView::VecView(Span values) {
+VecOver::VecOver(Span values) {
   petsc::check(
       VecCreateSeqWithArray(PETSC_COMM_SELF, 1, to_int(values.size()), values.data(), vec_.out()));
 }

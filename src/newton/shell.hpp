@@ -12,9 +12,9 @@
 namespace skipm {
 
 /// A sequential PETSc vector that views `values`.
-class VecView {
+class VecOver {
  public:
-  explicit VecView(Span values);
+  explicit VecOver(Span values);
   [[nodiscard]] Vec get() const { return vec_.get(); }
 
  private:

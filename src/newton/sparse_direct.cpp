@@ -59,7 +59,7 @@ bool SparseDirect::factor_shifted() {
                                         : std::min(entry, -least);
     }
     if (context_.comm().agree(factor_ && factor_->factor())) return true;
-    if (context_.out_of_time()) break;
+    if (context_.must_stop()) break;
   }
   return false;
 }

@@ -23,7 +23,7 @@ SpectrumEstimate ritz_range(Shell& matrix, std::size_t order, std::size_t steps)
   Vector start(order);
   RandomStream random(0, Purpose::lanczos, 0);
   for (double& entry : start) entry = random.normal();
-  const VecView start_view(start);
+  const VecOver start_view(start);
   Vec start_vec = start_view.get();
 
   petsc::Handle<EPS, EPSDestroy> solver;

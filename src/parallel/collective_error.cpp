@@ -5,8 +5,14 @@
 #include <cstdint>
 #include <limits>
 #include <new>
+#include "parallel/activity.hpp"
 
 namespace skipm {
+
+std::string failure_message(const Communicator& comm, std::string_view cause) {
+  return fmt::format("rank {} failed in the phase '{}': {}", comm.rank(), Activity::current(),
+                     cause);
+}
 
 void fail_together(const Communicator& comm, const std::function<void()>& local_work) {
   constexpr std::size_t kNoError = std::numeric_limits<std::int64_t>::max();
@@ -21,7 +27,7 @@ void fail_together(const Communicator& comm, const std::function<void()>& local_
   } catch (const InputError& error) {
     message = error.what();
   } catch (const std::bad_alloc&) {
-    message = fmt::format("rank {} ran out of memory", comm.rank());
+    message = failure_message(comm, "out of memory");
   }
 
   const std::size_t earliest = comm.min(position);

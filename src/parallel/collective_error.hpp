@@ -4,6 +4,7 @@
 #include <functional>
 #include <string>
 
+#include <string_view>
 #include "parallel/communicator.hpp"
 #include "skipm/error.hpp"
 
@@ -21,6 +22,9 @@ class PositionedError : public InputError {
  private:
   std::size_t position_;
 };
+
+/// Says on which rank, and during what, something has gone wrong.
+std::string failure_message(const Communicator& comm, std::string_view cause);
 
 /// Runs `local_work`, which must not communicate. If it throws InputError or runs out of memory on
 /// any rank, every rank throws the same PositionedError: the earliest, and among equals that of

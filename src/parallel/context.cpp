@@ -7,17 +7,23 @@
 namespace skipm {
 namespace {
 
-constexpr std::array kPhaseNames{"setup",  "presolve", "residuals", "sketch",
-                                 "factor", "krylov",   "direction", "step"};
+constexpr std::array kPhaseNames{"setup",  "presolve",  "residuals", "sketch",    "factor",
+                                 "krylov", "direction", "step",      "checkpoint"};
 static_assert(kPhaseNames.size() == kPhaseCount);
 
 std::size_t index_of(Phase phase) { return static_cast<std::size_t>(phase); }
 
 }  // namespace
 
+const char* name_of(Phase phase) { return kPhaseNames.at(index_of(phase)); }
+
 /// Registering a name again returns the event that it has.
-Context::Context(const Communicator& comm, double time_limit, Listener listener)
-    : comm_(comm), time_limit_(time_limit), listener_(std::move(listener)) {
+Context::Context(const Communicator& comm, double time_limit, Listener listener,
+                 std::function<bool()> interrupted)
+    : comm_(comm),
+      time_limit_(time_limit),
+      listener_(std::move(listener)),
+      interrupted_(std::move(interrupted)) {
   for (std::size_t k = 0; k < kPhaseCount; ++k) {
     const std::string name = std::string("skipm_") + kPhaseNames.at(k);
     petsc::check(PetscLogEventRegister(name.c_str(), PETSC_OBJECT_CLASSID, &events_.at(k)));

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <utility>
 
+#include "parallel/activity.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skipm {
@@ -31,12 +32,16 @@ enum class Phase : std::size_t {
   factor,
   krylov,
   direction,
-  step
+  step,
+  checkpoint
 };
 
-inline constexpr std::size_t kPhaseCount = static_cast<std::size_t>(Phase::step) + 1;
+inline constexpr std::size_t kPhaseCount = static_cast<std::size_t>(Phase::checkpoint) + 1;
 
-/// What every layer of one solve shares: the ranks, the clock and the listener for notes.
+const char* name_of(Phase phase);
+
+/// What every layer of one solve shares: the ranks, the clock, the reasons to stop early, and the
+/// listener for notes.
 class Context {
  public:
   using Listener = std::function<void(std::string_view)>;
@@ -44,7 +49,8 @@ class Context {
   /// Charges the time of its life to a phase, less that of the scopes nested in it.
   class [[nodiscard]] Scope {
    public:
-    Scope(Context& context, Phase phase) : context_(context), outer_(context.enter(phase)) {}
+    Scope(Context& context, Phase phase)
+        : context_(context), outer_(context.enter(phase)), activity_(name_of(phase)) {}
     ~Scope() { context_.enter(outer_); }
     Scope(const Scope&) = delete;
     Scope& operator=(const Scope&) = delete;
@@ -52,6 +58,7 @@ class Context {
    private:
     Context& context_;
     Phase outer_;
+    Activity activity_;
   };
 
   /// While it lives, notes are dropped.
@@ -68,7 +75,8 @@ class Context {
     Listener listener_;
   };
 
-  Context(const Communicator& comm, double time_limit, Listener listener = {});
+  Context(const Communicator& comm, double time_limit, Listener listener = {},
+          std::function<bool()> interrupted = {});
   ~Context();
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
@@ -76,10 +84,15 @@ class Context {
   [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] double seconds() const { return clock_.seconds(); }
 
-  /// By this rank's clock, so it must not decide a branch that leads to a collective.
-  [[nodiscard]] bool locally_out_of_time() const { return seconds() >= time_limit_; }
+  /// Whether time is up or the user has asked to stop. This is one rank's view, so it must not
+  /// decide a branch that leads to a collective.
+  [[nodiscard]] bool must_stop_here() const {
+    return seconds() >= time_limit_ || interrupted_here();
+  }
   /// Collective.
-  [[nodiscard]] bool out_of_time() const { return comm_.any(locally_out_of_time()); }
+  [[nodiscard]] bool must_stop() const { return comm_.any(must_stop_here()); }
+  /// Collective.
+  [[nodiscard]] bool interrupted() const { return comm_.any(interrupted_here()); }
 
   void note(std::string_view text) const {
     if (listener_) listener_(text);
@@ -90,12 +103,15 @@ class Context {
   std::map<std::string, double> phase_seconds();
 
  private:
+  [[nodiscard]] bool interrupted_here() const { return interrupted_ && interrupted_(); }
   /// Returns the phase that was left.
   Phase enter(Phase phase) noexcept;
 
   const Communicator& comm_;
   double time_limit_;
   Listener listener_;
+  std::function<bool()> interrupted_;
+  Activity activity_{name_of(Phase::setup)};
   Stopwatch clock_;
   Phase phase_ = Phase::setup;
   double phase_start_ = 0;

@@ -5,12 +5,39 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
+#include <filesystem>
+#include <fstream>
 #include <memory>
 
 #include "parallel/collective_error.hpp"
 
 namespace skipm {
+
+namespace {
+
+/// The node's memory, or the least limit of this process's control groups, as a scheduler sets one.
+double usable_memory() {
+  double usable =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const bool unified = line.starts_with("0::");
+    if (!unified && line.find(":memory:") == std::string::npos) continue;
+    std::filesystem::path folder = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
+    for (const auto& part : std::filesystem::path(line.substr(line.find('/')))) {
+      folder /= part.relative_path();
+      double limit = 0;
+      if (std::ifstream(folder / (unified ? "memory.max" : "memory.limit_in_bytes")) >> limit) {
+        usable = std::min(usable, limit);
+      }
+    }
+  }
+  return usable;
+}
+
+}  // namespace
 
 std::vector<double> large_array(std::size_t count) {
   std::vector<double> values;
@@ -29,16 +56,15 @@ std::vector<double> large_array(std::size_t count) {
 }
 
 void require_memory(const Communicator& comm, double local_bytes, std::string_view purpose) {
-  constexpr double kNeverTooMuch =
-      1e6;  // Finding the node's ranks takes longer than a small solve.
+  // Finding the ranks of a node takes longer than a small solve.
+  constexpr double kNeverTooMuch = 3e7;
   if (comm.max(local_bytes) < kNeverTooMuch) return;
   const double needed = comm.sum_on_node(local_bytes);
-  const double installed =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  const double usable = usable_memory();
   fail_together(comm, [&] {
-    if (needed <= installed) return;
-    throw InputError(fmt::format("{} needs {} of memory on a node that has {}", purpose,
-                                 format_bytes(needed), format_bytes(installed)));
+    if (needed <= usable) return;
+    throw InputError(fmt::format("{} needs {} of memory on a node that has {} for this job",
+                                 purpose, format_bytes(needed), format_bytes(usable)));
   });
 }
 

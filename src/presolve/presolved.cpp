@@ -14,13 +14,6 @@ namespace {
 /// it has few rows or columns to lose and may fill the memory.
 constexpr std::size_t kMostDenseEntries = 1'000'000;
 
-/// A vector of zeros with `values` at `places`.
-Vector scattered(ConstSpan values, IndexSpan places, std::size_t size) {
-  Vector whole(size);
-  for (std::size_t k = 0; k < places.size(); ++k) whole[places[k]] = values[k];
-  return whole;
-}
-
 }  // namespace
 
 Presolved Presolved::of(Context& context, const ProblemView& original) {
@@ -156,6 +149,21 @@ std::optional<Vector> Presolved::contradiction() const {
 Vector Presolved::restore_improving_ray(Vector direction) const {
   return changed() ? scattered(direction, kept_cols_, original_.local_cols())
                    : std::move(direction);
+}
+
+Snapshot Presolved::expand(Snapshot part) const {
+  if (!changed()) return part;
+  for (auto& [name, v] : part.columns) v = scattered(v, kept_cols_, original_.local_cols());
+  for (auto& [name, v] : part.rows) v = scattered(v, kept_rows_, original_.rows());
+  return part;
+}
+
+Snapshot Presolved::narrow(const Snapshot& whole) const {
+  if (!changed()) return whole;
+  Snapshot part;
+  for (const auto& [name, v] : whole.columns) part.columns[name] = gathered(v, kept_cols_);
+  for (const auto& [name, v] : whole.rows) part.rows[name] = gathered(v, kept_rows_);
+  return part;
 }
 
 }  // namespace skipm

@@ -7,13 +7,14 @@
 #include "matrix/problem_view.hpp"
 #include "parallel/context.hpp"
 #include "presolve/reductions.hpp"
+#include "presolve/snapshot.hpp"
 #include "skipm/result.hpp"
 
 namespace skipm {
 
 /// A problem with its reductions applied, and the way back for points and rays. Columns stay on
 /// their ranks. The functions that reduce or restore are collective.
-class Presolved {
+class Presolved final : public Restriction {
  public:
   /// No reductions. The problem's data must outlive this.
   Presolved(const Communicator& comm, const ProblemView& original)
@@ -33,6 +34,9 @@ class Presolved {
   [[nodiscard]] Solution restore(Solution solution) const;
   [[nodiscard]] Vector restore_farkas_ray(Vector y) const;
   [[nodiscard]] Vector restore_improving_ray(Vector direction) const;
+
+  [[nodiscard]] Snapshot expand(Snapshot part) const override;
+  [[nodiscard]] Snapshot narrow(const Snapshot& whole) const override;
 
  private:
   void build_reduced();

@@ -30,7 +30,7 @@ class Reducer {
                                found_.col_upper);
       examine_rows(rows);
       if (found_.violated) break;
-      const bool last = found_.rounds.size() == kMaxRounds || context_.out_of_time();
+      const bool last = found_.rounds.size() == kMaxRounds || context_.must_stop();
       if (last || !context_.comm().any(examine_columns(rows))) {
         release_upper_bounds(rows);
         for (std::size_t i = 0; i < problem_.rows(); ++i)

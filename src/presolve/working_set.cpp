@@ -16,6 +16,9 @@ constexpr std::size_t kClasses = 4;
 
 /// An artificial column first costs this many times as much as the dearest real one.
 constexpr double kFirstPenalty = 2;
+constexpr double kPenaltyGrowth = 100;
+
+constexpr const char* kArtificial = "artificial_";
 
 /// A number in [0, 1) that looks random, to break ties alike on any number of ranks.
 double jitter(std::size_t index) {
@@ -36,21 +39,24 @@ WorkingSet::WorkingSet(const Communicator& comm, const ProblemView& whole)
       reduced_costs_(whole.cost.begin(), whole.cost.end()) {
   Vector held(whole.local_cols());
   for (std::size_t j = 0; j < held.size(); ++j) {
-    const double lower = whole.col_lower[j];
-    const double upper = whole.col_upper[j];
     held[j] = held_value(j);
-    if (std::isinf(lower) && std::isinf(upper)) {
+    if (std::isinf(whole.col_lower[j]) && std::isinf(whole.col_upper[j])) {
       members_.push_back(j);
-    } else if (lower != upper) {
-      holding_sign_[j] = held[j] == lower ? whole.sense() : -whole.sense();
+    } else {
+      holding_sign_[j] = holding_sign_of(j);
     }
   }
   if (max_norm(held) > 0) slice_->multiply(held, held_activity_);
   comm.sum_each(held_activity_);
+  for (std::size_t i = 0; comm.is_root() && i < whole.rows(); ++i) {
+    if (held_activity_[i] < whole.row_lower[i] || held_activity_[i] > whole.row_upper[i]) {
+      artificial_rows_.push_back(i);
+    }
+  }
   held_cost_ = comm.sum(dot(whole.cost, held));
   priced_.x.resize(members_.size());
   const double largest_cost = comm.max(max_norm(whole.cost));
-  penalty_ = kFirstPenalty * (largest_cost > 0 ? largest_cost : 1);
+  first_penalty_ = kFirstPenalty * (largest_cost > 0 ? largest_cost : 1);
   grow();
 }
 
@@ -60,6 +66,15 @@ double WorkingSet::held_value(std::size_t j) const {
   const double upper = whole_.col_upper[j];
   const double nearer = std::abs(lower) <= std::abs(upper) ? lower : upper;
   return std::isfinite(nearer) ? nearer : 0;
+}
+
+double WorkingSet::holding_sign_of(std::size_t j) const {
+  if (whole_.col_lower[j] == whole_.col_upper[j]) return 0;
+  return held_value(j) == whole_.col_lower[j] ? whole_.sense() : -whole_.sense();
+}
+
+double WorkingSet::penalty() const {
+  return first_penalty_ * std::pow(kPenaltyGrowth, penalty_raises_);
 }
 
 Problem WorkingSet::restricted() const {
@@ -84,11 +99,12 @@ Problem WorkingSet::restricted() const {
   }
   comm_.max_each(row_sizes);
   for (std::size_t i = 0; i < whole_.rows(); ++i) {
-    const double lower = problem.row_lower.emplace_back(whole_.row_lower[i] - held_activity_[i]);
-    const double upper = problem.row_upper.emplace_back(whole_.row_upper[i] - held_activity_[i]);
-    if (!comm_.is_root() || (lower <= 0 && upper >= 0)) continue;
-    push_entry(matrix, i, std::copysign(row_sizes[i] > 0 ? row_sizes[i] : 1, lower));
-    finish_column(whole_.sense() * penalty_, 0, kInfinity);
+    problem.row_lower.push_back(whole_.row_lower[i] - held_activity_[i]);
+    problem.row_upper.push_back(whole_.row_upper[i] - held_activity_[i]);
+  }
+  for (const std::size_t i : artificial_rows_) {
+    push_entry(matrix, i, std::copysign(row_sizes[i] > 0 ? row_sizes[i] : 1, problem.row_lower[i]));
+    finish_column(whole_.sense() * penalty(), 0, kInfinity);
   }
   problem.matrix = std::move(matrix);
   problem.offset = whole_.offset + held_cost_;
@@ -168,6 +184,37 @@ void WorkingSet::grow() {
     // The artificial columns come after the members.
     priced_.x.insert(priced_.x.begin() + std::ssize(members_), 0);
     members_.push_back(winners[place]);
+  }
+}
+
+Snapshot WorkingSet::expand(Snapshot part) const {
+  for (auto& [name, values] : part.columns) {
+    Vector& artificial = part.rows[kArtificial + name] =
+        scattered(ConstSpan(values).subspan(members_.size()), artificial_rows_, whole_.rows());
+    comm_.broadcast(Span(artificial));
+    values = scattered(values, members_, whole_.local_cols());
+  }
+  part.columns["member"] = scattered(Vector(members_.size(), 1), members_, whole_.local_cols());
+  return part;
+}
+
+Snapshot WorkingSet::narrow(const Snapshot& whole) const {
+  Snapshot part{.columns = {}, .rows = whole.rows};
+  for (const auto& [name, values] : whole.columns) {
+    if (!whole.rows.contains(kArtificial + name)) continue;
+    Vector& mine = part.columns[name] = gathered(values, members_);
+    for (const std::size_t i : artificial_rows_)
+      mine.push_back(whole.rows.at(kArtificial + name)[i]);
+  }
+  return part;
+}
+
+void WorkingSet::adopt_members(const Snapshot& whole) {
+  const Vector& is_member = whole.columns.at("member");
+  members_.clear();
+  for (std::size_t j = 0; j < is_member.size(); ++j) {
+    if (is_member[j] != 0) members_.push_back(j);
+    holding_sign_[j] = is_member[j] != 0 ? 0 : holding_sign_of(j);
   }
 }
 

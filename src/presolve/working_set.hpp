@@ -8,6 +8,7 @@
 #include "matrix/column_slice.hpp"
 #include "matrix/problem_view.hpp"
 #include "parallel/communicator.hpp"
+#include "presolve/snapshot.hpp"
 #include "skipm/result.hpp"
 
 namespace skipm {
@@ -19,7 +20,7 @@ namespace skipm {
 ///
 /// So that the restricted problem is always feasible, each row that the held values violate gets an
 /// artificial column with a high cost. All functions are collective.
-class WorkingSet {
+class WorkingSet final : public Restriction {
  public:
   /// The matrix must be sparse. Begins with the columns that cannot be held, and with the cheapest
   /// ones of each row.
@@ -42,13 +43,24 @@ class WorkingSet {
   [[nodiscard]] const Solution& last_point() const { return priced_; }
 
   /// Makes the artificial columns dearer.
-  void raise_penalty() { penalty_ *= kPenaltyGrowth; }
+  void raise_penalty() { ++penalty_raises_; }
+  /// False once the artificial columns have survived so many raises that they may be needed.
+  [[nodiscard]] bool penalty_is_sane() const { return penalty_raises_ <= kMostRaises; }
+  double& penalty_raises() { return penalty_raises_; }
 
   [[nodiscard]] std::size_t global_size() const { return comm_.sum(members_.size()); }
 
- private:
-  static constexpr double kPenaltyGrowth = 100;
+  /// The columns get "member", and the rows get the values of their artificial columns.
+  [[nodiscard]] Snapshot expand(Snapshot part) const override;
+  [[nodiscard]] Snapshot narrow(const Snapshot& whole) const override;
+  /// Makes the members those of a snapshot from expand().
+  void adopt_members(const Snapshot& whole);
 
+ private:
+  static constexpr double kMostRaises = 2;
+
+  [[nodiscard]] double penalty() const;
+  [[nodiscard]] double holding_sign_of(std::size_t j) const;
   [[nodiscard]] double held_value(std::size_t j) const;
 
   const Communicator& comm_;
@@ -64,7 +76,9 @@ class WorkingSet {
   Solution priced_;
   double steepest_ = kInfinity;  ///< The largest reduced cost of the wrong sign.
   double held_cost_ = 0;
-  double penalty_ = 0;
+  double first_penalty_ = 0;
+  double penalty_raises_ = 0;
+  std::vector<std::size_t> artificial_rows_;  ///< None but on the root.
 };
 
 }  // namespace skipm

@@ -54,7 +54,8 @@ constexpr auto names(Status /*tag*/) {
                                        {"inaccurate", Status::inaccurate},
                                        {"numerical_failure", Status::numerical_failure},
                                        {"iteration_limit", Status::iteration_limit},
-                                       {"time_limit", Status::time_limit}});
+                                       {"time_limit", Status::time_limit},
+                                       {"interrupted", Status::interrupted}});
 }
 
 template <typename Enum>

@@ -26,6 +26,12 @@ class SiftingJudge final : public Judge {
   bool proves_infeasible(ConstSpan /*y*/) override { return false; }
   bool proves_improving_ray(ConstSpan /*x*/) override { return false; }
 
+  void visit_memory(MemoryVisitor visit) override {
+    visit("priced_at_error", priced_at_error_);
+    visit(kPenaltyRaises, working_set_.penalty_raises());
+  }
+  static constexpr const char* kPenaltyRaises = "penalty_raises";
+
   /// Why the run was ended, if it was.
   [[nodiscard]] bool wants_columns() const { return wants_columns_; }
   [[nodiscard]] bool wants_penalty() const { return wants_penalty_; }

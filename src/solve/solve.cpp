@@ -1,30 +1,62 @@
-#include "skipm/solve.hpp"
+#include "solve/solve.hpp"
 
+#include <algorithm>
+#include <utility>
+
+#include "matrix/storage.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
 #include "solve/driver.hpp"
+#include "solve/forecast.hpp"
 #include "solve/validation.hpp"
 
 namespace skipm {
 namespace {
 
-/// The solver's vectors, for a column with one bound and for a row.
-constexpr double kBytesPerColumn = 300;
-constexpr double kBytesPerRow = 300;
+/// What `automatic` stands for if no method ever runs.
+void set_default_choices(const Options& options, Result& result) {
+  result.method = options.method == Method::automatic ? Method::mehrotra : options.method;
+  result.precond = options.precond == Precond::automatic ? Precond::exact : options.precond;
+  result.krylov = options.krylov == Krylov::automatic ? Krylov::cg : options.krylov;
+}
+
+void add_counters(Context& context, const Problem& problem, Result& result) {
+  const Communicator& comm = context.comm();
+  const Meter meter = comm.meter();
+  result.passes = comm.sum(meter.entries_read) /
+                  std::max(1.0, comm.sum(static_cast<double>(stored_entries(problem.matrix))));
+  result.collectives = comm.max(meter.collectives);
+  result.bytes_sent = comm.max(meter.bytes_sent);
+  result.phase_seconds = context.phase_seconds();
+}
 
 }  // namespace
 
 Result solve(MPI_Comm mpi_comm, const Problem& problem, const Options& options,
-             const Observer& observer) {
+             const Observer& observer, Checkpointing checkpointing) {
   const Communicator comm(mpi_comm);
-  Context context(comm, options.time_limit, observer.on_note);
+  Context context(comm, options.time_limit, observer.on_note, observer.should_stop);
   fail_together(comm, [&] { validate(options); });
   validate(comm, problem);
-  require_memory(comm,
-                 kBytesPerColumn * static_cast<double>(problem.local_cols()) +
-                     kBytesPerRow * static_cast<double>(problem.rows()),
-                 "the solver's workspace");
-  return Driver(context, options, observer).solve(problem);
+  require_memory(
+      comm,
+      vector_bytes(static_cast<double>(problem.rows()), static_cast<double>(problem.local_cols())),
+      "the solver's workspace");
+
+  Runner runner(context, observer, std::move(checkpointing));
+  Result& result = runner.result();
+  set_default_choices(options, result);
+  Answer answer = Driver(context, options, runner).solve(problem);
+  result.status = answer.status;
+  result.solution = std::move(answer.solution);
+  result.quality = answer.quality;
+  add_counters(context, problem, result);
+  return std::move(result);
+}
+
+Result solve(MPI_Comm comm, const Problem& problem, const Options& options,
+             const Observer& observer) {
+  return solve(comm, problem, options, observer, {});
 }
 
 }  // namespace skipm

@@ -140,6 +140,13 @@ StandardForm Standardized::build_form(const Communicator& comm, double tolerance
           .units = std::move(units)};
 }
 
+double Standardized::variable_unit(std::size_t j) const {
+  const Scaling& scaling = matrix_.scaling();
+  const std::size_t cols = problem_.local_cols();
+  return j < cols ? primal_scale_ * scaling.cols[j]
+                  : primal_scale_ / scaling.rows[matrix_.slack_rows()[j - cols]];
+}
+
 Solution Standardized::restore(const Iterate& point) const {
   const ProblemView& p = problem_;
   const Scaling& scaling = matrix_.scaling();
@@ -167,13 +174,13 @@ Solution Standardized::restore(const Iterate& point) const {
 }
 
 Iterate Standardized::standardize(const Communicator& comm, const Solution& guess) const {
-  const Scaling& scaling = matrix_.scaling();
-  const auto unscaled = [](double value, double scale) { return scale != 0 ? value / scale : 0; };
   Iterate point = zero_iterate(form_);
-  for (std::size_t i = 0; i < point.y.size(); ++i)
-    point.y[i] = unscaled(guess.y[i], dual_scale_ * scaling.rows[i]);
-  for (std::size_t j = 0; j < guess.x.size(); ++j)
-    point.x[j] = unscaled(guess.x[j], primal_scale_ * scaling.cols[j]);
+  for (std::size_t i = 0; i < point.y.size(); ++i) {
+    point.y[i] = in_units(guess.y[i], multiplier_unit(i));
+  }
+  for (std::size_t j = 0; j < guess.x.size(); ++j) {
+    point.x[j] = in_units(guess.x[j], variable_unit(j));
+  }
   Vector activity(point.y.size());
   matrix_.multiply(point.x, activity);
   comm.sum_each(activity);

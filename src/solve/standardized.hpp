@@ -8,6 +8,9 @@
 
 namespace skipm {
 
+/// value / unit, or 0 for a row or column that is scaled out of the problem.
+inline double in_units(double value, double unit) { return unit != 0 ? value / unit : 0; }
+
 /// A problem in standard form, and the way back. With a hat on the standard form's symbols,
 ///
 ///     x = primal_scale · C x̂,    y = dual_scale · R ŷ,    z = dual_scale · C⁻¹ Gᵀẑ.
@@ -21,6 +24,12 @@ class Standardized {
 
   [[nodiscard]] const ConstraintMatrix& matrix() const { return matrix_; }
   [[nodiscard]] const StandardForm& form() const { return form_; }
+
+  /// What x̂ⱼ = 1 and ŷᵢ = 1 are in the user's terms. Variable j may be a slack.
+  [[nodiscard]] double variable_unit(std::size_t j) const;
+  [[nodiscard]] double multiplier_unit(std::size_t i) const {
+    return dual_scale_ * matrix_.scaling().rows[i];
+  }
 
   /// The user's point for an iterate. It is moved onto the column bounds and onto the signs that
   /// the multipliers must have, so any error shows in the residuals.

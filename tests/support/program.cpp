@@ -12,11 +12,10 @@ ProgramTest::~ProgramTest() {
   std::filesystem::remove_all(folder_, ignored);
 }
 
-Outcome ProgramTest::run(int ranks, std::string_view arguments) {
+Outcome ProgramTest::run(int ranks, std::string_view arguments, const Launch& launch) {
   const std::string launcher = ranks == 1 ? "" : fmt::format("{} {}", SKIPM_MPIEXEC, ranks);
-  const std::string command =
-      fmt::format("cd '{}' && timeout 300 {} '{}' {} </dev/null >.out 2>.err", folder_, launcher,
-                  SKIPM_PROGRAM, arguments);
+  const std::string command = fmt::format("cd '{}' && {} {} {} {} </dev/null >.out 2>.err", folder_,
+                                          launch.prefix, launcher, launch.program, arguments);
   const int status = std::system(command.c_str());
   return {.code = WIFEXITED(status) ? WEXITSTATUS(status) : -1,
           .out = read(".out"),

@@ -16,6 +16,11 @@ struct Outcome {
   std::string err;
 };
 
+struct Launch {
+  std::string prefix = "timeout 300";  ///< Before the launcher.
+  std::string program = SKIPM_PROGRAM;
+};
+
 /// Runs the program as a user would, in a folder that goes with the test.
 class ProgramTest : public testing::Test {
  protected:
@@ -23,7 +28,7 @@ class ProgramTest : public testing::Test {
   ~ProgramTest() override;
 
   /// `arguments` go through the shell. One rank runs without a launcher.
-  Outcome run(int ranks, std::string_view arguments);
+  Outcome run(int ranks, std::string_view arguments, const Launch& launch = {});
 
   /// Runs a command that must succeed, and returns its report.
   nlohmann::json report_of(int ranks, std::string_view arguments);

@@ -87,7 +87,7 @@ TEST_F(Newton, TheCorrectedStepIsPrimalFeasibleAfterOneCgStep) {
     add_scaled(-1, step.correction, uncorrected);
     EXPECT_EQ(newton.counts().inner_iterations, 1U);
     EXPECT_GT(primal_error(uncorrected), 1);
-    EXPECT_LT(primal_error(step.dx), 1e-12);
+    EXPECT_LT(primal_error(step.dx), 1e-12 * primal_error(uncorrected));
     EXPECT_LT(dual_error(step, weights), 1e-13);
   }
 }

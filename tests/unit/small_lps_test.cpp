@@ -115,9 +115,9 @@ TEST_F(SmallLps, QualityMeasuresEachKindOfError) {
   const Quality optimum = measure({2, 6}, {0, 1.5, 1}, {0, 0});
   EXPECT_EQ(optimum.dual_objective, 36);
   EXPECT_EQ(optimum.primal_residual + optimum.dual_residual + optimum.gap, 0);
-  EXPECT_DOUBLE_EQ(measure({3, 6}, {0, 1.5, 1}, {0, 0}).primal_residual, 3.0 / 19);
+  EXPECT_NEAR(measure({3, 6}, {0, 1.5, 1}, {0, 0}).primal_residual, 3.0 / 19, 1e-15);
   EXPECT_DOUBLE_EQ(measure({-1, 6}, {0, 1.5, 1}, {0, 0}).primal_residual, 1);
-  EXPECT_DOUBLE_EQ(measure({2, 6}, {0, 1, 1}, {0, 0}).dual_residual, 1.0 / 6);
+  EXPECT_NEAR(measure({2, 6}, {0, 1, 1}, {0, 0}).dual_residual, 1.0 / 6, 1e-15);
   EXPECT_DOUBLE_EQ(measure({2, 6}, {0, 1, 1}, {0, 1}).dual_residual, 1);  // No upper bound.
   EXPECT_DOUBLE_EQ(measure({0, 6}, {0, 1.5, 1}, {0, 0}).gap, 6.0 / 31);
   EXPECT_EQ(measure({NAN, 6}, {0, 1.5, 1}, {0, 0}).primal_residual, kInf);

@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# One solve. Arguments go to `skipm solve`:
+#
+#     sbatch --ntasks=64 examples/solve.sbatch model.h5 --solution x.h5
+#
+# SKIPM names the program, and SKIPM_LAUNCHER may be "mpirun".
+#SBATCH --job-name=skipm
+#SBATCH --ntasks=2
+#SBATCH --time=01:00:00
+#SBATCH --output=skipm-%j.out
+set -euo pipefail
+
+read -ra launcher <<<"${SKIPM_LAUNCHER:-srun --mpi=pmix}"
+exec "${launcher[@]}" "${SKIPM:-build/skipm}" solve --report "skipm-$SLURM_JOB_ID.json" "$@"

@@ -1,0 +1,50 @@
+#include "cli/dry_run.hpp"
+
+#include "cli/log.hpp"
+#include "parallel/memory.hpp"
+#include "solve/forecast.hpp"
+#include "solve/names.hpp"
+#include "solve/validation.hpp"
+
+namespace skipm::cli {
+namespace {
+
+/// A sparse matrix of up to this many entries is loaded, so that its factor can be analysed.
+constexpr double kMostEntriesToLoad = 3e7;
+
+void print(const Log& log, const Forecast& forecast, std::size_t ranks) {
+  log.item("Method", "{}{}, preconditioner {}, inner solver {}", name_of(forecast.method),
+           forecast.sifting ? " with sifting" : "", name_of(forecast.precond),
+           name_of(forecast.krylov));
+  log.item("Memory", "about {} per rank on {} rank{}", format_bytes(forecast.total()), ranks,
+           ranks == 1 ? "" : "s");
+  log.item("", "model {}, vectors {}, copies {}, factor {}, program {}",
+           format_bytes(forecast.model), format_bytes(forecast.vectors),
+           format_bytes(forecast.copies), format_bytes(forecast.factor),
+           format_bytes(forecast.process));
+}
+
+}  // namespace
+
+void dry_run(const Communicator& comm, const SolveSettings& settings,
+             const std::optional<Census>& sizes, const std::function<Model()>& load) {
+  const Log log(comm, false);
+  const std::size_t ranks = settings.planned_ranks.value_or(comm.size());
+  Context context(comm, kInfinity, [&](std::string_view text) { log.note(text); });
+  const auto log_sizes = [&](const Census& c) {
+    log.item("Matrix", "{:.0f} x {:.0f}, {}, {:.0f} entries", c.rows, c.cols,
+             c.dense ? "dense" : "sparse", c.entries);
+  };
+  if (sizes && (sizes->dense || sizes->entries > kMostEntriesToLoad)) {
+    log_sizes(*sizes);
+    log.note("judging from the sizes alone: presolve or a sparse factor may do better");
+    print(log, forecast(context, *sizes, settings.options, ranks), ranks);
+    return;
+  }
+  const Model model = load();
+  validate(comm, model.problem);
+  log_sizes(Census(comm, model.problem.matrix));
+  print(log, forecast(context, model.problem, settings.options, ranks), ranks);
+}
+
+}  // namespace skipm::cli

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "cli/arguments.hpp"
+#include "io/model.hpp"
+#include "matrix/census.hpp"
+
+namespace skipm::cli {
+
+/// Prints what a solve would choose and how much memory it would need. `sizes` are given if they
+/// can be had without loading the model, which may be too large for the machine that sizes the job.
+/// Collective.
+void dry_run(const Communicator& comm, const SolveSettings& settings,
+             const std::optional<Census>& sizes, const std::function<Model()>& load);
+
+}  // namespace skipm::cli

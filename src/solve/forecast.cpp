@@ -1,0 +1,59 @@
+#include "solve/forecast.hpp"
+
+#include "newton/choice.hpp"
+#include "presolve/presolved.hpp"
+#include "solve/driver.hpp"
+#include "solve/standardized.hpp"
+
+namespace skipm {
+namespace {
+
+constexpr double kProcessBytes = 70e6;  // With the buffers of MPI, BLAS and HDF5.
+constexpr double kBytesPerColumn = 300;
+constexpr double kBytesPerRow = 300;
+constexpr double kBytesPerSparseEntry = 12;
+
+/// A sparse factor copies the matrix with its scaling, and indexes it by rows.
+constexpr double kIndexedCopies = 1 + 16 / kBytesPerSparseEntry;
+
+Forecast forecast_for(const Census& census, const Choice& choice, const Options& options,
+                      std::size_t ranks) {
+  const auto p = static_cast<double>(ranks);
+  const double matrix =
+      (census.dense ? 8 * census.entries : kBytesPerSparseEntry * census.entries + 8 * census.cols);
+  const double slice = (matrix + 24 * census.cols) / p;
+  const double copies = (options.presolve ? 1 : 0) + (choice.sparse ? kIndexedCopies : 0);
+  return {.method = options.method == Method::automatic ? Method::mehrotra : options.method,
+          .precond = choice.precond,
+          .krylov = choice.krylov,
+          .sifting = allows_sifting(options) && sifting_pays(census),
+          .process = kProcessBytes,
+          .model = slice,
+          .vectors = vector_bytes(census.rows, census.cols / p),
+          .copies = census.dense && !choice.sparse ? 0 : copies * slice,
+          .factor = factor_bytes(choice, options, ranks)};
+}
+
+}  // namespace
+
+double vector_bytes(double rows, double local_cols) {
+  return kBytesPerColumn * local_cols + kBytesPerRow * rows;
+}
+
+Forecast forecast(Context& context, const Census& census, const Options& options,
+                  std::size_t ranks) {
+  return forecast_for(census, choose(context, census, nullptr, options), options, ranks);
+}
+
+Forecast forecast(Context& context, const Problem& problem, const Options& options,
+                  std::size_t ranks) {
+  const Communicator& comm = context.comm();
+  const Presolved presolved =
+      options.presolve ? Presolved::of(context, problem) : Presolved(comm, problem);
+  const Standardized standardized(comm, presolved.reduced(), options.tolerance);
+  const Choice choice =
+      choose(context, Census(comm, presolved.reduced().matrix), &standardized.matrix(), options);
+  return forecast_for(Census(comm, problem.matrix), choice, options, ranks);
+}
+
+}  // namespace skipm

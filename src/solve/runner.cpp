@@ -1,0 +1,96 @@
+#include "solve/runner.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "ipm/outer_loop.hpp"
+#include "solve/iterate_snapshot.hpp"
+
+namespace skipm {
+
+Runner::Runner(Context& context, const Observer& observer, Checkpointing checkpointing)
+    : context_(context), observer_(observer), checkpointing_(std::move(checkpointing)) {
+  if (!resumed()) return;
+  result_.iterations = resumed()->iterations;
+  result_.inner_iterations = resumed()->inner_iterations;
+}
+
+void Runner::set_goal(Goal goal, Snapshot findings) {
+  goal_ = goal;
+  findings_ = std::move(findings);
+}
+
+Status Runner::run(const Run& run) {
+  const NewtonSolver& solver = *run.newton.solver;
+  NewtonCounts counted = solver.counts();
+  const auto count = [&] {
+    const NewtonCounts before = std::exchange(counted, solver.counts());
+    result_.inner_iterations += counted.inner_iterations - before.inner_iterations;
+    result_.recoveries += counted.recoveries - before.recoveries;
+  };
+  result_.method = run.name;
+  result_.precond = run.newton.precond;
+  result_.krylov = run.newton.krylov;
+
+  std::optional<Iterate> point = take_up(run);
+  const Status status =
+      run_outer_loop(context_, run.standardized.form(), run.method, solver, run.termination,
+                     result_.iterations, point, [&](const Iteration& iteration) {
+                       count();
+                       record(iteration);
+                       if (checkpoint_is_due()) save(run, point);
+                     });
+  count();
+  if (checkpointing_.save) save(run, point);
+  return status;
+}
+
+std::optional<Iterate> Runner::take_up(const Run& run) {
+  if (!resumed()) return std::nullopt;
+  const auto timer = context_.time(Phase::checkpoint);
+  const Checkpoint checkpoint = *std::exchange(checkpointing_.resume, std::nullopt);
+  context_.note(fmt::format("resuming after iteration {}", checkpoint.iterations));
+  if (!holds_iterate(checkpoint.vectors)) return std::nullopt;
+
+  const auto load = [&](const std::string& name, double& value) {
+    if (checkpoint.memory.contains(name)) value = checkpoint.memory.at(name);
+  };
+  run.method.visit_memory(load);
+  run.termination.visit_memory(load);
+  return iterate_of(context_.comm(), run.standardized, run.restriction.narrow(checkpoint.vectors));
+}
+
+/// A starting point has the number of the iteration before it, and is no part of the history.
+void Runner::record(const Iteration& iteration) {
+  if (iteration.number > result_.iterations) result_.history.push_back(iteration);
+  result_.iterations = iteration.number;
+  if (observer_.on_iteration) observer_.on_iteration(iteration);
+}
+
+bool Runner::checkpoint_is_due() const {
+  return checkpointing_.save &&
+         context_.comm().any(context_.seconds() - saved_at_ >= checkpointing_.interval);
+}
+
+void Runner::save(const Run& run, const std::optional<Iterate>& point) {
+  const auto timer = context_.time(Phase::checkpoint);
+  Checkpoint checkpoint{
+      .stage = {.goal = goal_, .reduction = run.reduction, .method = run.name},
+      .iterations = result_.iterations,
+      .inner_iterations = result_.inner_iterations,
+      .vectors = run.restriction.expand(
+          point ? snapshot_of(context_.comm(), run.standardized, *point) : Snapshot{}),
+      .memory = {}};
+  checkpoint.vectors.columns.insert(findings_.columns.begin(), findings_.columns.end());
+  checkpoint.vectors.rows.insert(findings_.rows.begin(), findings_.rows.end());
+  const auto store = [&](const std::string& name, double& value) {
+    checkpoint.memory[name] = value;
+  };
+  run.method.visit_memory(store);
+  run.termination.visit_memory(store);
+  checkpointing_.save(checkpoint);
+  saved_at_ = context_.seconds();
+}
+
+}  // namespace skipm

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <optional>
+
+#include "ipm/outer_method.hpp"
+#include "ipm/termination.hpp"
+#include "newton/choice.hpp"
+#include "parallel/context.hpp"
+#include "skipm/solve.hpp"
+#include "solve/checkpoint.hpp"
+#include "solve/standardized.hpp"
+
+namespace skipm {
+
+/// One run of an outer method.
+struct Run {
+  Reduction reduction;
+  Method name;
+  const Restriction& restriction;
+  const Standardized& standardized;
+  const ChosenSolver& newton;
+  OuterMethod& method;
+  Termination& termination;
+};
+
+/// Carries out the runs of one solve. It numbers their iterations together, reports them, saves
+/// checkpoints, and takes one up again.
+class Runner {
+ public:
+  Runner(Context& context, const Observer& observer, Checkpointing checkpointing);
+
+  /// Where the next run will go on from, if that is a checkpoint.
+  [[nodiscard]] const std::optional<Checkpoint>& resumed() const { return checkpointing_.resume; }
+
+  /// For the checkpoints from here on: the goal, and what a resume needs from the earlier goals.
+  void set_goal(Goal goal, Snapshot findings);
+
+  /// Collective.
+  Status run(const Run& run);
+
+  /// With the counts and choices of all runs so far.
+  Result& result() { return result_; }
+
+ private:
+  std::optional<Iterate> take_up(const Run& run);
+  void record(const Iteration& iteration);
+  [[nodiscard]] bool checkpoint_is_due() const;
+  void save(const Run& run, const std::optional<Iterate>& point);
+
+  Context& context_;
+  const Observer& observer_;
+  Checkpointing checkpointing_;
+  double saved_at_ = 0;
+  Goal goal_ = Goal::optimum;
+  Snapshot findings_;
+  Result result_;
+};
+
+}  // namespace skipm

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "skipm/solve.hpp"
+#include "solve/checkpoint.hpp"
+
+namespace skipm {
+
+/// solve(), with checkpoints. One to resume from must belong to this problem.
+Result solve(MPI_Comm comm, const Problem& problem, const Options& options,
+             const Observer& observer, Checkpointing checkpointing);
+
+}  // namespace skipm

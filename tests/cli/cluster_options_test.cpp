@@ -1,0 +1,68 @@
+#include <fmt/core.h>
+
+#include "support/program.hpp"
+
+namespace skipm::test {
+namespace {
+
+using testing::HasSubstr;
+
+using ClusterOptions = ProgramTest;
+
+TEST_F(ClusterOptions, AStoppedRunResumesInPlaceOnOtherRanks) {
+  const std::string solve = "solve --generate svm --rows 30 --cols 2001 --checkpoint state.h5";
+  const auto whole = report_of(2, solve);
+  EXPECT_EQ(run(2, solve + " --max-iterations 4").code, 3);
+  const auto rest = report_of(3, solve + " --resume state.h5 --checkpoint-interval 0");
+  EXPECT_THAT(read(".out"), HasSubstr("saved iteration 6 in state.h5"));
+  EXPECT_NEAR(rest.at("objective"), whole.at("objective"), 1e-7);
+  EXPECT_EQ(rest.at("iterations"), whole.at("iterations"));
+  EXPECT_EQ(rest.at("history").at(0).at("iteration"), 5);
+
+  expect_refusal(2, solve + " --resume state.h5 --seed 1", "belongs to another model");
+  expect_refusal(1, solve + " --resume state.h5 --method homogeneous", "of the method mehrotra");
+  expect_refusal(2, solve + " --resume missing.h5", "missing.h5: cannot open");
+}
+
+TEST_F(ClusterOptions, CheckpointPathsAreCheckedBeforeTheSolve) {
+  write("model.mps", example("workshop.mps"));
+  expect_refusal(2, "solve model.mps --checkpoint nowhere/state.h5", "state.h5: cannot write");
+  expect_refusal(1, "solve model.mps --checkpoint model.mps", "would overwrite");
+  expect_refusal(1, "solve model.mps --resume model.mps", "not an HDF5 file");
+  expect_refusal(1, "solve model.mps --checkpoint-interval 5", "requires --checkpoint");
+}
+
+TEST_F(ClusterOptions, AProblemMadeInMemoryIsTheOneThatGenerateWrites) {
+  const std::string recipe = "sparse --rows 20 --cols 400 --nnz 3 --seed 5";
+  run(1, "generate " + recipe + " --output model.mps");
+  run(2, "solve model.mps --max-iterations 2 --checkpoint state.h5");
+  EXPECT_EQ(report_of(3, "solve --resume state.h5 --generate " + recipe).at("status"), "optimal");
+  expect_refusal(1, "solve model.mps --generate " + recipe, "excludes");
+  expect_refusal(1, "solve --generate dense --rows 5", "requires --cols");
+}
+
+TEST_F(ClusterOptions, ADryRunForetellsTheChoiceAndTheMemory) {
+  for (const char* problem :
+       {"dense --rows 400 --cols 60000", "sparse --rows 3000 --cols 400000 --precond exact"}) {
+    const std::string solve = fmt::format("solve --generate {} --max-iterations 2", problem);
+    const std::string forecast = run(1, solve + " --dry-run --ranks 2").out;
+    run(2, solve + " --report report.json");
+    const auto report = nlohmann::json::parse(read("report.json"));
+    EXPECT_THAT(forecast, HasSubstr("preconditioner " + report.at("precond").get<std::string>()));
+    const double bytes = 1e6 * std::stod(forecast.substr(forecast.find("about ") + 6));
+    EXPECT_THAT(bytes / report.at("peak_memory_bytes").get<double>(),
+                testing::AllOf(testing::Ge(0.95), testing::Le(1.5)))
+        << forecast;
+  }
+}
+
+TEST_F(ClusterOptions, ADryRunSizesAJobThatThisMachineCouldNotHold) {
+  const Outcome outcome =
+      run(1, "solve --generate dense --rows 5000 --cols 1000000000 --dry-run --ranks 4096");
+  EXPECT_EQ(outcome.code, 0);
+  EXPECT_THAT(outcome.out, HasSubstr("preconditioner hybrid"));
+  EXPECT_THAT(outcome.out, HasSubstr("model 9.77 GB"));
+}
+
+}  // namespace
+}  // namespace skipm::test
