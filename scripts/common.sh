@@ -61,9 +61,9 @@ configure() {
   cmake -S . -B "$folder" "${generator[@]}" -DCMAKE_BUILD_TYPE=Release --log-level=WARNING "$@"
 }
 
-# build [TARGET...]
+# build TARGET...
 build() {
-  cmake --build "$build_dir" --parallel "$jobs" --target "${@:-all}"
+  cmake --build "$build_dir" --parallel "$jobs" --target "$@"
 }
 
 # Open MPI must be told that running as root, and more ranks than cores, are meant.

@@ -23,8 +23,14 @@ on '\.py$' ruff format --check --no-cache
 on '\.py$' ruff check --no-cache
 on '^(scripts|examples)/.*\.py$' mypy --cache-dir "$build_dir/mypy"
 
-# clang-tidy cannot read another compiler's precompiled headers.
-configure "$build_dir/lint" -DSKIPM_TESTS=ON -DSKIPM_BENCHMARKS=ON \
-  -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
-on '\.cpp$' --max-procs="$jobs" --max-args=1 clang-tidy -p "$build_dir/lint" --quiet 2>&1 |
-  { grep -v ' warnings\? generated\.$' || true; }
+# clang-tidy spends its time on library headers, so for the whole project it reads each folder as one
+# file. Names that are private to a file must therefore differ within a folder. It cannot read
+# another compiler's precompiled headers.
+if (($# > 0)); then unity=OFF; else unity=ON; fi
+configure "$build_dir/lint" -DSKIPM_TESTS=ON -DSKIPM_BENCHMARKS=ON -DCMAKE_UNITY_BUILD=$unity \
+  -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
+if [[ $unity == ON ]]; then
+  mapfile -t files < <(sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' "$build_dir/lint/compile_commands.json")
+fi
+on '\.c(pp|xx)$' --max-procs="$jobs" --max-args=1 clang-tidy -p "$build_dir/lint" --quiet \
+  --config-file=.clang-tidy 2>&1 | { grep -v ' warnings\? generated\.$' || true; }

@@ -21,5 +21,5 @@ else
 fi
 configure "$build_dir" -DSKIPM_TESTS=ON -DSKIPM_BENCHMARKS=ON -DSKIPM_DATA_DIR="$data" \
   -DSKIPM_TEST_PYTHON="$python" -DSKIPM_WERROR="${SKIPM_WERROR:-OFF}"
-build
+build all
 ctest --test-dir "$build_dir" --output-on-failure "$@"

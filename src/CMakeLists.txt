@@ -1,6 +1,11 @@
 function(skipm_sources variable)
   list(TRANSFORM ARGN APPEND "/*.cpp")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME folder)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
   set(${variable} ${sources} PARENT_SCOPE)
 endfunction()
 
@@ -29,8 +34,12 @@ target_link_libraries(skipm_program PRIVATE skipm_cli)
 set_target_properties(skipm_program PROPERTIES OUTPUT_NAME skipm RUNTIME_OUTPUT_DIRECTORY
                                                                  ${PROJECT_BINARY_DIR})
 
+# Highway includes this file from itself.
+set_source_files_properties(matrix/dense_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 # Most of the time to compile a file goes into these headers.
 foreach(target IN ITEMS skipm skipm_tools skipm_cli)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   target_precompile_headers(
     ${target} PRIVATE <algorithm> <chrono> <cmath> <functional> <map> <memory> <optional> <span>
     <string> <variant> <vector> <fmt/format.h>)

@@ -13,6 +13,12 @@ enum class Method {
   automatic,    ///< mehrotra, and then homogeneous if that stalls or diverges.
   mehrotra,     ///< The predictor-corrector method.
   homogeneous,  ///< The self-dual model: slower, but it converges also when there is no optimum.
+
+  // The provable methods of the papers, for study. They take several times as many iterations.
+  long_step,            ///< From an infeasible start, in a wide neighbourhood.
+  long_step_feasible,   ///< The same, from a strictly feasible start.
+  predictor_corrector,  ///< From such a start, in the neighbourhoods N₂(0.25) and N₂(0.5).
+  regularized,          ///< With proximal terms, and inexact without a correction.
 };
 
 /// What stands in for the normal matrix A D² Aᵀ.
@@ -26,13 +32,16 @@ enum class Precond {
 };
 
 /// The inner, iterative solver of the normal equations.
-enum class Krylov { automatic, cg, chebyshev };
+enum class Krylov { automatic, cg, chebyshev, minres, richardson, steepest_descent };
 
 /// The distribution that the sketch is drawn from.
-enum class Sketch { hashing };
+enum class Sketch { hashing, gaussian, srht };
 
 /// How the preconditioner is factored. `automatic` starts with Cholesky and may move to QR.
-enum class Factor { automatic, cholesky, qr };
+enum class Factor { automatic, cholesky, qr, svd };
+
+/// A reformulation that is used where it pays, always, or never.
+enum class Switch { automatic, on, off };
 
 /// Every rank must pass the same options.
 struct Options {
@@ -49,6 +58,26 @@ struct Options {
 
   /// Without it the problem is iterated on as it is: nothing is removed, and no columns are sifted.
   bool presolve = true;
+  /// Solving a tall problem through its dual. `automatic` needs presolve.
+  Switch dualize = Switch::automatic;
+  /// Leaving out equations that depend on the others. It is part of presolve. `automatic` looks
+  /// only at a dense matrix, and only for a rank below a quarter of its equations.
+  Switch low_rank = Switch::automatic;
+
+  /// The papers' parameters. Each method has its own defaults.
+  std::optional<double>
+      gamma;  ///< The size of the neighbourhood, as the method's paper defines it.
+  std::optional<double> sigma;  ///< The centring parameter.
+  std::optional<double> rho;    ///< The primal proximal term, on the scaled problem.
+  std::optional<double> delta;  ///< The dual one.
+  /// In place of the method's own rule, the inner solver stops at this relative residual of the
+  /// preconditioned system, or after this many steps.
+  std::optional<double> inner_tolerance;
+  std::optional<std::size_t> inner_steps;
+  /// Whether the correction vector moves the inner solver's error out of the primal equation.
+  bool correction = true;
+  /// Measures Iteration::spectra, at the cost of an exact dense factor in every iteration.
+  bool diagnostics = false;
 
   /// A point is optimal when all three of its `Quality` measures are at most this.
   double tolerance = 1e-8;

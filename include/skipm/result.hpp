@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -50,6 +51,19 @@ struct Quality {
   double gap = 0;
 };
 
+struct Spectrum {
+  double smallest = 0;
+  double largest = 0;
+
+  [[nodiscard]] double condition() const { return largest / smallest; }
+};
+
+/// The extreme eigenvalues of the normal matrix of the scaled problem.
+struct Spectra {
+  Spectrum normal;
+  Spectrum preconditioned;
+};
+
 /// The state after one outer iteration. A starting point has the number of the steps before it.
 struct Iteration {
   std::size_t number = 0;
@@ -58,7 +72,9 @@ struct Iteration {
   double primal_step = 0;
   double dual_step = 0;
   std::size_t inner_iterations = 0;
-  double seconds = 0;  ///< Since solve() was called.
+  std::size_t recoveries = 0;
+  double seconds = 0;                ///< Since solve() was called.
+  std::optional<Spectra> spectra{};  ///< Of the step that led here, with Options::diagnostics.
 };
 
 struct Result {

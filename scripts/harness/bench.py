@@ -1,5 +1,9 @@
-"""What the benchmark's suites work with."""
+"""What suites of measurements work with, and the command line that runs them."""
 
+import argparse
+import os
+import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,7 +22,7 @@ class Bench:
     ranks: int
     data: Path
     patience: float
-    plot: Path
+    figures: Path
 
     def generate(self, family: str, rows: int, cols: int, *options: object) -> Path:
         """Each model replaces the one before, since they are large."""
@@ -38,3 +42,35 @@ class Bench:
         if report["status"] != "optimal" or not report["accepted"]:
             raise runs.RunError(f"{model} {options}: {report['status']}, or refused by the check")
         return report
+
+
+def main(description: str, suites: dict[str, Callable[[Bench], None]], need_data: set[str]) -> None:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(suites)}")
+    parser.add_argument("--ranks", type=int, default=2, help="and threads of other solvers")
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=os.environ.get("SKIPM_DATA_DIR"),
+        help="the folder of the public test sets",
+    )
+    parser.add_argument(
+        "--patience",
+        type=float,
+        default=35,
+        help="on dense problems, HiGHS is stopped at this multiple of skipm's time",
+    )
+    parser.add_argument("--figures", type=Path, default=runs.BUILD, help="the folder for plots")
+    settings = parser.parse_args()
+    if unknown := set(settings.suites) - set(suites):
+        parser.error(f"unknown suite: {min(unknown)}")
+    settings.figures.mkdir(parents=True, exist_ok=True)
+
+    for name in settings.suites or suites:
+        print(f"\n## {name}", flush=True)
+        if name in need_data and settings.data is None:
+            print("\nSkipped: it needs --data.")
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            shared = (settings.ranks, settings.data, settings.patience, settings.figures)
+            suites[name](Bench(Path(folder), *shared))

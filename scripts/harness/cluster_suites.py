@@ -102,7 +102,9 @@ def network(bench: Bench) -> None:
             for krylov in ("cg", "chebyshev"):
                 options = ("--precond", "hybrid", "--krylov", krylov)
                 report = solve_generated(bench, launcher, 300, 20_000, *options)
-                model = undelayed.setdefault(krylov, seconds(report)) + report["collectives"] * delay
+                model = (
+                    undelayed.setdefault(krylov, seconds(report)) + report["collectives"] * delay
+                )
                 counts = [report[key] for key in ("iterations", "inner_iterations", "collectives")]
                 times = [f"{seconds(report):.2f}", f"{model:.2f}"]
                 runs.print_row([f"{1000 * delay:.0f}", krylov, *counts, *times])
@@ -113,5 +115,9 @@ def huge(bench: Bench) -> None:
     runs.print_header("dense 400 x 5,400,000", "iterations", "largest error", "seconds", "peak, GB")
     report = solve_generated(bench, [], 400, 5_400_000)
     error = max(report[key] for key in ("primal_residual", "dual_residual", "gap"))
-    measures = [f"{error:.0e}", f"{seconds(report):.0f}", f"{report['peak_memory_bytes'] / 1e9:.1f}"]
+    measures = [
+        f"{error:.0e}",
+        f"{seconds(report):.0f}",
+        f"{report['peak_memory_bytes'] / 1e9:.1f}",
+    ]
     runs.print_row([report["status"], report["iterations"], *measures])

@@ -2,6 +2,9 @@
 
 import subprocess
 
+import h5py
+import numpy as np
+
 from harness import runs
 from harness.bench import DENSE_FAMILIES, Bench, seconds
 
@@ -76,3 +79,28 @@ def growth(bench: Bench) -> None:
     runs.print_row(
         ["ratio", *(f"{large / small:.1f}" for small, large in zip(*measures, strict=True))]
     )
+
+
+def reformulations(bench: Bench) -> None:
+    """A tall problem beside its wide dual, and a problem of low rank with and without that path."""
+    runs.print_header("problem", "seconds", "compared with", "seconds", "ratio")
+
+    def compare(names: tuple[str, str], first: runs.Report, second: runs.Report) -> None:
+        if runs.relative_error(first["objective"], second["objective"]) > 1e-6:
+            raise runs.RunError(f"{names}: the objectives differ")
+        one, two = seconds(first), seconds(second)
+        runs.print_row([names[0], f"{one:.2f}", names[1], f"{two:.2f}", f"{one / two:.3g}"])
+
+    wide, other = bench.generate("dense", 200, 200_000), bench.folder / "other.h5"
+    with h5py.File(wide) as source, h5py.File(other, "w") as tall:
+        tall["A"], tall["c"], tall["row_upper"] = source["A"][:].T, source["b"][:], source["c"][:]
+        tall["row_lower"], tall["col_lower"] = np.full(200_000, -np.inf), np.full(200, -np.inf)
+        tall.attrs["maximize"] = True
+    compare(("tall 200,000 x 200", "its wide dual"), bench.solve(other), bench.solve(wide))
+
+    mixing = np.random.default_rng(0).standard_normal((2000, 50))
+    with h5py.File(bench.generate("dense", 50, 20_000)) as source, h5py.File(other, "w") as mixed:
+        mixed["A"], mixed["b"] = mixing @ source["A"][:], mixing @ source["b"][:]
+        mixed["c"] = source["c"][:]
+    names = ("2,000 x 20,000 of rank 50, `--low-rank off`", "the default")
+    compare(names, bench.solve(other, "--low-rank", "off"), bench.solve(other))

@@ -72,11 +72,11 @@ def netlib(bench: Bench) -> None:
             pairs[entry.name] = (ours, theirs.seconds)
 
     runs.print_header("model", "skipm, s", "IPX, s", "skipm / IPX")
-    means = [
+    mean_ours, mean_ipx = (
         runs.geometric_mean(times, SHIFT_SECONDS) for times in zip(*pairs.values(), strict=True)
-    ]
+    )
     losses = sorted(pairs, key=lambda name: pairs[name][1] - pairs[name][0])[:4]
-    rows = [(f"shifted geometric mean of {len(pairs)}", *means)]
+    rows = [(f"shifted geometric mean of {len(pairs)}", mean_ours, mean_ipx)]
     for name, ours, ipx in rows + [(name, *pairs[name]) for name in losses]:
         runs.print_row([name, f"{ours:.3g}", f"{ipx:.3g}", f"{ours / ipx:.2f}"])
     print(f"\nIPX gave no right answer on: {', '.join(left_out) or 'none'}")

@@ -9,7 +9,6 @@ CHOICES = ("hybrid", "mixed", "exact")
 ROWS = (50, 200, 600)
 WIDTHS = (5, 25, 100)  # n / m
 COLUMNS = ("4", "40", "dense")  # Nonzeros in a column.
-REPEAT_UNDER_SECONDS = 0.15
 
 
 @dataclass
@@ -27,13 +26,12 @@ class Cell:
 
 
 def measure(bench: Bench, rows: int, width: int, nonzeros: str) -> Cell:
-    """Short runs are noisy, so they count with the best of three."""
+    """Timings are noisy, so the two that decide `auto / best` count with the best of three."""
     family = ["dense"] if nonzeros == "dense" else ["sparse", "--nnz", nonzeros]
     model = bench.generate(family[0], rows, rows * width, *family[1:])
     reports = {name: bench.solve(model, "--precond", name) for name in (*CHOICES, "auto")}
     times = {name: seconds(report) for name, report in reports.items()}
-    best = min(times.values())
-    for name in [name for name in times if times[name] < min(2 * best, REPEAT_UNDER_SECONDS)] * 2:
+    for name in [min(CHOICES, key=times.__getitem__), "auto"] * 2:
         again = runs.solve(model, bench.ranks, "--precond", name, check=False)
         times[name] = min(times[name], seconds(again))
     return Cell(times, reports["auto"]["precond"])
@@ -59,7 +57,7 @@ def draw(bench: Bench, cells: dict[tuple[str, int, int], Cell]) -> None:
     handles = [patches.Patch(color=c, label=name) for c, name in zip(palette, CHOICES, strict=True)]
     plot.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
     plot.suptitle("The fastest preconditioner, its time, and the time of auto over that")
-    runs.save_plot(plot, bench.plot)
+    runs.save_plot(plot, bench.figures / "regions.png")
 
 
 def regions(bench: Bench) -> None:
@@ -70,4 +68,3 @@ def regions(bench: Bench) -> None:
         times = [f"{time:.3g}" for time in cell.times.values()]
         runs.print_row([*key, *times, cell.auto_choice, f"{cell.auto_ratio:.2f}"])
     draw(bench, cells)
-    print(f"\nThe plot is in {bench.plot}.")

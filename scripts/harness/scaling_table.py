@@ -54,7 +54,9 @@ def print_table(points: list[Point]) -> None:
     runs.print_header("ranks", "columns", "status", "iterations", "seconds", "efficiency")
     for point in points:
         first = point.repeats[0]
-        efficiency = "oversubscribed" if point.oversubscribed else f"{point.efficiency(points[0]):.0%}"
+        efficiency = (
+            "oversubscribed" if point.oversubscribed else f"{point.efficiency(points[0]):.0%}"
+        )
         facts = [first[key] for key in ("ranks", "cols", "status", "iterations")]
         runs.print_row([*facts, f"{point.median('solve'):.3g}", efficiency])
 

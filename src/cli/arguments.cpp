@@ -119,6 +119,24 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
       "--no-presolve", [&options] { options.presolve = false; }, "Solve the model as it is");
   app.add_flag("--relax-integers", settings.relax_integers,
                "Solve the relaxation of a model with integer variables");
+  add_choice(app, "--dualize", options.dualize, "Solve a tall model through its dual");
+  add_choice(app, "--low-rank", options.low_rank, "Leave out dependent equations");
+  add_path(app, "--start", settings.start_path, "Begin from the x and y of a solution file");
+
+  app.option_defaults()->group("The papers' parameters");
+  add_number<double>(app, "--gamma", options.gamma, "Size of the neighbourhood");
+  add_number<double>(app, "--sigma", options.sigma, "Centring");
+  add_number<double>(app, "--rho", options.rho, "Primal proximal term");
+  add_number<double>(app, "--delta", options.delta, "Dual proximal term");
+  add_number<double>(app, "--inner-tol", options.inner_tolerance,
+                     "A fixed relative inner residual");
+  add_number<std::size_t>(app, "--inner-steps", options.inner_steps,
+                          "A fixed number of inner steps");
+  app.add_flag_callback(
+      "--no-correction", [&options] { options.correction = false; },
+      "Leave out the correction vector");
+  app.add_flag("--diagnostics", options.diagnostics,
+               "Report eigenvalues and condition numbers for each iteration");
 }
 
 /// The options for the size of a generated problem. Those that are returned must be given.

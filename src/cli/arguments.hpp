@@ -15,6 +15,7 @@ struct SolveSettings {
   Options options;
   std::string solution_path;
   std::string report_path;
+  std::string start_path;
   std::string checkpoint_path;
   std::string resume_path;
   double checkpoint_interval = 600;

@@ -88,6 +88,10 @@ void Log::iteration(const Iteration& iteration) {
                    iteration.number, quality.objective, quality.dual_objective,
                    quality.primal_residual, quality.dual_residual, iteration.mu,
                    iteration.inner_iterations, iteration.seconds));
+  if (const auto& spectra = iteration.spectra) {
+    note(fmt::format("condition number {:.2e}, preconditioned {:.3g}", spectra->normal.condition(),
+                     spectra->preconditioned.condition()));
+  }
 }
 
 void Log::summary(const Result& result, const RunFacts& facts) const {

@@ -8,9 +8,11 @@
 #include "io/atomic_file.hpp"
 #include "io/line_reader.hpp"
 #include "io/solution_file.hpp"
+#include "io/solution_reader.hpp"
 #include "parallel/blas_threads.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
+#include "parallel/placement.hpp"
 #include "solve/solve.hpp"
 #include "solve/validation.hpp"
 
@@ -64,8 +66,8 @@ SolveRun::SolveRun(const Communicator& comm, const SolveSettings& settings,
   if (settings.threads) set_blas_threads(*settings.threads);
 
   if (settings.planned_ranks == 0) throw InputError("--ranks must be at least 1");
-  if (!settings.resume_path.empty()) {
-    fail_together(comm, [&] { require_readable_file(settings.resume_path); });
+  for (const std::string& path : {settings.resume_path, settings.start_path}) {
+    if (!path.empty()) fail_together(comm, [&] { require_readable_file(path); });
   }
 
   other_outputs.push_back(settings.report_path);
@@ -80,28 +82,31 @@ SolveRun::SolveRun(const Communicator& comm, const SolveSettings& settings,
   require_distinct_files(comm, {settings.resume_path}, other_outputs);
 }
 
-Checkpointing SolveRun::prepare_checkpoints(const Problem& problem) {
-  const std::string& path = settings_.checkpoint_path;
-  if (path.empty() && settings_.resume_path.empty()) return {};
+Continuation SolveRun::prepare_continuation(const Model& model) {
   const Activity activity("read");
-  const CheckpointFiles& files = checkpoint_files_.emplace(comm_, problem);
-  Checkpointing checkpointing{.resume = {}, .save = {}, .interval = settings_.checkpoint_interval};
+  Continuation continuation{.interval = settings_.checkpoint_interval};
+  if (!settings_.start_path.empty()) {
+    continuation.start = read_solution(comm_, model, settings_.start_path).solution;
+  }
+  const std::string& path = settings_.checkpoint_path;
+  if (path.empty() && settings_.resume_path.empty()) return continuation;
+
+  const CheckpointFiles& files = checkpoint_files_.emplace(comm_, model.problem);
   if (!settings_.resume_path.empty()) {
-    const Method method =
-        checkpointing.resume.emplace(files.read(settings_.resume_path)).stage.method;
-    if (settings_.options.method != Method::automatic && settings_.options.method != method) {
+    const Stage stage = continuation.resume.emplace(files.read(settings_.resume_path)).stage;
+    const Method asked = settings_.options.method;
+    if (stage.goal == Goal::optimum && asked != Method::automatic && asked != stage.method) {
       throw InputError(fmt::format("{}: the checkpoint is one of the method {}, not {}",
-                                   settings_.resume_path, name_of(method),
-                                   name_of(settings_.options.method)));
+                                   settings_.resume_path, name_of(stage.method), name_of(asked)));
     }
   }
-  if (path.empty()) return checkpointing;
+  if (path.empty()) return continuation;
   remove_abandoned_temporaries(comm_, path);
-  checkpointing.save = [&](const Checkpoint& checkpoint) {
+  continuation.save = [&](const Checkpoint& checkpoint) {
     files.write(checkpoint, path);
     log_.note(fmt::format("saved iteration {} in {}", checkpoint.iterations, path));
   };
-  return checkpointing;
+  return continuation;
 }
 
 const Result& SolveRun::solve(const Model& model, const std::string& path) {
@@ -115,9 +120,12 @@ const Result& SolveRun::solve(const Model& model, const std::string& path) {
                     "--relax-integers to solve the LP relaxation",
                     path, discrete));
   }
-  Checkpointing checkpointing = prepare_checkpoints(problem);
+  Continuation continuation = prepare_continuation(model);
+  facts_.oversubscribed = is_oversubscribed(comm_);
   facts_.read_seconds = clock_.seconds();
   log_.banner();
+  if (facts_.oversubscribed)
+    log_.item("Ranks", "share processors, so timings say nothing of scaling");
   log_.problem(path, problem, facts_.read_seconds);
   for (const std::string& warning : model.warnings) log_.warning(path + ": " + warning);
 
@@ -127,7 +135,7 @@ const Result& SolveRun::solve(const Model& model, const std::string& path) {
   signals_.emplace();
   result_ = blaming(path, [&] {
     return skipm::solve(comm_.handle(), problem, settings_.options, observer,
-                        std::move(checkpointing));
+                        std::move(continuation));
   });
   writing_.emplace("write");
   facts_.solve_seconds = clock_.seconds() - facts_.read_seconds;

@@ -34,7 +34,7 @@ class SolveRun {
   void add_to_report(const std::string& key, double value) { facts_.extras[key] = value; }
 
  private:
-  Checkpointing prepare_checkpoints(const Problem& problem);
+  Continuation prepare_continuation(const Model& model);
   void measure_resources();
 
   const Communicator& comm_;

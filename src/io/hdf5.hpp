@@ -73,8 +73,4 @@ struct Tile {
 std::vector<Tile> tiles(std::size_t rows, std::size_t first_col, std::size_t end_col,
                         const Shape& chunk);
 
-/// target(j, i) ← source(i, j) for a rows × cols source. Both lie by rows, with the given strides.
-void transpose(const double* source, std::size_t source_stride, std::size_t rows, std::size_t cols,
-               double* target, std::size_t target_stride);
-
 }  // namespace skipm::hdf5

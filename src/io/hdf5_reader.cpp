@@ -9,6 +9,7 @@
 
 #include "io/file_format.hpp"
 #include "io/line_reader.hpp"
+#include "matrix/transpose.hpp"
 #include "skipm/error.hpp"
 
 namespace skipm {
@@ -161,9 +162,9 @@ void Hdf5Reader::read_columns(const std::string& name, std::size_t first_col,
          hdf5::tiles(columns.rows, first_col, first_col + columns.cols, chunk_shape(dataset))) {
       buffer.resize(tile.rows * tile.cols);
       read_block(dataset, {tile.first_row, tile.first_col}, {tile.rows, tile.cols}, buffer.data());
-      hdf5::transpose(buffer.data(), tile.cols, tile.rows, tile.cols,
-                      &columns.values[tile.first_row + (tile.first_col - first_col) * columns.rows],
-                      columns.rows);
+      transpose(buffer.data(), tile.cols, tile.rows, tile.cols,
+                &columns.values[tile.first_row + (tile.first_col - first_col) * columns.rows],
+                columns.rows);
     }
   });
 }

@@ -20,6 +20,12 @@ void add_quality(const Quality& quality, Json& object) {
   object["gap"] = quality.gap;
 }
 
+void add_spectrum(const std::string& prefix, const Spectrum& spectrum, Json& object) {
+  object[prefix + "smallest_eigenvalue"] = spectrum.smallest;
+  object[prefix + "largest_eigenvalue"] = spectrum.largest;
+  object[prefix + "condition"] = spectrum.condition();
+}
+
 Json history_of(const Result& result) {
   Json history = Json::array();
   for (const Iteration& iteration : result.history) {
@@ -30,7 +36,12 @@ Json history_of(const Result& result) {
     entry["primal_step"] = iteration.primal_step;
     entry["dual_step"] = iteration.dual_step;
     entry["inner_iterations"] = iteration.inner_iterations;
+    entry["recoveries"] = iteration.recoveries;
     entry["seconds"] = iteration.seconds;
+    if (iteration.spectra) {
+      add_spectrum("", iteration.spectra->normal, entry);
+      add_spectrum("preconditioned_", iteration.spectra->preconditioned, entry);
+    }
     history.push_back(entry);
   }
   return history;
@@ -53,6 +64,7 @@ void write_report(const Communicator& comm, const Options& options, const Result
   report["rows"] = facts.rows;
   report["cols"] = facts.cols;
   report["ranks"] = comm.size();
+  report["oversubscribed"] = facts.oversubscribed;
   report["method"] = name_of(result.method);
   report["precond"] = name_of(result.precond);
   report["krylov"] = name_of(result.krylov);

@@ -15,6 +15,7 @@ struct RunFacts {
   std::size_t rows = 0;
   std::size_t cols = 0;
   std::size_t peak_memory_bytes = 0;  ///< Of the largest rank.
+  bool oversubscribed = false;        ///< Some processor had to serve more than one rank.
   double read_seconds = 0;
   double solve_seconds = 0;
   double total_seconds = 0;

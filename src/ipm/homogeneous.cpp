@@ -21,11 +21,12 @@ void scale_iterate(double factor, Iterate& point) {
 
 }  // namespace
 
-Homogeneous::Homogeneous(Context& context, const StandardForm& form, NewtonSolver& solver)
+Homogeneous::Homogeneous(Context& context, const StandardForm& form, NewtonSolver& solver,
+                         const Proximal& proximal)
     : context_(context),
       form_(form),
       solver_(solver),
-      system_(form, solver),
+      system_(form, solver, proximal),
       tau_column_(zero_iterate(form)),
       direction_(zero_iterate(form)),
       target_(form.bounds.count()) {}

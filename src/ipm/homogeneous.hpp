@@ -16,7 +16,8 @@ namespace skipm {
 /// grows without bound.
 class Homogeneous final : public OuterMethod {
  public:
-  Homogeneous(Context& context, const StandardForm& form, NewtonSolver& solver);
+  Homogeneous(Context& context, const StandardForm& form, NewtonSolver& solver,
+              const Proximal& proximal);
 
   bool start(Iterate& point) override;
   std::optional<StepLengths> step(std::size_t iteration, const Residuals& residuals,

@@ -24,11 +24,11 @@ constexpr double kLeastGain = 1.01;
 }  // namespace
 
 Mehrotra::Mehrotra(Context& context, const StandardForm& form, NewtonSolver& solver,
-                   std::size_t max_correctors)
+                   const Proximal& proximal, std::size_t max_correctors)
     : context_(context),
       form_(form),
       solver_(solver),
-      system_(form, solver),
+      system_(form, solver, proximal),
       max_correctors_(max_correctors),
       direction_(zero_iterate(form)),
       trial_(max_correctors > 0 ? direction_ : Iterate{}),

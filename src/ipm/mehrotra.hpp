@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <utility>
 
 #include "ipm/newton_system.hpp"
 #include "ipm/outer_method.hpp"
@@ -14,10 +13,7 @@ namespace skipm {
 class Mehrotra final : public OuterMethod {
  public:
   Mehrotra(Context& context, const StandardForm& form, NewtonSolver& solver,
-           std::size_t max_correctors);
-
-  /// Makes start() begin from these x and y.
-  void set_guess(Iterate guess) { guess_ = std::move(guess); }
+           const Proximal& proximal, std::size_t max_correctors);
 
   bool start(Iterate& point) override;
   std::optional<StepLengths> step(std::size_t iteration, const Residuals& residuals,
@@ -38,7 +34,6 @@ class Mehrotra final : public OuterMethod {
   std::size_t max_correctors_;
   Iterate direction_;
   Iterate trial_;
-  std::optional<Iterate> guess_;
   Vector target_;       ///< For s ∘ z.
   double inexactness_;  ///< η
 };

@@ -6,20 +6,13 @@
 namespace skipm {
 namespace {
 
-/// The proximal terms only keep D² finite and the normal matrix definite. Any more slows a variable
-/// or multiplier that has far to go, and the factorisations add what their rounding needs.
-constexpr double kRho = 1e-16;
-constexpr double kDelta = 1e-16;
-
-/// A variable far from its bound has D⁻² = μ / x². A free one gets this share of that as its ρ, so
-/// that it does not swamp the normal matrix. The error ρ dx falls with μ, but a ray's μ does not.
-constexpr double kFreeShare = 1e-2;
+/// The error ρ dx on a free variable falls with μ, but a ray's μ does not.
 constexpr double kFreeShareOnRay = 1e-5;
 
 /// An error of this share of a residual does not slow its fall.
 constexpr double kNegligibleShare = 1e-3;
-constexpr double kRoundingLevel = 1e-13;
 
+/// Until the gap is this small, a later iteration will remove an error that this one leaves.
 constexpr double kLateGap = 1e-6;
 constexpr double kMostLeeway = 1e4;
 
@@ -30,28 +23,29 @@ bool NewtonSystem::factor(const Iterate& point, const Residuals& residuals, std:
   residuals_ = &residuals;
 
   inverse_s_.resize(point.s.size());
-  weights_.assign(point.x.size(), kRho);
+  weights_.assign(point.x.size(), proximal_.rho);
   form_.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {
     inverse_s_[k] = 1 / point.s[k];
     weights_[j] += point.z[k] * inverse_s_[k];
   });
-  const double free_share = residuals.ray_error() < kRayBegins ? kFreeShareOnRay : kFreeShare;
+  const double free_share = residuals.ray_error() < kRayBegins
+                                ? std::min(kFreeShareOnRay, proximal_.free_share)
+                                : proximal_.free_share;
   for (const std::size_t j : form_.bounds.free_variables()) {
     weights_[j] += free_share * residuals.mu / (1 + point.x[j] * point.x[j]);
   }
   for (double& weight : weights_) weight = 1 / weight;
-  return solver_.factor(weights_, kDelta, iteration);
+  return solver_.factor(weights_, proximal_.delta, iteration);
 }
 
-Accuracy NewtonSystem::accuracy_for(const Aim& aim) const {
-  const Residuals& r = *residuals_;
+Accuracy accuracy_at(const StandardForm& form, const Residuals& residuals, double inexactness) {
+  const Residuals& r = residuals;
   const double primal = max_norm(r.primal);
-  // While the gap is large, a later iteration will remove an error that this one leaves.
   const double leeway = std::clamp(r.quality.gap / kLateGap, 1.0, kMostLeeway);
-  return {.correction = aim.inexactness * std::sqrt(r.mu),
+  return {.correction = inexactness * std::sqrt(r.mu),
           .primal = std::max(kNegligibleShare * primal, kRoundingLevel),
           .dual = std::max(kNegligibleShare * r.dual_norm, kRoundingLevel),
-          .harmful = std::max(primal / 2, leeway * form_.units.negligible_primal)};
+          .harmful = std::max(primal / 2, leeway * form.units.negligible_primal)};
 }
 
 bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
@@ -70,7 +64,8 @@ bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
   add_scaled(part, r.primal, primal_rhs_);
 
   step_.dy = direction.y;
-  if (!solver_.solve({.dual = h_, .primal = primal_rhs_}, accuracy_for(aim), step_)) return false;
+  const Accuracy accuracy = aim.accuracy.value_or(accuracy_at(form_, r, aim.inexactness));
+  if (!solver_.solve({.dual = h_, .primal = primal_rhs_}, accuracy, step_)) return false;
 
   // The correction enters ds but not dz, which keeps the third equation exact.
   form_.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
@@ -81,6 +76,15 @@ bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
   direction.x.swap(step_.dx);
   direction.y.swap(step_.dy);
   return true;
+}
+
+double NewtonSystem::complementarity_error(const Communicator& comm) const {
+  double squares = 0;
+  form_.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {
+    const double error = point_->z[k] * step_.correction[j];
+    squares += error * error;
+  });
+  return std::sqrt(comm.sum(squares));
 }
 
 }  // namespace skipm

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include "ipm/residuals.hpp"
 #include "ipm/standard_form.hpp"
@@ -8,11 +9,33 @@
 
 namespace skipm {
 
+/// An error of this size in an equation of the scaled problem is as good as none.
+inline constexpr double kRoundingLevel = 1e-13;
+
+struct Proximal {
+  /// By default these only keep D² finite and the normal matrix definite. Any more slows a variable
+  /// or multiplier that has far to go, and the factorisations add what their rounding needs.
+  double rho = 1e-16;
+  double delta = 1e-16;
+  /// A variable far from its bound has D⁻² = μ / x². A free one gets this share of that on top of
+  /// ρ, so that it does not swamp the normal matrix.
+  double free_share = 1e-2;
+
+  /// With the user's values, where there are any.
+  [[nodiscard]] Proximal with(const Options& options) const {
+    return {options.rho.value_or(rho), options.delta.value_or(delta), free_share};
+  }
+};
+
+/// The stopping rule ‖R⁻ᵀe‖ ≤ η √μ, with the errors that are negligible or harmful at this iterate.
+Accuracy accuracy_at(const StandardForm& form, const Residuals& residuals, double inexactness);
+
 /// What a direction aims at.
 struct Aim {
-  ConstSpan products;      ///< The target for s ∘ z.
-  double reduction = 1;    ///< The fraction of each residual that a full step removes.
-  double inexactness = 0;  ///< η in the stopping rule ‖R⁻ᵀe‖ ≤ η √μ.
+  ConstSpan products;                  ///< The target for s ∘ z.
+  double reduction = 1;                ///< The fraction of each residual that a full step removes.
+  double inexactness = 0;              ///< η for accuracy_at(),
+  std::optional<Accuracy> accuracy{};  ///< unless this is given.
 };
 
 /// Newton's equations at an iterate, with proximal terms ρ and δ centred on that iterate:
@@ -27,7 +50,8 @@ struct Aim {
 /// and dz leaves the system of NewtonSolver, with D⁻² = Gᵀ S⁻¹ Z G + ρ.
 class NewtonSystem {
  public:
-  NewtonSystem(const StandardForm& form, NewtonSolver& solver) : form_(form), solver_(solver) {}
+  NewtonSystem(const StandardForm& form, NewtonSolver& solver, const Proximal& proximal)
+      : form_(form), solver_(solver), proximal_(proximal) {}
 
   /// The point and its residuals must stay unchanged until the last solve(). Collective.
   [[nodiscard]] bool factor(const Iterate& point, const Residuals& residuals,
@@ -37,11 +61,13 @@ class NewtonSystem {
   /// equation. Collective.
   [[nodiscard]] bool solve(const Aim& aim, Iterate& direction);
 
- private:
-  [[nodiscard]] Accuracy accuracy_for(const Aim& aim) const;
+  /// The 2-norm of that error in the last solve. Collective.
+  [[nodiscard]] double complementarity_error(const Communicator& comm) const;
 
+ private:
   const StandardForm& form_;
   NewtonSolver& solver_;
+  Proximal proximal_;
 
   const Iterate* point_ = nullptr;
   const Residuals* residuals_ = nullptr;

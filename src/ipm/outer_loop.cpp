@@ -5,11 +5,11 @@
 namespace skipm {
 
 Status run_outer_loop(Context& context, const StandardForm& form, OuterMethod& method,
-                      const NewtonSolver& solver, Termination& termination,
-                      std::size_t first_iteration, std::optional<Iterate>& point,
+                      NewtonSolver& solver, Termination& termination, std::size_t first_iteration,
+                      std::optional<Iterate>& point,
                       const std::function<void(const Iteration&)>& report) {
   const auto timer = context.time(Phase::step);
-  std::size_t inner_reported = solver.counts().inner_iterations;
+  NewtonCounts reported = solver.counts();
   if (!point) {
     Iterate start = zero_iterate(form);
     if (context.must_stop() || !method.start(start)) return termination.after_failure();
@@ -21,14 +21,16 @@ Status run_outer_loop(Context& context, const StandardForm& form, OuterMethod& m
   for (std::size_t iteration = first_iteration; lengths; ++iteration) {
     compute_residuals(context, form, *point, residuals);
 
-    const std::size_t inner = solver.counts().inner_iterations;
+    const NewtonCounts before = std::exchange(reported, solver.counts());
     report({.number = iteration,
             .quality = residuals.quality,
             .mu = residuals.mu * std::abs(form.units.objective_scale),
             .primal_step = lengths->primal,
             .dual_step = lengths->dual,
-            .inner_iterations = inner - std::exchange(inner_reported, inner),
-            .seconds = context.seconds()});
+            .inner_iterations = reported.inner_iterations - before.inner_iterations,
+            .recoveries = reported.recoveries - before.recoveries,
+            .seconds = context.seconds(),
+            .spectra = iteration > first_iteration ? solver.spectra() : std::nullopt});
 
     if (const auto status = termination.review(iteration, *point, residuals)) return *status;
     lengths = method.step(iteration + 1, residuals, *point);

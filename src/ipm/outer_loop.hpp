@@ -13,8 +13,8 @@ namespace skipm {
 /// present iterate. If there is none on entry, the method makes its own start. The first point has
 /// the number `first_iteration`. Collective.
 Status run_outer_loop(Context& context, const StandardForm& form, OuterMethod& method,
-                      const NewtonSolver& solver, Termination& termination,
-                      std::size_t first_iteration, std::optional<Iterate>& point,
+                      NewtonSolver& solver, Termination& termination, std::size_t first_iteration,
+                      std::optional<Iterate>& point,
                       const std::function<void(const Iteration&)>& report);
 
 }  // namespace skipm

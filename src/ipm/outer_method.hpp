@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <utility>
 
 #include "ipm/memory.hpp"
 #include "ipm/residuals.hpp"
@@ -16,6 +17,9 @@ class OuterMethod {
  public:
   virtual ~OuterMethod() = default;
 
+  /// Offers start() these x and y to begin from.
+  void set_guess(Iterate guess) { guess_ = std::move(guess); }
+
   /// Turns a point of zeros into one with s, z > 0. Returns false on failure. Collective.
   [[nodiscard]] virtual bool start(Iterate& point) = 0;
 
@@ -26,6 +30,9 @@ class OuterMethod {
                                                         Iterate& point) = 0;
 
   virtual void visit_memory(MemoryVisitor /*visit*/) {}
+
+ protected:
+  std::optional<Iterate> guess_;
 };
 
 }  // namespace skipm

@@ -95,9 +95,20 @@ void move_inside(const Communicator& comm, Iterate& point) {
 }
 
 /// Brings a product within [μ, kWarmSpread μ] by moving the smaller member of its pair.
-void centre(double mu, double least_larger, double& larger, double& smaller) {
+void balance(double mu, double least_larger, double& larger, double& smaller) {
   larger = std::max(larger, least_larger);
   smaller = std::clamp(smaller, mu / larger, kWarmSpread * mu / larger);
+}
+
+/// c − Aᵀy
+Vector reduced_costs_of(const StandardForm& form, ConstSpan y) {
+  Vector reduced_costs = form.c;
+  Vector unused(form.b.size());
+  const auto subtract = [&](std::size_t first, Span block) {
+    add_scaled(-1, block, Span(reduced_costs).subspan(first));
+  };
+  form.matrix.sweep(y, subtract, unused);
+  return reduced_costs;
 }
 
 }  // namespace
@@ -113,13 +124,51 @@ bool least_squares_start(Context& context, const StandardForm& form, NewtonSolve
   return true;
 }
 
-bool warm_start(Context& context, const StandardForm& form, Iterate& point) {
-  Vector reduced_costs = form.c;
-  Vector unused(form.b.size());
-  const auto subtract = [&](std::size_t first, Span block) {
-    add_scaled(-1, block, Span(reduced_costs).subspan(first));
+/// A least-squares x is spread over all columns, where an optimum gathers it in about m.
+void centre(const Communicator& comm, const StandardForm& form, Iterate& point) {
+  double total = 0;
+  for (const double x : point.x) total += std::abs(x);
+  const double primal = std::max(
+      {1.0, comm.max(max_norm(point.x)), comm.sum(total) / static_cast<double>(form.b.size() + 1)});
+  const double dual = std::max(1.0, comm.max(max_norm(point.z)));
+
+  Vector shifts(point.x.size());  // They cancel on a variable with two bounds.
+  set_slacks(form, point);
+  form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
+    shifts[j] += sign * std::max(0.0, primal - point.s[k]);
+    point.s[k] = std::max(point.s[k], primal);
+    point.z[k] = primal * dual / point.s[k];
+  });
+  add_scaled(1, shifts, point.x);
+}
+
+bool centred_start(Context& context, const StandardForm& form, NewtonSolver& solver,
+                   Iterate& point) {
+  if (!least_squares_start(context, form, solver, point)) return false;
+  centre(context.comm(), form, point);
+  return true;
+}
+
+std::pair<bool, bool> complete_feasibly(Context& context, const StandardForm& form,
+                                        Iterate& point) {
+  const Vector reduced_costs = reduced_costs_of(form, point.y);
+  set_slacks(form, point);
+  Vector bound_counts(form.c.size());
+  form.bounds.for_each(
+      [&](std::size_t /*k*/, std::size_t j, double /*sign*/) { ++bound_counts[j]; });
+  // The multipliers of two bounds on one variable may share any positive amount.
+  form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
+    const double z = sign * reduced_costs[j];
+    point.z[k] = bound_counts[j] == 1 ? z : std::max(z, 0.0) + 1;
+  });
+  const auto positive = [&](const Vector& v) {
+    return !context.comm().any(std::ranges::any_of(v, [](double entry) { return !(entry > 0); }));
   };
-  form.matrix.sweep(point.y, subtract, unused);
+  return {positive(point.s), positive(point.z)};
+}
+
+bool warm_start(Context& context, const StandardForm& form, Iterate& point) {
+  const Vector reduced_costs = reduced_costs_of(form, point.y);
   set_slacks(form, point);
   Vector nearest(form.c.size(), kInfinity);
   form.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {
@@ -150,9 +199,9 @@ bool warm_start(Context& context, const StandardForm& form, Iterate& point) {
 
   for (std::size_t k = 0; k < point.s.size(); ++k) {
     if (point.s[k] > s_per_z * point.z[k]) {
-      centre(mu, std::sqrt(mu * s_per_z), point.s[k], point.z[k]);
+      balance(mu, std::sqrt(mu * s_per_z), point.s[k], point.z[k]);
     } else {
-      centre(mu, std::sqrt(mu / s_per_z), point.z[k], point.s[k]);
+      balance(mu, std::sqrt(mu / s_per_z), point.z[k], point.s[k]);
     }
   }
   return true;

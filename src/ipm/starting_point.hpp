@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "ipm/standard_form.hpp"
 #include "newton/newton_solver.hpp"
 #include "parallel/context.hpp"
@@ -11,6 +13,18 @@ namespace skipm {
 /// rough solves. Returns false if those fail. Collective.
 [[nodiscard]] bool least_squares_start(Context& context, const StandardForm& form,
                                        NewtonSolver& solver, Iterate& point);
+
+/// Makes all products equal, with s and z raised to what an optimum is likely to stay below, as
+/// the theory of infeasible methods asks. `point` is a least-squares start. Collective.
+void centre(const Communicator& comm, const StandardForm& form, Iterate& point);
+
+/// A least-squares start, and then centre(). Collective.
+[[nodiscard]] bool centred_start(Context& context, const StandardForm& form, NewtonSolver& solver,
+                                 Iterate& point);
+
+/// Completes x and y with the s and z that leave no residual on a bounded variable. Returns
+/// whether s is positive, and whether z is. Collective.
+std::pair<bool, bool> complete_feasibly(Context& context, const StandardForm& form, Iterate& point);
 
 /// Completes a guess of x and y, such as the solution of a similar problem, to a well-centred
 /// point. The more the guess violates the signs of z, the further from the boundary it starts.

@@ -15,6 +15,7 @@ Census::Census(const Communicator& comm, const Columns& matrix, const ColumnSubs
     for (std::size_t j = 0; j < width; ++j) {
       add_columns(1, sparse->starts[subset[j] + 1] - sparse->starts[subset[j]]);
     }
+    all_ones = !comm.any(std::ranges::any_of(sparse->values, [](double a) { return a != 1; }));
   } else if (width > 0) {
     add_columns(width, row_count(matrix));
   }

@@ -22,6 +22,7 @@ struct Census {
   void unite(const Communicator& comm);
 
   bool dense = false;
+  bool all_ones = false;  ///< As in set covering and partitioning.
   double rows = 0;
   double cols = 0;
   double entries = 0;

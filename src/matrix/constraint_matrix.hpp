@@ -48,6 +48,14 @@ class ConstraintMatrix final : public ColumnSlice {
                             : stored_share_.global + slack_rows_[j - share_.local];
   }
 
+  /// All of those numbers are below this.
+  [[nodiscard]] std::size_t global_id_count() const { return stored_share_.global + rows(); }
+
+  /// target ← scale · column j
+  void copy_column(std::size_t j, double scale, Span target) const {
+    combine({&j, 1}, {&scale, 1}, target);
+  }
+
   /// The squared norm of each column of R A C.
   [[nodiscard]] Vector structural_norms() const;
 

@@ -48,6 +48,12 @@ struct ProblemView {
   bool maximize;
 };
 
+/// The bound that is nearer to 0, or 0 if there is none.
+inline double nearer_bound(double lower, double upper) {
+  const double nearer = std::abs(lower) <= std::abs(upper) ? lower : upper;
+  return std::isfinite(nearer) ? nearer : 0;
+}
+
 /// The bound that a multiplier belongs to. `sense` is ProblemView::sense(), or 1 for a Farkas ray.
 inline double bound_for(double multiplier, double lower, double upper, double sense) {
   return sense * multiplier > 0 ? lower : upper;

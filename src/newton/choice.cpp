@@ -51,6 +51,7 @@ SketchPlan plan_for(Precond precond, const ConstraintMatrix& matrix, const Optio
                                           : 0,
           .rows = static_cast<std::size_t>(std::ceil(rows_per_m * to_double(matrix.rows()))),
           .nonzeros = options.sketch_nonzeros.value_or(hybrid ? kHybridNonzeros : kSketchNonzeros),
+          .kind = options.sketch,
           .factor = options.factor,
           .seed = options.seed,
           .sketch_precision =
@@ -110,11 +111,12 @@ std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
     context.note("a dense factor of the normal matrix, in single precision");
     return std::make_unique<MixedPreconditioner>(context, matrix, affordable_mixed_steps(census));
   }
+  const std::string kind = plan.kind == Sketch::gaussian ? "Gaussian"
+                           : plan.kind == Sketch::srht   ? "SRHT"
+                                                         : fmt::format("{}-hashing", plan.nonzeros);
   context.note(exact ? "a dense factor of the exact normal matrix"
-                     : fmt::format("{} columns kept, the rest hashed into {} rows "
-                                   "with {} nonzero{} each",
-                                   plan.kept_cols, plan.rows, plan.nonzeros,
-                                   plan.nonzeros == 1 ? "" : "s"));
+                     : fmt::format("{} columns kept, and the rest sketched into {} rows ({})",
+                                   plan.kept_cols, plan.rows, kind));
   return std::make_unique<SketchPreconditioner>(context, matrix, plan);
 }
 
@@ -131,7 +133,11 @@ ChosenSolver choose_for(Context& context, const ConstraintMatrix& matrix, const 
   } else {
     chosen.solver = std::make_unique<NormalEquations>(
         context, matrix, make_preconditioner(context, matrix, census, choice.precond, options),
-        choice.krylov);
+        InnerRules{.krylov = choice.krylov,
+                   .tolerance = options.inner_tolerance,
+                   .steps = options.inner_steps,
+                   .correction = options.correction && options.method != Method::regularized,
+                   .diagnostics = options.diagnostics});
     if (choice.precond == Precond::exact) {
       chosen.correctors = comm.agree(
           affordable_correctors(census, dense_exact_cost(census), census.rows * census.rows / 6));
@@ -144,12 +150,17 @@ ChosenSolver choose_for(Context& context, const ConstraintMatrix& matrix, const 
 
 }  // namespace
 
+bool asks_for_sketch(const Options& options) {
+  return options.sketch_rows || options.sketch_nonzeros || options.sketch != Sketch::hashing ||
+         options.inner_steps || options.inner_tolerance;
+}
+
 Choice choose(Context& context, const Census& census, const ConstraintMatrix* matrix,
               const Options& options) {
   Choice choice{.census = census,
                 .precond = options.precond,
                 .krylov = options.krylov == Krylov::automatic ? Krylov::cg : options.krylov};
-  if (choice.precond == Precond::automatic && (options.sketch_rows || options.sketch_nonzeros)) {
+  if (choice.precond == Precond::automatic && asks_for_sketch(options)) {
     choice.precond = Precond::hybrid;
   }
   const bool automatic = choice.precond == Precond::automatic;
@@ -157,7 +168,8 @@ Choice choose(Context& context, const Census& census, const ConstraintMatrix* ma
 
   const double hybrid = automatic ? hybrid_cost(census) : kInfinity;
   double exact = dense_exact_cost(census);
-  if (matrix != nullptr && options.factor != Factor::qr) {
+  const bool cholesky = options.factor == Factor::automatic || options.factor == Factor::cholesky;
+  if (matrix != nullptr && cholesky && !options.diagnostics) {
     SparseCandidate sparse = best_sparse_solver(context, *matrix, census, std::min(hybrid, exact));
     choice.sparse = std::move(sparse.solver);
     exact = std::min(exact, sparse.cost);
@@ -180,8 +192,14 @@ double factor_bytes(const Choice& choice, const Options& options, std::size_t ra
   const double m = choice.census.rows;
   const double sketch_rows =
       sketches(choice.precond) ? sketch_rows_per_row(choice.precond, options) * m : 0;
-  return 8 * m *
-         ((choice.precond == Precond::exact ? 1.5 : 2) * m + sketch_rows / to_double(ranks));
+  // Hashing forms its term of B piece by piece. The others hold it whole, and SRHT a block besides.
+  const double whole_sketches = options.sketch == Sketch::hashing ? 0
+                                : options.sketch == Sketch::srht  ? 3
+                                                                  : 1;
+  const double squares = options.factor == Factor::svd      ? 8
+                         : choice.precond == Precond::exact ? 1.5
+                                                            : 2;
+  return 8 * m * (squares * m + sketch_rows * (whole_sketches + 1 / to_double(ranks)));
 }
 
 ChosenSolver choose_newton_solver(Context& context, const ConstraintMatrix& matrix,

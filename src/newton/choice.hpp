@@ -11,6 +11,9 @@
 
 namespace skipm {
 
+/// Whether some option makes sense only with a sketch, or only with inner steps.
+bool asks_for_sketch(const Options& options);
+
 /// What the options come to for one matrix.
 struct Choice {
   Census census;

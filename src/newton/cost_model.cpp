@@ -6,11 +6,12 @@
 namespace skipm {
 namespace {
 
-constexpr double kDenseEntry = 12;     // An entry of a pass, which waits for memory.
-constexpr double kSparseEntry = 30;    // The same, with an index and without vector code.
-constexpr double kPair = 20;           // An update of the normal matrix from a sparse column.
-constexpr double kSketchColumn = 600;  // Ranking and hashing a column.
-constexpr double kExtraPasses = 8;     // What hybrid needs in an iteration beyond exact.
+constexpr double kDenseEntry = 12;      // An entry of a pass, which waits for memory.
+constexpr double kSparseEntry = 30;     // The same, with an index and without vector code.
+constexpr double kPair = 20;            // An update of the normal matrix from a sparse column.
+constexpr double kSketchColumn = 600;   // Ranking and hashing a column.
+constexpr double kSketchSquare = 1000;  // Its sums and solves, per entry of the factor.
+constexpr double kExtraPasses = 6;      // What hybrid needs in an iteration beyond exact.
 
 constexpr double kVectorColumn = 800;  // The outer method's work on one variable.
 constexpr double kIterationOverhead = 1e6;
@@ -34,19 +35,23 @@ double dense_factor_cost(const Census& c) {
 double hybrid_cost(const Census& c) {
   const double kept = forming_cost(c) * std::min(1.0, 2 * c.rows / std::max(c.cols, 1.0));
   const double passes = kExtraPasses * pass_cost(c);
-  return kept + 2 * c.rows * c.rows * c.rows + kSketchColumn * c.cols + passes +
+  return kept + c.rows * c.rows * (2 * c.rows + kSketchSquare) + kSketchColumn * c.cols + passes +
          dense_factor_cost(c);
 }
 
 bool sifting_pays(const Census& c) {
-  constexpr double kIterationRatio = 2;  // Sifting takes about this many times the iterations,
-  constexpr double kMembersPerRow = 8;   // on about this many columns for each row.
+  // Sifting takes about this many times the iterations, on about this many columns for each row. It
+  // does best on set covering and partitioning, where the costs say much about the optimal columns.
+  const double iteration_ratio = c.all_ones ? 2 : 4;
+  constexpr double kMembersPerRow = 8;
   constexpr double kPasses = 4;
   if (c.dense || c.rows == 0 || c.cols == 0) return false;
-  const double all_columns = forming_cost(c) + kPasses * pass_cost(c) + kVectorColumn * c.cols;
-  const double fixed = dense_factor_cost(c) + kIterationOverhead;
-  return kIterationRatio * (fixed + all_columns * kMembersPerRow * c.rows / c.cols) <
-         fixed + all_columns;
+  const double shared = kPasses * pass_cost(c) + kVectorColumn * c.cols;
+  const double whole = shared + std::min(dense_exact_cost(c), hybrid_cost(c));
+  const double pricing = c.all_ones ? 0 : pass_cost(c) / 2;
+  const double sifted = (forming_cost(c) + shared) * kMembersPerRow * c.rows / c.cols +
+                        dense_factor_cost(c) + pricing;
+  return iteration_ratio * (sifted + 2 * kIterationOverhead) < whole + 3 * kIterationOverhead;
 }
 
 /// What forming and factoring in single precision saves.

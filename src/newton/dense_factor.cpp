@@ -159,11 +159,13 @@ bool DenseFactor::publish(bool succeeded) {
 }
 
 void DenseFactor::solve_lower(Span v) const {
+  if (inverse_root_) return inverse_root_->apply(v);
   cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, to_int(v.size()),
               triangle_.data(), triangle_.stride(), v.data(), 1);
 }
 
 void DenseFactor::solve_upper(Span v) const {
+  if (inverse_root_) return inverse_root_->apply(v);
   cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, to_int(v.size()),
               triangle_.data(), triangle_.stride(), v.data(), 1);
 }

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include "matrix/square_matrix.hpp"
+#include "newton/inverse_root.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skipm {
@@ -31,6 +33,11 @@ class DenseFactor {
   /// Here RᵀR is BᵀB + Δ only to single precision.
   [[nodiscard]] bool finish_single_cholesky(double delta);
 
+  /// After finish_qr(): puts the symmetric square root of RᵀR in the place of R.
+  [[nodiscard]] bool take_inverse_root() {
+    return inverse_root_.emplace().compute(comm_, triangle_);
+  }
+
   [[nodiscard]] ConstSpan regularization() const { return regularization_; }
   void solve_lower(Span v) const;
   void solve_upper(Span v) const;
@@ -48,6 +55,7 @@ class DenseFactor {
   SquareMatrix triangle_;
   Vector regularization_;
   Vector packed_;
+  std::optional<InverseRoot> inverse_root_;
 };
 
 }  // namespace skipm

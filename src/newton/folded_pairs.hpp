@@ -31,6 +31,7 @@ class FoldedPairs final : public NewtonSolver {
 
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
   bool solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) override;
+  std::optional<Spectra> spectra() override { return solver_->spectra(); }
   [[nodiscard]] NewtonCounts counts() const override { return solver_->counts(); }
 
  private:

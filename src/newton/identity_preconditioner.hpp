@@ -10,6 +10,8 @@ class IdentityPreconditioner final : public Preconditioner {
 
   [[nodiscard]] Kind kind() const override { return Kind::uncorrected; }
 
+  [[nodiscard]] bool is_identity() const override { return true; }
+
   bool build(ConstSpan /*weights*/, double delta, std::uint64_t /*draw*/) override {
     regularization_.assign(regularization_.size(), delta);
     return true;

@@ -9,38 +9,61 @@
 namespace skipm {
 namespace {
 
-class ConjugateGradients final : public InnerSolver {
- public:
-  ConjugateGradients(const Communicator& comm, NormalOperator& normal,
-                     const Preconditioner& preconditioner)
-      : ksp_(comm, normal, preconditioner, KSPCG, KSP_NORM_NATURAL) {}
+/// Without momentum the steps grow with κ and not with √κ. For a sketch of 2m rows that is six
+/// times as many.
+constexpr std::size_t kOneStepSlowness = 8;
 
-  [[nodiscard]] bool searches_lines() const override { return true; }
+/// A method that watches its own residual: CG, MINRES or steepest descent.
+class Adaptive final : public InnerSolver {
+ public:
+  Adaptive(Krylov method, const Communicator& comm, NormalOperator& normal,
+           const Preconditioner& preconditioner)
+      : method_(method),
+        ksp_(comm, normal, preconditioner,
+             method == Krylov::minres ? KSPMINRES
+             : method == Krylov::cg   ? KSPCG
+                                      : KSPFCG,
+             method == Krylov::minres ? KSP_NORM_PRECONDITIONED : KSP_NORM_NATURAL,
+             // Steepest descent is the flexible CG that keeps no earlier direction.
+             [method](KSP ksp) {
+               if (method != Krylov::steepest_descent) return;
+               petsc::check(KSPFCGSetMmax(ksp, 0));
+               petsc::check(KSPFCGSetNprealloc(ksp, 1));
+               petsc::check(KSPFCGSetTruncationType(ksp, KSP_FCD_TRUNC_TYPE_STANDARD));
+             }) {}
+
+  [[nodiscard]] bool searches_lines() const override { return method_ != Krylov::minres; }
 
   std::size_t solve(const InnerTask& task, Span u) override {
-    return ksp_.solve(task.rhs, task.target, task.max_steps, u);
+    return ksp_.solve(task.rhs, task.target / task.rhs_size, task.max_steps, u);
   }
 
  private:
+  Krylov method_;
   Ksp ksp_;
 };
 
-/// Chebyshev iteration computes no inner product, so it cannot see its own progress. The number of
-/// steps is worked out beforehand from bounds on the spectrum. Successive sketches have much the
-/// same spectrum, so the bounds are kept until they fail or become more costly than new ones.
-class Chebyshev final : public InnerSolver {
+/// Chebyshev and Richardson iteration compute no inner product, so they cannot see their progress.
+/// The number of steps is worked out beforehand from bounds on the spectrum. Successive sketches
+/// have much the same spectrum, so the bounds are kept until they fail or become more costly than
+/// new ones.
+class Scheduled final : public InnerSolver {
  public:
-  Chebyshev(const Communicator& comm, NormalOperator& normal, const Preconditioner& preconditioner)
-      : comm_(comm),
+  Scheduled(Krylov method, const Communicator& comm, NormalOperator& normal,
+            const Preconditioner& preconditioner)
+      : chebyshev_(method == Krylov::chebyshev),
+        comm_(comm),
         normal_(normal),
         preconditioner_(preconditioner),
-        ksp_(comm, normal, preconditioner, KSPCHEBYSHEV, KSP_NORM_NONE) {}
+        ksp_(comm, normal, preconditioner, chebyshev_ ? KSPCHEBYSHEV : KSPRICHARDSON,
+             KSP_NORM_NONE) {}
 
   void system_changed() override { stale_ = true; }
 
   std::size_t solve(const InnerTask& task, Span u) override {
     std::size_t products = 0;
-    if (!have_bounds() || (stale_ && (task.retry || steps_for(task) > 2 * kLanczosSteps))) {
+    if (!have_bounds() ||
+        (stale_ && (task.retry || task.target == 0 || steps_for(task) > 2 * kLanczosSteps))) {
       products = estimate_bounds();
     } else if (task.retry) {
       widen();
@@ -51,7 +74,9 @@ class Chebyshev final : public InnerSolver {
       set_zero(u);
       return products;
     }
-    petsc::check(KSPChebyshevSetEigenvalues(ksp_.get(), upper_, lower_));
+    // Richardson's plain step of 1 would diverge unless the sketch had about 12m rows.
+    petsc::check(chebyshev_ ? KSPChebyshevSetEigenvalues(ksp_.get(), upper_, lower_)
+                            : KSPRichardsonSetScale(ksp_.get(), 2 / (upper_ + lower_)));
     return products + ksp_.solve(task.rhs, 0, steps, u);
   }
 
@@ -79,15 +104,19 @@ class Chebyshev final : public InnerSolver {
     upper_ *= kUpperMargin;
   }
 
-  /// k steps reduce the residual by Tₖ((upper + lower) / (upper − lower)), where Tₖ is the
-  /// Chebyshev polynomial.
+  /// With t = (upper + lower) / (upper − lower), k steps divide the residual by tᵏ, or by the
+  /// Chebyshev polynomial Tₖ(t).
   [[nodiscard]] std::size_t steps_for(const InnerTask& task) const {
-    const double steps = std::acosh(std::max(1.0, task.rhs_size / task.target)) /
-                         std::acosh((upper_ + lower_) / (upper_ - lower_));
+    if (task.target == 0) return task.max_steps;
+    const double gain = std::max(1.0, task.rhs_size / task.target);
+    const double t = (upper_ + lower_) / (upper_ - lower_);
+    const double steps =
+        chebyshev_ ? std::acosh(gain) / std::acosh(t) : std::log(gain) / std::log(t);
     if (!(steps <= static_cast<double>(task.max_steps))) return task.max_steps + 1;
     return std::max(std::size_t{1}, static_cast<std::size_t>(std::ceil(steps)));
   }
 
+  bool chebyshev_;
   const Communicator& comm_;
   NormalOperator& normal_;
   const Preconditioner& preconditioner_;
@@ -99,11 +128,17 @@ class Chebyshev final : public InnerSolver {
 
 }  // namespace
 
+std::size_t slowness(Krylov method) {
+  return method == Krylov::richardson || method == Krylov::steepest_descent ? kOneStepSlowness : 1;
+}
+
 std::unique_ptr<InnerSolver> make_inner_solver(Krylov method, const Communicator& comm,
                                                NormalOperator& normal,
                                                const Preconditioner& preconditioner) {
-  if (method == Krylov::chebyshev) return std::make_unique<Chebyshev>(comm, normal, preconditioner);
-  return std::make_unique<ConjugateGradients>(comm, normal, preconditioner);
+  if (method == Krylov::chebyshev || method == Krylov::richardson) {
+    return std::make_unique<Scheduled>(method, comm, normal, preconditioner);
+  }
+  return std::make_unique<Adaptive>(method, comm, normal, preconditioner);
 }
 
 }  // namespace skipm

@@ -13,7 +13,7 @@ namespace skipm {
 struct InnerTask {
   ConstSpan rhs;
   double rhs_size = 0;
-  double target = 0;
+  double target = 0;  ///< 0 asks for exactly `max_steps`.
   std::size_t max_steps = 0;
   bool retry = false;  ///< The last answer for this right-hand side missed its target.
 };
@@ -33,6 +33,9 @@ class InnerSolver {
   /// Returns the steps taken. Every rank gets the same bits. Collective.
   virtual std::size_t solve(const InnerTask& task, Span u) = 0;
 };
+
+/// How many times the steps of CG a method may take before its preconditioner is blamed.
+std::size_t slowness(Krylov method);
 
 /// Collective.
 std::unique_ptr<InnerSolver> make_inner_solver(Krylov method, const Communicator& comm,

@@ -17,7 +17,7 @@ PetscErrorCode apply_inverse(PC pc, Vec input, Vec output) noexcept {
 }  // namespace
 
 Ksp::Ksp(const Communicator& comm, NormalOperator& normal, const Preconditioner& preconditioner,
-         KSPType type, KSPNormType norm)
+         KSPType type, KSPNormType norm, const std::function<void(KSP)>& configure)
     : comm_(comm),
       normal_(normal),
       matrix_(normal.order(), [&normal](ConstSpan v, Span product) { normal.apply(v, product); }),
@@ -37,6 +37,7 @@ Ksp::Ksp(const Communicator& comm, NormalOperator& normal, const Preconditioner&
   petsc::check(PCShellSetContext(pc, &inverse_));
   petsc::check(PCShellSetApply(pc, apply_inverse));
   petsc::check(PCShellSetName(pc, "triangular solves with the replicated factor R"));
+  if (configure) configure(get());
   fail_together(comm, [&] { apply_user_options(); });
 }
 
@@ -53,14 +54,14 @@ void Ksp::apply_user_options() {
   }
 }
 
-std::size_t Ksp::solve(ConstSpan e, double target, std::size_t max_steps, Span u) {
+std::size_t Ksp::solve(ConstSpan e, double reduction, std::size_t max_steps, Span u) {
   const petsc::QuietErrors quiet;
   Vector rhs(e.begin(), e.end());
   PetscInt steps = 0;
   {
     const VecOver rhs_view(rhs);
     const VecOver u_view(u);
-    petsc::check(KSPSetTolerances(get(), 0.0, target, std::numeric_limits<double>::max(),
+    petsc::check(KSPSetTolerances(get(), reduction, 0.0, std::numeric_limits<double>::max(),
                                   to_int(max_steps)));
     matrix_.check(KSPSolve(get(), rhs_view.get(), u_view.get()));
     petsc::check(KSPGetIterationNumber(get(), &steps));

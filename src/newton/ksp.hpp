@@ -16,13 +16,13 @@ class Ksp {
  public:
   /// Throws InputError if PETSc refuses its options. Collective.
   Ksp(const Communicator& comm, NormalOperator& normal, const Preconditioner& preconditioner,
-      KSPType type, KSPNormType norm);
+      KSPType type, KSPNormType norm, const std::function<void(KSP)>& configure = {});
 
   [[nodiscard]] KSP get() const { return ksp_.get(); }
 
-  /// Solves from u = 0, until the KSP's norm of the residual is at most `target` or for
+  /// Solves from u = 0, until the KSP's norm of the residual has fallen by `reduction` or for
   /// `max_steps`. Returns the steps taken. Every rank gets the same bits. Collective.
-  std::size_t solve(ConstSpan e, double target, std::size_t max_steps, Span u);
+  std::size_t solve(ConstSpan e, double reduction, std::size_t max_steps, Span u);
 
  private:
   void apply_user_options();

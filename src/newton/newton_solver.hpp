@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include "matrix/vectors.hpp"
+#include "skipm/result.hpp"
 
 namespace skipm {
 
@@ -23,6 +25,7 @@ struct NewtonStep {
 struct Accuracy {
   double correction = 0;  ///< √(eᵀP⁻¹e) ≤ correction. This is the size of D⁻¹v, up to the sketch.
   double reduction = 0;  ///< √(eᵀP⁻¹e) has fallen by this factor from the first guess.
+  double residual = 0;   ///< ‖e‖₂ ≤ residual.
   double primal = 0;     ///< ‖e‖∞ ≤ primal. Only then may the correction be left out.
   /// For a solver that leaves a residual in the first equation too: a bound on that, besides.
   double dual = 0;
@@ -58,6 +61,9 @@ class NewtonSolver {
   /// returned. Returns false if there is none, or if time has run out. Collective.
   [[nodiscard]] virtual bool solve(const NewtonRhs& rhs, const Accuracy& accuracy,
                                    NewtonStep& step) = 0;
+
+  /// Of the system that was factored last, if they were asked for and could be had. Collective.
+  virtual std::optional<Spectra> spectra() { return std::nullopt; }
 
   /// Totals since construction.
   [[nodiscard]] virtual NewtonCounts counts() const = 0;

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 #include <utility>
+#include "newton/diagnostics.hpp"
 
 namespace skipm {
 namespace {
@@ -22,6 +23,7 @@ constexpr double kAim = 0.95;
 /// After more steps than these, a residual that was updated along the way is measured afresh.
 constexpr std::size_t kTrustedSteps = 12;
 
+/// Without a correction, the error must stay within this share of a harmful one.
 constexpr double kHarmless = 0.1;
 
 constexpr std::string_view kBreakdown = "the factorisation broke down";
@@ -31,12 +33,13 @@ constexpr double kRounding = 100 * std::numeric_limits<double>::epsilon();
 }  // namespace
 
 NormalEquations::NormalEquations(Context& context, const ColumnSlice& matrix,
-                                 std::unique_ptr<Preconditioner> preconditioner, Krylov krylov)
+                                 std::unique_ptr<Preconditioner> preconditioner,
+                                 const InnerRules& rules)
     : context_(context),
       matrix_(matrix),
       preconditioner_(std::move(preconditioner)),
       normal_(context, matrix),
-      krylov_(krylov),
+      rules_(rules),
       residual_(matrix.rows()),
       half_solved_(matrix.rows()),
       update_(matrix.rows()) {}
@@ -85,8 +88,10 @@ bool NormalEquations::solve(const NewtonRhs& rhs, const Accuracy& accuracy, Newt
   const auto timer = context_.time(Phase::direction);
   step.dx.resize(matrix_.cols());
   step.correction.resize(matrix_.cols());
+  if (rules_.steps || rules_.tolerance) set_zero(step.dy);
   for (;;) {
-    const Outcome outcome = converge(rhs, accuracy, step);
+    const Outcome outcome =
+        rules_.steps ? take_fixed_steps(rhs, step) : converge(rhs, accuracy, step);
     if (outcome == Outcome::stopped) return false;
     if (outcome != Outcome::not_finite && accuracy.harmful > 0 &&
         shift_error(step.dy) > accuracy.harmful) {
@@ -116,23 +121,52 @@ bool NormalEquations::solve(const NewtonRhs& rhs, const Accuracy& accuracy, Newt
   return true;
 }
 
+std::optional<Spectra> NormalEquations::spectra() {
+  if (!rules_.diagnostics) return std::nullopt;
+  const auto timer = context_.time(Phase::diagnostics);
+  return measure_spectra(context_.comm(), matrix_, weights_, normal_, *preconditioner_);
+}
+
+bool NormalEquations::corrects() const {
+  return rules_.correction && preconditioner_->kind() != Preconditioner::Kind::uncorrected;
+}
+
+/// The ‖R⁻ᵀe‖ that will do. A bound in another norm is translated by the norms' present ratio, and
+/// with a margin unless it is met already.
+double NormalEquations::target_for(const Accuracy& accuracy, double first_error) const {
+  if (rules_.tolerance) return *rules_.tolerance * first_error;
+  // Without a correction the whole error stays in the primal equation.
+  const double largest = std::max(accuracy.primal, corrects() ? 0 : kHarmless * accuracy.harmful);
+  if (error_.largest <= largest || error_.euclidean <= accuracy.residual) return error_.natural;
+  const double translated =
+      std::max(largest / error_.largest, accuracy.residual / error_.euclidean);
+  return std::max(accuracy.reduction * first_error,
+                  corrects() && accuracy.correction + accuracy.reduction > 0
+                      ? accuracy.correction
+                      : translated * error_.natural / 2);
+}
+
+NormalEquations::Outcome NormalEquations::take_fixed_steps(const NewtonRhs& rhs, NewtonStep& step) {
+  restart(rhs, step);
+  if (std::isnormal(error_.natural)) {
+    counts_.inner_iterations += run_inner_solver(
+        rhs, {.rhs = residual_, .rhs_size = error_.natural, .max_steps = *rules_.steps}, step);
+  }
+  if (context_.must_stop()) return Outcome::stopped;
+  return std::isfinite(error_.natural) ? Outcome::converged : Outcome::not_finite;
+}
+
 NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const Accuracy& accuracy,
                                                    NewtonStep& step) {
-  const Preconditioner::Kind kind = preconditioner_->kind();
   restart(rhs, step);
-  const double reduced = accuracy.reduction * error_.natural;
-  if (kind == Preconditioner::Kind::exact) solve_directly(rhs, step);
+  const double first_error = error_.natural;
+  if (preconditioner_->kind() == Preconditioner::Kind::exact) solve_directly(rhs, step);
 
-  // Without a correction the whole error stays in the primal equation.
-  const bool corrected = kind != Preconditioner::Kind::uncorrected;
-  const double enough = std::max(accuracy.primal, corrected ? 0 : kHarmless * accuracy.harmful);
-
-  std::size_t steps_left = preconditioner_->step_budget();
+  std::size_t steps_left = slowness(rules_.krylov) * preconditioner_->step_budget();
   for (std::size_t run = 0;; ++run) {
     if (!std::isfinite(error_.natural)) return Outcome::not_finite;
-    const double target = std::max(
-        reduced, corrected ? accuracy.correction : error_.natural * enough / error_.largest / 2);
-    if (error_.natural <= target || error_.largest <= enough) return Outcome::converged;
+    const double target = target_for(accuracy, first_error);
+    if (error_.natural <= target) return Outcome::converged;
     if (run > 0 && only_rounding_left(step)) return Outcome::rounding_only;
     if (context_.must_stop()) return Outcome::stopped;
     if (steps_left == 0) return Outcome::too_slow;
@@ -160,7 +194,8 @@ NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const A
 /// follow the solver's line searches, whose products have computed just that along the way.
 std::size_t NormalEquations::run_inner_solver(const NewtonRhs& rhs, const InnerTask& task,
                                               NewtonStep& step) {
-  if (!inner_) inner_ = make_inner_solver(krylov_, context_.comm(), normal_, *preconditioner_);
+  if (!inner_)
+    inner_ = make_inner_solver(rules_.krylov, context_.comm(), normal_, *preconditioner_);
   const bool follow = inner_->searches_lines() && !task.retry;
   if (follow) {
     normal_.set_follower([&](ConstSpan v, ConstSpan product, ConstSpan weighted) {
@@ -238,7 +273,7 @@ void NormalEquations::measure(const NewtonRhs& rhs, ConstSpan dy) {
 void NormalEquations::size_up() {
   half_solved_ = residual_;
   preconditioner_->solve_lower(half_solved_);
-  error_ = context_.comm().agree(Error{norm(half_solved_), max_norm(residual_)});
+  error_ = context_.comm().agree(Error{norm(half_solved_), norm(residual_), max_norm(residual_)});
 }
 
 /// dy += P⁻¹e
@@ -250,8 +285,7 @@ void NormalEquations::solve_directly(const NewtonRhs& rhs, NewtonStep& step) {
 }
 
 void NormalEquations::correct(const Accuracy& accuracy, NewtonStep& step) {
-  if (error_.largest <= accuracy.primal ||
-      preconditioner_->kind() == Preconditioner::Kind::uncorrected) {
+  if (error_.largest <= accuracy.primal || !corrects()) {
     set_zero(step.correction);
     return;
   }

@@ -13,6 +13,15 @@
 
 namespace skipm {
 
+/// The options that govern the inner solver. They mean what they do in Options.
+struct InnerRules {
+  Krylov krylov = Krylov::cg;
+  std::optional<double> tolerance{};
+  std::optional<std::size_t> steps{};
+  bool correction = true;
+  bool diagnostics = false;
+};
+
 /// Solves the Newton system through the normal equations
 ///
 ///     M dy = r + A D² h,      M = A D² Aᵀ + Δ,      dx = D² (Aᵀdy − h) + v.
@@ -24,10 +33,11 @@ class NormalEquations final : public NewtonSolver {
  public:
   /// Collective.
   NormalEquations(Context& context, const ColumnSlice& matrix,
-                  std::unique_ptr<Preconditioner> preconditioner, Krylov krylov);
+                  std::unique_ptr<Preconditioner> preconditioner, const InnerRules& rules);
 
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
   bool solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) override;
+  std::optional<Spectra> spectra() override;
   [[nodiscard]] NewtonCounts counts() const override { return counts_; }
 
  private:
@@ -35,14 +45,18 @@ class NormalEquations final : public NewtonSolver {
 
   /// Sizes of the residual e, the same on every rank.
   struct Error {
-    double natural = 0;  ///< ‖R⁻ᵀe‖
-    double largest = 0;  ///< ‖e‖∞
+    double natural = 0;    ///< ‖R⁻ᵀe‖
+    double euclidean = 0;  ///< ‖e‖₂
+    double largest = 0;    ///< ‖e‖∞
   };
 
   bool build();
   void report_remedy(std::string_view symptom, std::string_view remedy);
   [[nodiscard]] double shift_error(ConstSpan dy) const;
   bool recover(std::string_view symptom);
+  [[nodiscard]] bool corrects() const;
+  [[nodiscard]] double target_for(const Accuracy& accuracy, double first_error) const;
+  Outcome take_fixed_steps(const NewtonRhs& rhs, NewtonStep& step);
   Outcome converge(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step);
   [[nodiscard]] bool only_rounding_left(const NewtonStep& step) const;
   std::size_t run_inner_solver(const NewtonRhs& rhs, const InnerTask& task, NewtonStep& step);
@@ -57,9 +71,9 @@ class NormalEquations final : public NewtonSolver {
   const ColumnSlice& matrix_;
   std::unique_ptr<Preconditioner> preconditioner_;
   NormalOperator normal_;
-  Krylov krylov_;
-  std::unique_ptr<InnerSolver>
-      inner_;  ///< Made on first use, which an exact factor may never need.
+  InnerRules rules_;
+  /// Made on first use, which an exact factor may never need.
+  std::unique_ptr<InnerSolver> inner_;
 
   ConstSpan weights_;
   double delta_ = 0;

@@ -26,6 +26,8 @@ class Preconditioner {
   /// Of the P that was built last.
   [[nodiscard]] virtual Kind kind() const = 0;
 
+  [[nodiscard]] virtual bool is_identity() const { return false; }
+
   /// Builds P for D² = diag(weights). Different draws give independent random choices. Returns
   /// false if the factorisation breaks down. Collective.
   [[nodiscard]] virtual bool build(ConstSpan weights, double delta, std::uint64_t draw) = 0;

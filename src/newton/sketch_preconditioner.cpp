@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace skipm {
 namespace {
@@ -18,6 +19,11 @@ constexpr std::size_t kMostKeptPerRow = 18;
 constexpr double kBudgetReduction = 1e-10;
 constexpr double kMostSteps = 400;
 
+/// QR of many more columns than this per row costs several iterations with Cholesky. The trouble
+/// that calls for it comes late, and a run often ends within a few iterations without it.
+constexpr std::size_t kCheapQrWidth = 8;
+constexpr std::size_t kBluntFactorsAllowed = 3;
+
 /// Single precision is given up when P⁻¹ leaves more than this fraction of a residual.
 constexpr double kTolerableRounding = 1e-4;
 
@@ -28,7 +34,7 @@ SketchPreconditioner::SketchPreconditioner(Context& context, const ConstraintMat
     : context_(context),
       matrix_(matrix),
       plan_(plan),
-      sketch_(context.comm(), matrix),
+      sketch_(make_sketcher(plan.kind, context.comm(), matrix)),
       factor_(context.comm(), matrix.rows()) {
   if (!exact()) squared_norms_ = matrix.structural_norms();
 }
@@ -54,21 +60,23 @@ bool SketchPreconditioner::build(ConstSpan weights, double delta, std::uint64_t 
     const auto timer = context_.time(Phase::sketch);
     choose_columns();
     const std::size_t rows = exact() ? 0 : plan_.rows;
-    sketch_.form({.rows = rows,
-                  .nonzeros = std::min(plan_.nonzeros, rows),
-                  .seed = plan_.seed,
-                  .draw = draw},
-                 split_.light, weights);
+    sketch_->form({.rows = rows,
+                   .nonzeros = std::min(plan_.nonzeros, rows),
+                   .seed = plan_.seed,
+                   .draw = draw},
+                  split_.light, weights);
   }
   const auto timer = context_.time(Phase::factor);
-  rounded_ = plan_.sketch_precision == Precision::single && plan_.factor != Factor::qr && !exact();
-  return plan_.factor == Factor::qr ? factor_by_qr(delta) : factor_by_cholesky(delta);
+  present_is_blunt_ = false;
+  rounded_ = plan_.sketch_precision == Precision::single && !orthogonal() && !exact();
+  if (!orthogonal()) return factor_by_cholesky(delta);
+  return factor_by_qr(delta) && (plan_.factor != Factor::svd || factor_.take_inverse_root());
 }
 
 bool SketchPreconditioner::factor_by_cholesky(double delta) {
   matrix_.gram(split_.heavy, weights_, Precision::full, factor_.triangle());
   GramAccumulator sum(factor_.triangle(), plan_.sketch_precision);
-  sum.add(sketch_.local_rows());
+  sum.add(sketch_->local_rows());
   sum.finish();
   if (!rounded_) return factor_.finish_cholesky(delta);
   // Growing the shift would hide the rounding in Δ, and so in the primal equation.
@@ -87,12 +95,12 @@ bool SketchPreconditioner::factor_by_qr(double delta) {
     const std::size_t count = std::min(kPanelVectors, kept.size() - first);
     panel.resize(count * m);
     for (std::size_t k = 0; k < count; ++k) {
-      const double scale = std::sqrt(weights_[kept[first + k]]);
-      matrix_.combine(kept.subspan(first + k, 1), {&scale, 1}, Span(panel).subspan(k * m, m));
+      const std::size_t j = kept[first + k];
+      matrix_.copy_column(j, std::sqrt(weights_[j]), Span(panel).subspan(k * m, m));
     }
     factor_.absorb_rows(panel);
   }
-  factor_.absorb_rows(sketch_.local_rows());
+  factor_.absorb_rows(sketch_->local_rows());
   return factor_.finish_qr(delta);
 }
 
@@ -108,7 +116,7 @@ Vector SketchPreconditioner::kept_weights(ConstSpan u) const {
 void SketchPreconditioner::refine(ConstSpan e, Vector& u) {
   Vector residual(u.size());
   matrix_.combine(split_.heavy, kept_weights(u), residual);
-  sketch_.add_local_gram_product(u, residual);
+  sketch_->add_local_gram_product(u, residual);
   context_.comm().sum_each(residual);
   for (std::size_t i = 0; i < u.size(); ++i)
     residual[i] = e[i] - residual[i] - regularization()[i] * u[i];
@@ -123,7 +131,7 @@ void SketchPreconditioner::lift(ConstSpan e, Span correction) {
   set_zero(correction);
   const Vector kept = kept_weights(u);
   for (std::size_t k = 0; k < kept.size(); ++k) correction[split_.heavy[k]] = kept[k];
-  sketch_.add_lifted(u, correction);
+  sketch_->add_lifted(u, correction);
 }
 
 /// With w rows, the singular values of a sketched orthonormal basis lie near 1 ± √(m/w), and each
@@ -145,13 +153,19 @@ std::optional<std::string> SketchPreconditioner::strengthen(std::size_t failures
     if (exact()) return "using the exact normal matrix from here on";
     return fmt::format("keeping the {} heaviest columns exactly from here on", plan_.kept_cols);
   }
-  if (auto remedy = sharpen()) return remedy;
+  if (auto remedy = move_to_qr()) return remedy;
   if (exact()) return std::nullopt;
   plan_.kept_cols = matrix_.structural().global;
   return "using the exact normal matrix from here on";
 }
 
 std::optional<std::string> SketchPreconditioner::sharpen() {
+  if (!std::exchange(present_is_blunt_, true)) ++blunt_factors_;
+  const bool costly = exact() && matrix_.structural().global > kCheapQrWidth * matrix_.rows();
+  return costly && blunt_factors_ <= kBluntFactorsAllowed ? std::nullopt : move_to_qr();
+}
+
+std::optional<std::string> SketchPreconditioner::move_to_qr() {
   if (plan_.factor != Factor::automatic) return std::nullopt;
   plan_.factor = Factor::qr;
   return "factoring by QR from here on";

@@ -7,8 +7,8 @@
 #include "newton/dense_factor.hpp"
 #include "newton/preconditioner.hpp"
 #include "parallel/context.hpp"
-#include "sketch/hashing_sketch.hpp"
 #include "sketch/heavy_columns.hpp"
+#include "sketch/sketcher.hpp"
 #include "skipm/options.hpp"
 
 namespace skipm {
@@ -19,6 +19,7 @@ struct SketchPlan {
   std::size_t kept_cols = 0;  ///< Of A. Unless it is 0, the slacks are kept too: they cost nothing.
   std::size_t rows = 0;
   std::size_t nonzeros = 1;
+  Sketch kind = Sketch::hashing;
   Factor factor = Factor::automatic;
   std::uint64_t seed = 0;
   /// Of the sketch's part of BᵀB. It holds only light columns, so it stays well-conditioned.
@@ -48,6 +49,10 @@ class SketchPreconditioner final : public Preconditioner {
 
  private:
   [[nodiscard]] bool exact() const { return plan_.kept_cols >= matrix_.structural().global; }
+  [[nodiscard]] bool orthogonal() const {
+    return plan_.factor == Factor::qr || plan_.factor == Factor::svd;
+  }
+  std::optional<std::string> move_to_qr();
   void choose_columns();
   bool factor_by_cholesky(double delta);
   bool factor_by_qr(double delta);
@@ -61,9 +66,11 @@ class SketchPreconditioner final : public Preconditioner {
   Vector scores_;
   ConstSpan weights_;
   ColumnSplit split_;
-  HashingSketch sketch_;
+  std::unique_ptr<Sketcher> sketch_;
   DenseFactor factor_;
-  bool rounded_ = false;  ///< Part of the present factor comes from single precision.
+  std::size_t blunt_factors_ = 0;  ///< How many were found to need sharpening,
+  bool present_is_blunt_ = false;  ///< and whether the present one is among them.
+  bool rounded_ = false;           ///< Part of the present factor comes from single precision.
 };
 
 }  // namespace skipm

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "newton/shell.hpp"
 #include "parallel/narrow.hpp"
 #include "sketch/random.hpp"
 
@@ -18,8 +17,8 @@ PetscErrorCode accept_every_pair(EPS /*eps*/, double /*real*/, double /*imaginar
   return 0;
 }
 
-/// Local. Throws petsc::Error if SLEPc fails, as it does when a product is not finite.
-SpectrumEstimate ritz_range(Shell& matrix, std::size_t order, std::size_t steps) {
+/// Throws petsc::Error if SLEPc fails, as it does when a product is not finite.
+SpectrumEstimate run_lanczos(Shell& matrix, std::size_t order, std::size_t steps) {
   Vector start(order);
   RandomStream random(0, Purpose::lanczos, 0);
   for (double& entry : start) entry = random.normal();
@@ -49,26 +48,32 @@ SpectrumEstimate ritz_range(Shell& matrix, std::size_t order, std::size_t steps)
 
 }  // namespace
 
-SpectrumEstimate estimate_spectrum(const Communicator& comm, NormalOperator& normal,
-                                   const Preconditioner& preconditioner, std::size_t steps) {
+SpectrumEstimate ritz_range(std::size_t order, std::size_t steps, const Shell::Function& multiply) {
   const petsc::QuietErrors quiet;
   std::size_t products = 0;
-  Vector work(normal.order());
-  Shell matrix(normal.order(), [&](ConstSpan v, Span product) {
-    copy_to(v, work);
-    preconditioner.solve_upper(work);
-    normal.apply(work, product);
-    preconditioner.solve_lower(product);
+  Shell matrix(order, [&](ConstSpan v, Span product) {
+    multiply(v, product);
     ++products;
   });
-
-  SpectrumEstimate estimate;
   try {
-    estimate = ritz_range(matrix, normal.order(), steps);
+    SpectrumEstimate estimate = run_lanczos(matrix, order, steps);
     estimate.products = products;
+    return estimate;
   } catch (const petsc::Error&) {
-    estimate = {};
+    return {};
   }
+}
+
+SpectrumEstimate estimate_spectrum(const Communicator& comm, NormalOperator& normal,
+                                   const Preconditioner& preconditioner, std::size_t steps) {
+  Vector work(normal.order());
+  const SpectrumEstimate estimate =
+      ritz_range(normal.order(), steps, [&](ConstSpan v, Span product) {
+        copy_to(v, work);
+        preconditioner.solve_upper(work);
+        normal.apply(work, product);
+        preconditioner.solve_lower(product);
+      });
   return comm.agree(estimate, normal.end_run());
 }
 

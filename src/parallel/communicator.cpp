@@ -145,14 +145,14 @@ void Communicator::receive(std::span<std::byte> bytes, std::size_t source) const
   });
 }
 
-double Communicator::sum_on_node(double value) const {
-  count_collective(sizeof value);
+void Communicator::sum_each_on_node(std::span<double> values) const {
+  count_collective(values.size_bytes());
   MPI_Comm node = MPI_COMM_NULL;
   check(MPI_Comm_split_type(comm_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
-  const int code = MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_SUM, node);
+  const int code =
+      MPI_Allreduce(MPI_IN_PLACE, values.data(), to_int(values.size()), MPI_DOUBLE, MPI_SUM, node);
   check(MPI_Comm_free(&node));
   check(code);
-  return value;
 }
 
 }  // namespace skipm

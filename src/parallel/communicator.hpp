@@ -63,8 +63,8 @@ class Communicator {
   /// The sum of the values of the ranks before this one.
   [[nodiscard]] std::size_t sum_before(std::size_t value) const;
 
-  /// The sum of the values of the ranks that share this rank's memory.
-  [[nodiscard]] double sum_on_node(double value) const;
+  /// sum_each() over the ranks that share this rank's memory.
+  void sum_each_on_node(std::span<double> values) const;
 
   /// The root's values ← the sum over all ranks. The other ranks' values are unchanged.
   void sum_to_root(std::span<double> values) const;

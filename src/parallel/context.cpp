@@ -7,8 +7,8 @@
 namespace skipm {
 namespace {
 
-constexpr std::array kPhaseNames{"setup",  "presolve",  "residuals", "sketch",    "factor",
-                                 "krylov", "direction", "step",      "checkpoint"};
+constexpr std::array kPhaseNames{"setup",  "presolve",  "residuals", "sketch",      "factor",
+                                 "krylov", "direction", "step",      "diagnostics", "checkpoint"};
 static_assert(kPhaseNames.size() == kPhaseCount);
 
 std::size_t index_of(Phase phase) { return static_cast<std::size_t>(phase); }

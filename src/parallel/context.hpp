@@ -33,6 +33,7 @@ enum class Phase : std::size_t {
   krylov,
   direction,
   step,
+  diagnostics,
   checkpoint
 };
 

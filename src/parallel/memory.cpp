@@ -59,7 +59,8 @@ void require_memory(const Communicator& comm, double local_bytes, std::string_vi
   // Finding the ranks of a node takes longer than a small solve.
   constexpr double kNeverTooMuch = 3e7;
   if (comm.max(local_bytes) < kNeverTooMuch) return;
-  const double needed = comm.sum_on_node(local_bytes);
+  double needed = local_bytes;
+  comm.sum_each_on_node({&needed, 1});
   const double usable = usable_memory();
   fail_together(comm, [&] {
     if (needed <= usable) return;

@@ -16,13 +16,17 @@ struct Share {
   [[nodiscard]] std::size_t end() const { return first + local; }
 };
 
-/// This rank's share when `global` items are dealt out in rank order, as evenly as possible.
-inline Share even_share(const Communicator& comm, std::size_t global) {
-  const std::size_t base = global / comm.size();
-  const std::size_t extra = global % comm.size();
-  return {.first = comm.rank() * base + std::min(comm.rank(), extra),
-          .local = base + (comm.rank() < extra ? 1 : 0),
+/// A rank's share when `global` items are dealt out in rank order, as evenly as possible.
+inline Share even_share(std::size_t global, std::size_t rank, std::size_t ranks) {
+  const std::size_t base = global / ranks;
+  const std::size_t extra = global % ranks;
+  return {.first = rank * base + std::min(rank, extra),
+          .local = base + (rank < extra ? 1 : 0),
           .global = global};
+}
+
+inline Share even_share(const Communicator& comm, std::size_t global) {
+  return even_share(global, comm.rank(), comm.size());
 }
 
 /// This rank's share, given how many items it holds. Collective.

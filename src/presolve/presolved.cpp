@@ -6,26 +6,43 @@
 #include <utility>
 
 #include "matrix/storage.hpp"
+#include "presolve/dependent_rows.hpp"
 
 namespace skipm {
 namespace {
 
-/// The reduced problem is a copy. A dense matrix with more entries than this is left alone, since
-/// it has few rows or columns to lose and may fill the memory.
+/// The reduced problem is a copy. A dense matrix with more entries than this is left alone unless
+/// its rank is low, since it has few rows or columns to lose and may fill the memory.
 constexpr std::size_t kMostDenseEntries = 1'000'000;
 
 }  // namespace
 
-Presolved Presolved::of(Context& context, const ProblemView& original) {
+Presolved Presolved::of(Context& context, const ProblemView& original, const Options& options) {
   const auto timer = context.time(Phase::presolve);
   const Communicator& comm = context.comm();
   Presolved presolved(comm, original);
-  if (std::holds_alternative<DenseColumns>(original.matrix) &&
-      comm.sum(stored_entries(original.matrix)) > kMostDenseEntries) {
+  const bool large = std::holds_alternative<DenseColumns>(original.matrix) &&
+                     comm.sum(stored_entries(original.matrix)) > kMostDenseEntries;
+  Reductions& found = presolved.reductions_ =
+      large ? no_reductions(comm, original) : find_reductions(context, original);
+  if (found.violated) {
+    Vector& y = presolved.contradiction_.emplace(original.rows());
+    y[found.violated->row] = found.violated->side;
+    presolved.undo_ray_transfers(y);
     return presolved;
   }
-  const Reductions& found = presolved.reductions_ = find_reductions(context, original);
-  if (found.violated) return presolved;
+
+  DependentRows dependent = find_dependent_rows(comm, original, found.row_dropped, options);
+  if (!dependent.rows.empty()) {
+    context.note(fmt::format("{} equations have the rank {}",
+                             dependent.rank + dependent.rows.size(), dependent.rank));
+  }
+  presolved.contradiction_ = std::move(dependent.contradiction);
+  if (presolved.contradiction_ || (large && dependent.rows.empty())) {
+    found = {};
+    return presolved;
+  }
+  for (const std::size_t i : dependent.rows) found.row_dropped[i] = true;
 
   for (std::size_t i = 0; i < original.rows(); ++i) {
     if (!found.row_dropped[i]) presolved.kept_rows_.push_back(i);
@@ -45,35 +62,47 @@ Presolved Presolved::of(Context& context, const ProblemView& original) {
 
 void Presolved::build_reduced() {
   Problem& reduced = reduced_.emplace();
-  std::vector<std::size_t> new_row(original_.rows());
   for (const std::size_t i : kept_rows_) {
-    new_row[i] = reduced.rows();
     reduced.row_lower.push_back(original_.row_lower[i] - reductions_.fixed_activity[i]);
     reduced.row_upper.push_back(original_.row_upper[i] - reductions_.fixed_activity[i]);
   }
-
-  SparseColumns matrix;
-  matrix.rows = reduced.rows();
-  matrix.indices.reserve(stored_entries(original_.matrix));
-  matrix.values.reserve(stored_entries(original_.matrix));
+  reduced.matrix = reduced_matrix();
+  reduced.cost = gathered(original_.cost, kept_cols_);
+  reduced.col_lower = gathered(reductions_.col_lower, kept_cols_);
+  reduced.col_upper = gathered(reductions_.col_upper, kept_cols_);
   double fixed_cost = 0;
   for (std::size_t j = 0; j < original_.local_cols(); ++j) {
-    if (reductions_.col_lower[j] == reductions_.col_upper[j]) {
-      fixed_cost += original_.cost[j] * reductions_.col_lower[j];
-      continue;
+    const double lower = reductions_.col_lower[j];
+    if (lower == reductions_.col_upper[j]) fixed_cost += original_.cost[j] * lower;
+  }
+  reduced.offset = original_.offset + comm_.sum(fixed_cost);
+  reduced.maximize = original_.maximize;
+}
+
+Columns Presolved::reduced_matrix() const {
+  count_passes(comm_, original_.matrix);
+  if (const auto* const dense = std::get_if<DenseColumns>(&original_.matrix)) {
+    DenseColumns matrix = allocate_dense(comm_, kept_rows_.size(), kept_cols_.size());
+    double* next = matrix.values.data();
+    for (const std::size_t j : kept_cols_) {
+      for (const std::size_t i : kept_rows_) *next++ = dense->values[i + j * dense->rows];
     }
-    reduced.cost.push_back(original_.cost[j]);
-    reduced.col_lower.push_back(reductions_.col_lower[j]);
-    reduced.col_upper.push_back(reductions_.col_upper[j]);
+    return matrix;
+  }
+
+  std::vector<std::size_t> new_row(original_.rows());
+  for (std::size_t k = 0; k < kept_rows_.size(); ++k) new_row[kept_rows_[k]] = k;
+  SparseColumns matrix;
+  matrix.rows = kept_rows_.size();
+  matrix.indices.reserve(stored_entries(original_.matrix));
+  matrix.values.reserve(stored_entries(original_.matrix));
+  for (const std::size_t j : kept_cols_) {
     for_each_entry(original_.matrix, j, [&](std::size_t i, double a) {
       if (!reductions_.row_dropped[i]) push_entry(matrix, new_row[i], a);
     });
     end_column(matrix);
   }
-  count_passes(comm_, original_.matrix);
-  reduced.matrix = choose_storage(comm_, std::move(matrix));
-  reduced.offset = original_.offset + comm_.sum(fixed_cost);
-  reduced.maximize = original_.maximize;
+  return choose_storage(comm_, std::move(matrix));
 }
 
 double Presolved::reduced_cost(std::size_t j, double cost, ConstSpan y) const {
@@ -136,14 +165,6 @@ Vector Presolved::restore_farkas_ray(Vector y) const {
 void Presolved::undo_ray_transfers(Span y) const {
   undo_transfers(
       1, [&](const Transfer& t) { return reduced_cost(t.col, 0, y); }, y);
-}
-
-std::optional<Vector> Presolved::contradiction() const {
-  if (!reductions_.violated) return std::nullopt;
-  Vector y(original_.rows());
-  y[reductions_.violated->row] = reductions_.violated->side;
-  undo_ray_transfers(y);
-  return y;
 }
 
 Vector Presolved::restore_improving_ray(Vector direction) const {

@@ -21,7 +21,7 @@ class Presolved final : public Restriction {
       : comm_(comm), original_(original) {}
 
   /// Looks for reductions, and notes what they came to.
-  static Presolved of(Context& context, const ProblemView& original);
+  static Presolved of(Context& context, const ProblemView& original, const Options& options);
 
   [[nodiscard]] bool changed() const { return reduced_.has_value(); }
   [[nodiscard]] const ProblemView& original() const { return original_; }
@@ -29,7 +29,7 @@ class Presolved final : public Restriction {
 
   /// The row multipliers of a Farkas ray, if presolve has met a contradiction. It then makes no
   /// reductions, since the ray may yet fail its check.
-  [[nodiscard]] std::optional<Vector> contradiction() const;
+  [[nodiscard]] const std::optional<Vector>& contradiction() const { return contradiction_; }
 
   [[nodiscard]] Solution restore(Solution solution) const;
   [[nodiscard]] Vector restore_farkas_ray(Vector y) const;
@@ -40,6 +40,7 @@ class Presolved final : public Restriction {
 
  private:
   void build_reduced();
+  [[nodiscard]] Columns reduced_matrix() const;
   [[nodiscard]] double reduced_cost(std::size_t j, double cost, ConstSpan y) const;
   template <typename Multiplier>
   void undo_transfers(double sense, Multiplier multiplier_of, Span y) const;
@@ -51,6 +52,7 @@ class Presolved final : public Restriction {
   std::vector<std::size_t> kept_rows_;
   std::vector<std::size_t> kept_cols_;
   std::optional<Problem> reduced_;
+  std::optional<Vector> contradiction_;
 };
 
 }  // namespace skipm

@@ -16,11 +16,10 @@ constexpr std::size_t kMaxRounds = 30;
 class Reducer {
  public:
   Reducer(Context& context, const ProblemView& problem)
-      : context_(context), problem_(problem), forcing_side_(problem.rows()) {
-    found_.col_lower.assign(problem.col_lower.begin(), problem.col_lower.end());
-    found_.col_upper.assign(problem.col_upper.begin(), problem.col_upper.end());
-    found_.row_dropped.resize(problem.rows());
-  }
+      : context_(context),
+        problem_(problem),
+        found_(no_reductions(context.comm(), problem)),
+        forcing_side_(problem.rows()) {}
 
   /// A row that has fixed or bounded its columns stays until the next round finds it satisfied. So
   /// every conflict between rows shows in one place: as a violated row.
@@ -33,8 +32,7 @@ class Reducer {
       const bool last = found_.rounds.size() == kMaxRounds || context_.must_stop();
       if (last || !context_.comm().any(examine_columns(rows))) {
         release_upper_bounds(rows);
-        for (std::size_t i = 0; i < problem_.rows(); ++i)
-          found_.fixed_activity.push_back(rows.fixed(i));
+        for (std::size_t i = 0; i < problem_.rows(); ++i) found_.fixed_activity[i] = rows.fixed(i);
         break;
       }
     }
@@ -170,6 +168,22 @@ class Reducer {
 };
 
 }  // namespace
+
+Reductions no_reductions(const Communicator& comm, const ProblemView& problem) {
+  Reductions none;
+  none.col_lower.assign(problem.col_lower.begin(), problem.col_lower.end());
+  none.col_upper.assign(problem.col_upper.begin(), problem.col_upper.end());
+  none.row_dropped.resize(problem.rows());
+  none.fixed_activity.resize(problem.rows());
+  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+    if (problem.col_lower[j] != problem.col_upper[j]) continue;
+    for_each_entry(problem.matrix, j, [&](std::size_t i, double a) {
+      none.fixed_activity[i] += a * problem.col_lower[j];
+    });
+  }
+  comm.sum_each(none.fixed_activity);
+  return none;
+}
 
 Reductions find_reductions(Context& context, const ProblemView& problem) {
   return Reducer(context, problem).run();

@@ -46,4 +46,7 @@ struct Reductions {
 /// reductions, when time runs out. Collective.
 Reductions find_reductions(Context& context, const ProblemView& problem);
 
+/// The problem as it is. Collective.
+Reductions no_reductions(const Communicator& comm, const ProblemView& problem);
+
 }  // namespace skipm

@@ -15,14 +15,14 @@ struct Snapshot {
   std::map<std::string, Vector> rows;     ///< The same on every rank.
 };
 
-/// A problem that was made from a larger one by leaving things out.
+/// A problem that was made from another, such as by leaving things out.
 class Restriction {
  public:
   virtual ~Restriction() = default;
 
-  /// For the larger problem, with zeros for what was left out. Collective.
+  /// For the other problem, with zeros for what was left out. Collective.
   [[nodiscard]] virtual Snapshot expand(Snapshot part) const = 0;
-  /// The way back.
+  /// The way back. Collective.
   [[nodiscard]] virtual Snapshot narrow(const Snapshot& whole) const = 0;
 };
 

@@ -60,12 +60,8 @@ WorkingSet::WorkingSet(const Communicator& comm, const ProblemView& whole)
   grow();
 }
 
-/// The bound that is nearer to 0.
 double WorkingSet::held_value(std::size_t j) const {
-  const double lower = whole_.col_lower[j];
-  const double upper = whole_.col_upper[j];
-  const double nearer = std::abs(lower) <= std::abs(upper) ? lower : upper;
-  return std::isfinite(nearer) ? nearer : 0;
+  return nearer_bound(whole_.col_lower[j], whole_.col_upper[j]);
 }
 
 double WorkingSet::holding_sign_of(std::size_t j) const {
@@ -153,7 +149,18 @@ Solution WorkingSet::restore() const {
   return whole;
 }
 
+/// A long column wins many rows at once, so one contest may bring in too few.
 void WorkingSet::grow() {
+  constexpr std::size_t kMostContests = 5;
+  const std::size_t enough = global_size() + whole_.rows();
+  for (std::size_t k = 0, size = 0; k < kMostContests; ++k) {
+    const std::size_t before = std::exchange(size, global_size());
+    if (size >= enough || (k > 0 && size < before + whole_.rows() / 8)) break;
+    hold_contest();
+  }
+}
+
+void WorkingSet::hold_contest() {
   // The last row stands for the columns without entries.
   Vector best((whole_.rows() + 1) * kClasses, -kInfinity);
   std::vector<std::size_t> winners(best.size());

@@ -59,6 +59,7 @@ class WorkingSet final : public Restriction {
  private:
   static constexpr double kMostRaises = 2;
 
+  void hold_contest();
   [[nodiscard]] double penalty() const;
   [[nodiscard]] double holding_sign_of(std::size_t j) const;
   [[nodiscard]] double held_value(std::size_t j) const;

@@ -11,7 +11,7 @@
 namespace skipm {
 
 /// What random numbers are for. Streams with different purposes are independent.
-enum class Purpose : std::uint64_t { sketch, lanczos, column, column_data, rows };
+enum class Purpose : std::uint64_t { sketch, lanczos, column, column_data, rows, sketch_rows };
 
 /// Random numbers that are a function of (seed, purpose, draw, item) alone, from the Philox
 /// generator of Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3". Any

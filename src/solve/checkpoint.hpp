@@ -17,7 +17,7 @@ namespace skipm {
 enum class Goal { optimum, feasible_point, improving_ray };
 
 /// How the problem was made smaller.
-enum class Reduction { sifting, presolve, none };
+enum class Reduction { dual, sifting, presolve, none };
 
 constexpr auto names(Goal /*tag*/) {
   return std::to_array<Named<Goal>>({{"optimum", Goal::optimum},
@@ -26,7 +26,8 @@ constexpr auto names(Goal /*tag*/) {
 }
 
 constexpr auto names(Reduction /*tag*/) {
-  return std::to_array<Named<Reduction>>({{"sifting", Reduction::sifting},
+  return std::to_array<Named<Reduction>>({{"dual", Reduction::dual},
+                                          {"sifting", Reduction::sifting},
                                           {"presolve", Reduction::presolve},
                                           {"none", Reduction::none}});
 }
@@ -49,10 +50,13 @@ struct Checkpoint {
   std::map<std::string, double> memory;
 };
 
-struct Checkpointing {
-  std::optional<Checkpoint> resume;
+/// How a solve ties in with the ones before and after it.
+struct Continuation {
+  /// x and y to begin from, on the problem as it is. A checkpoint goes before it.
+  std::optional<Solution> start{};
+  std::optional<Checkpoint> resume{};
   /// Called on every rank after each `interval` seconds, and whenever a method stops.
-  std::function<void(const Checkpoint&)> save;
+  std::function<void(const Checkpoint&)> save{};
   double interval = kInfinity;
 };
 

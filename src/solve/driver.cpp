@@ -1,13 +1,14 @@
 #include "solve/driver.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <memory>
 #include <utility>
 #include <vector>
 
-#include "ipm/homogeneous.hpp"
-#include "ipm/mehrotra.hpp"
+#include "ipm/methods.hpp"
 #include "newton/cost_model.hpp"
 #include "solve/referee.hpp"
 #include "solve/sifting.hpp"
@@ -17,13 +18,6 @@
 namespace skipm {
 namespace {
 
-std::unique_ptr<OuterMethod> make_method(Method method, Context& context, const StandardForm& form,
-                                         const ChosenSolver& newton) {
-  if (method == Method::homogeneous)
-    return std::make_unique<Homogeneous>(context, form, *newton.solver);
-  return std::make_unique<Mehrotra>(context, form, *newton.solver, newton.correctors);
-}
-
 /// The later status, with the better point unless that status comes with its own.
 Answer combined(Answer earlier, Answer later) {
   const bool verdict = later.status == Status::optimal || later.status == Status::infeasible ||
@@ -31,6 +25,12 @@ Answer combined(Answer earlier, Answer later) {
   if (verdict || worst_error(later.quality) < worst_error(earlier.quality)) return later;
   if (is_final(later.status)) earlier.status = later.status;
   return earlier;
+}
+
+/// As in seek(), `unbounded` means only that there is an improving ray.
+Status status_of_primal(Status of_dual) {
+  if (of_dual == Status::infeasible) return Status::unbounded;
+  return of_dual == Status::unbounded ? Status::infeasible : of_dual;
 }
 
 /// What a checkpoint of a later goal keeps of an open answer.
@@ -45,11 +45,17 @@ Snapshot findings_of(const Solution& solution, bool with_ray) {
 
 bool allows_sifting(const Options& options) {
   return options.presolve && options.method == Method::automatic &&
-         options.precond == Precond::automatic && !options.sketch_rows && !options.sketch_nonzeros;
+         options.precond == Precond::automatic && !asks_for_sketch(options) && !options.diagnostics;
+}
+
+bool wants_dual(const Communicator& comm, const ProblemView& problem, const Options& options) {
+  if (options.dualize != Switch::automatic) return options.dualize == Switch::on;
+  return options.presolve && is_tall(comm, problem);
 }
 
 Answer Driver::solve(const ProblemView& problem) {
   const std::optional<Checkpoint>& resumed = runner_.resumed();
+  if (resumed && assumes_an_optimum(resumed->stage.method)) options_.method = resumed->stage.method;
   Answer answer = resumed && resumed->stage.goal != Goal::optimum
                       ? recall(problem, resumed->vectors)
                       : seek(problem);
@@ -75,34 +81,54 @@ Answer Driver::seek(const ProblemView& problem) {
   }
   const Reduction first = first_reduction(problem);
   if (first == Reduction::none) return try_methods(Presolved(comm_, problem));
+  if (first == Reduction::dual) {
+    Answer answer = try_dual(problem);
+    if (is_final(answer.status) || options_.dualize == Switch::on) return answer;
+    context_.note("the dual has given no answer: starting again with the problem itself");
+  }
   if (first == Reduction::sifting) {
     if (auto answer = sift(context_, runner_, problem, options_)) return std::move(*answer);
     context_.note("sifting has not settled: starting again with all columns");
   }
 
-  const Presolved presolved = Presolved::of(context_, problem);
-  if (const std::optional<Vector> y = presolved.contradiction()) {
+  const Presolved presolved = Presolved::of(context_, problem, options_);
+  if (const std::optional<Vector>& y = presolved.contradiction()) {
     Answer answer = without_iterating(problem, Status::infeasible);
     if (try_farkas_ray(comm_, problem, *y, answer.solution).proves(kProofTolerance)) {
-      context_.note("presolve found a row that cannot be met");
+      context_.note("presolve found rows that cannot be met");
       return answer;
     }
   }
   Answer answer = try_methods(presolved);
-  if (is_final(answer.status) || !presolved.changed()) return answer;
+  if (is_final(answer.status) || !presolved.changed() || assumes_an_optimum(options_.method))
+    return answer;
   context_.note("no answer holds for the original problem: starting again without presolve");
   return combined(std::move(answer), try_methods(Presolved(comm_, problem)));
 }
 
 Reduction Driver::first_reduction(const ProblemView& problem) const {
   if (runner_.resumed()) return runner_.resumed()->stage.reduction;
+  if (runner_.start()) return Reduction::none;
+  if (wants_dual(comm_, problem, options_)) return Reduction::dual;
   if (allows_sifting(options_) && sifting_pays(Census(comm_, problem.matrix))) {
     return Reduction::sifting;
   }
   return options_.presolve ? Reduction::presolve : Reduction::none;
 }
 
-Answer Driver::try_methods(const Presolved& presolved) {
+Answer Driver::try_dual(const ProblemView& problem) {
+  const Dualized dualized = [&] {
+    const auto timer = context_.time(Phase::presolve);
+    return Dualized(comm_, problem);
+  }();
+  context_.note(fmt::format("solving the dual, which has {} rows and {} columns",
+                            dualized.dual().rows(), comm_.sum(dualized.dual().local_cols())));
+  return try_methods(options_.presolve ? Presolved::of(context_, dualized.dual(), options_)
+                                       : Presolved(comm_, dualized.dual()),
+                     &dualized);
+}
+
+Answer Driver::try_methods(const Presolved& presolved, const Dualized* dualized) {
   const Standardized standardized(comm_, presolved.reduced(), options_.tolerance);
   const ChosenSolver newton = choose_newton_solver(context_, standardized.matrix(), options_);
 
@@ -110,19 +136,19 @@ Answer Driver::try_methods(const Presolved& presolved) {
   const Method first = runner_.resumed() ? runner_.resumed()->stage.method
                        : automatic       ? Method::mehrotra
                                          : options_.method;
-  Answer answer = try_method(first, presolved, standardized, newton);
+  Answer answer = try_method(first, presolved, dualized, standardized, newton);
   if (automatic && first != Method::homogeneous && !is_final(answer.status)) {
     context_.note("no more progress: starting again with the homogeneous method");
     answer = combined(std::move(answer),
-                      try_method(Method::homogeneous, presolved, standardized, newton));
+                      try_method(Method::homogeneous, presolved, dualized, standardized, newton));
   }
   return answer;
 }
 
-Answer Driver::try_method(Method method, const Presolved& presolved,
+Answer Driver::try_method(Method method, const Presolved& presolved, const Dualized* dualized,
                           const Standardized& standardized, const ChosenSolver& newton) {
   const StandardForm& form = standardized.form();
-  Referee referee(comm_, presolved, standardized);
+  Referee referee(comm_, presolved, standardized, dualized);
   Termination termination(
       context_,
       {.tolerance = options_.tolerance,
@@ -130,10 +156,23 @@ Answer Driver::try_method(Method method, const Presolved& presolved,
        .impatient = options_.method == Method::automatic && method != Method::homogeneous},
       referee);
 
+  const auto outer =
+      make_method(method, context_, form, *newton.solver, newton.correctors, options_);
+  Run run{presolved.changed() ? Reduction::presolve : Reduction::none,
+          method,
+          {&presolved},
+          standardized,
+          newton,
+          *outer,
+          termination};
+  if (dualized != nullptr) {
+    run.reduction = Reduction::dual;
+    run.restrictions.push_back(dualized);
+  }
+
   Answer answer;
-  answer.status = runner_.run({presolved.changed() ? Reduction::presolve : Reduction::none, method,
-                               presolved, standardized, newton,
-                               *make_method(method, context_, form, newton), termination});
+  answer.status = runner_.run(run);
+  if (dualized != nullptr) answer.status = status_of_primal(answer.status);
   const std::optional<Iterate>& best = termination.best();
   Judged judged = answer.status == Status::optimal
                       ? std::move(referee.last_judged())
@@ -154,6 +193,7 @@ Answer Driver::settle(const ProblemView& problem, Answer open) {
   const auto feasible = [&](const Answer& a) {
     return a.quality.primal_residual <= options_.tolerance;
   };
+  if (assumes_an_optimum(options_.method)) options_.method = Method::automatic;
   const bool have_ray = open.status == Status::unbounded;
   if (have_ray) open.status = Status::inaccurate;
 

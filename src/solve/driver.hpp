@@ -2,6 +2,7 @@
 
 #include "matrix/problem_view.hpp"
 #include "parallel/context.hpp"
+#include "presolve/dualized.hpp"
 #include "presolve/presolved.hpp"
 #include "skipm/solve.hpp"
 #include "solve/answer.hpp"
@@ -11,7 +12,7 @@ namespace skipm {
 
 /// Tries one way after another until a problem has a verified answer or a limit is reached:
 ///
-///   1. sifting, on a very wide sparse problem;
+///   1. the dual of a tall problem, or sifting on a very wide sparse one;
 ///   2. presolve, which may find a contradiction, and Mehrotra's method;
 ///   3. the homogeneous method, if that stalls or diverges;
 ///   4. both again without presolve, if neither has given an answer that holds for the original;
@@ -31,9 +32,10 @@ class Driver {
  private:
   Answer seek(const ProblemView& problem);
   [[nodiscard]] Reduction first_reduction(const ProblemView& problem) const;
-  Answer try_methods(const Presolved& presolved);
-  Answer try_method(Method method, const Presolved& presolved, const Standardized& standardized,
-                    const ChosenSolver& newton);
+  Answer try_dual(const ProblemView& problem);
+  Answer try_methods(const Presolved& presolved, const Dualized* dualized = nullptr);
+  Answer try_method(Method method, const Presolved& presolved, const Dualized* dualized,
+                    const Standardized& standardized, const ChosenSolver& newton);
   Answer settle(const ProblemView& problem, Answer open);
   Answer seek_feasible_point(const ProblemView& problem);
   Answer seek_improving_ray(const ProblemView& problem);
@@ -42,9 +44,12 @@ class Driver {
 
   Context& context_;
   const Communicator& comm_;
-  const Options& options_;
+  Options options_;
   Runner& runner_;
 };
+
+/// Whether the options and the shape of a problem call for its dual. Collective.
+bool wants_dual(const Communicator& comm, const ProblemView& problem, const Options& options);
 
 /// Whether the options leave the solver free to sift.
 bool allows_sifting(const Options& options);

@@ -11,6 +11,7 @@ namespace {
 constexpr double kProcessBytes = 70e6;  // With the buffers of MPI, BLAS and HDF5.
 constexpr double kBytesPerColumn = 300;
 constexpr double kBytesPerRow = 300;
+constexpr double kBytesPerTallRow = 80;  // The answer is judged with all rows on every rank.
 constexpr double kBytesPerSparseEntry = 12;
 
 /// A sparse factor copies the matrix with its scaling, and indexes it by rows.
@@ -34,6 +35,19 @@ Forecast forecast_for(const Census& census, const Choice& choice, const Options&
           .factor = factor_bytes(choice, options, ranks)};
 }
 
+/// `dual` is a Census or a Problem, and `rows` are those of the primal.
+template <typename Dual>
+Forecast through_dual(Context& context, const Dual& dual, double rows, Options options,
+                      std::size_t ranks) {
+  context.note("the dual would be solved");
+  options.dualize = Switch::off;
+  Forecast result = forecast(context, dual, options, ranks);
+  result.copies += result.model;
+  result.vectors += kBytesPerTallRow * rows;
+  result.sifting = false;
+  return result;
+}
+
 }  // namespace
 
 double vector_bytes(double rows, double local_cols) {
@@ -42,14 +56,24 @@ double vector_bytes(double rows, double local_cols) {
 
 Forecast forecast(Context& context, const Census& census, const Options& options,
                   std::size_t ranks) {
+  if (census.dense && options.dualize != Switch::off &&
+      (options.dualize == Switch::on || (options.presolve && is_tall(census.rows, census.cols)))) {
+    Census dual(static_cast<std::size_t>(census.cols), true);
+    dual.add_columns(static_cast<std::size_t>(census.rows), static_cast<std::size_t>(census.cols));
+    return through_dual(context, dual, census.rows, options, ranks);
+  }
   return forecast_for(census, choose(context, census, nullptr, options), options, ranks);
 }
 
 Forecast forecast(Context& context, const Problem& problem, const Options& options,
                   std::size_t ranks) {
   const Communicator& comm = context.comm();
+  if (wants_dual(comm, problem, options)) {
+    return through_dual(context, Dualized(comm, problem).dual(),
+                        static_cast<double>(problem.rows()), options, ranks);
+  }
   const Presolved presolved =
-      options.presolve ? Presolved::of(context, problem) : Presolved(comm, problem);
+      options.presolve ? Presolved::of(context, problem, options) : Presolved(comm, problem);
   const Standardized standardized(comm, presolved.reduced(), options.tolerance);
   const Choice choice =
       choose(context, Census(comm, presolved.reduced().matrix), &standardized.matrix(), options);

@@ -21,7 +21,11 @@ struct Named {
 constexpr auto names(Method /*tag*/) {
   return std::to_array<Named<Method>>({{"auto", Method::automatic},
                                        {"mehrotra", Method::mehrotra},
-                                       {"homogeneous", Method::homogeneous}});
+                                       {"homogeneous", Method::homogeneous},
+                                       {"long-step", Method::long_step},
+                                       {"long-step-feasible", Method::long_step_feasible},
+                                       {"predictor-corrector", Method::predictor_corrector},
+                                       {"regularized", Method::regularized}});
 }
 
 constexpr auto names(Precond /*tag*/) {
@@ -34,17 +38,29 @@ constexpr auto names(Precond /*tag*/) {
 }
 
 constexpr auto names(Krylov /*tag*/) {
-  return std::to_array<Named<Krylov>>(
-      {{"auto", Krylov::automatic}, {"cg", Krylov::cg}, {"chebyshev", Krylov::chebyshev}});
+  return std::to_array<Named<Krylov>>({{"auto", Krylov::automatic},
+                                       {"cg", Krylov::cg},
+                                       {"chebyshev", Krylov::chebyshev},
+                                       {"minres", Krylov::minres},
+                                       {"richardson", Krylov::richardson},
+                                       {"steepest-descent", Krylov::steepest_descent}});
 }
 
 constexpr auto names(Sketch /*tag*/) {
-  return std::to_array<Named<Sketch>>({{"hashing", Sketch::hashing}});
+  return std::to_array<Named<Sketch>>(
+      {{"hashing", Sketch::hashing}, {"gaussian", Sketch::gaussian}, {"srht", Sketch::srht}});
 }
 
 constexpr auto names(Factor /*tag*/) {
-  return std::to_array<Named<Factor>>(
-      {{"auto", Factor::automatic}, {"cholesky", Factor::cholesky}, {"qr", Factor::qr}});
+  return std::to_array<Named<Factor>>({{"auto", Factor::automatic},
+                                       {"cholesky", Factor::cholesky},
+                                       {"qr", Factor::qr},
+                                       {"svd", Factor::svd}});
+}
+
+constexpr auto names(Switch /*tag*/) {
+  return std::to_array<Named<Switch>>(
+      {{"auto", Switch::automatic}, {"on", Switch::on}, {"off", Switch::off}});
 }
 
 constexpr auto names(Status /*tag*/) {

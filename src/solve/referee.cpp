@@ -50,7 +50,8 @@ RayQuality try_farkas_ray(const Communicator& comm, const ProblemView& problem, 
 
 Judged Referee::judge(const Iterate& point) const {
   Solution solution = presolved_.restore(standardized_.restore(point));
-  const Quality quality = measure_quality(comm_, presolved_.original(), solution);
+  if (dualized_ != nullptr) solution = dualized_->restore(solution);
+  const Quality quality = measure_quality(comm_, judged_problem(), solution);
   return {.solution = std::move(solution), .quality = quality};
 }
 
@@ -62,20 +63,26 @@ double Referee::error_of(const Iterate& point) {
 bool Referee::proves_infeasible(ConstSpan y) {
   return proves_once_cleared(y, max_norm(y), [&](Vector ray) {
     ray = presolved_.restore_farkas_ray(standardized_.restore_farkas_ray(std::move(ray)));
-    return try_farkas_ray(comm_, presolved_.original(), std::move(ray), certificate_);
+    if (dualized_ != nullptr) return try_improving_ray(dualized_->improving_ray_from(ray));
+    return try_farkas_ray(comm_, judged_problem(), std::move(ray), certificate_);
   });
 }
 
 bool Referee::proves_improving_ray(ConstSpan x) {
   return proves_once_cleared(x, comm_.max(max_norm(x)), [&](Vector ray) {
     ray = presolved_.restore_improving_ray(standardized_.restore_improving_ray(std::move(ray)));
-    const auto [quality, gain] = measure_improving_ray(comm_, presolved_.original(), ray);
-    if (quality.proves(kProofTolerance)) {
-      divide(ray, gain);
-      certificate_.ray = std::move(ray);
-    }
-    return quality;
+    if (dualized_ == nullptr) return try_improving_ray(std::move(ray));
+    return try_farkas_ray(comm_, judged_problem(), dualized_->farkas_ray_from(ray), certificate_);
   });
+}
+
+RayQuality Referee::try_improving_ray(Vector ray) {
+  const auto [quality, gain] = measure_improving_ray(comm_, judged_problem(), ray);
+  if (quality.proves(kProofTolerance)) {
+    divide(ray, gain);
+    certificate_.ray = std::move(ray);
+  }
+  return quality;
 }
 
 }  // namespace skipm

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ipm/termination.hpp"
+#include "presolve/dualized.hpp"
 #include "presolve/presolved.hpp"
 #include "skipm/result.hpp"
 #include "solve/standardized.hpp"
@@ -23,11 +24,14 @@ struct Judged {
   Quality quality;
 };
 
-/// Takes iterates back through scaling and presolve, and judges them on the original problem.
+/// Takes iterates back through scaling and presolve, and judges them on the original problem. If
+/// that was itself made as a dual, they go back to its primal, where the two kinds of ray swap
+/// roles.
 class Referee final : public Judge {
  public:
-  Referee(const Communicator& comm, const Presolved& presolved, const Standardized& standardized)
-      : comm_(comm), presolved_(presolved), standardized_(standardized) {}
+  Referee(const Communicator& comm, const Presolved& presolved, const Standardized& standardized,
+          const Dualized* dualized)
+      : comm_(comm), presolved_(presolved), standardized_(standardized), dualized_(dualized) {}
 
   double error_of(const Iterate& point) override;
   bool proves_infeasible(ConstSpan y) override;
@@ -42,9 +46,15 @@ class Referee final : public Judge {
   Solution& certificate() { return certificate_; }
 
  private:
+  [[nodiscard]] const ProblemView& judged_problem() const {
+    return dualized_ != nullptr ? dualized_->primal() : presolved_.original();
+  }
+  RayQuality try_improving_ray(Vector ray);
+
   const Communicator& comm_;
   const Presolved& presolved_;
   const Standardized& standardized_;
+  const Dualized* dualized_;
   Solution certificate_;
   Judged last_judged_;
 };

@@ -9,9 +9,10 @@
 
 namespace skipm {
 
-Runner::Runner(Context& context, const Observer& observer, Checkpointing checkpointing)
-    : context_(context), observer_(observer), checkpointing_(std::move(checkpointing)) {
+Runner::Runner(Context& context, const Observer& observer, Continuation continuation)
+    : context_(context), observer_(observer), continuation_(std::move(continuation)) {
   if (!resumed()) return;
+  if (resumed()->iterations > 0) continuation_.start.reset();
   result_.iterations = resumed()->iterations;
   result_.inner_iterations = resumed()->inner_iterations;
 }
@@ -22,7 +23,7 @@ void Runner::set_goal(Goal goal, Snapshot findings) {
 }
 
 Status Runner::run(const Run& run) {
-  const NewtonSolver& solver = *run.newton.solver;
+  NewtonSolver& solver = *run.newton.solver;
   NewtonCounts counted = solver.counts();
   const auto count = [&] {
     const NewtonCounts before = std::exchange(counted, solver.counts());
@@ -34,23 +35,29 @@ Status Runner::run(const Run& run) {
   result_.krylov = run.newton.krylov;
 
   std::optional<Iterate> point = take_up(run);
+  if (const std::optional<Solution> guess = std::exchange(continuation_.start, std::nullopt)) {
+    run.method.set_guess(run.standardized.standardize(context_.comm(), *guess));
+  }
   const Status status =
       run_outer_loop(context_, run.standardized.form(), run.method, solver, run.termination,
                      result_.iterations, point, [&](const Iteration& iteration) {
                        count();
-                       record(iteration);
+                       record(run, iteration);
                        if (checkpoint_is_due()) save(run, point);
                      });
   count();
-  if (checkpointing_.save) save(run, point);
+  if (continuation_.save) save(run, point);
   return status;
 }
 
 std::optional<Iterate> Runner::take_up(const Run& run) {
   if (!resumed()) return std::nullopt;
   const auto timer = context_.time(Phase::checkpoint);
-  const Checkpoint checkpoint = *std::exchange(checkpointing_.resume, std::nullopt);
+  Checkpoint checkpoint = *std::exchange(continuation_.resume, std::nullopt);
   context_.note(fmt::format("resuming after iteration {}", checkpoint.iterations));
+  for (auto outer = run.restrictions.rbegin(); outer != run.restrictions.rend(); ++outer) {
+    checkpoint.vectors = (*outer)->narrow(checkpoint.vectors);
+  }
   if (!holds_iterate(checkpoint.vectors)) return std::nullopt;
 
   const auto load = [&](const std::string& name, double& value) {
@@ -58,19 +65,24 @@ std::optional<Iterate> Runner::take_up(const Run& run) {
   };
   run.method.visit_memory(load);
   run.termination.visit_memory(load);
-  return iterate_of(context_.comm(), run.standardized, run.restriction.narrow(checkpoint.vectors));
+  return iterate_of(context_.comm(), run.standardized, checkpoint.vectors);
 }
 
 /// A starting point has the number of the iteration before it, and is no part of the history.
-void Runner::record(const Iteration& iteration) {
+void Runner::record(const Run& run, Iteration iteration) {
+  if (run.reduction == Reduction::dual) {
+    std::swap(iteration.quality.objective, iteration.quality.dual_objective);
+    std::swap(iteration.quality.primal_residual, iteration.quality.dual_residual);
+    std::swap(iteration.primal_step, iteration.dual_step);
+  }
   if (iteration.number > result_.iterations) result_.history.push_back(iteration);
   result_.iterations = iteration.number;
   if (observer_.on_iteration) observer_.on_iteration(iteration);
 }
 
 bool Runner::checkpoint_is_due() const {
-  return checkpointing_.save &&
-         context_.comm().any(context_.seconds() - saved_at_ >= checkpointing_.interval);
+  return continuation_.save &&
+         context_.comm().any(context_.seconds() - saved_at_ >= continuation_.interval);
 }
 
 void Runner::save(const Run& run, const std::optional<Iterate>& point) {
@@ -79,9 +91,11 @@ void Runner::save(const Run& run, const std::optional<Iterate>& point) {
       .stage = {.goal = goal_, .reduction = run.reduction, .method = run.name},
       .iterations = result_.iterations,
       .inner_iterations = result_.inner_iterations,
-      .vectors = run.restriction.expand(
-          point ? snapshot_of(context_.comm(), run.standardized, *point) : Snapshot{}),
+      .vectors = point ? snapshot_of(context_.comm(), run.standardized, *point) : Snapshot{},
       .memory = {}};
+  for (const Restriction* inner : run.restrictions) {
+    checkpoint.vectors = inner->expand(std::move(checkpoint.vectors));
+  }
   checkpoint.vectors.columns.insert(findings_.columns.begin(), findings_.columns.end());
   checkpoint.vectors.rows.insert(findings_.rows.begin(), findings_.rows.end());
   const auto store = [&](const std::string& name, double& value) {
@@ -89,7 +103,7 @@ void Runner::save(const Run& run, const std::optional<Iterate>& point) {
   };
   run.method.visit_memory(store);
   run.termination.visit_memory(store);
-  checkpointing_.save(checkpoint);
+  continuation_.save(checkpoint);
   saved_at_ = context_.seconds();
 }
 

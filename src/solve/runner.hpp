@@ -16,7 +16,8 @@ namespace skipm {
 struct Run {
   Reduction reduction;
   Method name;
-  const Restriction& restriction;
+  /// From the problem that is iterated on, out to the user's.
+  std::vector<const Restriction*> restrictions;
   const Standardized& standardized;
   const ChosenSolver& newton;
   OuterMethod& method;
@@ -27,10 +28,13 @@ struct Run {
 /// checkpoints, and takes one up again.
 class Runner {
  public:
-  Runner(Context& context, const Observer& observer, Checkpointing checkpointing);
+  Runner(Context& context, const Observer& observer, Continuation continuation);
 
   /// Where the next run will go on from, if that is a checkpoint.
-  [[nodiscard]] const std::optional<Checkpoint>& resumed() const { return checkpointing_.resume; }
+  [[nodiscard]] const std::optional<Checkpoint>& resumed() const { return continuation_.resume; }
+
+  /// The user's starting point, until the first run has had it.
+  [[nodiscard]] const std::optional<Solution>& start() const { return continuation_.start; }
 
   /// For the checkpoints from here on: the goal, and what a resume needs from the earlier goals.
   void set_goal(Goal goal, Snapshot findings);
@@ -43,13 +47,13 @@ class Runner {
 
  private:
   std::optional<Iterate> take_up(const Run& run);
-  void record(const Iteration& iteration);
+  void record(const Run& run, Iteration iteration);
   [[nodiscard]] bool checkpoint_is_due() const;
   void save(const Run& run, const std::optional<Iterate>& point);
 
   Context& context_;
   const Observer& observer_;
-  Checkpointing checkpointing_;
+  Continuation continuation_;
   double saved_at_ = 0;
   Goal goal_ = Goal::optimum;
   Snapshot findings_;

@@ -41,11 +41,17 @@ std::optional<Answer> sift(Context& context, Runner& runner, const ProblemView& 
                              .last_iteration = options.max_iterations,
                              .impatient = true},
                             judge);
-    Mehrotra method(context, standardized.form(), *newton.solver, newton.correctors);
+    Mehrotra method(context, standardized.form(), *newton.solver, Proximal{}.with(options),
+                    newton.correctors);
     if (round > 0) method.set_guess(standardized.standardize(comm, working_set.last_point()));
 
-    const Status status = runner.run({Reduction::sifting, Method::mehrotra, working_set,
-                                      standardized, newton, method, termination});
+    const Status status = runner.run({Reduction::sifting,
+                                      Method::mehrotra,
+                                      {&working_set},
+                                      standardized,
+                                      newton,
+                                      method,
+                                      termination});
     if (is_final(status)) {
       if (status != Status::optimal) {
         judge.error_of(termination.best().value_or(zero_iterate(standardized.form())));

@@ -33,20 +33,22 @@ void add_counters(Context& context, const Problem& problem, Result& result) {
 }  // namespace
 
 Result solve(MPI_Comm mpi_comm, const Problem& problem, const Options& options,
-             const Observer& observer, Checkpointing checkpointing) {
+             const Observer& observer, Continuation continuation) {
   const Communicator comm(mpi_comm);
   Context context(comm, options.time_limit, observer.on_note, observer.should_stop);
   fail_together(comm, [&] { validate(options); });
   validate(comm, problem);
+  if (continuation.start) validate_start(comm, problem, options, *continuation.start);
   require_memory(
       comm,
       vector_bytes(static_cast<double>(problem.rows()), static_cast<double>(problem.local_cols())),
       "the solver's workspace");
 
-  Runner runner(context, observer, std::move(checkpointing));
+  Runner runner(context, observer, std::move(continuation));
   Result& result = runner.result();
   set_default_choices(options, result);
   Answer answer = Driver(context, options, runner).solve(problem);
+  if (options.method != Method::automatic) result.method = options.method;
   result.status = answer.status;
   result.solution = std::move(answer.solution);
   result.quality = answer.quality;

@@ -7,6 +7,6 @@ namespace skipm {
 
 /// solve(), with checkpoints. One to resume from must belong to this problem.
 Result solve(MPI_Comm comm, const Problem& problem, const Options& options,
-             const Observer& observer, Checkpointing checkpointing);
+             const Observer& observer, Continuation continuation);
 
 }  // namespace skipm

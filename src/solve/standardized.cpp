@@ -29,10 +29,7 @@ std::vector<std::size_t> local_slack_rows(const Communicator& comm, const Proble
 
 /// The bound that becomes row i's right-hand side. A slack measures the distance from it.
 double anchor(const ProblemView& problem, std::size_t i) {
-  const double lower = problem.row_lower[i];
-  const double upper = problem.row_upper[i];
-  const double nearer = std::abs(lower) <= std::abs(upper) ? lower : upper;
-  return std::isfinite(nearer) ? nearer : 0;
+  return nearer_bound(problem.row_lower[i], problem.row_upper[i]);
 }
 
 /// The geometric mean of the nonzero sizes, as a power of two. Unlike a norm, it is not carried

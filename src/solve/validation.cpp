@@ -7,16 +7,13 @@
 #include <functional>
 #include <string_view>
 
+#include "ipm/methods.hpp"
 #include "matrix/storage.hpp"
 #include "matrix/vectors.hpp"
 #include "parallel/collective_error.hpp"
 
 namespace skipm {
 namespace {
-
-/// Beyond these a sketch costs more than any matrix that it could stand in for.
-constexpr double kMostSketchRows = 1000;
-constexpr std::size_t kMostSketchNonzeros = 256;
 
 void require(bool condition, const char* message) {
   if (!condition) throw InputError(message);
@@ -94,31 +91,6 @@ Vector replicated_part(const Problem& problem) {
 
 }  // namespace
 
-void validate(const Options& options) {
-  require(options.tolerance > 0 && options.tolerance < 1, "the tolerance must lie between 0 and 1");
-  require(options.time_limit >= 0, "the time limit must not be negative");
-  if (const auto rows = options.sketch_rows; rows && !(*rows >= 1 && *rows <= kMostSketchRows)) {
-    throw InputError(fmt::format(
-        "the sketch rows are a multiple of the rows of A, and must lie between 1 and {}",
-        kMostSketchRows));
-  }
-  if (const auto s = options.sketch_nonzeros; s && (*s < 1 || *s > kMostSketchNonzeros)) {
-    throw InputError(fmt::format("the nonzeros per sketch column must lie between 1 and {}",
-                                 kMostSketchNonzeros));
-  }
-
-  const bool none = options.precond == Precond::none;
-  require(!(options.sketch_rows || options.sketch_nonzeros) ||
-              !(none || options.precond == Precond::exact || options.precond == Precond::mixed),
-          "the size of a sketch applies only to the preconditioners hybrid and sketch");
-  require(!none || options.factor == Factor::automatic,
-          "without a preconditioner there is nothing to factor");
-  require(options.precond != Precond::mixed || options.factor != Factor::qr,
-          "mixed is a Cholesky factorisation, and has no QR form");
-  require(!none || options.krylov != Krylov::chebyshev,
-          "chebyshev needs a preconditioner: without one the spectrum is too wide to bound");
-}
-
 void validate(const Communicator& comm, const Problem& problem) {
   const std::size_t first_col = comm.sum_before(problem.local_cols());
   fail_together(comm, [&] {
@@ -136,6 +108,20 @@ void validate(const Communicator& comm, const Problem& problem) {
     require(mine == roots,
             "the ranks disagree on the row bounds, the objective constant, the sense or the "
             "storage of the matrix");
+  });
+}
+
+void validate_start(const Communicator& comm, const Problem& problem, const Options& options,
+                    const Solution& start) {
+  fail_together(comm, [&] {
+    require(options.method == Method::automatic || options.method == Method::mehrotra ||
+                needs_feasible_start(options.method),
+            "only mehrotra, long-step-feasible and predictor-corrector take a start");
+    require(options.dualize != Switch::on && options.low_rank != Switch::on,
+            "a start belongs to the problem as it is, not to its dual or to some of its rows");
+    require(start.x.size() == problem.local_cols() && start.y.size() == problem.rows(),
+            "a start needs an x for each column and a y for each row");
+    require(std::isfinite(max_norm(start.x) + max_norm(start.y)), "the start is not finite");
   });
 }
 

@@ -3,6 +3,7 @@
 #include "parallel/communicator.hpp"
 #include "skipm/options.hpp"
 #include "skipm/problem.hpp"
+#include "skipm/result.hpp"
 
 namespace skipm {
 
@@ -12,5 +13,9 @@ void validate(const Options& options);
 /// Throws InputError for sizes that disagree, within a rank or between ranks, and for numbers that
 /// cannot be meant, such as a NaN. Rows and columns are numbered from 0. Collective.
 void validate(const Communicator& comm, const Problem& problem);
+
+/// Throws InputError if the method takes no start, or this one does not fit. Collective.
+void validate_start(const Communicator& comm, const Problem& problem, const Options& options,
+                    const Solution& start);
 
 }  // namespace skipm

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 from harness import runs
 
-PROBLEM = "--generate dense --rows 40 --cols 30000 --precond hybrid".split()
-SAVING = "--checkpoint state.h5 --checkpoint-interval 0".split()
+PROBLEM = ["--generate", "dense", "--rows", "40", "--cols", "30000", "--precond", "hybrid"]
+SAVING = ["--checkpoint", "state.h5", "--checkpoint-interval", "0"]
 
 
 def solve(ranks, *options):

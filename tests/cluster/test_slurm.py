@@ -11,8 +11,8 @@ import pytest
 from harness import runs
 
 LAUNCHERS = ["srun --mpi=pmix", "mpirun"]
-SMALL = "--generate dense --rows 20 --cols 500".split()
-SLOW = "--generate dense --rows 300 --cols 30000 --precond exact".split()
+SMALL = ["--generate", "dense", "--rows", "20", "--cols", "500"]
+SLOW = ["--generate", "dense", "--rows", "300", "--cols", "30000", "--precond", "exact"]
 
 pytestmark = pytest.mark.skipif("SKIPM_IN_NAMESPACE" not in os.environ, reason="no private SLURM")
 
@@ -83,7 +83,7 @@ def test_a_job_that_stops_for_another_reason_is_not_requeued():
 
 
 def ranks_in(table):
-    with open(table) as lines:
+    with Path(table).open() as lines:
         return [(row["ranks"], row["status"]) for row in csv.DictReader(lines)]
 
 

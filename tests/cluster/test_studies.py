@@ -19,7 +19,7 @@ def test_a_weak_study_grows_the_problem_and_marks_crowded_points():
     sizes = ["--rows", 10, "--cols", 300, "--ranks", 1, 3, "--repeats", 2, "--precond", "hybrid"]
     done = script("scaling.py", "--weak", *sizes, "--launcher", "mpirun --bind-to none")
     assert done.returncode == 0, done.stderr
-    with open("scaling/scaling.csv") as lines:
+    with Path("scaling/scaling.csv").open() as lines:
         rows = [(r["cols"], r["precond"], r["oversubscribed"]) for r in csv.DictReader(lines)]
     assert rows == [("300", "hybrid", "False")] * 2 + [("900", "hybrid", "True")] * 2
     assert "oversubscribed" in done.stdout

@@ -51,6 +51,12 @@ std::size_t FileTest::files_in_folder() const {
   return world.max(static_cast<std::size_t>(count));
 }
 
+Result NotesTest::run(const Lp& lp, const Options& options, Storage storage) {
+  notes.clear();
+  return solve(world.handle(), spread(world, lp, storage), options,
+               {.on_note = [&](std::string_view note) { notes.emplace_back(note); }});
+}
+
 std::ostream& operator<<(std::ostream& out, const Lp& lp) {
   return out << fmt::format("{} {} + {}\nA {}\nrows {} {}\ncolumns {} {}",
                             lp.maximize ? "max" : "min", lp.cost, lp.offset, lp.a, lp.row_lower,

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "matrix/constraint_matrix.hpp"
+#include "matrix/storage.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/solve.hpp"
 #include "support/files.hpp"
@@ -57,6 +58,14 @@ struct Lp {
 std::ostream& operator<<(std::ostream& out, const Lp& lp);
 
 enum class Storage { sparse, dense };
+
+/// Solves on all ranks, and keeps the notes, which name the path that a problem has taken.
+class NotesTest : public ParallelTest {
+ protected:
+  Result run(const Lp& lp, const Options& options = {}, Storage storage = Storage::sparse);
+
+  std::vector<std::string> notes;
+};
 
 /// This rank's even share of the columns, or the given share.
 Problem spread(const Communicator& comm, const Lp& lp, Storage storage = Storage::sparse);

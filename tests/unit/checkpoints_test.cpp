@@ -25,14 +25,14 @@ class Checkpoints : public FileTest {
       stages.insert({std::string(name_of(stage.goal)), std::string(name_of(stage.reduction)),
                      std::string(name_of(stage.method))});
     };
-    return solve(world.handle(), problem, options, {}, {.resume = {}, .save = save, .interval = 0});
+    return solve(world.handle(), problem, options, {}, {.save = save, .interval = 0});
   }
 
   static Result resume(const Communicator& comm, const Lp& lp, const Options& options,
                        const std::string& file) {
     const Problem problem = spread(comm, lp);
     return solve(comm.handle(), problem, options, {},
-                 {.resume = CheckpointFiles(comm, problem).read(file), .save = {}});
+                 {.resume = CheckpointFiles(comm, problem).read(file)});
   }
 
   /// Each rank takes some of the checkpoints, and goes on from them alone.
@@ -93,6 +93,14 @@ TEST_F(Checkpoints, PresolvedAndUnsolvableProblemsResumeAtAnyStage) {
     expect_resumes(plant_doubly_infeasible(seed).lp);
   }
   EXPECT_THAT(stages, testing::IsSupersetOf({"presolve", "feasible_point"}));
+}
+
+TEST_F(Checkpoints, ADualResumes) {
+  Options options;
+  options.dualize = Switch::on;
+  for (std::uint64_t seed = 0; seed < 8; ++seed)
+    expect_resumes(plant(Status::optimal, seed).lp, options, 2);
+  EXPECT_THAT(stages, testing::Contains("dual"));
 }
 
 TEST_F(Checkpoints, NoChangedByteGoesUnnoticed) {

@@ -1,3 +1,5 @@
+#include <lapacke.h>
+
 #include <cmath>
 
 #include "newton/normal_equations.hpp"
@@ -31,7 +33,10 @@ class Newton : public ParallelTest {
   }
 
   NormalEquations solver(const SketchPlan& plan, Krylov krylov = Krylov::cg) {
-    return {context, matrix, std::make_unique<SketchPreconditioner>(context, matrix, plan), krylov};
+    return {context,
+            matrix,
+            std::make_unique<SketchPreconditioner>(context, matrix, plan),
+            {.krylov = krylov}};
   }
 
   NewtonStep solve(NewtonSolver& newton, const Vector& weights, const Accuracy& accuracy) {
@@ -80,7 +85,10 @@ TEST_F(Newton, TheCorrectedStepIsPrimalFeasibleAfterOneCgStep) {
   const Vector weights = split_weights(10);
   SketchPlan single = kHybrid;
   single.sketch_precision = Precision::single;
-  for (const SketchPlan& plan : {kHybrid, kHashing, with_qr(kHybrid), with_qr(kHashing), single}) {
+  const SketchPlan gaussian{.rows = 2 * kM, .kind = Sketch::gaussian, .factor = Factor::svd};
+  const SketchPlan srht{.rows = 2 * kM, .kind = Sketch::srht};
+  for (const SketchPlan& plan :
+       {kHybrid, kHashing, with_qr(kHybrid), with_qr(kHashing), single, gaussian, srht}) {
     NormalEquations newton = solver(plan);
     const NewtonStep step = solve(newton, weights, {.reduction = 0.99});
     Vector uncorrected = step.dx;
@@ -98,13 +106,84 @@ TEST_F(Newton, EveryConfigurationReachesTheExactAnswer) {
   const NewtonStep expected = solve(direct, weights, {.correction = 1e-9});
   EXPECT_EQ(direct.counts().inner_iterations, 0U);
   EXPECT_LT(primal_error(expected.dx), 1e-11);
-  for (const Krylov krylov : {Krylov::cg, Krylov::chebyshev}) {
+  for (const Krylov krylov : {Krylov::cg, Krylov::chebyshev, Krylov::minres, Krylov::richardson,
+                              Krylov::steepest_descent}) {
     for (const SketchPlan& plan : {kHybrid, kHashing, with_qr(kHybrid), with_qr(kExact)}) {
       NormalEquations newton = solver(plan, krylov);
       EXPECT_THAT(solve(newton, weights, {.correction = 1e-5}).dy, near(expected.dy, 1e-5));
       EXPECT_EQ(newton.counts().recoveries, 0U);
     }
   }
+}
+
+TEST_F(Newton, SteepestDescentSearchesAlongEachPreconditionedResidual) {
+  const Vector weights = split_weights(10);
+  SketchPreconditioner preconditioner(context, matrix, kHashing);
+  ASSERT_TRUE(preconditioner.build(weights, kDelta, 0));
+  NormalOperator normal(context, matrix);
+  normal.set(weights, preconditioner.regularization());
+  Vector expected(kM);
+  Vector residual = r;
+  for (int k = 0; k < 4; ++k) {
+    Vector direction = residual;
+    Vector product(kM);
+    preconditioner.solve_lower(direction);
+    preconditioner.solve_upper(direction);
+    normal.apply(direction, product);
+    const double length = dot(direction, residual) / dot(direction, product);
+    add_scaled(length, direction, expected);
+    add_scaled(-length, product, residual);
+  }
+  normal.end_run();
+  Vector u(kM);
+  make_inner_solver(Krylov::steepest_descent, world, normal, preconditioner)
+      ->solve({.rhs = r, .rhs_size = 1, .max_steps = 4}, u);
+  EXPECT_THAT(u, near(expected, 1e-12 * max_norm(expected)));
+}
+
+TEST_F(Newton, TheSvdFactorIsTheSymmetricInverseRoot) {
+  const Vector weights = split_weights(10);
+  SketchPlan plan = kHashing;
+  plan.factor = Factor::svd;
+  SketchPreconditioner svd(context, matrix, plan);
+  SketchPreconditioner cholesky(context, matrix, kHashing);
+  ASSERT_TRUE(svd.build(weights, kDelta, 0) && cholesky.build(weights, kDelta, 0));
+  const Vector other = gaussian_vector(kM, 9);
+  Vector left = r;
+  Vector right = other;
+  svd.solve_lower(left);
+  svd.solve_lower(right);
+  EXPECT_NEAR(dot(left, other), dot(r, right), 1e-14);
+
+  Vector expected = r;
+  cholesky.solve_lower(expected);
+  cholesky.solve_upper(expected);
+  svd.solve_lower(left);
+  EXPECT_THAT(left, near(expected, 1e-14));
+}
+
+TEST_F(Newton, DiagnosticsAgreeWithLapack) {
+  Vector all(kN, 1e-8);
+  std::fill_n(all.begin(), kM / 2, 1e2);
+  Vector normal(kM * kM);
+  for (std::size_t k = 0; k < normal.size(); ++k) {
+    Vector row = lp.a[k / kM];
+    scale_by(all, row);
+    normal[k] = dot(row, lp.a[k % kM]);
+  }
+  Vector eigenvalues(kM);
+  LAPACKE_dsyev(LAPACK_COL_MAJOR, 'N', 'U', kM, normal.data(), kM, eigenvalues.data());
+
+  const Vector weights = share(world, all);
+  NormalEquations newton(context, matrix,
+                         std::make_unique<SketchPreconditioner>(context, matrix, kHybrid),
+                         {.diagnostics = true});
+  ASSERT_TRUE(newton.factor(weights, kDelta, 1));
+  const Spectra spectra = newton.spectra().value();
+  EXPECT_NEAR(spectra.normal.smallest / eigenvalues.front(), 1, 1e-4);
+  EXPECT_NEAR(spectra.normal.largest / eigenvalues.back(), 1, 1e-10);
+  EXPECT_GT(spectra.normal.condition(), 1e8);
+  EXPECT_THAT(spectra.preconditioned.condition(), testing::AllOf(testing::Gt(2), testing::Lt(9)));
 }
 
 TEST_F(Newton, TheHybridSpectrumStaysBoundedAsTheWeightsSplit) {
@@ -178,8 +257,7 @@ TEST_F(Newton, RanksThatStopAtDifferentStepsDoNotHang) {
 TEST_F(Newton, OneRanksDeadlineStopsTheSolveOnAll) {
   Context hurried(world, world.rank() + 1 == world.size() ? 0 : kInf);
   NormalEquations newton(hurried, matrix,
-                         std::make_unique<SketchPreconditioner>(hurried, matrix, kHybrid),
-                         Krylov::cg);
+                         std::make_unique<SketchPreconditioner>(hurried, matrix, kHybrid), {});
   const Vector weights = split_weights(1);
   NewtonStep step{.dx = {}, .dy = Vector(kM), .correction = {}};
   EXPECT_FALSE(newton.factor(weights, kDelta, 1) && newton.solve({h, r}, {}, step));

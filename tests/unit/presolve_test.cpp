@@ -11,7 +11,7 @@ class Presolve : public ParallelTest {
     const Problem problem = spread(world, lp);
     expect_optimal(world, lp, solve(world.handle(), problem));
     Context context(world, kInf);
-    const Presolved presolved = Presolved::of(context, problem);
+    const Presolved presolved = Presolved::of(context, problem, {});
     const ProblemView view = presolved.reduced();
     const auto copy = [](ConstSpan v) { return Vector(v.begin(), v.end()); };
     return gather(world,

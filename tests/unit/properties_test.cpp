@@ -65,6 +65,18 @@ TEST_F(Properties, WithoutPresolve) {
   check(any_outcome, options);
 }
 
+TEST_F(Properties, ThroughTheDual) {
+  Options options;
+  options.dualize = Switch::on;
+  check(any_outcome, options);
+}
+
+TEST_F(Properties, WithoutDependentEquations) {
+  Options options;
+  options.low_rank = Switch::on;
+  check(any_outcome, options);
+}
+
 TEST_F(Properties, TheHomogeneousMethodWithEveryPreconditioner) {
   for (const auto& [name, precond] : names(Precond{})) {
     if (precond == Precond::automatic) continue;

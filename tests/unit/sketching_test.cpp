@@ -4,8 +4,9 @@
 #include <numeric>
 
 #include "parallel/narrow.hpp"
-#include "sketch/hashing_sketch.hpp"
 #include "sketch/heavy_columns.hpp"
+#include "sketch/sketcher.hpp"
+#include "solve/names.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {
@@ -18,13 +19,14 @@ std::vector<std::size_t> all_of(std::size_t count) {
 }
 
 /// W D Aᵀ, row after row.
-Vector sketch_of(const Communicator& comm, const Lp& lp, const HashingShape& shape,
-                 const Vector& weights, Storage storage = Storage::dense) {
+Vector sketch_of(const Communicator& comm, const Lp& lp, const SketchShape& shape,
+                 const Vector& weights, Storage storage = Storage::dense,
+                 Sketch kind = Sketch::hashing) {
   const Problem problem = spread(comm, lp, storage);
   const ConstraintMatrix matrix = unscaled(comm, problem);
-  HashingSketch sketch(comm, matrix);
-  sketch.form(shape, all_of(matrix.cols()), share(comm, weights));
-  Vector rows = gather(comm, sketch.local_rows());
+  const auto sketch = make_sketcher(kind, comm, matrix);
+  sketch->form(shape, all_of(matrix.cols()), share(comm, weights));
+  Vector rows = gather(comm, sketch->local_rows());
   rows.resize(shape.rows * matrix.rows());
   return rows;
 }
@@ -68,7 +70,7 @@ class Sketching : public ParallelTest {
 
 TEST_F(Sketching, WHasTheSameBitsOnAnyNumberOfRanks) {
   for (const std::size_t nonzeros : {1U, 3U}) {
-    const HashingShape shape{.rows = 13, .nonzeros = nonzeros, .seed = 5, .draw = 2};
+    const SketchShape shape{.rows = 13, .nonzeros = nonzeros, .seed = 5, .draw = 2};
     EXPECT_EQ(sketch_of(world, identity(50), shape, Vector(50, 1)),
               sketch_of(self, identity(50), shape, Vector(50, 1)));
   }
@@ -78,9 +80,12 @@ TEST_F(Sketching, TheSketchIsTheSameOnAnyNumberOfRanksAndInEitherStorage) {
   const Lp lp = random_matrix(7, 200, 1, 0.5);
   Vector weights = gaussian_vector(200, 2);
   scale_by(weights, weights);
-  const HashingShape shape{.rows = 29, .nonzeros = 2, .seed = 1, .draw = 0};
-  EXPECT_THAT(sketch_of(world, lp, shape, weights, Storage::sparse),
-              near(sketch_of(self, lp, shape, weights), 1e-13));
+  const SketchShape shape{.rows = 29, .nonzeros = 2, .seed = 1, .draw = 0};
+  for (const auto& [name, kind] : names(Sketch{})) {
+    EXPECT_THAT(sketch_of(world, lp, shape, weights, Storage::sparse, kind),
+                near(sketch_of(self, lp, shape, weights, Storage::dense, kind), 1e-13))
+        << name;
+  }
 }
 
 TEST_F(Sketching, EachColumnHasSEntriesOfEqualSize) {
@@ -113,7 +118,7 @@ TEST_F(Sketching, DistortionIsWithinTheory) {
     const double spread = std::sqrt(static_cast<double>(kM) / static_cast<double>(rows));
     const double margin = 4 / std::sqrt(static_cast<double>(rows));
     for (std::uint64_t draw = 0; draw < 4; ++draw) {
-      const HashingShape shape{.rows = rows, .nonzeros = nonzeros, .seed = 3, .draw = draw};
+      const SketchShape shape{.rows = rows, .nonzeros = nonzeros, .seed = 3, .draw = draw};
       const auto [least, most] = singular_range(sketch_of(world, basis, shape, Vector(kN, 1)), kM);
       EXPECT_NEAR(least, 1 - spread, margin / 2);
       EXPECT_NEAR(most, 1 + spread, margin / 2);
@@ -121,10 +126,30 @@ TEST_F(Sketching, DistortionIsWithinTheory) {
   }
 }
 
+TEST_F(Sketching, GaussianAndSrhtDistortNoMoreEvenOnACoherentSubspace) {
+  constexpr std::size_t kM = 20;
+  Lp basis = random_matrix(kM, 1500, 0, 0);
+  for (std::size_t i = 0; i < kM; ++i) basis.a[i][i * 71] = 1;
+  for (const Sketch kind : {Sketch::gaussian, Sketch::srht}) {
+    const auto [least, most] = singular_range(
+        sketch_of(world, basis, {.rows = 16 * kM}, Vector(1500, 1), Storage::sparse, kind), kM);
+    EXPECT_NEAR(least, 0.75, 0.11);
+    EXPECT_NEAR(most, 1.25, 0.11);
+  }
+}
+
+TEST_F(Sketching, AWholeSrhtIsOrthogonalWithEntriesOfOneSize) {
+  const Vector w =
+      sketch_of(world, identity(8), {.rows = 16}, Vector(8, 1), Storage::dense, Sketch::srht);
+  EXPECT_THAT(w, testing::Each(testing::AnyOf(0.25, -0.25)));
+  const auto [least, most] = singular_range(w, 8);
+  EXPECT_NEAR(most / least, 1, 1e-14);
+}
+
 /// The reason for the hybrid: here m columns carry all the weight, as near an optimum.
 TEST_F(Sketching, CountSketchLosesRankOnACoherentSubspaceAndSHashingDoesNot) {
   const auto least = [&](std::size_t nonzeros) {
-    const HashingShape shape{.rows = 240, .nonzeros = nonzeros};
+    const SketchShape shape{.rows = 240, .nonzeros = nonzeros};
     return singular_range(sketch_of(world, identity(60), shape, Vector(60, 1)), 60).first;
   };
   EXPECT_LT(least(1), 1e-12);

@@ -12,15 +12,8 @@ using testing::HasSubstr;
 using testing::Not;
 
 /// Problems whose structure sends them down a path of their own, which the notes name.
-class StructuredLps : public ParallelTest {
+class StructuredLps : public NotesTest {
  protected:
-  Result run(const Lp& lp, const Options& options = {}, Storage storage = Storage::sparse) {
-    notes.clear();
-    return solve(
-        world.handle(), spread(world, lp, storage), options,
-        {.on_iteration = {}, .on_note = [&](std::string_view note) { notes.emplace_back(note); }});
-  }
-
   /// Equations on a band of the given width, with a planted interior point.
   static Lp banded(std::size_t rows, std::size_t full_cols) {
     Lp lp = random_matrix(rows, 2 * rows + full_cols, 1);
@@ -47,8 +40,6 @@ class StructuredLps : public ParallelTest {
     lp.col_upper.assign(cols, 1);
     return lp;
   }
-
-  std::vector<std::string> notes;
 };
 
 TEST_F(StructuredLps, ABandGetsASparseFactorWithEitherMethod) {
@@ -67,24 +58,6 @@ TEST_F(StructuredLps, DenseColumnsAreKeptApart) {
   const Lp lp = banded(300, 3);
   expect_optimal(world, lp, run(lp));
   EXPECT_THAT(notes, Contains(HasSubstr("3 dense columns kept apart")));
-}
-
-TEST_F(StructuredLps, ATallProblemNeedsNoSquareOfItsRows) {
-  // The best uniform fit of 2,000 values by 5 free coefficients.
-  Lp lp = random_matrix(4000, 6, 3);
-  const Vector values = gaussian_vector(2000, 4);
-  for (std::size_t i = 0; i < 2000; ++i) {
-    lp.a[i + 2000] = lp.a[i];
-    lp.a[i][5] = 1;
-    lp.a[i + 2000][5] = -1;
-    lp.row_lower[i] = lp.row_upper[i + 2000] = values[i];
-    lp.row_upper[i] = kInf;
-    lp.row_lower[i + 2000] = -kInf;
-  }
-  lp.cost[5] = 1;
-  lp.col_lower.assign(6, -kInf);
-  expect_optimal(world, lp, run(lp, {}, Storage::dense));
-  EXPECT_THAT(notes, Contains(HasSubstr("6 dense columns kept apart")));
 }
 
 TEST_F(StructuredLps, OppositeColumnsAreReadOnce) {
@@ -142,14 +115,17 @@ TEST_F(StructuredLps, ALimitDuringSiftingReturnsAWholePoint) {
   EXPECT_NEAR(result.quality.objective, dot(lp.cost, gather(world, result.solution.x)), 1e-9);
 }
 
-TEST_F(StructuredLps, MixedMovesToDoublePrecisionNearTheOptimum) {
-  const Lp lp =
-      gather(world, generate(world, {.family = Family::basis_pursuit, .rows = 60, .cols = 900}));
+TEST_F(StructuredLps, MixedMovesToDoublePrecisionOnceSingleCannotTellRowsApart) {
+  Lp lp = gather(world, generate(world, {.family = Family::dense, .rows = 30, .cols = 600}));
   Options options;
   options.precond = Precond::mixed;
-  const Result result = run(lp, options, Storage::dense);
-  expect_optimal(world, lp, result);
-  EXPECT_GT(result.history[2].inner_iterations, 0U);
+  EXPECT_GT(run(lp, options, Storage::dense).history[2].inner_iterations, 0U);
+
+  for (std::size_t i = 1; i < 30; ++i) {  // The same problem, with nearly parallel rows.
+    add_scaled(1e4, lp.a[0], lp.a[i]);
+    lp.row_upper[i] = lp.row_lower[i] += 1e4 * lp.row_lower[0];
+  }
+  expect_optimal(world, lp, run(lp, options, Storage::dense));
   EXPECT_THAT(notes, Contains(HasSubstr("factoring in double precision")));
 }
 

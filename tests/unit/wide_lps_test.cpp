@@ -84,6 +84,7 @@ TEST_F(WideLps, CountSketchAloneFailsNearTheOptimumAndTheSolveRecovers) {
   Options options = with(Precond::sketch);
   options.sketch_nonzeros = 1;
   options.sketch_rows = 4;
+  options.krylov = Krylov::chebyshev;  // CG can work off a few huge eigenvalues.
   const Result result = run(problem, options);
   EXPECT_GT(result.recoveries, 0U);
   expect_optimal(world, gather(world, problem), result);

@@ -1,0 +1,19 @@
+#!/usr/bin/env python3
+"""Reruns the papers' experiments, prints Markdown tables and draws their figures.
+
+Start it through reproduce.sh, on an otherwise idle machine.
+"""
+
+from harness import bench, reproductions
+
+if __name__ == "__main__":
+    bench.main(
+        __doc__,
+        {
+            "oxford-sketches": reproductions.oxford_sketches,
+            "oxford-solvers": reproductions.oxford_solvers,
+            "chowdhury": reproductions.chowdhury,
+            "cornelis": reproductions.cornelis,
+        },
+        need_data={"chowdhury", "cornelis"},
+    )

@@ -1,0 +1,33 @@
+#include "ipm/methods.hpp"
+
+#include "ipm/homogeneous.hpp"
+#include "ipm/long_step.hpp"
+#include "ipm/mehrotra.hpp"
+#include "ipm/predictor_corrector.hpp"
+#include "ipm/regularized.hpp"
+
+namespace skipm {
+
+std::unique_ptr<OuterMethod> make_method(Method method, Context& context, const StandardForm& form,
+                                         NewtonSolver& solver, std::size_t correctors,
+                                         const Options& options) {
+  // Without any bound there is no path to follow, and one Newton step is all there is to do.
+  switch (form.global_bound_count == 0 && assumes_an_optimum(method) ? Method::mehrotra : method) {
+    case Method::homogeneous:
+      return std::make_unique<Homogeneous>(context, form, solver, Proximal{}.with(options));
+    case Method::long_step:
+    case Method::long_step_feasible:
+      return std::make_unique<LongStep>(context, form, solver, options,
+                                        needs_feasible_start(method));
+    case Method::predictor_corrector:
+      return std::make_unique<PredictorCorrector>(context, form, solver, options);
+    case Method::regularized:
+      return std::make_unique<Regularized>(context, form, solver, options);
+    case Method::automatic:
+    case Method::mehrotra:
+      break;
+  }
+  return std::make_unique<Mehrotra>(context, form, solver, Proximal{}.with(options), correctors);
+}
+
+}  // namespace skipm

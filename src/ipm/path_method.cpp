@@ -1,0 +1,127 @@
+#include "ipm/path_method.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "ipm/path_step.hpp"
+#include "ipm/starting_point.hpp"
+#include "skipm/error.hpp"
+
+namespace skipm {
+namespace {
+
+/// How often the inner solver is sent on because v was still too large.
+constexpr int kMostTightenings = 6;
+
+constexpr std::size_t kMostCentringSteps = 200;
+constexpr double kCentringFraction = 0.9;
+/// The sketches of these steps are numbered from here, apart from those of the iterations.
+constexpr std::size_t kCentringDraws = 1'000'000;
+
+/// If a residual has shrunk this far without a full step, then each step that removed it would
+/// have ended on the boundary: there is no room between the bounds.
+constexpr double kNoInterior = 1e-10;
+/// The same shows in multipliers that grow by this factor, as their slacks are squeezed to zero.
+constexpr double kRunaway = 1e10;
+
+/// The relative residuals of a point that counts as feasible.
+constexpr double kFeasible = 1e-9;
+
+[[noreturn]] void refuse(std::string_view why) {
+  throw InputError(fmt::format(
+      "this method needs a strictly feasible start, and {}; long-step needs none", why));
+}
+
+}  // namespace
+
+PathMethod::PathMethod(Context& context, const StandardForm& form, NewtonSolver& solver,
+                       const Options& options, const Proximal& defaults)
+    : context_(context),
+      comm_(context.comm()),
+      form_(form),
+      solver_(solver),
+      direction_(zero_iterate(form)),
+      system_(form, solver, defaults.with(options)),
+      fixed_effort_(options.inner_steps || options.inner_tolerance) {}
+
+bool PathMethod::find_direction(std::size_t iteration, const Residuals& residuals,
+                                const Iterate& point, double target_mu, const Accuracy& accuracy) {
+  target_.assign(point.s.size(), target_mu);
+  set_zero(direction_.y);
+  return system_.factor(point, residuals, iteration) &&
+         system_.solve({.products = target_, .accuracy = accuracy}, direction_);
+}
+
+/// v is about √μ times the inner residual. The papers' bound on it allows n times that, so here v
+/// is measured instead, and the inner solver goes on if it is too large.
+bool PathMethod::find_direction(std::size_t iteration, const Residuals& residuals,
+                                const Iterate& point, double target_mu, double allowed) {
+  Accuracy accuracy = accuracy_at(form_, residuals, 0);
+  accuracy.correction = residuals.mu > 0 ? allowed / std::sqrt(residuals.mu) / 2 : 0;
+  accuracy.primal = kRoundingLevel;
+  if (!find_direction(iteration, residuals, point, target_mu, accuracy)) return false;
+  for (int k = 0; k < kMostTightenings && !fixed_effort_; ++k) {
+    const double error = system_.complementarity_error(comm_);
+    if (error <= allowed) break;
+    accuracy.correction *= allowed / error / 2;
+    if (!system_.solve({.products = target_, .accuracy = accuracy}, direction_)) return false;
+  }
+  return true;
+}
+
+bool PathMethod::start_feasible(double theta, Iterate& point) {
+  if (!guess_)
+    return centred_start(context_, form_, solver_, point) && approach_path(theta, false, point);
+
+  point = *guess_;
+  const auto [primal_inside, dual_inside] = complete_feasibly(context_, form_, point);
+  if (!primal_inside) refuse("the given x is not strictly inside its bounds and inequalities");
+  if (!dual_inside) refuse("the given y does not give every multiplier its sign strictly");
+  Residuals residuals;
+  compute_residuals(context_, form_, point, residuals);
+  const double error = std::max(residuals.quality.primal_residual, residuals.quality.dual_residual);
+  if (error > kFeasible) refuse(fmt::format("the given point has a residual of {:.1e}", error));
+  return approach_path(theta, true, point);
+}
+
+/// Damped Newton steps towards the point of the central path at the present μ. That point exists if
+/// and only if there is a strictly feasible one.
+bool PathMethod::approach_path(double theta, bool feasible, Iterate& point) {
+  Residuals residuals;
+  compute_residuals(context_, form_, point, residuals);
+  const double mu = residuals.mu;
+  const double first_s = comm_.max(max_norm(point.s));
+  const double first_z = comm_.max(max_norm(point.z));
+  StepLengths left{feasible ? 0.0 : 1.0, feasible ? 0.0 : 1.0};  // Of the first residuals.
+  for (std::size_t steps = 0; steps < kMostCentringSteps; ++steps) {
+        if (left.primal + left.dual == 0 && distance_from_path(comm_, point, residuals.mu) <= theta &&
+        residuals.quality.primal_residual <= kFeasible) {
+      context_.note(fmt::format("a strictly feasible, centred start took {} Newton steps", steps));
+      return true;
+    }
+    if (context_.must_stop()) return false;
+    const Accuracy accuracy{.correction = theta * std::sqrt(mu) / 8, .primal = kRoundingLevel};
+    if (!find_direction(kCentringDraws + steps, residuals, point, mu, accuracy)) return false;
+
+    const StepLengths longest = steps_to_boundary(comm_, point, direction_);
+    const StepLengths lengths =
+        at_most_one({kCentringFraction * longest.primal, kCentringFraction * longest.dual});
+    take_step(direction_, lengths, point);
+    compute_residuals(context_, form_, point, residuals);
+    left = {left.primal * (1 - lengths.primal), left.dual * (1 - lengths.dual)};
+    const bool primal_pinched = left.primal > 0 && left.primal < kNoInterior;
+    if (primal_pinched || comm_.max(max_norm(point.z)) > kRunaway * first_z) {
+      refuse("the model has none: it is infeasible, or every feasible point lies on some bound");
+    }
+    const bool dual_pinched = left.dual > 0 && left.dual < kNoInterior;
+    if (dual_pinched || comm_.max(max_norm(point.s)) > kRunaway * first_s) {
+      refuse("the model has none: its dual is infeasible, or every dual feasible point has a multiplier at zero");
+    }
+  }
+  refuse(fmt::format("{} Newton steps found none: the model may have no interior",
+                     kMostCentringSteps));
+}
+
+}  // namespace skipm

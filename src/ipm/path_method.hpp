@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+
+#include "ipm/newton_system.hpp"
+#include "ipm/outer_method.hpp"
+
+namespace skipm {
+
+/// What the papers' methods share. Each of their iterations takes one Newton direction towards
+/// s ∘ z = σμ, with an error v in that equation:
+///
+///     Z ds + S dz = σμ − s ∘ z − v.
+class PathMethod : public OuterMethod {
+ protected:
+  PathMethod(Context& context, const StandardForm& form, NewtonSolver& solver,
+             const Options& options, const Proximal& defaults);
+
+  /// Sets direction_, with ‖v‖₂ ≤ `allowed` unless the user has fixed the inner solver's effort.
+  [[nodiscard]] bool find_direction(std::size_t iteration, const Residuals& residuals,
+                                    const Iterate& point, double target_mu, double allowed);
+
+  /// Sets direction_ with this accuracy.
+  [[nodiscard]] bool find_direction(std::size_t iteration, const Residuals& residuals,
+                                    const Iterate& point, double target_mu,
+                                    const Accuracy& accuracy);
+
+  /// Finds a strictly feasible point with ‖s ∘ z − μ‖₂ ≤ θ μ, from the user's point if there is
+  /// one. Throws InputError if that is not strictly feasible, or if no point is.
+  [[nodiscard]] bool start_feasible(double theta, Iterate& point);
+
+  Context& context_;
+  const Communicator& comm_;
+  const StandardForm& form_;
+  NewtonSolver& solver_;
+  Iterate direction_;
+
+ private:
+  [[nodiscard]] bool approach_path(double theta, bool feasible, Iterate& point);
+
+  NewtonSystem system_;
+  bool fixed_effort_;
+  Vector target_;
+};
+
+/// The provable methods assume no proximal terms, so these are as small as rounding allows.
+inline constexpr Proximal kVanishing{.free_share = 1e-5};
+
+}  // namespace skipm

@@ -1,0 +1,87 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "newton/inner_solver.hpp"
+#include "skipm/error.hpp"
+#include "solve/names.hpp"
+#include "solve/validation.hpp"
+
+namespace skipm {
+namespace {
+
+/// Beyond these a sketch costs more than any matrix that it could stand in for.
+constexpr double kMostSketchRows = 1000;
+constexpr double kMostSketchNonzeros = 256;
+constexpr double kMostInnerSteps = 1e6;
+
+void refuse_if(bool condition, std::string_view reason) {
+  if (condition) throw InputError(std::string(reason));
+}
+
+template <typename Number>
+void require_within(const std::optional<Number>& value, std::string_view what, double least,
+                    double most) {
+  refuse_if(value && !(static_cast<double>(*value) >= least && static_cast<double>(*value) <= most),
+            fmt::format("{} must lie between {} and {}", what, least, most));
+}
+
+void require_fraction(const std::optional<double>& value, std::string_view what, double below = 1) {
+  refuse_if(value && !(*value > 0 && *value < below),
+            fmt::format("{} must lie strictly between 0 and {}", what, below));
+}
+
+void check_ranges(const Options& options) {
+  require_fraction(options.tolerance, "the tolerance");
+  refuse_if(!(options.time_limit >= 0), "the time limit must not be negative");
+  require_within(options.sketch_rows, "the sketch rows are a multiple of the rows of A, and", 1,
+                 kMostSketchRows);
+  require_within(options.sketch_nonzeros, "the nonzeros per sketch column", 1, kMostSketchNonzeros);
+  require_within(options.inner_steps, "the inner steps", 1, kMostInnerSteps);
+  require_fraction(options.inner_tolerance, "the inner tolerance");
+  require_fraction(options.gamma, "gamma");
+  // The bounds under which the papers prove convergence.
+  require_fraction(options.sigma, "sigma", options.method == Method::regularized ? 0.9 : 0.8);
+  require_fraction(options.rho, "rho");
+  require_fraction(options.delta, "delta");
+}
+
+void check_linear_algebra(const Options& options) {
+  const bool none = options.precond == Precond::none;
+  const bool sketchless =
+      none || options.precond == Precond::exact || options.precond == Precond::mixed;
+  refuse_if(sketchless && (options.sketch_rows || options.sketch_nonzeros ||
+                           options.sketch != Sketch::hashing),
+            "the kind and size of a sketch apply only to the preconditioners hybrid and sketch");
+  refuse_if(
+      options.sketch_nonzeros && options.sketch != Sketch::hashing,
+      fmt::format("a {} sketch is dense, so it has no nonzeros to set", name_of(options.sketch)));
+  refuse_if(none && options.factor != Factor::automatic,
+            "without a preconditioner there is nothing to factor");
+  refuse_if(options.precond == Precond::mixed &&
+                (options.factor == Factor::qr || options.factor == Factor::svd),
+            "mixed is a Cholesky factorisation, and has no QR or SVD form");
+  refuse_if(none && (options.krylov == Krylov::chebyshev || slowness(options.krylov) > 1),
+            fmt::format("{} needs a preconditioner: without one the spectrum is too wide for it",
+                        name_of(options.krylov)));
+  refuse_if(options.inner_steps && options.inner_tolerance,
+            "the inner solver can have a fixed tolerance or a fixed number of steps, not both");
+  refuse_if(options.precond == Precond::exact && (options.inner_steps || options.inner_tolerance),
+            "exact solves directly, so there is no inner tolerance or number of steps to fix");
+}
+
+}  // namespace
+
+void validate(const Options& options) {
+  check_ranges(options);
+  check_linear_algebra(options);
+  const Method method = options.method;
+  refuse_if((options.gamma || options.sigma) && method != Method::long_step &&
+                method != Method::long_step_feasible && method != Method::regularized,
+            "gamma and sigma belong to long-step, long-step-feasible and regularized: the other "
+            "methods choose their own");
+  refuse_if(options.low_rank == Switch::on && !options.presolve,
+            "the search for the rank is part of presolve");
+}
+
+}  // namespace skipm
