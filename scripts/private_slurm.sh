@@ -18,6 +18,7 @@ fi
 hostname localhost
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo # SLURM resolves no name on a host that has only 127.0.0.1.
+export OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_btl_tcp_if_include=lo # Open MPI passes it over.
 
 state=$(mktemp -d)
 daemons=()

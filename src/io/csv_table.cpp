@@ -18,6 +18,13 @@ char guess_separator(std::string_view line) {
   return !padding && trimmed(unquoted).find('\t') != std::string::npos ? '\t' : ',';
 }
 
+/// A spreadsheet's error value, such as #DIV/0!, is a bad cell and must not hide its row.
+bool is_comment(std::string_view line) {
+  return line.starts_with('#') &&
+         !is_one_of(line.substr(0, line.find_first_of(",;\t!?")),
+                    {"#N/A", "#DIV/0", "#VALUE", "#REF", "#NAME", "#NUM", "#NULL", "#SPILL"});
+}
+
 }  // namespace
 
 bool CsvTable::next() {
@@ -27,7 +34,7 @@ bool CsvTable::next() {
       separator_ = (*line)[4];
       continue;
     }
-    if (text.starts_with('#')) continue;
+    if (is_comment(text)) continue;
     const char separator = separator_ ? *separator_ : guess_separator(*line);
     split(*line, separator);
     if (cells_.size() < (in_table_ ? 1 : 2)) continue;

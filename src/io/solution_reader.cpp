@@ -63,6 +63,7 @@ class TextParser {
       throw InputError(
           fmt::format("{}:{}: the model has no column {}", path, line, in_quotes(name)));
     }
+    if (!has_values_ && !ours_) throw InputError(path + ": the file holds no values");
   }
 
  private:
@@ -91,6 +92,7 @@ class TextParser {
 
   void read_column_value(std::string_view text, Vector& target) {
     const auto [name, value] = split(text);
+    has_values_ = true;
     if (name == "=obj=") {
       stored_.objective = value;
       return;
@@ -135,6 +137,7 @@ class TextParser {
   NameIndex cols_;
   std::optional<LineReader> reader_;
   bool ours_ = false;
+  bool has_values_ = false;
   std::vector<std::pair<std::size_t, std::string>> mentions_;  ///< Line and name.
   Vector recognised_;
 };

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <utility>
 #include "ipm/path_step.hpp"
 #include "ipm/starting_point.hpp"
 #include "skipm/error.hpp"
@@ -20,14 +21,33 @@ constexpr double kCentringFraction = 0.9;
 /// The sketches of these steps are numbered from here, apart from those of the iterations.
 constexpr std::size_t kCentringDraws = 1'000'000;
 
-/// If a residual has shrunk this far without a full step, then each step that removed it would
-/// have ended on the boundary: there is no room between the bounds.
-constexpr double kNoInterior = 1e-10;
-/// The same shows in multipliers that grow by this factor, as their slacks are squeezed to zero.
-constexpr double kRunaway = 1e10;
-
 /// The relative residuals of a point that counts as feasible.
 constexpr double kFeasible = 1e-9;
+
+/// Follows the primal or the dual residual on the way to a feasible point. Without an interior, a
+/// full step would always end on the boundary. The residual then shrinks by a constant factor,
+/// until the room between the bounds is lost to rounding and the steps no longer remove it.
+class Approach {
+ public:
+  Approach(bool feasible, double residual) : left_(feasible ? 0 : 1), residual_(residual) {}
+
+  [[nodiscard]] bool arrived() const { return left_ == 0; }
+
+  /// Returns false once it is clear that there is no interior.
+  bool advance(double step, double residual) {
+    constexpr double kNarrow = 1e-5;
+    constexpr double kNoRoom = 1e-10;
+    constexpr double kLag = 1e-2;
+    const bool lags = residual > (1 - step + kLag) * residual_;
+    residual_ = residual;
+    const double before = std::exchange(left_, left_ * (1 - step));
+    return before == 0 || before > kNarrow || (before > kNoRoom && !lags);
+  }
+
+ private:
+  double left_;  ///< The share of the first residual that the steps should have left.
+  double residual_;
+};
 
 [[noreturn]] void refuse(std::string_view why) {
   throw InputError(fmt::format(
@@ -92,11 +112,11 @@ bool PathMethod::approach_path(double theta, bool feasible, Iterate& point) {
   Residuals residuals;
   compute_residuals(context_, form_, point, residuals);
   const double mu = residuals.mu;
-  const double first_s = comm_.max(max_norm(point.s));
-  const double first_z = comm_.max(max_norm(point.z));
-  StepLengths left{feasible ? 0.0 : 1.0, feasible ? 0.0 : 1.0};  // Of the first residuals.
+  Approach primal(feasible, residuals.quality.primal_residual);
+  Approach dual(feasible, residuals.quality.dual_residual);
   for (std::size_t steps = 0; steps < kMostCentringSteps; ++steps) {
-        if (left.primal + left.dual == 0 && distance_from_path(comm_, point, residuals.mu) <= theta &&
+    if (primal.arrived() && dual.arrived() &&
+        distance_from_path(comm_, point, residuals.mu) <= theta &&
         residuals.quality.primal_residual <= kFeasible) {
       context_.note(fmt::format("a strictly feasible, centred start took {} Newton steps", steps));
       return true;
@@ -110,14 +130,13 @@ bool PathMethod::approach_path(double theta, bool feasible, Iterate& point) {
         at_most_one({kCentringFraction * longest.primal, kCentringFraction * longest.dual});
     take_step(direction_, lengths, point);
     compute_residuals(context_, form_, point, residuals);
-    left = {left.primal * (1 - lengths.primal), left.dual * (1 - lengths.dual)};
-    const bool primal_pinched = left.primal > 0 && left.primal < kNoInterior;
-    if (primal_pinched || comm_.max(max_norm(point.z)) > kRunaway * first_z) {
+    if (!primal.advance(lengths.primal, residuals.quality.primal_residual)) {
       refuse("the model has none: it is infeasible, or every feasible point lies on some bound");
     }
-    const bool dual_pinched = left.dual > 0 && left.dual < kNoInterior;
-    if (dual_pinched || comm_.max(max_norm(point.s)) > kRunaway * first_s) {
-      refuse("the model has none: its dual is infeasible, or every dual feasible point has a multiplier at zero");
+    if (!dual.advance(lengths.dual, residuals.quality.dual_residual)) {
+      refuse(
+          "the model has none: its dual is infeasible, or every dual feasible point has a "
+          "multiplier at zero");
     }
   }
   refuse(fmt::format("{} Newton steps found none: the model may have no interior",

@@ -55,7 +55,7 @@ struct Continuation {
   /// x and y to begin from, on the problem as it is. A checkpoint goes before it.
   std::optional<Solution> start{};
   std::optional<Checkpoint> resume{};
-  /// Called on every rank after each `interval` seconds, and whenever a method stops.
+  /// Called on every rank after each `interval` seconds, and at an answer or a limit.
   std::function<void(const Checkpoint&)> save{};
   double interval = kInfinity;
 };

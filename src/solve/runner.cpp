@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "ipm/outer_loop.hpp"
+#include "solve/answer.hpp"
 #include "solve/iterate_snapshot.hpp"
 
 namespace skipm {
@@ -46,7 +47,7 @@ Status Runner::run(const Run& run) {
                        if (checkpoint_is_due()) save(run, point);
                      });
   count();
-  if (continuation_.save) save(run, point);
+  if (continuation_.save && is_final(status)) save(run, point);
   return status;
 }
 

@@ -64,6 +64,8 @@ TEST_F(CheckCommand, AnotherSolversPointIsCheckedForFeasibility) {
 TEST_F(CheckCommand, ASolutionOfAnotherModelOrVersionIsRefused) {
   write("x.sol", "doors 2\ngates 1\n");
   expect_refusal(3, "check model.mps x.sol", "x.sol:2: the model has no column 'gates'");
+  write("x.sol", "");
+  expect_refusal(2, "check model.mps x.sol", "x.sol: the file holds no values");
   write("x.sol", "# skipm solution\n# format_version 9\n");
   expect_refusal(1, "check model.mps x.sol", "format version is 9");
   run(1, "solve infeasible.lp --solution x.h5");

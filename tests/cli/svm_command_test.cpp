@@ -41,6 +41,11 @@ TEST_F(SvmCommand, CsvWithWordsForLabels) {
   EXPECT_EQ(read("p"), "yes\nyes\nyes\nno\nno\nno\n");
 }
 
+TEST_F(SvmCommand, ASpreadsheetsErrorValueIsNoComment) {
+  write("train.csv", "a,b,label\n# a comment\n1,2,yes\n#DIV/0!,3,no\n2,1,no\n");
+  expect_refusal(1, "svm train.csv", "train.csv:4: expected a number, found '#DIV/0!'");
+}
+
 TEST_F(SvmCommand, ABadTestFileIsRefusedBeforeTraining) {
   write("test", "1 2:1\n1 2:oops\n");
   expect_refusal(2, "svm train --test test", "test:2: expected a number");

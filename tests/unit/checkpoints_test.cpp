@@ -136,7 +136,7 @@ TEST_F(Checkpoints, AFingerprintSeesTheNumbersAndNotTheirStorage) {
 
   // Stored checkpoints depend on this value.
   const Lp tiny{.a = {{1, 2}}, .row_lower = {1}, .row_upper = {kInf}, .cost = {3, 4}};
-  EXPECT_EQ(fingerprint(world, spread(world, tiny)), "FINGERPRINT");
+  EXPECT_EQ(fingerprint(world, spread(world, tiny)), "a2893208e694bb6c");
 }
 
 }  // namespace

@@ -68,6 +68,7 @@ struct State {
   double v = 0;  ///< ‖v‖₂
   Vector lifted{};
   Vector inner_residual{};
+  double bound_residual = 0;
 
   [[nodiscard]] double least() const { return std::ranges::min(products) / mu; }
   [[nodiscard]] double distance() const {
@@ -104,7 +105,8 @@ class PathMethods : public ParallelTest {
       Vector products = point.s;
       scale_by(point.z, products);
       states.push_back({gather(world, products), r.primal, gather(world, r.dual), r.mu, step.alpha,
-                        step.v, witness.lifted, witness.inner_residual});
+                        step.v, witness.lifted, witness.inner_residual,
+                        norm(gather(world, r.bound))});
       if (r.mu < 1e-8 * states[0].mu || states.size() > 200) break;
       Vector v = point.z;
       step.alpha = method->step(states.size(), r, point).value().primal;
@@ -194,10 +196,8 @@ TEST_F(PathMethods, RegularizedKeepsItsNeighbourhoodAndItsInexactnessRule) {
       EXPECT_GE(300 * state.mu, 1e-8 * std::max(norm(state.primal), norm(state.dual)));
       EXPECT_LT(state.mu, states[k - 1].mu);
       EXPECT_EQ(state.v, 0);
-    }
-    // From a start whose slacks agree with x, the primal residual is A x − b alone.
-    for (std::size_t k = 1; gamma > 0.1 && k < states.size(); ++k) {
-      EXPECT_LE(norm(states[k].inner_residual), 0.05 * norm(states[k - 1].primal) + 1e-10);
+      const double before = std::hypot(norm(states[k - 1].primal), states[k - 1].bound_residual);
+      EXPECT_LE(norm(state.inner_residual), 0.05 * before + 1e-10);
     }
   }
 }
