@@ -7,6 +7,9 @@ file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(unit_tests ${unit_sources} support/mpi_main.cpp support/fixtures.cpp
                           support/planted.cpp support/traffic.cpp)
 
+# PETSc redefines the MPI functions as macros.
+set_source_files_properties(support/traffic.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 # These start the program, on the ranks that each test chooses.
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(cli_tests ${cli_sources} support/program.cpp)

@@ -64,6 +64,10 @@ struct Options {
   /// only at a dense matrix, and only for a rank below a quarter of its equations.
   Switch low_rank = Switch::automatic;
 
+  /// Whether hybrid may keep a single-precision copy of a large dense matrix, where memory allows.
+  /// That takes half as much again, and the answer is as accurate.
+  bool single_copy = true;
+
   /// The papers' parameters. Each method has its own defaults.
   std::optional<double>
       gamma;  ///< The size of the neighbourhood, as the method's paper defines it.

@@ -60,12 +60,15 @@ def sketch_large(bench: Bench) -> None:
 
 
 def memory(bench: Bench) -> None:
-    runs.print_header("dense 1,000 x 100,000, ranks", "share of A, MB", "peak per rank, MB")
+    runs.print_header("dense 1,000 x 100,000, ranks", "share of A, MB", "peak, MB", "with `--no-single-copy`")
     model = bench.generate("dense", 1000, 100_000)
     for ranks in (1, 2, 4):
-        report = bench.solve(model, "--precond", "hybrid", ranks=ranks)
-        share = 8 * report["rows"] * report["cols"] / ranks
-        runs.print_row([ranks, f"{share / 1e6:.0f}", f"{report['peak_memory_bytes'] / 1e6:.0f}"])
+        reports = [
+            bench.solve(model, "--precond", "hybrid", *options, ranks=ranks)
+            for options in ([], ["--no-single-copy"])
+        ]
+        peaks = (f"{report['peak_memory_bytes'] / 1e6:.0f}" for report in reports)
+        runs.print_row([ranks, 800 // ranks, *peaks])
 
 
 def growth(bench: Bench) -> None:

@@ -119,6 +119,9 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
       "--no-presolve", [&options] { options.presolve = false; }, "Solve the model as it is");
   app.add_flag("--relax-integers", settings.relax_integers,
                "Solve the relaxation of a model with integer variables");
+  app.add_flag_callback(
+      "--no-single-copy", [&options] { options.single_copy = false; },
+      "Save memory: keep no single-precision copy of A");
   add_choice(app, "--dualize", options.dualize, "Solve a tall model through its dual");
   add_choice(app, "--low-rank", options.low_rank, "Leave out dependent equations");
   add_path(app, "--start", settings.start_path, "Begin from the x and y of a solution file");

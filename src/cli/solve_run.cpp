@@ -127,7 +127,9 @@ const Result& SolveRun::solve(const Model& model, const std::string& path) {
   if (facts_.oversubscribed)
     log_.item("Ranks", "share processors, so timings say nothing of scaling");
   log_.problem(path, problem, facts_.read_seconds);
-  for (const std::string& warning : model.warnings) log_.warning(path + ": " + warning);
+  for (const std::string& warning : model.warnings) {
+    log_.warning(fmt::format("{}: {}", path, warning));
+  }
 
   const Observer observer{.on_iteration = [&](const Iteration& it) { log_.iteration(it); },
                           .on_note = [&](std::string_view text) { log_.note(text); },

@@ -10,7 +10,7 @@
 namespace skipm {
 namespace {
 
-constexpr int kFormatVersion = 1;
+constexpr int kCheckpointFormatVersion = 1;
 constexpr const char* kFormatName = "skipm checkpoint";
 
 std::string read_text(const Hdf5Reader& file, const std::string& name) {
@@ -94,7 +94,7 @@ std::string CheckpointFiles::checksum(const Checkpoint& checkpoint) const {
 void CheckpointFiles::write(const Checkpoint& checkpoint, const std::string& path) const {
   Hdf5Writer file(comm_, path);
   file.set_attribute("format", std::string(kFormatName));
-  file.set_attribute("format_version", kFormatVersion);
+  file.set_attribute("format_version", kCheckpointFormatVersion);
   file.set_attribute("model", fingerprint_);
   file.set_attribute("checksum", checksum(checkpoint));
   file.set_attribute("goal", std::string(name_of(checkpoint.stage.goal)));
@@ -116,7 +116,7 @@ Checkpoint CheckpointFiles::read(const std::string& path) const {
     if (file.text_attribute(".", "format") != kFormatName) {
       file.fail("", "this is not a checkpoint, or it is damaged");
     }
-    file.require_version(kFormatVersion);
+    file.require_version(kCheckpointFormatVersion);
     if (read_text(file, "model") != fingerprint_) {
       file.fail("", "this checkpoint belongs to another model");
     }

@@ -17,7 +17,7 @@
 namespace skipm {
 namespace {
 
-constexpr int kFormatVersion = 1;
+constexpr int kModelFormatVersion = 1;
 
 /// Row indices are read in pieces of this many, since they pass through doubles.
 constexpr std::size_t kIndexPiece = std::size_t{1} << 20;
@@ -66,7 +66,7 @@ class ModelReader {
 
  private:
   void check_layout() {
-    file_->require_version(kFormatVersion);
+    file_->require_version(kModelFormatVersion);
     if (file_->has("Q")) file_->fail("Q", "a quadratic objective is not supported");
     if (file_->has("b") == (file_->has("row_lower") || file_->has("row_upper"))) {
       file_->fail("", "a model needs either 'b', or 'row_lower' and 'row_upper'");
@@ -212,7 +212,7 @@ Census survey_hdf5_model(const Communicator& comm, const std::string& path) {
 void write_hdf5_model(const Communicator& comm, const Model& model, const std::string& path) {
   const Problem& problem = model.problem;
   Hdf5Writer file(comm, path);
-  file.set_attribute("format_version", kFormatVersion);
+  file.set_attribute("format_version", kModelFormatVersion);
   file.set_attribute("offset", problem.offset);
   file.set_attribute("maximize", problem.maximize ? 1 : 0);
   std::visit([&](const auto& matrix) { write_matrix(comm, matrix, file); }, problem.matrix);

@@ -87,7 +87,7 @@ void shift_names(const Communicator& comm, std::size_t distance,
 }
 
 /// This rank's final columns, grouped by the rank that they came from.
-Slice exchange(const Communicator& comm, Slice mine) {
+Slice exchange(const Communicator& comm, const Slice& mine) {
   const std::vector<std::size_t> cuts = balanced_cuts(comm, mine);
   const std::vector<std::size_t>& starts = mine.matrix.starts;
   std::vector<std::size_t> lengths(starts.size());
@@ -133,7 +133,7 @@ Slice sorted_by_key(Slice slice) {
 void distribute(const Communicator& comm, LooseColumns loose, std::size_t rows, Model& model) {
   Slice slice = compress(std::move(loose));
   if (comm.size() > 1) {
-    slice = exchange(comm, std::move(slice));
+    slice = exchange(comm, slice);
     slice = sorted_by_key(std::move(slice));
   }
   Problem& problem = model.problem;

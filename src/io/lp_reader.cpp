@@ -13,7 +13,6 @@
 namespace skipm {
 namespace {
 
-using lp::Section;
 using Kind = lp::Token::Kind;
 
 /// What "x `relation` value" says about x.
@@ -42,9 +41,10 @@ class LpParser {
     read_objective();
     for (;;) {
       if (!lexer_->at(Kind::section)) lexer_->expected("a sign, or a section such as 'subject to'");
-      const Section section = token().section;
-      if (section == Section::end) break;
-      if (section == Section::minimize || section == Section::maximize) fail("a second objective");
+      const lp::Section section = token().section;
+      if (section == lp::Section::end) break;
+      if (section == lp::Section::minimize || section == lp::Section::maximize)
+        fail("a second objective");
       const std::string title(token().text);
       lexer_->advance();
       while (!lexer_->at(Kind::section)) read_item(section, title);
@@ -73,26 +73,26 @@ class LpParser {
   [[nodiscard]] const lp::Token& token() const { return lexer_->token(); }
   [[noreturn]] void fail(std::string_view cause) { lexer_->reader().fail(cause); }
 
-  void read_item(Section section, std::string_view title) {
-    if (section == Section::unsupported)
+  void read_item(lp::Section section, std::string_view title) {
+    if (section == lp::Section::unsupported)
       fail(fmt::format("section {} is not supported", in_quotes(title)));
-    if (section == Section::constraints) return read_constraint();
-    if (section == Section::bounds) return read_bound();
+    if (section == lp::Section::constraints) return read_constraint();
+    if (section == lp::Section::bounds) return read_bound();
     const auto col = read_variable();
     if (!col) return;
     NamedColumns::Marks& marks = columns_.marks(*col);
-    (section == Section::semicontinuous ? marks.semicontinuous : marks.integer) = true;
-    if (section != Section::binaries) return;
+    (section == lp::Section::semicontinuous ? marks.semicontinuous : marks.integer) = true;
+    if (section != lp::Section::binaries) return;
     columns_.set_lower(*col, std::max(columns_[*col].lower, 0.0));
     columns_.set_upper(*col, std::min(columns_[*col].upper, 1.0));
   }
 
   void read_objective() {
-    const Section section = lexer_->at(Kind::section) ? token().section : Section::end;
-    if (section != Section::minimize && section != Section::maximize) {
+    const lp::Section section = lexer_->at(Kind::section) ? token().section : lp::Section::end;
+    if (section != lp::Section::minimize && section != lp::Section::maximize) {
       lexer_->expected("'minimize' or 'maximize'");
     }
-    model_.problem.maximize = section == Section::maximize;
+    model_.problem.maximize = section == lp::Section::maximize;
     lexer_->advance();
     if (lexer_->at(Kind::label)) lexer_->advance();
     const auto add_cost = [&](std::size_t col, double value) { columns_[col].cost += value; };

@@ -14,9 +14,6 @@ namespace {
 /// Some readers limit the length of a line.
 constexpr std::size_t kTermsPerLine = 4;
 
-/// A row without bounds is written as an inequality against this, which every reader accepts.
-constexpr double kInfiniteRhs = 1e30;
-
 /// This rank's entries, by rows.
 struct RowSlices {
   struct Term {

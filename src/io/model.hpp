@@ -37,6 +37,9 @@ struct Model {
   }
 };
 
+/// A row without bounds is written as an inequality against this, which every reader accepts.
+inline constexpr double kInfiniteRhs = 1e30;
+
 /// Files write an infinite bound as 1e20, 1e30 or more.
 inline double as_bound(double value) {
   constexpr double kInfiniteFrom = 1e20;

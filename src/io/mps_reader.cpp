@@ -265,7 +265,8 @@ class MpsParser {
     if (is({"BV"})) columns_.set_upper(col, 1);
     if (is({"BV", "LI", "UI"})) columns_.marks(col).integer = true;
     if (is({"SC", "SI"})) {
-      columns_.set_upper(col, value == 0 ? kInfinity : value);
+      columns_.set_upper(col, kInfinity);
+      if (value != 0) columns_.set_upper(col, value);
       columns_.marks(col).semicontinuous = true;
     }
   }

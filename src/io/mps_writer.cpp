@@ -8,9 +8,6 @@
 namespace skipm {
 namespace {
 
-/// A row without bounds is written as an inequality against this, since N rows are dropped.
-constexpr double kInfiniteRhs = 1e30;
-
 class MpsWriter {
  public:
   MpsWriter(const Communicator& comm, const Model& model, const std::string& path)

@@ -118,7 +118,8 @@ Model read_petsc_model(const Communicator& comm, const std::string& path) {
     model.problem.matrix = std::move(matrix);
     return model;
   }
-  require_memory(comm, kBytesPerLooseEntry * static_cast<double>(*mat.nonzeros / comm.size()),
+  require_memory(comm,
+                 kBytesPerLooseEntry * static_cast<double>(even_share(comm, *mat.nonzeros).local),
                  path + ": the model");
   LooseColumns loose;
   fail_together(comm, [&] { loose = read_sparse(*file, cols, model.problem); });

@@ -10,7 +10,7 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-constexpr int kFormatVersion = 1;
+constexpr int kReportFormatVersion = 1;
 
 void add_quality(const Quality& quality, Json& object) {
   object["objective"] = quality.objective;
@@ -52,7 +52,7 @@ Json history_of(const Result& result) {
 void write_report(const Communicator& comm, const Options& options, const Result& result,
                   const RunFacts& facts, const std::string& path) {
   Json report;
-  report["format_version"] = kFormatVersion;
+  report["format_version"] = kReportFormatVersion;
   report["status"] = name_of(result.status);
   add_quality(result.quality, report);
   report["iterations"] = result.iterations;

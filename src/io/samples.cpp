@@ -41,7 +41,7 @@ Samples read_samples(const Communicator& comm, const std::string& path, std::str
     });
   });
 
-  require_memory(comm, kBytesPerFeature * static_cast<double>(end / comm.size()),
+  require_memory(comm, kBytesPerFeature * static_cast<double>(even_share(comm, end).local),
                  fmt::format("{}: a problem with {} features", path, end - first));
   for (std::size_t number = comm.rank(); number < end; number += comm.size()) {
     if (number >= first) loose.columns.push_back({.key = number});

@@ -9,8 +9,8 @@ namespace skipm {
 namespace {
 
 /// This method is the last resort, so it solves more accurately and steps more carefully.
-constexpr double kInexactness = 0.1;
-constexpr double kMostTightening = 1e-6;
+constexpr double kCarefulInexactness = 0.1;
+constexpr double kMostRayTightening = 1e-6;
 constexpr double kStepFraction = 0.99;
 
 void scale_iterate(double factor, Iterate& point) {
@@ -44,7 +44,7 @@ std::optional<StepLengths> Homogeneous::step(std::size_t iteration, const Residu
   const double mu = (pairs * residuals.mu + kappa_) / (pairs + 1);
   // On a free variable the correction lands in the dual equation, where a ray cannot outgrow it.
   inexactness_ =
-      kInexactness * std::clamp(residuals.ray_error() / kRayBegins, kMostTightening, 1.0);
+      kCarefulInexactness * std::clamp(residuals.ray_error() / kRayBegins, kMostRayTightening, 1.0);
   if (!system_.factor(point, residuals, iteration) || !find_tau_column(point)) return std::nullopt;
 
   set_zero(target_);

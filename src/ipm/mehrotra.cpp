@@ -11,6 +11,11 @@ namespace {
 constexpr double kInexactness = 1;
 constexpr double kPredictorLeeway = 3;
 
+/// Many inner steps mean that the weight, and so the error, is spread over many columns. Each
+/// product then gets little of it, and η can be larger.
+constexpr std::size_t kManyInnerSteps = 5;
+constexpr double kSpreadLeeway = 3;
+
 /// Steps shorter than this tighten η in proportion: on degenerate problems the errors cause them.
 constexpr double kGoodStep = 0.5;
 constexpr double kMostTightening = 0.1;
@@ -45,13 +50,14 @@ bool Mehrotra::start(Iterate& point) {
 
 std::optional<StepLengths> Mehrotra::step(std::size_t iteration, const Residuals& residuals,
                                           Iterate& point) {
+  const std::size_t inner_before = solver_.counts().inner_iterations;
   if (!system_.factor(point, residuals, iteration) || !predict()) return std::nullopt;
   const double sigma = choose_centring(point, residuals.mu);
   if (!correct(sigma * residuals.mu)) return std::nullopt;
   improve_centrality(point, sigma * residuals.mu);
   const StepLengths lengths = interior_steps(context_.comm(), form_, point, direction_);
   take_step(direction_, lengths, point);
-  adapt_inexactness(lengths);
+  adapt_inexactness(lengths, solver_.counts().inner_iterations - inner_before);
   return lengths;
 }
 
@@ -104,9 +110,10 @@ void Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
   }
 }
 
-void Mehrotra::adapt_inexactness(StepLengths lengths) {
+void Mehrotra::adapt_inexactness(StepLengths lengths, std::size_t inner_steps) {
   const double shorter = std::min(lengths.primal, lengths.dual);
   inexactness_ = kInexactness * std::clamp(shorter / kGoodStep, kMostTightening, 1.0);
+  if (inner_steps >= kManyInnerSteps) inexactness_ *= kSpreadLeeway;
 }
 
 }  // namespace skipm

@@ -8,7 +8,6 @@
 #include <utility>
 #include "ipm/path_step.hpp"
 #include "ipm/starting_point.hpp"
-#include "skipm/error.hpp"
 
 namespace skipm {
 namespace {
@@ -49,12 +48,27 @@ class Approach {
   double residual_;
 };
 
-[[noreturn]] void refuse(std::string_view why) {
-  throw InputError(fmt::format(
-      "this method needs a strictly feasible start, and {}; long-step needs none", why));
+std::string refusal(std::string_view why) {
+  return fmt::format("this method needs a strictly feasible start, and {}; long-step needs none",
+                     why);
+}
+
+[[noreturn]] void refuse(std::string_view why) { throw InputError(refusal(why)); }
+
+/// Unlike the relative residual, this falls in proportion to a step.
+double primal_norm(const Communicator& comm, const Residuals& residuals) {
+  return std::max(max_norm(residuals.primal), comm.max(max_norm(residuals.bound)));
 }
 
 }  // namespace
+
+NoInterior::NoInterior(bool in_primal)
+    : InputError(refusal(
+          in_primal
+              ? "the model has none: it is infeasible, or every feasible point lies on some bound"
+              : "the model has none: its dual is infeasible, or every dual feasible point has a "
+                "multiplier at zero")),
+      primal(in_primal) {}
 
 PathMethod::PathMethod(Context& context, const StandardForm& form, NewtonSolver& solver,
                        const Options& options, const Proximal& defaults)
@@ -112,8 +126,8 @@ bool PathMethod::approach_path(double theta, bool feasible, Iterate& point) {
   Residuals residuals;
   compute_residuals(context_, form_, point, residuals);
   const double mu = residuals.mu;
-  Approach primal(feasible, residuals.quality.primal_residual);
-  Approach dual(feasible, residuals.quality.dual_residual);
+  Approach primal(feasible, primal_norm(comm_, residuals));
+  Approach dual(feasible, residuals.dual_norm);
   for (std::size_t steps = 0; steps < kMostCentringSteps; ++steps) {
     if (primal.arrived() && dual.arrived() &&
         distance_from_path(comm_, point, residuals.mu) <= theta &&
@@ -130,14 +144,8 @@ bool PathMethod::approach_path(double theta, bool feasible, Iterate& point) {
         at_most_one({kCentringFraction * longest.primal, kCentringFraction * longest.dual});
     take_step(direction_, lengths, point);
     compute_residuals(context_, form_, point, residuals);
-    if (!primal.advance(lengths.primal, residuals.quality.primal_residual)) {
-      refuse("the model has none: it is infeasible, or every feasible point lies on some bound");
-    }
-    if (!dual.advance(lengths.dual, residuals.quality.dual_residual)) {
-      refuse(
-          "the model has none: its dual is infeasible, or every dual feasible point has a "
-          "multiplier at zero");
-    }
+    if (!primal.advance(lengths.primal, primal_norm(comm_, residuals))) throw NoInterior(true);
+    if (!dual.advance(lengths.dual, residuals.dual_norm)) throw NoInterior(false);
   }
   refuse(fmt::format("{} Newton steps found none: the model may have no interior",
                      kMostCentringSteps));

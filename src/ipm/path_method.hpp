@@ -4,8 +4,16 @@
 
 #include "ipm/newton_system.hpp"
 #include "ipm/outer_method.hpp"
+#include "skipm/error.hpp"
 
 namespace skipm {
+
+/// A feasible method was asked for, and the primal or the dual has no strictly feasible point.
+class NoInterior : public InputError {
+ public:
+  explicit NoInterior(bool in_primal);
+  bool primal;
+};
 
 /// What the papers' methods share. Each of their iterations takes one Newton direction towards
 /// s ∘ z = σμ, with an error v in that equation:

@@ -11,7 +11,7 @@ namespace {
 constexpr double kAllowedError = 1.0 / 32;
 
 /// The theory leaves a corrector far from the boundary, but too few inner steps may not.
-constexpr double kMostFraction = 0.99;
+constexpr double kCorrectorFraction = 0.99;
 
 }  // namespace
 
@@ -25,7 +25,7 @@ std::optional<StepLengths> PredictorCorrector::step(std::size_t iteration,
   const StepLengths boundary = steps_to_boundary(comm_, point, direction_);
   const double alpha =
       predict ? Line(comm_, form_, point, direction_).longest_within(kOuter)
-              : std::min(1.0, kMostFraction * std::min(boundary.primal, boundary.dual));
+              : std::min(1.0, kCorrectorFraction * std::min(boundary.primal, boundary.dual));
   take_step(direction_, {alpha, alpha}, point);
   return StepLengths{alpha, alpha};
 }

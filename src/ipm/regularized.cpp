@@ -42,8 +42,9 @@ std::optional<StepLengths> Regularized::step(std::size_t iteration, const Residu
   const double mu = residuals.mu;
   const double primal = std::sqrt(dot(residuals.primal, residuals.primal) +
                                   comm_.sum(dot(residuals.bound, residuals.bound)));
-  const Accuracy accuracy{
-      .residual = (1 - kTau) * primal, .primal = kRoundingLevel, .dual = kRoundingLevel};
+  const Accuracy accuracy{.residual = std::min(1 - kTau, sigma_ / 2) * primal,
+                          .primal = kRoundingLevel,
+                          .dual = kRoundingLevel};
   if (!find_direction(iteration, residuals, point, sigma_ * mu, accuracy)) return std::nullopt;
   follow_residuals(residuals, point);
 

@@ -18,7 +18,7 @@ class Regularized final : public PathMethod {
   static constexpr double kSigma = 0.1;          ///< β₁
   static constexpr double kSureDescent = 0.9;    ///< β₂
   static constexpr double kLeastDescent = 0.95;  ///< β₃
-  static constexpr double kTau = 0.95;           ///< τ₁
+  static constexpr double kTau = 0.95;           ///< τ₁, unless β₁ + τ₁ > 1 asks for more.
 
   Regularized(Context& context, const StandardForm& form, NewtonSolver& solver,
               const Options& options);

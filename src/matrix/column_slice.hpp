@@ -83,6 +83,10 @@ std::unique_ptr<StoredSlice> make_slice(const SparseColumns& columns,
 std::unique_ptr<StoredSlice> make_dense_slice(const double* values, std::size_t rows,
                                               std::size_t cols, const ColumnSubset& subset = {});
 
+/// The kernels for a copy in single precision, which the result owns.
+std::unique_ptr<StoredSlice> make_rounded_slice(const DenseColumns& columns,
+                                                const ColumnSubset& subset);
+
 inline std::unique_ptr<StoredSlice> make_slice(const DenseColumns& columns,
                                                const ColumnSubset& subset = {}) {
   return make_dense_slice(columns.values.data(), columns.rows, columns.cols, subset);

@@ -59,6 +59,13 @@ Vector ConstraintMatrix::structural_norms() const {
   return norms;
 }
 
+std::unique_ptr<ConstraintMatrix> ConstraintMatrix::in_single_precision() const {
+  auto copy = std::make_unique<ConstraintMatrix>(*this);
+  copy->slice_ = make_rounded_slice(std::get<DenseColumns>(stored_), subset_);
+  count_reads(share_.local);
+  return copy;
+}
+
 SparseColumns ConstraintMatrix::to_sparse() const {
   SparseColumns copy;
   copy.rows = rows();

@@ -59,6 +59,9 @@ class ConstraintMatrix final : public ColumnSlice {
   /// The squared norm of each column of R A C.
   [[nodiscard]] Vector structural_norms() const;
 
+  /// The same matrix, reading a rounded copy of the columns of a dense A. Those must be in range.
+  [[nodiscard]] std::unique_ptr<ConstraintMatrix> in_single_precision() const;
+
   /// A copy of this rank's columns, scaled and with the slacks.
   [[nodiscard]] SparseColumns to_sparse() const;
 
@@ -79,7 +82,7 @@ class ConstraintMatrix final : public ColumnSlice {
   Meter& meter_;
   const Columns& stored_;
   ColumnSubset subset_;
-  std::unique_ptr<StoredSlice> slice_;
+  std::shared_ptr<const StoredSlice> slice_;
   Share share_;
   Share stored_share_;
   Scaling scaling_;

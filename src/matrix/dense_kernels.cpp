@@ -15,9 +15,9 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Wide = hn::ScalableTag<double>;
 using Single = hn::CappedTag<double, 1>;  // For the rows left over after the whole vectors.
 
-/// How far ahead of the loads to prefetch, in doubles. The processor's own prefetcher stops at
+/// How far ahead of the loads to prefetch. The processor's own prefetcher stops at
 /// each 4 kB boundary.
-constexpr std::size_t kPrefetchDistance = 128;
+constexpr std::size_t kPrefetchBytes = 1024;
 
 static_assert(kGroupSize == 4, "the loops below are unrolled by hand");
 
@@ -26,12 +26,22 @@ HWY_INLINE double total(D d, hn::Vec<D> v) {
   return hn::GetLane(hn::SumOfLanes(d, v));
 }
 
+template <class D>
+HWY_INLINE hn::Vec<D> load(D d, const double* entries) {
+  return hn::LoadU(d, entries);
+}
+
+template <class D>
+HWY_INLINE hn::Vec<D> load(D d, const float* entries) {
+  return hn::PromoteTo(d, hn::LoadU(hn::Rebind<float, D>(), entries));
+}
+
 /// The end of the rows that fill whole vectors.
 HWY_INLINE std::size_t whole_vectors(std::size_t m) { return m - m % hn::Lanes(Wide{}); }
 
-template <bool Dots, bool Accumulate, class D>
-HWY_INLINE void group_rows(D d, std::size_t begin, std::size_t end, const ColumnGroup a,
-                           const double* v, GroupValues& products, const ColumnGroup b,
+template <bool Dots, bool Accumulate, typename Real, class D>
+HWY_INLINE void group_rows(D d, std::size_t begin, std::size_t end, const ColumnGroup<Real> a,
+                           const double* v, GroupValues& products, const ColumnGroup<Real> b,
                            const GroupValues& weights, double* sum) {
   auto t0 = hn::Zero(d);
   auto t1 = hn::Zero(d);
@@ -42,19 +52,20 @@ HWY_INLINE void group_rows(D d, std::size_t begin, std::size_t end, const Column
   const auto w2 = hn::Set(d, weights[2]);
   const auto w3 = hn::Set(d, weights[3]);
   for (std::size_t i = begin; i < end; i += hn::Lanes(d)) {
-    for (const double* column : Dots ? a : b) __builtin_prefetch(column + i + kPrefetchDistance);
+    for (const Real* column : Dots ? a : b)
+      __builtin_prefetch(column + i + kPrefetchBytes / sizeof(Real));
     if constexpr (Dots) {
       const auto vi = hn::LoadU(d, v + i);
-      t0 = hn::MulAdd(hn::LoadU(d, a[0] + i), vi, t0);
-      t1 = hn::MulAdd(hn::LoadU(d, a[1] + i), vi, t1);
-      t2 = hn::MulAdd(hn::LoadU(d, a[2] + i), vi, t2);
-      t3 = hn::MulAdd(hn::LoadU(d, a[3] + i), vi, t3);
+      t0 = hn::MulAdd(load(d, a[0] + i), vi, t0);
+      t1 = hn::MulAdd(load(d, a[1] + i), vi, t1);
+      t2 = hn::MulAdd(load(d, a[2] + i), vi, t2);
+      t3 = hn::MulAdd(load(d, a[3] + i), vi, t3);
     }
     if constexpr (Accumulate) {
-      auto s = hn::MulAdd(hn::LoadU(d, b[0] + i), w0, hn::LoadU(d, sum + i));
-      s = hn::MulAdd(hn::LoadU(d, b[1] + i), w1, s);
-      s = hn::MulAdd(hn::LoadU(d, b[2] + i), w2, s);
-      hn::StoreU(hn::MulAdd(hn::LoadU(d, b[3] + i), w3, s), d, sum + i);
+      auto s = hn::MulAdd(load(d, b[0] + i), w0, hn::LoadU(d, sum + i));
+      s = hn::MulAdd(load(d, b[1] + i), w1, s);
+      s = hn::MulAdd(load(d, b[2] + i), w2, s);
+      hn::StoreU(hn::MulAdd(load(d, b[3] + i), w3, s), d, sum + i);
     }
   }
   products[0] += total(d, t0);
@@ -63,9 +74,9 @@ HWY_INLINE void group_rows(D d, std::size_t begin, std::size_t end, const Column
   products[3] += total(d, t3);
 }
 
-template <bool Dots, bool Accumulate>
-GroupValues group(std::size_t m, const ColumnGroup& a, const double* v, const ColumnGroup& b,
-                  const GroupValues& weights, double* sum) {
+template <bool Dots, bool Accumulate, typename Real>
+GroupValues group(std::size_t m, const ColumnGroup<Real>& a, const double* v,
+                  const ColumnGroup<Real>& b, const GroupValues& weights, double* sum) {
   GroupValues products{};
   const std::size_t split = whole_vectors(m);
   group_rows<Dots, Accumulate>(Wide{}, 0, split, a, v, products, b, weights, sum);
@@ -73,21 +84,25 @@ GroupValues group(std::size_t m, const ColumnGroup& a, const double* v, const Co
   return products;
 }
 
-GroupValues dots(std::size_t m, const ColumnGroup& a, const double* v) {
-  return group<true, false>(m, a, v, {}, {}, nullptr);
+template <typename Real>
+GroupValues dots(std::size_t m, const ColumnGroup<Real>& a, const double* v) {
+  return group<true, false, Real>(m, a, v, {}, {}, nullptr);
 }
 
-void accumulate(std::size_t m, const ColumnGroup& a, const GroupValues& weights, double* sum) {
-  group<false, true>(m, {}, nullptr, a, weights, sum);
+template <typename Real>
+void accumulate(std::size_t m, const ColumnGroup<Real>& a, const GroupValues& weights,
+                double* sum) {
+  group<false, true, Real>(m, {}, nullptr, a, weights, sum);
 }
 
-double largest_entries(std::size_t m, const double* a, const double* row_scale, double col_scale,
+template <typename Real>
+double largest_entries(std::size_t m, const Real* a, const double* row_scale, double col_scale,
                        double* largest) {
   const auto rows = [&](auto d, std::size_t begin, std::size_t end) HWY_ATTR {
     auto in_column = hn::Zero(d);
     for (std::size_t i = begin; i < end; i += hn::Lanes(d)) {
       const auto scale = hn::Mul(hn::LoadU(d, row_scale + i), hn::Set(d, col_scale));
-      const auto entry = hn::Mul(hn::Abs(hn::LoadU(d, a + i)), scale);
+      const auto entry = hn::Mul(hn::Abs(load(d, a + i)), scale);
       in_column = hn::Max(in_column, entry);
       hn::StoreU(hn::Max(hn::LoadU(d, largest + i), entry), d, largest + i);
     }
@@ -98,11 +113,12 @@ double largest_entries(std::size_t m, const double* a, const double* row_scale, 
   return wide > rest ? wide : rest;
 }
 
-double squared_norm(std::size_t m, const double* a, const double* row_scale) {
+template <typename Real>
+double squared_norm(std::size_t m, const Real* a, const double* row_scale) {
   const auto rows = [&](auto d, std::size_t begin, std::size_t end) HWY_ATTR {
     auto squares = hn::Zero(d);
     for (std::size_t i = begin; i < end; i += hn::Lanes(d)) {
-      const auto entry = hn::Mul(hn::LoadU(d, a + i), hn::LoadU(d, row_scale + i));
+      const auto entry = hn::Mul(load(d, a + i), hn::LoadU(d, row_scale + i));
       squares = hn::MulAdd(entry, entry, squares);
     }
     return total(d, squares);
@@ -110,13 +126,14 @@ double squared_norm(std::size_t m, const double* a, const double* row_scale) {
   return rows(Wide{}, 0, whole_vectors(m)) + rows(Single{}, whole_vectors(m), m);
 }
 
-double absolute_products(std::size_t m, const double* a, double weight, const double* v,
+template <typename Real>
+double absolute_products(std::size_t m, const Real* a, double weight, const double* v,
                          double* sum) {
   const auto rows = [&](auto d, std::size_t begin, std::size_t end) HWY_ATTR {
     const auto w = hn::Abs(hn::Set(d, weight));
     auto product = hn::Zero(d);
     for (std::size_t i = begin; i < end; i += hn::Lanes(d)) {
-      const auto entry = hn::Abs(hn::LoadU(d, a + i));
+      const auto entry = hn::Abs(load(d, a + i));
       product = hn::MulAdd(entry, hn::Abs(hn::LoadU(d, v + i)), product);
       hn::StoreU(hn::MulAdd(entry, w, hn::LoadU(d, sum + i)), d, sum + i);
     }
@@ -125,16 +142,20 @@ double absolute_products(std::size_t m, const double* a, double weight, const do
   return rows(Wide{}, 0, whole_vectors(m)) + rows(Single{}, whole_vectors(m), m);
 }
 
-const DenseKernels* kernel_table() {
-  static const DenseKernels table{.dots = dots,
-                                  .accumulate = accumulate,
-                                  .dots_and_accumulate = group<true, true>,
-                                  .largest_entries = largest_entries,
-                                  .squared_norm = squared_norm,
-                                  .absolute_products = absolute_products,
-                                  .instruction_set = hwy::TargetName(HWY_TARGET)};
+template <typename Real>
+const DenseKernels<Real>* kernel_table() {
+  static const DenseKernels<Real> table{.dots = dots<Real>,
+                                        .accumulate = accumulate<Real>,
+                                        .dots_and_accumulate = group<true, true, Real>,
+                                        .largest_entries = largest_entries<Real>,
+                                        .squared_norm = squared_norm<Real>,
+                                        .absolute_products = absolute_products<Real>,
+                                        .instruction_set = hwy::TargetName(HWY_TARGET)};
   return &table;
 }
+
+const DenseKernels<double>* double_table() { return kernel_table<double>(); }
+const DenseKernels<float>* float_table() { return kernel_table<float>(); }
 
 }  // namespace
 }  // namespace skipm::HWY_NAMESPACE
@@ -143,9 +164,18 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace skipm {
 
-HWY_EXPORT(kernel_table);
+HWY_EXPORT(double_table);
+HWY_EXPORT(float_table);
 
-const DenseKernels& dense_kernels() { return *HWY_DYNAMIC_DISPATCH(kernel_table)(); }
+template <>
+const DenseKernels<double>& dense_kernels() {
+  return *HWY_DYNAMIC_DISPATCH(double_table)();
+}
+
+template <>
+const DenseKernels<float>& dense_kernels() {
+  return *HWY_DYNAMIC_DISPATCH(float_table)();
+}
 
 }  // namespace skipm
 #endif

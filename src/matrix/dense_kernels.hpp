@@ -9,33 +9,37 @@ namespace skipm {
 /// four streams keep the memory system busy.
 inline constexpr std::size_t kGroupSize = 4;
 
-using ColumnGroup = std::array<const double*, kGroupSize>;
+template <typename Real>
+using ColumnGroup = std::array<const Real*, kGroupSize>;
 using GroupValues = std::array<double, kGroupSize>;
 
 /// The vectorised loops over dense columns of length m. They are compiled for several instruction
 /// sets, so that one binary runs at full speed on every node of a mixed cluster.
+/// The columns are stored as Real, and the arithmetic is always double.
+template <typename Real>
 struct DenseKernels {
   /// The products aₖᵀv.
-  GroupValues (*dots)(std::size_t m, const ColumnGroup& a, const double* v);
+  GroupValues (*dots)(std::size_t m, const ColumnGroup<Real>& a, const double* v);
 
   /// sum += Σₖ weights[k] aₖ
-  void (*accumulate)(std::size_t m, const ColumnGroup& a, const GroupValues& weights, double* sum);
+  void (*accumulate)(std::size_t m, const ColumnGroup<Real>& a, const GroupValues& weights,
+                     double* sum);
 
   /// dots() on `fresh` and accumulate() on `cached` in one loop, so that the arithmetic on columns
   /// which are in the cache hides behind the wait for those which are not.
-  GroupValues (*dots_and_accumulate)(std::size_t m, const ColumnGroup& fresh, const double* v,
-                                     const ColumnGroup& cached, const GroupValues& weights,
+  GroupValues (*dots_and_accumulate)(std::size_t m, const ColumnGroup<Real>& fresh, const double* v,
+                                     const ColumnGroup<Real>& cached, const GroupValues& weights,
                                      double* sum);
 
   /// With tᵢ = |aᵢ| row_scale[i] col_scale, raises largest[i] to tᵢ and returns max tᵢ.
-  double (*largest_entries)(std::size_t m, const double* a, const double* row_scale,
-                            double col_scale, double* largest);
+  double (*largest_entries)(std::size_t m, const Real* a, const double* row_scale, double col_scale,
+                            double* largest);
 
   /// Σᵢ (row_scale[i] aᵢ)²
-  double (*squared_norm)(std::size_t m, const double* a, const double* row_scale);
+  double (*squared_norm)(std::size_t m, const Real* a, const double* row_scale);
 
   /// sum += |weight a|, and returns |a|ᵀ|v|.
-  double (*absolute_products)(std::size_t m, const double* a, double weight, const double* v,
+  double (*absolute_products)(std::size_t m, const Real* a, double weight, const double* v,
                               double* sum);
 
   /// Such as "AVX2".
@@ -43,6 +47,11 @@ struct DenseKernels {
 };
 
 /// The kernels for the best instruction set of the processor that this runs on.
-const DenseKernels& dense_kernels();
+template <typename Real = double>
+const DenseKernels<Real>& dense_kernels();
+template <>
+const DenseKernels<double>& dense_kernels();
+template <>
+const DenseKernels<float>& dense_kernels();
 
 }  // namespace skipm

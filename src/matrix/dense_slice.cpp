@@ -3,6 +3,7 @@
 
 #include "matrix/column_slice.hpp"
 #include "matrix/dense_kernels.hpp"
+#include "parallel/memory.hpp"
 
 namespace skipm {
 namespace {
@@ -22,8 +23,8 @@ class Groups {
 
   /// A group that is short of items repeats its first, with weight zero.
   template <typename ColumnOf>
-  [[nodiscard]] ColumnGroup columns(std::size_t g, ColumnOf column_of) const {
-    ColumnGroup group{};
+  [[nodiscard]] auto columns(std::size_t g, ColumnOf column_of) const {
+    std::array<decltype(column_of(g)), kGroupSize> group{};
     for (std::size_t k = 0; k < kGroupSize; ++k) group[k] = column_of(has(g, k) ? item(g, k) : g);
     return group;
   }
@@ -46,10 +47,14 @@ class Groups {
   std::size_t count_;
 };
 
+template <typename Real>
 class DenseSlice final : public StoredSlice {
  public:
-  DenseSlice(const double* values, std::size_t rows, std::size_t cols, const ColumnSubset& subset)
+  DenseSlice(const Real* values, std::size_t rows, std::size_t cols, const ColumnSubset& subset)
       : rows_(rows), cols_(subset.size(cols)), values_(values), subset_(subset) {}
+
+  DenseSlice(std::vector<Real> owned, std::size_t rows, std::size_t cols)
+      : owned_(std::move(owned)), rows_(rows), cols_(cols), values_(owned_.data()) {}
 
   [[nodiscard]] std::size_t rows() const override { return rows_; }
   [[nodiscard]] std::size_t cols() const override { return cols_; }
@@ -132,7 +137,7 @@ class DenseSlice final : public StoredSlice {
   }
 
  private:
-  [[nodiscard]] const double* column(std::size_t j) const { return values_ + subset_[j] * rows_; }
+  [[nodiscard]] const Real* column(std::size_t j) const { return values_ + subset_[j] * rows_; }
 
   template <typename ColumnOf>
   void add_up(ColumnOf column_of, ConstSpan weights, Span sum) const {
@@ -167,18 +172,32 @@ class DenseSlice final : public StoredSlice {
     }
   }
 
+  std::vector<Real> owned_;
   std::size_t rows_;
   std::size_t cols_;
-  const double* values_;
+  const Real* values_;
   ColumnSubset subset_;
-  const DenseKernels& kernels_ = dense_kernels();
+  const DenseKernels<Real>& kernels_ = dense_kernels<Real>();
 };
 
 }  // namespace
 
 std::unique_ptr<StoredSlice> make_dense_slice(const double* values, std::size_t rows,
                                               std::size_t cols, const ColumnSubset& subset) {
-  return std::make_unique<DenseSlice>(values, rows, cols, subset);
+  return std::make_unique<DenseSlice<double>>(values, rows, cols, subset);
+}
+
+std::unique_ptr<StoredSlice> make_rounded_slice(const DenseColumns& columns,
+                                                const ColumnSubset& subset) {
+  const std::size_t m = columns.rows;
+  const std::size_t cols = subset.size(columns.cols);
+  std::vector<float> rounded = large_array<float>(m * cols);
+  for (std::size_t j = 0; j < cols; ++j) {
+    const double* const column = columns.values.data() + subset[j] * m;
+    std::transform(column, column + m, rounded.data() + j * m,
+                   [](double a) { return static_cast<float>(a); });
+  }
+  return std::make_unique<DenseSlice<float>>(std::move(rounded), m, cols);
 }
 
 }  // namespace skipm

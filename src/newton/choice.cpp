@@ -6,11 +6,13 @@
 #include <cmath>
 #include <utility>
 
+#include "matrix/storage.hpp"
 #include "newton/cost_model.hpp"
 #include "newton/folded_pairs.hpp"
 #include "newton/identity_preconditioner.hpp"
 #include "newton/mixed_preconditioner.hpp"
 #include "newton/normal_equations.hpp"
+#include "newton/rounded_start.hpp"
 #include "newton/sketch_preconditioner.hpp"
 #include "newton/sparse_direct.hpp"
 #include "parallel/memory.hpp"
@@ -26,8 +28,12 @@ constexpr std::size_t kHybridNonzeros = 1;
 constexpr double kSketchRows = 2;
 constexpr std::size_t kSketchNonzeros = 5;
 
-/// With fewer rows, the sketch's Gram matrix takes too little time to be worth single precision.
+/// With fewer rows, the sketch's Gram matrix takes too little time to be worth single precision,
+/// or a smaller sketch.
 constexpr std::size_t kSingleFromRows = 200;
+
+/// A smaller matrix is read from the cache, where single precision gains little.
+constexpr double kCopyFromEntries = 2e6;
 
 /// A border must promise this much gain: its factorisation is the less stable one.
 constexpr double kBorderGain = 2;
@@ -55,7 +61,8 @@ SketchPlan plan_for(Precond precond, const ConstraintMatrix& matrix, const Optio
           .factor = options.factor,
           .seed = options.seed,
           .sketch_precision =
-              hybrid && matrix.rows() >= kSingleFromRows ? Precision::single : Precision::full};
+              hybrid && matrix.rows() >= kSingleFromRows ? Precision::single : Precision::full,
+          .elastic = hybrid && matrix.rows() >= kSingleFromRows && !asks_for_sketch(options)};
 }
 
 struct SparseCandidate {
@@ -120,6 +127,40 @@ std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
   return std::make_unique<SketchPreconditioner>(context, matrix, plan);
 }
 
+/// Whether the entries lie in the range of single precision, and the node has room to spare.
+bool can_copy(const Communicator& comm, const ConstraintMatrix& matrix, double bytes) {
+  constexpr double kSafeScale = 1e12;
+  constexpr double kShareOfMemory = 0.75;
+  const auto is_extreme = [](double scale) {
+    return scale != 0 && (scale > kSafeScale || scale < 1 / kSafeScale);
+  };
+  const Scaling& scaling = matrix.scaling();
+  const double wanted =
+      8 * to_double(stored_entries(matrix.stored())) + bytes / to_double(comm.size());
+  return !comm.any(std::ranges::any_of(scaling.rows, is_extreme) ||
+                   std::ranges::any_of(scaling.cols, is_extreme)) &&
+         fits_in_memory(comm, wanted / kShareOfMemory);
+}
+
+std::unique_ptr<NewtonSolver> make_iterative_solver(Context& context,
+                                                    const ConstraintMatrix& matrix,
+                                                    const Choice& choice, const Options& options) {
+  const InnerRules rules{.krylov = choice.krylov,
+                         .tolerance = options.inner_tolerance,
+                         .steps = options.inner_steps,
+                         .correction = options.correction && options.method != Method::regularized,
+                         .diagnostics = options.diagnostics};
+  const auto make = [&context, census = choice.census, precond = choice.precond, options,
+                     rules](const ConstraintMatrix& a) -> std::unique_ptr<NewtonSolver> {
+    return std::make_unique<NormalEquations>(
+        context, a, make_preconditioner(context, a, census, precond, options), rules);
+  };
+  const double bytes = copy_bytes(choice, options);
+  if (bytes == 0 || !can_copy(context.comm(), matrix, bytes)) return make(matrix);
+  context.note(fmt::format("a single-precision copy of A takes {} in all", format_bytes(bytes)));
+  return std::make_unique<RoundedStart>(context, matrix, make);
+}
+
 ChosenSolver choose_for(Context& context, const ConstraintMatrix& matrix, const Options& options) {
   const Communicator& comm = context.comm();
   const Census census(comm, matrix.stored(), matrix.subset());
@@ -131,13 +172,7 @@ ChosenSolver choose_for(Context& context, const ConstraintMatrix& matrix, const 
   if (choice.sparse) {
     chosen = adopt_sparse_solver(context, census, std::move(choice.sparse));
   } else {
-    chosen.solver = std::make_unique<NormalEquations>(
-        context, matrix, make_preconditioner(context, matrix, census, choice.precond, options),
-        InnerRules{.krylov = choice.krylov,
-                   .tolerance = options.inner_tolerance,
-                   .steps = options.inner_steps,
-                   .correction = options.correction && options.method != Method::regularized,
-                   .diagnostics = options.diagnostics});
+    chosen.solver = make_iterative_solver(context, matrix, choice, options);
     if (choice.precond == Precond::exact) {
       chosen.correctors = comm.agree(
           affordable_correctors(census, dense_exact_cost(census), census.rows * census.rows / 6));
@@ -202,16 +237,24 @@ double factor_bytes(const Choice& choice, const Options& options, std::size_t ra
   return 8 * m * (squares * m + sketch_rows * (whole_sketches + 1 / to_double(ranks)));
 }
 
+double copy_bytes(const Choice& choice, const Options& options) {
+  // The papers' methods and parameters promise exact arithmetic on A itself.
+  const bool plain = (options.method == Method::automatic || options.method == Method::mehrotra) &&
+                     options.correction && !options.diagnostics && !options.inner_steps &&
+                     !options.inner_tolerance;
+  const Census& c = choice.census;
+  const bool pays = c.dense && choice.precond == Precond::hybrid && c.entries >= kCopyFromEntries;
+  return options.single_copy && plain && pays ? sizeof(float) * c.entries : 0;
+}
+
 ChosenSolver choose_newton_solver(Context& context, const ConstraintMatrix& matrix,
-                                  const Options& options) {
-  std::unique_ptr<FoldedPairs> pairs = FoldedPairs::find(context.comm(), matrix);
-  if (!pairs) return choose_for(context, matrix, options);
+                                  const Folding* folding, const Options& options) {
+  if (folding == nullptr) return choose_for(context, matrix, options);
   context.note(
       fmt::format("{} columns are the negatives of their neighbours, and are not read again",
-                  matrix.structural().global - pairs->matrix().structural().global));
-  ChosenSolver chosen = choose_for(context, pairs->matrix(), options);
-  pairs->set_solver(std::move(chosen.solver));
-  chosen.solver = std::move(pairs);
+                  matrix.structural().global - folding->folded().structural().global));
+  ChosenSolver chosen = choose_for(context, folding->folded(), options);
+  chosen.solver = std::make_unique<FoldedPairs>(*folding, std::move(chosen.solver));
   return chosen;
 }
 

@@ -4,6 +4,7 @@
 
 #include "matrix/census.hpp"
 #include "matrix/constraint_matrix.hpp"
+#include "matrix/folding.hpp"
 #include "newton/newton_solver.hpp"
 #include "newton/sparse_direct.hpp"
 #include "parallel/context.hpp"
@@ -27,6 +28,9 @@ struct Choice {
 Choice choose(Context& context, const Census& census, const ConstraintMatrix* matrix,
               const Options& options);
 
+/// What a single-precision copy of A would take over all ranks, or 0 if it would not pay.
+double copy_bytes(const Choice& choice, const Options& options);
+
 /// What the factor and the sketch take on the root, if there are this many ranks.
 double factor_bytes(const Choice& choice, const Options& options, std::size_t ranks);
 
@@ -41,6 +45,6 @@ struct ChosenSolver {
 /// Chooses and builds a Newton solver, and notes what it is. Throws InputError if it cannot fit in
 /// memory. Collective.
 ChosenSolver choose_newton_solver(Context& context, const ConstraintMatrix& matrix,
-                                  const Options& options);
+                                  const Folding* folding, const Options& options);
 
 }  // namespace skipm

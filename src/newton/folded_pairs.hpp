@@ -3,31 +3,25 @@
 #include <cstddef>
 #include <memory>
 #include <utility>
-#include <vector>
 
-#include "matrix/constraint_matrix.hpp"
+#include "matrix/folding.hpp"
 #include "newton/newton_solver.hpp"
 
 namespace skipm {
 
-/// An ℓ1 model has each column a beside its negative, for the two signs of a variable. In the
-/// Newton system such a pair acts as the one column a, with
+/// In the Newton system, a column a and its negative act as the one column a, with
 ///
 ///     d² = d₊² + d₋²,    d² h = d₊² h₊ − d₋² h₋,    dx = dx₊ − dx₋.
 ///
 /// Solving for that column halves every pass over A.
 class FoldedPairs final : public NewtonSolver {
  public:
-  /// Nothing if too few columns of `matrix` are followed by their negatives. Collective.
-  static std::unique_ptr<FoldedPairs> find(const Communicator& comm,
-                                           const ConstraintMatrix& matrix);
-
-  FoldedPairs(const Communicator& comm, const ConstraintMatrix& matrix,
-              std::vector<std::size_t> leaders);
-
-  /// The matrix without the second column of each pair.
-  [[nodiscard]] const ConstraintMatrix& matrix() const { return folded_; }
-  void set_solver(std::unique_ptr<NewtonSolver> solver) { solver_ = std::move(solver); }
+  /// `solver` is one for folding.folded().
+  FoldedPairs(const Folding& folding, std::unique_ptr<NewtonSolver> solver)
+      : folding_(folding),
+        solver_(std::move(solver)),
+        folded_weights_(folding.folded().cols()),
+        folded_h_(folding.folded().cols()) {}
 
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
   bool solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) override;
@@ -35,11 +29,7 @@ class FoldedPairs final : public NewtonSolver {
   [[nodiscard]] NewtonCounts counts() const override { return solver_->counts(); }
 
  private:
-  [[nodiscard]] bool is_pair(std::size_t k) const { return firsts_[k + 1] - firsts_[k] == 2; }
-
-  ConstraintMatrix folded_;
-  /// Folded column k stands for the columns firsts_[k] to firsts_[k + 1] − 1.
-  std::vector<std::size_t> firsts_;
+  const Folding& folding_;
   std::unique_ptr<NewtonSolver> solver_;
 
   ConstSpan weights_;

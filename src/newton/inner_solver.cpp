@@ -62,8 +62,8 @@ class Scheduled final : public InnerSolver {
 
   std::size_t solve(const InnerTask& task, Span u) override {
     std::size_t products = 0;
-    if (!have_bounds() ||
-        (stale_ && (task.retry || task.target == 0 || steps_for(task) > 2 * kLanczosSteps))) {
+    if (!have_bounds() || (stale_ && (task.retry || task.target == 0 ||
+                                      comm_.agree(steps_for(task) > 2 * kLanczosSteps)))) {
       products = estimate_bounds();
     } else if (task.retry) {
       widen();

@@ -65,13 +65,23 @@ void NormalEquations::report_remedy(std::string_view symptom, std::string_view r
   context_.note(fmt::format("{}: {}", symptom, remedy));
 }
 
-/// ‖(Δ − δ) dy‖∞
-double NormalEquations::shift_error(ConstSpan dy) const {
+std::string_view NormalEquations::symptom_of(Outcome outcome) {
+  if (outcome == Outcome::too_slow) return "the inner solver is too slow";
+  return outcome == Outcome::stagnated ? "the inner solver has stagnated"
+                                       : "the inner solver broke down";
+}
+
+/// Moves to a better factorisation if the term (Δ − δ) dy does harm. Returns whether it did.
+bool NormalEquations::sharpen(const Accuracy& accuracy, ConstSpan dy) {
   const ConstSpan shift = preconditioner_->regularization();
   double largest = 0;
-  for (std::size_t i = 0; i < dy.size(); ++i)
+  for (std::size_t i = 0; i < dy.size(); ++i) {
     largest = std::max(largest, (shift[i] - delta_) * std::abs(dy[i]));
-  return largest;
+  }
+  if (accuracy.harmful == 0 || largest <= accuracy.harmful) return false;
+  const std::optional<std::string> remedy = preconditioner_->sharpen();
+  if (remedy) report_remedy("the normal matrix is too ill-conditioned for Cholesky", *remedy);
+  return remedy.has_value();
 }
 
 /// Returns false if no remedy is left.
@@ -93,13 +103,9 @@ bool NormalEquations::solve(const NewtonRhs& rhs, const Accuracy& accuracy, Newt
     const Outcome outcome =
         rules_.steps ? take_fixed_steps(rhs, step) : converge(rhs, accuracy, step);
     if (outcome == Outcome::stopped) return false;
-    if (outcome != Outcome::not_finite && accuracy.harmful > 0 &&
-        shift_error(step.dy) > accuracy.harmful) {
-      if (const auto remedy = preconditioner_->sharpen()) {
-        report_remedy("the normal matrix is too ill-conditioned for Cholesky", *remedy);
-        if (!build() && !recover(kBreakdown)) return false;
-        continue;
-      }
+    if (outcome != Outcome::not_finite && sharpen(accuracy, step.dy)) {
+      if (!build() && !recover(kBreakdown)) return false;
+      continue;
     }
     if (outcome == Outcome::converged) break;
     if (outcome == Outcome::rounding_only) {
@@ -108,9 +114,7 @@ bool NormalEquations::solve(const NewtonRhs& rhs, const Accuracy& accuracy, Newt
     }
 
     const std::size_t earlier_recoveries = counts_.recoveries;
-    if (!recover(outcome == Outcome::too_slow    ? "the inner solver is too slow"
-                 : outcome == Outcome::stagnated ? "the inner solver has stagnated"
-                                                 : "the inner solver broke down")) {
+    if (!recover(symptom_of(outcome))) {
       // The answer at hand can be corrected only with the factor that it was measured with.
       if (outcome == Outcome::not_finite || counts_.recoveries != earlier_recoveries) return false;
       break;
@@ -182,6 +186,7 @@ NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const A
                                                 .retry = run > 0},
                                                step);
     counts_.inner_iterations += steps;
+    preconditioner_->note_steps(steps);
     steps_left -= std::min(steps, steps_left);
     if (!(error_.natural <= error_before)) {
       step.dy = dy_before;

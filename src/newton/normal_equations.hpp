@@ -52,7 +52,8 @@ class NormalEquations final : public NewtonSolver {
 
   bool build();
   void report_remedy(std::string_view symptom, std::string_view remedy);
-  [[nodiscard]] double shift_error(ConstSpan dy) const;
+  static std::string_view symptom_of(Outcome outcome);
+  bool sharpen(const Accuracy& accuracy, ConstSpan dy);
   bool recover(std::string_view symptom);
   [[nodiscard]] bool corrects() const;
   [[nodiscard]] double target_for(const Accuracy& accuracy, double first_error) const;

@@ -44,6 +44,9 @@ class Preconditioner {
   /// Inner steps after which a solve counts as failed.
   [[nodiscard]] virtual std::size_t step_budget() const = 0;
 
+  /// Tells how many inner steps a solve took with the present P.
+  virtual void note_steps(std::size_t /*steps*/) {}
+
   /// Makes the coming builds more reliable, after the given number of failures in a row. Returns
   /// what was done, or nothing if there is no remedy left.
   virtual std::optional<std::string> strengthen(std::size_t failures) = 0;

@@ -24,6 +24,8 @@ constexpr double kMostSteps = 400;
 constexpr std::size_t kCheapQrWidth = 8;
 constexpr std::size_t kBluntFactorsAllowed = 3;
 
+constexpr std::size_t kFewSteps = 2;
+
 /// Single precision is given up when P⁻¹ leaves more than this fraction of a residual.
 constexpr double kTolerableRounding = 1e-4;
 
@@ -54,14 +56,26 @@ void SketchPreconditioner::choose_columns() {
   for (std::size_t j = share.local; j < matrix_.cols(); ++j) slack_home.push_back(j);
 }
 
+/// Towards an optimum that is not degenerate, one inner step does whatever the sketch is like. Its
+/// rows are then halved, down to m, and restored once more steps are needed.
+void SketchPreconditioner::choose_rows() {
+  const std::size_t steps = std::exchange(most_steps_, 0);
+  if (!plan_.elastic || rows_ == 0 || steps > kFewSteps) {
+    rows_ = plan_.rows;
+  } else if (steps <= 1) {
+    rows_ = std::max(rows_ / 2, matrix_.rows());
+  }
+  if (exact()) rows_ = 0;
+}
+
 bool SketchPreconditioner::build(ConstSpan weights, double delta, std::uint64_t draw) {
   weights_ = weights;
   {
     const auto timer = context_.time(Phase::sketch);
     choose_columns();
-    const std::size_t rows = exact() ? 0 : plan_.rows;
-    sketch_->form({.rows = rows,
-                   .nonzeros = std::min(plan_.nonzeros, rows),
+    choose_rows();
+    sketch_->form({.rows = rows_,
+                   .nonzeros = std::min(plan_.nonzeros, rows_),
                    .seed = plan_.seed,
                    .draw = draw},
                   split_.light, weights);
@@ -147,6 +161,7 @@ std::size_t SketchPreconditioner::step_budget() const {
 std::optional<std::string> SketchPreconditioner::strengthen(std::size_t failures) {
   const std::size_t m = matrix_.rows();
   plan_.sketch_precision = Precision::full;
+  plan_.elastic = false;
   if (!exact() && failures == 1) return "drawing the sketch again";
   if (!exact() && plan_.kept_cols < kMostKeptPerRow * m) {
     plan_.kept_cols = std::max(2 * m, kKeptGrowth * plan_.kept_cols);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -24,6 +25,8 @@ struct SketchPlan {
   std::uint64_t seed = 0;
   /// Of the sketch's part of BᵀB. It holds only light columns, so it stays well-conditioned.
   Precision sketch_precision = Precision::full;
+  /// Whether the sketch may have fewer rows while the kept columns do nearly all the work.
+  bool elastic = false;
 };
 
 /// P = BᵀB + Δ, where B has a row dⱼaⱼᵀ for each kept column, and the rows W D Aᵀ of a sketch of
@@ -43,6 +46,8 @@ class SketchPreconditioner final : public Preconditioner {
   void lift(ConstSpan e, Span correction) override;
   [[nodiscard]] std::size_t step_budget() const override;
 
+  void note_steps(std::size_t steps) override { most_steps_ = std::max(most_steps_, steps); }
+
   /// In this order: draw again, keep more columns, move to QR, keep all columns.
   std::optional<std::string> strengthen(std::size_t failures) override;
   std::optional<std::string> sharpen() override;
@@ -54,6 +59,7 @@ class SketchPreconditioner final : public Preconditioner {
   }
   std::optional<std::string> move_to_qr();
   void choose_columns();
+  void choose_rows();
   bool factor_by_cholesky(double delta);
   bool factor_by_qr(double delta);
   [[nodiscard]] Vector kept_weights(ConstSpan u) const;
@@ -62,6 +68,8 @@ class SketchPreconditioner final : public Preconditioner {
   Context& context_;
   const ConstraintMatrix& matrix_;
   SketchPlan plan_;
+  std::size_t rows_ = 0;        ///< Of the present sketch.
+  std::size_t most_steps_ = 0;  ///< In a solve with it.
   Vector squared_norms_;
   Vector scores_;
   ConstSpan weights_;

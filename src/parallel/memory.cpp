@@ -39,20 +39,18 @@ double usable_memory() {
 
 }  // namespace
 
-std::vector<double> large_array(std::size_t count) {
-  std::vector<double> values;
-  values.reserve(count);
+void ask_for_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  // The advice must come before the pages are first touched. Its failure costs only speed.
   constexpr std::size_t kHugePage = std::size_t{2} << 20;
-  void* start = values.data();
-  std::size_t bytes = count * sizeof(double);
   if (std::align(kHugePage, kHugePage, start, bytes) != nullptr) {
     madvise(start, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
   }
 #endif
-  values.resize(count);
-  return values;
+}
+
+bool fits_in_memory(const Communicator& comm, double local_bytes) {
+  comm.sum_each_on_node({&local_bytes, 1});
+  return !comm.any(local_bytes > usable_memory());
 }
 
 void require_memory(const Communicator& comm, double local_bytes, std::string_view purpose) {

@@ -9,8 +9,21 @@
 
 namespace skipm {
 
+/// It must come before the pages are first touched. Its failure costs only speed.
+void ask_for_huge_pages(void* start, std::size_t bytes);
+
 /// `count` zeros, on huge pages where the system has them. For arrays that are streamed often.
-std::vector<double> large_array(std::size_t count);
+template <typename Real = double>
+std::vector<Real> large_array(std::size_t count) {
+  std::vector<Real> values;
+  values.reserve(count);
+  ask_for_huge_pages(values.data(), count * sizeof(Real));
+  values.resize(count);
+  return values;
+}
+
+/// Whether every node could hold this much for each of its ranks. Collective.
+bool fits_in_memory(const Communicator& comm, double local_bytes);
 
 /// Throws InputError, with the amount needed, unless every node could hold what its ranks are
 /// about to allocate. `purpose` is the subject of the message. Collective.

@@ -133,27 +133,32 @@ class Reducer {
 
   /// Every bound costs the solver a slack and a multiplier, and xⱼ ≤ 1 in a set partitioning or
   /// covering model is needless. The arguments rest on lower bounds alone, and those all stay.
+  [[nodiscard]] bool upper_bound_is_needless(const RowActivities& rows, std::size_t j) const {
+    const double width = found_.col_upper[j] - found_.col_lower[j];
+    if (width == 0 || std::isinf(width)) return false;
+    bool implied = false;                                      // Some row forbids going beyond it.
+    bool pointless = problem_.sense() * problem_.cost[j] > 0;  // Going beyond helps no row.
+    for_live_entries(j, [&](std::size_t i, double a) {
+      // Everything is seen with the sign of a, so that xⱼ raises the activity.
+      const double sign = std::copysign(1.0, a);
+      const auto [floor, ceiling] =
+          std::minmax({sign * problem_.row_lower[i], sign * problem_.row_upper[i]});
+      if ((a > 0 ? rows.negatives(i) : rows.positives(i)) > 0) {
+        pointless = pointless && std::isinf(floor);
+        return;
+      }
+      // With xⱼ at its upper bound and every other column at its lower bound.
+      const double activity = sign * ((a > 0 ? rows.least(i) : rows.most(i)) + a * width);
+      implied = implied || activity >= ceiling;
+      pointless = pointless && activity >= floor;
+    });
+    return implied || pointless;
+  }
+
   void release_upper_bounds(const RowActivities& rows) {
     std::size_t released = 0;
     for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
-      const double width = found_.col_upper[j] - found_.col_lower[j];
-      if (width == 0 || std::isinf(width)) continue;
-      bool implied = false;  // Some row forbids going beyond the bound.
-      bool pointless = problem_.sense() * problem_.cost[j] > 0;  // Going beyond helps no row.
-      for_live_entries(j, [&](std::size_t i, double a) {
-        if ((a > 0 ? rows.negatives(i) : rows.positives(i)) > 0) {
-          pointless = pointless && !(a > 0 ? has_lower(i) : has_upper(i));
-          return;
-        }
-        // With xⱼ at its upper bound and every other column at its lower bound.
-        const double activity = (a > 0 ? rows.least(i) : rows.most(i)) + a * width;
-        const bool meets_lower = activity >= problem_.row_lower[i];
-        const bool meets_upper = activity <= problem_.row_upper[i];
-        implied = implied || (a > 0 ? has_upper(i) && activity >= problem_.row_upper[i]
-                                    : has_lower(i) && activity <= problem_.row_lower[i]);
-        pointless = pointless && (a > 0 ? meets_lower : meets_upper);
-      });
-      if (!implied && !pointless) continue;
+      if (!upper_bound_is_needless(rows, j)) continue;
       found_.col_upper[j] = kInfinity;
       ++released;
     }

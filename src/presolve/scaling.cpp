@@ -9,7 +9,7 @@ namespace skipm {
 namespace {
 
 /// Each round is a pass over A, and halves the logarithm of the imbalance.
-constexpr int kMaxRounds = 10;
+constexpr int kMaxScalingRounds = 10;
 
 /// A row or column whose largest entry is within this factor of 1 is left alone.
 constexpr double kBalanced = 4;
@@ -44,7 +44,7 @@ Scaling equilibrate(const Communicator& comm, const ProblemView& problem) {
   const auto slice = make_slice(problem.matrix);
   Vector in_rows(problem.rows());
   Vector in_cols(problem.local_cols());
-  for (int round = 0; round < kMaxRounds; ++round) {
+  for (int round = 0; round < kMaxScalingRounds; ++round) {
     slice->largest_entries(scaling.rows, scaling.cols, in_rows, in_cols);
     count_passes(comm, problem.matrix);
     comm.max_each(in_rows);

@@ -9,7 +9,9 @@
 namespace skipm {
 namespace {
 
-/// Entries of B in one reduction. It bounds the buffer of partial rows at 8 MB.
+/// Entries of B in one reduction: for each rank, so that they are still in the cache when they are
+/// sent, and for all ranks, which bounds the buffer at 8 MB.
+constexpr std::size_t kEntriesPerRank = std::size_t{1} << 15;
 constexpr std::size_t kReductionEntries = std::size_t{1} << 20;
 
 }  // namespace
@@ -23,8 +25,8 @@ void Sketcher::form(const SketchShape& shape, IndexSpan columns, ConstSpan weigh
   if (local_rows_.empty()) return;
   draw(shape, columns, weights);
 
-  const std::size_t batch =
-      std::clamp(kReductionEntries / (m * ranks), std::size_t{1}, rows_per_rank_);
+  const std::size_t batch = std::clamp(std::min(kEntriesPerRank, kReductionEntries / ranks) / m,
+                                       std::size_t{1}, rows_per_rank_);
   Vector partial(ranks * batch * m);
   for (std::size_t first = 0; first < rows_per_rank_; first += batch) {
     const std::size_t count = std::min(batch, rows_per_rank_ - first);

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "ipm/methods.hpp"
+#include "ipm/path_method.hpp"
 #include "newton/cost_model.hpp"
 #include "solve/referee.hpp"
 #include "solve/sifting.hpp"
@@ -85,12 +86,17 @@ Answer Driver::seek(const ProblemView& problem) {
     Answer answer = try_dual(problem);
     if (is_final(answer.status) || options_.dualize == Switch::on) return answer;
     context_.note("the dual has given no answer: starting again with the problem itself");
+    return combined(std::move(answer), try_presolved(problem));
   }
   if (first == Reduction::sifting) {
     if (auto answer = sift(context_, runner_, problem, options_)) return std::move(*answer);
     context_.note("sifting has not settled: starting again with all columns");
   }
 
+  return try_presolved(problem);
+}
+
+Answer Driver::try_presolved(const ProblemView& problem) {
   const Presolved presolved = Presolved::of(context_, problem, options_);
   if (const std::optional<Vector>& y = presolved.contradiction()) {
     Answer answer = without_iterating(problem, Status::infeasible);
@@ -123,14 +129,19 @@ Answer Driver::try_dual(const ProblemView& problem) {
   }();
   context_.note(fmt::format("solving the dual, which has {} rows and {} columns",
                             dualized.dual().rows(), comm_.sum(dualized.dual().local_cols())));
-  return try_methods(options_.presolve ? Presolved::of(context_, dualized.dual(), options_)
-                                       : Presolved(comm_, dualized.dual()),
-                     &dualized);
+  try {
+    return try_methods(options_.presolve ? Presolved::of(context_, dualized.dual(), options_)
+                                         : Presolved(comm_, dualized.dual()),
+                       &dualized);
+  } catch (const NoInterior& of_dual) {
+    throw NoInterior(!of_dual.primal);
+  }
 }
 
 Answer Driver::try_methods(const Presolved& presolved, const Dualized* dualized) {
   const Standardized standardized(comm_, presolved.reduced(), options_.tolerance);
-  const ChosenSolver newton = choose_newton_solver(context_, standardized.matrix(), options_);
+  const ChosenSolver newton =
+      choose_newton_solver(context_, standardized.matrix(), standardized.folding(), options_);
 
   const bool automatic = options_.method == Method::automatic;
   const Method first = runner_.resumed() ? runner_.resumed()->stage.method

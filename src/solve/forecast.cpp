@@ -24,15 +24,16 @@ Forecast forecast_for(const Census& census, const Choice& choice, const Options&
       (census.dense ? 8 * census.entries : kBytesPerSparseEntry * census.entries + 8 * census.cols);
   const double slice = (matrix + 24 * census.cols) / p;
   const double copies = (options.presolve ? 1 : 0) + (choice.sparse ? kIndexedCopies : 0);
-  return {.method = options.method == Method::automatic ? Method::mehrotra : options.method,
-          .precond = choice.precond,
-          .krylov = choice.krylov,
-          .sifting = allows_sifting(options) && sifting_pays(census),
-          .process = kProcessBytes,
-          .model = slice,
-          .vectors = vector_bytes(census.rows, census.cols / p),
-          .copies = census.dense && !choice.sparse ? 0 : copies * slice,
-          .factor = factor_bytes(choice, options, ranks)};
+  return {
+      .method = options.method == Method::automatic ? Method::mehrotra : options.method,
+      .precond = choice.precond,
+      .krylov = choice.krylov,
+      .sifting = allows_sifting(options) && sifting_pays(census),
+      .process = kProcessBytes,
+      .model = slice,
+      .vectors = vector_bytes(census.rows, census.cols / p),
+      .copies = census.dense && !choice.sparse ? copy_bytes(choice, options) / p : copies * slice,
+      .factor = factor_bytes(choice, options, ranks)};
 }
 
 /// `dual` is a Census or a Problem, and `rows` are those of the primal.

@@ -20,7 +20,7 @@ struct Forecast {
   double process = 0;  ///< The program and its libraries.
   double model = 0;
   double vectors = 0;
-  double copies = 0;  ///< Of a sparse matrix.
+  double copies = 0;  ///< Of the matrix.
   double factor = 0;  ///< With the sketch.
 
   [[nodiscard]] double total() const { return process + model + vectors + copies + factor; }

@@ -77,11 +77,11 @@ bool Referee::proves_improving_ray(ConstSpan x) {
 }
 
 RayQuality Referee::try_improving_ray(Vector ray) {
-  const auto [quality, gain] = measure_improving_ray(comm_, judged_problem(), ray);
-  if (quality.proves(kProofTolerance)) {
-    divide(ray, gain);
-    certificate_.ray = std::move(ray);
-  }
+  const auto [unscaled, gain] = measure_improving_ray(comm_, judged_problem(), ray);
+  if (!unscaled.proves(kProofTolerance)) return unscaled;
+  divide(ray, gain);  // As with a Farkas ray, it is the scaled one that must be the proof.
+  const RayQuality quality = measure_improving_ray(comm_, judged_problem(), ray).quality;
+  if (quality.proves(kProofTolerance)) certificate_.ray = std::move(ray);
   return quality;
 }
 

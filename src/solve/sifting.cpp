@@ -12,10 +12,10 @@ namespace {
 
 constexpr std::size_t kMaxRounds = 20;
 
-ChosenSolver choose_quietly(Context& context, const ConstraintMatrix& matrix,
+ChosenSolver choose_quietly(Context& context, const Standardized& standardized,
                             const Options& options) {
   const Context::Hush hush(context);
-  return choose_newton_solver(context, matrix, options);
+  return choose_newton_solver(context, standardized.matrix(), standardized.folding(), options);
 }
 
 }  // namespace
@@ -34,7 +34,7 @@ std::optional<Answer> sift(Context& context, Runner& runner, const ProblemView& 
     context.note(fmt::format("sifting: solving for {} of the columns", working_set.global_size()));
     const Problem restricted = working_set.restricted();
     const Standardized standardized(comm, restricted, options.tolerance);
-    const ChosenSolver newton = choose_quietly(context, standardized.matrix(), options);
+    const ChosenSolver newton = choose_quietly(context, standardized, options);
     SiftingJudge judge(comm, problem, working_set, standardized, options.tolerance);
     Termination termination(context,
                             {.tolerance = options.tolerance,

@@ -63,6 +63,7 @@ class TypicalSize {
 Standardized::Standardized(const Communicator& comm, const ProblemView& problem, double tolerance)
     : problem_(problem),
       matrix_(comm, problem.matrix, equilibrate(comm, problem), local_slack_rows(comm, problem)),
+      folding_(Folding::find(comm, matrix_)),
       form_(build_form(comm, tolerance)) {}
 
 StandardForm Standardized::build_form(const Communicator& comm, double tolerance) {
@@ -129,7 +130,7 @@ StandardForm Standardized::build_form(const Communicator& comm, double tolerance
 
   Bounds bounds(lower, upper);
   const std::size_t bound_count = comm.sum(bounds.count());
-  return {.matrix = matrix_,
+  return {.matrix = folding_ ? static_cast<const ColumnSlice&>(*folding_) : matrix_,
           .b = std::move(b),
           .c = std::move(c),
           .bounds = std::move(bounds),

@@ -2,6 +2,7 @@
 
 #include "ipm/standard_form.hpp"
 #include "matrix/constraint_matrix.hpp"
+#include "matrix/folding.hpp"
 #include "matrix/problem_view.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/result.hpp"
@@ -23,6 +24,8 @@ class Standardized {
   Standardized(const Communicator& comm, const ProblemView& problem, double tolerance);
 
   [[nodiscard]] const ConstraintMatrix& matrix() const { return matrix_; }
+  /// Null unless many columns of the matrix come with their negatives.
+  [[nodiscard]] const Folding* folding() const { return folding_.get(); }
   [[nodiscard]] const StandardForm& form() const { return form_; }
 
   /// What x̂ⱼ = 1 and ŷᵢ = 1 are in the user's terms. Variable j may be a slack.
@@ -47,6 +50,7 @@ class Standardized {
 
   ProblemView problem_;
   ConstraintMatrix matrix_;
+  std::unique_ptr<Folding> folding_;
   double primal_scale_ = 1;
   double dual_scale_ = 1;
   StandardForm form_;

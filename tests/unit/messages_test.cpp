@@ -7,13 +7,13 @@
 namespace skipm::test {
 namespace {
 
-constexpr std::size_t kM = 32;
+constexpr std::size_t kRows = 32;
 
 /// Besides the usual numbers of ranks, these run on 8 and on 32.
 class Messages : public ParallelTest {
  protected:
   static Problem make(const Communicator& comm, std::size_t cols, Family family = Family::dense) {
-    return generate(comm, {.family = family, .rows = kM, .cols = cols});
+    return generate(comm, {.family = family, .rows = kRows, .cols = cols});
   }
 };
 
@@ -23,7 +23,7 @@ TEST_F(Messages, AnInnerStepMakesOneCollective) {
   const ConstraintMatrix matrix = unscaled(world, problem);
   const Vector weights(matrix.cols(), 1);
   Context context(world, kInf);
-  SketchPreconditioner preconditioner(context, matrix, {.kept_cols = 2 * kM, .rows = 4 * kM});
+  SketchPreconditioner preconditioner(context, matrix, {.kept_cols = 2 * kRows, .rows = 4 * kRows});
   ASSERT_TRUE(preconditioner.build(weights, 1e-12, 0));
   NormalOperator normal(context, matrix);
   normal.set(weights, preconditioner.regularization());
@@ -33,15 +33,15 @@ TEST_F(Messages, AnInnerStepMakesOneCollective) {
     Ksp ksp(world, normal, preconditioner, type, norm);
     petsc::check(KSPChebyshevSetEigenvalues(ksp.get(), 5, 0.3));
     const auto traffic_of = [&](std::size_t steps) {
-      Vector u(kM);
+      Vector u(kRows);
       const Traffic before = traffic_so_far();
-      EXPECT_EQ(ksp.solve(gaussian_vector(kM, 1), 0, steps, u), steps);
+      EXPECT_EQ(ksp.solve(gaussian_vector(kRows, 1), 0, steps, u), steps);
       return traffic_so_far() - before;
     };
     traffic_of(3);  // PETSc sets itself up in the first solve.
     const Traffic five_more = traffic_of(8) - traffic_of(3);
     EXPECT_EQ(five_more.calls, 5U) << type;
-    EXPECT_EQ(five_more.bytes, 5 * (kM + 1) * sizeof(double)) << type;
+    EXPECT_EQ(five_more.bytes, 5 * (kRows + 1) * sizeof(double)) << type;
   }
 }
 
@@ -58,7 +58,7 @@ TEST_F(Messages, TheBytesOfAnOuterIterationDoNotDependOnTheColumns) {
   };
   const Traffic narrow = second_iteration(1000);
   const Traffic wide = second_iteration(30000);
-  EXPECT_GT(narrow.bytes, 4 * kM * kM * sizeof(double));
+  EXPECT_GT(narrow.bytes, 4 * kRows * kRows * sizeof(double));
   EXPECT_EQ(wide.bytes, narrow.bytes);
   EXPECT_EQ(wide.calls, narrow.calls);
 }

@@ -92,7 +92,8 @@ class PathMethods : public ParallelTest {
     Context context(world, kInf);
     const Standardized standardized(world, problem, options.tolerance);
     const StandardForm& form = standardized.form();
-    const ChosenSolver newton = choose_newton_solver(context, standardized.matrix(), options);
+    const ChosenSolver newton =
+        choose_newton_solver(context, standardized.matrix(), nullptr, options);
     Witness witness(world, form.matrix, *newton.solver);
     const auto method = make_method(options.method, context, form, witness, 0, options);
 
@@ -247,6 +248,18 @@ TEST_F(PathMethods, AMissingInteriorIsNamed) {
               HasSubstr("every dual feasible point has a multiplier at zero"));
   EXPECT_THAT(refusal({.a = {{1, 1}}, .row_lower = {-1}, .row_upper = {-1}, .cost = {1, 1}}),
               HasSubstr("needs a strictly feasible start"));
+  EXPECT_EQ(refusal({.a = {{1, 1, 0, 0}, {0, 0, 1, -1}},
+                     .row_lower = {1, 0},
+                     .row_upper = {1, 0},
+                     .cost = {1, 2, 1, 1},
+                     .col_lower = {0, 0, 1e6, 1e6},
+                     .col_upper = {0.8, 0.8, kInf, kInf}}),
+            "no error");
+  options.dualize = Switch::on;
+  EXPECT_THAT(
+      refusal(
+          {.a = {{1, 1}, {1, 1}}, .row_lower = {1, -kInf}, .row_upper = {kInf, 1}, .cost = {1, 1}}),
+      HasSubstr("every feasible point lies on some bound"));
 }
 
 TEST_F(PathMethods, TheUsersStartIsTakenOrRefused) {

@@ -73,6 +73,41 @@ TEST_F(StructuredLps, OppositeColumnsAreReadOnce) {
   }
 }
 
+TEST_F(StructuredLps, ASinglePrecisionCopyCostsNeitherAccuracyNorIterations) {
+  const Problem problem = generate(world, {.family = Family::dense, .rows = 200, .cols = 10'000});
+  Options options;
+  options.precond = Precond::hybrid;
+  const Observer observer{.on_note = [&](std::string_view note) { notes.emplace_back(note); }};
+  const Result rounded = solve(world.handle(), problem, options, observer);
+  EXPECT_THAT(notes, Contains(HasSubstr("single-precision copy of A takes 8 MB")));
+  EXPECT_THAT(notes, Not(Contains(HasSubstr("double precision"))));
+
+  notes.clear();
+  options.single_copy = false;
+  const Result plain = solve(world.handle(), problem, options, observer);
+  EXPECT_THAT(notes, Not(Contains(HasSubstr("single-precision"))));
+  EXPECT_EQ(rounded.status, Status::optimal);
+  EXPECT_LE(rounded.iterations, plain.iterations + 1);
+  EXPECT_NEAR(rounded.quality.objective / plain.quality.objective, 1, 2e-8);
+}
+
+/// Rounding makes such rows independent, which is another problem altogether.
+TEST_F(StructuredLps, TheCopyIsGivenUpForDependentRows) {
+  Problem problem = generate(world, {.family = Family::dense, .rows = 50, .cols = 40'000});
+  Vector& a = std::get<DenseColumns>(problem.matrix).values;
+  for (std::size_t k = 0; k < a.size(); k += 50) a[k] = a[k + 1] / 3 + a[k + 2];
+  problem.row_upper[0] = problem.row_lower[0] = problem.row_lower[1] / 3 + problem.row_lower[2];
+  problem.cost.assign(problem.local_cols(), 1);
+  Options options;
+  options.precond = Precond::hybrid;
+  const Result result =
+      solve(world.handle(), problem, options,
+            {.on_note = [&](std::string_view note) { notes.emplace_back(note); }});
+  EXPECT_EQ(result.status, Status::optimal);
+  EXPECT_THAT(notes, Contains("reading A in double precision from here on"));
+  EXPECT_THAT(notes, Not(Contains(HasSubstr("starting again"))));
+}
+
 TEST_F(StructuredLps, SiftingReadsLessAndFindsTheSameOptimum) {
   Lp lp = partitioning(15, 9000);
   lp.col_lower.assign(9000, 0);
