@@ -20,6 +20,7 @@ if __name__ == "__main__":
             "regions": regions.regions,
             "dense": peer_suites.dense,
             "wide": peer_suites.wide,
+            "sparse": peer_suites.sparse,
             "netlib": peer_suites.netlib,
             "reading": peer_suites.reading,
             "ranks": cluster_suites.ranks,

@@ -36,6 +36,17 @@ class Bench:
         runs.skipm(1, "convert", source, self.folder / name, "--relax-integers")
         return self.folder / name
 
+    def solve_generated(
+        self, family: str, rows: int, cols: int, *options: object, launcher: list[str] | None = None
+    ) -> runs.Report:
+        """Without a file. The answer is checked by the solver alone, on the problem as generated."""
+        problem = ("--generate", family, "--rows", rows, "--cols", cols)
+        prefix = runs.launcher(self.ranks) if launcher is None else launcher
+        report = runs.report_of(prefix, self.folder / "report.json", "solve", *problem, *options)
+        if report["status"] != ("iteration_limit" if "--max-iterations" in options else "optimal"):
+            raise runs.RunError(f"{problem} {options}: {report['status']}")
+        return report
+
     def solve(self, model: Path, *options: object, ranks: int | None = None) -> runs.Report:
         """A wrong answer ends the benchmark."""
         report = runs.solve(model, ranks or self.ranks, *options)

@@ -7,19 +7,12 @@ from dataclasses import dataclass
 from harness import delayed_link, runs
 from harness.bench import Bench, seconds
 
+# Naming the rows of the sketch keeps them from shrinking, so that every iteration costs the same.
+HYBRID = ("--precond", "hybrid", "--sketch-rows", 4, "--no-single-copy")
+
 # The network that the projection assumes.
 LATENCY_SECONDS = 2e-6
 BYTES_PER_SECOND = 1e9  # For each rank.
-
-
-def solve_generated(
-    bench: Bench, launcher: list[str], rows: int, cols: int, *options: object
-) -> runs.Report:
-    problem = ("--generate", "dense", "--rows", rows, "--cols", cols)
-    report = runs.report_of(launcher, bench.folder / "report.json", "solve", *problem, *options)
-    if report["status"] not in ("optimal", "iteration_limit"):
-        raise runs.RunError(f"{problem} {options}: {report['status']}")
-    return report
 
 
 @dataclass
@@ -69,8 +62,11 @@ def print_projection(model: CostModel, m: int, n: int) -> None:
 def ranks(bench: Bench) -> None:
     m, n = 1000, 100_000
     hybrid, exact = (
-        [solve_generated(bench, runs.launcher(count), m, n, *options) for count in (1, 2)]
-        for options in (("--precond", "hybrid"), ("--precond", "exact", "--max-iterations", 3))
+        [
+            bench.solve_generated("dense", m, n, *options, launcher=runs.launcher(count))
+            for count in (1, 2)
+        ]
+        for options in (HYBRID, ("--precond", "exact", "--max-iterations", 3))
     )
     runs.print_header("dense 1,000 x 100,000", "1 rank, s", "2 ranks, s", "speed-up")
     phases = [("exact", exact, "factor")]
@@ -82,7 +78,7 @@ def ranks(bench: Bench) -> None:
     model = CostModel.fit(hybrid[0], exact[0])
     print(f"\n{model}")
     runs.print_header("2 ranks", "model, s", "measured, s")
-    other = solve_generated(bench, runs.launcher(2), 500, 200_000, "--precond", "hybrid")
+    other = bench.solve_generated("dense", 500, 200_000, *HYBRID, launcher=runs.launcher(2))
     for report in (hybrid[1], other):
         predicted = sum(model.parts(report["rows"], report["cols"], 2).values())
         measured = seconds(report) / report["iterations"]
@@ -101,7 +97,7 @@ def network(bench: Bench) -> None:
         with delayed_link.two_hosts(delay, bench.folder) as launcher:
             for krylov in ("cg", "chebyshev"):
                 options = ("--precond", "hybrid", "--krylov", krylov)
-                report = solve_generated(bench, launcher, 300, 20_000, *options)
+                report = bench.solve_generated("dense", 300, 20_000, *options, launcher=launcher)
                 model = (
                     undelayed.setdefault(krylov, seconds(report)) + report["collectives"] * delay
                 )
@@ -113,7 +109,7 @@ def network(bench: Bench) -> None:
 def huge(bench: Bench) -> None:
     """More than 2³¹ entries on one rank. It needs 20 GB."""
     runs.print_header("dense 400 x 5,400,000", "iterations", "largest error", "seconds", "peak, GB")
-    report = solve_generated(bench, [], 400, 5_400_000)
+    report = bench.solve_generated("dense", 400, 5_400_000, launcher=[])
     error = max(report[key] for key in ("primal_residual", "dual_residual", "gap"))
     measures = [
         f"{error:.0e}",

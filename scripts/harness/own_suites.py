@@ -40,8 +40,12 @@ def compare_with_exact(bench: Bench, rows: int, cols: int) -> None:
         "passes per outer",
     )
     for family in DENSE_FAMILIES:
-        model = bench.generate(family, rows, cols)
-        exact, hybrid = (bench.solve(model, "--precond", name) for name in ("exact", "hybrid"))
+        exact, hybrid = (
+            bench.solve_generated(family, rows, cols, "--precond", name)
+            for name in ("exact", "hybrid")
+        )
+        if runs.relative_error(hybrid["objective"], exact["objective"]) > 1e-7:
+            raise runs.RunError(f"{family}: the objectives differ")
         outer = hybrid["iterations"]
         times = [seconds(exact), seconds(hybrid), seconds(exact) / seconds(hybrid)]
         averages = [hybrid["inner_iterations"] / outer, hybrid["passes"] / outer]
@@ -60,11 +64,12 @@ def sketch_large(bench: Bench) -> None:
 
 
 def memory(bench: Bench) -> None:
-    runs.print_header("dense 1,000 x 100,000, ranks", "share of A, MB", "peak, MB", "with `--no-single-copy`")
-    model = bench.generate("dense", 1000, 100_000)
+    runs.print_header(
+        "dense 1,000 x 100,000, ranks", "share of A, MB", "peak, MB", "with `--no-single-copy`"
+    )
     for ranks in (1, 2, 4):
         reports = [
-            bench.solve(model, "--precond", "hybrid", *options, ranks=ranks)
+            bench.solve_generated("dense", 1000, 100_000, *options, launcher=runs.launcher(ranks))
             for options in ([], ["--no-single-copy"])
         ]
         peaks = (f"{report['peak_memory_bytes'] / 1e6:.0f}" for report in reports)
@@ -75,7 +80,7 @@ def growth(bench: Bench) -> None:
     runs.print_header("dense, 200 rows, columns", "seconds per iteration", "peak per rank, MB")
     measures = []
     for cols in (100_000, 1_000_000):
-        report = bench.solve(bench.generate("dense", 200, cols), "--precond", "hybrid")
+        report = bench.solve_generated("dense", 200, cols, "--precond", "hybrid")
         time, peak = seconds(report) / report["iterations"], report["peak_memory_bytes"] / 1e6
         measures.append((time, peak))
         runs.print_row([f"{cols:,}", f"{time:.3f}", f"{peak:.0f}"])

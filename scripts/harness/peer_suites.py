@@ -9,6 +9,7 @@ from harness.bench import DENSE_FAMILIES, Bench, seconds
 
 SHIFT_SECONDS = 0.1
 LIMIT_SECONDS = 60
+SHORT_SECONDS = 1  # On the wide set, a shorter run counts with the best of three, on either side.
 OTHERS_PATIENCE = 4  # The solvers besides HiGHS are stopped at this multiple of skipm's time.
 
 
@@ -35,14 +36,23 @@ def dense(bench: Bench) -> None:
         runs.print_row([family, f"{ours:.3g}", *highs, *others, ratio(peers.fastest(highs), ours)])
 
 
-def race_highs(name: str, ours: float, race: peers.Race, limit: float) -> float:
+def race_highs(
+    name: str, ours: float, race: peers.Race, limit: float, short: float = SHORT_SECONDS
+) -> float:
     """Prints a row, and returns how many times as fast skipm is, at least."""
     simplex_first = sorted(peers.HIGHS, key=lambda solver: solver != "highs-simplex")
     timings = dict(zip(simplex_first, race.group(simplex_first, limit), strict=True))
     winner = min(timings, key=lambda solver: (timings[solver].seconds, timings[solver].stopped))
     best = timings[winner]
+    if best.seconds < short:
+        best = peers.fastest([best, *(race.run(winner, best.presolve, limit) for _ in range(2))])
     runs.print_row([name, f"{ours:.3g}", best, "" if best.stopped else winner, ratio(best, ours)])
     return best.seconds / ours
+
+
+def best_of_three(bench: Bench, model: Path, first: float) -> float:
+    repeats = 2 if first < SHORT_SECONDS else 0
+    return min([first, *(seconds(bench.solve(model)) for _ in range(repeats))])
 
 
 def wide(bench: Bench) -> None:
@@ -51,13 +61,18 @@ def wide(bench: Bench) -> None:
     for entry in runs.entries(bench.data / "wide"):
         if int(entry.facts["columns"]) >= 20 * int(entry.facts["rows"]):
             ours, race = solve_entry(bench, entry)
-            ratios.append(race_highs(entry.name, ours, race, max(1, 6 * ours)))
+            ours = best_of_three(bench, race.model, ours)
+            ratios.append(race_highs(entry.name, ours, race, max(2.5, 6 * ours)))
     runs.print_row(["geometric mean", "", "", "", f"{runs.geometric_mean(ratios):.2f}"])
 
+
+def sparse(bench: Bench) -> None:
+    """The problem of "Sketching for Infeasible Interior-Point Methods", with the best of three."""
+    runs.print_header("model", "skipm, s", "best HiGHS, s", "which", "ratio")
     model = bench.generate("sparse", 1000, 100_000)
-    report = bench.solve(model)
-    race = peers.Race(model, report["objective"], bench.ranks)
-    race_highs("sparse 1,000 x 100,000", seconds(report), race, 6 * seconds(report))
+    reports = [bench.solve(model) for _ in range(3)]
+    ours, race = min(map(seconds, reports)), peers.Race(model, reports[0]["objective"], bench.ranks)
+    race_highs("sparse 1,000 x 100,000", ours, race, 3 * ours, short=3 * ours)
 
 
 def netlib(bench: Bench) -> None:

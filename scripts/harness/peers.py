@@ -24,6 +24,7 @@ class Timing:
 
     seconds: float = math.inf
     stopped: bool = False
+    presolve: str = "off"
 
     def __str__(self) -> str:
         return "failed" if math.isinf(self.seconds) else f"{self.prefix}{self.seconds:.3g}"
@@ -66,7 +67,7 @@ class Race:
         answer = json.loads(output[output.rindex(b"{") : output.rindex(b"}") + 1])
         error = runs.relative_error(answer["objective"], self.objective)
         right = error <= ACCEPTED and answer["violation"] <= ACCEPTED
-        return Timing(answer["seconds"]) if right else Timing()
+        return Timing(answer["seconds"], presolve=presolve) if right else Timing()
 
     def best_of_presolve(self, solver: str, limit: float) -> Timing:
         without = self.run(solver, "off", limit)

@@ -11,7 +11,7 @@ from scipy import sparse
 from harness import runs
 from harness.bench import Bench, seconds
 
-OXFORD = ("--generate", "sparse", "--rows", 1000, "--cols", 100_000, "--method", "homogeneous")
+OXFORD = ("--generate", "sparse", "--rows", 1000, "--method", "homogeneous")
 CORNELIS = (
     *("bnl2", "d2q06c", "degen3", "maros-r7", "qap12", "sctap2", "sctap3"),
     *("ship12l", "ship12s", "stocfor2", "truss", "woodw", "cre-a", "cre-c"),
@@ -39,7 +39,17 @@ def oxford_sketches(bench: Bench) -> None:
     axes = plot.subplots()
     for rows, nonzeros in ((2, 2), (2, 3), (2, 4), (2, 5), (1.5, 5), (3, 5)):
         sketch = ("--precond", "sketch", "--sketch-rows", rows, "--sketch-nnz", nonzeros)
-        report = run(bench, "solve", *OXFORD, *sketch, "--inner-steps", 20, "--diagnostics")
+        report = run(
+            bench,
+            "solve",
+            *OXFORD,
+            "--cols",
+            100_000,
+            *sketch,
+            "--inner-steps",
+            20,
+            "--diagnostics",
+        )
         conditions, plain = series(report, "preconditioned_condition"), series(report, "condition")
         measures = (statistics.median(conditions), max(conditions), max(plain))
         runs.print_row([f"{rows}m", nonzeros, *(f"{value:.3g}" for value in measures)])
@@ -54,7 +64,7 @@ def oxford_sketches(bench: Bench) -> None:
 
 
 def oxford_solvers(bench: Bench) -> None:
-    """Sections 5.5 and 5.6, with a tolerance that no run can meet."""
+    """Sections 5.5 and 5.6. The accuracy is found on a tenth of the columns, for the sake of QR."""
     sketch = ("--precond", "sketch", "--factor", "qr", "--inner-steps")
     solvers = {
         "sketch, 100 CG steps": (*sketch, 100),
@@ -68,11 +78,13 @@ def oxford_solvers(bench: Bench) -> None:
     plot = figure.Figure(figsize=(6.5, 3.8), layout="constrained")
     axes = plot.subplots()
     for name, options in solvers.items():
-        report = run(bench, "solve", *OXFORD, *options, "--tol", 1e-14, "--max-iterations", 28)
-        spent = report["seconds"]
+        timed = run(bench, "solve", *OXFORD, "--cols", 100_000, *options, "--max-iterations", 2)
+        spent = timed["seconds"]
         solving = spent["krylov"] + spent["direction"]
         times = (spent["sketch"], spent["factor"], solving, spent["solve"])
-        shares = (f"{time / report['iterations']:.3f}" for time in times)
+        shares = (f"{time / 3:.3f}" for time in times)  # The starting point has a factor too.
+        beyond_reach = ("--tol", 1e-15, "--max-iterations", 25)
+        report = run(bench, "solve", *OXFORD, "--cols", 10_000, *options, *beyond_reach)
         runs.print_row([name, *shares, f"{min(errors(report)):.0e}"])
         axes.plot(errors(report), label=name)
     axes.set(xlabel="iteration", ylabel="largest relative error", yscale="log")

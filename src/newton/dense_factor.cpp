@@ -8,6 +8,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include <utility>
 #include "matrix/gram_accumulator.hpp"
 #include "parallel/narrow.hpp"
 
@@ -41,6 +42,27 @@ void stack_and_factor(SquareMatrix& r, double* rows, std::size_t count, std::siz
   }
 }
 
+/// dpotrf, in narrow blocks while the matrix is near the cache. OpenBLAS takes wide ones, and then
+/// spends a third of the time in its slow triangular solve.
+bool cholesky(SquareMatrix& a) {
+  constexpr std::size_t kNarrowBlock = 48;
+  constexpr std::size_t kNarrowUpTo = 2048;
+  const std::size_t m = a.order();
+  const std::size_t block = m <= kNarrowUpTo ? kNarrowBlock : m;
+  for (std::size_t k = 0; k < m; k += block) {
+    const std::size_t next = std::min(k + block, m);
+    const int width = to_int(next - k);
+    const int rest = to_int(m - next);
+    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', width, &a(k, k), a.stride()) != 0) return false;
+    if (rest == 0) break;
+    cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasTrans, CblasNonUnit, width, rest, 1.0,
+                &a(k, k), a.stride(), &a(k, next), a.stride());
+    cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, rest, width, -1.0, &a(k, next), a.stride(),
+                1.0, &a(next, next), a.stride());
+  }
+  return true;
+}
+
 bool has_usable_diagonal(const SquareMatrix& r) {
   for (std::size_t i = 0; i < r.order(); ++i) {
     if (!std::isnormal(r(i, i))) return false;
@@ -64,10 +86,7 @@ bool DenseFactor::factor_on_root(double delta, int attempts) {
       regularization_[i] = std::max(delta, shift * triangle_(i, i));
       triangle_(i, i) += regularization_[i];
     }
-    if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', to_int(triangle_.order()), triangle_.data(),
-                            triangle_.stride()) == 0) {
-      return has_usable_diagonal(triangle_);
-    }
+    if (cholesky(triangle_)) return has_usable_diagonal(triangle_);
     shift *= kCholeskyShiftGrowth;
   }
   return false;
@@ -149,23 +168,29 @@ void DenseFactor::regularize_r(double delta) {
 }
 
 bool DenseFactor::publish(bool succeeded) {
+  replicated_ = comm_.size() == 1;
   if (!comm_.agree(succeeded)) return false;
-  if (comm_.size() == 1) return true;
+  comm_.broadcast(Span(regularization_));
+  return true;
+}
+
+void DenseFactor::replicate() {
+  if (std::exchange(replicated_, true) || inverse_root_) return;
   if (comm_.is_root()) triangle_.pack_upper(packed_);
   comm_.broadcast(Span(packed_));
-  comm_.broadcast(Span(regularization_));
   if (!comm_.is_root()) triangle_.unpack_upper(packed_);
-  return true;
 }
 
 void DenseFactor::solve_lower(Span v) const {
   if (inverse_root_) return inverse_root_->apply(v);
+  if (!replicated_ && !comm_.is_root()) return;
   cblas_dtrsv(CblasColMajor, CblasUpper, CblasTrans, CblasNonUnit, to_int(v.size()),
               triangle_.data(), triangle_.stride(), v.data(), 1);
 }
 
 void DenseFactor::solve_upper(Span v) const {
   if (inverse_root_) return inverse_root_->apply(v);
+  if (!replicated_ && !comm_.is_root()) return;
   cblas_dtrsv(CblasColMajor, CblasUpper, CblasNoTrans, CblasNonUnit, to_int(v.size()),
               triangle_.data(), triangle_.stride(), v.data(), 1);
 }

@@ -10,8 +10,8 @@
 namespace skipm {
 
 /// The upper triangular R with RᵀR = BᵀB + Δ, for a matrix B whose rows are spread over the ranks.
-/// Each rank condenses its own rows to a triangle, the triangles are reduced to the root, and the
-/// root's R is broadcast. Every rank therefore has the same bits.
+/// Each rank condenses its own rows to a triangle, the triangles are reduced to the root, and
+/// replicate() broadcasts the root's R. Every rank then has the same bits.
 class DenseFactor {
  public:
   /// Each attempt after the first has a larger shift.
@@ -38,6 +38,9 @@ class DenseFactor {
     return inverse_root_.emplace().compute(comm_, triangle_);
   }
 
+  /// Until this is called, the solves do nothing on the other ranks. Collective.
+  void replicate();
+
   [[nodiscard]] ConstSpan regularization() const { return regularization_; }
   void solve_lower(Span v) const;
   void solve_upper(Span v) const;
@@ -55,6 +58,7 @@ class DenseFactor {
   SquareMatrix triangle_;
   Vector regularization_;
   Vector packed_;
+  bool replicated_ = false;
   std::optional<InverseRoot> inverse_root_;
 };
 

@@ -29,6 +29,7 @@ class MixedPreconditioner final : public Preconditioner {
   [[nodiscard]] ConstSpan regularization() const override { return factor_.regularization(); }
   void solve_lower(Span v) const override { factor_.solve_lower(v); }
   void solve_upper(Span v) const override { factor_.solve_upper(v); }
+  void replicate() override { factor_.replicate(); }
   void lift(ConstSpan e, Span correction) override;
   [[nodiscard]] std::size_t step_budget() const override;
   std::optional<std::string> strengthen(std::size_t failures) override;

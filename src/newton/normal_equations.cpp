@@ -128,6 +128,7 @@ bool NormalEquations::solve(const NewtonRhs& rhs, const Accuracy& accuracy, Newt
 std::optional<Spectra> NormalEquations::spectra() {
   if (!rules_.diagnostics) return std::nullopt;
   const auto timer = context_.time(Phase::diagnostics);
+  preconditioner_->replicate();
   return measure_spectra(context_.comm(), matrix_, weights_, normal_, *preconditioner_);
 }
 
@@ -199,6 +200,7 @@ NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const A
 /// follow the solver's line searches, whose products have computed just that along the way.
 std::size_t NormalEquations::run_inner_solver(const NewtonRhs& rhs, const InnerTask& task,
                                               NewtonStep& step) {
+  preconditioner_->replicate();
   if (!inner_)
     inner_ = make_inner_solver(rules_.krylov, context_.comm(), normal_, *preconditioner_);
   const bool follow = inner_->searches_lines() && !task.retry;

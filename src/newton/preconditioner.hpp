@@ -9,7 +9,7 @@
 
 namespace skipm {
 
-/// A matrix P = RᵀR that stands in for M = A D² Aᵀ + Δ. R is replicated.
+/// A matrix P = RᵀR that stands in for M = A D² Aᵀ + Δ.
 class Preconditioner {
  public:
   enum class Kind {
@@ -37,6 +37,10 @@ class Preconditioner {
 
   virtual void solve_lower(Span v) const = 0;  ///< v ← R⁻ᵀv
   virtual void solve_upper(Span v) const = 0;  ///< v ← R⁻¹v
+
+  /// P may be the root's alone until this is called, since a direct solve needs no more.
+  /// Collective.
+  virtual void replicate() {}
 
   /// Sets `correction` to a vector v on this rank's columns with A v = (P − Δ) P⁻¹e. Collective.
   virtual void lift(ConstSpan e, Span correction) = 0;

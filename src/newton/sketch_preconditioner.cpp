@@ -83,8 +83,10 @@ bool SketchPreconditioner::build(ConstSpan weights, double delta, std::uint64_t 
   const auto timer = context_.time(Phase::factor);
   present_is_blunt_ = false;
   rounded_ = plan_.sketch_precision == Precision::single && !orthogonal() && !exact();
-  if (!orthogonal()) return factor_by_cholesky(delta);
-  return factor_by_qr(delta) && (plan_.factor != Factor::svd || factor_.take_inverse_root());
+  if (!(orthogonal() ? factor_by_qr(delta) : factor_by_cholesky(delta))) return false;
+  if (plan_.factor == Factor::svd) return factor_.take_inverse_root();
+  if (!exact()) replicate();
+  return true;
 }
 
 bool SketchPreconditioner::factor_by_cholesky(double delta) {

@@ -43,6 +43,7 @@ class SketchPreconditioner final : public Preconditioner {
   [[nodiscard]] ConstSpan regularization() const override { return factor_.regularization(); }
   void solve_lower(Span v) const override { factor_.solve_lower(v); }
   void solve_upper(Span v) const override { factor_.solve_upper(v); }
+  void replicate() override { factor_.replicate(); }
   void lift(ConstSpan e, Span correction) override;
   [[nodiscard]] std::size_t step_budget() const override;
 
