@@ -39,7 +39,7 @@ class Bench:
     def solve_generated(
         self, family: str, rows: int, cols: int, *options: object, launcher: list[str] | None = None
     ) -> runs.Report:
-        """Without a file. The answer is checked by the solver alone, on the problem as generated."""
+        """Without a file, so the answer is verified by the solver alone."""
         problem = ("--generate", family, "--rows", rows, "--cols", cols)
         prefix = runs.launcher(self.ranks) if launcher is None else launcher
         report = runs.report_of(prefix, self.folder / "report.json", "solve", *problem, *options)

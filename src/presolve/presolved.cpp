@@ -21,6 +21,7 @@ Presolved Presolved::of(Context& context, const ProblemView& original, const Opt
   const auto timer = context.time(Phase::presolve);
   const Communicator& comm = context.comm();
   Presolved presolved(comm, original);
+  presolved.searched_ = true;
   const bool large = std::holds_alternative<DenseColumns>(original.matrix) &&
                      comm.sum(stored_entries(original.matrix)) > kMostDenseEntries;
   Reductions& found = presolved.reductions_ =

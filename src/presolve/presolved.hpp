@@ -23,6 +23,8 @@ class Presolved final : public Restriction {
   /// Looks for reductions, and notes what they came to.
   static Presolved of(Context& context, const ProblemView& original, const Options& options);
 
+  /// Whether it came from of(), which may have found nothing, or have been cut short.
+  [[nodiscard]] bool searched() const { return searched_; }
   [[nodiscard]] bool changed() const { return reduced_.has_value(); }
   [[nodiscard]] const ProblemView& original() const { return original_; }
   [[nodiscard]] ProblemView reduced() const { return reduced_ ? *reduced_ : original_; }
@@ -48,6 +50,7 @@ class Presolved final : public Restriction {
 
   const Communicator& comm_;
   ProblemView original_;
+  bool searched_ = false;
   Reductions reductions_;
   std::vector<std::size_t> kept_rows_;
   std::vector<std::size_t> kept_cols_;

@@ -92,7 +92,6 @@ Answer Driver::seek(const ProblemView& problem) {
     if (auto answer = sift(context_, runner_, problem, options_)) return std::move(*answer);
     context_.note("sifting has not settled: starting again with all columns");
   }
-
   return try_presolved(problem);
 }
 
@@ -169,7 +168,7 @@ Answer Driver::try_method(Method method, const Presolved& presolved, const Duali
 
   const auto outer =
       make_method(method, context_, form, *newton.solver, newton.correctors, options_);
-  Run run{presolved.changed() ? Reduction::presolve : Reduction::none,
+  Run run{presolved.searched() ? Reduction::presolve : Reduction::none,
           method,
           {&presolved},
           standardized,

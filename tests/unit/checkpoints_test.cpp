@@ -95,6 +95,15 @@ TEST_F(Checkpoints, PresolvedAndUnsolvableProblemsResumeAtAnyStage) {
   EXPECT_THAT(stages, testing::IsSupersetOf({"presolve", "feasible_point"}));
 }
 
+TEST_F(Checkpoints, AStopBeforeTheFirstIterateLosesNoPresolve) {
+  Options hurried;
+  hurried.time_limit = 0;
+  const Lp lp = generated(Family::dense, 3, 40);
+  EXPECT_EQ(solve_saving(lp, hurried, 1).status, Status::time_limit);
+  EXPECT_THAT(stages, testing::Contains("presolve"));
+  expect_optimal(world, lp, resume(world, lp, {}, saved.at(0)));
+}
+
 TEST_F(Checkpoints, ADualResumes) {
   Options options;
   options.dualize = Switch::on;
