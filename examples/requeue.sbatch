@@ -30,7 +30,9 @@ while kill -0 "$solver" 2>/dev/null; do wait "$solver" || true; done
 wait "$solver" && exit
 code=$?
 
-if grep --quiet --no-messages '"status": "interrupted"' "$job.json"; then
+# A run that made no iteration would do no better the next time.
+if grep --quiet --no-messages '"status": "interrupted"' "$job.json" &&
+  grep --quiet '"iteration":' "$job.json"; then
   exec scontrol requeue "$SLURM_JOB_ID"
 fi
 exit "$code"

@@ -1,6 +1,7 @@
 #include <mpi.h>
 
 #include <chrono>
+#include <cmath>
 #include <cstdio>
 #include <exception>
 #include <new>
@@ -25,7 +26,7 @@ void print_error(const char* message) { std::fprintf(stderr, "skipm: error: %s\n
 /// message.
 int abort_job(const Communicator& comm, const char* cause) {
   constexpr std::chrono::duration<double> kLongestWait(4);
-  std::this_thread::sleep_for(kLongestWait * comm.rank() / comm.size());
+  std::this_thread::sleep_for(kLongestWait * std::log1p(comm.rank()) / std::log1p(comm.size()));
   print_error(failure_message(comm, cause).c_str());
   if (comm.size() > 1) MPI_Abort(MPI_COMM_WORLD, kExitFailure);
   return kExitFailure;

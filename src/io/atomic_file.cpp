@@ -81,8 +81,13 @@ void AtomicFile::reserve(std::size_t bytes) const {
     const int cause = with_descriptor(working_path_, O_WRONLY, [&](int descriptor) {
       return fallocate(descriptor, FALLOC_FL_KEEP_SIZE, 0, static_cast<off_t>(bytes)) == 0;
     });
+    if (cause == 0) return;
     if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG) fail(std::strerror(cause));
 #endif
+    std::error_code unknown;  // A failure gives the largest number.
+    const std::uintmax_t available = fs::space(working_path_, unknown).available;
+    const std::uintmax_t written = fs::file_size(working_path_, unknown);
+    if (bytes > written && bytes - written > available) fail(std::strerror(ENOSPC));
   });
 }
 

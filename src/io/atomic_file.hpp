@@ -23,8 +23,8 @@ class AtomicFile {
   /// Throws InputError with "path: cannot write: cause".
   [[noreturn]] void fail(const std::string& cause) const;
 
-  /// Claims disk space for the first `bytes`, where the file system can. Throws InputError if there
-  /// is not enough. Collective.
+  /// Claims disk space for the first `bytes`, or where the file system cannot, looks whether they
+  /// are free. Throws InputError if there is not enough. Collective.
   void reserve(std::size_t bytes) const;
 
   /// To be called once every rank has closed the file. Collective.

@@ -42,6 +42,9 @@ class Handle {
 
   [[nodiscard]] hid_t get() const { return id_; }
 
+  /// Gives it up without closing it.
+  void abandon() { id_ = H5I_INVALID_HID; }
+
   /// Closes now, so that a failure is seen.
   void close() { check(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID))); }
 

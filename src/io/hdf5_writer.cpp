@@ -1,5 +1,6 @@
 #include "io/hdf5_writer.hpp"
 
+#include <exception>
 #include <numeric>
 
 #include "matrix/transpose.hpp"
@@ -25,15 +26,31 @@ void write_block(const Handle& dataset, hid_t type, const Shape& first, const Sh
 
 }  // namespace
 
+/// Runs collective work, and notes if it fails in the way that all ranks share.
+void Hdf5Writer::together(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const InputError&) {
+    failed_together_ = true;
+    throw;
+  }
+}
+
 /// HDF5's collective calls fail on all ranks or on none, so they too can run inside this.
-void Hdf5Writer::guarded(const std::function<void()>& work) const {
-  fail_together(comm_, [&] {
+void Hdf5Writer::guarded(const std::function<void()>& work) {
+  const auto translated = [&] {
     try {
       work();
     } catch (const hdf5::Error& error) {
       output_.fail(error.what());
     }
-  });
+  };
+  together([&] { fail_together(comm_, translated); });
+}
+
+/// Closing is collective. A rank that fails alone would wait in it, and never get to end the job.
+Hdf5Writer::~Hdf5Writer() {
+  if (std::uncaught_exceptions() > 0 && !failed_together_) file_.abandon();
 }
 
 Hdf5Writer::Hdf5Writer(const Communicator& comm, const std::string& path)
@@ -56,7 +73,9 @@ Hdf5Writer::Hdf5Writer(const Communicator& comm, const std::string& path)
 
 /// MPI-IO answers a full disk with a short count that HDF5 overlooks, or with a hang. So the space
 /// is claimed before any rank writes.
-void Hdf5Writer::reserve_more(std::size_t bytes) { output_.reserve(reserved_ += bytes); }
+void Hdf5Writer::reserve_more(std::size_t bytes) {
+  together([&] { output_.reserve(reserved_ += bytes); });
+}
 
 void Hdf5Writer::create_group_of(const std::string& name) {
   const std::size_t slash = name.find('/');

@@ -19,6 +19,9 @@ namespace skipm {
 class Hdf5Writer {
  public:
   Hdf5Writer(const Communicator& comm, const std::string& path);
+  ~Hdf5Writer();
+  Hdf5Writer(const Hdf5Writer&) = delete;
+  Hdf5Writer& operator=(const Hdf5Writer&) = delete;
 
   /// The ranks' values, one after another in rank order.
   void write(const std::string& name, ConstSpan local);
@@ -41,7 +44,8 @@ class Hdf5Writer {
   void commit();
 
  private:
-  void guarded(const std::function<void()>& work) const;
+  void together(const std::function<void()>& work);
+  void guarded(const std::function<void()>& work);
   void reserve_more(std::size_t bytes);
   void create_group_of(const std::string& name);
   hdf5::Handle create(const std::string& name, hid_t type, const hdf5::Shape& shape);
@@ -54,6 +58,7 @@ class Hdf5Writer {
   hdf5::Handle file_;
   std::set<std::string> groups_;
   std::size_t reserved_ = 0;
+  bool failed_together_ = false;
 };
 
 }  // namespace skipm

@@ -12,7 +12,9 @@ Status run_outer_loop(Context& context, const StandardForm& form, OuterMethod& m
   NewtonCounts reported = solver.counts();
   if (!point) {
     Iterate start = zero_iterate(form);
-    if (context.must_stop() || !method.start(start)) return termination.after_failure();
+    // A warm start is cheap, and a stop before it would lose the work that led to it.
+    if ((!method.has_guess() && context.must_stop()) || !method.start(start))
+      return termination.after_failure();
     point = std::move(start);
   }
 

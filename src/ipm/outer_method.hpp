@@ -20,6 +20,8 @@ class OuterMethod {
   /// Offers start() these x and y to begin from.
   void set_guess(Iterate guess) { guess_ = std::move(guess); }
 
+  [[nodiscard]] bool has_guess() const { return guess_.has_value(); }
+
   /// Turns a point of zeros into one with s, z > 0. Returns false on failure. Collective.
   [[nodiscard]] virtual bool start(Iterate& point) = 0;
 

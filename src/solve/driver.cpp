@@ -71,7 +71,11 @@ Answer Driver::recall(const ProblemView& problem, const Snapshot& findings) cons
                     .z = findings.columns.at("found_z"),
                     .ray = have_ray ? findings.columns.at("found_ray") : Vector()};
   const Quality quality = measure_quality(comm_, problem, solution);
-  return {have_ray ? Status::unbounded : Status::inaccurate, std::move(solution), quality};
+  const bool optimal = worst_error(quality) <= options_.tolerance;  // That may be looser by now.
+  const Status status = have_ray  ? Status::unbounded
+                        : optimal ? Status::optimal
+                                  : Status::inaccurate;
+  return {status, std::move(solution), quality};
 }
 
 /// Here `unbounded` means only that there is an improving ray.
@@ -95,8 +99,16 @@ Answer Driver::seek(const ProblemView& problem) {
   return try_presolved(problem);
 }
 
+/// A checkpoint's iterate fits only the whole of presolve, so for a resume nothing cuts that short.
+Presolved Driver::presolve(const ProblemView& problem) {
+  if (!runner_.resumed()) return Presolved::of(context_, problem, options_);
+  const auto timer = context_.time(Phase::presolve);
+  Context patient(comm_, kInfinity, [&](std::string_view text) { context_.note(text); });
+  return Presolved::of(patient, problem, options_);
+}
+
 Answer Driver::try_presolved(const ProblemView& problem) {
-  const Presolved presolved = Presolved::of(context_, problem, options_);
+  const Presolved presolved = presolve(problem);
   if (const std::optional<Vector>& y = presolved.contradiction()) {
     Answer answer = without_iterating(problem, Status::infeasible);
     if (try_farkas_ray(comm_, problem, *y, answer.solution).proves(kProofTolerance)) {
@@ -129,9 +141,9 @@ Answer Driver::try_dual(const ProblemView& problem) {
   context_.note(fmt::format("solving the dual, which has {} rows and {} columns",
                             dualized.dual().rows(), comm_.sum(dualized.dual().local_cols())));
   try {
-    return try_methods(options_.presolve ? Presolved::of(context_, dualized.dual(), options_)
-                                         : Presolved(comm_, dualized.dual()),
-                       &dualized);
+    return try_methods(
+        options_.presolve ? presolve(dualized.dual()) : Presolved(comm_, dualized.dual()),
+        &dualized);
   } catch (const NoInterior& of_dual) {
     throw NoInterior(!of_dual.primal);
   }

@@ -32,6 +32,7 @@ class Driver {
  private:
   Answer seek(const ProblemView& problem);
   [[nodiscard]] Reduction first_reduction(const ProblemView& problem) const;
+  Presolved presolve(const ProblemView& problem);
   Answer try_presolved(const ProblemView& problem);
   Answer try_dual(const ProblemView& problem);
   Answer try_methods(const Presolved& presolved, const Dualized* dualized = nullptr);

@@ -56,6 +56,7 @@ std::optional<Iterate> Runner::take_up(const Run& run) {
   const auto timer = context_.time(Phase::checkpoint);
   Checkpoint checkpoint = *std::exchange(continuation_.resume, std::nullopt);
   context_.note(fmt::format("resuming after iteration {}", checkpoint.iterations));
+  if (checkpoint.stage.goal != goal_) return std::nullopt;  // Another tolerance has led elsewhere.
   for (auto outer = run.restrictions.rbegin(); outer != run.restrictions.rend(); ++outer) {
     checkpoint.vectors = (*outer)->narrow(checkpoint.vectors);
   }

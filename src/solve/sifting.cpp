@@ -24,6 +24,9 @@ std::optional<Answer> sift(Context& context, Runner& runner, const ProblemView& 
                            const Options& options) {
   const auto timer = context.time(Phase::presolve);
   const Communicator& comm = context.comm();
+  if (!std::holds_alternative<SparseColumns>(problem.matrix)) {
+    throw InputError("this checkpoint is from sifting, which needs the model in a sparse format");
+  }
   WorkingSet working_set(comm, problem);
   if (const std::optional<Checkpoint>& checkpoint = runner.resumed()) {
     working_set.adopt_members(checkpoint->vectors);

@@ -104,6 +104,21 @@ TEST_F(Checkpoints, AStopBeforeTheFirstIterateLosesNoPresolve) {
   expect_optimal(world, lp, resume(world, lp, {}, saved.at(0)));
 }
 
+TEST_F(Checkpoints, AResumeThatStopsAtOnceSavesWhatItWasGiven) {
+  const Lp lp{
+      .a = {{1, 1, 1}, {1, 0, 0}}, .row_lower = {7, -kInf}, .row_upper = {7, 5}, .cost = {1, 2, 3}};
+  solve_saving(lp, {}, 2);
+  const Problem problem = spread(world, lp);
+  const Checkpoint given = CheckpointFiles(world, problem).read(saved.at(1));
+  Options hurried;
+  hurried.time_limit = 0;
+  Checkpoint again;
+  solve(world.handle(), problem, hurried, {},
+        {.resume = given, .save = [&](const Checkpoint& c) { again = c; }});
+  EXPECT_EQ(again.vectors.columns, given.vectors.columns);
+  EXPECT_EQ(again.vectors.rows, given.vectors.rows);
+}
+
 TEST_F(Checkpoints, ADualResumes) {
   Options options;
   options.dualize = Switch::on;
