@@ -28,7 +28,8 @@ def steps(bench: Bench) -> None:
             )
 
 
-def compare_with_exact(bench: Bench, rows: int, cols: int) -> None:
+def sketch(bench: Bench) -> None:
+    rows, cols = 1000, 100_000
     runs.print_header(
         f"{rows:,} x {cols:,}",
         "exact, s",
@@ -55,12 +56,24 @@ def compare_with_exact(bench: Bench, rows: int, cols: int) -> None:
         )
 
 
-def sketch(bench: Bench) -> None:
-    compare_with_exact(bench, 1000, 100_000)
-
-
 def sketch_large(bench: Bench) -> None:
-    compare_with_exact(bench, 2000, 200_000)
+    """`exact` would take minutes, so one of its factorisations is timed. All cost the same."""
+    runs.print_header(
+        "2,000 x 200,000",
+        "exact: one factor, s",
+        "hybrid, s",
+        "outer",
+        "ratio per iteration",
+        "passes per outer",
+    )
+    for family in DENSE_FAMILIES:
+        problem = (family, 2000, 200_000, "--precond")
+        exact = bench.solve_generated(*problem, "exact", "--max-iterations", 0)["seconds"]["factor"]
+        hybrid = bench.solve_generated(*problem, "hybrid")
+        outer = hybrid["iterations"]
+        ratio = exact * (outer + 1) / seconds(hybrid)  # The starting point has a factor too.
+        times = (f"{exact:.1f}", f"{seconds(hybrid):.1f}")
+        runs.print_row([family, *times, outer, f"{ratio:.1f}", f"{hybrid['passes'] / outer:.1f}"])
 
 
 def memory(bench: Bench) -> None:
