@@ -27,6 +27,9 @@ endif()
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 
+find_path(MUMPS_INCLUDE_DIR dmumps_c.h HINTS ${PETSc_INCLUDE_DIRS} PATH_SUFFIXES MUMPS REQUIRED)
+find_library(MUMPS_LIBRARY dmumps HINTS ${PETSc_LIBRARY_DIRS} REQUIRED)
+
 find_package(ZLIB REQUIRED)
 find_package(fmt 9 REQUIRED)
 find_package(hwy 1.0 REQUIRED)
@@ -39,8 +42,8 @@ add_library(skipm_dependencies INTERFACE)
 target_include_directories(
   skipm_dependencies SYSTEM
   INTERFACE ${CBLAS_INCLUDE_DIR} ${LAPACKE_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR}
-            ${FAST_FLOAT_INCLUDE_DIR} ${CHOLMOD_INCLUDE_DIR})
+            ${FAST_FLOAT_INCLUDE_DIR} ${CHOLMOD_INCLUDE_DIR} ${MUMPS_INCLUDE_DIR})
 target_link_libraries(
   skipm_dependencies
   INTERFACE PkgConfig::SLEPc PkgConfig::PETSc ${LAPACKE_LIBRARY} LAPACK::LAPACK hwy::hwy fmt::fmt
-            ${CHOLMOD_LIBRARY} ${CMAKE_DL_LIBS})
+            ${CHOLMOD_LIBRARY} ${MUMPS_LIBRARY} ${CMAKE_DL_LIBS})

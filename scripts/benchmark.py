@@ -4,7 +4,7 @@
 Start it through benchmark.sh, on an otherwise idle machine.
 """
 
-from harness import bench, cluster_suites, own_suites, peer_suites, regions
+from harness import bench, cluster_suites, own_suites, peer_suites, qp_suites, regions
 
 if __name__ == "__main__":
     bench.main(
@@ -23,9 +23,11 @@ if __name__ == "__main__":
             "sparse": peer_suites.sparse,
             "netlib": peer_suites.netlib,
             "reading": peer_suites.reading,
+            "maros-meszaros": qp_suites.maros_meszaros,
+            "wide-qp": qp_suites.wide_qp,
             "ranks": cluster_suites.ranks,
             "network": cluster_suites.network,
             "huge": cluster_suites.huge,
         },
-        need_data={"wide", "netlib", "reading"},
+        need_data={"wide", "netlib", "reading", "maros-meszaros"},
     )

@@ -4,7 +4,7 @@
 Start it through reproduce.sh, on an otherwise idle machine.
 """
 
-from harness import bench, reproductions
+from harness import bench, gondzio, reproductions
 
 if __name__ == "__main__":
     bench.main(
@@ -14,6 +14,11 @@ if __name__ == "__main__":
             "oxford-solvers": reproductions.oxford_solvers,
             "chowdhury": reproductions.chowdhury,
             "cornelis": reproductions.cornelis,
+            "gondzio-dense": gondzio.dense_lines,
+            "gondzio-lp": gondzio.normal_equations,
+            "gondzio-qp": gondzio.augmented,
+            "gondzio-control": gondzio.control,
+            "gondzio-control-large": gondzio.control_large,
         },
-        need_data={"chowdhury", "cornelis"},
+        need_data={"chowdhury", "cornelis", "gondzio-dense", "gondzio-lp", "gondzio-qp"},
     )

@@ -11,27 +11,35 @@ namespace skipm {
 /// The outer, interior-point method.
 enum class Method {
   automatic,    ///< mehrotra, and then homogeneous if that stalls or diverges.
-  mehrotra,     ///< The predictor-corrector method.
+  mehrotra,     ///< The predictor-corrector method. On a QP it is a proximal method of multipliers.
   homogeneous,  ///< The self-dual model: slower, but it converges also when there is no optimum.
 
-  // The provable methods of the papers, for study. They take several times as many iterations.
+  // The provable methods for LPs, for study. They take several times as many iterations.
   long_step,            ///< From an infeasible start, in a wide neighbourhood.
   long_step_feasible,   ///< The same, from a strictly feasible start.
   predictor_corrector,  ///< From such a start, in the neighbourhoods N₂(0.25) and N₂(0.5).
   regularized,          ///< With proximal terms, and inexact without a correction.
 };
 
-/// What stands in for the normal matrix A D² Aᵀ.
+/// What stands in for the normal matrix A D² Aᵀ, or for the augmented system. A Q that is not
+/// diagonal allows only `exact` and the last three.
 enum class Precond {
   automatic,
-  hybrid,  ///< The heaviest columns exactly, and a sketch of the rest.
-  sketch,  ///< A sketch of every column.
-  exact,   ///< The matrix itself, with a dense or a sparse factor.
-  mixed,   ///< The matrix itself in single precision, for as long as that pays.
+  hybrid,         ///< The heaviest columns exactly, and a sketch of the rest.
+  sketch,         ///< A sketch of every column.
+  exact,          ///< The matrix itself, with a dense or a sparse factor.
+  mixed,          ///< The matrix itself in single precision, for as long as that pays.
+  dropping,       ///< The matrix without its light columns and its dense lines, by Cholesky.
+  dropping_ldlt,  ///< The matrix without its light columns, through an LDLᵀ factor.
   none,
+
+  // For the augmented system, with MINRES.
+  block_cholesky,  ///< The diagonal of Q, and `dropping`.
+  block_ldlt,      ///< Q on the columns that are kept, and `dropping_ldlt`.
+  factorized,      ///< An LDLᵀ factor of the system without its light columns.
 };
 
-/// The inner, iterative solver of the normal equations.
+/// The inner, iterative solver.
 enum class Krylov { automatic, cg, chebyshev, minres, richardson, steepest_descent };
 
 /// The distribution that the sketch is drawn from.
@@ -55,6 +63,12 @@ struct Options {
   std::optional<double> sketch_rows;
   /// Nonzeros in each column of the sketch. Default: 1 (CountSketch) for hybrid, 5 for sketch.
   std::optional<std::size_t> sketch_nonzeros;
+
+  /// A column is light if its weight is below this multiple of μ. Default: 0.001.
+  std::optional<double> drop_threshold;
+  /// The most dense columns that are dropped, and dense rows that are sparsified. Default: 15.
+  std::optional<std::size_t> dense_columns;
+  std::optional<std::size_t> dense_rows;
 
   /// Without it the problem is iterated on as it is: nothing is removed, and no columns are sifted.
   bool presolve = true;

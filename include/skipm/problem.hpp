@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <variant>
 #include <vector>
 
@@ -28,9 +29,9 @@ struct SparseColumns {
 
 using Columns = std::variant<SparseColumns, DenseColumns>;
 
-/// One rank's share of the linear program
+/// One rank's share of the linear or convex quadratic program
 ///
-///     minimise (or maximise)  costᵀx + offset
+///     minimise (or maximise)  costᵀx + ½ xᵀQx + offset
 ///     subject to              row_lower ≤ A x ≤ row_upper,   col_lower ≤ x ≤ col_upper.
 ///
 /// Each rank holds a contiguous slice of the columns, in rank order. A slice may be empty.
@@ -41,6 +42,8 @@ struct Problem {
   std::vector<double> cost;
   std::vector<double> col_lower;
   std::vector<double> col_upper;
+  /// Of the whole symmetric Q, with a row for each column of every rank. All ranks have it or none.
+  std::optional<SparseColumns> hessian{};
 
   // The same on every rank.
   std::vector<double> row_lower;

@@ -21,7 +21,7 @@ enum class Status {
   interrupted,  ///< By Observer::should_stop.
 };
 
-/// A primal-dual point. At an optimum cost = Aᵀy + z. When minimising, a positive multiplier
+/// A primal-dual point. At an optimum cost + Qx = Aᵀy + z. When minimising, a positive multiplier
 /// belongs to a lower bound and a negative one to an upper bound; when maximising, the reverse.
 ///
 /// Under `infeasible`, y and z are a Farkas ray instead: Aᵀy + z = 0, a positive entry belongs to a
@@ -31,7 +31,8 @@ struct Solution {
   std::vector<double> x;  ///< This rank's columns.
   std::vector<double> y;  ///< All rows, the same on every rank.
   std::vector<double> z;  ///< This rank's columns.
-  /// Under `unbounded`, this rank's columns of a direction that improves the objective by 1.
+  /// Under `unbounded`, this rank's columns of a direction d with Qd = 0 that improves the
+  /// objective by 1.
   std::vector<double> ray{};
 };
 
@@ -40,6 +41,9 @@ struct Solution {
 ///     primal_residual = maxᵢ (violation of row i) / (1 + min(‖b‖∞, |bᵢ| + Σⱼ|aᵢⱼxⱼ|))
 ///     dual_residual   = maxⱼ |cⱼ − aⱼᵀy − zⱼ| / (1 + min(‖c‖∞, |cⱼ| + Σᵢ|aᵢⱼyᵢ|))
 ///     gap             = |objective − dual_objective| / (1 + min(|objective|, |cᵀx|))
+///
+/// In a QP, Qx is added to cⱼ and its terms to the sum, ‖c‖∞ gives way to ‖Qx‖∞ if that is larger,
+/// and ½ xᵀQx is added to cᵀx.
 ///
 /// The minima keep one huge bound, cost or constant from excusing errors everywhere else. A
 /// violation counts only beyond the rounding error of its sum: 2⁻⁵² times its terms, up to 1e-7.
@@ -85,6 +89,8 @@ struct Result {
   std::size_t iterations = 0;
   std::size_t inner_iterations = 0;  ///< Krylov steps, those for the starting point included.
   std::size_t recoveries = 0;        ///< How often a failed preconditioner was replaced.
+
+  std::size_t factor_nonzeros = 0;  ///< Of the largest sparse factor, if there was one.
 
   /// The entries of A that were read, from checking it to verifying the answer, over those it has.
   double passes = 0;

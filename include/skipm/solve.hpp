@@ -23,7 +23,7 @@ struct Observer {
   std::function<bool()> should_stop{};
 };
 
-/// Solves a linear program. Collective on `comm`. Needs a live Runtime. The matrix is read where
+/// Solves a problem. Collective on `comm`. Needs a live Runtime. The matrix is read where
 /// it is and never changed. Throws InputError for an invalid problem or invalid options.
 Result solve(MPI_Comm comm, const Problem& problem, const Options& options = {},
              const Observer& observer = {});

@@ -1,6 +1,6 @@
 """Solves one HDF5 model with another solver, in a process of its own:
 
-    python -m harness.peer_solvers SOLVER MODEL PRESOLVE THREADS
+    python -m harness.peer_solvers SOLVER MODEL PRESOLVE THREADS TOLERANCE
 
 It prints "ready" when the model is loaded, and then one line of JSON. Each solver is imported only
 when it is used, since their libraries do not all fit in one process.
@@ -19,14 +19,13 @@ import h5py
 import numpy as np
 from scipy import sparse
 
-TOLERANCE = 1e-8
-
 
 @dataclass
-class Lp:
-    """Minimise c·x + offset."""
+class Model:
+    """Minimise c·x + ½ x·Qx + offset."""
 
     a: Any
+    q: Any
     c: Any
     offset: float
     row_lower: Any
@@ -43,18 +42,31 @@ class Lp:
         return float(np.concatenate(gaps).max(initial=0) / (1 + size))
 
 
-def load(path: str) -> tuple[Lp, float]:
+@dataclass
+class Settings:
+    presolve: bool
+    threads: int
+    tolerance: float
+
+
+def read_matrix(stored: Any, shape: tuple[int, int]) -> Any:
+    if stored is None:
+        return sparse.csc_matrix(shape)
+    if not isinstance(stored, h5py.Group):
+        return sparse.csc_matrix(stored[:])
+    return sparse.csc_matrix((stored["data"][:], stored["indices"][:], stored["indptr"][:]), shape)
+
+
+def load(path: str) -> tuple[Model, float]:
     """The model, and −1 if its objective had to be turned round."""
     with h5py.File(path) as file:
         lower, upper = (file.get(name, file.get("b"))[:] for name in ("row_lower", "row_upper"))
-        if isinstance(stored := file["A"], h5py.Group):
-            parts = (stored["data"][:], stored["indices"][:], stored["indptr"][:])
-            a = sparse.csc_matrix(parts, shape=(len(lower), len(file["c"])))
-        else:
-            a = sparse.csc_matrix(stored[:])
+        cols = len(file["c"])
+        a, q = read_matrix(file["A"], (len(lower), cols)), read_matrix(file.get("Q"), (cols, cols))
         sense = -1.0 if file.attrs["maximize"] else 1.0
         cost, offset = sense * file["c"][:], sense * file.attrs["offset"]
-        return Lp(a, cost, offset, lower, upper, file["col_lower"][:], file["col_upper"][:]), sense
+        bounds = (lower, upper, file["col_lower"][:], file["col_upper"][:])
+        return Model(a, sense * q, cost, offset, *bounds), sense
 
 
 # Each of these loads a model and returns what is timed: a function that solves it. That returns a
@@ -62,19 +74,19 @@ def load(path: str) -> tuple[Lp, float]:
 Solve = Callable[[], Any]
 
 
-def highs(method: str, lp: Lp, presolve: bool, threads: int) -> Solve:
+def highs(method: str, lp: Model, wish: Settings) -> Solve:
     import highspy
 
     solver = highspy.Highs()
     options = {
         "output_flag": False,
         "solver": method,
-        "presolve": "on" if presolve else "off",
+        "presolve": "on" if wish.presolve else "off",
         "run_crossover": "off",
-        "threads": threads,
-        "primal_feasibility_tolerance": TOLERANCE,
-        "dual_feasibility_tolerance": TOLERANCE,
-        "ipm_optimality_tolerance": TOLERANCE,
+        "threads": wish.threads,
+        "primal_feasibility_tolerance": wish.tolerance,
+        "dual_feasibility_tolerance": wish.tolerance,
+        "ipm_optimality_tolerance": wish.tolerance,
     }
     for name, value in options.items():
         if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
@@ -84,6 +96,9 @@ def highs(method: str, lp: Lp, presolve: bool, threads: int) -> Solve:
     solver.addRows(rows, lp.row_lower, lp.row_upper, 0, none, none, np.zeros(0))
     matrix = (lp.a.nnz, lp.a.indptr[:-1], lp.a.indices, lp.a.data)
     solver.addCols(cols, lp.c, lp.col_lower, lp.col_upper, *matrix)
+    if lp.q.nnz > 0:
+        q = sparse.tril(lp.q, format="csc")
+        solver.passHessian(cols, q.nnz, 1, q.indptr, q.indices, q.data)  # 1 is a triangle.
 
     def solve() -> Any:
         solver.run()
@@ -92,7 +107,7 @@ def highs(method: str, lp: Lp, presolve: bool, threads: int) -> Solve:
     return solve
 
 
-def pdlp(lp: Lp, presolve: bool, threads: int) -> Solve:
+def pdlp(lp: Model, wish: Settings) -> Solve:
     from ortools.pdlp import solvers_pb2
     from ortools.pdlp.python import pdlp as module
 
@@ -102,8 +117,8 @@ def pdlp(lp: Lp, presolve: bool, threads: int) -> Solve:
     program.variable_lower_bounds, program.variable_upper_bounds = lp.col_lower, lp.col_upper
     settings = solvers_pb2.PrimalDualHybridGradientParams()
     criteria = settings.termination_criteria.simple_optimality_criteria
-    criteria.eps_optimal_absolute = criteria.eps_optimal_relative = TOLERANCE
-    settings.num_threads, settings.presolve_options.use_glop = threads, presolve
+    criteria.eps_optimal_absolute = criteria.eps_optimal_relative = wish.tolerance
+    settings.num_threads, settings.presolve_options.use_glop = wish.threads, wish.presolve
 
     def solve() -> Any:
         result = module.primal_dual_hybrid_gradient(program, settings)
@@ -112,7 +127,7 @@ def pdlp(lp: Lp, presolve: bool, threads: int) -> Solve:
     return solve
 
 
-def clarabel(lp: Lp, presolve: bool, threads: int) -> Solve:
+def clarabel(lp: Model, wish: Settings) -> Solve:
     import clarabel as module
 
     cols = len(lp.c)
@@ -124,18 +139,40 @@ def clarabel(lp: Lp, presolve: bool, threads: int) -> Solve:
     a = sparse.vstack([both[equal], both[above], -both[below]], format="csc")
     b = np.concatenate([upper[equal], upper[above], -lower[below]])
     cones = [module.ZeroConeT(equal.sum()), module.NonnegativeConeT(above.sum() + below.sum())]
-    settings = module.DefaultSettings()  # Its tolerances are 1e-8.
-    settings.verbose, settings.presolve_enable, settings.max_threads = False, presolve, threads
+    settings = module.DefaultSettings()
+    settings.verbose, settings.presolve_enable = False, wish.presolve
+    settings.max_threads = wish.threads
+    settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = wish.tolerance
+    quadratic = sparse.triu(lp.q, format="csc")
 
     def solve() -> Any:
-        quadratic = sparse.csc_matrix((cols, cols))
         result = module.DefaultSolver(quadratic, lp.c, a, b, cones, settings).solve()
         return lambda: result.x
 
     return solve
 
 
-def clp(method: int, lp: Lp, presolve: bool, _threads: int) -> Solve:
+def piqp(lp: Model, wish: Settings) -> Solve:
+    """PIQP has no presolve and no threads."""
+    import piqp as module
+
+    solver = module.SparseSolver()
+    settings = solver.settings
+    settings.eps_abs = settings.eps_duality_gap_abs = wish.tolerance
+    settings.eps_rel = settings.eps_duality_gap_rel = wish.tolerance
+    equal, rows = lp.row_lower == lp.row_upper, lp.a.tocsr()
+    a, g = rows[equal].tocsc(), rows[~equal].tocsc()
+    bounds = (lp.row_lower[~equal], lp.row_upper[~equal], lp.col_lower, lp.col_upper)
+
+    def solve() -> Any:
+        solver.setup(lp.q, lp.c, a, lp.row_lower[equal], g, *bounds)
+        solver.solve()
+        return lambda: solver.result.x
+
+    return solve
+
+
+def clp(method: int, lp: Model, wish: Settings) -> Solve:
     """`method` is a ClpSolve::SolveType. Clp has no threads of its own."""
     library = ctypes.CDLL("libClpSolver.so.1")
     library.Clp_newModel.restype = library.ClpSolve_new.restype = ctypes.c_void_p
@@ -147,10 +184,10 @@ def clp(method: int, lp: Lp, presolve: bool, _threads: int) -> Solve:
     rows, cols = lp.a.shape
     library.Clp_setLogLevel(model, 0)
     library.Clp_loadProblem(model, cols, rows, *(array.ctypes for array in arrays))
-    library.Clp_setPrimalTolerance(model, ctypes.c_double(TOLERANCE))
-    library.Clp_setDualTolerance(model, ctypes.c_double(TOLERANCE))
+    library.Clp_setPrimalTolerance(model, ctypes.c_double(wish.tolerance))
+    library.Clp_setDualTolerance(model, ctypes.c_double(wish.tolerance))
     library.ClpSolve_setSolveType(options, method, -1)
-    library.ClpSolve_setPresolveType(options, 0 if presolve else 1, -1)
+    library.ClpSolve_setPresolveType(options, 0 if wish.presolve else 1, -1)
 
     def solve() -> Any:
         library.Clp_initialSolveWithOptions(model, options)
@@ -159,12 +196,13 @@ def clp(method: int, lp: Lp, presolve: bool, _threads: int) -> Solve:
     return solve
 
 
-SOLVERS: dict[str, Callable[[Lp, bool, int], Solve]] = {
+SOLVERS: dict[str, Callable[[Model, Settings], Solve]] = {
     "highs-ipx": partial(highs, "ipx"),
     "highs-hipo": partial(highs, "hipo"),
     "highs-simplex": partial(highs, "simplex"),
     "pdlp": pdlp,
     "clarabel": clarabel,
+    "piqp": piqp,
     "clp": partial(clp, 5),  # Clp's own choice of a simplex method.
     "clp-barrier": partial(clp, 4),
 }
@@ -181,15 +219,15 @@ def time_highs_reading(path: str) -> float:
     return time.perf_counter() - start
 
 
-def main(name: str, path: str, presolve: str, threads: str) -> None:
+def main(name: str, path: str, presolve: str, threads: str, tolerance: str) -> None:
     lp, sense = load(path)
-    solve = SOLVERS[name](lp, presolve == "on", int(threads))
+    solve = SOLVERS[name](lp, Settings(presolve == "on", int(threads), float(tolerance)))
     print("ready", flush=True)
     start = time.perf_counter()
     fetch = solve()
     seconds = time.perf_counter() - start
     x = np.asarray(fetch(), float)
-    objective = sense * (lp.c @ x + lp.offset)
+    objective = sense * (lp.c @ x + x @ (lp.q @ x) / 2 + lp.offset)
     print(json.dumps({"seconds": seconds, "objective": objective, "violation": lp.violation(x)}))
 
 

@@ -20,7 +20,7 @@ def ratio(peer: peers.Timing, ours: float) -> str:
 def solve_entry(bench: Bench, entry: runs.Entry) -> tuple[float, peers.Race]:
     report = bench.solve(entry.path)
     assert entry.objective is not None
-    if runs.relative_error(report["objective"], entry.objective) > peers.ACCEPTED:
+    if runs.relative_error(report["objective"], entry.objective) > 1e-6:
         raise runs.RunError(f"{entry.name}: the objective differs from the reference")
     return seconds(report), peers.Race(bench.convert(entry.path), entry.objective, bench.ranks)
 

@@ -13,8 +13,8 @@ from harness import runs
 HIGHS = ("highs-ipx", "highs-simplex", "highs-hipo")
 OTHERS = ("clp", "clp-barrier", "pdlp", "clarabel")
 
-# An answer counts if its objective and its violation of the constraints are within this.
-ACCEPTED = 1e-6
+# An answer counts if its objective and its constraints are right to this many tolerances.
+LEEWAY = 100
 GRACE_SECONDS = 0.4
 
 
@@ -25,6 +25,7 @@ class Timing:
     seconds: float = math.inf
     stopped: bool = False
     presolve: str = "off"
+    wrong_after: float = math.inf  # When a wrong answer came.
 
     def __str__(self) -> str:
         return "failed" if math.isinf(self.seconds) else f"{self.prefix}{self.seconds:.3g}"
@@ -44,9 +45,10 @@ class Race:
     model: Path
     objective: float
     threads: int
+    tolerance: float = 1e-8
 
     def run(self, solver: str, presolve: str, limit: float) -> Timing:
-        arguments = [solver, str(self.model), presolve, str(self.threads)]
+        arguments = [solver, str(self.model), presolve, str(self.threads), str(self.tolerance)]
         with subprocess.Popen(
             [sys.executable, "-m", "harness.peer_solvers", *arguments],
             cwd=runs.ROOT / "scripts",
@@ -65,9 +67,10 @@ class Race:
         if process.returncode != 0:
             return Timing()
         answer = json.loads(output[output.rindex(b"{") : output.rindex(b"}") + 1])
-        error = runs.relative_error(answer["objective"], self.objective)
-        right = error <= ACCEPTED and answer["violation"] <= ACCEPTED
-        return Timing(answer["seconds"], presolve=presolve) if right else Timing()
+        error = abs(answer["objective"] - self.objective) / max(1, abs(self.objective))
+        if error <= LEEWAY * self.tolerance and answer["violation"] <= LEEWAY * self.tolerance:
+            return Timing(answer["seconds"], presolve=presolve)
+        return Timing(wrong_after=answer["seconds"])
 
     def best_of_presolve(self, solver: str, limit: float) -> Timing:
         without = self.run(solver, "off", limit)

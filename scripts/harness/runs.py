@@ -15,7 +15,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / os.environ.get("SKIPM_BUILD_DIR", "build")
 PROGRAM = BUILD / "skipm"
-MODEL_SUFFIXES = (".mps", ".mps.gz", ".lp", ".lp.gz", ".h5")
+MODEL_SUFFIXES = (".mps", ".mps.gz", ".qps", ".qps.gz", ".lp", ".lp.gz", ".h5")
 
 Report = dict[str, Any]
 

@@ -29,7 +29,7 @@ Exit codes:
   2  bad input or usage
   3  iteration_limit, time_limit or interrupted)";
 
-constexpr const char* kModelFormats = "MPS, CPLEX LP (both also gzipped), HDF5 or PETSc binary";
+constexpr const char* kModelFormats = "MPS, QPS, CPLEX LP (also gzipped), HDF5 or PETSc binary";
 
 template <typename Enum>
 CLI::Option* add_choice(CLI::App& app, const std::string& flag, Enum& target,
@@ -135,6 +135,12 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
                      "A fixed relative inner residual");
   add_number<std::size_t>(app, "--inner-steps", options.inner_steps,
                           "A fixed number of inner steps");
+  add_number<double>(app, "--drop-threshold", options.drop_threshold,
+                     "Drop columns of weight below this times mu (default 0.001)");
+  add_number<std::size_t>(app, "--dense-cols", options.dense_columns,
+                          "Most dense columns to drop (default 15)");
+  add_number<std::size_t>(app, "--dense-rows", options.dense_rows,
+                          "Most dense rows to sparsify (default 15)");
   app.add_flag_callback(
       "--no-correction", [&options] { options.correction = false; },
       "Leave out the correction vector");
@@ -142,19 +148,27 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
                "Report eigenvalues and condition numbers for each iteration");
 }
 
-/// The options for the size of a generated problem. Those that are returned must be given.
-std::array<CLI::Option*, 2> add_sizes(CLI::App& app, Recipe& recipe, CLI::Option* family) {
-  const std::array sizes{add_number<std::size_t>(app, "--rows", recipe.rows, "Constraints"),
-                         add_number<std::size_t>(app, "--cols", recipe.cols, "Variables")};
+/// The options for the size and the parameters of a generated problem.
+void add_recipe(CLI::App& app, Recipe& recipe, CLI::Option* family) {
+  const std::array sizes{
+      add_number<std::size_t>(app, "--rows", recipe.rows, "Constraints")->needs(family),
+      add_number<std::size_t>(app, "--cols", recipe.cols, "Variables")->needs(family)};
+  add_number<std::size_t>(app, "--grid", recipe.grid, "Nodes along a side, for a control problem")
+      ->needs(family);
+  add_number<double>(app, "--l1", recipe.l1, "Weight of the l1 penalty of a QP")->needs(family);
+  add_number<double>(app, "--l2", recipe.l2, "Weight of its squared l2 penalty")->needs(family);
   const CLI::Option* nonzeros = add_number<std::size_t>(app, "--nnz", recipe.column_nonzeros,
                                                         "Nonzeros per column of sparse (default 2)")
                                     ->needs(family);
-  app.parse_complete_callback([&recipe, nonzeros] {
+  app.parse_complete_callback([&recipe, family, sizes, nonzeros] {
+    for (const CLI::Option* size : sizes) {
+      if (!family->empty() && size->empty() && !recipe.is_control())
+        throw CLI::RequiredError(size->get_name());
+    }
     if (nonzeros->count() > 0 && recipe.family != Family::sparse) {
       throw InputError("--nnz applies only to the family sparse");
     }
   });
-  return sizes;
 }
 
 void add_solve(CLI::App& app, SolveCommand& command) {
@@ -164,9 +178,7 @@ void add_solve(CLI::App& app, SolveCommand& command) {
   app.option_defaults()->group("In place of MODEL, a problem made in memory from --seed");
   CLI::Option* family = add_choice(app, "--generate", command.recipe.family, "One of");
   family->excludes(model);
-  for (CLI::Option* size : add_sizes(app, command.recipe, family)) {
-    family->needs(size->needs(family));
-  }
+  add_recipe(app, command.recipe, family);
   app.final_callback([&command, model, family] {
     if (model->empty() && family->empty()) throw CLI::RequiredError("MODEL");
     command.recipe.seed = command.settings.options.seed;
@@ -190,7 +202,7 @@ void add_generate(CLI::App& app, GenerateCommand& command) {
   Recipe& recipe = command.recipe;
   app.footer("The problem is the same on any number of ranks.");
   CLI::Option* family = add_choice(app, "FAMILY", recipe.family, "One of")->required();
-  for (CLI::Option* size : add_sizes(app, recipe, family)) size->required();
+  add_recipe(app, recipe, family);
   add_number<std::uint64_t>(app, "--seed", recipe.seed, "Seed (default 0)");
   add_path(app, "--output", command.output_path, "The model (.h5, .mps or .lp)")->required();
 }
@@ -216,8 +228,7 @@ void add_convert(CLI::App& app, ConvertCommand& command) {
 }  // namespace
 
 Command parse_arguments(const std::vector<std::string>& words) {
-  CLI::App app("skipm: an interior-point solver for wide linear programs, over MPI ranks.",
-               "skipm");
+  CLI::App app("skipm: an interior-point solver for LPs and convex QPs, over MPI ranks.", "skipm");
   app.set_version_flag("--version", "skipm " SKIPM_VERSION);
   app.require_subcommand(0, 1);
   app.get_formatter()->column_width(26);
@@ -227,9 +238,9 @@ Command parse_arguments(const std::vector<std::string>& words) {
   GenerateCommand generate;
   CheckCommand check;
   ConvertCommand convert;
-  add_solve(*app.add_subcommand("solve", "Solve a linear program"), solve);
+  add_solve(*app.add_subcommand("solve", "Solve a linear or convex quadratic program"), solve);
   add_svm(*app.add_subcommand("svm", "Train an l1-regularised support vector machine"), svm);
-  add_generate(*app.add_subcommand("generate", "Write a random test problem"), generate);
+  add_generate(*app.add_subcommand("generate", "Write a test problem"), generate);
   add_check(*app.add_subcommand("check", "Verify a solution or certificate against a model"),
             check);
   add_convert(*app.add_subcommand("convert", "Write a model in another format"), convert);

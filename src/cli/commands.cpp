@@ -25,8 +25,9 @@ int run(const Communicator& comm, const SolveCommand& command) {
   };
   SolveRun run(comm, command.settings, {path});
   if (command.settings.dry_run) {
-    dry_run(comm, command.settings,
-            path.empty() ? survey(command.recipe) : survey_model(comm, path), load);
+    std::optional<Census> sizes = path.empty() ? survey(command.recipe) : survey_model(comm, path);
+    if (command.recipe.is_control()) sizes.reset();  // The pattern of Q decides their cost.
+    dry_run(comm, command.settings, sizes, load);
     return kExitSuccess;
   }
   const Model model = load();
@@ -44,8 +45,8 @@ int run(const Communicator& comm, const GenerateCommand& command) {
   model.problem = generate(comm, recipe);
   write_model(comm, model, command.output_path);
   Log(comm, false)
-      .item("Wrote", "{}: {}, {} x {}, seed {}", command.output_path, model.name, recipe.rows,
-            recipe.cols, recipe.seed);
+      .item("Wrote", "{}: {}, {} x {}, seed {}", command.output_path, model.name,
+            model.problem.rows(), comm.sum(model.problem.local_cols()), recipe.seed);
   return kExitSuccess;
 }
 

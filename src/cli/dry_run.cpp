@@ -43,6 +43,7 @@ void dry_run(const Communicator& comm, const SolveSettings& settings,
   }
   const Model model = load();
   validate(comm, model.problem);
+  validate_for(comm, model.problem, settings.options);
   log_sizes(Census(comm, model.problem.matrix));
   print(log, forecast(context, model.problem, settings.options, ranks), ranks);
 }

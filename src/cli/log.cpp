@@ -68,6 +68,8 @@ void Log::problem(std::string_view path, const Problem& problem, double read_sec
   item("Matrix", "{}, {} entries, at most {} on a rank",
        std::holds_alternative<DenseColumns>(problem.matrix) ? "dense" : "sparse", entries,
        most_entries);
+  if (problem.hessian)
+    item("Quadratic", "{} entries in Q", comm_.sum(problem.hessian->values.size()));
 }
 
 void Log::note(std::string_view text) const {

@@ -63,6 +63,7 @@ std::string fingerprint(const Communicator& comm, const Problem& problem) {
   digest.add_replicated("rows", static_cast<double>(problem.rows()));
   digest.add_replicated("cols", static_cast<double>(cols.global));
   digest.add_columns("A", cols.first, problem.matrix);
+  if (problem.hessian) digest.add_columns("Q", cols.first, *problem.hessian);
   digest.add("c", cols.first, problem.cost);
   digest.add("col_lower", cols.first, problem.col_lower);
   digest.add("col_upper", cols.first, problem.col_upper);

@@ -9,6 +9,7 @@
 
 #include "io/hdf5_reader.hpp"
 #include "io/hdf5_writer.hpp"
+#include "matrix/hessian.hpp"
 #include "matrix/storage.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
@@ -18,6 +19,15 @@ namespace skipm {
 namespace {
 
 constexpr int kModelFormatVersion = 1;
+
+/// A group with the datasets of SciPy's CSC layout.
+struct CscGroup {
+  std::string name;
+  std::size_t rows = 0;
+  std::size_t entries = 0;
+
+  [[nodiscard]] std::string operator/(const char* member) const { return name + "/" + member; }
+};
 
 /// Row indices are read in pieces of this many, since they pass through doubles.
 constexpr std::size_t kIndexPiece = std::size_t{1} << 20;
@@ -39,23 +49,31 @@ class ModelReader {
     fail_together(comm_, [&] { read_vectors(cols, problem); });
     if (sparse_) {
       SparseColumns matrix;
-      fail_together(comm_, [&] { matrix = read_sparse(cols); });
+      fail_together(comm_, [&] { matrix = read_sparse(a_, cols); });
       problem.matrix = choose_storage(comm_, std::move(matrix));
     } else {
       DenseColumns matrix = allocate_dense(comm_, rows_, cols.local);
       fail_together(comm_, [&] { file_->read_columns("A", cols.first, matrix); });
       problem.matrix = std::move(matrix);
     }
+    if (q_) {
+      SparseColumns hessian;
+      fail_together(comm_, [&] { hessian = read_sparse(*q_, cols); });
+      problem.hessian = unless_zero(comm_, std::move(hessian));
+    }
     return model;
   }
 
-  [[nodiscard]] Census survey() const {
+  /// Nothing if Q may be more than a diagonal, since its pattern then decides the cost.
+  [[nodiscard]] std::optional<Census> survey() const {
+    if (q_ && q_->entries > cols_) return std::nullopt;
     const Share cols = even_share(comm_, cols_);
     Census census(rows_, !sparse_);
     if (!sparse_) census.add_columns(cols.local, rows_);
     fail_together(comm_, [&] {
       for (std::size_t first = cols.first; sparse_ && first < cols.end(); first += kIndexPiece) {
-        const auto starts = read_starts({first, std::min(kIndexPiece, cols.end() - first), cols_});
+        const auto starts =
+            read_starts(a_, {first, std::min(kIndexPiece, cols.end() - first), cols_});
         for (std::size_t k = 1; k < starts.size(); ++k)
           census.add_columns(1, starts[k] - starts[k - 1]);
       }
@@ -65,21 +83,32 @@ class ModelReader {
   }
 
  private:
+  /// A symmetric matrix is the same by rows.
+  [[nodiscard]] CscGroup open_group(const std::string& name, std::size_t rows,
+                                    bool symmetric) const {
+    const std::string format = file_->text_attribute(name, "format").value_or("csc");
+    if (format != "csc" && !(symmetric && format == "csr")) {
+      file_->fail(name, "it must be in CSC layout, not " + format);
+    }
+    CscGroup group{.name = name, .rows = rows};
+    group.entries = file_->length(group / "data");
+    file_->require_length(group / "indptr", cols_ + 1,
+                          "entry of 'c' and one more, as in CSC layout");
+    file_->require_length(group / "indices", group.entries, "entry of '" + group / "data" + "'");
+    return group;
+  }
+
   void check_layout() {
     file_->require_version(kModelFormatVersion);
-    if (file_->has("Q")) file_->fail("Q", "a quadratic objective is not supported");
+
     if (file_->has("b") == (file_->has("row_lower") || file_->has("row_upper"))) {
       file_->fail("", "a model needs either 'b', or 'row_lower' and 'row_upper'");
     }
     sparse_ = file_->is_group("A");
     if (sparse_) {
-      const std::string format = file_->text_attribute("A", "format").value_or("csc");
-      if (format != "csc") file_->fail("A", "it must be in CSC layout, not " + format);
       rows_ = file_->length(file_->has("b") ? "b" : "row_lower");
       cols_ = file_->length("c");
-      entries_ = file_->length("A/data");
-      file_->require_length("A/indptr", cols_ + 1, "entry of 'c' and one more, as in CSC layout");
-      file_->require_length("A/indices", entries_, "entry of 'A/data'");
+      a_ = open_group("A", rows_, false);
     } else {
       const hdf5::Shape shape = file_->shape("A");
       if (shape.size() != 2) file_->fail("A", "it must have two dimensions, or be a CSC group");
@@ -88,6 +117,11 @@ class ModelReader {
     }
     if (rows_ > kMaxRows) file_->fail("A", "it has too many rows");
     file_->require_length("c", cols_, "column of 'A'");
+    if (file_->has("Q")) {
+      if (!file_->is_group("Q")) file_->fail("Q", "it must be a group in CSC layout");
+      if (cols_ > kMaxRows) file_->fail("Q", "it has too many columns");
+      q_ = open_group("Q", cols_, true);
+    }
     for (const char* name : {"col_lower", "col_upper"}) {
       if (file_->has(name)) file_->require_length(name, cols_, "column of 'A'");
     }
@@ -99,8 +133,10 @@ class ModelReader {
   [[nodiscard]] double bytes_needed() const {
     const auto rows = static_cast<double>(rows_);
     const auto cols = static_cast<double>(cols_);
-    const double matrix = sparse_ ? 12 * static_cast<double>(entries_) + 8 * cols : 8 * rows * cols;
-    return 16 * rows + (matrix + 24 * cols) / static_cast<double>(comm_.size());
+    const double matrix =
+        sparse_ ? 12 * static_cast<double>(a_.entries) + 8 * cols : 8 * rows * cols;
+    const double hessian = q_ ? 12 * static_cast<double>(q_->entries) + 8 * cols : 0;
+    return 16 * rows + (matrix + hessian + 24 * cols) / static_cast<double>(comm_.size());
   }
 
   /// Entries of an index array, each checked to be a whole number below `limit`.
@@ -117,11 +153,14 @@ class ModelReader {
   }
 
   /// The offsets at which the columns of `cols` begin, and the one after them.
-  [[nodiscard]] std::vector<std::size_t> read_starts(const Share& cols) const {
-    const Vector starts = read_indices("A/indptr", cols.first, cols.local + 1, entries_ + 1);
+  [[nodiscard]] std::vector<std::size_t> read_starts(const CscGroup& group,
+                                                     const Share& cols) const {
+    const Vector starts =
+        read_indices(group / "indptr", cols.first, cols.local + 1, group.entries + 1);
     if (!std::is_sorted(starts.begin(), starts.end()) || (cols.first == 0 && starts.front() != 0) ||
-        (cols.end() == cols_ && starts.back() != static_cast<double>(entries_))) {
-      file_->fail("A/indptr", "it must rise from 0 to the length of 'A/data'");
+        (cols.end() == cols_ && starts.back() != static_cast<double>(group.entries))) {
+      file_->fail(group / "indptr",
+                  "it must rise from 0 to the length of '" + group / "data" + "'");
     }
     return {starts.begin(), starts.end()};
   }
@@ -129,10 +168,10 @@ class ModelReader {
   /// Each rank looks at an even share of the offsets and says to whom those columns should go.
   [[nodiscard]] Share balanced_share() const {
     const Share even = even_share(comm_, cols_);
-    const std::size_t total = entries_ + kColumnOverhead * cols_;
+    const std::size_t total = a_.entries + kColumnOverhead * cols_;
     std::vector<std::size_t> counts(comm_.size());
     fail_together(comm_, [&] {
-      const std::vector<std::size_t> starts = read_starts(even);
+      const std::vector<std::size_t> starts = read_starts(a_, even);
       for (std::size_t k = 0; k < even.local; ++k) {
         ++counts[(starts[k] + kColumnOverhead * (even.first + k)) * comm_.size() / total];
       }
@@ -141,16 +180,17 @@ class ModelReader {
     return share_of(comm_, counts[comm_.rank()]);
   }
 
-  [[nodiscard]] SparseColumns read_sparse(const Share& cols) const {
-    SparseColumns matrix{.rows = rows_, .starts = read_starts(cols), .indices = {}, .values = {}};
+  [[nodiscard]] SparseColumns read_sparse(const CscGroup& group, const Share& cols) const {
+    SparseColumns matrix{
+        .rows = group.rows, .starts = read_starts(group, cols), .indices = {}, .values = {}};
     const std::size_t first = matrix.starts.front();
     const std::size_t count = matrix.starts.back() - first;
     for (std::size_t& start : matrix.starts) start -= first;
-    matrix.values = file_->read("A/data", first, count);
+    matrix.values = file_->read(group / "data", first, count);
     matrix.indices.reserve(count);
     for (std::size_t done = 0; done < count; done += kIndexPiece) {
       const std::size_t piece = std::min(kIndexPiece, count - done);
-      for (const double row : read_indices("A/indices", first + done, piece, rows_)) {
+      for (const double row : read_indices(group / "indices", first + done, piece, group.rows)) {
         matrix.indices.push_back(static_cast<std::uint32_t>(row));
       }
     }
@@ -182,21 +222,19 @@ class ModelReader {
   bool sparse_ = false;
   std::size_t rows_ = 0;
   std::size_t cols_ = 0;
-  std::size_t entries_ = 0;
+  CscGroup a_;  ///< If it is sparse.
+  std::optional<CscGroup> q_;
 };
 
-void write_matrix(const Communicator& /*comm*/, const DenseColumns& matrix, Hdf5Writer& file) {
-  file.write("A", matrix);
-}
-
-void write_matrix(const Communicator& comm, const SparseColumns& matrix, Hdf5Writer& file) {
+void write_group(const Communicator& comm, const std::string& name, const SparseColumns& matrix,
+                 Hdf5Writer& file) {
   const std::size_t first = comm.sum_before(matrix.values.size());
   std::vector<std::size_t> starts(matrix.starts.begin() + (comm.is_root() ? 0 : 1),
                                   matrix.starts.end());
   for (std::size_t& start : starts) start += first;
-  file.write("A/data", matrix.values);
-  file.write("A/indices", matrix.indices);
-  file.write("A/indptr", starts);
+  file.write(name + "/data", matrix.values);
+  file.write(name + "/indices", matrix.indices);
+  file.write(name + "/indptr", starts);
 }
 
 }  // namespace
@@ -205,7 +243,7 @@ Model read_hdf5_model(const Communicator& comm, const std::string& path) {
   return ModelReader(comm, path).read();
 }
 
-Census survey_hdf5_model(const Communicator& comm, const std::string& path) {
+std::optional<Census> survey_hdf5_model(const Communicator& comm, const std::string& path) {
   return ModelReader(comm, path).survey();
 }
 
@@ -215,7 +253,12 @@ void write_hdf5_model(const Communicator& comm, const Model& model, const std::s
   file.set_attribute("format_version", kModelFormatVersion);
   file.set_attribute("offset", problem.offset);
   file.set_attribute("maximize", problem.maximize ? 1 : 0);
-  std::visit([&](const auto& matrix) { write_matrix(comm, matrix, file); }, problem.matrix);
+  if (const auto* const dense = std::get_if<DenseColumns>(&problem.matrix)) {
+    file.write("A", *dense);
+  } else {
+    write_group(comm, "A", std::get<SparseColumns>(problem.matrix), file);
+  }
+  if (problem.hessian) write_group(comm, "Q", *problem.hessian, file);
   file.write("c", problem.cost);
   file.write("col_lower", problem.col_lower);
   file.write("col_upper", problem.col_upper);

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include <optional>
 #include "io/model.hpp"
 #include "matrix/census.hpp"
 #include "parallel/communicator.hpp"
@@ -12,7 +13,7 @@ namespace skipm {
 Model read_hdf5_model(const Communicator& comm, const std::string& path);
 
 /// Reads no entry of the matrix. Collective.
-Census survey_hdf5_model(const Communicator& comm, const std::string& path);
+std::optional<Census> survey_hdf5_model(const Communicator& comm, const std::string& path);
 
 /// The format has no names. Collective.
 void write_hdf5_model(const Communicator& comm, const Model& model, const std::string& path);

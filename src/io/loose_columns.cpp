@@ -6,8 +6,10 @@
 #include <string_view>
 #include <utility>
 
+#include <iterator>
 #include "matrix/storage.hpp"
 #include "parallel/partition.hpp"
+#include "parallel/route.hpp"
 
 namespace skipm {
 namespace {
@@ -68,48 +70,57 @@ std::vector<std::size_t> balanced_cuts(const Communicator& comm, const Slice& sl
   return keys;
 }
 
-template <typename T>
-void shift_part(const Communicator& comm, std::size_t distance, const std::vector<T>& source,
-                std::size_t first, std::size_t end, std::vector<T>& target) {
-  const std::vector<T> part = comm.shift(std::span(source).subspan(first, end - first), distance);
-  target.insert(target.end(), part.begin(), part.end());
+std::vector<char> joined(std::span<const std::string> names) {
+  std::vector<char> letters;
+  for (const std::string& name : names) {
+    letters.insert(letters.end(), name.begin(), name.end());
+    letters.push_back('\n');
+  }
+  return letters;
 }
 
-void shift_names(const Communicator& comm, std::size_t distance,
-                 const std::vector<std::string>& source, std::size_t first, std::size_t end,
-                 std::vector<std::string>& target) {
-  std::string joined;
-  for (std::size_t j = first; j < std::min(end, source.size()); ++j) joined += source[j] + '\n';
-  const std::vector<char> part = comm.shift(std::span<const char>(joined), distance);
-  for (std::string_view rest(part.data(), part.size()); !rest.empty();) {
-    rest.remove_prefix(target.emplace_back(rest.substr(0, rest.find('\n'))).size() + 1);
+/// The sizes of the parts between `cuts`. `before(j)` is the size of what precedes column j.
+template <typename Before>
+Route route_between(const Communicator& comm, const std::vector<std::size_t>& cuts, Before before) {
+  std::vector<std::size_t> sent(comm.size());
+  for (std::size_t r = 0; r < sent.size(); ++r) sent[r] = before(cuts[r + 1]) - before(cuts[r]);
+  return {comm, std::move(sent)};
+}
+
+std::vector<std::string> exchange_names(const Communicator& comm,
+                                        const std::vector<std::string>& mine,
+                                        const std::vector<std::size_t>& cuts) {
+  std::vector<std::size_t> offsets{0};
+  for (const std::string& name : mine) offsets.push_back(offsets.back() + name.size() + 1);
+  const std::vector<char> letters = route_between(comm, cuts, [&](std::size_t j) {
+                                      return offsets[std::min(j, mine.size())];
+                                    }).forward(joined(mine));
+  std::vector<std::string> names;
+  for (std::string_view rest(letters.data(), letters.size()); !rest.empty();) {
+    rest.remove_prefix(names.emplace_back(rest.substr(0, rest.find('\n'))).size() + 1);
   }
+  return names;
 }
 
 /// This rank's final columns, grouped by the rank that they came from.
-Slice exchange(const Communicator& comm, const Slice& mine) {
-  const std::vector<std::size_t> cuts = balanced_cuts(comm, mine);
+Slice exchange(const Communicator& comm, const Slice& mine, const std::vector<std::size_t>& cuts,
+               const Route& columns) {
   const std::vector<std::size_t>& starts = mine.matrix.starts;
-  std::vector<std::size_t> lengths(starts.size());
-  std::adjacent_difference(starts.begin(), starts.end(), lengths.begin());
+  std::vector<std::size_t> lengths(mine.columns.size());
+  for (std::size_t j = 0; j < lengths.size(); ++j) lengths[j] = starts[j + 1] - starts[j];
+  lengths = columns.forward(lengths);
+  const Route entries = route_between(comm, cuts, [&](std::size_t j) { return starts[j]; });
 
-  Slice received;
-  SparseColumns& matrix = received.matrix;
-  for (std::size_t distance = 0; distance < comm.size(); ++distance) {
-    const std::size_t target = (comm.rank() + distance) % comm.size();
-    const std::size_t first = cuts[target];
-    const std::size_t end = cuts[target + 1];
-    shift_part(comm, distance, mine.columns, first, end, received.columns);
-    shift_names(comm, distance, mine.names, first, end, received.names);
-    shift_part(comm, distance, lengths, first + 1, end + 1, matrix.starts);
-    shift_part(comm, distance, mine.matrix.indices, starts[first], starts[end], matrix.indices);
-    shift_part(comm, distance, mine.matrix.values, starts[first], starts[end], matrix.values);
-  }
-  std::partial_sum(matrix.starts.begin(), matrix.starts.end(), matrix.starts.begin());
+  Slice received{.columns = columns.forward(mine.columns),
+                 .names = exchange_names(comm, mine.names, cuts),
+                 .matrix = {.indices = entries.forward(mine.matrix.indices),
+                            .values = entries.forward(mine.matrix.values)}};
+  std::partial_sum(lengths.begin(), lengths.end(), std::back_inserter(received.matrix.starts));
   return received;
 }
 
-Slice sorted_by_key(Slice slice) {
+/// places[j] ← `first` plus the place that column j gets.
+Slice sorted_by_key(Slice slice, std::size_t first, std::vector<std::size_t>& places) {
   std::vector<std::size_t> order(slice.columns.size());
   std::iota(order.begin(), order.end(), std::size_t{0});
   std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
@@ -118,7 +129,9 @@ Slice sorted_by_key(Slice slice) {
   Slice sorted;
   sorted.matrix.indices.reserve(slice.matrix.indices.size());
   sorted.matrix.values.reserve(slice.matrix.values.size());
+  places.resize(order.size());
   for (const std::size_t j : order) {
+    places[j] = first + sorted.columns.size();
     sorted.columns.push_back(slice.columns[j]);
     if (!slice.names.empty()) sorted.names.push_back(std::move(slice.names[j]));
     for_each_entry(slice.matrix, j,
@@ -130,11 +143,18 @@ Slice sorted_by_key(Slice slice) {
 
 }  // namespace
 
-void distribute(const Communicator& comm, LooseColumns loose, std::size_t rows, Model& model) {
+std::vector<std::size_t> distribute(const Communicator& comm, LooseColumns loose, std::size_t rows,
+                                    Model& model) {
   Slice slice = compress(std::move(loose));
+  std::vector<std::size_t> places(slice.columns.size());
+  std::iota(places.begin(), places.end(), std::size_t{0});
   if (comm.size() > 1) {
-    slice = exchange(comm, slice);
-    slice = sorted_by_key(std::move(slice));
+    const std::vector<std::size_t> cuts = balanced_cuts(comm, slice);
+    const Route columns = route_between(comm, cuts, [](std::size_t j) { return j; });
+    slice = exchange(comm, slice, cuts, columns);
+    std::vector<std::size_t> answers;
+    slice = sorted_by_key(std::move(slice), comm.sum_before(columns.arrivals()), answers);
+    columns.back(std::span<const std::size_t>(answers), std::span(places));
   }
   Problem& problem = model.problem;
   for (const Column& column : slice.columns) {
@@ -146,6 +166,7 @@ void distribute(const Communicator& comm, LooseColumns loose, std::size_t rows, 
   slice.matrix.rows = rows;
   problem.matrix = std::move(slice.matrix);
   model.col_names = std::move(slice.names);
+  return places;
 }
 
 }  // namespace skipm

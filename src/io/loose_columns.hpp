@@ -40,7 +40,8 @@ struct LooseColumns {
 };
 
 /// Fills in everything of `model` that belongs to columns. The matrix is sparse, with `rows` rows.
-/// Collective.
-void distribute(const Communicator& comm, LooseColumns loose, std::size_t rows, Model& model);
+/// Returns the global index that each of the loose columns has got. Collective.
+std::vector<std::size_t> distribute(const Communicator& comm, LooseColumns loose, std::size_t rows,
+                                    Model& model);
 
 }  // namespace skipm

@@ -96,21 +96,56 @@ class LpParser {
     lexer_->advance();
     if (lexer_->at(Kind::label)) lexer_->advance();
     const auto add_cost = [&](std::size_t col, double value) { columns_[col].cost += value; };
-    model_.problem.offset = read_expression(add_cost).constant;
+    model_.problem.offset = read_expression(add_cost, true).constant;
     if (!std::isfinite(model_.problem.offset)) fail("the objective's constant must be finite");
   }
 
-  /// The column, if this rank owns it.
-  std::optional<std::size_t> read_variable() {
+  NamedColumns::Mention read_mention() {
     if (!lexer_->at(Kind::name)) lexer_->expected("a variable");
-    std::optional<std::size_t> col;
+    NamedColumns::Mention mention{.owner = columns_.owner(token().text), .col = {}};
     ++mentions_;
     if (columns_.owns(token().text)) {
-      col = columns_.find(token().text);
-      if (!col) col = columns_.add(token().text, mentions_);
+      mention.col = columns_.find(token().text);
+      if (!mention.col) mention.col = columns_.add(token().text, mentions_);
     }
     lexer_->advance();
-    return col;
+    return mention;
+  }
+
+  /// The column, if this rank owns it.
+  std::optional<std::size_t> read_variable() { return read_mention().col; }
+
+  /// [ a x ^ 2 + b x * y … ] / 2. Programs disagree on what it means without the divisor.
+  void read_brackets(double sign) {
+    lexer_->advance();
+    for (bool first = true; !lexer_->at(Kind::close); first = false) {
+      if (!first && !lexer_->at(Kind::sign)) lexer_->expected("a sign or ']'");
+      double coefficient = sign * read_signs();
+      if (lexer_->at(Kind::number)) coefficient *= read_constant();
+      if (std::isinf(coefficient)) fail("a coefficient must be finite");
+      const NamedColumns::Mention factor = read_mention();
+      columns_.add_product(factor, read_second_factor(factor), coefficient / 2);
+    }
+    lexer_->advance();
+    if (!lexer_->at(Kind::over)) lexer_->expected("'/ 2' after the quadratic terms");
+    read_two("'/ 2' after the quadratic terms");
+  }
+
+  NamedColumns::Mention read_second_factor(const NamedColumns::Mention& first) {
+    if (lexer_->at(Kind::power)) {
+      read_two("the exponent 2");
+      return first;
+    }
+    if (!lexer_->at(Kind::times)) lexer_->expected("'^' or '*'");
+    lexer_->advance();
+    return read_mention();
+  }
+
+  /// An operator, and then the number 2.
+  void read_two(std::string_view what) {
+    lexer_->advance();
+    if (!lexer_->at(Kind::number) || token().value != 2) lexer_->expected(what);
+    lexer_->advance();
   }
 
   double read_signs() {
@@ -136,12 +171,18 @@ class LpParser {
 
   /// A sum of terms, possibly of none. Calls add(col, coefficient) for this rank's columns.
   template <typename Add>
-  Expression read_expression(Add add) {
+  Expression read_expression(Add add, bool is_objective = false) {
     Expression sum;
     for (bool first = true;; first = false) {
-      const bool unsigned_term = first && (lexer_->at(Kind::number) || lexer_->at(Kind::name));
+      const bool unsigned_term =
+          first && (lexer_->at(Kind::number) || lexer_->at(Kind::name) || lexer_->at(Kind::open));
       if (!unsigned_term && !lexer_->at(Kind::sign)) return sum;
       double coefficient = read_signs();
+      if (lexer_->at(Kind::open)) {
+        if (!is_objective) fail("quadratic constraints are not supported");
+        read_brackets(coefficient);
+        continue;
+      }
       if (lexer_->at(Kind::number)) {
         coefficient *= read_constant();
         if (!lexer_->at(Kind::name)) {

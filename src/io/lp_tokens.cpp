@@ -104,6 +104,7 @@ void Lexer::take(Kind kind, std::size_t length) {
 
 void Lexer::advance() {
   const bool after_sign = at(Kind::sign);
+  const bool after_brackets = at(Kind::close);
   if (!skip_blanks()) {
     rest_ = {};
     return take(Kind::end_of_file, 0);
@@ -114,7 +115,7 @@ void Lexer::advance() {
   if (rest_.starts_with("->") || rest_.starts_with("<->")) {
     reader_.fail("indicator constraints are not supported");
   }
-  if (c == '[' || c == '^') reader_.fail("quadratic terms are not supported");
+  if (read_quadratic_symbol(after_brackets)) return;
   if (is_relation(c)) return read_relation();
   if (is_digit(c) || (c == '.' && rest_.size() > 1 && is_digit(rest_[1]))) return read_number();
   if (c != '+' && c != '-') return read_name();
@@ -140,6 +141,23 @@ bool Lexer::read_section() {
   const std::string_view last = found->second.empty() ? first : second;
   token_.section = found->section;
   take(Kind::section, static_cast<std::size_t>(last.data() + last.size() - rest_.data()));
+  return true;
+}
+
+bool Lexer::read_quadratic_symbol(bool after_brackets) {
+  const char c = rest_.front();
+  if (c == '[' || (c == ']' && in_brackets_)) {
+    in_brackets_ = c == '[';
+    take(in_brackets_ ? Kind::open : Kind::close, 1);
+  } else if (c == '^' || c == '*') {
+    if (!in_brackets_)
+      reader_.fail("a square or a product must stand in brackets, as in [ x ^ 2 ] / 2");
+    take(c == '^' ? Kind::power : Kind::times, 1);
+  } else if (c == '/' && after_brackets) {
+    take(Kind::over, 1);
+  } else {
+    return false;
+  }
   return true;
 }
 
@@ -169,7 +187,13 @@ void Lexer::read_number() {
 }
 
 void Lexer::read_name() {
-  const auto length = std::find_if(rest_.begin(), rest_.end(), ends_name) - rest_.begin();
+  // A name may hold brackets of its own, as in "x[1]".
+  int depth = 0;
+  const auto is_end = [&](char c) {
+    depth += c == '[' ? 1 : c == ']' ? -1 : 0;
+    return ends_name(c) || (in_brackets_ && depth < 0);
+  };
+  const auto length = std::find_if(rest_.begin(), rest_.end(), is_end) - rest_.begin();
   if (length == 0) reader_.fail("unexpected " + in_quotes(rest_.substr(0, 1)));
   take(Kind::name, static_cast<std::size_t>(length));
   if (trimmed(rest_).starts_with(':')) {

@@ -22,7 +22,22 @@ enum class Section {
 };
 
 struct Token {
-  enum class Kind { section, label, name, number, sign, less, greater, equal, end_of_file };
+  enum class Kind {
+    section,
+    label,
+    name,
+    number,
+    sign,
+    less,
+    greater,
+    equal,
+    open,
+    close,
+    times,
+    power,
+    over,
+    end_of_file
+  };
 
   Kind kind = Kind::end_of_file;
   std::string_view text;  ///< Valid until the next token. A label's is without its colon.
@@ -53,6 +68,7 @@ class Lexer {
  private:
   bool skip_blanks();
   bool read_section();
+  bool read_quadratic_symbol(bool after_brackets);
   void read_relation();
   void read_number();
   void read_name();
@@ -61,6 +77,7 @@ class Lexer {
   LineReader reader_;
   std::string_view rest_;  ///< Of the line.
   bool starts_line_ = false;
+  bool in_brackets_ = false;
   Token token_;
 };
 

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <unordered_set>
 
+#include "io/hessian_terms.hpp"
 #include "io/lp.hpp"
 #include "io/text_writer.hpp"
 #include "matrix/storage.hpp"
@@ -88,8 +89,21 @@ class LpWriter {
       for (std::size_t j = 0; j < cols_.local; ++j)
         write_term(cols_.first + j, j, problem_.cost[j]);
     });
+    if (problem_.hessian) write_hessian();
     if (problem_.offset != 0) out_.print(" {:+}", problem_.offset);
     out_.print("\n");
+  }
+
+  void write_hessian() {
+    const HessianTerms terms(comm_, model_);
+    out_.print("\n   + [");
+    out_.in_rank_order([&] {
+      terms.for_each([&](const std::string& col, const std::string& row, double q) {
+        if (col == row) return out_.print("\n   {:+} {} ^ 2", q, col);
+        out_.print("\n   {:+} {} * {}", 2 * q, col, row);
+      });
+    });
+    out_.print(" ] / 2");
   }
 
   void write_constraint(std::size_t i) {

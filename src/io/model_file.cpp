@@ -33,7 +33,8 @@ ModelWriter writer_for(const std::string& path) {
       return write_lp;
     default:
       throw InputError(path +
-                       ": the name of a model must end in .h5, .mps, .lp, .mps.gz or .lp.gz");
+                       ": the name of a model must end in .h5, .mps, .qps or .lp, the last three "
+                       "with or without .gz");
   }
 }
 

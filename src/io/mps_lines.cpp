@@ -19,13 +19,13 @@ constexpr auto kSections = std::to_array<std::pair<std::string_view, Section>>({
     {"RHS", Section::rhs},
     {"RANGES", Section::ranges},
     {"BOUNDS", Section::bounds},
+    {"QUADOBJ", Section::quadobj},
+    {"QSECTION", Section::quadobj},
+    {"QMATRIX", Section::qmatrix},
     {"ENDATA", Section::endata},
 });
 
 constexpr auto kUnsupported = std::to_array<std::pair<std::string_view, std::string_view>>({
-    {"QUADOBJ", "a quadratic objective"},
-    {"QMATRIX", "a quadratic objective"},
-    {"QSECTION", "quadratic terms"},
     {"QCMATRIX", "quadratic constraints"},
     {"CSECTION", "cones"},
     {"SOS", "special ordered sets"},
@@ -55,7 +55,8 @@ std::optional<Header> parse_header(const LineReader& reader, std::string_view li
 
   for (const auto& [name, section] : kSections) {
     if (!equal_ignoring_case(word, name)) continue;
-    if (rest.empty() || in_preamble || (section == Section::objsense && one_argument)) {
+    if (rest.empty() || in_preamble ||
+        ((section == Section::objsense || name == "QSECTION") && one_argument)) {
       return Header{section, rest};
     }
   }

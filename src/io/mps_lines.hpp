@@ -15,7 +15,19 @@ namespace skipm::mps {
 /// names may hold blanks.
 enum class Form { free, fixed };
 
-enum class Section { name, objsense, objname, rows, columns, rhs, ranges, bounds, endata };
+enum class Section {
+  name,
+  objsense,
+  objname,
+  rows,
+  columns,
+  rhs,
+  ranges,
+  bounds,
+  quadobj,
+  qmatrix,
+  endata
+};
 
 struct Header {
   Section section;

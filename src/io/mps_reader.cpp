@@ -6,6 +6,7 @@
 
 #include "io/mps.hpp"
 #include "io/mps_lines.hpp"
+#include "io/mps_quadratic.hpp"
 #include "io/named_columns.hpp"
 #include "matrix/storage.hpp"
 #include "parallel/collective_error.hpp"
@@ -51,12 +52,13 @@ struct FirstSet {
 
 class MpsParser {
  public:
-  MpsParser(const Communicator& comm, Form form) : comm_(comm), form_(form), columns_(comm) {}
+  MpsParser(const Communicator& comm, Form form)
+      : comm_(comm), form_(form), columns_(comm), quadratic_(columns_) {}
 
   /// Local.
   void parse(const std::string& path) {
     reader_.emplace(path);
-    while (section_ != Section::endata) {
+    while (section_ != Section::endata || finds_late_quadratic()) {
       const auto line = reader_->next();
       if (!line)
         fail(section_ ? "the file ends before ENDATA: it is truncated" : "the file is empty");
@@ -70,7 +72,7 @@ class MpsParser {
         read_data(*line);
       }
     }
-    reader_->finish();
+    quadratic_.finish(path);
   }
 
   /// Collective.
@@ -99,6 +101,19 @@ class MpsParser {
  private:
   [[noreturn]] void fail(std::string_view cause) const { reader_->fail(cause); }
 
+  /// An old convention puts Q after a first ENDATA. Anything else that follows is ignored.
+  bool finds_late_quadratic() {
+    while (const auto line = reader_->next()) {
+      std::string_view words = *line;
+      if (!is_one_of(take_word(words), {"QUADOBJ", "QMATRIX", "QSECTION"})) continue;
+      const auto header = mps::parse_header(*reader_, *line, false);
+      if (!header) continue;
+      open_section(*header);
+      return true;
+    }
+    return false;
+  }
+
   /// PuLP states the sense only in a comment.
   void read_comment(std::string_view text) {
     if (equal_ignoring_case(text, "*SENSE:Maximize")) maximize_by_comment_ = true;
@@ -111,6 +126,10 @@ class MpsParser {
     if (section_ == Section::objsense && !header.argument.empty()) read_sense(header.argument);
     if (section_ == Section::rows) after_rows_ = true;
     if (section_ > Section::rows && !after_rows_) fail("the section ROWS must come first");
+    if (section_ == Section::quadobj && !header.argument.empty() &&
+        find_row(header.argument) != objective_) {
+      fail("section QSECTION of a constraint (quadratic constraints) is not supported");
+    }
     if (section_ > Section::rows && !objective_name_.empty() && !objective_) {
       fail("OBJNAME names " + in_quotes(objective_name_) + ", which is not an N row");
     }
@@ -126,6 +145,9 @@ class MpsParser {
     Fields fields(*reader_, line, form_);
     if (fields.size() == 1 && !is_blank(line.front()))
       fail("unknown section " + in_quotes(fields[0]));
+    if (section_ == Section::quadobj || section_ == Section::qmatrix) {
+      return quadratic_.read(*reader_, fields, *section_);
+    }
     drop_comment(fields);
     if (section_ == Section::rows) return read_row(fields);
     if (section_ == Section::columns) return read_column(fields);
@@ -304,6 +326,7 @@ class MpsParser {
   std::vector<Row> rows_;
 
   NamedColumns columns_;
+  mps::QuadraticReader quadratic_;
   std::string col_name_;
   std::size_t col_line_ = 0;
   std::optional<std::size_t> col_;  ///< The current column, if this rank owns it.

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/hessian_terms.hpp"
 #include "io/mps.hpp"
 #include "io/text_writer.hpp"
 #include "matrix/storage.hpp"
@@ -11,7 +12,8 @@ namespace {
 class MpsWriter {
  public:
   MpsWriter(const Communicator& comm, const Model& model, const std::string& path)
-      : model_(model),
+      : comm_(comm),
+        model_(model),
         problem_(model.problem),
         first_col_(comm.sum_before(problem_.local_cols())),
         out_(comm, path) {
@@ -28,6 +30,7 @@ class MpsWriter {
     write_rhs_and_ranges();
     out_.print("BOUNDS\n");
     out_.in_rank_order([&] { write_bounds(); });
+    if (problem_.hessian) write_hessian();
     out_.print("ENDATA\n");
     out_.commit();
   }
@@ -96,6 +99,17 @@ class MpsWriter {
     }
   }
 
+  void write_hessian() {
+    const HessianTerms terms(comm_, model_);
+    out_.print("QUADOBJ\n");
+    out_.in_rank_order([&] {
+      terms.for_each([&](const std::string& col, const std::string& row, double q) {
+        out_.print("    {:<8}  {:<8}  {}\n", col, row, q);
+      });
+    });
+  }
+
+  const Communicator& comm_;
   const Model& model_;
   const Problem& problem_;
   std::size_t first_col_;

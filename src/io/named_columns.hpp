@@ -7,6 +7,7 @@
 
 #include "io/loose_columns.hpp"
 #include "io/tokens.hpp"
+#include "matrix/vectors.hpp"
 
 namespace skipm {
 
@@ -22,11 +23,18 @@ class NamedColumns {
     bool semicontinuous = false;  ///< Either 0 or within its bounds.
   };
 
-  explicit NamedColumns(const Communicator& comm) : comm_(comm) {}
+  /// A column's rank, and on that rank the column.
+  struct Mention {
+    std::size_t owner = 0;
+    std::optional<std::size_t> col;
+  };
 
-  [[nodiscard]] bool owns(std::string_view name) const {
-    return comm_.size() == 1 || NameHash{}(name) % comm_.size() == comm_.rank();
+  explicit NamedColumns(const Communicator& comm) : comm_(comm), halves_(comm.size()) {}
+
+  [[nodiscard]] std::size_t owner(std::string_view name) const {
+    return comm_.size() == 1 ? 0 : NameHash{}(name) % comm_.size();
   }
+  [[nodiscard]] bool owns(std::string_view name) const { return owner(name) == comm_.rank(); }
 
   [[nodiscard]] std::optional<std::size_t> find(std::string_view name) const {
     const auto found = index_.find(name);
@@ -46,14 +54,27 @@ class NamedColumns {
     loose_.add_entry(col, row, value);
   }
 
+  /// Adds the term coefficient · x_a x_b to the objective. Every rank must see every term.
+  void add_product(const Mention& a, const Mention& b, double coefficient);
+
   /// Completes a model whose rows are in place. Collective.
   void move_into(Model& model);
 
  private:
+  /// One factor of a product. The other is on a known rank, at the same place in its list.
+  struct Half {
+    std::size_t col = 0;
+    double coefficient = 0;
+  };
+
+  [[nodiscard]] std::optional<SparseColumns> assemble_hessian(IndexSpan places,
+                                                              std::size_t local_cols) const;
+
   const Communicator& comm_;
   NameIndex index_;
   LooseColumns loose_;
   std::vector<Marks> marks_;
+  std::vector<std::vector<Half>> halves_;  ///< By the rank of the other factor.
 };
 
 }  // namespace skipm

@@ -58,6 +58,7 @@ void write_report(const Communicator& comm, const Options& options, const Result
   report["iterations"] = result.iterations;
   report["inner_iterations"] = result.inner_iterations;
   report["recoveries"] = result.recoveries;
+  report["factor_nonzeros"] = result.factor_nonzeros;
   report["passes"] = result.passes;
   report["collectives"] = result.collectives;
   report["bytes_sent"] = result.bytes_sent;

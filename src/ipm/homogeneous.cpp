@@ -45,6 +45,9 @@ std::optional<StepLengths> Homogeneous::step(std::size_t iteration, const Residu
   // On a free variable the correction lands in the dual equation, where a ray cannot outgrow it.
   inexactness_ =
       kCarefulInexactness * std::clamp(residuals.ray_error() / kRayBegins, kMostRayTightening, 1.0);
+  slope_ = form_.c;
+  add_scaled(2, residuals.curvature, slope_);
+  if (form_.hessian != nullptr) energy_ = context_.comm().sum(dot(residuals.curvature, point.x));
   if (!system_.factor(point, residuals, iteration) || !find_tau_column(point)) return std::nullopt;
 
   set_zero(target_);
@@ -65,9 +68,9 @@ std::optional<StepLengths> Homogeneous::step(std::size_t iteration, const Residu
   return StepLengths{length, length};
 }
 
-/// bᵀy + gᵀz − cᵀx
+/// bᵀy + gᵀz − slopeᵀx
 double Homogeneous::duality_gain(const Iterate& v) const {
-  return dot(form_.b, v.y) + context_.comm().sum(dot(form_.bounds.g(), v.z) - dot(form_.c, v.x));
+  return dot(form_.b, v.y) + context_.comm().sum(dot(form_.bounds.g(), v.z) - dot(slope_, v.x));
 }
 
 /// The column solves Newton's equations with (b, g, c, 0) on the right. The iterate itself nearly
@@ -78,7 +81,7 @@ bool Homogeneous::find_tau_column(const Iterate& point) {
   set_zero(tau_column_.y);
   if (!system_.solve({.products = target_, .inexactness = inexactness_}, tau_column_)) return false;
   take_step(point, {1, 1}, tau_column_);
-  tau_pivot_ = std::max(duality_gain(tau_column_), 0.0) + kappa_;
+  tau_pivot_ = std::max(duality_gain(tau_column_) + energy_, 0.0) + kappa_;
   return true;
 }
 
@@ -89,7 +92,7 @@ bool Homogeneous::find_direction(const Iterate& point, double reduction, double 
                      direction_)) {
     return false;
   }
-  const double gap_residual = kappa_ - duality_gain(point);
+  const double gap_residual = kappa_ - duality_gain(point) - energy_;
   dtau_ = (reduction * gap_residual + tau_target - kappa_ - duality_gain(direction_)) / tau_pivot_;
   dkappa_ = tau_target - kappa_ - kappa_ * dtau_;
   take_step(tau_column_, {dtau_, dtau_}, direction_);

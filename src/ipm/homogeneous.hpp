@@ -10,6 +10,9 @@ namespace skipm {
 ///
 ///     A x = b τ,    G x − s = g τ,    Aᵀy + Gᵀz = c τ,    bᵀy + gᵀz − cᵀx = κ,    τ, κ ≥ 0.
 ///
+/// In a QP, Q x is added to c τ and xᵀQx / τ to cᵀx, as Andersen and Ye do in "On a homogeneous
+/// algorithm for the monotone complementarity problem".
+///
 /// Its iterates converge whatever the problem: τ stays positive if there is an optimum, and κ if
 /// there is a ray. Any multiple of an iterate is as good, so each is scaled to τ = 1. The residuals
 /// and the termination test are then those of the other methods, and a ray shows as an iterate that
@@ -36,6 +39,8 @@ class Homogeneous final : public OuterMethod {
   NewtonSystem system_;
   double kappa_ = 0;
   double inexactness_ = 0;
+  Vector slope_;       ///< c + 2 Q x, the derivative of cᵀx + xᵀQx.
+  double energy_ = 0;  ///< xᵀQx
 
   Iterate tau_column_;  ///< What a unit of dτ adds to the direction.
   double tau_pivot_ = 0;

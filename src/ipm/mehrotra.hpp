@@ -15,6 +15,8 @@ class Mehrotra final : public OuterMethod {
   Mehrotra(Context& context, const StandardForm& form, NewtonSolver& solver,
            const Proximal& proximal, std::size_t max_correctors);
 
+  void set_proximal(const Proximal& proximal) { system_.set_proximal(proximal); }
+
   bool start(Iterate& point) override;
   std::optional<StepLengths> step(std::size_t iteration, const Residuals& residuals,
                                   Iterate& point) override;

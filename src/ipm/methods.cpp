@@ -4,17 +4,23 @@
 #include "ipm/long_step.hpp"
 #include "ipm/mehrotra.hpp"
 #include "ipm/predictor_corrector.hpp"
+#include "ipm/proximal_multipliers.hpp"
 #include "ipm/regularized.hpp"
+#include "newton/precond_traits.hpp"
 
 namespace skipm {
 
 std::unique_ptr<OuterMethod> make_method(Method method, Context& context, const StandardForm& form,
                                          NewtonSolver& solver, std::size_t correctors,
                                          const Options& options) {
+  const bool sparsified = is_sparsified(options.precond);
   // Without any bound there is no path to follow, and one Newton step is all there is to do.
   switch (form.global_bound_count == 0 && assumes_an_optimum(method) ? Method::mehrotra : method) {
-    case Method::homogeneous:
-      return std::make_unique<Homogeneous>(context, form, solver, Proximal{}.with(options));
+    case Method::homogeneous: {
+      const double least = ProximalMultipliers::kForSparsified.least;
+      const Proximal proximal = sparsified ? Proximal{.rho = least, .delta = least} : Proximal{};
+      return std::make_unique<Homogeneous>(context, form, solver, proximal.with(options));
+    }
     case Method::long_step:
     case Method::long_step_feasible:
       return std::make_unique<LongStep>(context, form, solver, options,
@@ -26,6 +32,11 @@ std::unique_ptr<OuterMethod> make_method(Method method, Context& context, const 
     case Method::automatic:
     case Method::mehrotra:
       break;
+  }
+  if (sparsified || form.hessian != nullptr) {
+    return std::make_unique<ProximalMultipliers>(
+        context, form, solver, correctors, options,
+        sparsified ? ProximalMultipliers::kForSparsified : ProximalMultipliers::kForDirect);
   }
   return std::make_unique<Mehrotra>(context, form, solver, Proximal{}.with(options), correctors);
 }

@@ -12,6 +12,9 @@ constexpr double kFreeShareOnRay = 1e-5;
 /// An error of this share of a residual does not slow its fall.
 constexpr double kNegligibleShare = 1e-3;
 
+/// In a QP the correction v also leaves Q v in the dual equation, so it must fall like μ, not √μ.
+constexpr double kCurvedShare = 0.1;
+
 /// Until the gap is this small, a later iteration will remove an error that this one leaves.
 constexpr double kLateGap = 1e-6;
 constexpr double kMostLeeway = 1e4;
@@ -24,6 +27,7 @@ bool NewtonSystem::factor(const Iterate& point, const Residuals& residuals, std:
 
   inverse_s_.resize(point.s.size());
   weights_.assign(point.x.size(), proximal_.rho);
+  if (form_.hessian != nullptr) add_scaled(1, form_.hessian->diagonal(), weights_);
   form_.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {
     inverse_s_[k] = 1 / point.s[k];
     weights_[j] += point.z[k] * inverse_s_[k];
@@ -35,6 +39,7 @@ bool NewtonSystem::factor(const Iterate& point, const Residuals& residuals, std:
     weights_[j] += free_share * residuals.mu / (1 + point.x[j] * point.x[j]);
   }
   for (double& weight : weights_) weight = 1 / weight;
+  solver_.set_mu(residuals.mu);
   return solver_.factor(weights_, proximal_.delta, iteration);
 }
 
@@ -42,10 +47,15 @@ Accuracy accuracy_at(const StandardForm& form, const Residuals& residuals, doubl
   const Residuals& r = residuals;
   const double primal = max_norm(r.primal);
   const double leeway = std::clamp(r.quality.gap / kLateGap, 1.0, kMostLeeway);
-  return {.correction = inexactness * std::sqrt(r.mu),
+  const double harmful_dual = std::max(r.dual_norm / 2, leeway * form.units.negligible_dual);
+
+  const double curved =
+      form.hessian != nullptr ? kCurvedShare * std::max(r.mu, harmful_dual) : kInfinity;
+  return {.correction = inexactness * std::min(std::sqrt(r.mu), curved),
           .primal = std::max(kNegligibleShare * primal, kRoundingLevel),
           .dual = std::max(kNegligibleShare * r.dual_norm, kRoundingLevel),
-          .harmful = std::max(primal / 2, leeway * form.units.negligible_primal)};
+          .harmful = std::max(primal / 2, leeway * form.units.negligible_primal),
+          .harmful_dual = harmful_dual};
 }
 
 bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {

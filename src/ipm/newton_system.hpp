@@ -40,18 +40,20 @@ struct Aim {
 
 /// Newton's equations at an iterate, with proximal terms ρ and δ centred on that iterate:
 ///
-///     A dx + δ dy           = reduction · primal residual
-///     G dx − ds             = reduction · bound residual
-///     Aᵀdy + Gᵀdz − ρ dx    = reduction · dual residual
-///     Z ds + S dz           = products − s ∘ z
+///     A dx + δ dy                = reduction · primal residual
+///     G dx − ds                  = reduction · bound residual
+///     Aᵀdy + Gᵀdz − (Q + ρ) dx   = reduction · dual residual
+///     Z ds + S dz                = products − s ∘ z
 ///
 /// The proximal terms make dependent rows and free variables harmless. They bend the direction but
 /// not the problem, so the method still converges to a solution of the original. Eliminating ds
-/// and dz leaves the system of NewtonSolver, with D⁻² = Gᵀ S⁻¹ Z G + ρ.
+/// and dz leaves the system of NewtonSolver, with D⁻² = Gᵀ S⁻¹ Z G + diag(Q) + ρ.
 class NewtonSystem {
  public:
   NewtonSystem(const StandardForm& form, NewtonSolver& solver, const Proximal& proximal)
       : form_(form), solver_(solver), proximal_(proximal) {}
+
+  void set_proximal(const Proximal& proximal) { proximal_ = proximal; }
 
   /// The point and its residuals must stay unchanged until the last solve(). Collective.
   [[nodiscard]] bool factor(const Iterate& point, const Residuals& residuals,

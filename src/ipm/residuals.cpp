@@ -47,6 +47,33 @@ void compute_vectors(const Communicator& comm, const StandardForm& form, const I
   });
 }
 
+/// What Q adds to an iterate's measures. The first is this rank's term of a sum.
+struct CurvatureSizes {
+  double energy = 0;    ///< xᵀQx
+  double weighted = 0;  ///< ‖Q x‖∞ in the user's terms, over 1 + ‖c‖∞.
+};
+
+CurvatureSizes add_curvature(const StandardForm& form, const Iterate& point, Residuals& r) {
+  if (form.hessian == nullptr) return {};
+  r.curvature = form.hessian->times(point.x);
+  add_scaled(1, r.curvature, r.dual);
+  return {dot(point.x, r.curvature), weighted_max(form.units.dual_weights, r.curvature)};
+}
+
+/// The errors of the iterate as either kind of ray, over their gains. Collective.
+void measure_as_rays(const Communicator& comm, const StandardForm& form, double cost,
+                     double dual_value, Residuals& r) {
+  if (dual_value > 0) {
+    Vector gradient = form.c;
+    add_scaled(1, r.curvature, gradient);
+    r.farkas_error = comm.max(distance(gradient, r.dual)) / dual_value;
+  }
+  if (cost < 0) {
+    const double bending = form.hessian != nullptr ? comm.max(max_norm(r.curvature)) : 0;
+    r.improving_ray_error = std::max(distance(form.b, r.primal), bending) / -cost;
+  }
+}
+
 /// The largest residual of a bound, relative to the bound and its slack.
 double bound_violation(ConstSpan g, ConstSpan s, ConstSpan residual) {
   double largest = 0;
@@ -72,32 +99,35 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
   const Units& units = form.units;
   compute_vectors(comm, form, point, residuals);
 
-  std::array sums{dot(form.c, point.x), dot(form.bounds.g(), point.z), dot(point.s, point.z)};
+  const CurvatureSizes curvature = add_curvature(form, point, residuals);
+
+  std::array sums{dot(form.c, point.x), dot(form.bounds.g(), point.z), dot(point.s, point.z),
+                  curvature.energy};
   std::array maxima{bound_violation(form.bounds.g(), point.s, residuals.bound),
-                    weighted_max(units.dual_weights, residuals.dual), max_norm(residuals.dual)};
+                    weighted_max(units.dual_weights, residuals.dual), max_norm(residuals.dual),
+                    curvature.weighted};
   comm.sum_each(sums);
   comm.max_each(maxima);
-  const auto [cost, bound_value, products] = sums;
+  const auto [cost, bound_value, products, energy] = sums;
 
-  const double linear = units.objective_scale * cost + units.shift;
   const double dual_value = dot(form.b, point.y) + bound_value;
+  const double primal = cost + energy / 2;
+  const double dual = dual_value - energy / 2;
+  const double objective = units.objective_scale * primal + units.shift;
   const double gap_unit = std::abs(units.objective_scale) /
-                          (1 + std::min(std::abs(linear), std::abs(linear + units.offset)));
+                          (1 + std::min(std::abs(objective), std::abs(objective + units.offset)));
   residuals.mu = products / static_cast<double>(std::max(form.global_bound_count, std::size_t{1}));
   residuals.dual_norm = maxima[2];
   residuals.farkas_error = residuals.improving_ray_error = kInfinity;
-  if (dual_value > cost) {  // Along a ray, the dual objective overtakes the primal.
-    if (dual_value > 0)
-      residuals.farkas_error = comm.max(distance(form.c, residuals.dual)) / dual_value;
-    if (cost < 0) residuals.improving_ray_error = distance(form.b, residuals.primal) / -cost;
-  }
+  // Along a ray, the dual objective overtakes the primal.
+  if (dual > primal) measure_as_rays(comm, form, cost, dual_value, residuals);
   residuals.complementarity = products * gap_unit;
   residuals.quality = {
-      .objective = linear + units.offset,
-      .dual_objective = units.objective_scale * dual_value + units.shift + units.offset,
+      .objective = objective + units.offset,
+      .dual_objective = units.objective_scale * dual + units.shift + units.offset,
       .primal_residual = std::max(maxima[0], weighted_max(units.primal_weights, residuals.primal)),
-      .dual_residual = maxima[1],
-      .gap = magnitude((cost - dual_value) * gap_unit)};
+      .dual_residual = maxima[1] / std::max(1.0, maxima[3]),
+      .gap = magnitude((primal - dual) * gap_unit)};
 }
 
 }  // namespace skipm

@@ -13,10 +13,11 @@ inline constexpr double kRayBegins = 1e-3;
 
 /// What an iterate lacks to be optimal. The scalars are over all ranks.
 struct Residuals {
-  Vector primal;  ///< b − A x
-  Vector bound;   ///< g − G x + s
-  Vector dual;    ///< c − Aᵀy − Gᵀz
-  double mu = 0;  ///< The mean of s ∘ z.
+  Vector primal;     ///< b − A x
+  Vector bound;      ///< g − G x + s
+  Vector dual;       ///< c + Q x − Aᵀy − Gᵀz
+  Vector curvature;  ///< Q x, or empty for an LP.
+  double mu = 0;     ///< The mean of s ∘ z.
 
   double dual_norm = 0;  ///< ‖dual‖∞
 

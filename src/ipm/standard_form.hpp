@@ -4,6 +4,7 @@
 
 #include "ipm/bounds.hpp"
 #include "matrix/column_slice.hpp"
+#include "matrix/hessian.hpp"
 
 namespace skipm {
 
@@ -11,16 +12,17 @@ namespace skipm {
 struct Units {
   Vector primal_weights;  ///< Row i's residual times this is relative, as in Iteration::quality.
   Vector dual_weights;    ///< The same for this rank's columns.
-  double objective_scale = 1;  ///< The user's objective is objective_scale · cᵀx + shift + offset.
+  double objective_scale = 1;  ///< The user's objective is this times the form's + shift + offset.
   double shift = 0;            ///< The cost of the variables that were taken out.
   double offset = 0;           ///< The user's own constant.
-  double negligible_primal = 0;  ///< A primal residual this small meets the tolerance in any row.
+  double negligible_primal = 0;  ///< A primal residual this small meets the tolerance in any row,
+  double negligible_dual = 0;    ///< and such a dual residual in any column.
 };
 
 /// The problem that the outer methods solve, with its dual:
 ///
-///     minimise cᵀx                     maximise bᵀy + gᵀz
-///     A x = b                          Aᵀy + Gᵀz = c
+///     minimise cᵀx + ½ xᵀQx            maximise bᵀy + gᵀz − ½ xᵀQx
+///     A x = b                          Aᵀy + Gᵀz − Q x = c
 ///     G x − s = g,  s ≥ 0              z ≥ 0
 ///
 /// b and y are replicated. The other vectors hold this rank's variables or their bounds.
@@ -31,6 +33,7 @@ struct StandardForm {
   Bounds bounds;
   std::size_t global_bound_count = 0;
   Units units;
+  const Hessian* hessian = nullptr;  ///< Null for an LP. The slacks come after its columns.
 };
 
 /// A point of the standard form, or a direction.

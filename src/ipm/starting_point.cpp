@@ -23,6 +23,13 @@ constexpr double kFarSlack = 1e3;
 constexpr double kWarmCaution = 3;
 constexpr double kWarmSpread = 10;
 
+/// c + Q x. Collective.
+Vector gradient_of(const StandardForm& form, ConstSpan x) {
+  Vector gradient = form.c;
+  if (form.hessian != nullptr) add_scaled(1, form.hessian->times(x), gradient);
+  return gradient;
+}
+
 void set_slacks(const StandardForm& form, Iterate& point) {
   const ConstSpan g = form.bounds.g();
   form.bounds.for_each(
@@ -49,17 +56,21 @@ bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver
   return true;
 }
 
-/// y ← the minimiser of ‖c − Aᵀy‖, with the remainder shared among each variable's multipliers.
+/// y ← the minimiser of ‖c + Q x − Aᵀy‖, with the remainder shared among each variable's
+/// multipliers.
 bool fit_dual(const StandardForm& form, NewtonSolver& solver, Iterate& point) {
   const Vector zeros(form.b.size());
+  const Vector gradient = gradient_of(form, point.x);
   NewtonStep step{.dx = {}, .dy = zeros, .correction = {}};
-  if (!solver.solve({.dual = form.c, .primal = zeros}, kRough, step)) return false;
+  if (!solver.solve({.dual = gradient, .primal = zeros}, kRough, step)) return false;
   point.y = step.dy;
+  add_scaled(-1, step.correction, step.dx);
+  if (form.hessian != nullptr) add_scaled(1, form.hessian->times(step.dx), step.dx);
   Vector bound_counts(form.c.size());
   form.bounds.for_each(
       [&](std::size_t /*k*/, std::size_t j, double /*sign*/) { ++bound_counts[j]; });
   form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
-    point.z[k] = sign * (step.correction[j] - step.dx[j]) / bound_counts[j];
+    point.z[k] = -sign * step.dx[j] / bound_counts[j];
   });
   return true;
 }
@@ -100,14 +111,14 @@ void balance(double mu, double least_larger, double& larger, double& smaller) {
   smaller = std::clamp(smaller, mu / larger, kWarmSpread * mu / larger);
 }
 
-/// c − Aᵀy
-Vector reduced_costs_of(const StandardForm& form, ConstSpan y) {
-  Vector reduced_costs = form.c;
+/// c + Q x − Aᵀy. Collective.
+Vector reduced_costs_of(const StandardForm& form, const Iterate& point) {
+  Vector reduced_costs = gradient_of(form, point.x);
   Vector unused(form.b.size());
   const auto subtract = [&](std::size_t first, Span block) {
     add_scaled(-1, block, Span(reduced_costs).subspan(first));
   };
-  form.matrix.sweep(y, subtract, unused);
+  form.matrix.sweep(point.y, subtract, unused);
   return reduced_costs;
 }
 
@@ -115,8 +126,11 @@ Vector reduced_costs_of(const StandardForm& form, ConstSpan y) {
 
 bool least_squares_start(Context& context, const StandardForm& form, NewtonSolver& solver,
                          Iterate& point) {
-  const Vector ones(form.c.size(), 1.0);
-  if (!solver.factor(ones, kDelta, 0) || !fit_primal(context.comm(), form, solver, point) ||
+  Vector weights(form.c.size(), 1.0);
+  if (form.hessian != nullptr) add_scaled(1, form.hessian->diagonal(), weights);
+  for (double& weight : weights) weight = 1 / weight;
+  solver.set_mu(0);
+  if (!solver.factor(weights, kDelta, 0) || !fit_primal(context.comm(), form, solver, point) ||
       !fit_dual(form, solver, point)) {
     return false;
   }
@@ -151,7 +165,7 @@ bool centred_start(Context& context, const StandardForm& form, NewtonSolver& sol
 
 std::pair<bool, bool> complete_feasibly(Context& context, const StandardForm& form,
                                         Iterate& point) {
-  const Vector reduced_costs = reduced_costs_of(form, point.y);
+  const Vector reduced_costs = reduced_costs_of(form, point);
   set_slacks(form, point);
   Vector bound_counts(form.c.size());
   form.bounds.for_each(
@@ -168,7 +182,7 @@ std::pair<bool, bool> complete_feasibly(Context& context, const StandardForm& fo
 }
 
 bool warm_start(Context& context, const StandardForm& form, Iterate& point) {
-  const Vector reduced_costs = reduced_costs_of(form, point.y);
+  const Vector reduced_costs = reduced_costs_of(form, point);
   set_slacks(form, point);
   Vector nearest(form.c.size(), kInfinity);
   form.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {

@@ -11,11 +11,13 @@ namespace skipm {
 
 /// A Problem that owns nothing, so that one part can be swapped without copying the matrix.
 struct ProblemView {
-  ProblemView(const Problem& problem)
-      : matrix(problem.matrix),
+  ProblemView(const Problem& problem) : ProblemView(problem, problem.matrix) {}
+  ProblemView(const Problem& problem, const Columns& its_matrix)
+      : matrix(its_matrix),
         cost(problem.cost),
         col_lower(problem.col_lower),
         col_upper(problem.col_upper),
+        hessian(problem.hessian ? &*problem.hessian : nullptr),
         row_lower(problem.row_lower),
         row_upper(problem.row_upper),
         offset(problem.offset),
@@ -26,6 +28,11 @@ struct ProblemView {
 
   /// −1 when maximising. A multiplier times this is positive on a lower bound.
   [[nodiscard]] double sense() const { return maximize ? -1 : 1; }
+
+  /// Whether Q has an entry in this rank's column j.
+  [[nodiscard]] bool is_curved(std::size_t j) const {
+    return hessian != nullptr && hessian->starts[j] < hessian->starts[j + 1];
+  }
 
   /// ‖b‖∞: the largest finite row bound, in size.
   [[nodiscard]] double largest_row_bound() const {
@@ -42,6 +49,7 @@ struct ProblemView {
   ConstSpan cost;
   ConstSpan col_lower;
   ConstSpan col_upper;
+  const SparseColumns* hessian;  ///< Null for an LP.
   ConstSpan row_lower;
   ConstSpan row_upper;
   double offset;

@@ -9,6 +9,7 @@
 
 #include "matrix/storage.hpp"
 #include "matrix/vectors.hpp"
+#include "models/optimal_control.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/partition.hpp"
 #include "sketch/random.hpp"
@@ -19,6 +20,8 @@ namespace {
 
 /// A planted vector has one nonzero for this many rows: few enough for ℓ1 recovery.
 constexpr std::size_t kRowsPerPlantedNonzero = 20;
+
+constexpr double kControlPenalty = 1e-2;
 
 /// Sums that do not depend on the order of their terms. Each term is split into a multiple of 2⁻²⁰
 /// and a multiple of 2⁻⁴⁴, and terms of moderate size then add up without any rounding.
@@ -147,9 +150,65 @@ void make_svm(const Communicator& comm, const Recipe& recipe, const Share& cols,
   problem.row_upper.assign(recipe.rows, kInfinity);
 }
 
+void make_elastic_net(const Communicator& comm, const Recipe& recipe, const Share& cols,
+                      Problem& problem) {
+  constexpr double kNoise = 0.1;
+  const std::size_t first_residual = recipe.cols - recipe.rows;
+  Vector b = planted_image(recipe, first_residual / 2);
+  RandomStream random(recipe.seed, Purpose::rows, 1);
+  for (double& entry : b) entry += kNoise * random.normal();
+
+  DenseColumns matrix = signed_pairs(comm, recipe, cols, Vector(recipe.rows, 1));
+  SparseColumns& q = problem.hessian.emplace();
+  q.rows = cols.global;
+  problem.cost.assign(cols.local, recipe.l1.value_or(norm(b)));
+  for (std::size_t j = 0; j < cols.local; ++j) {
+    const bool is_residual = cols.first + j >= first_residual;
+    push_entry(q, cols.first + j, is_residual ? 1 : recipe.l2.value_or(1));
+    end_column(q);
+    if (!is_residual) continue;
+    set_zero(column_of(matrix, j));
+    column_of(matrix, j)[cols.first + j - first_residual] = 1;
+    problem.cost[j] = 0;
+    problem.col_lower[j] = -kInfinity;
+  }
+  canonicalize(q);
+  problem.matrix = std::move(matrix);
+  problem.row_lower = problem.row_upper = b;
+}
+
+void check_penalties(const Recipe& recipe) {
+  for (const std::optional<double>& weight : {recipe.l1, recipe.l2}) {
+    if (weight && !recipe.is_control() && recipe.family != Family::elastic_net) {
+      throw InputError("--l1 and --l2 apply only to the families of QPs");
+    }
+    if (weight && !(*weight >= 0 && std::isfinite(*weight))) {
+      throw InputError("--l1 and --l2 must be finite and not negative");
+    }
+  }
+}
+
+/// A column of A has up to nine entries.
+Census survey_control(const Recipe& recipe) {
+  constexpr std::size_t kLargestGrid = 26'000;
+  if (recipe.rows + recipe.cols > 0 || recipe.grid < 3 || recipe.grid > kLargestGrid) {
+    throw InputError(fmt::format("{} needs --grid from 3 to {}, in place of --rows and --cols",
+                                 name_of(recipe.family), kLargestGrid));
+  }
+  Census census(recipe.grid * recipe.grid, false);
+  census.add_columns(3 * recipe.grid * recipe.grid, 9);
+  return census;
+}
+
 }  // namespace
 
 Census survey(const Recipe& recipe) {
+  check_penalties(recipe);
+  if (recipe.is_control()) return survey_control(recipe);
+  if (recipe.grid > 0) throw InputError("--grid applies only to the control problems");
+  if (recipe.family == Family::elastic_net && recipe.cols < recipe.rows + 2) {
+    throw InputError("elastic-net needs at least 2 more columns than rows");
+  }
   if (recipe.rows < 1 || recipe.rows > kMaxRows || recipe.cols < 3) {
     throw InputError("a generated problem needs from 1 to 2^31 - 2 rows, and at least 3 columns");
   }
@@ -164,9 +223,10 @@ Census survey(const Recipe& recipe) {
 
 Problem generate(const Communicator& comm, const Recipe& recipe) {
   const Census sizes = survey(recipe);
-  const double bytes = 32 * sizes.cols + (sizes.dense ? 8 : 12) * sizes.entries;
+  const double per_entry = sizes.dense ? 8 : recipe.is_control() ? 60 : 12;
+  const double bytes = 32 * sizes.cols + per_entry * sizes.entries;
   require_memory(comm, 40 * sizes.rows + bytes / static_cast<double>(comm.size()),
-                 fmt::format("a {} x {} problem", recipe.rows, recipe.cols));
+                 fmt::format("a {:.0f} x {:.0f} problem", sizes.rows, sizes.cols));
   const Share cols = even_share(comm, recipe.cols);
   Problem problem;
   problem.cost.assign(cols.local, 1);
@@ -188,6 +248,15 @@ Problem generate(const Communicator& comm, const Recipe& recipe) {
     case Family::svm:
       make_svm(comm, recipe, cols, problem);
       break;
+    case Family::elastic_net:
+      make_elastic_net(comm, recipe, cols, problem);
+      break;
+    case Family::poisson_control:
+    case Family::convection_diffusion:
+      return discretize(comm, {.convection = recipe.family == Family::convection_diffusion,
+                               .grid = recipe.grid,
+                               .l1 = recipe.l1.value_or(kControlPenalty),
+                               .l2 = recipe.l2.value_or(kControlPenalty)});
   }
   return problem;
 }

@@ -15,6 +15,7 @@
 #include "newton/rounded_start.hpp"
 #include "newton/sketch_preconditioner.hpp"
 #include "newton/sparse_direct.hpp"
+#include "newton/sparsified_krylov.hpp"
 #include "parallel/memory.hpp"
 
 namespace skipm {
@@ -37,6 +38,9 @@ constexpr double kCopyFromEntries = 2e6;
 
 /// A border must promise this much gain: its factorisation is the less stable one.
 constexpr double kBorderGain = 2;
+
+/// MINRES must promise this much: its steps cannot be foreseen, and it may fail.
+constexpr double kMinresGain = 5;
 
 /// A sparse factor is not even analysed unless it could gain this much.
 constexpr double kAnalysisGain = 1.5;
@@ -104,6 +108,16 @@ ChosenSolver adopt_sparse_solver(Context& context, const Census& census,
   return {.solver = std::move(solver), .correctors = correctors};
 }
 
+ChosenSolver adopt_augmented_solver(Context& context, const Census& census,
+                                    std::unique_ptr<AugmentedDirect> solver) {
+  const SparseFactor::Analysis& analysis = solver->analysis();
+  context.note(fmt::format("a sparse factor of the augmented system with {:.0f} nonzeros, by {}",
+                           analysis.nonzeros, solver->is_distributed() ? "MUMPS" : "CHOLMOD"));
+  const std::size_t correctors = context.comm().agree(affordable_correctors(
+      census, augmented_cost(analysis, solver->is_distributed()), analysis.nonzeros));
+  return {.solver = std::move(solver), .correctors = correctors};
+}
+
 std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
                                                     const ConstraintMatrix& matrix,
                                                     const Census& census, Precond precond,
@@ -161,16 +175,25 @@ std::unique_ptr<NewtonSolver> make_iterative_solver(Context& context,
   return std::make_unique<RoundedStart>(context, matrix, make);
 }
 
-ChosenSolver choose_for(Context& context, const ConstraintMatrix& matrix, const Options& options) {
+ChosenSolver choose_for(Context& context, const NewtonMatrices& matrices, const Options& options) {
   const Communicator& comm = context.comm();
+  const ConstraintMatrix& matrix = matrices.a;
   const Census census(comm, matrix.stored(), matrix.subset());
-  Choice choice = choose(context, census, &matrix, options);
+  Choice choice = choose(context, census, &matrices, options);
+  const bool on_root_only = choice.sparse || choice.augmented;
   require_memory(comm,
-                 choice.sparse && !comm.is_root() ? 0 : factor_bytes(choice, options, comm.size()),
+                 on_root_only && !comm.is_root() ? 0 : factor_bytes(choice, options, comm.size()),
                  fmt::format("the factor for {} rows", matrix.rows()));
   ChosenSolver chosen;
-  if (choice.sparse) {
+  if (choice.augmented) {
+    chosen = adopt_augmented_solver(context, census, std::move(choice.augmented));
+  } else if (choice.sparse) {
     chosen = adopt_sparse_solver(context, census, std::move(choice.sparse));
+  } else if (is_sparsified(choice.precond)) {
+    Options settled = options;
+    settled.precond = choice.precond;
+    settled.krylov = choice.krylov;
+    chosen.solver = std::make_unique<SparsifiedKrylov>(context, matrix, matrices.hessian, settled);
   } else {
     chosen.solver = make_iterative_solver(context, matrix, choice, options);
     if (choice.precond == Precond::exact) {
@@ -180,7 +203,34 @@ ChosenSolver choose_for(Context& context, const ConstraintMatrix& matrix, const 
   }
   chosen.precond = choice.precond;
   chosen.krylov = choice.krylov;
+  chosen.direct_in_reserve = choice.direct_in_reserve;
   return chosen;
+}
+
+bool is_coupled(const NewtonMatrices& matrices) {
+  return matrices.hessian != nullptr && !matrices.hessian->is_diagonal();
+}
+
+/// The direct solve, unless its factor is so full that MINRES gains by far.
+void choose_augmented(Context& context, const NewtonMatrices& matrices, Choice& choice) {
+  const Communicator& comm = context.comm();
+  auto direct = std::make_unique<AugmentedDirect>(context, matrices.a, matrices.hessian);
+  if (choice.precond == Precond::automatic) {
+    const double cost = augmented_cost(direct->analysis(), direct->is_distributed());
+    const double couplings = to_double(comm.sum(matrices.hessian->couplings().values.size()));
+    const double ratio = cost / minres_cost(choice.census, couplings);
+    if (comm.agree(ratio > kMinresGain)) {
+      context.note(fmt::format(
+          "chose block-cholesky: by operation counts, exact costs {:.2g} times as much", ratio));
+      choice.precond = Precond::block_cholesky;
+      choice.krylov = Krylov::minres;
+      choice.direct_in_reserve = fits_in_memory(
+          comm, comm.is_root() ? sparse_factor_bytes(direct->analysis().nonzeros) : 0);
+      return;
+    }
+  }
+  choice.precond = Precond::exact;
+  choice.augmented = std::move(direct);
 }
 
 }  // namespace
@@ -190,11 +240,18 @@ bool asks_for_sketch(const Options& options) {
          options.inner_steps || options.inner_tolerance;
 }
 
-Choice choose(Context& context, const Census& census, const ConstraintMatrix* matrix,
+Krylov krylov_for(const Options& options) {
+  if (options.krylov != Krylov::automatic) return options.krylov;
+  return is_for_augmented(options.precond) ? Krylov::minres : Krylov::cg;
+}
+
+Choice choose(Context& context, const Census& census, const NewtonMatrices* matrices,
               const Options& options) {
-  Choice choice{.census = census,
-                .precond = options.precond,
-                .krylov = options.krylov == Krylov::automatic ? Krylov::cg : options.krylov};
+  Choice choice{.census = census, .precond = options.precond, .krylov = krylov_for(options)};
+  if (matrices != nullptr && is_coupled(*matrices)) {
+    if (!is_sparsified(choice.precond)) choose_augmented(context, *matrices, choice);
+    return choice;
+  }
   if (choice.precond == Precond::automatic && asks_for_sketch(options)) {
     choice.precond = Precond::hybrid;
   }
@@ -204,10 +261,20 @@ Choice choose(Context& context, const Census& census, const ConstraintMatrix* ma
   const double hybrid = automatic ? hybrid_cost(census) : kInfinity;
   double exact = dense_exact_cost(census);
   const bool cholesky = options.factor == Factor::automatic || options.factor == Factor::cholesky;
-  if (matrix != nullptr && cholesky && !options.diagnostics) {
-    SparseCandidate sparse = best_sparse_solver(context, *matrix, census, std::min(hybrid, exact));
+  if (matrices != nullptr && cholesky && !options.diagnostics) {
+    SparseCandidate sparse =
+        best_sparse_solver(context, matrices->a, census, std::min(hybrid, exact));
     choice.sparse = std::move(sparse.solver);
     exact = std::min(exact, sparse.cost);
+    if (matrices->hessian != nullptr && augmented_may_pay(census, std::min(hybrid, exact))) {
+      auto direct = std::make_unique<AugmentedDirect>(context, matrices->a, matrices->hessian);
+      const double cost = augmented_cost(direct->analysis(), direct->is_distributed());
+      if (kBorderGain * cost < std::min(hybrid, exact)) {
+        choice.augmented = std::move(direct);
+        choice.sparse.reset();
+        exact = cost;
+      }
+    }
   }
   if (automatic) {
     const double ratio = std::max(exact, 1.0) / std::max(hybrid, 1.0);
@@ -221,9 +288,11 @@ Choice choose(Context& context, const Census& census, const ConstraintMatrix* ma
 
 /// A dense factor has its square, its packed triangle and a square in single precision.
 double factor_bytes(const Choice& choice, const Options& options, std::size_t ranks) {
-  constexpr double kBytesPerSparseNonzero = 24;  // With the matrix, and CHOLMOD's workspace.
-  if (choice.sparse) return kBytesPerSparseNonzero * choice.sparse->analysis().nonzeros;
+  if (choice.augmented) return sparse_factor_bytes(choice.augmented->analysis().nonzeros);
+  if (choice.sparse) return sparse_factor_bytes(choice.sparse->analysis().nonzeros);
   if (choice.precond == Precond::none) return 0;
+  // A sparsified factor is known only once it is built, and is then checked. It has at least this.
+  if (is_sparsified(choice.precond)) return sparse_factor_bytes(choice.census.rows);
   const double m = choice.census.rows;
   const double sketch_rows =
       sketches(choice.precond) ? sketch_rows_per_row(choice.precond, options) * m : 0;
@@ -247,13 +316,16 @@ double copy_bytes(const Choice& choice, const Options& options) {
   return options.single_copy && plain && pays ? sizeof(float) * c.entries : 0;
 }
 
-ChosenSolver choose_newton_solver(Context& context, const ConstraintMatrix& matrix,
-                                  const Folding* folding, const Options& options) {
-  if (folding == nullptr) return choose_for(context, matrix, options);
+ChosenSolver choose_newton_solver(Context& context, const NewtonMatrices& matrices,
+                                  const Options& options) {
+  const Folding* const folding = matrices.folding;
+  if (folding == nullptr || is_coupled(matrices) || is_sparsified(options.precond)) {
+    return choose_for(context, matrices, options);
+  }
   context.note(
       fmt::format("{} columns are the negatives of their neighbours, and are not read again",
-                  matrix.structural().global - folding->folded().structural().global));
-  ChosenSolver chosen = choose_for(context, folding->folded(), options);
+                  matrices.a.structural().global - folding->folded().structural().global));
+  ChosenSolver chosen = choose_for(context, {folding->folded()}, options);
   chosen.solver = std::make_unique<FoldedPairs>(*folding, std::move(chosen.solver));
   return chosen;
 }

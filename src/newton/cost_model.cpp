@@ -74,6 +74,28 @@ double sparse_exact_cost(const Census& c, const SparseFactor::Analysis& analysis
          kSparseFactorEntry * analysis.nonzeros;
 }
 
+double augmented_cost(const SparseFactor::Analysis& analysis, bool frontal) {
+  return (frontal ? kSupernodal : kSimplicial) * analysis.flops / 2 +
+         kSparseFactorEntry * analysis.nonzeros;
+}
+
+/// Its factor is taken to be dense. A step multiplies twice, since the true residual is measured.
+double minres_cost(const Census& c, double couplings) {
+  constexpr double kSteps = 200;
+  const double step = 4 * pass_cost(c) + kSparseEntry * (2 * couplings + c.rows * c.rows) +
+                      kVectorColumn * (c.cols + c.rows) + kIterationOverhead / 10;
+  return dense_exact_cost(c) + kSteps * step;
+}
+
+/// It gains where long columns fill the normal matrix, and there are not many more of them than
+/// rows.
+bool augmented_may_pay(const Census& c, double to_beat) {
+  constexpr double kLeastFill = 10;
+  constexpr double kMostColsPerRow = 4;
+  return !c.dense && c.pairs > kLeastFill * c.entries && c.cols < kMostColsPerRow * c.rows &&
+         to_beat > kLeastFill * kSparseFactorEntry * c.entries;
+}
+
 /// A column makes a dense block of its own length in the normal matrix. In a border, each of its
 /// entries is an entry of the factor.
 double least_sparse_cost(const Census& c, bool bordered) {

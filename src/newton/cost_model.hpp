@@ -16,6 +16,15 @@ double dense_exact_cost(const Census& census);
 double sparse_exact_cost(const Census& census, const SparseFactor::Analysis& analysis,
                          bool bordered);
 
+/// `frontal` tells that MUMPS factors the augmented system.
+double augmented_cost(const SparseFactor::Analysis& analysis, bool frontal);
+
+/// With `block-cholesky`, for a Q that has this many entries off its diagonal.
+double minres_cost(const Census& census, double couplings);
+
+/// Whether the augmented system of a diagonal Q is worth analysing, beside a solver of this cost.
+bool augmented_may_pay(const Census& census, double to_beat);
+
 /// What a sparse factorisation must cost at least, known without analysing its pattern.
 double least_sparse_cost(const Census& census, bool bordered);
 

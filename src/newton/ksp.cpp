@@ -6,15 +6,6 @@
 #include "parallel/narrow.hpp"
 
 namespace skipm {
-namespace {
-
-PetscErrorCode apply_inverse(PC pc, Vec input, Vec output) noexcept {
-  Shell* inverse = nullptr;
-  const PetscErrorCode code = PCShellGetContext(pc, &inverse);
-  return code != 0 ? code : MatMult(inverse->get(), input, output);
-}
-
-}  // namespace
 
 Ksp::Ksp(const Communicator& comm, NormalOperator& normal, const Preconditioner& preconditioner,
          KSPType type, KSPNormType norm, const std::function<void(KSP)>& configure)
@@ -27,16 +18,12 @@ Ksp::Ksp(const Communicator& comm, NormalOperator& normal, const Preconditioner&
         preconditioner.solve_upper(solution);
       }) {
   const petsc::QuietErrors quiet;
-  PC pc = nullptr;
+
   petsc::check(KSPCreate(PETSC_COMM_SELF, ksp_.out()));
   petsc::check(KSPSetOperators(get(), matrix_.get(), matrix_.get()));
   petsc::check(KSPSetType(get(), type));
   petsc::check(KSPSetNormType(get(), norm));
-  petsc::check(KSPGetPC(get(), &pc));
-  petsc::check(PCSetType(pc, PCSHELL));
-  petsc::check(PCShellSetContext(pc, &inverse_));
-  petsc::check(PCShellSetApply(pc, apply_inverse));
-  petsc::check(PCShellSetName(pc, "triangular solves with the replicated factor R"));
+  inverse_.precondition(get(), "triangular solves with the replicated factor R");
   if (configure) configure(get());
   fail_together(comm, [&] { apply_user_options(); });
 }

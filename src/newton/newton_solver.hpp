@@ -32,19 +32,23 @@ struct Accuracy {
   /// If positive, an error in the second equation that would spoil the step. A solver without a
   /// correction must stay well below it, and so must the term (Δ − δ) dy.
   double harmful = 0;
+  double harmful_dual = 0;  ///< The same for the first equation.
 };
 
 struct NewtonCounts {
   std::size_t inner_iterations = 0;
   std::size_t recoveries = 0;
+  double factor_nonzeros = 0;  ///< Of the largest sparse factor.
 };
 
 /// The only way from an outer method to linear algebra. For an m × n matrix A it solves
 ///
-///     −D⁻² (dx − v) + Aᵀ dy = h        n equations, distributed
-///          A dx     + Δ dy  = r        m equations, replicated
+///     −D⁻² (dx − v) − Q₀ dx + Aᵀ dy = h        n equations, distributed
+///                      A dx + Δ dy  = r        m equations, replicated
 ///
-/// where v = 0 in an exact solve. An inexact solve chooses v so that both equations still hold,
+/// Q₀ is Q without its diagonal. Only a solver that was given it allows it to be other than zero.
+///
+/// v = 0 in an exact solve. An inexact solve chooses v so that both equations still hold,
 /// the second up to a term in Δ. The outer method moves v into the complementarity equations,
 /// which tolerate it.
 ///
@@ -52,6 +56,9 @@ struct NewtonCounts {
 class NewtonSolver {
  public:
   virtual ~NewtonSolver() = default;
+
+  /// Tells the mean complementarity product, for the coming factor and its solves.
+  virtual void set_mu(double /*mu*/) {}
 
   /// Sets D² = diag(weights) and δ > 0. The weights must stay unchanged until the next call. The
   /// random choices depend on `iteration`. Returns false if no factor could be had. Collective.

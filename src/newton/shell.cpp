@@ -6,16 +6,41 @@
 
 namespace skipm {
 
-VecOver::VecOver(Span values) {
-  petsc::check(
-      VecCreateSeqWithArray(PETSC_COMM_SELF, 1, to_int(values.size()), values.data(), vec_.out()));
+namespace {
+
+PetscErrorCode apply_inverse(PC pc, Vec input, Vec output) noexcept {
+  Shell* inverse = nullptr;
+  const PetscErrorCode code = PCShellGetContext(pc, &inverse);
+  return code != 0 ? code : MatMult(inverse->get(), input, output);
 }
 
-Shell::Shell(std::size_t order, Function function) : order_(order), function_(std::move(function)) {
+}  // namespace
+
+/// The type must be that of the vectors which a matrix on the same ranks makes.
+VecOver::VecOver(Span values, MPI_Comm comm) {
+  const int n = to_int(values.size());
+  int ranks = 0;
+  petsc::check(MPI_Comm_size(comm, &ranks));
+  petsc::check(ranks == 1
+                   ? VecCreateSeqWithArray(comm, 1, n, values.data(), vec_.out())
+                   : VecCreateMPIWithArray(comm, 1, n, PETSC_DECIDE, values.data(), vec_.out()));
+}
+
+Shell::Shell(std::size_t order, Function function, MPI_Comm comm)
+    : order_(order), function_(std::move(function)) {
   const int n = to_int(order);
-  petsc::check(MatCreateShell(PETSC_COMM_SELF, n, n, n, n, this, mat_.out()));
+  petsc::check(MatCreateShell(comm, n, n, PETSC_DETERMINE, PETSC_DETERMINE, this, mat_.out()));
   petsc::check(MatShellSetOperation(get(), MATOP_MULT, reinterpret_cast<void (*)()>(&multiply)));
   petsc::check(MatSetOption(get(), MAT_SYMMETRIC, PETSC_TRUE));
+}
+
+void Shell::precondition(KSP ksp, const char* name) {
+  PC pc = nullptr;
+  petsc::check(KSPGetPC(ksp, &pc));
+  petsc::check(PCSetType(pc, PCSHELL));
+  petsc::check(PCShellSetContext(pc, this));
+  petsc::check(PCShellSetApply(pc, apply_inverse));
+  petsc::check(PCShellSetName(pc, name));
 }
 
 void Shell::check(PetscErrorCode code) {

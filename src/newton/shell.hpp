@@ -1,6 +1,6 @@
 #pragma once
 
-#include <petscmat.h>
+#include <petscksp.h>
 
 #include <cstddef>
 #include <exception>
@@ -11,25 +11,29 @@
 
 namespace skipm {
 
-/// A sequential PETSc vector that views `values`.
+/// A PETSc vector that views each rank's `values`.
 class VecOver {
  public:
-  explicit VecOver(Span values);
+  explicit VecOver(Span values, MPI_Comm comm = PETSC_COMM_SELF);
   [[nodiscard]] Vec get() const { return vec_.get(); }
 
  private:
   petsc::Handle<Vec, VecDestroy> vec_;
 };
 
-/// A C++ function as a symmetric, sequential PETSc matrix. An exception from the function does not
+/// A C++ function as a symmetric PETSc matrix. An exception from the function does not
 /// cross PETSc: it is held, PETSc gets an error code, and check() throws it again.
 class Shell {
  public:
   using Function = std::function<void(ConstSpan input, Span output)>;
 
-  Shell(std::size_t order, Function function);
+  /// `order` is the length of this rank's part of a vector.
+  Shell(std::size_t order, Function function, MPI_Comm comm = PETSC_COMM_SELF);
 
   [[nodiscard]] Mat get() const { return mat_.get(); }
+
+  /// Makes the function the inverse of the solver's preconditioner.
+  void precondition(KSP ksp, const char* name);
 
   /// Like petsc::check(), for a call that may have run the function.
   void check(PetscErrorCode code);

@@ -30,7 +30,9 @@ SparseDirect::SparseDirect(Context& context, const ColumnSlice& matrix,
       residual_(diagonal_.size()),
       long_residual_(kkt_.long_cols().size()) {
   if (context.comm().is_root())
-    analysis_ = factor_.emplace(kkt_.triangle(), matrix.rows()).analysis();
+    analysis_ =
+        factor_.emplace(kkt_.triangle(), SparseFactor::Negative{matrix.rows(), diagonal_.size()})
+            .analysis();
   analysis_ = context.comm().agree(analysis_);
 }
 

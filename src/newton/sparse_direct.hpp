@@ -29,7 +29,9 @@ class SparseDirect final : public NewtonSolver {
 
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
   bool solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) override;
-  [[nodiscard]] NewtonCounts counts() const override { return {}; }
+  [[nodiscard]] NewtonCounts counts() const override {
+    return {.factor_nonzeros = analysis_.nonzeros};
+  }
 
  private:
   bool factor_shifted();

@@ -7,6 +7,7 @@
 #include <new>
 #include <stdexcept>
 
+#include <utility>
 #include "parallel/blas_threads.hpp"
 
 namespace skipm {
@@ -38,8 +39,8 @@ struct SparseFactor::Cholmod {
   cholmod_dense* more_work = nullptr;
 };
 
-SparseFactor::SparseFactor(SparseTriangle& matrix, std::size_t positive)
-    : cholmod_(std::make_unique<Cholmod>()), positive_(positive) {
+SparseFactor::SparseFactor(SparseTriangle& matrix, Negative negative)
+    : cholmod_(std::make_unique<Cholmod>()), negative_(negative) {
   cholmod_sparse& view = cholmod_->matrix;
   view.nrow = view.ncol = matrix.order();
   view.nzmax = matrix.rows.size();
@@ -50,13 +51,13 @@ SparseFactor::SparseFactor(SparseTriangle& matrix, std::size_t positive)
   view.itype = CHOLMOD_LONG;
   view.xtype = CHOLMOD_REAL;
   view.dtype = CHOLMOD_DOUBLE;
-  view.sorted = view.packed = 1;
+  view.packed = 1;
 
   cholmod_common& common = cholmod_->common;
   common.print = 0;
   common.quick_return_if_not_posdef = 1;
   // The supernodal method computes LLᵀ, which has no negative pivots.
-  if (positive < matrix.order()) common.supernodal = CHOLMOD_SIMPLICIAL;
+  if (negative.first < negative.end) common.supernodal = CHOLMOD_SIMPLICIAL;
   cholmod_->factor = cholmod_l_analyze(&view, &common);
   cholmod_->check();
   analysis_ = {
@@ -73,20 +74,39 @@ bool SparseFactor::factor() {
          (analysis_.supernodal || pivots_have_their_signs());
 }
 
+std::span<const std::int64_t> SparseFactor::order() const {
+  return {static_cast<const std::int64_t*>(cholmod_->factor->Perm), cholmod_->factor->n};
+}
+
+bool SparseFactor::is_negative(std::int64_t row) const {
+  return std::cmp_greater_equal(row, negative_.first) && std::cmp_less(row, negative_.end);
+}
+
 bool SparseFactor::pivots_have_their_signs() const {
   const cholmod_factor& factor = *cholmod_->factor;
   const auto* const starts = static_cast<const std::int64_t*>(factor.p);
-  const auto* const order = static_cast<const std::int64_t*>(factor.Perm);
+
   for (std::size_t k = 0; k < factor.n; ++k) {
     const double pivot = static_cast<const double*>(factor.x)[starts[k]];
-    if (!std::isnormal(pivot) || (pivot > 0) != (static_cast<std::size_t>(order[k]) < positive_)) {
+    if (!std::isnormal(pivot) || (pivot < 0) != is_negative(order()[k])) {
       return false;
     }
   }
   return true;
 }
 
-void SparseFactor::solve(Span v) {
+void SparseFactor::solve(Span v) { solve_system(CHOLMOD_A, v); }
+
+void SparseFactor::solve_absolute(Span v) {
+  solve_system(CHOLMOD_P, v);
+  solve_system(CHOLMOD_LD, v);
+  const std::span<const std::int64_t> rows = order();
+  for (std::size_t k = 0; k < v.size(); ++k) v[k] = is_negative(rows[k]) ? -v[k] : v[k];
+  solve_system(CHOLMOD_Lt, v);
+  solve_system(CHOLMOD_Pt, v);
+}
+
+void SparseFactor::solve_system(int system, Span v) {
   Cholmod& c = *cholmod_;
   cholmod_dense view{};
   view.nrow = view.nzmax = view.d = v.size();
@@ -94,7 +114,7 @@ void SparseFactor::solve(Span v) {
   view.x = v.data();
   view.xtype = CHOLMOD_REAL;
   view.dtype = CHOLMOD_DOUBLE;
-  cholmod_l_solve2(CHOLMOD_A, c.factor, &view, nullptr, &c.solution, nullptr, &c.work, &c.more_work,
+  cholmod_l_solve2(system, c.factor, &view, nullptr, &c.solution, nullptr, &c.work, &c.more_work,
                    &c.common);
   c.check();
   copy_to({static_cast<const double*>(c.solution->x), v.size()}, v);

@@ -69,7 +69,7 @@ void SparseKkt::unite_patterns() {
     const SparseTriangle& mine = triangle_;
     const auto starts = comm_.shift(Indices(mine.starts), distance);
     const auto pattern = comm_.shift(Indices(mine.rows), distance);
-    SparseTriangle both{.starts = {0}, .rows = {}, .values = {}};
+    SparseTriangle both;
     for (std::size_t j = 0; j < mine.order(); ++j) {
       std::set_union(mine.rows.begin() + mine.starts[j], mine.rows.begin() + mine.starts[j + 1],
                      pattern.begin() + starts[j], pattern.begin() + starts[j + 1],

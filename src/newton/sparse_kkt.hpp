@@ -4,21 +4,11 @@
 #include <cstdint>
 #include <vector>
 
-#include "matrix/vectors.hpp"
+#include "matrix/sparse_triangle.hpp"
 #include "parallel/partition.hpp"
 #include "skipm/problem.hpp"
 
 namespace skipm {
-
-/// The lower triangle of a symmetric sparse matrix, by columns. Each begins with its diagonal.
-struct SparseTriangle {
-  std::vector<std::int64_t> starts;
-  std::vector<std::int64_t> rows;
-  Vector values;
-
-  [[nodiscard]] std::size_t order() const { return starts.size() - 1; }
-  double& diagonal(std::size_t j) { return values[static_cast<std::size_t>(starts[j])]; }
-};
 
 /// The Newton system with the short columns of A eliminated and the k long ones kept:
 ///

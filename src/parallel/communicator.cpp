@@ -132,6 +132,37 @@ void Communicator::shift_bytes(std::span<const std::byte> outgoing, std::span<st
   check(MPI_Waitall(to_int(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
 }
 
+std::vector<std::size_t> Communicator::all_to_all(const std::vector<std::size_t>& values) const {
+  count_collective(size_ * sizeof(std::size_t));
+  std::vector<std::size_t> arrived(size_);
+  check(MPI_Alltoall(values.data(), 1, size_type(), arrived.data(), 1, size_type(), comm_));
+  return arrived;
+}
+
+void Communicator::exchange(std::span<const std::byte> outgoing, std::span<const std::size_t> sent,
+                            std::span<std::byte> incoming, std::span<const std::size_t> received,
+                            std::size_t item_bytes) const {
+  count_collective(outgoing.size() - item_bytes * sent[rank_]);
+  std::vector<MPI_Request> requests;
+  for (std::size_t peer = 0; peer < size_; ++peer) {
+    const auto out = outgoing.first(item_bytes * sent[peer]);
+    const auto in = incoming.first(item_bytes * received[peer]);
+    outgoing = outgoing.subspan(out.size());
+    incoming = incoming.subspan(in.size());
+    if (peer == rank_) {
+      std::copy(out.begin(), out.end(), in.begin());
+      continue;
+    }
+    in_pieces(in, max_message_bytes_, [&](std::byte* data, int count) {
+      check(MPI_Irecv(data, count, MPI_BYTE, to_int(peer), kTag, comm_, &requests.emplace_back()));
+    });
+    in_pieces(out, max_message_bytes_, [&](const std::byte* data, int count) {
+      check(MPI_Isend(data, count, MPI_BYTE, to_int(peer), kTag, comm_, &requests.emplace_back()));
+    });
+  }
+  check(MPI_Waitall(to_int(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
+}
+
 void Communicator::send(std::span<const std::byte> bytes, std::size_t target) const {
   meter_.bytes_sent += bytes.size();
   in_pieces(bytes, max_message_bytes_, [&](const std::byte* data, int count) {

@@ -102,6 +102,15 @@ class Communicator {
     return incoming;
   }
 
+  /// Entry r of the result is what rank r has in its entry rank().
+  [[nodiscard]] std::vector<std::size_t> all_to_all(const std::vector<std::size_t>& values) const;
+
+  /// Sends sent[r] items of `item_bytes` to rank r and takes received[r] from it, for each r in
+  /// turn. Only ranks that have items for each other communicate.
+  void exchange(std::span<const std::byte> outgoing, std::span<const std::size_t> sent,
+                std::span<std::byte> incoming, std::span<const std::size_t> received,
+                std::size_t item_bytes) const;
+
   /// Blocking point-to-point messages. Both ends know the length.
   void send(std::span<const std::byte> bytes, std::size_t target) const;
   void receive(std::span<std::byte> bytes, std::size_t source) const;

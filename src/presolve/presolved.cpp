@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "matrix/objective.hpp"
 #include "matrix/storage.hpp"
 #include "presolve/dependent_rows.hpp"
 
@@ -68,15 +69,13 @@ void Presolved::build_reduced() {
     reduced.row_upper.push_back(original_.row_upper[i] - reductions_.fixed_activity[i]);
   }
   reduced.matrix = reduced_matrix();
-  reduced.cost = gathered(original_.cost, kept_cols_);
+  const FixedCosts fixed =
+      costs_beside_fixed(comm_, original_, reductions_.col_lower, reductions_.col_upper);
+  reduced.cost = gathered(fixed.cost, kept_cols_);
+  reduced.hessian = hessian_on(comm_, original_, kept_cols_);
   reduced.col_lower = gathered(reductions_.col_lower, kept_cols_);
   reduced.col_upper = gathered(reductions_.col_upper, kept_cols_);
-  double fixed_cost = 0;
-  for (std::size_t j = 0; j < original_.local_cols(); ++j) {
-    const double lower = reductions_.col_lower[j];
-    if (lower == reductions_.col_upper[j]) fixed_cost += original_.cost[j] * lower;
-  }
-  reduced.offset = original_.offset + comm_.sum(fixed_cost);
+  reduced.offset = original_.offset + fixed.constant;
   reduced.maximize = original_.maximize;
 }
 
@@ -138,19 +137,23 @@ Solution Presolved::restore(Solution solution) const {
     return reductions_.col_lower[j] == reductions_.col_upper[j];
   };
 
+  for (std::size_t j = 0; j < p.local_cols(); ++j) {
+    whole.x[j] = std::min(fixed(j) ? reductions_.col_lower[j] : whole.x[j], p.col_upper[j]);
+  }
+  const Vector gradient = gradient_at(comm_, p, whole.x);
+
   // A column that was kept has its own z, which goes whole to a row with that column alone.
   const auto multiplier_of = [&](const Transfer& t) {
-    if (fixed(t.col)) return reduced_cost(t.col, p.cost[t.col], whole.y);
+    if (fixed(t.col)) return reduced_cost(t.col, gradient[t.col], whole.y);
     double& z = whole.z[t.col];
     return p.sense() * t.side * z * t.coefficient > 0 ? std::exchange(z, 0) : 0;
   };
   undo_transfers(p.sense(), multiplier_of, whole.y);
 
   for (std::size_t j = 0; j < p.local_cols(); ++j) {
-    whole.x[j] = std::min(fixed(j) ? reductions_.col_lower[j] : whole.x[j], p.col_upper[j]);
     if (!fixed(j)) continue;
     // A multiplier on a bound that xⱼ is not at can only be rounding error.
-    const double z = reduced_cost(j, p.cost[j], whole.y);
+    const double z = reduced_cost(j, gradient[j], whole.y);
     if (bound_for(z, p.col_lower[j], p.col_upper[j], p.sense()) == whole.x[j]) whole.z[j] = z;
   }
   return whole;

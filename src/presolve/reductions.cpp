@@ -92,6 +92,7 @@ class Reducer {
           j, forcing->side * forcing->coefficient > 0 ? found_.col_upper[j] : found_.col_lower[j]);
     }
     if (in_singleton) return bound_by_singletons(rows, j);
+    if (problem_.is_curved(j)) return false;
 
     const double cost = problem_.sense() * problem_.cost[j];
     if (cost == 0 && !held_up && !held_down) {
@@ -152,7 +153,7 @@ class Reducer {
       implied = implied || activity >= ceiling;
       pointless = pointless && activity >= floor;
     });
-    return implied || pointless;
+    return implied || (pointless && !problem_.is_curved(j));
   }
 
   void release_upper_bounds(const RowActivities& rows) {

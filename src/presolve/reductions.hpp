@@ -40,7 +40,8 @@ struct Reductions {
 ///   - a row that every x within the column bounds satisfies is dropped, an empty row for one;
 ///   - a row that can be met only with all its columns at a bound fixes them there;
 ///   - a row with one column becomes a bound on it;
-///   - a column that neither its cost nor any row holds back from a bound is fixed there.
+///   - a column that is not in Q, and that neither its cost nor any row holds back from a bound,
+///     is fixed there.
 ///
 /// In the end, upper bounds that the rows make needless are released. It stops early, with valid
 /// reductions, when time runs out. Collective.

@@ -11,6 +11,7 @@
 #include "ipm/methods.hpp"
 #include "ipm/path_method.hpp"
 #include "newton/cost_model.hpp"
+#include "presolve/ray_cone.hpp"
 #include "solve/referee.hpp"
 #include "solve/sifting.hpp"
 #include "verify/certificates.hpp"
@@ -50,6 +51,7 @@ bool allows_sifting(const Options& options) {
 }
 
 bool wants_dual(const Communicator& comm, const ProblemView& problem, const Options& options) {
+  if (problem.hessian != nullptr) return false;
   if (options.dualize != Switch::automatic) return options.dualize == Switch::on;
   return options.presolve && is_tall(comm, problem);
 }
@@ -127,7 +129,8 @@ Reduction Driver::first_reduction(const ProblemView& problem) const {
   if (runner_.resumed()) return runner_.resumed()->stage.reduction;
   if (runner_.start()) return Reduction::none;
   if (wants_dual(comm_, problem, options_)) return Reduction::dual;
-  if (allows_sifting(options_) && sifting_pays(Census(comm_, problem.matrix))) {
+  if (problem.hessian == nullptr && allows_sifting(options_) &&
+      sifting_pays(Census(comm_, problem.matrix))) {
     return Reduction::sifting;
   }
   return options_.presolve ? Reduction::presolve : Reduction::none;
@@ -151,14 +154,20 @@ Answer Driver::try_dual(const ProblemView& problem) {
 
 Answer Driver::try_methods(const Presolved& presolved, const Dualized* dualized) {
   const Standardized standardized(comm_, presolved.reduced(), options_.tolerance);
-  const ChosenSolver newton =
-      choose_newton_solver(context_, standardized.matrix(), standardized.folding(), options_);
+  ChosenSolver newton = choose_newton_solver(context_, standardized.matrices(), options_);
 
   const bool automatic = options_.method == Method::automatic;
   const Method first = runner_.resumed() ? runner_.resumed()->stage.method
                        : automatic       ? Method::mehrotra
                                          : options_.method;
   Answer answer = try_method(first, presolved, dualized, standardized, newton);
+  if (newton.direct_in_reserve && !is_final(answer.status)) {
+    context_.note("no more progress: starting again with a direct solve");
+    options_.precond = Precond::exact;
+    newton = choose_newton_solver(context_, standardized.matrices(), options_);
+    answer =
+        combined(std::move(answer), try_method(first, presolved, dualized, standardized, newton));
+  }
   if (automatic && first != Method::homogeneous && !is_final(answer.status)) {
     context_.note("no more progress: starting again with the homogeneous method");
     answer = combined(std::move(answer),
@@ -178,8 +187,10 @@ Answer Driver::try_method(Method method, const Presolved& presolved, const Duali
        .impatient = options_.method == Method::automatic && method != Method::homogeneous},
       referee);
 
+  Options settled = options_;
+  settled.precond = newton.precond;
   const auto outer =
-      make_method(method, context_, form, *newton.solver, newton.correctors, options_);
+      make_method(method, context_, form, *newton.solver, newton.correctors, settled);
   Run run{presolved.searched() ? Reduction::presolve : Reduction::none,
           method,
           {&presolved},
@@ -245,22 +256,21 @@ Answer Driver::seek_feasible_point(const ProblemView& problem) {
   const Vector no_cost(problem.local_cols());
   ProblemView feasibility = problem;
   feasibility.cost = no_cost;
+  feasibility.hessian = nullptr;
   Answer answer = seek(feasibility);
   answer.quality = measure_quality(comm_, problem, answer.solution);
   return answer;
 }
 
-/// With every finite bound moved to 0, the feasible points are the problem's rays.
 Answer Driver::seek_improving_ray(const ProblemView& problem) {
-  ProblemView cone = problem;
-  std::vector<Vector> storage;
-  for (ConstSpan* bounds : {&cone.row_lower, &cone.row_upper, &cone.col_lower, &cone.col_upper}) {
-    Vector& moved = storage.emplace_back(bounds->begin(), bounds->end());
-    std::replace_if(
-        moved.begin(), moved.end(), [](double b) { return std::isfinite(b); }, 0.0);
-    *bounds = moved;
+  const RayCone cone(comm_, problem);
+  if (cone.view().rows() != problem.rows()) runner_.leave_out_iterates();
+  Answer answer = seek(cone.view());
+  if (answer.status == Status::unbounded &&
+      !measure_improving_ray(comm_, problem, answer.solution.ray).quality.proves(kProofTolerance)) {
+    answer.status = Status::inaccurate;
   }
-  return seek(cone);
+  return answer;
 }
 
 Answer Driver::without_iterating(const ProblemView& problem, Status status) const {

@@ -12,9 +12,9 @@ namespace skipm {
 
 /// Tries one way after another until a problem has a verified answer or a limit is reached:
 ///
-///   1. the dual of a tall problem, or sifting on a very wide sparse one;
+///   1. the dual of a tall LP, or sifting on a very wide sparse one;
 ///   2. presolve, which may find a contradiction, and Mehrotra's method;
-///   3. the homogeneous method, if that stalls or diverges;
+///   3. if that stalls or diverges, a direct solve in place of MINRES, and the homogeneous method;
 ///   4. both again without presolve, if neither has given an answer that holds for the original;
 ///   5. all that on the problem without its costs, for a feasible point or a Farkas ray, and then
 ///      on the problem without its right-hand sides, for an improving ray.

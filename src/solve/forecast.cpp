@@ -1,6 +1,7 @@
 #include "solve/forecast.hpp"
 
 #include "newton/choice.hpp"
+#include "newton/precond_traits.hpp"
 #include "presolve/presolved.hpp"
 #include "solve/driver.hpp"
 #include "solve/standardized.hpp"
@@ -17,23 +18,26 @@ constexpr double kBytesPerSparseEntry = 12;
 /// A sparse factor copies the matrix with its scaling, and indexes it by rows.
 constexpr double kIndexedCopies = 1 + 16 / kBytesPerSparseEntry;
 
+/// Presolve, scaling and the judge each copy Q.
+constexpr double kHessianCopies = 3;
+
 Forecast forecast_for(const Census& census, const Choice& choice, const Options& options,
                       std::size_t ranks) {
   const auto p = static_cast<double>(ranks);
   const double matrix =
       (census.dense ? 8 * census.entries : kBytesPerSparseEntry * census.entries + 8 * census.cols);
   const double slice = (matrix + 24 * census.cols) / p;
-  const double copies = (options.presolve ? 1 : 0) + (choice.sparse ? kIndexedCopies : 0);
-  return {
-      .method = options.method == Method::automatic ? Method::mehrotra : options.method,
-      .precond = choice.precond,
-      .krylov = choice.krylov,
-      .sifting = allows_sifting(options) && sifting_pays(census),
-      .process = kProcessBytes,
-      .model = slice,
-      .vectors = vector_bytes(census.rows, census.cols / p),
-      .copies = census.dense && !choice.sparse ? copy_bytes(choice, options) / p : copies * slice,
-      .factor = factor_bytes(choice, options, ranks)};
+  const bool sparse = choice.sparse || choice.augmented || is_sparsified(choice.precond);
+  const double copies = (options.presolve ? 1 : 0) + (sparse ? kIndexedCopies : 0);
+  return {.method = options.method == Method::automatic ? Method::mehrotra : options.method,
+          .precond = choice.precond,
+          .krylov = choice.krylov,
+          .sifting = allows_sifting(options) && sifting_pays(census),
+          .process = kProcessBytes,
+          .model = slice,
+          .vectors = vector_bytes(census.rows, census.cols / p),
+          .copies = census.dense && !sparse ? copy_bytes(choice, options) / p : copies * slice,
+          .factor = factor_bytes(choice, options, ranks)};
 }
 
 /// `dual` is a Census or a Problem, and `rows` are those of the primal.
@@ -76,9 +80,18 @@ Forecast forecast(Context& context, const Problem& problem, const Options& optio
   const Presolved presolved =
       options.presolve ? Presolved::of(context, problem, options) : Presolved(comm, problem);
   const Standardized standardized(comm, presolved.reduced(), options.tolerance);
+  const NewtonMatrices matrices = standardized.matrices();
   const Choice choice =
-      choose(context, Census(comm, presolved.reduced().matrix), &standardized.matrix(), options);
-  return forecast_for(Census(comm, problem.matrix), choice, options, ranks);
+      choose(context, Census(comm, presolved.reduced().matrix), &matrices, options);
+  Forecast result = forecast_for(Census(comm, problem.matrix), choice, options, ranks);
+  if (problem.hessian) {
+    const auto entries = static_cast<double>(comm.sum(problem.hessian->values.size()));
+    const double slice = kBytesPerSparseEntry * entries / static_cast<double>(ranks);
+    result.sifting = false;
+    result.model += slice;
+    result.copies += kHessianCopies * slice;
+  }
+  return result;
 }
 
 }  // namespace skipm

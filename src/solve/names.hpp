@@ -34,7 +34,12 @@ constexpr auto names(Precond /*tag*/) {
                                         {"sketch", Precond::sketch},
                                         {"exact", Precond::exact},
                                         {"mixed", Precond::mixed},
-                                        {"none", Precond::none}});
+                                        {"dropping", Precond::dropping},
+                                        {"dropping-ldlt", Precond::dropping_ldlt},
+                                        {"none", Precond::none},
+                                        {"block-cholesky", Precond::block_cholesky},
+                                        {"block-ldlt", Precond::block_ldlt},
+                                        {"factorized", Precond::factorized}});
 }
 
 constexpr auto names(Krylov /*tag*/) {

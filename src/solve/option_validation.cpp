@@ -2,7 +2,9 @@
 
 #include <cmath>
 
+#include "ipm/methods.hpp"
 #include "newton/inner_solver.hpp"
+#include "newton/precond_traits.hpp"
 #include "skipm/error.hpp"
 #include "solve/names.hpp"
 #include "solve/validation.hpp"
@@ -14,6 +16,7 @@ namespace {
 constexpr double kMostSketchRows = 1000;
 constexpr double kMostSketchNonzeros = 256;
 constexpr double kMostInnerSteps = 1e6;
+constexpr double kMostDropThreshold = 1e6;
 
 void refuse_if(bool condition, std::string_view reason) {
   if (condition) throw InputError(std::string(reason));
@@ -44,12 +47,13 @@ void check_ranges(const Options& options) {
   require_fraction(options.sigma, "sigma", options.method == Method::regularized ? 0.9 : 0.8);
   require_fraction(options.rho, "rho");
   require_fraction(options.delta, "delta");
+  require_within(options.drop_threshold, "the threshold for dropping", 0, kMostDropThreshold);
 }
 
 void check_linear_algebra(const Options& options) {
   const bool none = options.precond == Precond::none;
-  const bool sketchless =
-      none || options.precond == Precond::exact || options.precond == Precond::mixed;
+  const bool sketchless = none || options.precond == Precond::exact ||
+                          options.precond == Precond::mixed || is_sparsified(options.precond);
   refuse_if(sketchless && (options.sketch_rows || options.sketch_nonzeros ||
                            options.sketch != Sketch::hashing),
             "the kind and size of a sketch apply only to the preconditioners hybrid and sketch");
@@ -70,11 +74,33 @@ void check_linear_algebra(const Options& options) {
             "exact solves directly, so there is no inner tolerance or number of steps to fix");
 }
 
+void check_sparsified(const Options& options) {
+  const Precond precond = options.precond;
+  refuse_if(options.drop_threshold && !is_sparsified(precond),
+            "only dropping, dropping-ldlt, block-cholesky, block-ldlt and factorized drop columns");
+  refuse_if((options.dense_columns || options.dense_rows) && !treats_dense_lines(precond),
+            "dense columns and rows apply only to the preconditioners dropping and block-cholesky");
+  if (!is_sparsified(precond)) return;
+  const auto lacks = [&](std::string_view what) {
+    return fmt::format("{} {}", name_of(precond), what);
+  };
+  const Krylov krylov = options.krylov;
+  refuse_if(is_for_augmented(precond) && krylov != Krylov::automatic && krylov != Krylov::minres,
+            lacks("works on an indefinite system, which needs minres"));
+  refuse_if(krylov == Krylov::chebyshev || slowness(krylov) > 1,
+            lacks("leaves outlying eigenvalues, which needs cg or minres"));
+  refuse_if(options.factor != Factor::automatic, lacks("has its own kind of factor"));
+  refuse_if(assumes_an_optimum(options.method),
+            lacks("needs the regularisation of mehrotra, or homogeneous"));
+  refuse_if(options.diagnostics, lacks("has no diagnostics: they need a replicated factor"));
+}
+
 }  // namespace
 
 void validate(const Options& options) {
   check_ranges(options);
   check_linear_algebra(options);
+  check_sparsified(options);
   const Method method = options.method;
   refuse_if((options.gamma || options.sigma) && method != Method::long_step &&
                 method != Method::long_step_feasible && method != Method::regularized,

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include <algorithm>
 #include "ipm/outer_loop.hpp"
 #include "solve/answer.hpp"
 #include "solve/iterate_snapshot.hpp"
@@ -30,6 +31,8 @@ Status Runner::run(const Run& run) {
     const NewtonCounts before = std::exchange(counted, solver.counts());
     result_.inner_iterations += counted.inner_iterations - before.inner_iterations;
     result_.recoveries += counted.recoveries - before.recoveries;
+    result_.factor_nonzeros =
+        std::max(result_.factor_nonzeros, static_cast<std::size_t>(counted.factor_nonzeros));
   };
   result_.method = run.name;
   result_.precond = run.newton.precond;
@@ -57,6 +60,7 @@ std::optional<Iterate> Runner::take_up(const Run& run) {
   Checkpoint checkpoint = *std::exchange(continuation_.resume, std::nullopt);
   context_.note(fmt::format("resuming after iteration {}", checkpoint.iterations));
   if (checkpoint.stage.goal != goal_) return std::nullopt;  // Another tolerance has led elsewhere.
+  if (!saves_iterates_) return std::nullopt;
   for (auto outer = run.restrictions.rbegin(); outer != run.restrictions.rend(); ++outer) {
     checkpoint.vectors = (*outer)->narrow(checkpoint.vectors);
   }
@@ -98,6 +102,7 @@ void Runner::save(const Run& run, const std::optional<Iterate>& point) {
   for (const Restriction* inner : run.restrictions) {
     checkpoint.vectors = inner->expand(std::move(checkpoint.vectors));
   }
+  if (!saves_iterates_) checkpoint.vectors = {};
   checkpoint.vectors.columns.insert(findings_.columns.begin(), findings_.columns.end());
   checkpoint.vectors.rows.insert(findings_.rows.begin(), findings_.rows.end());
   const auto store = [&](const std::string& name, double& value) {

@@ -39,6 +39,10 @@ class Runner {
   /// For the checkpoints from here on: the goal, and what a resume needs from the earlier goals.
   void set_goal(Goal goal, Snapshot findings);
 
+  /// The coming runs have rows that the user's problem lacks, so a checkpoint cannot hold their
+  /// iterates, and a resume starts the goal again.
+  void leave_out_iterates() { saves_iterates_ = false; }
+
   /// Collective.
   Status run(const Run& run);
 
@@ -57,6 +61,7 @@ class Runner {
   double saved_at_ = 0;
   Goal goal_ = Goal::optimum;
   Snapshot findings_;
+  bool saves_iterates_ = true;
   Result result_;
 };
 

@@ -15,7 +15,7 @@ constexpr std::size_t kMaxRounds = 20;
 ChosenSolver choose_quietly(Context& context, const Standardized& standardized,
                             const Options& options) {
   const Context::Hush hush(context);
-  return choose_newton_solver(context, standardized.matrix(), standardized.folding(), options);
+  return choose_newton_solver(context, standardized.matrices(), options);
 }
 
 }  // namespace

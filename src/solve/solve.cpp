@@ -17,7 +17,7 @@ namespace {
 void set_default_choices(const Options& options, Result& result) {
   result.method = options.method == Method::automatic ? Method::mehrotra : options.method;
   result.precond = options.precond == Precond::automatic ? Precond::exact : options.precond;
-  result.krylov = options.krylov == Krylov::automatic ? Krylov::cg : options.krylov;
+  result.krylov = krylov_for(options);
 }
 
 void add_counters(Context& context, const Problem& problem, Result& result) {
@@ -38,6 +38,7 @@ Result solve(MPI_Comm mpi_comm, const Problem& problem, const Options& options,
   Context context(comm, options.time_limit, observer.on_note, observer.should_stop);
   fail_together(comm, [&] { validate(options); });
   validate(comm, problem);
+  validate_for(comm, problem, options);
   if (continuation.start) validate_start(comm, problem, options, *continuation.start);
   require_memory(
       comm,

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "matrix/objective.hpp"
 #include "matrix/storage.hpp"
 #include "presolve/scaling.hpp"
 
@@ -61,7 +62,8 @@ class TypicalSize {
 }  // namespace
 
 Standardized::Standardized(const Communicator& comm, const ProblemView& problem, double tolerance)
-    : problem_(problem),
+    : comm_(comm),
+      problem_(problem),
       matrix_(comm, problem.matrix, equilibrate(comm, problem), local_slack_rows(comm, problem)),
       folding_(Folding::find(comm, matrix_)),
       form_(build_form(comm, tolerance)) {}
@@ -75,14 +77,13 @@ StandardForm Standardized::build_form(const Communicator& comm, double tolerance
   Vector c(cols);
   Vector lower(cols, -kInfinity);
   Vector upper(cols, kInfinity);
-  double fixed_cost = 0;
+  const FixedCosts fixed = costs_beside_fixed(comm, p, p.col_lower, p.col_upper);
   for (std::size_t j = 0; j < p.local_cols(); ++j) {
     if (scaling.cols[j] == 0) {
-      fixed_cost += p.cost[j] * p.col_lower[j];
       for_each_entry(p.matrix, j, [&](std::size_t i, double a) { b[i] -= a * p.col_lower[j]; });
       continue;
     }
-    c[j] = p.cost[j] * scaling.cols[j];
+    c[j] = fixed.cost[j] * scaling.cols[j];
     lower[j] = p.col_lower[j] / scaling.cols[j];
     upper[j] = p.col_upper[j] / scaling.cols[j];
   }
@@ -103,14 +104,19 @@ StandardForm Standardized::build_form(const Communicator& comm, double tolerance
   }
   dual_size.add(c);
   primal_scale_ = primal_size.over_ranks(comm);
+  if (p.hessian != nullptr) {
+    hessian_.emplace(comm, *p.hessian).scale(primal_scale_, scaling.cols);
+    dual_size.add(hessian_->diagonal());
+  }
   dual_scale_ = p.sense() * dual_size.over_ranks(comm);
+  if (hessian_) hessian_->scale(1 / dual_scale_, Vector(p.local_cols(), 1));
   for (Vector* primal : {&b, &lower, &upper}) divide(*primal, primal_scale_);
   divide(c, dual_scale_);
 
   Units units{.primal_weights = Vector(p.rows()),
               .dual_weights = Vector(cols),
               .objective_scale = primal_scale_ * dual_scale_,
-              .shift = comm.sum(fixed_cost),
+              .shift = fixed.constant,
               .offset = p.offset};
   const double primal_unit = primal_scale_ / (1 + p.largest_row_bound());
   const double dual_unit = std::abs(dual_scale_) / (1 + comm.max(max_norm(p.cost)));
@@ -128,6 +134,8 @@ StandardForm Standardized::build_form(const Communicator& comm, double tolerance
   units.negligible_primal =
       tolerance / std::max(1.0, (1 + p.largest_row_bound()) * max_norm(units.primal_weights));
 
+  units.negligible_dual = tolerance / std::max(1.0, comm.max(max_norm(units.dual_weights)));
+
   Bounds bounds(lower, upper);
   const std::size_t bound_count = comm.sum(bounds.count());
   return {.matrix = folding_ ? static_cast<const ColumnSlice&>(*folding_) : matrix_,
@@ -135,7 +143,8 @@ StandardForm Standardized::build_form(const Communicator& comm, double tolerance
           .c = std::move(c),
           .bounds = std::move(bounds),
           .global_bound_count = bound_count,
-          .units = std::move(units)};
+          .units = std::move(units),
+          .hessian = hessian_ ? &*hessian_ : nullptr};
 }
 
 double Standardized::variable_unit(std::size_t j) const {
@@ -160,11 +169,14 @@ Solution Standardized::restore(const Iterate& point) const {
   for (std::size_t j = 0; j < p.local_cols(); ++j) {
     solution.x[j] =
         std::clamp(primal_scale_ * scaling.cols[j] * point.x[j], p.col_lower[j], p.col_upper[j]);
+  }
+  const Vector gradient = gradient_at(comm_, p, solution.x);
+  for (std::size_t j = 0; j < p.local_cols(); ++j) {
     if (scaling.cols[j] != 0) {
       solution.z[j] *= dual_scale_ / scaling.cols[j];
       continue;
     }
-    solution.z[j] = p.cost[j];
+    solution.z[j] = gradient[j];
     for_each_entry(p.matrix, j,
                    [&](std::size_t i, double a) { solution.z[j] -= a * solution.y[i]; });
   }

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <optional>
 #include "ipm/standard_form.hpp"
 #include "matrix/constraint_matrix.hpp"
 #include "matrix/folding.hpp"
 #include "matrix/problem_view.hpp"
+#include "newton/choice.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/result.hpp"
 
@@ -24,8 +26,7 @@ class Standardized {
   Standardized(const Communicator& comm, const ProblemView& problem, double tolerance);
 
   [[nodiscard]] const ConstraintMatrix& matrix() const { return matrix_; }
-  /// Null unless many columns of the matrix come with their negatives.
-  [[nodiscard]] const Folding* folding() const { return folding_.get(); }
+  [[nodiscard]] NewtonMatrices matrices() const { return {matrix_, form_.hessian, folding_.get()}; }
   [[nodiscard]] const StandardForm& form() const { return form_; }
 
   /// What x̂ⱼ = 1 and ŷᵢ = 1 are in the user's terms. Variable j may be a slack.
@@ -35,7 +36,7 @@ class Standardized {
   }
 
   /// The user's point for an iterate. It is moved onto the column bounds and onto the signs that
-  /// the multipliers must have, so any error shows in the residuals.
+  /// the multipliers must have, so any error shows in the residuals. Collective.
   [[nodiscard]] Solution restore(const Iterate& point) const;
 
   /// x̂ and ŷ for the user's x and y. Collective.
@@ -48,9 +49,11 @@ class Standardized {
  private:
   StandardForm build_form(const Communicator& comm, double tolerance);
 
+  const Communicator& comm_;
   ProblemView problem_;
   ConstraintMatrix matrix_;
   std::unique_ptr<Folding> folding_;
+  std::optional<Hessian> hessian_;
   double primal_scale_ = 1;
   double dual_scale_ = 1;
   StandardForm form_;

@@ -8,9 +8,14 @@
 #include <string_view>
 
 #include "ipm/methods.hpp"
+#include "matrix/hessian.hpp"
 #include "matrix/storage.hpp"
 #include "matrix/vectors.hpp"
+#include "newton/choice.hpp"
+#include "newton/precond_traits.hpp"
 #include "parallel/collective_error.hpp"
+#include "solve/convexity.hpp"
+#include "solve/names.hpp"
 
 namespace skipm {
 namespace {
@@ -80,22 +85,37 @@ void check_numbers(const Problem& problem, std::size_t first_col) {
   }
 }
 
+void check_hessian(const SparseColumns& q, const Share& cols) {
+  check_shape(q);
+  require(local_cols(q) == cols.local && q.rows == cols.global,
+          "Q must have this rank's columns, and a row for each column of every rank");
+  require(q.rows <= kMaxRows, "there are too many columns for a QP: the limit is 2^31 - 2");
+  for (std::size_t j = 0; j < cols.local; ++j) {
+    for_each_entry(q, j, [&](std::size_t i, double value) {
+      if (std::isfinite(value)) return;
+      throw InputError(fmt::format("the entry ({}, {}) of Q is {}", i, cols.first + j, value));
+    });
+  }
+}
+
 /// Everything that must be the same on every rank.
 Vector replicated_part(const Problem& problem) {
   Vector part = problem.row_lower;
   part.insert(part.end(), problem.row_upper.begin(), problem.row_upper.end());
-  part.insert(part.end(), {problem.offset, problem.maximize ? 1.0 : 0.0,
-                           static_cast<double>(problem.matrix.index())});
+  part.insert(part.end(),
+              {problem.offset, problem.maximize ? 1.0 : 0.0,
+               static_cast<double>(problem.matrix.index()), problem.hessian ? 1.0 : 0.0});
   return part;
 }
 
 }  // namespace
 
 void validate(const Communicator& comm, const Problem& problem) {
-  const std::size_t first_col = comm.sum_before(problem.local_cols());
+  const Share cols = share_of(comm, problem.local_cols());
   fail_together(comm, [&] {
     check_shapes(problem);
-    check_numbers(problem, first_col);
+    check_numbers(problem, cols.first);
+    if (problem.hessian) check_hessian(*problem.hessian, cols);
   });
 
   count_passes(comm, problem.matrix);
@@ -106,9 +126,25 @@ void validate(const Communicator& comm, const Problem& problem) {
   comm.broadcast(Span(roots));
   fail_together(comm, [&] {
     require(mine == roots,
-            "the ranks disagree on the row bounds, the objective constant, the sense or the "
-            "storage of the matrix");
+            "the ranks disagree on the row bounds, the objective constant, the sense, the "
+            "storage of the matrix or whether there is a Q");
   });
+  require_convex(comm, problem);
+}
+
+void validate_for(const Communicator& comm, const Problem& problem, const Options& options) {
+  if (!problem.hessian) return;
+  if (assumes_an_optimum(options.method)) {
+    throw InputError(fmt::format("{} is a method for LPs: a QP needs mehrotra or homogeneous",
+                                 name_of(options.method)));
+  }
+  require(options.dualize != Switch::on, "only an LP can be solved through its dual");
+  if (is_for_augmented(options.precond) || Hessian(comm, *problem.hessian).is_diagonal()) return;
+  const bool direct = options.precond == Precond::automatic || options.precond == Precond::exact;
+  require(direct && !asks_for_sketch(options) && !options.diagnostics &&
+              options.krylov == Krylov::automatic && options.factor == Factor::automatic,
+          "Q is not diagonal, so there are no normal equations: choose the preconditioner "
+          "block-cholesky, block-ldlt or factorized, or exact without further options");
 }
 
 void validate_start(const Communicator& comm, const Problem& problem, const Options& options,

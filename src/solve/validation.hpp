@@ -18,4 +18,7 @@ void validate(const Communicator& comm, const Problem& problem);
 void validate_start(const Communicator& comm, const Problem& problem, const Options& options,
                     const Solution& start);
 
+/// Throws InputError if the options do not suit a valid problem. Collective.
+void validate_for(const Communicator& comm, const Problem& problem, const Options& options);
+
 }  // namespace skipm

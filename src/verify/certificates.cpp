@@ -75,11 +75,13 @@ FarkasRay measure_farkas_ray(const Communicator& comm, const ProblemView& proble
 ImprovingRay measure_improving_ray(const Communicator& comm, const ProblemView& problem,
                                    ConstSpan direction) {
   const Products products(comm, problem.matrix, direction, Vector(problem.rows()));
+  const Curvature curvature(comm, problem.hessian, direction);
   RayTally tally;
   for (std::size_t j = 0; j < direction.size(); ++j) {
     const double d = direction[j];
     tally.add_gain(-problem.sense() * problem.cost[j] * d, std::abs(problem.cost[j] * d));
     tally.add_violation(d - unblocked(d, problem.col_lower[j], problem.col_upper[j]), std::abs(d));
+    tally.add_violation(curvature.product[j], curvature.terms[j]);
   }
   for (std::size_t i = 0; i < problem.rows(); ++i) {
     const double rate = products.activity[i];

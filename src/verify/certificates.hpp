@@ -38,8 +38,8 @@ struct FarkasRay {
 /// Collective.
 FarkasRay measure_farkas_ray(const Communicator& comm, const ProblemView& problem, ConstSpan y);
 
-/// A direction d along which no bound of a row or column is ever met. The gain is the improvement
-/// of the objective, |cᵀd|. With a feasible point it proves the problem unbounded.
+/// A direction d with Q d = 0, along which no bound of a row or column is ever met. The gain is the
+/// improvement of the objective, |cᵀd|. With a feasible point it proves the problem unbounded.
 struct ImprovingRay {
   RayQuality quality;
   double gain = 0;

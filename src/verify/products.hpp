@@ -1,6 +1,7 @@
 #pragma once
 
 #include "matrix/column_slice.hpp"
+#include "matrix/hessian.hpp"
 #include "matrix/storage.hpp"
 #include "parallel/communicator.hpp"
 
@@ -26,6 +27,21 @@ struct Products {
     count_passes(comm, matrix, 2);
     comm.sum_each(activity);
     comm.sum_each(activity_terms);
+  }
+};
+
+/// The same for Q, on this rank's columns. An LP has zeros.
+struct Curvature {
+  Vector product;  ///< Q x
+  Vector terms;    ///< |Q| |x|
+
+  /// Collective.
+  Curvature(const Communicator& comm, const SparseColumns* columns, ConstSpan x)
+      : product(x.size()), terms(x.size()) {
+    if (columns == nullptr) return;
+    const Hessian hessian(comm, *columns);
+    product = hessian.times(x);
+    terms = hessian.absolute_times(x);
   }
 };
 

@@ -59,20 +59,24 @@ class Tally {
 Quality measure_quality(const Communicator& comm, const ProblemView& problem,
                         const Solution& solution) {
   const Products products(comm, problem.matrix, solution.x, solution.y);
-  Tally tally(problem.sense(), problem.largest_row_bound(), comm.max(max_norm(problem.cost)));
+  const Curvature curvature(comm, problem.hessian, solution.x);
+  Tally tally(problem.sense(), problem.largest_row_bound(),
+              comm.max(std::max(max_norm(problem.cost), max_norm(curvature.product))));
   for (std::size_t j = 0; j < problem.local_cols(); ++j) {
     const double cost = problem.cost[j];
     tally.add_constraint(problem.col_lower[j], solution.x[j], problem.col_upper[j], 0,
                          solution.z[j]);
-    tally.add_dual_error(cost - products.price[j] - solution.z[j],
-                         std::abs(cost) + products.price_terms[j]);
+    tally.add_dual_error(cost + curvature.product[j] - products.price[j] - solution.z[j],
+                         std::abs(cost) + curvature.terms[j] + products.price_terms[j]);
   }
   for (std::size_t i = 0; comm.is_root() && i < problem.rows(); ++i) {
     tally.add_constraint(problem.row_lower[i], products.activity[i], problem.row_upper[i],
                          products.activity_terms[i], solution.y[i]);
   }
 
-  std::array objectives{dot(problem.cost, solution.x), tally.dual_objective};
+  const double quadratic = problem.hessian != nullptr ? dot(solution.x, curvature.product) / 2 : 0;
+  std::array objectives{dot(problem.cost, solution.x) + quadratic,
+                        tally.dual_objective - quadratic};
   std::array residuals{tally.primal, tally.dual};
   comm.sum_each(objectives);
   comm.max_each(residuals);

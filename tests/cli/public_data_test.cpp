@@ -74,5 +74,13 @@ TEST_F(PublicData, CrewSchedulingRelaxations) {
   }
 }
 
+TEST_F(PublicData, HardQpsMatchTheirReferences) {
+  const auto objectives = references("maros-meszaros");
+  for (const char* name : {"liswet7", "qforplan", "qpilotno", "stadat1", "ubh1", "values"}) {
+    expect_objective(fmt::format("solve {}/maros-meszaros/{}.qps.gz", data, name),
+                     objectives.at(name));
+  }
+}
+
 }  // namespace
 }  // namespace skipm::test

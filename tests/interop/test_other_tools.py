@@ -170,3 +170,16 @@ def test_h5py_writes_a_model_and_reads_the_solution(dense):
     assert highs_optimum(highs_model(-1)) == skipm_optimum("model.h5", "--solution", "x.h5")
     with h5py.File("x.h5") as file:
         np.testing.assert_allclose(A.T @ file["y"][:] + file["z"][:], -COST, atol=1e-7)
+
+
+@pytest.mark.parametrize("path", ["model.mps", "model.lp"])
+def test_a_qp_goes_both_ways_with_highspy(path):
+    solver = highs_model(1)
+    root = np.array([[1, 0, 2, 0, -1, 0], [0, 1, 1, 0, 0, 3]])
+    q = sparse.csc_matrix(np.tril(root.T @ root + np.eye(6)))
+    solver.passHessian(6, q.nnz, 1, q.indptr, q.indices, q.data)
+    optimum = pytest.approx(highs_optimum(solver), rel=1e-6)
+    solver.writeModel(path)
+    assert skipm_optimum(path) == optimum
+    skipm("convert", path, f"again-{path}")
+    assert highs_optimum(highs_reading(f"again-{path}")) == optimum

@@ -21,6 +21,35 @@ Vector part(ConstSpan whole, const Share& share) {
   return {mine.begin(), mine.end()};
 }
 
+std::optional<SparseColumns> hessian_of(const Lp& lp, const Share& cols) {
+  if (lp.q.empty()) return std::nullopt;
+  SparseColumns q;
+  q.rows = lp.q.size();
+  for (std::size_t j = cols.first; j < cols.end(); ++j) {
+    for (std::size_t i = 0; i < q.rows; ++i) {
+      if (lp.q[i][j] != 0) push_entry(q, i, lp.q[i][j]);
+    }
+    end_column(q);
+  }
+  return q;
+}
+
+std::vector<Vector> gather_rows(const Communicator& comm, const Columns& matrix) {
+  std::vector<Vector> rows(row_count(matrix), Vector(local_cols(matrix)));
+  for (std::size_t j = 0; j < local_cols(matrix); ++j) {
+    for_each_entry(matrix, j, [&](std::size_t i, double value) { rows[i][j] = value; });
+  }
+  for (Vector& row : rows) row = gather(comm, row);
+  return rows;
+}
+
+/// Q x
+Vector curvature_of(const Lp& lp, const Vector& x) {
+  Vector product(x.size());
+  for (std::size_t i = 0; i < lp.q.size(); ++i) product[i] = dot(lp.q[i], x);
+  return product;
+}
+
 }  // namespace
 
 FileTest::FileTest() {
@@ -58,9 +87,9 @@ Result NotesTest::run(const Lp& lp, const Options& options, Storage storage) {
 }
 
 std::ostream& operator<<(std::ostream& out, const Lp& lp) {
-  return out << fmt::format("{} {} + {}\nA {}\nrows {} {}\ncolumns {} {}",
+  return out << fmt::format("{} {} + {}\nA {}\nrows {} {}\ncolumns {} {}\nQ {}",
                             lp.maximize ? "max" : "min", lp.cost, lp.offset, lp.a, lp.row_lower,
-                            lp.row_upper, lp.col_lower, lp.col_upper);
+                            lp.row_upper, lp.col_lower, lp.col_upper, lp.q);
 }
 
 Problem spread(const Lp& lp, const Share& cols, Storage storage) {
@@ -79,6 +108,7 @@ Problem spread(const Lp& lp, const Share& cols, Storage storage) {
           .cost = part(lp.cost, cols),
           .col_lower = part(full.col_lower, cols),
           .col_upper = part(full.col_upper, cols),
+          .hessian = hessian_of(lp, cols),
           .row_lower = lp.row_lower,
           .row_upper = lp.row_upper,
           .offset = lp.offset,
@@ -98,7 +128,7 @@ Vector gather(const Communicator& comm, ConstSpan local) {
 }
 
 Lp gather(const Communicator& comm, const Problem& problem) {
-  Lp lp{.a = std::vector(problem.rows(), Vector(problem.local_cols())),
+  Lp lp{.a = gather_rows(comm, problem.matrix),
         .row_lower = problem.row_lower,
         .row_upper = problem.row_upper,
         .cost = gather(comm, problem.cost),
@@ -106,10 +136,7 @@ Lp gather(const Communicator& comm, const Problem& problem) {
         .col_upper = gather(comm, problem.col_upper),
         .offset = problem.offset,
         .maximize = problem.maximize};
-  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
-    for_each_entry(problem.matrix, j, [&](std::size_t i, double value) { lp.a[i][j] = value; });
-  }
-  for (Vector& row : lp.a) row = gather(comm, row);
+  if (problem.hessian) lp.q = gather_rows(comm, *problem.hessian);
   return lp;
 }
 
@@ -187,14 +214,18 @@ double expect_dual_feasible(const Lp& lp, const Vector& y, const Vector& z) {
 }  // namespace
 
 void expect_optimal(const Communicator& comm, const Lp& lp, const Result& result) {
-  const Lp full = with_default_bounds(lp);
+  Lp full = with_default_bounds(lp);
   const Vector x = gather(comm, result.solution.x);
   const Vector z = gather(comm, result.solution.z);
   ASSERT_EQ(result.status, Status::optimal) << lp;
   expect_feasible(full, x);
-  const double objective = dot(lp.cost, x);
+  const Vector curvature = curvature_of(lp, x);
+  const double objective = dot(lp.cost, x) + dot(curvature, x) / 2;
+  add_scaled(1, curvature, full.cost);
   const double slack = kTolerance * (1 + std::abs(objective));
-  EXPECT_NEAR(expect_dual_feasible(full, result.solution.y, z), objective, slack) << lp;
+  EXPECT_NEAR(expect_dual_feasible(full, result.solution.y, z) - dot(curvature, x) / 2, objective,
+              slack)
+      << lp;
   EXPECT_NEAR(result.quality.objective, objective + lp.offset, slack);
 }
 
@@ -217,6 +248,7 @@ void expect_unbounded(const Communicator& comm, const Lp& lp, const Result& resu
     for (double& bound : *bounds) bound = std::isinf(bound) ? bound : 0;
   }
   expect_feasible(cone, ray);
+  EXPECT_LE(max_norm(curvature_of(lp, ray)), kTolerance) << lp;
   EXPECT_NEAR(dot(lp.cost, ray), lp.maximize ? 1 : -1, 1e-6) << lp;
 }
 

@@ -42,7 +42,7 @@ class FileTest : public ParallelTest {
   std::string folder_;
 };
 
-/// A whole LP, written row by row, which every rank holds.
+/// A whole LP or QP, written row by row, which every rank holds.
 struct Lp {
   std::vector<Vector> a{};
   Vector row_lower{};
@@ -52,6 +52,7 @@ struct Lp {
   Vector col_upper{};  ///< Infinite if empty.
   double offset = 0;
   bool maximize = false;
+  std::vector<Vector> q{};  ///< Empty for an LP.
 
   bool operator==(const Lp&) const = default;
 };

@@ -22,6 +22,12 @@ bool is_meaningful(const Options& o) {
   const bool cholesky = o.factor == Factor::automatic || o.factor == Factor::cholesky;
   if (o.precond == Precond::hybrid || o.precond == Precond::sketch) return true;
   if (o.sketch != Sketch::hashing) return false;
+  if (o.precond != Precond::exact && o.precond != Precond::mixed && o.precond != Precond::none) {
+    const bool normal = o.precond == Precond::dropping || o.precond == Precond::dropping_ldlt;
+    return (o.method == Method::mehrotra || o.method == Method::homogeneous) &&
+           o.factor == Factor::automatic &&
+           (o.krylov == Krylov::minres || (normal && o.krylov == Krylov::cg));
+  }
   if (o.precond == Precond::none) {
     return o.factor == Factor::automatic && (o.krylov == Krylov::cg || o.krylov == Krylov::minres);
   }
@@ -39,16 +45,18 @@ TEST_F(Combinations, EachSolvesOrIsRefusedWithTheReason) {
   multiply(all, &Options::krylov);
   multiply(all, &Options::sketch);
   multiply(all, &Options::factor);
-  EXPECT_EQ(all.size(), 6U * 5 * 5 * 3 * 4);
+  EXPECT_EQ(all.size(), 6U * 10 * 5 * 3 * 4);
 
   for (const Options& o : all) {
-    // `automatic` begins as Cholesky, and only `none` has no other choice.
-    if (o.factor == Factor::automatic && o.precond != Precond::none) continue;
+    // `automatic` begins as Cholesky, where that is a choice.
+    Options as_cholesky = o;
+    as_cholesky.factor = Factor::cholesky;
+    if (o.factor == Factor::automatic && is_meaningful(as_cholesky)) continue;
     SCOPED_TRACE(fmt::format("{} {} {} {} {}", name_of(o.method), name_of(o.precond),
                              name_of(o.krylov), name_of(o.sketch), name_of(o.factor)));
     if (!is_meaningful(o)) {
       EXPECT_THAT(error_of([&] { solve(world.handle(), problem, o); }),
-                  testing::ContainsRegex("apply only to|nothing to factor|needs a precond|no QR"));
+                  testing::ContainsRegex("apply only to|nothing to factor|needs|no QR|own kind"));
       continue;
     }
     const Result result = solve(world.handle(), problem, o);

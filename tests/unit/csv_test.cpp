@@ -16,7 +16,7 @@ class Csv : public FileTest {
     const Vector cols(local_cols(samples.features));
     const Vector rows(samples.labels.size());
     EXPECT_EQ(samples.labels, labels);
-    EXPECT_EQ(gather(world, Problem{samples.features, cols, cols, cols, rows, rows}).a,
+    EXPECT_EQ(gather(world, Problem{samples.features, cols, cols, cols, {}, rows, rows}).a,
               (std::vector<Vector>{{0.5, 2}, {0, -3}, {4, 5}}));
   }
 

@@ -61,7 +61,8 @@ TEST_F(LpFormat, FaultsAreNamedWithTheirLine) {
   EXPECT_THAT(error_with("nan x >= 1"), HasSubstr(":3: the value 'nan'"));
   EXPECT_THAT(error_with("1 <= x >= 2"), HasSubstr("must point the same way"));
   EXPECT_THAT(error_with("c: x >= 1\nc: y >= 1"), HasSubstr(":4: the row 'c' is defined twice"));
-  EXPECT_THAT(error_with("[ x ^ 2 ] <= 1"), HasSubstr(":3: quadratic terms are not supported"));
+  EXPECT_THAT(error_with("[ x ^ 2 ] <= 1"),
+              HasSubstr(":3: quadratic constraints are not supported"));
   EXPECT_THAT(error_with("x = 1 -> y >= 1"), HasSubstr(":3: indicator constraints"));
   EXPECT_THAT(error_with("x >= 1\nSOS\ns: S1:: x:1"),
               HasSubstr(":5: section 'SOS' is not supported"));

@@ -92,8 +92,7 @@ class PathMethods : public ParallelTest {
     Context context(world, kInf);
     const Standardized standardized(world, problem, options.tolerance);
     const StandardForm& form = standardized.form();
-    const ChosenSolver newton =
-        choose_newton_solver(context, standardized.matrix(), nullptr, options);
+    const ChosenSolver newton = choose_newton_solver(context, {standardized.matrix()}, options);
     Witness witness(world, form.matrix, *newton.solver);
     const auto method = make_method(options.method, context, form, witness, 0, options);
 

@@ -14,9 +14,14 @@ class Presolve : public ParallelTest {
     const Presolved presolved = Presolved::of(context, problem, {});
     const ProblemView view = presolved.reduced();
     const auto copy = [](ConstSpan v) { return Vector(v.begin(), v.end()); };
-    return gather(world,
-                  Problem{view.matrix, copy(view.cost), copy(view.col_lower), copy(view.col_upper),
-                          copy(view.row_lower), copy(view.row_upper), view.offset});
+    return gather(world, Problem{view.matrix,
+                                 copy(view.cost),
+                                 copy(view.col_lower),
+                                 copy(view.col_upper),
+                                 {},
+                                 copy(view.row_lower),
+                                 copy(view.row_upper),
+                                 view.offset});
   }
 };
 

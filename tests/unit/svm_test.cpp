@@ -16,7 +16,7 @@ class Svm : public FileTest {
   std::vector<Vector> rows_of(const Samples& samples) {
     const Vector cols(local_cols(samples.features));
     const Vector rows(samples.labels.size());
-    return gather(world, Problem{samples.features, cols, cols, cols, rows, rows}).a;
+    return gather(world, Problem{samples.features, cols, cols, cols, {}, rows, rows}).a;
   }
 
   std::string error_for(std::string_view text) {

@@ -1,0 +1,42 @@
+#include "ipm/proximal_multipliers.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace skipm {
+namespace {
+
+/// Without any bound there is no μ, and the penalties fall by this factor in each iteration.
+constexpr double kFallWithoutBounds = 0.01;
+
+}  // namespace
+
+ProximalMultipliers::ProximalMultipliers(Context& context, const StandardForm& form,
+                                         NewtonSolver& solver, std::size_t max_correctors,
+                                         const Options& options, Schedule schedule)
+    : options_(options),
+      schedule_(schedule),
+      mehrotra_(context, form, solver, {}, max_correctors),
+      penalty_(schedule.most) {}
+
+bool ProximalMultipliers::start(Iterate& point) {
+  if (guess_) mehrotra_.set_guess(std::move(*guess_));
+  return mehrotra_.start(point);
+}
+
+/// With ζ and λ at the iterate, the subproblem has the residuals of the problem itself.
+std::optional<StepLengths> ProximalMultipliers::step(std::size_t iteration,
+                                                     const Residuals& residuals, Iterate& point) {
+  const double wanted =
+      residuals.mu > 0 ? schedule_.per_mu * residuals.mu : kFallWithoutBounds * penalty_;
+  penalty_ = std::max(std::min(wanted, penalty_), schedule_.least);
+  mehrotra_.set_proximal(Proximal{.rho = penalty_, .delta = penalty_}.with(options_));
+  return mehrotra_.step(iteration, residuals, point);
+}
+
+void ProximalMultipliers::visit_memory(MemoryVisitor visit) {
+  mehrotra_.visit_memory(visit);
+  visit("penalty", penalty_);
+}
+
+}  // namespace skipm

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstddef>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "parallel/partition.hpp"
+
+namespace skipm {
+
+/// A pattern of messages that can be used many times, in either direction. Items leave a rank in
+/// the order of their targets, and arrive in the order of their sources. All is collective.
+class Route {
+ public:
+  /// `sent[r]` items go to rank r.
+  Route(const Communicator& comm, std::vector<std::size_t> sent);
+
+  /// This rank's `count` items go to the root.
+  static Route to_root(const Communicator& comm, std::size_t count);
+
+  /// Each item goes to the rank whose share holds its index. The indices must not decrease.
+  static Route to_owners(const Communicator& comm, const Share& mine,
+                         std::span<const std::size_t> indices);
+
+  [[nodiscard]] std::size_t arrivals() const { return total(received_); }
+
+  template <typename T>
+  [[nodiscard]] std::vector<T> forward(const std::vector<T>& items) const {
+    std::vector<T> arrived(arrivals());
+    forward(std::span(items), std::span(arrived));
+    return arrived;
+  }
+
+  template <typename T>
+  void forward(std::span<const T> items, std::span<T> arrived) const {
+    comm_.exchange(std::as_bytes(items), sent_, std::as_writable_bytes(arrived), received_,
+                   sizeof(T));
+  }
+
+  /// Returns an answer of `width` values for each item that has arrived here.
+  template <typename T>
+  void back(std::span<const T> answers, std::span<T> returned, std::size_t width = 1) const {
+    comm_.exchange(std::as_bytes(answers), received_, std::as_writable_bytes(returned), sent_,
+                   width * sizeof(T));
+  }
+
+ private:
+  static std::size_t total(const std::vector<std::size_t>& counts) {
+    return std::reduce(counts.begin(), counts.end());
+  }
+
+  const Communicator& comm_;
+  std::vector<std::size_t> sent_;
+  std::vector<std::size_t> received_;
+};
+
+}  // namespace skipm
