@@ -5,6 +5,8 @@
 
 #include <stdexcept>
 
+#include <exception>
+#include <type_traits>
 #include "parallel/blas_threads.hpp"
 #include "parallel/narrow.hpp"
 #include "skipm/error.hpp"
@@ -12,7 +14,7 @@
 namespace skipm {
 namespace {
 
-static_assert(sizeof(MUMPS_INT) == sizeof(int));
+static_assert(std::is_same_v<MUMPS_INT, int>);
 
 enum Job { kStart = -1, kEnd = -2, kAnalyse = 1, kFactor = 2, kSolve = 3 };
 
@@ -44,14 +46,17 @@ bool lacks_workspace(int status) {
 }  // namespace
 
 struct MumpsFactor::Instance {
-  explicit Instance(const Communicator& comm) {
+  explicit Instance(const Communicator& comm) : is_alone(comm.size() == 1) {
     data.comm_fortran = static_cast<MUMPS_INT>(MPI_Comm_c2f(comm.handle()));
     data.par = 1;  // The root works too.
     data.sym = 2;  // Symmetric and indefinite.
     check(run(kStart));
     for (const Control output : {kErrorStream, kStatisticsStream, kPrintLevel}) control(output) = 0;
   }
-  ~Instance() { run(kEnd); }
+  /// Ending is collective, and an exception may be this rank's alone.
+  ~Instance() {
+    if (is_alone || std::uncaught_exceptions() == 0) run(kEnd);
+  }
   Instance(const Instance&) = delete;
   Instance& operator=(const Instance&) = delete;
 
@@ -77,6 +82,7 @@ struct MumpsFactor::Instance {
     if (status < 0) throw std::runtime_error(fmt::format("MUMPS: status {}", status));
   }
 
+  bool is_alone;
   DMUMPS_STRUC_C data{};
 };
 

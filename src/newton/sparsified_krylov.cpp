@@ -6,7 +6,6 @@
 #include <array>
 #include <cmath>
 
-#include <limits>
 #include "newton/sparse_factor.hpp"
 #include "parallel/memory.hpp"
 
@@ -18,6 +17,8 @@ constexpr double kLoosestResidual = 1e-3;
 constexpr double kResidualPerMu = 0.1;
 constexpr std::size_t kCgBudget = 100;
 constexpr std::size_t kMinresBudget = 200;
+
+constexpr double kBeyondReach = 1e-100;
 
 /// The residual aims at this share of a harmful one. So an error of the reciprocal will still do.
 constexpr double kShareOfHarmful = 0.1;
@@ -115,7 +116,7 @@ std::optional<std::string> SparsifiedKrylov::strengthen() {
 
 SparsifiedKrylov::Targets SparsifiedKrylov::targets_for(ConstSpan rhs,
                                                         const Accuracy& accuracy) const {
-  if (options_.inner_steps) return {.euclidean = std::numeric_limits<double>::min()};
+  if (options_.inner_steps) return {.euclidean = kBeyondReach};
   const Vector reduced = reduce(rhs);
   const double size = std::max(std::sqrt(context_.comm().sum(dot(reduced, reduced))),
                                options_.tolerance * options_.tolerance);
@@ -167,7 +168,8 @@ double SparsifiedKrylov::converge(ConstSpan rhs, const Targets& targets, Vector&
     add_scaled(1, solution, trial);
     residual = matrix_.residual(rhs, trial);
     const double next = error_of(residual, targets);
-    if (runs++ > 0 && !(next < error)) break;
+    // The first run counts even so: it has reduced the residual in the norm of the preconditioner.
+    if (!std::isfinite(next) || (runs++ > 0 && next >= error)) break;
     solution = std::move(trial);
     error = next;
   }

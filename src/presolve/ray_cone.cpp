@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "matrix/hessian.hpp"
+#include "matrix/objective.hpp"
 
 namespace skipm {
 namespace {
@@ -19,7 +20,7 @@ Vector moved_to_zero(ConstSpan bounds) {
 RayCone::RayCone(const Communicator& comm, const ProblemView& problem)
     : original_(problem),
       cone_{.matrix = {},
-            .cost = {problem.cost.begin(), problem.cost.end()},
+            .cost = costs_beside_fixed(comm, problem, problem.col_lower, problem.col_upper).cost,
             .col_lower = moved_to_zero(problem.col_lower),
             .col_upper = moved_to_zero(problem.col_upper),
             .row_lower = moved_to_zero(problem.row_lower),
@@ -49,6 +50,18 @@ void RayCone::stack_hessian(const Communicator& comm) {
   }
   cone_.row_lower.resize(stacked.rows);
   cone_.row_upper.resize(stacked.rows);
+  // A product with a fixed variable is part of the cost, so that variable's row has no bounds.
+  Vector fixed(original_.hessian->rows);
+  const std::size_t first = comm.sum_before(original_.local_cols());
+  for (std::size_t j = 0; j < original_.local_cols(); ++j) {
+    fixed[first + j] = original_.col_lower[j] == original_.col_upper[j] ? 1 : 0;
+  }
+  comm.sum_each(fixed);
+  for (std::size_t k = 0; k < fixed.size(); ++k) {
+    if (fixed[k] == 0) continue;
+    cone_.row_lower[original_.rows() + k] = -kInfinity;
+    cone_.row_upper[original_.rows() + k] = kInfinity;
+  }
   cone_.matrix = choose_storage(comm, std::move(stacked));
   is_stacked_ = true;
 }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include <algorithm>
 #include "matrix/hessian.hpp"
 #include "newton/sparse_factor.hpp"
 #include "parallel/collective_error.hpp"
@@ -16,8 +17,10 @@ namespace {
 /// A singular Q that was computed or printed is a little indefinite. So it may differ from a
 /// semidefinite one by this share of each entry.
 constexpr double kComputedError = 1e-10;
-/// Between bounds a little negative curvature can gain only a little. There six digits will do.
+/// Between near bounds a little negative curvature can gain only a little. There six digits will
+/// do, as long as the variable's term of the objective could not change by more than this.
 constexpr double kPrintedError = 5e-6;
+constexpr double kMostHiddenGain = 1e-2;
 
 /// A product such as BᵀB is not symmetric to the last bit.
 constexpr double kAsymmetry = 1e-12;
@@ -97,14 +100,18 @@ void require_convex(const Communicator& comm, const ProblemView& problem) {
   if (problem.hessian == nullptr) return;
   Hessian hessian(comm, *problem.hessian);
   if (!hessian.is_diagonal()) require_symmetric(comm, *problem.hessian, hessian);
+  const Vector squares(hessian.diagonal().begin(), hessian.diagonal().end());
   normalize(comm, problem, hessian);
 
   const Vector sizes = hessian.absolute_times(Vector(problem.local_cols(), 1));
   Vector diagonal(sizes.size());
   bool dominant = true;
   for (std::size_t j = 0; j < sizes.size(); ++j) {
-    const bool boxed = std::isfinite(problem.col_upper[j] - problem.col_lower[j]);
-    diagonal[j] = 1 + (boxed ? kPrintedError : kComputedError) * sizes[j];
+    const double width = problem.col_upper[j] - problem.col_lower[j];
+    const double reach = std::abs(squares[j]) * width * width;
+    const double printed =
+        reach > 0 ? std::min(kPrintedError * sizes[j], kMostHiddenGain / reach) : 0;
+    diagonal[j] = 1 + std::max(kComputedError * sizes[j], printed);
     dominant = dominant && sizes[j] - 1 <= diagonal[j];
   }
   if (comm.any(!dominant) && !has_cholesky_factor(comm, hessian, diagonal)) {

@@ -163,8 +163,9 @@ Answer Driver::try_methods(const Presolved& presolved, const Dualized* dualized)
   Answer answer = try_method(first, presolved, dualized, standardized, newton);
   if (newton.direct_in_reserve && !is_final(answer.status)) {
     context_.note("no more progress: starting again with a direct solve");
-    options_.precond = Precond::exact;
-    newton = choose_newton_solver(context_, standardized.matrices(), options_);
+    Options direct = options_;
+    direct.precond = Precond::exact;
+    newton = choose_newton_solver(context_, standardized.matrices(), direct);
     answer =
         combined(std::move(answer), try_method(first, presolved, dualized, standardized, newton));
   }

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "matrix/objective.hpp"
 #include "verify/products.hpp"
 
 namespace skipm {
@@ -76,11 +77,14 @@ ImprovingRay measure_improving_ray(const Communicator& comm, const ProblemView& 
                                    ConstSpan direction) {
   const Products products(comm, problem.matrix, direction, Vector(problem.rows()));
   const Curvature curvature(comm, problem.hessian, direction);
+  // A product with a fixed variable is a linear term.
+  const Vector cost = costs_beside_fixed(comm, problem, problem.col_lower, problem.col_upper).cost;
   RayTally tally;
   for (std::size_t j = 0; j < direction.size(); ++j) {
     const double d = direction[j];
-    tally.add_gain(-problem.sense() * problem.cost[j] * d, std::abs(problem.cost[j] * d));
+    tally.add_gain(-problem.sense() * cost[j] * d, std::abs(cost[j] * d));
     tally.add_violation(d - unblocked(d, problem.col_lower[j], problem.col_upper[j]), std::abs(d));
+    if (problem.col_lower[j] == problem.col_upper[j]) continue;
     tally.add_violation(curvature.product[j], curvature.terms[j]);
   }
   for (std::size_t i = 0; i < problem.rows(); ++i) {

@@ -2,6 +2,8 @@
 
 #include <numbers>
 #include "models/generators.hpp"
+#include "presolve/ray_cone.hpp"
+#include "solve/driver.hpp"
 #include "solve/solve.hpp"
 #include "support/fixtures.hpp"
 #include "support/planted.hpp"
@@ -41,6 +43,21 @@ Lp with_squares(Lp lp, bool diagonal, std::uint64_t seed) {
       b[engine() % n] = engine() % 2 == 0 ? 1 : -2;
     }
     for (std::size_t i = 0; i < n; ++i) add_scaled(lp.maximize ? -b[i] : b[i], b, lp.q[i]);
+  }
+  return lp;
+}
+
+/// The same problem in variables whose units differ by up to 10⁶.
+Lp in_other_units(Lp lp, std::uint64_t seed) {
+  std::mt19937_64 engine(seed);
+  for (std::size_t j = 0; j < lp.cost.size(); ++j) {
+    const double unit = std::ldexp(1.0, static_cast<int>(engine() % 21) - 10);
+    lp.cost[j] *= unit;
+    lp.col_lower.at(j) /= unit;
+    lp.col_upper.at(j) /= unit;
+    for (Vector& row : lp.a) row[j] *= unit;
+    for (Vector& row : lp.q) row[j] *= unit;
+    divide(lp.q[j], 1 / unit);
   }
   return lp;
 }
@@ -101,6 +118,60 @@ TEST_F(SmallQps, ARayMustLeaveTheSquaresAlone) {
   expect_optimal(world, lp, run(lp));
 }
 
+TEST_F(SmallQps, AProductWithAFixedVariableIsLinear) {
+  const Lp lp{.cost = {0, 0}, .col_lower = {0, -1}, .col_upper = {kInf, -1}, .q = {{0, 1}, {1, 0}}};
+  const Result result = run(lp);
+  ASSERT_EQ(result.status, Status::unbounded);
+  EXPECT_THAT(gather(world, result.solution.ray), near({1, 0}, 1e-9));
+}
+
+TEST_F(SmallQps, TheConeOfRaysHoldsQdAtZero) {
+  for (const bool diagonal : {true, false}) {
+    const Problem problem = spread(
+        world,
+        {.cost = {-1, -2, 1, 0},
+         .col_lower = {0, 0, 0, 3},
+         .col_upper = {kInf, kInf, kInf, 3},
+         .q = diagonal ? std::vector<Vector>{{0, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 0}}
+                       : std::vector<Vector>{{1, -1, 0, -1},
+                                             {-1, 1, 0, 0},
+                                             {0, 0, 1, 0},
+                                             {-1, 0, 0, 0}}});
+    const RayCone cone(world, problem);
+    Context context(world, kInf);
+    const Observer observer;
+    Runner runner(context, observer, {});
+    const Answer answer = Driver(context, {}, runner).solve(cone.view());
+    ASSERT_EQ(answer.status, Status::unbounded);
+    EXPECT_THAT(gather(world, answer.solution.ray),
+                near(diagonal ? Vector{1, 0, 0, 0} : Vector{1.0 / 6, 1.0 / 6, 0, 0}, 1e-8));
+  }
+}
+
+TEST_F(SmallQps, RoundedEntriesPassOnlyBetweenNearBounds) {
+  const auto refusal = [&](double bound) {
+    return error_of([&] {
+      run({.cost = {0, 0},
+           .col_lower = {-bound, -bound},
+           .col_upper = {bound, bound},
+           .q = {{1, 1.000005}, {1.000005, 1}}});
+    });
+  };
+  EXPECT_EQ(refusal(1), "no error");
+  EXPECT_THAT(refusal(1e3), HasSubstr("negative eigenvalue"));
+}
+
+TEST_F(SmallQps, AFixedNumberOfMinresStepsIsTaken) {
+  Options options;
+  options.precond = Precond::block_cholesky;
+  options.inner_steps = 2;
+  options.max_iterations = 2;
+  const Result result = solve(
+      world.handle(), generate(world, {.family = Family::poisson_control, .grid = 9}), options);
+  EXPECT_EQ(result.status, Status::iteration_limit);
+  EXPECT_EQ(result.history.back().inner_iterations, 4U);
+}
+
 /// Q cannot make a feasible problem infeasible, nor a bounded one unbounded. It may bound a ray.
 TEST_F(SmallQps, PlantedOutcomesAreProved) {
   std::size_t still_unbounded = 0;
@@ -110,6 +181,7 @@ TEST_F(SmallQps, PlantedOutcomesAreProved) {
     const Lp lp = with_squares(plant(planted, seed).lp, seed % 2 == 0, seed);
     SCOPED_TRACE(seed);
     const Result result = run(lp);
+    EXPECT_EQ(run(in_other_units(lp, seed)).status, result.status);
     if (planted == Status::infeasible) {
       expect_infeasible(world, lp, result);
     } else if (planted == Status::unbounded && result.status == Status::unbounded) {
