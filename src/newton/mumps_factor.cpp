@@ -34,7 +34,8 @@ enum Information { kStatus = 1, kNegativePivots = 12 };
 
 constexpr int kGivenOrder = 1;
 constexpr int kIterativeScaling = 7;
-constexpr double kPivotThreshold = 1e-6;
+/// MUMPS's default. With much less, the answers are too rough even for a preconditioner.
+constexpr double kPivotThreshold = 1e-2;
 constexpr int kMostSparePercent = 100'000;
 
 bool is_singular(int status) { return status == -10 || status == -40; }
