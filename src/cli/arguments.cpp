@@ -162,8 +162,9 @@ void add_recipe(CLI::App& app, Recipe& recipe, CLI::Option* family) {
                                     ->needs(family);
   app.parse_complete_callback([&recipe, family, sizes, nonzeros] {
     for (const CLI::Option* size : sizes) {
-      if (!family->empty() && size->empty() && !recipe.is_control())
-        throw CLI::RequiredError(size->get_name());
+      if (family->empty() || !size->empty() || recipe.is_control()) continue;
+      if (family->get_required()) throw CLI::RequiredError(size->get_name());
+      throw CLI::RequiresError(family->get_name(), size->get_name());
     }
     if (nonzeros->count() > 0 && recipe.family != Family::sparse) {
       throw InputError("--nnz applies only to the family sparse");

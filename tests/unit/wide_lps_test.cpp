@@ -6,6 +6,8 @@
 namespace skipm::test {
 namespace {
 
+constexpr std::array kLpFamilies{Family::dense, Family::basis_pursuit, Family::svm, Family::sparse};
+
 Options with(Precond precond, Krylov krylov = Krylov::automatic,
              Factor factor = Factor::automatic) {
   Options options;
@@ -27,7 +29,8 @@ class WideLps : public ParallelTest {
 };
 
 TEST_F(WideLps, GeneratedProblemsHaveTheSameBitsOnAnyNumberOfRanks) {
-  for (const auto& [name, family] : names(Family{})) {
+  for (const Family family : kLpFamilies) {
+    const std::string_view name = name_of(family);
     for (const std::size_t cols : {3U, 100U, 101U}) {
       const Recipe recipe{.family = family, .rows = 7, .cols = cols, .seed = 9};
       const Lp lp = gather(world, generate(world, recipe));
@@ -50,7 +53,8 @@ TEST_F(WideLps, TheSparseFamilyHasItsNonzerosAndADiagonal) {
 }
 
 TEST_F(WideLps, EveryPreconditionerAndInnerSolverSolvesEveryFamily) {
-  for (const auto& [name, family] : names(Family{})) {
+  for (const Family family : kLpFamilies) {
+    const std::string_view name = name_of(family);
     const Problem problem = make(family, 20, 600);
     const Lp lp = gather(world, problem);
     expect_optimal(world, lp, run(problem, with(Precond::none)));
