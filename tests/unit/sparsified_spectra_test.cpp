@@ -15,8 +15,8 @@ namespace {
 using Dense = std::vector<Vector>;
 using Select = std::function<bool(std::size_t)>;
 
-constexpr std::size_t kM = 14;
-constexpr std::size_t kN = 30;
+constexpr std::size_t kSmallRows = 14;
+constexpr std::size_t kSmallCols = 30;
 constexpr double kPenalty = 1e-2;
 constexpr double kSlack = 1e-7;
 
@@ -53,21 +53,21 @@ struct Dropped {
 class SparsifiedSpectra : public ParallelTest {
  protected:
   void make(std::uint64_t seed, bool coupled) {
-    lp = random_matrix(kM, kN, seed);
-    weights = gaussian_vector(kN, seed + 100);
+    lp = random_matrix(kSmallRows, kSmallCols, seed);
+    weights = gaussian_vector(kSmallCols, seed + 100);
     for (double& weight : weights) weight = std::exp(weight);
-    lp.q = diagonal_matrix(Vector(kN));
-    for (std::size_t j = 0; coupled && j + 1 < kN; ++j) {
+    lp.q = diagonal_matrix(Vector(kSmallCols));
+    for (std::size_t j = 0; coupled && j + 1 < kSmallCols; ++j) {
       lp.q[j][j + 1] = lp.q[j + 1][j] = 0.45 / std::sqrt(weights[j] * weights[j + 1]);
     }
   }
 
   /// B Bᵀ + shift I on some rows and columns of B = A D.
   [[nodiscard]] Dense gram(std::size_t first_row, const Select& cols, double shift) const {
-    Dense product = diagonal_matrix(Vector(kM - first_row, shift));
-    for (std::size_t j = 0; j < kN; ++j) {
-      for (std::size_t i = first_row; cols(j) && i < kM; ++i) {
-        for (std::size_t k = first_row; k < kM; ++k) {
+    Dense product = diagonal_matrix(Vector(kSmallRows - first_row, shift));
+    for (std::size_t j = 0; j < kSmallCols; ++j) {
+      for (std::size_t i = first_row; cols(j) && i < kSmallRows; ++i) {
+        for (std::size_t k = first_row; k < kSmallRows; ++k) {
           product[i - first_row][k - first_row] += lp.a[i][j] * weights[j] * lp.a[k][j];
         }
       }
@@ -78,16 +78,17 @@ class SparsifiedSpectra : public ParallelTest {
   /// H
   [[nodiscard]] Dense first_block() const {
     Dense h = lp.q;
-    for (std::size_t j = 0; j < kN; ++j) h[j][j] = 1 / weights[j];
+    for (std::size_t j = 0; j < kSmallCols; ++j) h[j][j] = 1 / weights[j];
     return h;
   }
 
   [[nodiscard]] Dense augmented() const {
-    Dense k = diagonal_matrix(Vector(kN + kM, kPenalty));
+    Dense k = diagonal_matrix(Vector(kSmallCols + kSmallRows, kPenalty));
     const Dense h = first_block();
-    for (std::size_t j = 0; j < kN; ++j) {
-      for (std::size_t i = 0; i < kN; ++i) k[i][j] = -h[i][j];
-      for (std::size_t i = 0; i < kM; ++i) k[kN + i][j] = k[j][kN + i] = lp.a[i][j];
+    for (std::size_t j = 0; j < kSmallCols; ++j) {
+      for (std::size_t i = 0; i < kSmallCols; ++i) k[i][j] = -h[i][j];
+      for (std::size_t i = 0; i < kSmallRows; ++i)
+        k[kSmallCols + i][j] = k[j][kSmallCols + i] = lp.a[i][j];
     }
     return k;
   }
@@ -104,21 +105,21 @@ class SparsifiedSpectra : public ParallelTest {
     const Share& cols = matrix.cols();
     Sparsification choice;
     for (std::size_t j = cols.first; j < cols.end(); ++j) {
-      choice.kept.push_back(j + dropped.light_cols < kN ? 1 : 0);
+      choice.kept.push_back(j + dropped.light_cols < kSmallCols ? 1 : 0);
       choice.dense_cols.push_back(j < dropped.dense_cols ? 1 : 0);
     }
     choice.dense_rows.assign(dropped.dense_rows, 1);
-    choice.dense_rows.resize(kM);
+    choice.dense_rows.resize(kSmallRows);
     const auto preconditioner = make_sparsified(precond, matrix);
     preconditioner->analyse(choice);
     EXPECT_TRUE(preconditioner->factor(0));
 
-    const std::size_t n = is_for_augmented(precond) ? kN : 0;
-    Dense columns = diagonal_matrix(Vector(n + kM, 1));
+    const std::size_t n = is_for_augmented(precond) ? kSmallCols : 0;
+    Dense columns = diagonal_matrix(Vector(n + kSmallRows, 1));
     for (Vector& column : columns) {
       Vector v = share(world, Span(column).first(n));
       const std::size_t first = v.size();
-      if (world.is_root()) v.insert(v.end(), column.end() - kM, column.end());
+      if (world.is_root()) v.insert(v.end(), column.end() - kSmallRows, column.end());
       preconditioner->solve(v);
       column = gather(world, Span(v).first(first));
       for (const double entry : gather(world, Span(v).subspan(first))) column.push_back(entry);
@@ -154,7 +155,7 @@ TEST_F(SparsifiedSpectra, DenseLinesLeaveFewOutliersWithinTheInterval) {
     EXPECT_GE(values.front() + kSlack, kr == 0 ? 1 : kPenalty / (kPenalty + sigma_squared)) << seed;
     EXPECT_LE(values.back() - kSlack, (kr == 0 ? 1 : 2) + lost / left) << seed;
     // For a generic matrix the theorem's count is sharp.
-    EXPECT_EQ(count_near(values, 1), kM - (2 * kr + kc)) << seed;
+    EXPECT_EQ(count_near(values, 1), kSmallRows - (2 * kr + kc)) << seed;
   }
 }
 
@@ -162,7 +163,7 @@ TEST_F(SparsifiedSpectra, CholeskyAndLdltDropLightColumnsAlike) {
   make(1, false);
   const Dense normal = gram(0, everything, kPenalty);
   const Vector values = eigenvalues(normal, inverse(Precond::dropping_ldlt, {.light_cols = 5}));
-  EXPECT_EQ(count_near(values, 1), kM - 5);
+  EXPECT_EQ(count_near(values, 1), kSmallRows - 5);
   EXPECT_THAT(values,
               near(eigenvalues(normal, inverse(Precond::dropping, {.light_cols = 5})), kSlack));
 }
@@ -176,21 +177,24 @@ TEST_F(SparsifiedSpectra, BlockDiagonalPreconditionersKeepTwoIntervals) {
                             {.dense_cols = seed / 2, .dense_rows = seed / 2, .light_cols = 6});
     Dense first;
     Dense second;
-    for (std::size_t j = 0; j < kN; ++j) first.emplace_back(p[j].begin(), p[j].begin() + kN);
-    for (std::size_t i = kN; i < p.size(); ++i) second.emplace_back(p[i].begin() + kN, p[i].end());
-    Dense schur = diagonal_matrix(Vector(kM, kPenalty));
-    for (std::size_t i = 0; i < kM; ++i) {
-      Vector solved(kN);
-      for (std::size_t j = 0; j < kN; ++j) solved[j] = dot(first[j], lp.a[i]);
-      for (std::size_t k = 0; k < kM; ++k) schur[i][k] += dot(solved, lp.a[k]);
+    for (std::size_t j = 0; j < kSmallCols; ++j)
+      first.emplace_back(p[j].begin(), p[j].begin() + kSmallCols);
+    for (std::size_t i = kSmallCols; i < p.size(); ++i)
+      second.emplace_back(p[i].begin() + kSmallCols, p[i].end());
+    Dense schur = diagonal_matrix(Vector(kSmallRows, kPenalty));
+    for (std::size_t i = 0; i < kSmallRows; ++i) {
+      Vector solved(kSmallCols);
+      for (std::size_t j = 0; j < kSmallCols; ++j) solved[j] = dot(first[j], lp.a[i]);
+      for (std::size_t k = 0; k < kSmallRows; ++k) schur[i][k] += dot(solved, lp.a[k]);
     }
     const Vector f = eigenvalues(first_block(), first);
     const Vector ne = eigenvalues(schur, second);
     const Vector values = eigenvalues(augmented(), p);
 
     EXPECT_GE(values.front() + kSlack, -f.back() - std::sqrt(ne.back())) << seed;
-    EXPECT_LE(values[kN - 1] - kSlack, -f.front()) << seed;
-    EXPECT_GE(values[kN] + kSlack, (std::sqrt(f.back() * f.back() + 4 * ne.front()) - f.back()) / 2)
+    EXPECT_LE(values[kSmallCols - 1] - kSlack, -f.front()) << seed;
+    EXPECT_GE(values[kSmallCols] + kSlack,
+              (std::sqrt(f.back() * f.back() + 4 * ne.front()) - f.back()) / 2)
         << seed;
     EXPECT_LE(values.back() - kSlack, 1 + std::sqrt(ne.back() - 1)) << seed;
   }
@@ -199,7 +203,8 @@ TEST_F(SparsifiedSpectra, BlockDiagonalPreconditionersKeepTwoIntervals) {
 TEST_F(SparsifiedSpectra, TheWholeFactorLeavesPlusAndMinusOne) {
   make(2, true);
   const Vector values = eigenvalues(augmented(), inverse(Precond::factorized, {}));
-  EXPECT_EQ(std::pair(count_near(values, -1), count_near(values, 1)), std::pair(kN, kM));
+  EXPECT_EQ(std::pair(count_near(values, -1), count_near(values, 1)),
+            std::pair(kSmallCols, kSmallRows));
 }
 
 }  // namespace
