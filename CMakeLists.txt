@@ -1,33 +1,53 @@
 cmake_minimum_required(VERSION 3.22)
-project(skipm VERSION 0.1.0 LANGUAGES C CXX)
+project(
+  skipm
+  VERSION 1.0.0
+  DESCRIPTION "Interior-point solver for wide linear and quadratic programs, over MPI"
+  LANGUAGES C CXX)
 
-option(SKIPM_TESTS "Build the tests" OFF)
+option(SKIPM_PROGRAM "Build the skipm program, besides the library" ${PROJECT_IS_TOP_LEVEL})
+option(SKIPM_PYTHON "Build the Python package (needs pybind11)" OFF)
+option(SKIPM_TESTS "Build the tests and the examples" OFF)
 option(SKIPM_BENCHMARKS "Build the benchmarks" OFF)
+option(SKIPM_SANITIZE "Build with ASan and UBSan" OFF)
 option(SKIPM_FUZZER "Build the parsers' fuzzer, with sanitizers (needs Clang)" OFF)
 option(SKIPM_WERROR "Treat warnings as errors" OFF)
 
-if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
 endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# Libraries from a cluster's modules must still be found after installing.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+# Most of the time to compile a file goes into library headers, so a folder is compiled as one file.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
 
+include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 
 # No -march: the binary must run on any node, and the kernels choose their instructions at run
-# time. -fopenmp-simd lets marked loops reorder their sums, and starts no threads.
+# time. -fopenmp-simd lets marked loops reorder their sums, and starts no threads. A parent project
+# without a build type still gets an optimised solver.
 add_compile_options(-Wall -Wextra -Wconversion -Wshadow -fopenmp-simd -fno-math-errno
-                    $<$<BOOL:${SKIPM_WERROR}>:-Werror>)
+                    $<$<CONFIG:>:-O3> $<$<BOOL:${SKIPM_WERROR}>:-Werror>)
 
-if(SKIPM_FUZZER)
-  add_compile_options(-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
-                      -D_GLIBCXX_ASSERTIONS)
+if(SKIPM_SANITIZE OR SKIPM_FUZZER)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+                      -fno-omit-frame-pointer $<$<BOOL:${SKIPM_FUZZER}>:-fsanitize=fuzzer-no-link>)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
 add_subdirectory(src)
+if(SKIPM_PYTHON)
+  add_subdirectory(python)
+endif()
 if(SKIPM_FUZZER OR SKIPM_TESTS)
   add_subdirectory(tests/fuzz)
 endif()
@@ -36,5 +56,9 @@ if(SKIPM_BENCHMARKS)
 endif()
 if(SKIPM_TESTS)
   enable_testing()
+  add_subdirectory(examples)
   add_subdirectory(tests)
+endif()
+if(NOT SKBUILD)
+  include(cmake/Install.cmake)
 endif()

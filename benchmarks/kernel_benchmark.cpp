@@ -18,7 +18,7 @@
 #include "models/generators.hpp"
 #include "newton/normal_operator.hpp"
 #include "parallel/narrow.hpp"
-#include "skipm/runtime.hpp"
+#include "parallel/runtime.hpp"
 
 namespace skipm {
 namespace {

@@ -1,50 +1,56 @@
-function(skipm_sources variable)
-  list(TRANSFORM ARGN APPEND "/*.cpp")
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
-  foreach(source IN LISTS sources)
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(GET folder FILENAME folder)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+# add_folders(TARGET TYPE FOLDER...): a library of the sources in those folders. Linking it opens the
+# internal headers.
+function(add_folders target type)
+  add_library(${target} ${type})
+  foreach(folder IN LISTS ARGN)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
+    target_sources(${target} PRIVATE ${sources})
   endforeach()
-  set(${variable} ${sources} PARENT_SCOPE)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  target_include_directories(${target} PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+  if(NOT CMAKE_UNITY_BUILD)
+    target_precompile_headers(
+      ${target} PRIVATE <algorithm> <chrono> <cmath> <functional> <map> <memory> <optional> <span>
+      <string> <variant> <vector> <fmt/format.h>)
+  endif()
 endfunction()
 
-# The solver.
-skipm_sources(sources parallel matrix sketch newton ipm presolve verify solve)
-add_library(skipm STATIC ${sources})
+add_folders(skipm_solver OBJECT newton solve presolve matrix ipm api parallel sketch verify)
+target_link_libraries(skipm_solver PUBLIC skipm_dependencies)
+# Highway includes this file from itself.
+set_source_files_properties(matrix/dense_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# The library that others use. It shows only what include/skipm declares.
+add_library(skipm SHARED)
 add_library(skipm::skipm ALIAS skipm)
 target_compile_features(skipm PUBLIC cxx_std_20)
-target_include_directories(skipm PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
-target_link_libraries(skipm PUBLIC MPI::MPI_CXX PRIVATE skipm_dependencies)
+target_include_directories(skipm PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(skipm PUBLIC MPI::MPI_CXX PRIVATE skipm_solver)
+# A release may add fields to the structs, so a program must be compiled again for it.
+set_target_properties(skipm PROPERTIES VERSION ${PROJECT_VERSION}
+                                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
-# Files and formulations. Linking this also opens the solver's internal headers.
-skipm_sources(sources io models)
-add_library(skipm_tools STATIC ${sources})
-target_include_directories(skipm_tools PUBLIC .)
-target_link_libraries(skipm_tools PUBLIC skipm skipm_dependencies HDF5::HDF5 ZLIB::ZLIB
-                                         nlohmann_json::nlohmann_json)
+if(NOT SKIPM_PROGRAM)
+  return()
+endif()
 
-# The program.
-skipm_sources(sources cli)
-add_library(skipm_cli OBJECT ${sources})
+# The solver with its files and generators, for the program, the tests and the benchmarks.
+add_folders(skipm_tools STATIC io models)
+target_link_libraries(skipm_tools PUBLIC skipm_solver skipm_file_dependencies)
+
+add_folders(skipm_cli OBJECT cli)
 target_compile_definitions(skipm_cli PRIVATE SKIPM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(skipm_cli PUBLIC skipm_tools PRIVATE CLI11::CLI11)
+# Optimising the option parser would take longer than compiling the solver.
+set_source_files_properties(cli/arguments.cpp PROPERTIES COMPILE_OPTIONS -O0
+                                                         SKIP_PRECOMPILE_HEADERS ON)
+
 add_executable(skipm_program)
 target_link_libraries(skipm_program PRIVATE skipm_cli)
 set_target_properties(skipm_program PROPERTIES OUTPUT_NAME skipm RUNTIME_OUTPUT_DIRECTORY
                                                                  ${PROJECT_BINARY_DIR})
-
-# Highway includes this file from itself.
-set_source_files_properties(matrix/dense_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-
-# Most of the time to compile a file goes into these headers.
-foreach(target IN ITEMS skipm skipm_tools skipm_cli)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
-  target_precompile_headers(
-    ${target} PRIVATE <algorithm> <chrono> <cmath> <functional> <map> <memory> <optional> <span>
-    <string> <variant> <vector> <fmt/format.h>)
-endforeach()
-
-# Optimising the option parser would take longer than compiling the solver.
-set_source_files_properties(cli/arguments.cpp PROPERTIES COMPILE_OPTIONS -O0
-                                                         SKIP_PRECOMPILE_HEADERS ON)

@@ -51,7 +51,7 @@ enum class Factor { automatic, cholesky, qr, svd };
 /// A reformulation that is used where it pays, always, or never.
 enum class Switch { automatic, on, off };
 
-/// Every rank must pass the same options.
+/// Every rank must pass the same options, but for the time limit and the threads.
 struct Options {
   Method method = Method::automatic;
   Precond precond = Precond::automatic;
@@ -60,15 +60,15 @@ struct Options {
   Factor factor = Factor::automatic;
 
   /// Rows of the sketch, as a multiple of the rows of A. Default: 4 for hybrid, 2 for sketch.
-  std::optional<double> sketch_rows;
+  std::optional<double> sketch_rows{};
   /// Nonzeros in each column of the sketch. Default: 1 (CountSketch) for hybrid, 5 for sketch.
-  std::optional<std::size_t> sketch_nonzeros;
+  std::optional<std::size_t> sketch_nonzeros{};
 
   /// A column is light if its weight is below this multiple of μ. Default: 0.001.
-  std::optional<double> drop_threshold;
+  std::optional<double> drop_threshold{};
   /// The most dense columns that are dropped, and dense rows that are sparsified. Default: 15.
-  std::optional<std::size_t> dense_columns;
-  std::optional<std::size_t> dense_rows;
+  std::optional<std::size_t> dense_cols{};
+  std::optional<std::size_t> dense_rows{};
 
   /// Without it the problem is iterated on as it is: nothing is removed, and no columns are sifted.
   bool presolve = true;
@@ -83,15 +83,14 @@ struct Options {
   bool single_copy = true;
 
   /// The papers' parameters. Each method has its own defaults.
-  std::optional<double>
-      gamma;  ///< The size of the neighbourhood, as the method's paper defines it.
-  std::optional<double> sigma;  ///< The centring parameter.
-  std::optional<double> rho;    ///< The primal proximal term, on the scaled problem.
-  std::optional<double> delta;  ///< The dual one.
+  std::optional<double> gamma{};  ///< The size of the neighbourhood, as its paper defines it.
+  std::optional<double> sigma{};  ///< The centring parameter.
+  std::optional<double> rho{};    ///< The primal proximal term, on the scaled problem.
+  std::optional<double> delta{};  ///< The dual one.
   /// In place of the method's own rule, the inner solver stops at this relative residual of the
   /// preconditioned system, or after this many steps.
-  std::optional<double> inner_tolerance;
-  std::optional<std::size_t> inner_steps;
+  std::optional<double> inner_tolerance{};
+  std::optional<std::size_t> inner_steps{};
   /// Whether the correction vector moves the inner solver's error out of the primal equation.
   bool correction = true;
   /// Measures Iteration::spectra, at the cost of an exact dense factor in every iteration.
@@ -102,8 +101,10 @@ struct Options {
   std::size_t max_iterations = 1000;
   /// In seconds, from the call of solve().
   double time_limit = kInfinity;
-  /// Runs with the same seed and number of ranks give identical bits.
+  /// The same seed, ranks and processor give the same bits, unless MUMPS factors on several ranks.
   std::uint64_t seed = 0;
+  /// BLAS threads on this rank, during the solve. Default: 1, unless the environment sets a number.
+  std::optional<int> threads{};
 };
 
 }  // namespace skipm

@@ -18,7 +18,7 @@ enum class Status {
   numerical_failure,  ///< A Newton system could not be solved.
   iteration_limit,
   time_limit,
-  interrupted,  ///< By Observer::should_stop.
+  interrupted,  ///< By the Observer.
 };
 
 /// A primal-dual point. At an optimum cost + Qx = Aᵀy + z. When minimising, a positive multiplier
@@ -28,9 +28,9 @@ enum class Status {
 /// lower bound whatever the sense, and the entries times their bounds add up to 1. They are zero if
 /// some lower bound exceeds its own upper bound, which needs no proof.
 struct Solution {
-  std::vector<double> x;  ///< This rank's columns.
-  std::vector<double> y;  ///< All rows, the same on every rank.
-  std::vector<double> z;  ///< This rank's columns.
+  std::vector<double> x{};  ///< This rank's columns.
+  std::vector<double> y{};  ///< All rows, the same on every rank.
+  std::vector<double> z{};  ///< This rank's columns.
   /// Under `unbounded`, this rank's columns of a direction d with Qd = 0 that improves the
   /// objective by 1.
   std::vector<double> ray{};

@@ -6,26 +6,40 @@
 #include <string_view>
 
 #include "skipm/error.hpp"
+#include "skipm/export.hpp"
+#include "skipm/names.hpp"
 #include "skipm/options.hpp"
 #include "skipm/problem.hpp"
 #include "skipm/result.hpp"
-#include "skipm/runtime.hpp"
 
 namespace skipm {
 
-/// Progress reports. The solver prints nothing by itself. Any function may be empty.
+enum class Action { proceed, stop };
+
+/// Progress reports, since the solver prints nothing. Any function may be empty, on any rank.
+///
+/// One rank is enough to stop a solve, which then returns the best point on all of them. A function
+/// that throws stops it too, and solve() ends with that exception on that rank.
 struct Observer {
-  std::function<void(const Iteration&)> on_iteration{};
+  /// Called for each starting point and after each outer iteration, by all ranks together.
+  std::function<Action(const Iteration&)> on_iteration{};
   /// A sentence on a choice that the solver made, such as replacing a failed sketch.
   std::function<void(std::string_view)> on_note{};
-  /// Asked often, also inside the inner solver. To stop the solve it must return true from some
-  /// time on, and one rank is enough.
+  /// Asked often, also inside the inner solver. It must not communicate.
   std::function<bool()> should_stop{};
 };
 
-/// Solves a problem. Collective on `comm`. Needs a live Runtime. The matrix is read where
-/// it is and never changed. Throws InputError for an invalid problem or invalid options.
-Result solve(MPI_Comm comm, const Problem& problem, const Options& options = {},
-             const Observer& observer = {});
+/// Solves a problem, and throws InputError if it or the options are invalid. The matrix is read
+/// where it is and never changed. Collective on `comm`, and on no other ranks.
+///
+/// MPI must be running. PETSc may be, and is otherwise started and ended within the call. Only
+/// those of its options apply that begin with -skipm_, such as -skipm_ksp_monitor. PETSc is not
+/// thread-safe, so the calls of one process take turns.
+SKIPM_EXPORT Result solve(MPI_Comm comm, const Problem& problem, const Options& options = {},
+                          const Observer& observer = {});
+
+/// solve(), beginning from the x and y of `start`, such as the solution of a similar problem.
+SKIPM_EXPORT Result solve_from(MPI_Comm comm, const Problem& problem, const Solution& start,
+                               const Options& options = {}, const Observer& observer = {});
 
 }  // namespace skipm

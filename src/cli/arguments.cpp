@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "skipm/error.hpp"
-#include "solve/names.hpp"
+#include "skipm/names.hpp"
 
 namespace skipm::cli {
 namespace {
@@ -114,7 +114,7 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
   add_number<std::size_t>(app, "--sketch-nnz", options.sketch_nonzeros,
                           "Nonzeros per sketch column (hybrid 1, sketch 5)");
   add_number<std::uint64_t>(app, "--seed", options.seed, "Seed of the sketches (default 0)");
-  add_number<int>(app, "--threads", settings.threads, "BLAS threads per rank (default 1)");
+  add_number<int>(app, "--threads", options.threads, "BLAS threads per rank (default 1)");
   app.add_flag_callback(
       "--no-presolve", [&options] { options.presolve = false; }, "Solve the model as it is");
   app.add_flag("--relax-integers", settings.relax_integers,
@@ -137,7 +137,7 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
                           "A fixed number of inner steps");
   add_number<double>(app, "--drop-threshold", options.drop_threshold,
                      "Drop columns of weight below this times mu (default 0.001)");
-  add_number<std::size_t>(app, "--dense-cols", options.dense_columns,
+  add_number<std::size_t>(app, "--dense-cols", options.dense_cols,
                           "Most dense columns to drop (default 15)");
   add_number<std::size_t>(app, "--dense-rows", options.dense_rows,
                           "Most dense rows to sparsify (default 15)");

@@ -21,7 +21,6 @@ struct SolveSettings {
   double checkpoint_interval = 600;
   bool dry_run = false;
   std::optional<std::size_t> planned_ranks;  ///< For a dry run.
-  std::optional<int> threads;
   bool relax_integers = false;
   bool quiet = false;
 };

@@ -3,7 +3,6 @@
 
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
-#include "cli/solve_run.hpp"
 #include "io/model_file.hpp"
 #include "io/solution_reader.hpp"
 #include "solve/validation.hpp"
@@ -86,7 +85,7 @@ int run(const Communicator& comm, const CheckCommand& command) {
   const Model model = read_model(comm, command.model_path);
   blaming(command.model_path, [&] { validate(comm, model.problem); });
   const StoredSolution stored = read_solution(comm, model, command.solution_path);
-  if (model.integer_cols > 0 && !command.relax_integers) {
+  if (model.discrete_cols() > 0 && !command.relax_integers) {
     log.warning(command.model_path + ": only the LP relaxation is checked");
   }
   const auto [claim, holds] =

@@ -5,6 +5,7 @@
 #include "cli/dry_run.hpp"
 #include "cli/solve_run.hpp"
 #include "io/model_file.hpp"
+#include "io/paths.hpp"
 #include "solve/validation.hpp"
 
 namespace skipm::cli {

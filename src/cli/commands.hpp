@@ -2,6 +2,7 @@
 
 #include "cli/arguments.hpp"
 #include "parallel/communicator.hpp"
+#include "skipm/error.hpp"
 
 namespace skipm::cli {
 
@@ -17,5 +18,17 @@ int run(const Communicator& comm, const SvmCommand& command);
 int run(const Communicator& comm, const GenerateCommand& command);
 int run(const Communicator& comm, const CheckCommand& command);
 int run(const Communicator& comm, const ConvertCommand& command);
+
+/// Runs `work`, and puts "path: " before the message of an InputError from it. A failure to
+/// write names its own file.
+template <typename Work>
+auto blaming(const std::string& path, Work work) {
+  try {
+    return work();
+  } catch (const InputError& error) {
+    if (std::string_view(error.what()).find(": cannot write: ") != std::string_view::npos) throw;
+    throw InputError(path + ": " + error.what());
+  }
+}
 
 }  // namespace skipm::cli

@@ -2,9 +2,10 @@
 
 #include "cli/log.hpp"
 #include "parallel/memory.hpp"
+#include "skipm/names.hpp"
 #include "solve/forecast.hpp"
-#include "solve/names.hpp"
 #include "solve/validation.hpp"
+#include "verify/certificates.hpp"
 
 namespace skipm::cli {
 namespace {
@@ -36,6 +37,7 @@ void dry_run(const Communicator& comm, const SolveSettings& settings,
              c.dense ? "dense" : "sparse", c.entries);
   };
   if (sizes && (sizes->dense || sizes->entries > kMostEntriesToLoad)) {
+    if (sizes->with_hessian) validate_for_qp(settings.options);
     log_sizes(*sizes);
     log.note("judging from the sizes alone: presolve or a sparse factor may do better");
     print(log, forecast(context, *sizes, settings.options, ranks), ranks);
@@ -45,6 +47,10 @@ void dry_run(const Communicator& comm, const SolveSettings& settings,
   validate(comm, model.problem);
   validate_for(comm, model.problem, settings.options);
   log_sizes(Census(comm, model.problem.matrix));
+  if (has_crossed_bounds(comm, model.problem)) {
+    log.note("a row or column has bounds that no number satisfies: there is nothing to solve");
+    return;
+  }
   print(log, forecast(context, model.problem, settings.options, ranks), ranks);
 }
 

@@ -7,7 +7,7 @@
 #include "matrix/dense_kernels.hpp"
 #include "matrix/storage.hpp"
 #include "parallel/memory.hpp"
-#include "solve/names.hpp"
+#include "skipm/names.hpp"
 
 namespace skipm::cli {
 namespace {

@@ -13,8 +13,8 @@
 #include "cli/petsc_options.hpp"
 #include "cli/signals.hpp"
 #include "parallel/collective_error.hpp"
+#include "parallel/runtime.hpp"
 #include "skipm/error.hpp"
-#include "skipm/runtime.hpp"
 
 namespace skipm::cli {
 namespace {
@@ -32,8 +32,7 @@ int abort_job(const Communicator& comm, const char* cause) {
   return kExitFailure;
 }
 
-int run_program(const std::vector<std::string>& words) {
-  const Communicator comm(MPI_COMM_WORLD);
+int run_program(const Communicator& comm, const std::vector<std::string>& words) {
   try {
     return std::visit([&](const auto& command) { return run(comm, command); },
                       parse_arguments(words));
@@ -56,7 +55,8 @@ int main(int argc, char** argv) {
     std::vector<std::string> words(argv + 1, argv + argc);
     skipm::cli::hand_over_petsc_options(words);
     const skipm::Runtime runtime;
-    const int code = skipm::cli::run_program(words);
+    skipm::cli::prefix_ksp_options();
+    const int code = skipm::cli::run_program(runtime.world(), words);
     std::fflush(stdout);  // A launcher may kill every rank as soon as one exits with a failure.
     return code;
   } catch (const std::exception& error) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <filesystem>
+#include <map>
 #include <string_view>
 
 #include "io/tokens.hpp"
@@ -13,9 +14,9 @@ namespace {
 
 /// Only these go to PETSc, so that a slip such as "-tol" is an error and not silently ignored.
 constexpr auto kPrefixes = std::to_array<std::string_view>(
-    {"-ksp_", "-mat_", "-vec_", "-log_", "-info", "-malloc_", "-memory_view", "-objects_dump",
-     "-options_left", "-options_view", "-on_error_", "-fp_trap", "-start_in_debugger",
-     "-debugger_"});
+    {"-ksp_", "-skipm_ksp_", "-mat_", "-vec_", "-log_", "-info", "-malloc_", "-memory_view",
+     "-objects_dump", "-options_left", "-options_view", "-on_error_", "-fp_trap",
+     "-start_in_debugger", "-debugger_"});
 
 bool is_petsc_option(std::string_view word) {
   return std::any_of(kPrefixes.begin(), kPrefixes.end(),
@@ -28,6 +29,21 @@ bool is_value(const std::string& word) {
   std::error_code ignored;
   return !is_one_of(word, {"solve", "svm", "generate", "check", "convert"}) &&
          !std::filesystem::exists(word, ignored);
+}
+
+/// The options that PETSc has not looked at and whose names begin so, each with its value.
+std::map<std::string, std::string> options_left(std::string_view beginning) {
+  PetscInt count = 0;
+  char** names = nullptr;
+  char** values = nullptr;
+  petsc::check(PetscOptionsLeftGet(nullptr, &count, &names, &values));
+  std::map<std::string, std::string> left;
+  for (PetscInt k = 0; k < count; ++k) {
+    if (!std::string_view(names[k]).starts_with(beginning)) continue;
+    left[names[k]] = values[k] != nullptr ? values[k] : "";
+  }
+  petsc::check(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
+  return left;
 }
 
 }  // namespace
@@ -47,15 +63,21 @@ void hand_over_petsc_options(std::vector<std::string>& words) {
   words = ours;
 }
 
+void prefix_ksp_options() {
+  for (const auto& [name, value] : options_left("ksp_")) {
+    const std::string prefixed = std::string("-") + petsc::kOptionsPrefix + name;
+    petsc::check(
+        PetscOptionsSetValue(nullptr, prefixed.c_str(), value.empty() ? nullptr : value.c_str()));
+    petsc::check(PetscOptionsClearValue(nullptr, ("-" + name).c_str()));
+  }
+}
+
+/// The other kinds are read only when PETSc ends.
 std::vector<std::string> unused_petsc_options() {
-  PetscInt count = 0;
-  char** names = nullptr;
-  char** values = nullptr;
-  petsc::check(PetscOptionsLeftGet(nullptr, &count, &names, &values));
-  std::vector<std::string> unused(names, names + count);
-  petsc::check(PetscOptionsLeftRestore(nullptr, &count, &names, &values));
-  // The other kinds are read only when PETSc ends.
-  std::erase_if(unused, [](const std::string& name) { return !name.starts_with("ksp_"); });
+  const std::string prefix = petsc::kOptionsPrefix;
+  std::vector<std::string> unused;
+  for (const auto& option : options_left(prefix + "ksp_"))
+    unused.push_back(option.first.substr(prefix.size()));
   return unused;
 }
 

@@ -9,7 +9,11 @@ namespace skipm::cli {
 /// before PETSc starts, which is when options such as -log_view take effect.
 void hand_over_petsc_options(std::vector<std::string>& words);
 
-/// The options that PETSc has not looked at, which are likely misspelt.
+/// Gives each -ksp_ option the prefix of skipm's solvers, since the program has no others. It must
+/// run after PETSc has started, and so has read its files and the environment.
+void prefix_ksp_options();
+
+/// The -ksp_ options that PETSc has not looked at, which are likely misspelt.
 std::vector<std::string> unused_petsc_options();
 
 }  // namespace skipm::cli

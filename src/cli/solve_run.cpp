@@ -1,19 +1,17 @@
 #include "cli/solve_run.hpp"
 
 #include <algorithm>
-#include <filesystem>
 
+#include "api/solve.hpp"
 #include "cli/commands.hpp"
 #include "cli/petsc_options.hpp"
 #include "io/atomic_file.hpp"
-#include "io/line_reader.hpp"
+#include "io/paths.hpp"
 #include "io/solution_file.hpp"
 #include "io/solution_reader.hpp"
-#include "parallel/blas_threads.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/placement.hpp"
-#include "solve/solve.hpp"
 #include "solve/validation.hpp"
 
 namespace skipm::cli {
@@ -38,33 +36,10 @@ int exit_code(Status status) {
 
 }  // namespace
 
-void require_distinct_files(const Communicator& comm, const std::vector<std::string>& inputs,
-                            const std::vector<std::string>& outputs) {
-  namespace fs = std::filesystem;
-  on_root(comm, [&] {
-    std::error_code ignored;
-    const auto resolved = [&](const std::string& path) {
-      return fs::weakly_canonical(fs::absolute(path, ignored), ignored);
-    };
-    std::vector<fs::path> taken(inputs.size());
-    std::transform(inputs.begin(), inputs.end(), taken.begin(), resolved);
-    for (const std::string& path : outputs) {
-      if (path.empty() || fs::is_other(path, ignored)) continue;
-      if (std::find(taken.begin(), taken.end(), resolved(path)) != taken.end()) {
-        throw InputError(path + ": this output would overwrite another file of the same command");
-      }
-      taken.push_back(resolved(path));
-    }
-  });
-}
-
 SolveRun::SolveRun(const Communicator& comm, const SolveSettings& settings,
                    const std::vector<std::string>& inputs, std::vector<std::string> other_outputs)
     : comm_(comm), settings_(settings), log_(comm, settings.quiet) {
   validate(settings.options);
-  if (settings.threads == 0) throw InputError("--threads must be at least 1");
-  if (settings.threads) set_blas_threads(*settings.threads);
-
   if (settings.planned_ranks == 0) throw InputError("--ranks must be at least 1");
   for (const std::string& path : {settings.resume_path, settings.start_path}) {
     if (!path.empty()) fail_together(comm, [&] { require_readable_file(path); });
@@ -76,6 +51,7 @@ SolveRun::SolveRun(const Communicator& comm, const SolveSettings& settings,
     if (!path.empty()) require_writable(comm, path);
   }
   if (!settings.solution_path.empty()) require_solution_output(comm, settings.solution_path);
+  require_distinct_files(comm, {settings.start_path}, other_outputs);  // A solution may replace it.
   other_outputs.push_back(settings.solution_path);
   require_distinct_files(comm, inputs, other_outputs);
   std::erase(other_outputs, settings.checkpoint_path);  // It may replace the one resumed from.
@@ -113,7 +89,7 @@ const Result& SolveRun::solve(const Model& model, const std::string& path) {
   const Problem& problem = model.problem;
   facts_.rows = problem.rows();
   facts_.cols = comm_.sum(problem.local_cols());
-  const std::size_t discrete = model.integer_cols + model.semicontinuous_cols;
+  const std::size_t discrete = model.discrete_cols();
   if (discrete > 0 && !settings_.relax_integers) {
     throw InputError(
         fmt::format("{}: {} variables are integer or semi-continuous; pass "
@@ -131,13 +107,21 @@ const Result& SolveRun::solve(const Model& model, const std::string& path) {
     log_.warning(fmt::format("{}: {}", path, warning));
   }
 
-  const Observer observer{.on_iteration = [&](const Iteration& it) { log_.iteration(it); },
+  const Observer observer{.on_iteration =
+                              [&](const Iteration& it) {
+                                log_.iteration(it);
+                                return Action::proceed;
+                              },
                           .on_note = [&](std::string_view text) { log_.note(text); },
                           .should_stop = stop_requested};
   signals_.emplace();
   result_ = blaming(path, [&] {
-    return skipm::solve(comm_.handle(), problem, settings_.options, observer,
-                        std::move(continuation));
+    const Options& options = settings_.options;
+    MPI_Comm comm = comm_.handle();
+    if (checkpoint_files_)
+      return skipm::solve(comm, problem, options, observer, std::move(continuation));
+    return continuation.start ? solve_from(comm, problem, *continuation.start, options, observer)
+                              : skipm::solve(comm, problem, options, observer);
   });
   writing_.emplace("write");
   facts_.solve_seconds = clock_.seconds() - facts_.read_seconds;

@@ -10,7 +10,6 @@
 #include "io/model.hpp"
 #include "io/report.hpp"
 #include "parallel/context.hpp"
-#include "skipm/error.hpp"
 
 namespace skipm::cli {
 
@@ -47,22 +46,5 @@ class SolveRun {
   std::optional<StopOnSignals> signals_;
   std::optional<Activity> writing_;
 };
-
-/// Throws InputError if an output would overwrite an input or another output. Empty paths are
-/// passed over. Collective.
-void require_distinct_files(const Communicator& comm, const std::vector<std::string>& inputs,
-                            const std::vector<std::string>& outputs);
-
-/// Runs `work`, and puts "path: " before the message of an InputError from it. A failure to
-/// write names its own file.
-template <typename Work>
-auto blaming(const std::string& path, Work work) {
-  try {
-    return work();
-  } catch (const InputError& error) {
-    if (std::string_view(error.what()).find(": cannot write: ") != std::string_view::npos) throw;
-    throw InputError(path + ": " + error.what());
-  }
-}
 
 }  // namespace skipm::cli

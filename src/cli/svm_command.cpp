@@ -4,10 +4,11 @@
 #include "cli/commands.hpp"
 #include "cli/dry_run.hpp"
 #include "cli/solve_run.hpp"
+#include "io/classes.hpp"
 #include "io/samples.hpp"
 #include "io/text_writer.hpp"
 #include "matrix/column_slice.hpp"
-#include "models/svm.hpp"
+#include "skipm/svm.hpp"
 
 namespace skipm::cli {
 namespace {
@@ -92,8 +93,8 @@ int run(const Communicator& comm, const SvmCommand& command) {
     score_samples(comm, command.test_path, samples.label_column, {}, {});
 
   Model model;
-  model.problem =
-      formulate_svm(comm, samples.features, samples.labels, classes, command.margin_cost);
+  model.problem = formulate_svm(comm.handle(), samples.features, classes.signs(samples.labels),
+                                command.margin_cost.value_or(kInfinity));
   if (command.settings.dry_run) {
     dry_run(comm, command.settings, std::nullopt, [&] { return std::move(model); });
     return kExitSuccess;
@@ -106,7 +107,7 @@ int run(const Communicator& comm, const SvmCommand& command) {
     return run.finish();
   }
 
-  const Hyperplane plane = extract_hyperplane(comm, samples.features, result.solution.x,
+  const Hyperplane plane = extract_hyperplane(comm.handle(), samples.features, result.solution,
                                               command.settings.options.tolerance);
   assess_training(comm, run, samples, classes, plane);
   if (!command.weights_path.empty()) {

@@ -12,16 +12,13 @@
 #include <utility>
 
 #include <sys/resource.h>
+#include "io/paths.hpp"
 #include "parallel/collective_error.hpp"
 
 namespace skipm {
 namespace {
 
 namespace fs = std::filesystem;
-
-fs::path resolved(const std::string& path, std::error_code& error) {
-  return fs::weakly_canonical(fs::absolute(path, error), error);
-}
 
 /// The temporaries of a file begin with this. Its own name might leave no room for more.
 std::string temporary_prefix(const fs::path& target) {

@@ -22,7 +22,6 @@ class CsvTable {
 
   /// Without quotes and surrounding blanks. Valid until the next row.
   [[nodiscard]] const std::vector<std::string_view>& cells() const { return cells_; }
-  [[nodiscard]] char separator() const { return separator_.value_or(','); }
   [[nodiscard]] const LineReader& reader() const { return reader_; }
 
  private:

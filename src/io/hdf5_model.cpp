@@ -9,7 +9,7 @@
 
 #include "io/hdf5_reader.hpp"
 #include "io/hdf5_writer.hpp"
-#include "matrix/hessian.hpp"
+#include "matrix/assembly.hpp"
 #include "matrix/storage.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
@@ -69,6 +69,7 @@ class ModelReader {
     if (q_ && q_->entries > cols_) return std::nullopt;
     const Share cols = even_share(comm_, cols_);
     Census census(rows_, !sparse_);
+    census.with_hessian = q_ && q_->entries > 0;
     if (!sparse_) census.add_columns(cols.local, rows_);
     fail_together(comm_, [&] {
       for (std::size_t first = cols.first; sparse_ && first < cols.end(); first += kIndexPiece) {

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "io/file_format.hpp"
-#include "io/line_reader.hpp"
+#include "io/paths.hpp"
 #include "matrix/transpose.hpp"
 #include "skipm/error.hpp"
 

@@ -130,7 +130,7 @@ void Hdf5Writer::write(const std::string& name, const DenseColumns& local) {
     Vector buffer;
     for (const hdf5::Tile& tile : hdf5::tiles(local.rows, share.first, share.end(), {1, 1})) {
       buffer.resize(tile.rows * tile.cols);
-      transpose(&local.values[tile.first_row + (tile.first_col - share.first) * local.rows],
+      transpose(&local.entries()[tile.first_row + (tile.first_col - share.first) * local.rows],
                 local.rows, tile.cols, tile.rows, buffer.data(), tile.cols);
       write_block(dataset, H5T_NATIVE_DOUBLE, {tile.first_row, tile.first_col},
                   {tile.rows, tile.cols}, buffer.data());

@@ -10,6 +10,7 @@
 #include <cstring>
 #include <utility>
 
+#include "io/paths.hpp"
 #include "parallel/collective_error.hpp"
 
 namespace skipm {
@@ -29,18 +30,6 @@ void append_utf8(std::uint32_t code, std::string& text) {
 }
 
 }  // namespace
-
-void require_readable_file(const std::string& path) {
-  struct stat status {};
-  if (stat(path.c_str(), &status) != 0 || access(path.c_str(), R_OK) != 0) {
-    throw InputError(fmt::format("{}: cannot open: {}", path, std::strerror(errno)));
-  }
-  if (S_ISDIR(status.st_mode)) throw InputError(fmt::format("{}: is a directory", path));
-  if (!S_ISREG(status.st_mode)) {
-    throw InputError(
-        fmt::format("{}: is not a regular file, so the ranks cannot each read it", path));
-  }
-}
 
 LineReader::LineReader(std::string path) : path_(std::move(path)), file_(nullptr, gzclose) {
   require_readable_file(path_);

@@ -50,7 +50,4 @@ class LineReader {
   bool at_end_ = false;
 };
 
-/// Throws InputError unless `path` is a regular file that can be read.
-void require_readable_file(const std::string& path);
-
 }  // namespace skipm

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "matrix/problem_view.hpp"
 #include "skipm/problem.hpp"
 
 namespace skipm {
@@ -24,6 +25,7 @@ struct Model {
 
   std::vector<std::string> warnings;  ///< The same on every rank.
 
+  [[nodiscard]] std::size_t discrete_cols() const { return integer_cols + semicontinuous_cols; }
   [[nodiscard]] bool is_integer(std::size_t local) const {
     return !integer.empty() && integer[local];
   }
@@ -39,11 +41,5 @@ struct Model {
 
 /// A row without bounds is written as an inequality against this, which every reader accepts.
 inline constexpr double kInfiniteRhs = 1e30;
-
-/// Files write an infinite bound as 1e20, 1e30 or more.
-inline double as_bound(double value) {
-  constexpr double kInfiniteFrom = 1e20;
-  return std::abs(value) >= kInfiniteFrom ? std::copysign(kInfinity, value) : value;
-}
 
 }  // namespace skipm

@@ -10,8 +10,8 @@
 
 namespace skipm {
 
-/// Reads a model in the format of its extension. A file with another name is read as HDF5 or PETSc
-/// binary if it is one, and otherwise as MPS. Collective.
+/// Reads a model. HDF5 and PETSc binary are known by their content, and CPLEX LP by its extension.
+/// Any other text is MPS. Collective.
 Model read_model(const Communicator& comm, const std::string& path);
 
 /// The sizes of the matrix, if the format tells them without loading it. Collective.

@@ -36,6 +36,8 @@ class MpsWriter {
   }
 
  private:
+  static double finite(double bound) { return std::clamp(bound, -kInfiniteRhs, kInfiniteRhs); }
+
   /// A range hangs from the bound of smaller size, where rounding its width does the least harm.
   [[nodiscard]] char row_type(std::size_t i) const {
     const double lower = problem_.row_lower[i];
@@ -68,12 +70,12 @@ class MpsWriter {
     for (std::size_t i = 0; i < problem_.rows(); ++i) {
       const double rhs = row_type(i) == 'L' ? problem_.row_upper[i] : problem_.row_lower[i];
       if (rhs == 0) continue;
-      out_.print("    RHS       {:<8}  {}\n", model_.row_name(i), std::min(rhs, kInfiniteRhs));
+      out_.print("    RHS       {:<8}  {}\n", model_.row_name(i), finite(rhs));
     }
     out_.print("RANGES\n");
     for (std::size_t i = 0; i < problem_.rows(); ++i) {
       const double width = problem_.row_upper[i] - problem_.row_lower[i];
-      if (width == 0 || std::isinf(width)) continue;
+      if (width == 0 || !std::isfinite(width)) continue;
       out_.print("    RANGE     {:<8}  {}\n", model_.row_name(i), width);
     }
   }
@@ -84,17 +86,17 @@ class MpsWriter {
       const double upper = problem_.col_upper[j];
       const std::string name = model_.col_name(j, first_col_);
       if (lower == upper) {
-        out_.print(" FX BOUND     {:<8}  {}\n", name, lower);
+        out_.print(" FX BOUND     {:<8}  {}\n", name, finite(lower));
         continue;
       }
-      if (std::isinf(lower)) {
-        out_.print(" {} BOUND     {}\n", std::isinf(upper) ? "FR" : "MI", name);
+      if (lower == -kInfinity) {
+        out_.print(" {} BOUND     {}\n", upper == kInfinity ? "FR" : "MI", name);
       } else if (lower != 0 || upper < 0) {
-        out_.print(" LO BOUND     {:<8}  {}\n", name, lower);
+        out_.print(" LO BOUND     {:<8}  {}\n", name, finite(lower));
       }
-      if (std::isfinite(upper)) out_.print(" UP BOUND     {:<8}  {}\n", name, upper);
+      if (upper != kInfinity) out_.print(" UP BOUND     {:<8}  {}\n", name, finite(upper));
       // An integer column without bounds would be read as binary.
-      if (model_.is_integer(j) && lower == 0 && std::isinf(upper))
+      if (model_.is_integer(j) && lower == 0 && upper == kInfinity)
         out_.print(" PL BOUND     {}\n", name);
     }
   }

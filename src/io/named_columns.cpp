@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "matrix/hessian.hpp"
+#include "matrix/assembly.hpp"
 #include "matrix/storage.hpp"
 
 namespace skipm {

@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <utility>
 
-#include "io/line_reader.hpp"
+#include "io/paths.hpp"
 #include "skipm/error.hpp"
 
 namespace skipm {

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "io/text_writer.hpp"
-#include "solve/names.hpp"
+#include "skipm/names.hpp"
 
 namespace skipm {
 namespace {

@@ -52,7 +52,7 @@ Samples read_samples(const Communicator& comm, const std::string& path, std::str
 
   Model model;
   distribute(comm, std::move(loose), samples.labels.size(), model);
-  samples.features = std::get<SparseColumns>(std::move(model.problem.matrix));
+  samples.features = std::move(model.problem.matrix);
   samples.numbers = share_of(comm, local_cols(samples.features));
   samples.numbers.first += first;
   return samples;

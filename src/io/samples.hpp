@@ -13,8 +13,8 @@ namespace skipm {
 
 /// Labelled samples, as a matrix with a row for each sample and a column for each feature.
 struct Samples {
-  Labels labels;           ///< All of them, as in the file.
-  SparseColumns features;  ///< This rank's.
+  Labels labels;     ///< All of them, as in the file.
+  Columns features;  ///< This rank's.
   /// Which features those are, by their numbers in the file. The numbers begin at 1, or at 0 if
   /// the file uses 0.
   Share numbers;

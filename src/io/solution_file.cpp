@@ -4,7 +4,7 @@
 #include "io/hdf5_writer.hpp"
 #include "io/text_writer.hpp"
 #include "skipm/error.hpp"
-#include "solve/names.hpp"
+#include "skipm/names.hpp"
 
 namespace skipm {
 namespace {

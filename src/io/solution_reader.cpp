@@ -10,7 +10,7 @@
 #include "io/tokens.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/partition.hpp"
-#include "solve/names.hpp"
+#include "skipm/names.hpp"
 
 namespace skipm {
 namespace {

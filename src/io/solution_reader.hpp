@@ -17,7 +17,7 @@ struct StoredSolution {
   bool has_multipliers = false;
 };
 
-/// Reads a solution of `model`, as HDF5 or as text by the extension. Collective.
+/// Reads a solution of `model`, from HDF5 or from text. Collective.
 StoredSolution read_solution(const Communicator& comm, const Model& model, const std::string& path);
 
 }  // namespace skipm

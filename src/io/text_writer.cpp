@@ -3,6 +3,7 @@
 #include <cerrno>
 #include <cstring>
 
+#include "io/file_format.hpp"
 #include "parallel/collective_error.hpp"
 
 namespace skipm {
@@ -11,7 +12,7 @@ TextWriter::TextWriter(const Communicator& comm, const std::string& path)
     : comm_(comm), file_(comm, path), stream_(nullptr, gzclose) {
   on_root(comm, [&] {
     // "T" asks zlib for no compression and no header.
-    stream_.reset(gzopen(file_.working_path().c_str(), path.ends_with(".gz") ? "ab" : "abT"));
+    stream_.reset(gzopen(file_.working_path().c_str(), is_gzip_name(path) ? "ab" : "abT"));
     if (!stream_) file_.fail(std::strerror(errno));
   });
 }

@@ -33,7 +33,7 @@ Homogeneous::Homogeneous(Context& context, const StandardForm& form, NewtonSolve
 
 bool Homogeneous::start(Iterate& point) {
   if (!least_squares_start(context_, form_, solver_, point)) return false;
-  const double mu = mu_after(context_.comm(), form_, point, direction_, {});
+  const double mu = mu_of(context_.comm(), form_, point);
   kappa_ = mu > 0 ? mu : 1;
   return true;
 }

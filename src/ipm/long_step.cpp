@@ -17,7 +17,7 @@ LongStep::LongStep(Context& context, const StandardForm& form, NewtonSolver& sol
 bool LongStep::start(Iterate& point) {
   if (feasible_) return start_feasible(gamma_, point);  // N₂(γ) lies within N(γ).
   if (!centred_start(context_, form_, solver_, point)) return false;
-  least_mu_ = mu_after(comm_, form_, point, direction_, {});
+  least_mu_ = mu_of(comm_, form_, point);
   return true;
 }
 

@@ -6,14 +6,13 @@
 #include "ipm/predictor_corrector.hpp"
 #include "ipm/proximal_multipliers.hpp"
 #include "ipm/regularized.hpp"
-#include "newton/precond_traits.hpp"
 
 namespace skipm {
 
 std::unique_ptr<OuterMethod> make_method(Method method, Context& context, const StandardForm& form,
                                          NewtonSolver& solver, std::size_t correctors,
                                          const Options& options) {
-  const bool sparsified = is_sparsified(options.precond);
+  const bool sparsified = solver.needs_regularization();
   // Without any bound there is no path to follow, and one Newton step is all there is to do.
   switch (form.global_bound_count == 0 && assumes_an_optimum(method) ? Method::mehrotra : method) {
     case Method::homogeneous: {

@@ -136,7 +136,8 @@ bool PathMethod::approach_path(double theta, bool feasible, Iterate& point) {
       return true;
     }
     if (context_.must_stop()) return false;
-    const Accuracy accuracy{.correction = theta * std::sqrt(mu) / 8, .primal = kRoundingLevel};
+    const Accuracy accuracy{
+        .correction = theta * std::sqrt(mu) / 8, .primal = kRoundingLevel, .dual = kRoundingLevel};
     if (!find_direction(kCentringDraws + steps, residuals, point, mu, accuracy)) return false;
 
     const StepLengths longest = steps_to_boundary(comm_, point, direction_);

@@ -46,7 +46,7 @@ Line::Line(const Communicator& comm, const StandardForm& form, const Iterate& po
   std::array sums{dot(point.s, point.z), dot(point.s, direction.z) + dot(direction.s, point.z),
                   dot(direction.s, direction.z)};
   comm.sum_each(sums);
-  divide(sums, std::max(1.0, static_cast<double>(form.global_bound_count)));
+  for (double& sum : sums) sum = form.per_bound(sum);
   mu_ = {sums[0], sums[1], sums[2]};
 }
 

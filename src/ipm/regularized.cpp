@@ -32,8 +32,7 @@ Regularized::Regularized(Context& context, const StandardForm& form, NewtonSolve
 
 bool Regularized::start(Iterate& point) {
   if (!least_squares_start(context_, form_, solver_, point)) return false;
-  if (!is_central(point, {}, mu_after(comm_, form_, point, direction_, {})))
-    centre(comm_, form_, point);
+  if (!is_central(point, {}, mu_of(comm_, form_, point))) centre(comm_, form_, point);
   return true;
 }
 

@@ -116,7 +116,7 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
   const double objective = units.objective_scale * primal + units.shift;
   const double gap_unit = std::abs(units.objective_scale) /
                           (1 + std::min(std::abs(objective), std::abs(objective + units.offset)));
-  residuals.mu = products / static_cast<double>(std::max(form.global_bound_count, std::size_t{1}));
+  residuals.mu = form.per_bound(products);
   residuals.dual_norm = maxima[2];
   residuals.farkas_error = residuals.improving_ray_error = kInfinity;
   // Along a ray, the dual objective overtakes the primal.

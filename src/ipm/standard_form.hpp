@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include "ipm/bounds.hpp"
@@ -27,13 +28,18 @@ struct Units {
 ///
 /// b and y are replicated. The other vectors hold this rank's variables or their bounds.
 struct StandardForm {
-  const ColumnSlice& matrix;
+  const SliceProducts& matrix;
   Vector b;
   Vector c;
   Bounds bounds;
   std::size_t global_bound_count = 0;
   Units units;
   const Hessian* hessian = nullptr;  ///< Null for an LP. The slacks come after its columns.
+
+  /// The mean over all ranks' bounds, for their sum. Without any bound it is 0.
+  [[nodiscard]] double per_bound(double sum) const {
+    return sum / static_cast<double>(std::max(global_bound_count, std::size_t{1}));
+  }
 };
 
 /// A point of the standard form, or a direction.

@@ -30,6 +30,13 @@ Vector gradient_of(const StandardForm& form, ConstSpan x) {
   return gradient;
 }
 
+/// Of each variable.
+Vector count_bounds(const StandardForm& form) {
+  Vector counts(form.c.size());
+  form.bounds.for_each([&](std::size_t /*k*/, std::size_t j, double /*sign*/) { ++counts[j]; });
+  return counts;
+}
+
 void set_slacks(const StandardForm& form, Iterate& point) {
   const ConstSpan g = form.bounds.g();
   form.bounds.for_each(
@@ -66,9 +73,7 @@ bool fit_dual(const StandardForm& form, NewtonSolver& solver, Iterate& point) {
   point.y = step.dy;
   add_scaled(-1, step.correction, step.dx);
   if (form.hessian != nullptr) add_scaled(1, form.hessian->times(step.dx), step.dx);
-  Vector bound_counts(form.c.size());
-  form.bounds.for_each(
-      [&](std::size_t /*k*/, std::size_t j, double /*sign*/) { ++bound_counts[j]; });
+  const Vector bound_counts = count_bounds(form);
   form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
     point.z[k] = -sign * step.dx[j] / bound_counts[j];
   });
@@ -167,9 +172,7 @@ std::pair<bool, bool> complete_feasibly(Context& context, const StandardForm& fo
                                         Iterate& point) {
   const Vector reduced_costs = reduced_costs_of(form, point);
   set_slacks(form, point);
-  Vector bound_counts(form.c.size());
-  form.bounds.for_each(
-      [&](std::size_t /*k*/, std::size_t j, double /*sign*/) { ++bound_counts[j]; });
+  const Vector bound_counts = count_bounds(form);
   // The multipliers of two bounds on one variable may share any positive amount.
   form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
     const double z = sign * reduced_costs[j];

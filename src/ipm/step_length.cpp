@@ -48,8 +48,7 @@ double mu_after(const Communicator& comm, const StandardForm& form, const Iterat
     products += (point.s[k] + lengths.primal * direction.s[k]) *
                 (point.z[k] + lengths.dual * direction.z[k]);
   }
-  return comm.sum(products) /
-         static_cast<double>(std::max(form.global_bound_count, std::size_t{1}));
+  return form.per_bound(comm.sum(products));
 }
 
 /// The rule of Mehrotra, "On the implementation of a primal-dual interior point method": stop

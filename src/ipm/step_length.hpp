@@ -21,7 +21,12 @@ inline StepLengths at_most_one(StepLengths lengths) {
 StepLengths steps_to_boundary(const Communicator& comm, const Iterate& point,
                               const Iterate& direction);
 
-/// The mean of s ∘ z after the step. Collective.
+/// The mean of s ∘ z. Collective.
+inline double mu_of(const Communicator& comm, const StandardForm& form, const Iterate& point) {
+  return form.per_bound(comm.sum(dot(point.s, point.z)));
+}
+
+/// The same after a step. Collective.
 double mu_after(const Communicator& comm, const StandardForm& form, const Iterate& point,
                 const Iterate& direction, StepLengths lengths);
 

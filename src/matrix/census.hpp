@@ -22,7 +22,8 @@ struct Census {
   void unite(const Communicator& comm);
 
   bool dense = false;
-  bool all_ones = false;  ///< As in set covering and partitioning.
+  bool all_ones = false;      ///< As in set covering and partitioning.
+  bool with_hessian = false;  ///< Set by a survey of a whole problem, if that has a diagonal Q.
   double rows = 0;
   double cols = 0;
   double entries = 0;

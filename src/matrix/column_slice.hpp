@@ -17,11 +17,11 @@ namespace skipm {
 /// column first + k with the input vector; on return it is that column's weight in the sum.
 using Weigh = FunctionRef<void(std::size_t first, Span block)>;
 
-/// The kernels on one rank's columns aⱼ of a matrix A. Nothing here communicates: a result named
+/// Products with one rank's columns aⱼ of a matrix A. Nothing here communicates: a result named
 /// `sum` is this rank's term of a sum over ranks. Column indices are local.
-class ColumnSlice {
+class SliceProducts {
  public:
-  virtual ~ColumnSlice() = default;
+  virtual ~SliceProducts() = default;
 
   [[nodiscard]] virtual std::size_t rows() const = 0;
   [[nodiscard]] virtual std::size_t cols() const = 0;
@@ -31,7 +31,11 @@ class ColumnSlice {
 
   /// sum ← A x
   virtual void multiply(ConstSpan x, Span sum) const = 0;
+};
 
+/// A slice whose columns can also be used one by one.
+class ColumnSlice : public SliceProducts {
+ public:
   /// sum ← Σₖ weights[k] a_columns[k]
   virtual void combine(IndexSpan columns, ConstSpan weights, Span sum) const = 0;
 
@@ -89,7 +93,7 @@ std::unique_ptr<StoredSlice> make_rounded_slice(const DenseColumns& columns,
 
 inline std::unique_ptr<StoredSlice> make_slice(const DenseColumns& columns,
                                                const ColumnSubset& subset = {}) {
-  return make_dense_slice(columns.values.data(), columns.rows, columns.cols, subset);
+  return make_dense_slice(columns.entries().data(), columns.rows, columns.cols, subset);
 }
 
 inline std::unique_ptr<StoredSlice> make_slice(const Columns& columns,

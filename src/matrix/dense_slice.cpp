@@ -193,7 +193,7 @@ std::unique_ptr<StoredSlice> make_rounded_slice(const DenseColumns& columns,
   const std::size_t cols = subset.size(columns.cols);
   std::vector<float> rounded = large_array<float>(m * cols);
   for (std::size_t j = 0; j < cols; ++j) {
-    const double* const column = columns.values.data() + subset[j] * m;
+    const double* const column = columns.entries().data() + subset[j] * m;
     std::transform(column, column + m, rounded.data() + j * m,
                    [](double a) { return static_cast<float>(a); });
   }

@@ -17,7 +17,7 @@ bool are_opposite(ConstSpan a, ConstSpan b) {
 }
 
 bool next_is_opposite(const DenseColumns& matrix, std::size_t j) {
-  const ConstSpan both = ConstSpan(matrix.values).subspan(j * matrix.rows, 2 * matrix.rows);
+  const ConstSpan both = matrix.entries().subspan(j * matrix.rows, 2 * matrix.rows);
   return are_opposite(both.first(matrix.rows), both.last(matrix.rows));
 }
 

@@ -10,7 +10,7 @@ namespace skipm {
 
 /// An ℓ1 model has each column beside its negative, for the two signs of a variable. This is such a
 /// matrix, whole, with sweeps that read only the first column of each pair.
-class Folding final : public ColumnSlice {
+class Folding final : public SliceProducts {
  public:
   /// Nothing if too few columns of `whole` are followed by their negatives. Collective.
   static std::unique_ptr<Folding> find(const Communicator& comm, const ConstraintMatrix& whole);
@@ -29,16 +29,6 @@ class Folding final : public ColumnSlice {
   [[nodiscard]] std::size_t rows() const override { return whole_.rows(); }
   [[nodiscard]] std::size_t cols() const override { return whole_.cols(); }
   void multiply(ConstSpan x, Span sum) const override { whole_.multiply(x, sum); }
-  void combine(IndexSpan columns, ConstSpan weights, Span sum) const override {
-    whole_.combine(columns, weights, sum);
-  }
-  void dots(IndexSpan columns, ConstSpan v, Span products) const override {
-    whole_.dots(columns, v, products);
-  }
-  void gram(IndexSpan columns, ConstSpan weights, Precision precision,
-            SquareMatrix& gram) const override {
-    whole_.gram(columns, weights, precision, gram);
-  }
 
  private:
   const ConstraintMatrix& whole_;

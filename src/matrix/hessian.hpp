@@ -4,7 +4,6 @@
 #include <span>
 #include <vector>
 
-#include <optional>
 #include "matrix/storage.hpp"
 #include "matrix/vectors.hpp"
 #include "parallel/route.hpp"
@@ -65,20 +64,5 @@ class Hessian {
   SparseColumns couplings_;
   bool is_diagonal_ = true;
 };
-
-/// An entry of a matrix, with global indices.
-struct Triplet {
-  std::size_t col = 0;
-  std::size_t row = 0;
-  double value = 0;
-};
-
-/// The columns `cols` of a square matrix whose entries lie on any ranks. Those in the same place
-/// are added up. Collective.
-SparseColumns assemble_square(const Communicator& comm, const Share& cols,
-                              std::vector<Triplet> entries);
-
-/// Nothing if no rank has an entry: such a problem is an LP. Collective.
-std::optional<SparseColumns> unless_zero(const Communicator& comm, SparseColumns hessian);
 
 }  // namespace skipm

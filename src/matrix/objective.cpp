@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "matrix/assembly.hpp"
 #include "matrix/hessian.hpp"
 
 namespace skipm {
@@ -22,6 +23,17 @@ FixedCosts costs_beside_fixed(const Communicator& comm, const ProblemView& probl
   }
   fixed.constant = comm.sum(fixed.constant);
   return fixed;
+}
+
+Vector fixed_activity(const Communicator& comm, const ProblemView& problem) {
+  Vector activity(problem.rows());
+  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+    if (!problem.is_fixed(j)) continue;
+    for_each_entry(problem.matrix, j,
+                   [&](std::size_t i, double a) { activity[i] += a * problem.col_lower[j]; });
+  }
+  comm.sum_each(activity);
+  return activity;
 }
 
 std::optional<SparseColumns> hessian_on(const Communicator& comm, const ProblemView& problem,

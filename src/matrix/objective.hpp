@@ -18,6 +18,9 @@ struct FixedCosts {
 FixedCosts costs_beside_fixed(const Communicator& comm, const ProblemView& problem, ConstSpan lower,
                               ConstSpan upper);
 
+/// The fixed variables' part of A x. Collective.
+Vector fixed_activity(const Communicator& comm, const ProblemView& problem);
+
 /// Q on the columns `kept` of each rank, or nothing if no entry is left. Collective.
 std::optional<SparseColumns> hessian_on(const Communicator& comm, const ProblemView& problem,
                                         IndexSpan kept);

@@ -34,6 +34,15 @@ struct ProblemView {
     return hessian != nullptr && hessian->starts[j] < hessian->starts[j + 1];
   }
 
+  [[nodiscard]] bool is_fixed(std::size_t j) const { return col_lower[j] == col_upper[j]; }
+
+  /// 0 for each of this rank's fixed columns, and 1 for the others.
+  [[nodiscard]] Vector movable() const {
+    Vector mask(local_cols());
+    for (std::size_t j = 0; j < mask.size(); ++j) mask[j] = is_fixed(j) ? 0 : 1;
+    return mask;
+  }
+
   /// ‖b‖∞: the largest finite row bound, in size.
   [[nodiscard]] double largest_row_bound() const {
     double largest = 0;
@@ -75,6 +84,12 @@ inline double with_allowed_sign(double multiplier, double lower, double upper, d
 /// One entry of a direction, or 0 if it would run into a bound.
 inline double unblocked(double direction, double lower, double upper) {
   return std::isfinite(direction < 0 ? lower : upper) ? 0 : direction;
+}
+
+/// Files and other programs write an infinite bound as 1e20, 1e30 or more.
+inline double as_bound(double value) {
+  constexpr double kInfiniteFrom = 1e20;
+  return std::abs(value) >= kInfiniteFrom ? std::copysign(kInfinity, value) : value;
 }
 
 }  // namespace skipm

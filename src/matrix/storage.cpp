@@ -43,15 +43,20 @@ void canonicalize(SparseColumns& matrix) {
 DenseColumns allocate_dense(const Communicator& comm, std::size_t rows, std::size_t local_cols) {
   require_memory(comm, 8.0 * static_cast<double>(rows) * static_cast<double>(local_cols),
                  fmt::format("a dense {} x {} matrix", rows, comm.sum(local_cols)));
-  DenseColumns dense{.rows = rows, .cols = local_cols, .values = {}};
+  DenseColumns dense{.rows = rows, .cols = local_cols};
   fail_together(comm, [&] { dense.values = large_array(rows * local_cols); });
   return dense;
 }
 
+bool is_full_enough(const Communicator& comm, std::size_t rows, std::size_t local_cols,
+                    std::size_t local_nonzeros) {
+  const auto nonzeros = static_cast<double>(comm.sum(local_nonzeros));
+  const auto cols = static_cast<double>(comm.sum(local_cols));
+  return nonzeros > kDenseFrom * static_cast<double>(rows) * cols;
+}
+
 Columns choose_storage(const Communicator& comm, SparseColumns matrix) {
-  const auto entries = static_cast<double>(comm.sum(matrix.values.size()));
-  const auto cols = static_cast<double>(comm.sum(local_cols(matrix)));
-  if (entries <= kDenseFrom * static_cast<double>(matrix.rows) * cols) return matrix;
+  if (!is_full_enough(comm, matrix.rows, local_cols(matrix), matrix.values.size())) return matrix;
 
   DenseColumns dense = allocate_dense(comm, matrix.rows, local_cols(matrix));
   for (std::size_t j = 0; j < dense.cols; ++j) {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -26,9 +27,12 @@ inline std::size_t row_count(const Columns& matrix) {
   return std::visit([](const auto& stored) { return stored.rows; }, matrix);
 }
 
-inline std::size_t stored_entries(const Columns& matrix) {
-  return std::visit([](const auto& stored) { return stored.values.size(); }, matrix);
+inline std::span<const double> stored_values(const Columns& matrix) {
+  const auto* const dense = std::get_if<DenseColumns>(&matrix);
+  return dense != nullptr ? dense->entries() : std::get<SparseColumns>(matrix).values;
 }
+
+inline std::size_t stored_entries(const Columns& matrix) { return stored_values(matrix).size(); }
 
 /// Records whole passes over a matrix.
 inline void count_passes(const Communicator& comm, const Columns& matrix, double passes = 1) {
@@ -45,9 +49,9 @@ void for_each_entry(const SparseColumns& matrix, std::size_t j, Visit&& visit) {
 
 template <typename Visit>
 void for_each_entry(const DenseColumns& matrix, std::size_t j, Visit&& visit) {
-  for (std::size_t i = 0; i < matrix.rows; ++i) {
-    const double value = matrix.values[i + j * matrix.rows];
-    if (value != 0) visit(i, value);
+  const auto column = matrix.entries().subspan(j * matrix.rows, matrix.rows);
+  for (std::size_t i = 0; i < column.size(); ++i) {
+    if (column[i] != 0) visit(i, column[i]);
   }
 }
 
@@ -69,6 +73,10 @@ void canonicalize(SparseColumns& matrix);
 
 /// A matrix of zeros. Throws InputError if it cannot fit in memory. Collective.
 DenseColumns allocate_dense(const Communicator& comm, std::size_t rows, std::size_t local_cols);
+
+/// Whether a matrix with these nonzeros on this rank is best stored densely. Collective.
+bool is_full_enough(const Communicator& comm, std::size_t rows, std::size_t local_cols,
+                    std::size_t local_nonzeros);
 
 /// The same matrix, stored densely if it is full enough for that to be faster. Collective.
 Columns choose_storage(const Communicator& comm, SparseColumns matrix);

@@ -5,7 +5,6 @@
 
 #include "matrix/storage.hpp"
 #include "matrix/vectors.hpp"
-#include "parallel/partition.hpp"
 
 namespace skipm {
 namespace {
@@ -13,18 +12,19 @@ namespace {
 /// Dense rows travel in pieces that stay in the cache.
 constexpr std::size_t kPieceEntries = std::size_t{1} << 16;
 
-std::size_t rank_ahead(const Communicator& comm, std::size_t distance) {
-  return (comm.rank() + distance) % comm.size();
+/// The share of the rank that shift() sends to. Collective.
+Share share_ahead(const Communicator& comm, const Share& mine, std::size_t distance) {
+  return comm.shift(std::span(&mine, 1), comm.size() - distance).front();
 }
 
-Columns transposed_stored(const Communicator& comm, const DenseColumns& a, std::size_t spare_cols) {
+Columns transposed_stored(const Communicator& comm, const DenseColumns& a, const Share& mine,
+                          std::size_t spare_cols) {
   const Share cols = share_of(comm, a.cols);
-  const Share mine = even_share(comm, a.rows);
   DenseColumns result = allocate_dense(comm, cols.global, mine.local + spare_cols);
   result.cols = mine.local;
   result.values.resize(result.rows * result.cols);
   if (cols.local > 0 && mine.local > 0) {
-    transpose(&a.values[mine.first], a.rows, a.cols, mine.local, &result.values[cols.first],
+    transpose(&a.entries()[mine.first], a.rows, a.cols, mine.local, &result.values[cols.first],
               cols.global);
   }
 
@@ -32,13 +32,14 @@ Columns transposed_stored(const Communicator& comm, const DenseColumns& a, std::
   const std::size_t most_rows = comm.max(mine.local);
   Vector outgoing;
   for (std::size_t distance = 1; distance < comm.size(); ++distance) {
-    const Share theirs = even_share(a.rows, rank_ahead(comm, distance), comm.size());
+    const Share theirs = share_ahead(comm, mine, distance);
     const Share from = comm.shift(std::span(&cols, 1), distance).front();
     for (std::size_t done = 0; done < most_rows; done += piece) {
       const std::size_t count = std::min(piece, theirs.local - std::min(done, theirs.local));
       outgoing.resize(count * a.cols);
       if (!outgoing.empty()) {
-        transpose(&a.values[theirs.first + done], a.rows, a.cols, count, outgoing.data(), a.cols);
+        transpose(&a.entries()[theirs.first + done], a.rows, a.cols, count, outgoing.data(),
+                  a.cols);
       }
       const Vector incoming = comm.shift(ConstSpan(outgoing), distance);
       for (std::size_t k = 0; k * from.local < incoming.size(); ++k) {
@@ -70,19 +71,20 @@ std::vector<Entry> entries_in(const SparseColumns& a, std::size_t first_col, con
   return entries;
 }
 
-Columns transposed_stored(const Communicator& comm, const SparseColumns& a,
+Columns transposed_stored(const Communicator& comm, const SparseColumns& a, const Share& mine,
                           std::size_t /*spare_cols*/) {
   const Share cols = share_of(comm, local_cols(a));
   std::vector<std::vector<Entry>> by_source(comm.size());
   for (std::size_t distance = 0; distance < comm.size(); ++distance) {
-    const Share theirs = even_share(a.rows, rank_ahead(comm, distance), comm.size());
+    const Share theirs = share_ahead(comm, mine, distance);
     const std::vector<Entry> outgoing = entries_in(a, cols.first, theirs);
-    by_source[rank_ahead(comm, comm.size() - distance)] = comm.shift(std::span(outgoing), distance);
+    const std::size_t source = (comm.rank() + comm.size() - distance) % comm.size();
+    by_source[source] = comm.shift(std::span(outgoing), distance);
   }
 
   SparseColumns result;
   result.rows = cols.global;
-  result.starts.assign(even_share(comm, a.rows).local + 1, 0);
+  result.starts.assign(mine.local + 1, 0);
   for (const auto& entries : by_source) {
     for (const Entry& entry : entries) ++result.starts[entry.row + 1];
   }
@@ -114,8 +116,10 @@ void transpose(const double* source, std::size_t source_stride, std::size_t rows
   }
 }
 
-Columns transposed(const Communicator& comm, const Columns& matrix, std::size_t spare_cols) {
-  return std::visit([&](const auto& a) { return transposed_stored(comm, a, spare_cols); }, matrix);
+Columns transposed(const Communicator& comm, const Columns& matrix, const Share& mine,
+                   std::size_t spare_cols) {
+  return std::visit([&](const auto& a) { return transposed_stored(comm, a, mine, spare_cols); },
+                    matrix);
 }
 
 }  // namespace skipm

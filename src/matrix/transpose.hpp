@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "parallel/communicator.hpp"
+#include "parallel/partition.hpp"
 #include "skipm/problem.hpp"
 
 namespace skipm {
@@ -11,8 +11,8 @@ namespace skipm {
 void transpose(const double* source, std::size_t source_stride, std::size_t rows, std::size_t cols,
                double* target, std::size_t target_stride);
 
-/// This rank's even share of the columns of Aᵀ. A dense result has room for `spare_cols` more.
-/// Collective.
-Columns transposed(const Communicator& comm, const Columns& matrix, std::size_t spare_cols);
+/// The columns `mine` of Aᵀ. A dense result has room for `spare_cols` more. Collective.
+Columns transposed(const Communicator& comm, const Columns& matrix, const Share& mine,
+                   std::size_t spare_cols = 0);
 
 }  // namespace skipm

@@ -7,12 +7,12 @@
 #include <functional>
 #include <utility>
 
+#include "matrix/random.hpp"
 #include "matrix/storage.hpp"
 #include "matrix/vectors.hpp"
 #include "models/optimal_control.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/partition.hpp"
-#include "sketch/random.hpp"
 #include "skipm/error.hpp"
 
 namespace skipm {
@@ -217,6 +217,7 @@ Census survey(const Recipe& recipe) {
     throw InputError("the nonzeros per column must lie between 1 and the number of rows");
   }
   Census census(recipe.rows, !sparse);
+  census.with_hessian = recipe.family == Family::elastic_net;
   census.add_columns(recipe.cols, sparse ? recipe.column_nonzeros : recipe.rows);
   return census;
 }

@@ -7,8 +7,8 @@
 #include <optional>
 #include "matrix/census.hpp"
 #include "parallel/communicator.hpp"
+#include "skipm/names.hpp"
 #include "skipm/problem.hpp"
-#include "solve/names.hpp"
 
 namespace skipm {
 

@@ -9,15 +9,9 @@
 namespace skipm {
 namespace {
 
-/// The shift at level 0, without and with a choice of pivots. Each level multiplies it.
+/// The least shift, without and with a choice of pivots.
 constexpr double kOrderedShift = 1e-11;
 constexpr double kPivotedShift = 1e-16;
-constexpr double kLevelGrowth = 30;
-constexpr int kLevels = 8;
-
-constexpr int kMostRefinements = 8;
-/// Refinement ends when a step fails to reduce the error to this fraction.
-constexpr double kUsefulRefinement = 0.5;
 
 }  // namespace
 
@@ -31,19 +25,14 @@ AugmentedDirect::AugmentedDirect(Context& context, const ConstraintMatrix& matri
 
 bool AugmentedDirect::factor(ConstSpan weights, double delta, std::size_t /*iteration*/) {
   matrix_.set(weights, delta);
-  shift_level_ = std::max(shift_level_ - 1, 0);
+  ladder_.step_down();
   return factor_shifted();
 }
 
-/// Factors at the first level, from the present one on, at which the pivots come out right.
 bool AugmentedDirect::factor_shifted() {
   const auto timer = context_.time(Phase::factor);
   const double least = factor_.chooses_pivots() ? kPivotedShift : kOrderedShift;
-  for (; shift_level_ < kLevels; ++shift_level_) {
-    if (factor_.factor(least * std::pow(kLevelGrowth, shift_level_))) return true;
-    if (context_.must_stop()) break;
-  }
-  return false;
+  return ladder_.climb(context_, [&](double multiple) { return factor_.factor(least * multiple); });
 }
 
 bool AugmentedDirect::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) {
@@ -55,7 +44,7 @@ bool AugmentedDirect::solve(const NewtonRhs& rhs, const Accuracy& accuracy, Newt
     ++counts_.recoveries;
     context_.note("refinement has stalled: choosing the pivots for stability from here on");
     factor_.choose_pivots();
-    shift_level_ = 0;
+    ladder_.reset();
     if (!factor_shifted()) return false;
     error = refine(stacked, accuracy, solution);
   }
@@ -69,16 +58,19 @@ AugmentedDirect::Error AugmentedDirect::refine(ConstSpan rhs, const Accuracy& ac
   factor_.solve(solution);
   Vector residual = matrix_.residual(rhs, solution);
   Error error = error_of(residual, accuracy);
-  for (int k = 0; k < kMostRefinements && error.over_target > 1 && accuracy.reduction == 0; ++k) {
+  if (accuracy.reduction > 0) return error;
+  refine_to(1, error.over_target, [&](double before) {
     Vector trial = residual;
     factor_.solve(trial);
     add_scaled(1, solution, trial);
     residual = matrix_.residual(rhs, trial);
     const Error next = error_of(residual, accuracy);
-    if (!(next.over_target < error.over_target)) break;
-    solution = std::move(trial);
-    if (next.over_target > kUsefulRefinement * std::exchange(error, next).over_target) break;
-  }
+    if (next.over_target < before) {
+      solution = std::move(trial);
+      error = next;
+    }
+    return next.over_target;
+  });
   return error;
 }
 

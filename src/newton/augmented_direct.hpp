@@ -4,6 +4,7 @@
 
 #include "newton/augmented_factor.hpp"
 #include "newton/newton_solver.hpp"
+#include "newton/shifted_factor.hpp"
 #include "parallel/context.hpp"
 
 namespace skipm {
@@ -39,7 +40,7 @@ class AugmentedDirect final : public NewtonSolver {
   Context& context_;
   AugmentedMatrix matrix_;
   AugmentedFactor factor_;
-  int shift_level_ = 0;
+  ShiftLadder ladder_{8};
   NewtonCounts counts_;
 };
 

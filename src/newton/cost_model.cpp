@@ -30,6 +30,11 @@ double dense_factor_cost(const Census& c) {
   return c.rows * c.rows * (kCholesky * c.rows / 6 + kDenseFactorEntry / 2);
 }
 
+/// What forming and factoring in single precision saves.
+double single_precision_gain(const Census& c) {
+  return (c.dense ? c.pairs / 2 : 0) + kCholesky * c.rows * c.rows * c.rows / 12;
+}
+
 }  // namespace
 
 double hybrid_cost(const Census& c) {
@@ -54,11 +59,6 @@ bool sifting_pays(const Census& c) {
   return iteration_ratio * (sifted + 2 * kIterationOverhead) < whole + 3 * kIterationOverhead;
 }
 
-/// What forming and factoring in single precision saves.
-double single_precision_gain(const Census& c) {
-  return (c.dense ? c.pairs / 2 : 0) + kCholesky * c.rows * c.rows * c.rows / 12;
-}
-
 std::size_t affordable_mixed_steps(const Census& c) {
   constexpr double kFewest = 4;  // Whoever asks for single precision should get some of it.
   constexpr double kMost = 100;
@@ -70,11 +70,10 @@ double dense_exact_cost(const Census& c) { return forming_cost(c) + dense_factor
 
 double sparse_exact_cost(const Census& c, const SparseFactor::Analysis& analysis, bool bordered) {
   return kPair * (bordered ? c.pairs - c.long_pairs : c.pairs) +
-         (analysis.supernodal ? kSupernodal : kSimplicial) * analysis.flops / 2 +
-         kSparseFactorEntry * analysis.nonzeros;
+         sparse_factor_cost(analysis, analysis.supernodal);
 }
 
-double augmented_cost(const SparseFactor::Analysis& analysis, bool frontal) {
+double sparse_factor_cost(const SparseFactor::Analysis& analysis, bool frontal) {
   return (frontal ? kSupernodal : kSimplicial) * analysis.flops / 2 +
          kSparseFactorEntry * analysis.nonzeros;
 }

@@ -16,8 +16,8 @@ double dense_exact_cost(const Census& census);
 double sparse_exact_cost(const Census& census, const SparseFactor::Analysis& analysis,
                          bool bordered);
 
-/// `frontal` tells that MUMPS factors the augmented system.
-double augmented_cost(const SparseFactor::Analysis& analysis, bool frontal);
+/// `frontal` tells that the factorisation works on dense blocks, as that of MUMPS does.
+double sparse_factor_cost(const SparseFactor::Analysis& analysis, bool frontal);
 
 /// With `block-cholesky`, for a Q that has this many entries off its diagonal.
 double minres_cost(const Census& census, double couplings);

@@ -10,6 +10,7 @@
 
 #include <utility>
 #include "matrix/gram_accumulator.hpp"
+#include "matrix/transpose.hpp"
 #include "parallel/narrow.hpp"
 
 namespace skipm {
@@ -126,9 +127,7 @@ void DenseFactor::absorb_rows(ConstSpan rows) {
   for (std::size_t first = 0; first < rows.size(); first += kPanelVectors * m) {
     const std::size_t count = std::min(kPanelVectors, (rows.size() - first) / m);
     panel.resize(count * m);
-    for (std::size_t i = 0; i < m; ++i) {
-      for (std::size_t k = 0; k < count; ++k) panel[k + i * count] = rows[first + k * m + i];
-    }
+    transpose(&rows[first], m, count, m, panel.data(), count);
     stack_and_factor(triangle_, panel.data(), count, 0);
   }
 }

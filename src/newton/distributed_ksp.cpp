@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "parallel/narrow.hpp"
-#include "skipm/error.hpp"
 
 namespace skipm {
 
@@ -39,12 +38,7 @@ DistributedKsp::DistributedKsp(const Communicator& comm, std::size_t local_size,
   petsc::check(KSPSetType(ksp_.get(), cg ? KSPCG : KSPMINRES));
   petsc::check(KSPSetNormType(ksp_.get(), cg ? KSP_NORM_NATURAL : KSP_NORM_PRECONDITIONED));
   inverse_.precondition(ksp_.get(), "sparse factors of a sparsified matrix");
-  try {
-    petsc::check(KSPSetFromOptions(ksp_.get()));
-    petsc::check(KSPSetUp(ksp_.get()));
-  } catch (const petsc::Error& error) {
-    throw InputError(error.what());
-  }
+  set_up_from_options(ksp_.get());
 }
 
 std::size_t DistributedKsp::solve(Span rhs, std::size_t max_steps, Span u, Watcher is_done) {

@@ -13,7 +13,7 @@
 namespace skipm {
 
 /// PETSc's CG or MINRES on vectors that are spread over the ranks, with collective functions for
-/// the matrix and for the inverse of the preconditioner. PETSc's options apply.
+/// the matrix and for the inverse of the preconditioner.
 class DistributedKsp {
  public:
   /// Throws InputError if PETSc refuses its options. Collective.

@@ -39,7 +39,7 @@ DroppingRule::DroppingRule(const AugmentedMatrix& matrix, const Options& options
               .dense_cols = std::vector<char>(matrix.cols().local),
               .dense_rows = std::vector<char>(matrix.rows())} {
   if (!treats_dense_lines(options.precond)) return;
-  find_dense_cols(options.dense_columns.value_or(kMostDenseLines));
+  find_dense_cols(options.dense_cols.value_or(kMostDenseLines));
   find_dense_rows(options.dense_rows.value_or(kMostDenseLines));
 }
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "newton/augmented_matrix.hpp"
-#include "newton/precond_traits.hpp"
+#include "newton/option_traits.hpp"
 
 namespace skipm {
 

@@ -23,6 +23,7 @@ class FoldedPairs final : public NewtonSolver {
         folded_weights_(folding.folded().cols()),
         folded_h_(folding.folded().cols()) {}
 
+  void set_mu(double mu) override { solver_->set_mu(mu); }
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
   bool solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) override;
   std::optional<Spectra> spectra() override { return solver_->spectra(); }

@@ -25,20 +25,8 @@ Ksp::Ksp(const Communicator& comm, NormalOperator& normal, const Preconditioner&
   petsc::check(KSPSetNormType(get(), norm));
   inverse_.precondition(get(), "triangular solves with the replicated factor R");
   if (configure) configure(get());
-  fail_together(comm, [&] { apply_user_options(); });
-}
-
-void Ksp::apply_user_options() {
-  // Viewers and monitors would print once for each rank.
-  petsc::check(PetscOptionsPushGetViewerOff(comm_.is_root() ? PETSC_FALSE : PETSC_TRUE));
-  const PetscErrorCode code = KSPSetFromOptions(get());
-  petsc::check(PetscOptionsPopGetViewerOff());
-  try {
-    petsc::check(code);
-    petsc::check(KSPSetUp(get()));
-  } catch (const petsc::Error& error) {
-    throw InputError(error.what());
-  }
+  const petsc::OptionViewers viewers(comm.is_root());  // Each rank would print the same.
+  fail_together(comm, [&] { set_up_from_options(get()); });
 }
 
 std::size_t Ksp::solve(ConstSpan e, double reduction, std::size_t max_steps, Span u) {
@@ -50,7 +38,9 @@ std::size_t Ksp::solve(ConstSpan e, double reduction, std::size_t max_steps, Spa
     const VecOver u_view(u);
     petsc::check(KSPSetTolerances(get(), reduction, 0.0, std::numeric_limits<double>::max(),
                                   to_int(max_steps)));
-    matrix_.check(KSPSolve(get(), rhs_view.get(), u_view.get()));
+    const PetscErrorCode code = KSPSolve(get(), rhs_view.get(), u_view.get());
+    inverse_.check(0);
+    matrix_.check(code);
     petsc::check(KSPGetIterationNumber(get(), &steps));
   }
   const std::size_t source = normal_.end_run();

@@ -11,7 +11,7 @@
 namespace skipm {
 
 /// A PETSc KSP for M u = e, with shells for M and P. Every rank has its own, on replicated
-/// vectors, so inner products need no communication. PETSc's options apply.
+/// vectors, so inner products need no communication.
 class Ksp {
  public:
   /// Throws InputError if PETSc refuses its options. Collective.
@@ -25,8 +25,6 @@ class Ksp {
   std::size_t solve(ConstSpan e, double reduction, std::size_t max_steps, Span u);
 
  private:
-  void apply_user_options();
-
   const Communicator& comm_;
   NormalOperator& normal_;
   Shell matrix_;

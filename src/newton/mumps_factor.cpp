@@ -5,10 +5,10 @@
 
 #include <stdexcept>
 
-#include <exception>
 #include <type_traits>
 #include "parallel/blas_threads.hpp"
 #include "parallel/narrow.hpp"
+#include "parallel/unwinding.hpp"
 #include "skipm/error.hpp"
 
 namespace skipm {
@@ -47,7 +47,7 @@ bool lacks_workspace(int status) {
 }  // namespace
 
 struct MumpsFactor::Instance {
-  explicit Instance(const Communicator& comm) : is_alone(comm.size() == 1) {
+  explicit Instance(const Communicator& comm) : may_end(comm.size() == 1) {
     data.comm_fortran = static_cast<MUMPS_INT>(MPI_Comm_c2f(comm.handle()));
     data.par = 1;  // The root works too.
     data.sym = 2;  // Symmetric and indefinite.
@@ -56,7 +56,7 @@ struct MumpsFactor::Instance {
   }
   /// Ending is collective, and an exception may be this rank's alone.
   ~Instance() {
-    if (is_alone || std::uncaught_exceptions() == 0) run(kEnd);
+    if (may_end || !unwinding) run(kEnd);
   }
   Instance(const Instance&) = delete;
   Instance& operator=(const Instance&) = delete;
@@ -76,14 +76,17 @@ struct MumpsFactor::Instance {
     return information(kStatus);
   }
 
-  static void check(int status) {
+  void check(int status) {
+    if (status >= 0) return;
+    may_end = true;
     if (lacks_memory(status) || lacks_workspace(status)) {
       throw InputError("the sparse factor of the augmented system does not fit in memory");
     }
-    if (status < 0) throw std::runtime_error(fmt::format("MUMPS: status {}", status));
+    throw std::runtime_error(fmt::format("MUMPS: status {}", status));
   }
 
-  bool is_alone;
+  bool may_end;  ///< All ranks are sure to share an exception.
+  Unwinding unwinding;
   DMUMPS_STRUC_C data{};
 };
 
@@ -109,7 +112,7 @@ MumpsFactor::MumpsFactor(const Communicator& comm, SparseTriangle& matrix,
   mumps_->control(kSerialRoot) = 1;  // ScaLAPACK would not count the negative pivots.
   mumps_->control(kScaling) = pivots == Pivots::chosen ? kIterativeScaling : 0;
   data.cntl[0] = pivots == Pivots::chosen ? kPivotThreshold : 0;
-  Instance::check(mumps_->run(kAnalyse));
+  mumps_->check(mumps_->run(kAnalyse));
 }
 
 MumpsFactor::~MumpsFactor() = default;
@@ -123,7 +126,7 @@ bool MumpsFactor::factor() {
     status = mumps_->run(kFactor);
   }
   if (is_singular(status)) return false;
-  Instance::check(status);
+  mumps_->check(status);
   return true;
 }
 
@@ -133,7 +136,7 @@ std::size_t MumpsFactor::negative_pivots() const {
 
 void MumpsFactor::solve(Span v) {
   mumps_->data.rhs = v.data();
-  Instance::check(mumps_->run(kSolve));
+  mumps_->check(mumps_->run(kSolve));
 }
 
 }  // namespace skipm

@@ -27,7 +27,8 @@ struct Accuracy {
   double reduction = 0;  ///< √(eᵀP⁻¹e) has fallen by this factor from the first guess.
   double residual = 0;   ///< ‖e‖₂ ≤ residual.
   double primal = 0;     ///< ‖e‖∞ ≤ primal. Only then may the correction be left out.
-  /// For a solver that leaves a residual in the first equation too: a bound on that, besides.
+  /// For a solver that leaves a residual in the first equation too: a bound on that, besides. It
+  /// should be positive whenever `primal` is.
   double dual = 0;
   /// If positive, an error in the second equation that would spoil the step. A solver without a
   /// correction must stay well below it, and so must the term (Δ − δ) dy.
@@ -59,6 +60,9 @@ class NewtonSolver {
 
   /// Tells the mean complementarity product, for the coming factor and its solves.
   virtual void set_mu(double /*mu*/) {}
+
+  /// Whether its factors break down unless the outer method keeps ρ and δ well above rounding.
+  [[nodiscard]] virtual bool needs_regularization() const { return false; }
 
   /// Sets D² = diag(weights) and δ > 0. The weights must stay unchanged until the next call. The
   /// random choices depend on `iteration`. Returns false if no factor could be had. Collective.

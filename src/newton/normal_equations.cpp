@@ -14,7 +14,7 @@ namespace {
 /// Draws reserved for each outer iteration. The remedies run out sooner than this.
 constexpr std::size_t kDrawsPerIteration = 16;
 
-/// Runs of the inner solver for one right-hand side, each starting from the true residual.
+/// Runs of the inner solver for one right-hand side.
 constexpr std::size_t kMaxRuns = 4;
 
 /// The inner solver aims this far below the target, since its residual drifts from the true one.

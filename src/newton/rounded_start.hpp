@@ -22,6 +22,7 @@ class RoundedStart final : public NewtonSolver {
   /// `make_solver` is called for the copy, and later perhaps for `matrix`. Collective.
   RoundedStart(Context& context, const ConstraintMatrix& matrix, Factory make_solver);
 
+  void set_mu(double mu) override { solver_->set_mu(mu); }
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
   bool solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) override;
   [[nodiscard]] NewtonCounts counts() const override;

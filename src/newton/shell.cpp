@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "parallel/narrow.hpp"
+#include "skipm/error.hpp"
 
 namespace skipm {
 
@@ -62,6 +63,16 @@ PetscErrorCode Shell::multiply(Mat mat, Vec input, Vec output) noexcept {
   } catch (...) {
     self->exception_ = std::current_exception();
     return PETSC_ERR_LIB;
+  }
+}
+
+void set_up_from_options(KSP ksp) {
+  petsc::check(KSPSetOptionsPrefix(ksp, petsc::kOptionsPrefix));
+  try {
+    petsc::check(KSPSetFromOptions(ksp));
+    petsc::check(KSPSetUp(ksp));
+  } catch (const petsc::Error& error) {
+    throw InputError(error.what());
   }
 }
 

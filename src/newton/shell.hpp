@@ -47,4 +47,8 @@ class Shell {
   petsc::Handle<Mat, MatDestroy> mat_;
 };
 
+/// Applies those of PETSc's options that have our prefix, and sets the solver up. Each solve sets
+/// its own tolerances and steps. Throws InputError if PETSc refuses an option.
+void set_up_from_options(KSP ksp);
+
 }  // namespace skipm

@@ -7,27 +7,13 @@
 #include "matrix/constraint_matrix.hpp"
 #include "newton/dense_factor.hpp"
 #include "newton/preconditioner.hpp"
+#include "newton/sketch_plan.hpp"
 #include "parallel/context.hpp"
 #include "sketch/heavy_columns.hpp"
 #include "sketch/sketcher.hpp"
 #include "skipm/options.hpp"
 
 namespace skipm {
-
-/// Which member of the family: no kept columns is `sketch`, all of them is `exact`, and anything
-/// between is `hybrid`.
-struct SketchPlan {
-  std::size_t kept_cols = 0;  ///< Of A. Unless it is 0, the slacks are kept too: they cost nothing.
-  std::size_t rows = 0;
-  std::size_t nonzeros = 1;
-  Sketch kind = Sketch::hashing;
-  Factor factor = Factor::automatic;
-  std::uint64_t seed = 0;
-  /// Of the sketch's part of BᵀB. It holds only light columns, so it stays well-conditioned.
-  Precision sketch_precision = Precision::full;
-  /// Whether the sketch may have fewer rows while the kept columns do nearly all the work.
-  bool elastic = false;
-};
 
 /// P = BᵀB + Δ, where B has a row dⱼaⱼᵀ for each kept column, and the rows W D Aᵀ of a sketch of
 /// the others. The kept columns are those of largest dⱼ²‖aⱼ‖².

@@ -7,16 +7,10 @@
 namespace skipm {
 namespace {
 
-/// At level 0 each diagonal entry grows by about its own rounding error. Each level multiplies
+/// At the least, each diagonal entry grows by about its own rounding error. The ladder multiplies
 /// that, and the least shift δ too when there are long columns: their pivots may come before
 /// those that would have covered them.
 constexpr double kRelativeShift = 1e-15;
-constexpr double kShiftGrowth = 30;
-constexpr int kShiftLevels = 7;
-
-constexpr int kMaxRefinements = 8;
-/// Refinement ends when a step fails to reduce the error to this fraction.
-constexpr double kWorthwhile = 0.5;
 
 }  // namespace
 
@@ -44,15 +38,13 @@ bool SparseDirect::factor(ConstSpan weights, double delta, std::size_t /*iterati
   for (const std::size_t j : kkt_.long_cols()) short_weights_[j] = 0;
   kkt_.assemble(weights);
   for (std::size_t i = 0; i < diagonal_.size(); ++i) diagonal_[i] = kkt_.triangle().diagonal(i);
-  shift_level_ = std::max(shift_level_ - 1, 0);
+  ladder_.step_down();
   return factor_shifted();
 }
 
-/// Factors at the first level, from the present one on, at which the pivots come out right.
 bool SparseDirect::factor_shifted() {
   const auto timer = context_.time(Phase::factor);
-  for (; shift_level_ < kShiftLevels; ++shift_level_) {
-    const double growth = std::pow(kShiftGrowth, shift_level_);
+  return ladder_.climb(context_, [&](double growth) {
     const double least = long_cols() > 0 ? growth * delta_ : delta_;
     for (std::size_t i = 0; i < diagonal_.size(); ++i) {
       const double entry = diagonal_[i];
@@ -60,10 +52,8 @@ bool SparseDirect::factor_shifted() {
                                         ? entry + std::max(least, growth * kRelativeShift * entry)
                                         : std::min(entry, -least);
     }
-    if (context_.comm().agree(factor_ && factor_->factor())) return true;
-    if (context_.must_stop()) break;
-  }
-  return false;
+    return context_.comm().agree(factor_ && factor_->factor());
+  });
 }
 
 bool SparseDirect::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) {
@@ -71,7 +61,7 @@ bool SparseDirect::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonS
   step.dx.resize(matrix_.cols());
   step.correction.assign(matrix_.cols(), 0);
   while (!refine(rhs, accuracy, step)) {
-    ++shift_level_;
+    ladder_.step_up();
     if (!factor_shifted()) return false;
   }
   return true;
@@ -82,20 +72,18 @@ bool SparseDirect::refine(const NewtonRhs& rhs, const Accuracy& accuracy, Newton
   start(rhs, step);
   const double first_error = error(accuracy);
   advance(rhs, step);
-  double present = error(accuracy);
   const double target = std::max(1.0, accuracy.reduction * first_error);
-  for (int k = 0; k < kMaxRefinements && present > target; ++k) {
+  const double present = refine_to(target, error(accuracy), [&](double before) {
     const Vector dx = step.dx;
     const Vector dy = step.dy;
     advance(rhs, step);
     const double next = error(accuracy);
-    if (!(next < present)) {
+    if (!(next < before)) {
       step.dx = dx;
       step.dy = dy;
-      break;
     }
-    if (next > kWorthwhile * std::exchange(present, next)) break;
-  }
+    return next;
+  });
   return std::isfinite(present) && (long_cols() == 0 || present <= std::max(target, first_error));
 }
 

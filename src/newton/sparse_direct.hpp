@@ -6,6 +6,7 @@
 
 #include "matrix/column_slice.hpp"
 #include "newton/newton_solver.hpp"
+#include "newton/shifted_factor.hpp"
 #include "newton/sparse_factor.hpp"
 #include "newton/sparse_kkt.hpp"
 #include "parallel/context.hpp"
@@ -52,7 +53,7 @@ class SparseDirect final : public NewtonSolver {
   Vector short_weights_;  ///< With zeros for the long columns.
   Vector diagonal_;       ///< Of K, without the shift.
   double delta_ = 0;
-  int shift_level_ = 0;
+  ShiftLadder ladder_{7};
 
   Vector residual_;       ///< Of the m + k equations.
   Vector long_residual_;  ///< This rank's part of the last k.

@@ -3,7 +3,10 @@
 #include <cholmod.h>
 #include <fmt/core.h>
 
+#include <array>
 #include <cmath>
+#include <csignal>
+#include <cstdlib>
 #include <new>
 #include <stdexcept>
 
@@ -11,6 +14,32 @@
 #include "parallel/blas_threads.hpp"
 
 namespace skipm {
+namespace {
+
+/// CHOLMOD may order with METIS, which reseeds rand(), and puts back the handlers of two signals
+/// without their flags and masks. While this lives, it does so to copies.
+class MetisGuard {
+ public:
+  MetisGuard() : hosts_state_(initstate(1, random_state_.data(), random_state_.size())) {
+    sigaction(SIGTERM, nullptr, &on_terminate_);
+    sigaction(SIGABRT, nullptr, &on_abort_);
+  }
+  ~MetisGuard() {
+    sigaction(SIGTERM, &on_terminate_, nullptr);
+    sigaction(SIGABRT, &on_abort_, nullptr);
+    setstate(hosts_state_);
+  }
+  MetisGuard(const MetisGuard&) = delete;
+  MetisGuard& operator=(const MetisGuard&) = delete;
+
+ private:
+  alignas(std::int32_t) std::array<char, 128> random_state_{};
+  char* hosts_state_;
+  struct sigaction on_terminate_ {};
+  struct sigaction on_abort_ {};
+};
+
+}  // namespace
 
 static_assert(sizeof(SuiteSparse_long) == sizeof(std::int64_t));
 
@@ -58,6 +87,7 @@ SparseFactor::SparseFactor(SparseTriangle& matrix, Negative negative)
   common.quick_return_if_not_posdef = 1;
   // The supernodal method computes LLᵀ, which has no negative pivots.
   if (negative.first < negative.end) common.supernodal = CHOLMOD_SIMPLICIAL;
+  const MetisGuard guard;
   cholmod_->factor = cholmod_l_analyze(&view, &common);
   cholmod_->check();
   analysis_ = {

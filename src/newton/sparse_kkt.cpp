@@ -45,7 +45,6 @@ void SparseKkt::find_local_pattern() {
   const std::size_t order = rows() + long_share_.global;
   std::vector<std::size_t> seen_in(order, order);
   std::vector<std::int64_t>& pattern = triangle_.rows;
-  triangle_.starts = {0};
   for (std::size_t i = 0; i < order; ++i) {
     const auto note = [&](std::size_t row) {
       if (std::exchange(seen_in[row], i) != i) pattern.push_back(static_cast<std::int64_t>(row));
@@ -58,7 +57,7 @@ void SparseKkt::find_local_pattern() {
       }
     }
     std::sort(pattern.begin() + triangle_.starts.back(), pattern.end());
-    triangle_.starts.push_back(std::ssize(pattern));
+    triangle_.end_column();
   }
 }
 
@@ -74,7 +73,7 @@ void SparseKkt::unite_patterns() {
       std::set_union(mine.rows.begin() + mine.starts[j], mine.rows.begin() + mine.starts[j + 1],
                      pattern.begin() + starts[j], pattern.begin() + starts[j + 1],
                      std::back_inserter(both.rows));
-      both.starts.push_back(std::ssize(both.rows));
+      both.end_column();
     }
     triangle_ = std::move(both);
   }

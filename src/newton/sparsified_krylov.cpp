@@ -6,13 +6,14 @@
 #include <array>
 #include <cmath>
 
+#include "newton/shifted_factor.hpp"
 #include "newton/sparse_factor.hpp"
 #include "parallel/memory.hpp"
 
 namespace skipm {
 namespace {
 
-// From section 4 of the paper.
+// From section 4 of Gondzio, Pougkakiotis and Pearson.
 constexpr double kLoosestResidual = 1e-3;
 constexpr double kResidualPerMu = 0.1;
 constexpr std::size_t kCgBudget = 100;
@@ -34,7 +35,6 @@ constexpr std::size_t kMostIdleSteps = 8;
 
 /// The diagonal is shifted, beyond ρ and δ, as far as the factorisation needs.
 constexpr double kFirstFactorShift = 1e-14;
-constexpr double kFactorShiftGrowth = 30;
 constexpr int kFactorShifts = 10;
 
 }  // namespace
@@ -76,11 +76,9 @@ bool SparsifiedKrylov::build() {
       counts_.factor_nonzeros = nonzeros;
     }
   }
-  for (int level = 0; level < kFactorShifts; ++level) {
-    if (preconditioner_->factor(kFirstFactorShift * std::pow(kFactorShiftGrowth, level)))
-      return true;
-  }
-  return false;
+  return ShiftLadder(kFactorShifts).climb(context_, [&](double multiple) {
+    return preconditioner_->factor(kFirstFactorShift * multiple);
+  });
 }
 
 bool SparsifiedKrylov::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) {
@@ -127,7 +125,7 @@ SparsifiedKrylov::Targets SparsifiedKrylov::targets_for(ConstSpan rhs,
   return {.euclidean = adaptive * std::min(1.0, size),
           .dual = kShareOfHarmful * accuracy.harmful_dual,
           .primal = kShareOfHarmful * accuracy.harmful,
-          .correction = kCorrectionShare * std::sqrt(mu_)};
+          .correction = options_.correction ? kCorrectionShare * std::sqrt(mu_) : 0};
 }
 
 /// The entry of v that takes up a residual of the first block, or 0 if that would be too large.

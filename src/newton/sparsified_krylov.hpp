@@ -12,7 +12,7 @@
 namespace skipm {
 
 /// Solves the Newton system with a SparsifiedPreconditioner: by MINRES on K, or by CG or MINRES on
-/// the normal equations. Section 4 of their paper asks for
+/// the normal equations. Section 4 of Gondzio, Pougkakiotis and Pearson asks for
 ///
 ///     ‖residual‖₂ ≤ min(10⁻³, max(μ / 10, tolerance)) · min(1, ‖right-hand side‖₂),
 ///
@@ -26,6 +26,7 @@ class SparsifiedKrylov final : public NewtonSolver {
                    const Options& options);
 
   void set_mu(double mu) override { mu_ = mu; }
+  [[nodiscard]] bool needs_regularization() const override { return true; }
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
   bool solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) override;
   [[nodiscard]] NewtonCounts counts() const override { return counts_; }

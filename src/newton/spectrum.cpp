@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "matrix/random.hpp"
 #include "parallel/narrow.hpp"
-#include "sketch/random.hpp"
 
 namespace skipm {
 namespace {
@@ -28,6 +28,7 @@ SpectrumEstimate run_lanczos(Shell& matrix, std::size_t order, std::size_t steps
   petsc::Handle<EPS, EPSDestroy> solver;
   petsc::check(EPSCreate(PETSC_COMM_SELF, solver.out()));
   EPS eps = solver.get();
+  petsc::check(EPSSetOptionsPrefix(eps, petsc::kOptionsPrefix));
   petsc::check(EPSSetOperators(eps, matrix.get(), nullptr));
   petsc::check(EPSSetProblemType(eps, EPS_HEP));
   petsc::check(EPSSetType(eps, EPSKRYLOVSCHUR));

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <exception>
 #include <utility>
+
+#include "parallel/unwinding.hpp"
 
 namespace skipm {
 
@@ -11,7 +12,7 @@ class [[nodiscard]] Activity {
  public:
   explicit Activity(const char* name) : outer_(std::exchange(current_, name)) {}
   ~Activity() {
-    if (std::uncaught_exceptions() == 0) current_ = outer_;
+    if (!unwinding_) current_ = outer_;
   }
   Activity(const Activity&) = delete;
   Activity& operator=(const Activity&) = delete;
@@ -21,6 +22,7 @@ class [[nodiscard]] Activity {
  private:
   static inline thread_local const char* current_ = "start";
   const char* outer_;
+  Unwinding unwinding_;
 };
 
 }  // namespace skipm

@@ -2,46 +2,55 @@
 
 #include <dlfcn.h>
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <cstdlib>
-#include <initializer_list>
 
 namespace skipm {
 namespace {
 
-/// The BLAS behind a binary can change after linking, so its controls are looked up by name.
+/// Changes a setting if its library is loaded, and returns the way back. The libraries behind a
+/// binary can change after linking, so the functions are looked up by name.
 template <typename Count>
-void call_if_loaded(const char* name, Count threads) {
-  if (void* function = dlsym(RTLD_DEFAULT, name)) {
-    reinterpret_cast<void (*)(Count)>(function)(threads);
-  }
+std::function<void()> set_if_loaded(const char* getter, const char* setter, Count value) {
+  const auto get = reinterpret_cast<Count (*)()>(dlsym(RTLD_DEFAULT, getter));
+  const auto set = reinterpret_cast<void (*)(Count)>(dlsym(RTLD_DEFAULT, setter));
+  if (get == nullptr || set == nullptr) return [] {};
+  const Count before = get();
+  set(value);
+  return [set, before] { set(before); };
+}
+
+bool environment_sets_threads() {
+  constexpr std::array kNames{"OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS",
+                              "OMP_NUM_THREADS"};
+  return std::ranges::any_of(kNames, [](const char* name) {
+    const char* const value = std::getenv(name);
+    return value != nullptr && *value != '\0';
+  });
 }
 
 }  // namespace
 
-void set_blas_threads(int threads) {
-  call_if_loaded("openblas_set_num_threads", threads);
-  call_if_loaded("MKL_Set_Num_Threads", threads);
-  call_if_loaded("flexiblas_set_num_threads", threads);
-  call_if_loaded("bli_thread_set_num_threads", std::int64_t{threads});
+BlasThreads::BlasThreads(std::optional<int> threads) {
+  if (!threads && environment_sets_threads()) return;
+  const int count = threads.value_or(1);
+  undo_ = {set_if_loaded("openblas_get_num_threads", "openblas_set_num_threads", count),
+           set_if_loaded("MKL_Get_Max_Threads", "MKL_Set_Num_Threads", count),
+           set_if_loaded("flexiblas_get_num_threads", "flexiblas_set_num_threads", count),
+           set_if_loaded("bli_thread_get_num_threads", "bli_thread_set_num_threads",
+                         std::int64_t{count})};
 }
 
-void set_default_blas_threads() {
-  for (const char* name :
-       {"OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", "OMP_NUM_THREADS"}) {
-    const char* value = std::getenv(name);
-    if (value != nullptr && *value != '\0') return;
-  }
-  set_blas_threads(1);
+/// Backwards, since FlexiBLAS passes its setting on to one of the others.
+BlasThreads::~BlasThreads() {
+  std::for_each(undo_.rbegin(), undo_.rend(), [](const auto& undo) { undo(); });
 }
 
-NoOpenMpTeams::NoOpenMpTeams() {
-  if (void* get = dlsym(RTLD_DEFAULT, "omp_get_max_active_levels")) {
-    active_levels_ = reinterpret_cast<int (*)()>(get)();
-  }
-  call_if_loaded("omp_set_max_active_levels", 0);
-}
+NoOpenMpTeams::NoOpenMpTeams()
+    : undo_(set_if_loaded("omp_get_max_active_levels", "omp_set_max_active_levels", 0)) {}
 
-NoOpenMpTeams::~NoOpenMpTeams() { call_if_loaded("omp_set_max_active_levels", active_levels_); }
+NoOpenMpTeams::~NoOpenMpTeams() { undo_(); }
 
 }  // namespace skipm

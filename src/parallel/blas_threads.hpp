@@ -1,12 +1,24 @@
 #pragma once
 
+#include <functional>
+#include <optional>
+#include <vector>
+
 namespace skipm {
 
-/// Sets the number of threads of whichever BLAS is loaded: OpenBLAS, MKL, BLIS or FlexiBLAS.
-void set_blas_threads(int threads);
+/// While it lives, it sets the threads of whichever BLAS is loaded: OpenBLAS, MKL, BLIS or
+/// FlexiBLAS.
+class BlasThreads {
+ public:
+  /// The default is one, since ranks usually fill the cores, unless the environment names a number.
+  explicit BlasThreads(std::optional<int> threads = std::nullopt);
+  ~BlasThreads();
+  BlasThreads(const BlasThreads&) = delete;
+  BlasThreads& operator=(const BlasThreads&) = delete;
 
-/// Sets one thread, since ranks usually fill the cores, unless the environment names a number.
-void set_default_blas_threads();
+ private:
+  std::vector<std::function<void()>> undo_;
+};
 
 /// While it lives, OpenMP regions that this thread enters run on this thread alone.
 class NoOpenMpTeams {
@@ -17,7 +29,7 @@ class NoOpenMpTeams {
   NoOpenMpTeams& operator=(const NoOpenMpTeams&) = delete;
 
  private:
-  int active_levels_ = 0;
+  std::function<void()> undo_;
 };
 
 }  // namespace skipm

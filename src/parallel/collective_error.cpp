@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <new>
@@ -34,6 +35,14 @@ void fail_together(const Communicator& comm, const std::function<void()>& local_
   if (earliest == kNoError) return;
   comm.broadcast(message, comm.min(position == earliest ? comm.rank() : comm.size()));
   throw PositionedError(message, earliest);
+}
+
+void require_same_on_all_ranks(const Communicator& comm, std::span<const double> values,
+                               std::string_view message) {
+  std::vector<double> roots(values.begin(), values.end());
+  roots.resize(comm.agree(roots.size()));
+  comm.broadcast(std::span(roots));
+  require(!comm.any(!std::ranges::equal(values, roots)), message);
 }
 
 }  // namespace skipm

@@ -2,9 +2,10 @@
 
 #include <cstddef>
 #include <functional>
+#include <span>
 #include <string>
-
 #include <string_view>
+
 #include "parallel/communicator.hpp"
 #include "skipm/error.hpp"
 
@@ -37,5 +38,14 @@ inline void on_root(const Communicator& comm, const std::function<void()>& work)
     if (comm.is_root()) work();
   });
 }
+
+/// Throws InputError with `message`. For checks inside fail_together().
+inline void require(bool condition, std::string_view message) {
+  if (!condition) throw InputError(std::string(message));
+}
+
+/// Throws InputError with `message` unless all ranks have the same values. Collective.
+void require_same_on_all_ranks(const Communicator& comm, std::span<const double> values,
+                               std::string_view message);
 
 }  // namespace skipm

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "parallel/narrow.hpp"
+#include "skipm/error.hpp"
 
 namespace skipm {
 namespace {
@@ -33,10 +34,24 @@ void in_pieces(std::span<T> values, std::size_t max_bytes, Transfer transfer) {
   }
 }
 
+/// A library's caller may hand over any of these, and MPI would abort the job.
+void require_usable(MPI_Comm comm) {
+  int started = 0;
+  int ended = 0;
+  check(MPI_Initialized(&started));
+  check(MPI_Finalized(&ended));
+  if (started == 0 || ended != 0) throw InputError("MPI is not running: call MPI_Init first");
+  if (comm == MPI_COMM_NULL) throw InputError("the communicator is MPI_COMM_NULL");
+  int has_two_groups = 0;
+  check(MPI_Comm_test_inter(comm, &has_two_groups));
+  if (has_two_groups != 0) throw InputError("the communicator is an intercommunicator");
+}
+
 }  // namespace
 
 Communicator::Communicator(MPI_Comm comm, std::size_t max_message_bytes)
     : max_message_bytes_(max_message_bytes) {
+  require_usable(comm);
   check(MPI_Comm_dup(comm, &comm_));
   check(MPI_Comm_set_errhandler(comm_, MPI_ERRORS_RETURN));
   int rank = 0;

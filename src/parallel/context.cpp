@@ -19,11 +19,11 @@ const char* name_of(Phase phase) { return kPhaseNames.at(index_of(phase)); }
 
 /// Registering a name again returns the event that it has.
 Context::Context(const Communicator& comm, double time_limit, Listener listener,
-                 std::function<bool()> interrupted)
+                 std::function<bool()> should_stop)
     : comm_(comm),
       time_limit_(time_limit),
       listener_(std::move(listener)),
-      interrupted_(std::move(interrupted)) {
+      should_stop_(std::move(should_stop)) {
   for (std::size_t k = 0; k < kPhaseCount; ++k) {
     const std::string name = std::string("skipm_") + kPhaseNames.at(k);
     petsc::check(PetscLogEventRegister(name.c_str(), PETSC_OBJECT_CLASSID, &events_.at(k)));

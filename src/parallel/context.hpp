@@ -77,7 +77,7 @@ class Context {
   };
 
   Context(const Communicator& comm, double time_limit, Listener listener = {},
-          std::function<bool()> interrupted = {});
+          std::function<bool()> should_stop = {});
   ~Context();
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
@@ -95,6 +95,9 @@ class Context {
   /// Collective.
   [[nodiscard]] bool interrupted() const { return comm_.any(interrupted_here()); }
 
+  /// Stops the solve on all ranks, when they next ask.
+  void interrupt() { interrupted_ = true; }
+
   void note(std::string_view text) const {
     if (listener_) listener_(text);
   }
@@ -104,14 +107,18 @@ class Context {
   std::map<std::string, double> phase_seconds();
 
  private:
-  [[nodiscard]] bool interrupted_here() const { return interrupted_ && interrupted_(); }
+  [[nodiscard]] bool interrupted_here() const {
+    interrupted_ = interrupted_ || (should_stop_ && should_stop_());
+    return interrupted_;
+  }
   /// Returns the phase that was left.
   Phase enter(Phase phase) noexcept;
 
   const Communicator& comm_;
   double time_limit_;
   Listener listener_;
-  std::function<bool()> interrupted_;
+  std::function<bool()> should_stop_;
+  mutable bool interrupted_ = false;
   Activity activity_{name_of(Phase::setup)};
   Stopwatch clock_;
   Phase phase_ = Phase::setup;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
+#include <vector>
 
 #include "parallel/communicator.hpp"
 
@@ -32,6 +34,15 @@ inline Share even_share(const Communicator& comm, std::size_t global) {
 /// This rank's share, given how many items it holds. Collective.
 inline Share share_of(const Communicator& comm, std::size_t local) {
   return {.first = comm.sum_before(local), .local = local, .global = comm.sum(local)};
+}
+
+/// A distributed vector whole, on every rank. `local` begins with the entries `share`. Collective.
+inline std::vector<double> replicated(const Communicator& comm, std::span<const double> local,
+                                      const Share& share) {
+  std::vector<double> whole(share.global);
+  std::ranges::copy(local.first(share.local), std::span(whole).subspan(share.first).begin());
+  comm.sum_each(whole);
+  return whole;
 }
 
 /// What a sparse column costs beyond its entries, in entries: the work on the solver's vectors.

@@ -1,11 +1,15 @@
 #pragma once
 
 #include <petscsys.h>
+#include <petscviewer.h>
 
 #include <stdexcept>
 #include <string>
 
 namespace skipm::petsc {
+
+/// Of our PETSc objects, so that the options of a host program do not reach them.
+inline constexpr const char* kOptionsPrefix = "skipm_";
 
 class Error : public std::runtime_error {
  public:
@@ -46,6 +50,17 @@ class QuietErrors {
   ~QuietErrors() { PetscPopErrorHandler(); }
   QuietErrors(const QuietErrors&) = delete;
   QuietErrors& operator=(const QuietErrors&) = delete;
+};
+
+/// While it lives, options ask for viewers and monitors only if `wanted`.
+class OptionViewers {
+ public:
+  explicit OptionViewers(bool wanted) {
+    check(PetscOptionsPushGetViewerOff(wanted ? PETSC_FALSE : PETSC_TRUE));
+  }
+  ~OptionViewers() { PetscOptionsPopGetViewerOff(); }
+  OptionViewers(const OptionViewers&) = delete;
+  OptionViewers& operator=(const OptionViewers&) = delete;
 };
 
 }  // namespace skipm::petsc

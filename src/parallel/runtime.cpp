@@ -1,43 +1,47 @@
-#include "skipm/runtime.hpp"
+#include "parallel/runtime.hpp"
 
-#include <mpi.h>
 #include <slepcsys.h>
 
-#include "parallel/blas_threads.hpp"
+#include <stdexcept>
+
 #include "parallel/petsc.hpp"
+#include "skipm/error.hpp"
 
 namespace skipm {
 
-Runtime::Runtime() {
-  int mpi_running = 0;
-  MPI_Initialized(&mpi_running);
-  if (mpi_running == 0) {
-    // Only the calling thread uses MPI, but BLAS may have others.
-    int provided = 0;
-    if (MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS) {
-      throw std::runtime_error("MPI could not be started");
-    }
-    owns_mpi_ = true;
+PetscSession::PetscSession(const Communicator& comm) : former_world_(PETSC_COMM_WORLD) {
+  PetscBool running = PETSC_FALSE;
+  petsc::check(PetscInitialized(&running));
+  const std::size_t ranks_running = comm.sum(std::size_t{running == PETSC_TRUE ? 1U : 0U});
+  if (ranks_running == 0) {
+    PETSC_COMM_WORLD = comm.handle();
+    petsc::check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
+    petsc::check(PetscInitializeNoArguments());
+    owns_petsc_ = true;
+  } else if (ranks_running < comm.size()) {
+    throw InputError("PETSc is running on some ranks of the communicator, but not on all");
   }
 
-  PetscBool petsc_running = PETSC_FALSE;
-  petsc::check(PetscInitialized(&petsc_running));
-  if (petsc_running == PETSC_FALSE) {
-    // PETSc would answer even a closed pipe with a page of text from every rank.
-    petsc::check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
-  }
-  PetscBool slepc_running = PETSC_FALSE;
-  petsc::check(SlepcInitialized(&slepc_running));
-  if (slepc_running == PETSC_FALSE) {
+  petsc::check(SlepcInitialized(&running));
+  if (running == PETSC_FALSE) {
     petsc::check(SlepcInitializeNoArguments());
     owns_slepc_ = true;
   }
-  set_default_blas_threads();
 }
 
-Runtime::~Runtime() {
+PetscSession::~PetscSession() {
   if (owns_slepc_) SlepcFinalize();
-  if (owns_mpi_) MPI_Finalize();
+  if (!owns_petsc_) return;
+  PetscFinalize();
+  PETSC_COMM_WORLD = former_world_;
+}
+
+/// Only the calling thread uses MPI, but BLAS may have others.
+Runtime::Mpi::Mpi() {
+  int provided = 0;
+  if (MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS) {
+    throw std::runtime_error("MPI could not be started");
+  }
 }
 
 }  // namespace skipm

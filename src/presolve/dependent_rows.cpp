@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <new>
 #include <numeric>
+#include <stdexcept>
 
 #include "parallel/memory.hpp"
 #include "parallel/narrow.hpp"
@@ -58,6 +60,12 @@ SketchedRows sketch_rows(const Communicator& comm, const ConstraintMatrix& matri
   return sketch;
 }
 
+/// A positive code only tells that the matrix is singular.
+void check_lapack(int code) {
+  if (code == LAPACK_WORK_MEMORY_ERROR) throw std::bad_alloc();
+  if (code < 0) throw std::runtime_error("LAPACK failed in the search for the rank");
+}
+
 /// Never above the true rank, and far cheaper than a pivoted QR factorisation.
 std::size_t rough_rank(const SketchedRows& sketch) {
   SquareMatrix gram(sketch.height);
@@ -65,8 +73,8 @@ std::size_t rough_rank(const SketchedRows& sketch) {
   std::vector<int> pivots(sketch.height);
   int rank = 0;
   const double largest = max_norm({gram.data(), sketch.height * sketch.height});
-  LAPACKE_dpstrf(LAPACK_COL_MAJOR, 'U', to_int(sketch.height), gram.data(), gram.stride(),
-                 pivots.data(), &rank, kZeroSquaredPivot * largest);
+  check_lapack(LAPACKE_dpstrf(LAPACK_COL_MAJOR, 'U', to_int(sketch.height), gram.data(),
+                              gram.stride(), pivots.data(), &rank, kZeroSquaredPivot * largest));
   return static_cast<std::size_t>(rank);
 }
 
@@ -77,8 +85,8 @@ std::size_t interpolate(SketchedRows& sketch, std::vector<std::size_t>& equation
   const std::size_t count = equations.size();
   std::vector<int> pivots(count);
   Vector reflectors(sketch.height);
-  LAPACKE_dgeqp3(LAPACK_COL_MAJOR, height, to_int(count), sketch.values.data(), height,
-                 pivots.data(), reflectors.data());
+  check_lapack(LAPACKE_dgeqp3(LAPACK_COL_MAJOR, height, to_int(count), sketch.values.data(), height,
+                              pivots.data(), reflectors.data()));
   const std::vector<std::size_t> unordered = equations;
   const Vector lengths = sketch.lengths;
   for (std::size_t j = 0; j < count; ++j) {

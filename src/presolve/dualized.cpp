@@ -67,7 +67,8 @@ Dualized::Dualized(const Communicator& comm, const ProblemView& primal)
     if (has_two_bounds(primal.col_lower[j], primal.col_upper[j])) boxed_cols_.push_back(j);
     anchors_[j] = nearer_bound(primal.col_lower[j], primal.col_upper[j]);
   }
-  dual_.matrix = transposed(comm, primal.matrix, ranged_rows_.size() + boxed_cols_.size());
+  dual_.matrix = transposed(comm, primal.matrix, even_share(comm, primal.rows()),
+                            ranged_rows_.size() + boxed_cols_.size());
   count_passes(comm, primal.matrix);
   dual_.maximize = !primal.maximize;
   dual_.offset = primal.offset + comm.sum(dot(primal.cost, anchors_));
@@ -127,15 +128,8 @@ void Dualized::add_rows() {
     if (anchors_[j] != primal_.col_lower[j]) lower[j] = cost;
     if (anchors_[j] != primal_.col_upper[j]) upper[j] = cost;
   }
-  dual_.row_lower = replicated(lower, cols_);
-  dual_.row_upper = replicated(upper, cols_);
-}
-
-Vector Dualized::replicated(ConstSpan local, const Share& share) const {
-  Vector whole(share.global);
-  copy_to(local.first(share.local), Span(whole).subspan(share.first));
-  comm_.sum_each(whole);
-  return whole;
+  dual_.row_lower = replicated(comm_, lower, cols_);
+  dual_.row_upper = replicated(comm_, upper, cols_);
 }
 
 Vector Dualized::farkas_ray_from(ConstSpan improving_ray) const {
@@ -143,7 +137,7 @@ Vector Dualized::farkas_ray_from(ConstSpan improving_ray) const {
   for (std::size_t k = 0; k < ranged_rows_.size(); ++k) {
     y[ranged_rows_[k] - rows_.first] += y[rows_.local + k];
   }
-  return replicated(y, rows_);
+  return replicated(comm_, y, rows_);
 }
 
 Vector Dualized::improving_ray_from(ConstSpan farkas_ray) const {
@@ -174,7 +168,7 @@ Snapshot Dualized::expand(Snapshot part) const {
   Snapshot whole;
   for (const auto& [name, values] : part.columns) {
     const ConstSpan extra = ConstSpan(values).subspan(rows_.local);
-    whole.rows[std::string(kOfRow) + name] = replicated(values, rows_);
+    whole.rows[std::string(kOfRow) + name] = replicated(comm_, values, rows_);
     comm_.sum_each(whole.rows[kOfRange + name] = scattered(extra, ranged_rows_, rows_.global));
     whole.columns[kOfBox + name] =
         scattered(extra.subspan(ranged_rows_.size()), boxed_cols_, cols_.local);
@@ -197,7 +191,8 @@ Snapshot Dualized::narrow(const Snapshot& whole) const {
     for (const std::size_t j : boxed_cols_) column.push_back(whole.columns.at(kOfBox + name)[j]);
   }
   for (const auto& [name, values] : whole.columns) {
-    if (name.starts_with(kOfRow)) part.rows[name.substr(kOfRow.size())] = replicated(values, cols_);
+    if (name.starts_with(kOfRow))
+      part.rows[name.substr(kOfRow.size())] = replicated(comm_, values, cols_);
   }
   return part;
 }

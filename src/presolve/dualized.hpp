@@ -45,7 +45,6 @@ class Dualized final : public Restriction {
   void add_rows();
   void add_variable(double cost, double lower, double upper);
   [[nodiscard]] bool is_anchored_below(std::size_t j) const;
-  [[nodiscard]] Vector replicated(ConstSpan local, const Share& share) const;
 
   const Communicator& comm_;
   ProblemView primal_;

@@ -85,7 +85,7 @@ Columns Presolved::reduced_matrix() const {
     DenseColumns matrix = allocate_dense(comm_, kept_rows_.size(), kept_cols_.size());
     double* next = matrix.values.data();
     for (const std::size_t j : kept_cols_) {
-      for (const std::size_t i : kept_rows_) *next++ = dense->values[i + j * dense->rows];
+      for (const std::size_t i : kept_rows_) *next++ = dense->entries()[i + j * dense->rows];
     }
     return matrix;
   }

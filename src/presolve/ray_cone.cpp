@@ -51,14 +51,10 @@ void RayCone::stack_hessian(const Communicator& comm) {
   cone_.row_lower.resize(stacked.rows);
   cone_.row_upper.resize(stacked.rows);
   // A product with a fixed variable is part of the cost, so that variable's row has no bounds.
-  Vector fixed(original_.hessian->rows);
-  const std::size_t first = comm.sum_before(original_.local_cols());
-  for (std::size_t j = 0; j < original_.local_cols(); ++j) {
-    fixed[first + j] = original_.col_lower[j] == original_.col_upper[j] ? 1 : 0;
-  }
-  comm.sum_each(fixed);
-  for (std::size_t k = 0; k < fixed.size(); ++k) {
-    if (fixed[k] == 0) continue;
+  const Vector movable =
+      replicated(comm, original_.movable(), share_of(comm, original_.local_cols()));
+  for (std::size_t k = 0; k < movable.size(); ++k) {
+    if (movable[k] != 0) continue;
     cone_.row_lower[original_.rows() + k] = -kInfinity;
     cone_.row_upper[original_.rows() + k] = kInfinity;
   }

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "matrix/problem_view.hpp"
 #include "parallel/communicator.hpp"
 

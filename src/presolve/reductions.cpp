@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "matrix/objective.hpp"
 #include "matrix/storage.hpp"
 #include "presolve/row_activity.hpp"
 
@@ -180,14 +181,7 @@ Reductions no_reductions(const Communicator& comm, const ProblemView& problem) {
   none.col_lower.assign(problem.col_lower.begin(), problem.col_lower.end());
   none.col_upper.assign(problem.col_upper.begin(), problem.col_upper.end());
   none.row_dropped.resize(problem.rows());
-  none.fixed_activity.resize(problem.rows());
-  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
-    if (problem.col_lower[j] != problem.col_upper[j]) continue;
-    for_each_entry(problem.matrix, j, [&](std::size_t i, double a) {
-      none.fixed_activity[i] += a * problem.col_lower[j];
-    });
-  }
-  comm.sum_each(none.fixed_activity);
+  none.fixed_activity = fixed_activity(comm, problem);
   return none;
 }
 

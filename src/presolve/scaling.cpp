@@ -14,6 +14,11 @@ constexpr int kMaxScalingRounds = 10;
 /// A row or column whose largest entry is within this factor of 1 is left alone.
 constexpr double kBalanced = 4;
 
+/// The power of two nearest to a positive number, in ratio.
+double nearest_power_of_two(double value) {
+  return std::ldexp(1.0, std::ilogb(value * std::numbers::sqrt2));
+}
+
 /// Returns whether any factor changed.
 bool rebalance(ConstSpan largest, Span factors) {
   bool changed = false;
@@ -26,10 +31,6 @@ bool rebalance(ConstSpan largest, Span factors) {
 }
 
 }  // namespace
-
-double nearest_power_of_two(double value) {
-  return std::ldexp(1.0, std::ilogb(value * std::numbers::sqrt2));
-}
 
 Scaling equilibrate(const Communicator& comm, const ProblemView& problem) {
   Scaling scaling{.rows = Vector(problem.rows()), .cols = Vector(problem.local_cols())};

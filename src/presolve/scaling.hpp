@@ -12,7 +12,4 @@ namespace skipm {
 /// a fixed column get the factor 0. Collective.
 Scaling equilibrate(const Communicator& comm, const ProblemView& problem);
 
-/// The power of two nearest to a positive number, in ratio.
-double nearest_power_of_two(double value);
-
 }  // namespace skipm

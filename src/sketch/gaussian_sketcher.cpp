@@ -4,17 +4,17 @@
 #include <cmath>
 #include <vector>
 
+#include "matrix/random.hpp"
 #include "parallel/narrow.hpp"
-#include "sketch/random.hpp"
 #include "sketch/sketcher.hpp"
 
 namespace skipm {
 namespace {
 
 /// W would be larger than A, so its columns are drawn again whenever they are needed.
-class GaussianSketcher final : public Sketcher {
+class GaussianSketcher final : public DenseSketcher {
  public:
-  using Sketcher::Sketcher;
+  using DenseSketcher::DenseSketcher;
 
  private:
   void draw(const SketchShape& shape, IndexSpan columns, ConstSpan weights) override {
@@ -41,10 +41,6 @@ class GaussianSketcher final : public Sketcher {
     }
   }
 
-  void form_partial_row(std::size_t row, Span sum) const override {
-    copy_to(ConstSpan(partial_).subspan(row * sum.size(), sum.size()), sum);
-  }
-
   void add_transposed(ConstSpan v, Span target) const override {
     Vector column(v.size());
     for (std::size_t k = 0; k < columns_.size(); ++k) {
@@ -60,8 +56,7 @@ class GaussianSketcher final : public Sketcher {
 
   SketchShape shape_;
   std::vector<std::size_t> columns_;
-  Vector scales_;   ///< dⱼ / √w
-  Vector partial_;  ///< This rank's term of B, row after row.
+  Vector scales_;  ///< dⱼ / √w
 };
 
 }  // namespace

@@ -2,7 +2,7 @@
 #include <numeric>
 #include <vector>
 
-#include "sketch/random.hpp"
+#include "matrix/random.hpp"
 #include "sketch/sketcher.hpp"
 
 namespace skipm {

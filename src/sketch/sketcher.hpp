@@ -60,6 +60,20 @@ class Sketcher {
   Vector local_rows_;
 };
 
+/// For a dense W, whose term of B is formed all at once.
+class DenseSketcher : public Sketcher {
+ public:
+  using Sketcher::Sketcher;
+
+ protected:
+  Vector partial_;  ///< This rank's term of B, row after row. draw() fills it.
+
+ private:
+  void form_partial_row(std::size_t row, Span sum) const final {
+    copy_to(ConstSpan(partial_).subspan(row * sum.size(), sum.size()), sum);
+  }
+};
+
 /// s-hashing: each column of W has s entries ±1/√s, in distinct rows. With s = 1 it is CountSketch.
 std::unique_ptr<Sketcher> make_hashing_sketcher(const Communicator& comm,
                                                 const ConstraintMatrix& matrix);

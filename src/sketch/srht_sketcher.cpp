@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "sketch/random.hpp"
+#include "matrix/random.hpp"
 #include "sketch/sketcher.hpp"
 
 namespace skipm {
@@ -29,9 +29,9 @@ void transform(Span items, std::size_t width) {
 /// columns are taken in blocks of about w global indices: each block gets a small fast transform,
 /// and is then added to the chosen rows with a sign. That costs m log w per column, and needs
 /// nothing of another rank's columns.
-class SrhtSketcher final : public Sketcher {
+class SrhtSketcher final : public DenseSketcher {
  public:
-  using Sketcher::Sketcher;
+  using DenseSketcher::DenseSketcher;
 
  private:
   struct Column {
@@ -83,10 +83,6 @@ class SrhtSketcher final : public Sketcher {
     });
   }
 
-  void form_partial_row(std::size_t row, Span sum) const override {
-    copy_to(ConstSpan(partial_).subspan(row * sum.size(), sum.size()), sum);
-  }
-
   void add_transposed(ConstSpan v, Span target) const override {
     Vector block(block_size_);
     for_each_block([&](std::size_t base, std::span<const Column> columns) {
@@ -103,7 +99,6 @@ class SrhtSketcher final : public Sketcher {
   std::size_t block_size_ = 1;
   std::vector<std::size_t> chosen_rows_;
   std::vector<Column> columns_;
-  Vector partial_;  ///< This rank's term of B, row after row.
 };
 
 }  // namespace

@@ -8,8 +8,8 @@
 #include <string>
 
 #include "presolve/snapshot.hpp"
+#include "skipm/names.hpp"
 #include "skipm/options.hpp"
-#include "solve/names.hpp"
 
 namespace skipm {
 

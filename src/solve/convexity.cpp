@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <algorithm>
+#include "matrix/assembly.hpp"
 #include "matrix/hessian.hpp"
 #include "newton/sparse_factor.hpp"
 #include "parallel/collective_error.hpp"
@@ -55,10 +56,7 @@ std::string refusal(const ProblemView& problem, std::string_view cause) {
 
 /// Scales `hessian` to ones on the diagonal, and to zero where a variable is fixed.
 void normalize(const Communicator& comm, const ProblemView& problem, Hessian& hessian) {
-  Vector scale(problem.local_cols());
-  for (std::size_t j = 0; j < scale.size(); ++j) {
-    scale[j] = problem.col_lower[j] == problem.col_upper[j] ? 0 : 1;
-  }
+  Vector scale = problem.movable();
   hessian.scale(problem.sense(), scale);
   const Vector sizes = hessian.absolute_times(scale);
   fail_together(comm, [&] {

@@ -11,6 +11,7 @@
 #include "ipm/methods.hpp"
 #include "ipm/path_method.hpp"
 #include "newton/cost_model.hpp"
+#include "newton/option_traits.hpp"
 #include "presolve/ray_cone.hpp"
 #include "solve/referee.hpp"
 #include "solve/sifting.hpp"
@@ -157,9 +158,7 @@ Answer Driver::try_methods(const Presolved& presolved, const Dualized* dualized)
   ChosenSolver newton = choose_newton_solver(context_, standardized.matrices(), options_);
 
   const bool automatic = options_.method == Method::automatic;
-  const Method first = runner_.resumed() ? runner_.resumed()->stage.method
-                       : automatic       ? Method::mehrotra
-                                         : options_.method;
+  const Method first = runner_.resumed() ? runner_.resumed()->stage.method : first_method(options_);
   Answer answer = try_method(first, presolved, dualized, standardized, newton);
   if (newton.direct_in_reserve && !is_final(answer.status)) {
     context_.note("no more progress: starting again with a direct solve");
@@ -188,10 +187,8 @@ Answer Driver::try_method(Method method, const Presolved& presolved, const Duali
        .impatient = options_.method == Method::automatic && method != Method::homogeneous},
       referee);
 
-  Options settled = options_;
-  settled.precond = newton.precond;
   const auto outer =
-      make_method(method, context_, form, *newton.solver, newton.correctors, settled);
+      make_method(method, context_, form, *newton.solver, newton.correctors, options_);
   Run run{presolved.searched() ? Reduction::presolve : Reduction::none,
           method,
           {&presolved},

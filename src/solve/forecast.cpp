@@ -1,7 +1,8 @@
 #include "solve/forecast.hpp"
 
+#include "ipm/methods.hpp"
 #include "newton/choice.hpp"
-#include "newton/precond_traits.hpp"
+#include "newton/option_traits.hpp"
 #include "presolve/presolved.hpp"
 #include "solve/driver.hpp"
 #include "solve/standardized.hpp"
@@ -29,10 +30,10 @@ Forecast forecast_for(const Census& census, const Choice& choice, const Options&
   const double slice = (matrix + 24 * census.cols) / p;
   const bool sparse = choice.sparse || choice.augmented || is_sparsified(choice.precond);
   const double copies = (options.presolve ? 1 : 0) + (sparse ? kIndexedCopies : 0);
-  return {.method = options.method == Method::automatic ? Method::mehrotra : options.method,
+  return {.method = first_method(options),
           .precond = choice.precond,
           .krylov = choice.krylov,
-          .sifting = allows_sifting(options) && sifting_pays(census),
+          .sifting = !census.with_hessian && allows_sifting(options) && sifting_pays(census),
           .process = kProcessBytes,
           .model = slice,
           .vectors = vector_bytes(census.rows, census.cols / p),
@@ -61,7 +62,7 @@ double vector_bytes(double rows, double local_cols) {
 
 Forecast forecast(Context& context, const Census& census, const Options& options,
                   std::size_t ranks) {
-  if (census.dense && options.dualize != Switch::off &&
+  if (census.dense && !census.with_hessian && options.dualize != Switch::off &&
       (options.dualize == Switch::on || (options.presolve && is_tall(census.rows, census.cols)))) {
     Census dual(static_cast<std::size_t>(census.cols), true);
     dual.add_columns(static_cast<std::size_t>(census.rows), static_cast<std::size_t>(census.cols));

@@ -4,9 +4,9 @@
 
 #include "ipm/methods.hpp"
 #include "newton/inner_solver.hpp"
-#include "newton/precond_traits.hpp"
-#include "skipm/error.hpp"
-#include "solve/names.hpp"
+#include "newton/option_traits.hpp"
+#include "parallel/collective_error.hpp"
+#include "skipm/names.hpp"
 #include "solve/validation.hpp"
 
 namespace skipm {
@@ -18,9 +18,7 @@ constexpr double kMostSketchNonzeros = 256;
 constexpr double kMostInnerSteps = 1e6;
 constexpr double kMostDropThreshold = 1e6;
 
-void refuse_if(bool condition, std::string_view reason) {
-  if (condition) throw InputError(std::string(reason));
-}
+void refuse_if(bool condition, std::string_view reason) { require(!condition, reason); }
 
 template <typename Number>
 void require_within(const std::optional<Number>& value, std::string_view what, double least,
@@ -37,6 +35,7 @@ void require_fraction(const std::optional<double>& value, std::string_view what,
 void check_ranges(const Options& options) {
   require_fraction(options.tolerance, "the tolerance");
   refuse_if(!(options.time_limit >= 0), "the time limit must not be negative");
+  refuse_if(options.threads && *options.threads < 1, "the threads must be at least 1");
   require_within(options.sketch_rows, "the sketch rows are a multiple of the rows of A, and", 1,
                  kMostSketchRows);
   require_within(options.sketch_nonzeros, "the nonzeros per sketch column", 1, kMostSketchNonzeros);
@@ -78,7 +77,7 @@ void check_sparsified(const Options& options) {
   const Precond precond = options.precond;
   refuse_if(options.drop_threshold && !is_sparsified(precond),
             "only dropping, dropping-ldlt, block-cholesky, block-ldlt and factorized drop columns");
-  refuse_if((options.dense_columns || options.dense_rows) && !treats_dense_lines(precond),
+  refuse_if((options.dense_cols || options.dense_rows) && !treats_dense_lines(precond),
             "dense columns and rows apply only to the preconditioners dropping and block-cholesky");
   if (!is_sparsified(precond)) return;
   const auto lacks = [&](std::string_view what) {
@@ -95,6 +94,26 @@ void check_sparsified(const Options& options) {
   refuse_if(options.diagnostics, lacks("has no diagnostics: they need a replicated factor"));
 }
 
+template <typename Value>
+double as_double(Value value) {
+  return static_cast<double>(value);
+}
+
+template <typename Value>
+double as_double(const std::optional<Value>& value) {
+  return value ? as_double(*value) : -1;
+}
+
+/// All options that decide which collectives a rank enters, or what it adds to them.
+std::vector<double> shared_part(const Options& o) {
+  const auto list = [](const auto&... values) { return std::vector{as_double(values)...}; };
+  return list(o.method, o.precond, o.krylov, o.sketch, o.factor, o.sketch_rows, o.sketch_nonzeros,
+              o.drop_threshold, o.dense_cols, o.dense_rows, o.presolve, o.dualize, o.low_rank,
+              o.single_copy, o.gamma, o.sigma, o.rho, o.delta, o.inner_tolerance, o.inner_steps,
+              o.correction, o.diagnostics, o.tolerance, o.max_iterations, o.seed >> 32U,
+              static_cast<std::uint32_t>(o.seed));
+}
+
 }  // namespace
 
 void validate(const Options& options) {
@@ -108,6 +127,11 @@ void validate(const Options& options) {
             "methods choose their own");
   refuse_if(options.low_rank == Switch::on && !options.presolve,
             "the search for the rank is part of presolve");
+}
+
+void validate(const Communicator& comm, const Options& options) {
+  fail_together(comm, [&] { validate(options); });
+  require_same_on_all_ranks(comm, shared_part(options), "the ranks disagree on the options");
 }
 
 }  // namespace skipm

@@ -34,20 +34,6 @@ bool proves_once_cleared(ConstSpan v, double largest, Measure measure) {
 
 }  // namespace
 
-RayQuality try_farkas_ray(const Communicator& comm, const ProblemView& problem, Vector y,
-                          Solution& solution) {
-  FarkasRay ray = measure_farkas_ray(comm, problem, y);
-  if (!ray.quality.proves(kProofTolerance)) return ray.quality;
-  // Scaling rounds, and it is the scaled ray that must be the proof.
-  divide(y, ray.gain);
-  ray = measure_farkas_ray(comm, problem, y);
-  if (ray.quality.proves(kProofTolerance)) {
-    solution.y = std::move(y);
-    solution.z = std::move(ray.z);
-  }
-  return ray.quality;
-}
-
 Judged Referee::judge(const Iterate& point) const {
   Solution solution = presolved_.restore(standardized_.restore(point));
   if (dualized_ != nullptr) solution = dualized_->restore(solution);

@@ -9,15 +9,6 @@
 
 namespace skipm {
 
-/// Measures the Farkas ray with the row multipliers y. If it is a proof, solution.y and solution.z
-/// become that ray, scaled to a gain of 1. Collective.
-RayQuality try_farkas_ray(const Communicator& comm, const ProblemView& problem, Vector y,
-                          Solution& solution);
-
-/// What a ray must meet, whatever the tolerance: a loose one may cost digits of an optimum, but
-/// must not make a false proof.
-inline constexpr double kProofTolerance = 1e-9;
-
 /// A point of the original problem, with its measures.
 struct Judged {
   Solution solution;

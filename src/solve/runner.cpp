@@ -40,7 +40,7 @@ Status Runner::run(const Run& run) {
 
   std::optional<Iterate> point = take_up(run);
   if (const std::optional<Solution> guess = std::exchange(continuation_.start, std::nullopt)) {
-    run.method.set_guess(run.standardized.standardize(context_.comm(), *guess));
+    run.method.set_guess(run.standardized.standardize(*guess));
   }
   const Status status =
       run_outer_loop(context_, run.standardized.form(), run.method, solver, run.termination,
@@ -83,7 +83,8 @@ void Runner::record(const Run& run, Iteration iteration) {
   }
   if (iteration.number > result_.iterations) result_.history.push_back(iteration);
   result_.iterations = iteration.number;
-  if (observer_.on_iteration) observer_.on_iteration(iteration);
+  if (observer_.on_iteration && observer_.on_iteration(iteration) == Action::stop)
+    context_.interrupt();
 }
 
 bool Runner::checkpoint_is_due() const {

@@ -4,7 +4,7 @@
 
 #include "ipm/outer_method.hpp"
 #include "ipm/termination.hpp"
-#include "newton/choice.hpp"
+#include "newton/make_solver.hpp"
 #include "parallel/context.hpp"
 #include "skipm/solve.hpp"
 #include "solve/checkpoint.hpp"

@@ -46,7 +46,7 @@ std::optional<Answer> sift(Context& context, Runner& runner, const ProblemView& 
                             judge);
     Mehrotra method(context, standardized.form(), *newton.solver, Proximal{}.with(options),
                     newton.correctors);
-    if (round > 0) method.set_guess(standardized.standardize(comm, working_set.last_point()));
+    if (round > 0) method.set_guess(standardized.standardize(working_set.last_point()));
 
     const Status status = runner.run({Reduction::sifting,
                                       Method::mehrotra,

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "ipm/methods.hpp"
 #include "matrix/storage.hpp"
-#include "parallel/collective_error.hpp"
+#include "newton/option_traits.hpp"
+#include "parallel/blas_threads.hpp"
 #include "parallel/memory.hpp"
 #include "solve/driver.hpp"
 #include "solve/forecast.hpp"
@@ -15,7 +17,7 @@ namespace {
 
 /// What `automatic` stands for if no method ever runs.
 void set_default_choices(const Options& options, Result& result) {
-  result.method = options.method == Method::automatic ? Method::mehrotra : options.method;
+  result.method = first_method(options);
   result.precond = options.precond == Precond::automatic ? Precond::exact : options.precond;
   result.krylov = krylov_for(options);
 }
@@ -32,11 +34,11 @@ void add_counters(Context& context, const Problem& problem, Result& result) {
 
 }  // namespace
 
-Result solve(MPI_Comm mpi_comm, const Problem& problem, const Options& options,
-             const Observer& observer, Continuation continuation) {
-  const Communicator comm(mpi_comm);
+Result validate_and_solve(const Communicator& comm, const Problem& problem, const Options& options,
+                          const Observer& observer, Continuation continuation) {
   Context context(comm, options.time_limit, observer.on_note, observer.should_stop);
-  fail_together(comm, [&] { validate(options); });
+  validate(comm, options);
+  const BlasThreads threads(options.threads);
   validate(comm, problem);
   validate_for(comm, problem, options);
   if (continuation.start) validate_start(comm, problem, options, *continuation.start);
@@ -55,11 +57,6 @@ Result solve(MPI_Comm mpi_comm, const Problem& problem, const Options& options,
   result.quality = answer.quality;
   add_counters(context, problem, result);
   return std::move(result);
-}
-
-Result solve(MPI_Comm comm, const Problem& problem, const Options& options,
-             const Observer& observer) {
-  return solve(comm, problem, options, observer, {});
 }
 
 }  // namespace skipm

@@ -66,29 +66,25 @@ Standardized::Standardized(const Communicator& comm, const ProblemView& problem,
       problem_(problem),
       matrix_(comm, problem.matrix, equilibrate(comm, problem), local_slack_rows(comm, problem)),
       folding_(Folding::find(comm, matrix_)),
-      form_(build_form(comm, tolerance)) {}
+      form_(build_form(tolerance)) {}
 
-StandardForm Standardized::build_form(const Communicator& comm, double tolerance) {
+StandardForm Standardized::build_form(double tolerance) {
   const ProblemView& p = problem_;
   const Scaling& scaling = matrix_.scaling();
   const std::size_t cols = matrix_.cols();
 
-  Vector b(p.rows());
+  Vector b = fixed_activity(comm_, p);
   Vector c(cols);
   Vector lower(cols, -kInfinity);
   Vector upper(cols, kInfinity);
-  const FixedCosts fixed = costs_beside_fixed(comm, p, p.col_lower, p.col_upper);
+  const FixedCosts fixed = costs_beside_fixed(comm_, p, p.col_lower, p.col_upper);
   for (std::size_t j = 0; j < p.local_cols(); ++j) {
-    if (scaling.cols[j] == 0) {
-      for_each_entry(p.matrix, j, [&](std::size_t i, double a) { b[i] -= a * p.col_lower[j]; });
-      continue;
-    }
+    if (p.is_fixed(j)) continue;
     c[j] = fixed.cost[j] * scaling.cols[j];
     lower[j] = p.col_lower[j] / scaling.cols[j];
     upper[j] = p.col_upper[j] / scaling.cols[j];
   }
-  comm.sum_each(b);
-  for (std::size_t i = 0; i < p.rows(); ++i) b[i] = (b[i] + anchor(p, i)) * scaling.rows[i];
+  for (std::size_t i = 0; i < p.rows(); ++i) b[i] = (anchor(p, i) - b[i]) * scaling.rows[i];
   for (std::size_t j = p.local_cols(); j < cols; ++j) {
     const std::size_t i = matrix_.slack_rows()[j - p.local_cols()];
     lower[j] = (p.row_lower[i] - anchor(p, i)) * scaling.rows[i];
@@ -97,18 +93,18 @@ StandardForm Standardized::build_form(const Communicator& comm, double tolerance
 
   TypicalSize primal_size;
   TypicalSize dual_size;
-  if (comm.is_root()) primal_size.add(b);
+  if (comm_.is_root()) primal_size.add(b);
   if (max_norm(b) < TypicalSize::kNoise) {
     primal_size.add(lower);
     primal_size.add(upper);
   }
   dual_size.add(c);
-  primal_scale_ = primal_size.over_ranks(comm);
+  primal_scale_ = primal_size.over_ranks(comm_);
   if (p.hessian != nullptr) {
-    hessian_.emplace(comm, *p.hessian).scale(primal_scale_, scaling.cols);
+    hessian_.emplace(comm_, *p.hessian).scale(primal_scale_, scaling.cols);
     dual_size.add(hessian_->diagonal());
   }
-  dual_scale_ = p.sense() * dual_size.over_ranks(comm);
+  dual_scale_ = p.sense() * dual_size.over_ranks(comm_);
   if (hessian_) hessian_->scale(1 / dual_scale_, Vector(p.local_cols(), 1));
   for (Vector* primal : {&b, &lower, &upper}) divide(*primal, primal_scale_);
   divide(c, dual_scale_);
@@ -119,7 +115,7 @@ StandardForm Standardized::build_form(const Communicator& comm, double tolerance
               .shift = fixed.constant,
               .offset = p.offset};
   const double primal_unit = primal_scale_ / (1 + p.largest_row_bound());
-  const double dual_unit = std::abs(dual_scale_) / (1 + comm.max(max_norm(p.cost)));
+  const double dual_unit = std::abs(dual_scale_) / (1 + comm_.max(max_norm(p.cost)));
   for (std::size_t i = 0; i < p.rows(); ++i) {
     if (scaling.rows[i] != 0) units.primal_weights[i] = primal_unit / scaling.rows[i];
   }
@@ -134,11 +130,11 @@ StandardForm Standardized::build_form(const Communicator& comm, double tolerance
   units.negligible_primal =
       tolerance / std::max(1.0, (1 + p.largest_row_bound()) * max_norm(units.primal_weights));
 
-  units.negligible_dual = tolerance / std::max(1.0, comm.max(max_norm(units.dual_weights)));
+  units.negligible_dual = tolerance / std::max(1.0, comm_.max(max_norm(units.dual_weights)));
 
   Bounds bounds(lower, upper);
-  const std::size_t bound_count = comm.sum(bounds.count());
-  return {.matrix = folding_ ? static_cast<const ColumnSlice&>(*folding_) : matrix_,
+  const std::size_t bound_count = comm_.sum(bounds.count());
+  return {.matrix = folding_ ? static_cast<const SliceProducts&>(*folding_) : matrix_,
           .b = std::move(b),
           .c = std::move(c),
           .bounds = std::move(bounds),
@@ -183,7 +179,7 @@ Solution Standardized::restore(const Iterate& point) const {
   return solution;
 }
 
-Iterate Standardized::standardize(const Communicator& comm, const Solution& guess) const {
+Iterate Standardized::standardize(const Solution& guess) const {
   Iterate point = zero_iterate(form_);
   for (std::size_t i = 0; i < point.y.size(); ++i) {
     point.y[i] = in_units(guess.y[i], multiplier_unit(i));
@@ -193,7 +189,7 @@ Iterate Standardized::standardize(const Communicator& comm, const Solution& gues
   }
   Vector activity(point.y.size());
   matrix_.multiply(point.x, activity);
-  comm.sum_each(activity);
+  comm_.sum_each(activity);
   const IndexSpan slack_rows = matrix_.slack_rows();
   for (std::size_t k = 0; k < slack_rows.size(); ++k) {
     point.x[guess.x.size() + k] = activity[slack_rows[k]] - form_.b[slack_rows[k]];

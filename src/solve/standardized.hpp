@@ -5,7 +5,7 @@
 #include "matrix/constraint_matrix.hpp"
 #include "matrix/folding.hpp"
 #include "matrix/problem_view.hpp"
-#include "newton/choice.hpp"
+#include "newton/newton_matrices.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/result.hpp"
 
@@ -40,14 +40,14 @@ class Standardized {
   [[nodiscard]] Solution restore(const Iterate& point) const;
 
   /// x̂ and ŷ for the user's x and y. Collective.
-  [[nodiscard]] Iterate standardize(const Communicator& comm, const Solution& guess) const;
+  [[nodiscard]] Iterate standardize(const Solution& guess) const;
 
   /// The user's rays for ŷ and for x̂, less the entries of a sign that a ray may not have.
   [[nodiscard]] Vector restore_farkas_ray(Vector y) const;
   [[nodiscard]] Vector restore_improving_ray(Vector x) const;
 
  private:
-  StandardForm build_form(const Communicator& comm, double tolerance);
+  StandardForm build_form(double tolerance);
 
   const Communicator& comm_;
   ProblemView problem_;

@@ -11,21 +11,20 @@
 #include "matrix/hessian.hpp"
 #include "matrix/storage.hpp"
 #include "matrix/vectors.hpp"
-#include "newton/choice.hpp"
-#include "newton/precond_traits.hpp"
+#include "newton/option_traits.hpp"
 #include "parallel/collective_error.hpp"
+#include "skipm/names.hpp"
 #include "solve/convexity.hpp"
-#include "solve/names.hpp"
 
 namespace skipm {
 namespace {
 
-void require(bool condition, const char* message) {
-  if (!condition) throw InputError(message);
-}
-
 void check_shape(const DenseColumns& matrix) {
-  require(matrix.values.size() == matrix.rows * matrix.cols,
+  require(matrix.values.empty() || matrix.borrowed.empty(),
+          "a dense matrix has values of its own or borrowed ones, not both");
+  const std::size_t count = matrix.entries().size();
+  require(matrix.rows == 0 ? count == 0
+                           : count % matrix.rows == 0 && count / matrix.rows == matrix.cols,
           "a dense matrix must have rows * cols values");
 }
 
@@ -44,17 +43,13 @@ void check_shape(const SparseColumns& matrix) {
 }
 
 void check_shapes(const Problem& problem) {
-  std::visit(
-      [&](const auto& matrix) {
-        check_shape(matrix);
-        require(matrix.rows == problem.rows() && problem.row_upper.size() == problem.rows(),
-                "the matrix, row_lower and row_upper must have the same number of rows");
-        const std::size_t cols = local_cols(matrix);
-        require(problem.cost.size() == cols && problem.col_lower.size() == cols &&
-                    problem.col_upper.size() == cols,
-                "the matrix, cost, col_lower and col_upper must have the same number of columns");
-      },
-      problem.matrix);
+  validate(problem.matrix);
+  require(row_count(problem.matrix) == problem.rows() && problem.row_upper.size() == problem.rows(),
+          "the matrix, row_lower and row_upper must have the same number of rows");
+  const std::size_t cols = local_cols(problem.matrix);
+  require(problem.cost.size() == cols && problem.col_lower.size() == cols &&
+              problem.col_upper.size() == cols,
+          "the matrix, cost, col_lower and col_upper must have the same number of columns");
   require(problem.rows() <= kMaxRows, "there are too many rows: the limit is 2^31 - 2");
 }
 
@@ -70,8 +65,7 @@ void check_numbers(const Problem& problem, std::size_t first_col) {
   require(std::isfinite(problem.offset), "the objective constant is not a finite number");
   check_bounds(problem.row_lower, problem.row_upper, "row", 0);
   check_bounds(problem.col_lower, problem.col_upper, "column", first_col);
-  const bool finite_matrix = std::visit(
-      [](const auto& matrix) { return std::isfinite(max_norm(matrix.values)); }, problem.matrix);
+  const bool finite_matrix = std::isfinite(max_norm(stored_values(problem.matrix)));
   for (std::size_t j = 0; j < problem.local_cols(); ++j) {
     if (!std::isfinite(problem.cost[j])) {
       throw InputError(fmt::format("the cost of column {} is {}", first_col + j, problem.cost[j]));
@@ -110,6 +104,10 @@ Vector replicated_part(const Problem& problem) {
 
 }  // namespace
 
+void validate(const Columns& matrix) {
+  std::visit([](const auto& stored) { check_shape(stored); }, matrix);
+}
+
 void validate(const Communicator& comm, const Problem& problem) {
   const Share cols = share_of(comm, problem.local_cols());
   fail_together(comm, [&] {
@@ -120,25 +118,24 @@ void validate(const Communicator& comm, const Problem& problem) {
 
   count_passes(comm, problem.matrix);
 
-  const Vector mine = replicated_part(problem);
-  Vector roots = mine;
-  roots.resize(comm.agree(roots.size()));
-  comm.broadcast(Span(roots));
-  fail_together(comm, [&] {
-    require(mine == roots,
-            "the ranks disagree on the row bounds, the objective constant, the sense, the "
-            "storage of the matrix or whether there is a Q");
-  });
+  require_same_on_all_ranks(
+      comm, replicated_part(problem),
+      "the ranks disagree on the row bounds, the objective constant, the sense, the "
+      "storage of the matrix or whether there is a Q");
   require_convex(comm, problem);
 }
 
-void validate_for(const Communicator& comm, const Problem& problem, const Options& options) {
-  if (!problem.hessian) return;
+void validate_for_qp(const Options& options) {
   if (assumes_an_optimum(options.method)) {
     throw InputError(fmt::format("{} is a method for LPs: a QP needs mehrotra or homogeneous",
                                  name_of(options.method)));
   }
   require(options.dualize != Switch::on, "only an LP can be solved through its dual");
+}
+
+void validate_for(const Communicator& comm, const Problem& problem, const Options& options) {
+  if (!problem.hessian) return;
+  validate_for_qp(options);
   if (is_for_augmented(options.precond) || Hessian(comm, *problem.hessian).is_diagonal()) return;
   const bool direct = options.precond == Precond::automatic || options.precond == Precond::exact;
   require(direct && !asks_for_sketch(options) && !options.diagnostics &&

@@ -73,6 +73,20 @@ FarkasRay measure_farkas_ray(const Communicator& comm, const ProblemView& proble
   return {.quality = quality, .gain = gain, .z = std::move(z)};
 }
 
+RayQuality try_farkas_ray(const Communicator& comm, const ProblemView& problem, Vector y,
+                          Solution& solution) {
+  FarkasRay ray = measure_farkas_ray(comm, problem, y);
+  if (!ray.quality.proves(kProofTolerance)) return ray.quality;
+  // Scaling rounds, and it is the scaled ray that must be the proof.
+  divide(y, ray.gain);
+  ray = measure_farkas_ray(comm, problem, y);
+  if (ray.quality.proves(kProofTolerance)) {
+    solution.y = std::move(y);
+    solution.z = std::move(ray.z);
+  }
+  return ray.quality;
+}
+
 ImprovingRay measure_improving_ray(const Communicator& comm, const ProblemView& problem,
                                    ConstSpan direction) {
   const Products products(comm, problem.matrix, direction, Vector(problem.rows()));
@@ -84,7 +98,7 @@ ImprovingRay measure_improving_ray(const Communicator& comm, const ProblemView& 
     const double d = direction[j];
     tally.add_gain(-problem.sense() * cost[j] * d, std::abs(cost[j] * d));
     tally.add_violation(d - unblocked(d, problem.col_lower[j], problem.col_upper[j]), std::abs(d));
-    if (problem.col_lower[j] == problem.col_upper[j]) continue;
+    if (problem.is_fixed(j)) continue;
     tally.add_violation(curvature.product[j], curvature.terms[j]);
   }
   for (std::size_t i = 0; i < problem.rows(); ++i) {

@@ -2,6 +2,7 @@
 
 #include "matrix/problem_view.hpp"
 #include "parallel/communicator.hpp"
+#include "skipm/result.hpp"
 
 // Proofs that a problem has no optimum. They use nothing that a solve has computed.
 
@@ -26,6 +27,10 @@ struct RayQuality {
   }
 };
 
+/// What a ray must meet, whatever the tolerance: a loose one may cost digits of an optimum, but
+/// must not make a false proof.
+inline constexpr double kProofTolerance = 1e-9;
+
 /// A Farkas ray: multipliers y of the rows and z = −Aᵀy of the columns, each positive only on a
 /// finite lower bound and negative only on a finite upper bound. The gain is the sum of the
 /// multipliers times their bounds. A feasible x would give 0 = yᵀA x + zᵀx ≥ gain > 0.
@@ -37,6 +42,11 @@ struct FarkasRay {
 
 /// Collective.
 FarkasRay measure_farkas_ray(const Communicator& comm, const ProblemView& problem, ConstSpan y);
+
+/// Measures the Farkas ray with the row multipliers y. If it is a proof, solution.y and solution.z
+/// become that ray, scaled to a gain of 1. Collective.
+RayQuality try_farkas_ray(const Communicator& comm, const ProblemView& problem, Vector y,
+                          Solution& solution);
 
 /// A direction d with Q d = 0, along which no bound of a row or column is ever met. The gain is the
 /// improvement of the objective, |cᵀd|. With a feasible point it proves the problem unbounded.

@@ -16,8 +16,8 @@
 #include "io/solution_reader.hpp"
 #include "io/tokens.hpp"
 #include "matrix/storage.hpp"
+#include "parallel/runtime.hpp"
 #include "skipm/error.hpp"
-#include "skipm/runtime.hpp"
 #include "support/files.hpp"
 
 namespace skipm {

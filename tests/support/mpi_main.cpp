@@ -3,7 +3,7 @@
 
 #include <cstdio>
 
-#include "skipm/runtime.hpp"
+#include "parallel/runtime.hpp"
 
 namespace {
 

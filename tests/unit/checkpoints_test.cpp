@@ -1,9 +1,9 @@
 #include <set>
 
+#include "api/solve.hpp"
 #include "io/checkpoint_file.hpp"
 #include "io/digest.hpp"
 #include "models/generators.hpp"
-#include "solve/solve.hpp"
 #include "support/planted.hpp"
 
 namespace skipm::test {

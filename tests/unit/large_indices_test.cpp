@@ -4,9 +4,9 @@
 
 #include "io/hdf5.hpp"
 #include "io/hdf5_reader.hpp"
+#include "matrix/random.hpp"
 #include "parallel/narrow.hpp"
 #include "sketch/heavy_columns.hpp"
-#include "sketch/random.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {

@@ -52,8 +52,10 @@ TEST_F(Messages, TheBytesOfAnOuterIterationDoNotDependOnTheColumns) {
     options.inner_steps = 3;
     options.max_iterations = 2;
     std::vector<Traffic> marks;
-    solve(world.handle(), make(world, cols), options,
-          {.on_iteration = [&](const Iteration&) { marks.push_back(traffic_so_far()); }});
+    solve(world.handle(), make(world, cols), options, {.on_iteration = [&](const Iteration&) {
+            marks.push_back(traffic_so_far());
+            return Action::proceed;
+          }});
     return marks.at(2) - marks.at(1);
   };
   const Traffic narrow = second_iteration(1000);

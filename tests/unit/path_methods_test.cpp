@@ -1,10 +1,10 @@
 #include <cmath>
 
+#include "api/solve.hpp"
 #include "ipm/methods.hpp"
 #include "ipm/path_step.hpp"
 #include "models/generators.hpp"
-#include "newton/choice.hpp"
-#include "solve/solve.hpp"
+#include "newton/make_solver.hpp"
 #include "solve/standardized.hpp"
 #include "support/planted.hpp"
 
@@ -273,6 +273,7 @@ TEST_F(PathMethods, TheUsersStartIsTakenOrRefused) {
                  {.on_iteration =
                       [&](const Iteration& it) {
                         first_objective = first_objective.value_or(it.quality.objective);
+                        return Action::proceed;
                       }},
                  {.start = Solution{.x = share(world, x), .y = {y}, .z = {}}});
   };

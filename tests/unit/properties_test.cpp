@@ -1,7 +1,7 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "solve/names.hpp"
+#include "skipm/names.hpp"
 #include "support/planted.hpp"
 
 namespace skipm::test {

@@ -6,7 +6,7 @@
 #include "parallel/narrow.hpp"
 #include "sketch/heavy_columns.hpp"
 #include "sketch/sketcher.hpp"
-#include "solve/names.hpp"
+#include "skipm/names.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {

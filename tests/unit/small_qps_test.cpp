@@ -1,10 +1,10 @@
 #include <random>
 
 #include <numbers>
+#include "api/solve.hpp"
 #include "models/generators.hpp"
 #include "presolve/ray_cone.hpp"
 #include "solve/driver.hpp"
-#include "solve/solve.hpp"
 #include "support/fixtures.hpp"
 #include "support/planted.hpp"
 

@@ -1,5 +1,6 @@
-#include "models/svm.hpp"
+#include "skipm/svm.hpp"
 
+#include "io/classes.hpp"
 #include "io/samples.hpp"
 #include "matrix/storage.hpp"
 #include "support/fixtures.hpp"
@@ -24,13 +25,14 @@ class Svm : public FileTest {
   }
 
   /// The weights and then the bias.
-  Vector train(std::string_view text, std::optional<double> cost, double objective) {
+  Vector train(std::string_view text, double cost, double objective) {
     const Samples samples = read(text);
     const Result result = solve(
-        world.handle(),
-        formulate_svm(world, samples.features, samples.labels, Classes::of(samples.labels), cost));
+        world.handle(), formulate_svm(world.handle(), samples.features,
+                                      Classes::of(samples.labels).signs(samples.labels), cost));
     EXPECT_NEAR(result.quality.objective, objective, 1e-7);
-    const Hyperplane plane = extract_hyperplane(world, samples.features, result.solution.x, 1e-7);
+    const Hyperplane plane =
+        extract_hyperplane(world.handle(), samples.features, result.solution, 1e-7);
     Vector all = gather(world, plane.weights);
     all.push_back(plane.bias);
     return all;
@@ -61,9 +63,17 @@ TEST_F(Svm, FaultsAreNamed) {
   EXPECT_THAT(error_for("1 1:1\n3 1:2\n2 1:3\n"), HasSubstr("sample 3 has the label 2"));
 }
 
+TEST_F(Svm, ThePositiveClassIsTheLargerNumberOrTheLaterWord) {
+  for (const Labels& pair : {Labels{"9", "10"}, Labels{"-1", "1"}, Labels{"infected", "normal"},
+                             Labels{"moth", "nandu"}, Labels{"inf", "sup"}}) {
+    EXPECT_EQ(Classes::of(pair).positive, pair[1]);
+    EXPECT_EQ(Classes::of(Labels{pair[1], pair[0]}).positive, pair[1]);
+  }
+}
+
 TEST_F(Svm, TheHardMarginPicksTheFeatureThatSeparatesBest) {
   // Feature 2 needs the weight 1/2, and feature 1 would need 2.
-  const Vector plane = train("2 1:1 2:5\n1 1:0 2:1\n", std::nullopt, 0.5);
+  const Vector plane = train("2 1:1 2:5\n1 1:0 2:1\n", kInf, 0.5);
   EXPECT_THAT(plane, near({0, 0.5, -1.5}, 1e-7));
   EXPECT_EQ(plane[0], 0);
 }

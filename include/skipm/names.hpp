@@ -8,7 +8,7 @@
 #include "skipm/options.hpp"
 #include "skipm/result.hpp"
 
-// The words for the enumerations, on the command line and in files.
+// The words for the enumerations, as the command line and the reports have them.
 
 namespace skipm {
 
@@ -18,6 +18,7 @@ struct Named {
   Enum value;
 };
 
+/// All values of the argument's type, with their names.
 constexpr auto names(Method /*tag*/) {
   return std::to_array<Named<Method>>({{"auto", Method::automatic},
                                        {"mehrotra", Method::mehrotra},

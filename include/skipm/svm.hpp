@@ -1,0 +1,35 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <span>
+#include <vector>
+
+#include "skipm/error.hpp"
+#include "skipm/export.hpp"
+#include "skipm/problem.hpp"
+#include "skipm/result.hpp"
+
+namespace skipm {
+
+/// The ℓ1-SVM for samples xᵢ with signs yᵢ = ±1, as an LP:
+///
+///     minimise ‖w‖₁ + C Σ ξᵢ   subject to   yᵢ (wᵀxᵢ + bias) + ξᵢ ≥ 1,   ξ ≥ 0.
+///
+/// `features` has a row for each sample, and a column for each of this rank's features. C is the
+/// `margin_cost`. If it is infinite the margin is hard, and there is no ξ. Throws InputError.
+/// Collective.
+SKIPM_EXPORT Problem formulate_svm(MPI_Comm comm, const Columns& features,
+                                   std::span<const double> signs, double margin_cost = kInfinity);
+
+struct Hyperplane {
+  std::vector<double> weights;  ///< Of this rank's features.
+  double bias = 0;
+};
+
+/// The hyperplane in a solution of that LP. An interior-point method leaves no weight exactly at
+/// zero, so those that move no sample's score by more than `tolerance` are set to it. Collective.
+SKIPM_EXPORT Hyperplane extract_hyperplane(MPI_Comm comm, const Columns& features,
+                                           const Solution& solution, double tolerance = 1e-8);
+
+}  // namespace skipm

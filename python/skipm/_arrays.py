@@ -1,0 +1,72 @@
+"""Brings NumPy and SciPy data into the forms that the C++ library takes."""
+
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from skipm._core import InputError
+
+
+class Sparse(Protocol):
+    """Any of SciPy's sparse arrays and matrices."""
+
+    def tocsc(self) -> Any: ...
+
+
+Vector: TypeAlias = NDArray[np.float64]
+MatrixLike: TypeAlias = ArrayLike | Sparse
+Columns: TypeAlias = Any  # Doubles by columns: an array in Fortran's order, or canonical CSC.
+
+MOST_ROWS = 2**31 - 2
+
+
+def as_numbers(values: object, name: str) -> Vector:
+    """Aligned doubles in Fortran's order, without a copy if they are that already."""
+    try:
+        if np.iscomplexobj(values):  # type: ignore[arg-type]
+            raise TypeError("some are complex")
+        return np.require(np.asarray(values, dtype=np.float64, order="F"), requirements="A")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of real numbers: {error}") from error
+
+
+def as_vector(values: object, name: str, size: int | None = None) -> Vector:
+    """A single row or column will do, and one number stands for all `size` entries."""
+    array = as_numbers(values, name)
+    if array.ndim == 0 and size is not None:
+        return np.full(size, array)
+    if np.count_nonzero(np.array(array.shape) != 1) > 1 or size not in (None, array.size):
+        wanted = "one dimension" if size is None else f"{size} entries"
+        raise InputError(f"{name} must have {wanted}, but has the shape {array.shape}")
+    return array.ravel()
+
+
+def as_columns(matrix: object, name: str, cols: int) -> Columns:
+    columns: Columns = matrix if sparse.issparse(matrix) else as_numbers(matrix, name)
+    if columns.ndim != 2 or columns.shape[1] != cols:
+        raise InputError(
+            f"{name} must be a matrix with {cols} columns, but has the shape {columns.shape}"
+        )
+    if columns.shape[0] > MOST_ROWS:
+        raise InputError(f"{name} has more than {MOST_ROWS} rows")
+    if not sparse.issparse(columns):
+        return columns
+    if np.iscomplexobj(columns):
+        raise InputError(f"{name} must be an array of real numbers: some are complex")
+    columns = sparse.csc_array(columns.astype(np.float64, copy=False))
+    if not columns.has_canonical_format:
+        columns = columns.copy()
+        columns.sum_duplicates()
+    return columns
+
+
+def stacked(blocks: list[Columns], cols: int) -> Columns:
+    """The rows of all blocks. They are sparse if any block is."""
+    if len(blocks) == 1:
+        return blocks[0]
+    if blocks and not any(map(sparse.issparse, blocks)):
+        whole = np.empty((sum(len(block) for block in blocks), cols), order="F")
+        return np.concatenate(blocks, out=whole)
+    return sparse.vstack([sparse.csc_array(block) for block in blocks or [(0, cols)]], format="csc")

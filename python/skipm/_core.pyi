@@ -1,0 +1,43 @@
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from skipm._arrays import Columns, Vector
+from skipm._types import Start
+
+version: str
+
+class InputError(ValueError): ...
+
+class Problem:
+    """It borrows a dense matrix, which must outlive it."""
+
+    def __init__(
+        self,
+        *,
+        matrix: Columns,
+        cost: Vector,
+        col_lower: Vector,
+        col_upper: Vector,
+        row_lower: Vector,
+        row_upper: Vector,
+        hessian: Columns | None,
+        offset: float,
+        maximize: bool,
+    ) -> None: ...
+
+class Options:
+    def __init__(self, given: Mapping[str, object], /) -> None: ...
+
+def mpi_library() -> str: ...
+def solve(
+    comm: int,
+    problem: Problem,
+    options: Options,
+    start: Start | None,
+    callback: Callable[[dict[str, Any]], object] | None,
+    /,
+) -> dict[str, Any]: ...
+def formulate_svm(comm: int, features: Columns, signs: Vector, cost: float, /) -> Problem: ...
+def extract_hyperplane(
+    comm: int, features: Columns, x: Vector, tolerance: float, /
+) -> tuple[Vector, float]: ...

@@ -1,0 +1,150 @@
+"""The form of a problem that scipy.optimize.linprog has."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from mpi4py import MPI
+from numpy.typing import ArrayLike
+
+from skipm._arrays import Columns, MatrixLike, Vector, as_columns, as_numbers, as_vector, stacked
+from skipm._core import InputError
+from skipm._ranks import communicator, failing_together
+from skipm._solve import solve
+from skipm._types import Callback, Iteration, Result, Status
+
+Bound = Sequence[float | None]
+
+OUTCOMES: dict[Status, tuple[int, str]] = {
+    "optimal": (0, "The solution is optimal."),
+    "iteration_limit": (1, "The iteration limit was reached."),
+    "time_limit": (1, "The time limit was reached."),
+    "interrupted": (1, "The solve was interrupted."),
+    "infeasible": (2, "The problem is infeasible."),
+    "unbounded": (3, "The problem is unbounded."),
+    "inaccurate": (4, "Progress ended before the tolerance was met."),
+    "numerical_failure": (4, "A Newton system could not be solved."),
+}
+SCIPY_OPTIONS = {"maxiter": "max_iterations", "tol": "tolerance"}
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """How far each is from its bound, and the derivative of the objective by that bound."""
+
+    residual: Vector
+    marginals: Vector
+
+
+@dataclass(frozen=True, eq=False)
+class LinprogResult:
+    """The fields of SciPy's result. x, `lower` and `upper` have this rank's columns.
+
+    `status` is 0 for optimal, 1 for a limit, 2 for infeasible, 3 for unbounded and 4 for numerical
+    trouble. Unless it is 0, x is only the best point found. `details` has the rest, such as a
+    certificate, with the inequalities before the equations.
+    """
+
+    x: Vector
+    fun: float
+    success: bool
+    status: int
+    message: str
+    nit: int
+    slack: Vector
+    con: Vector
+    ineqlin: Constraints
+    eqlin: Constraints
+    lower: Constraints
+    upper: Constraints
+    details: Result = field(repr=False)
+
+
+def linprog(
+    c: ArrayLike,
+    A_ub: MatrixLike | None = None,
+    b_ub: ArrayLike | None = None,
+    A_eq: MatrixLike | None = None,
+    b_eq: ArrayLike | None = None,
+    bounds: Bound | Sequence[Bound] | ArrayLike | None = (0, None),
+    method: str = "auto",
+    callback: Callback | None = None,
+    options: Mapping[str, Any] | None = None,
+    *,
+    Q: MatrixLike | None = None,
+    comm: MPI.Intracomm | None = None,
+    start: LinprogResult | None = None,
+) -> LinprogResult:
+    """Minimises cᵀx + ½ xᵀQx subject to A_ub x ≤ b_ub, A_eq x = b_eq and the bounds.
+
+    `bounds` is one pair of a lower and an upper bound, or a pair for each variable, with None for
+    no bound. `options` has those of `Options`, and SciPy's `maxiter`, `tol` and `disp`. The other
+    arguments are as in `solve`.
+    """
+    ranks = communicator(comm)
+    with failing_together(ranks):
+        cost = as_vector(c, "c")
+        below, limits = rows_of(A_ub, b_ub, "ub", cost.size)
+        equal, targets = rows_of(A_eq, b_eq, "eq", cost.size)
+        matrix = stacked(below + equal, cost.size)
+        lower, upper = split_bounds(bounds, cost.size)
+        settings = {SCIPY_OPTIONS.get(name, name): value for name, value in (options or {}).items()}
+        settings.setdefault("method", method)
+        if settings.pop("disp", False) and ranks.rank == 0:
+            callback = printing(callback)
+        guess = None if start is None else start.details
+
+    row_lower = np.concatenate([np.full(limits.size, -np.inf), targets])
+    row_upper = np.concatenate([limits, targets])
+    problem = (cost, matrix, row_lower, row_upper, lower, upper)
+    result = solve(*problem, Q=Q, comm=ranks, start=guess, callback=callback, **settings)
+
+    slack, con = np.split(row_upper - ranks.allreduce(matrix @ result.x), [limits.size])
+    status, message = OUTCOMES[result.status]
+    return LinprogResult(
+        x=result.x,
+        fun=result.objective,
+        success=status == 0,
+        status=status,
+        message=message,
+        nit=result.iterations,
+        slack=slack,
+        con=con,
+        ineqlin=Constraints(slack, result.y[: limits.size]),
+        eqlin=Constraints(con, result.y[limits.size :]),
+        lower=Constraints(result.x - lower, np.maximum(result.z, 0)),
+        upper=Constraints(upper - result.x, np.minimum(result.z, 0)),
+        details=result,
+    )
+
+
+def rows_of(A: object, b: object, kind: str, cols: int) -> tuple[list[Columns], Vector]:
+    """No block or one, with its right-hand side."""
+    if (A is None) != (b is None):
+        raise InputError(f"A_{kind} and b_{kind} must be given together")
+    if A is None:
+        return [], np.empty(0)
+    block = as_columns(A, f"A_{kind}", cols)
+    return [block], as_vector(b, f"b_{kind}", block.shape[0])
+
+
+def split_bounds(bounds: object, cols: int) -> tuple[Vector, Vector]:
+    pairs = as_numbers((0, None) if bounds is None else bounds, "bounds")  # None becomes NaN.
+    if pairs.size == 0:
+        pairs = np.array([0, np.inf])
+    if pairs.shape not in ((2,), (1, 2), (cols, 2)):
+        raise InputError(f"bounds must be one pair or {cols}, but has the shape {pairs.shape}")
+    lower, upper = np.broadcast_to(np.where(np.isnan(pairs), (-np.inf, np.inf), pairs), (cols, 2)).T
+    return lower, upper
+
+
+def printing(callback: Callback | None) -> Callback:
+    def report(now: Iteration) -> bool | None:
+        print(
+            f"{now.number:4d}  objective {now.objective:15.8e}  primal {now.primal_residual:.1e}  "
+            f"dual {now.dual_residual:.1e}  gap {now.gap:.1e}"
+        )
+        return None if callback is None else callback(now)
+
+    return report

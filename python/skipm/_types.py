@@ -1,0 +1,103 @@
+"""What goes into a solve, and what comes out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, TypedDict
+
+from skipm._arrays import Vector
+
+Status = Literal[
+    "optimal",
+    "infeasible",
+    "unbounded",
+    "inaccurate",
+    "numerical_failure",
+    "iteration_limit",
+    "time_limit",
+    "interrupted",
+]
+Switch = Literal["auto", "on", "off"]
+
+
+class Options(TypedDict, total=False):
+    """The fields of the C++ Options. A choice is named as on the command line."""
+
+    tolerance: float
+    max_iterations: int
+    time_limit: float
+    seed: int
+    threads: int
+
+    method: str
+    precond: str
+    krylov: str
+    sketch: str
+    factor: str
+    sketch_rows: float
+    sketch_nonzeros: int
+    presolve: bool
+    dualize: Switch
+    low_rank: Switch
+    single_copy: bool
+
+    gamma: float
+    sigma: float
+    rho: float
+    delta: float
+    inner_tolerance: float
+    inner_steps: int
+    correction: bool
+    drop_threshold: float
+    dense_cols: int
+    dense_rows: int
+
+
+class Start(NamedTuple):
+    x: Vector
+    y: Vector
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """The state after an outer iteration. The residuals and the gap are relative estimates."""
+
+    number: int
+    objective: float
+    dual_objective: float
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    mu: float
+    primal_step: float
+    dual_step: float
+    inner_iterations: int
+    seconds: float
+
+
+Callback = Callable[[Iteration], bool | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The best point found, measured on the problem as it was given.
+
+    x and z have this rank's columns, and y has all rows. At an optimum c + Q x = Aᵀy + z. Under
+    "infeasible", y and z are a Farkas ray instead. Under "unbounded", x is feasible and `ray`
+    improves the objective for ever.
+    """
+
+    status: Status
+    x: Vector
+    y: Vector
+    z: Vector
+    ray: Vector | None
+    objective: float
+    dual_objective: float
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    iterations: int
+    inner_iterations: int
+    method: str
+    precond: str
+    krylov: str

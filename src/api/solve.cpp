@@ -1,0 +1,96 @@
+#include "api/solve.hpp"
+
+#include <exception>
+#include <mutex>
+#include <utility>
+
+#include "parallel/runtime.hpp"
+#include "solve/solve.hpp"
+
+namespace skipm {
+namespace {
+
+/// An exception from the caller's functions would take one rank out of the solve and leave the
+/// others waiting. So it is held, and stops the solve as a request would.
+class GuardedObserver {
+ public:
+  explicit GuardedObserver(const Observer& callers) : callers_(callers) {}
+
+  [[nodiscard]] Observer observer() {
+    return {.on_iteration =
+                [this](const Iteration& iteration) {
+                  Action action = Action::proceed;
+                  attempt(callers_.on_iteration,
+                          [&] { action = callers_.on_iteration(iteration); });
+                  return action;
+                },
+            .on_note =
+                [this](std::string_view text) {
+                  attempt(callers_.on_note, [&] { callers_.on_note(text); });
+                },
+            .should_stop =
+                [this] {
+                  bool stop = false;
+                  attempt(callers_.should_stop, [&] { stop = callers_.should_stop(); });
+                  return stop || exception_ != nullptr;
+                }};
+  }
+
+  void rethrow() const {
+    if (exception_) std::rethrow_exception(exception_);
+  }
+
+ private:
+  /// It goes on calling after an exception, since the other ranks' functions may communicate.
+  template <typename Function, typename Call>
+  void attempt(const Function& function, Call call) {
+    try {
+      if (function) call();
+    } catch (...) {
+      if (!exception_) exception_ = std::current_exception();
+    }
+  }
+
+  const Observer& callers_;
+  std::exception_ptr exception_;
+};
+
+/// PETSc and the threads of BLAS belong to the whole process. A callback may start a solve too.
+std::recursive_mutex one_solve_at_a_time;
+
+Result solve_with_petsc(const Communicator& comm, const Problem& problem, const Options& options,
+                        const Observer& observer, Continuation continuation) {
+  PetscSession petsc(comm);
+  try {
+    return validate_and_solve(comm, problem, options, observer, std::move(continuation));
+  } catch (const InputError&) {
+    throw;
+  } catch (...) {
+    if (comm.size() > 1) petsc.abandon();
+    throw;
+  }
+}
+
+}  // namespace
+
+Result solve(MPI_Comm comm, const Problem& problem, const Options& options,
+             const Observer& observer, Continuation continuation) {
+  const std::scoped_lock lock(one_solve_at_a_time);
+  GuardedObserver guarded(observer);
+  Result result = solve_with_petsc(Communicator(comm), problem, options, guarded.observer(),
+                                   std::move(continuation));
+  guarded.rethrow();
+  return result;
+}
+
+Result solve(MPI_Comm comm, const Problem& problem, const Options& options,
+             const Observer& observer) {
+  return solve(comm, problem, options, observer, {});
+}
+
+Result solve_from(MPI_Comm comm, const Problem& problem, const Solution& start,
+                  const Options& options, const Observer& observer) {
+  return solve(comm, problem, options, observer, {.start = Solution{.x = start.x, .y = start.y}});
+}
+
+}  // namespace skipm

@@ -1,0 +1,114 @@
+#include "skipm/svm.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "matrix/storage.hpp"
+#include "matrix/vectors.hpp"
+#include "parallel/collective_error.hpp"
+#include "solve/validation.hpp"
+
+// Columns 2k and 2k + 1 of the LP are the positive and negative parts of a rank's weight k. The
+// bias and then ξ follow, on the last rank.
+
+namespace skipm {
+namespace {
+
+bool holds_bias(const Communicator& comm) { return comm.rank() + 1 == comm.size(); }
+
+void validate_svm(const Communicator& comm, const Columns& features, ConstSpan signs,
+                  double margin_cost) {
+  fail_together(comm, [&] {
+    validate(features);
+    require(row_count(features) == signs.size(), "there must be a sign for each sample");
+    require(std::ranges::all_of(signs, [](double sign) { return std::abs(sign) == 1; }),
+            "each sign must be 1 or -1");
+    require(std::isfinite(max_norm(stored_values(features))), "a feature is not a finite number");
+    require(margin_cost > 0, "the cost of a margin violation must be positive");
+  });
+  Vector shared(signs.begin(), signs.end());
+  shared.push_back(margin_cost);
+  require_same_on_all_ranks(comm, shared, "the ranks disagree on the signs or the margin cost");
+}
+
+/// Builds a matrix in the better storage. walk(j, visit) calls visit(row, value) on column j.
+template <typename Walk>
+Columns build_columns(const Communicator& comm, std::size_t rows, std::size_t cols, Walk walk) {
+  std::size_t nonzeros = 0;
+  for (std::size_t j = 0; j < cols; ++j) walk(j, [&](std::size_t, double) { ++nonzeros; });
+  if (is_full_enough(comm, rows, cols, nonzeros)) {
+    DenseColumns dense = allocate_dense(comm, rows, cols);
+    for (std::size_t j = 0; j < cols; ++j) {
+      walk(j, [&](std::size_t i, double value) { dense.values[i + j * rows] = value; });
+    }
+    return dense;
+  }
+  SparseColumns sparse{.rows = rows};
+  for (std::size_t j = 0; j < cols; ++j) {
+    walk(j, [&](std::size_t i, double value) { push_entry(sparse, i, value); });
+    end_column(sparse);
+  }
+  return sparse;
+}
+
+}  // namespace
+
+Problem formulate_svm(MPI_Comm mpi_comm, const Columns& features, ConstSpan signs,
+                      double margin_cost) {
+  const Communicator comm(mpi_comm);
+  validate_svm(comm, features, signs, margin_cost);
+  const std::size_t samples = signs.size();
+  const std::size_t bias = 2 * local_cols(features);
+
+  Problem problem{.cost = Vector(bias, 1),
+                  .col_lower = Vector(bias),
+                  .row_lower = Vector(samples, 1),
+                  .row_upper = Vector(samples, kInfinity)};
+  if (holds_bias(comm)) {
+    const std::size_t cols = bias + 1 + (std::isfinite(margin_cost) ? samples : 0);
+    problem.cost.resize(cols, margin_cost);
+    problem.col_lower.resize(cols);
+    problem.cost[bias] = 0;
+    problem.col_lower[bias] = -kInfinity;
+  }
+  problem.col_upper.assign(problem.local_cols(), kInfinity);
+
+  problem.matrix =
+      build_columns(comm, samples, problem.local_cols(), [&](std::size_t j, auto visit) {
+        if (j < bias) {
+          const double part = j % 2 == 0 ? 1 : -1;
+          for_each_entry(features, j / 2,
+                         [&](std::size_t i, double x) { visit(i, part * signs[i] * x); });
+        } else if (j == bias) {
+          for (std::size_t i = 0; i < samples; ++i) visit(i, signs[i]);
+        } else {
+          visit(j - bias - 1, 1.0);
+        }
+      });
+  return problem;
+}
+
+Hyperplane extract_hyperplane(MPI_Comm mpi_comm, const Columns& features, const Solution& solution,
+                              double tolerance) {
+  const Communicator comm(mpi_comm);
+  const Vector& x = solution.x;
+  fail_together(comm, [&] {
+    validate(features);
+    const std::size_t bias = 2 * local_cols(features);
+    require(holds_bias(comm) ? x.size() > bias : x.size() == bias,
+            "the solution is not one of the SVM on these features");
+  });
+
+  Hyperplane plane{.weights = Vector(local_cols(features))};
+  for (std::size_t k = 0; k < plane.weights.size(); ++k) {
+    const double weight = x[2 * k] - x[2 * k + 1];
+    for_each_entry(features, k, [&](std::size_t /*sample*/, double value) {
+      if (std::abs(weight * value) > tolerance) plane.weights[k] = weight;
+    });
+  }
+  plane.bias = comm.agree(holds_bias(comm) ? x[2 * plane.weights.size()] : 0.0, comm.size() - 1);
+  return plane;
+}
+
+}  // namespace skipm

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <mpi.h>
+
+#include "parallel/blas_threads.hpp"
+#include "parallel/communicator.hpp"
+
+namespace skipm {
+
+/// While it lives, PETSc and SLEPc are running. It starts those that are not, on the given ranks
+/// and without PETSc's signal handlers, and ends only what it has started.
+class PetscSession {
+ public:
+  /// Throws InputError if PETSc is running on only some of the ranks. Collective.
+  explicit PetscSession(const Communicator& comm);
+  ~PetscSession();
+  PetscSession(const PetscSession&) = delete;
+  PetscSession& operator=(const PetscSession&) = delete;
+
+  /// Leaves them running, after a failure that the other ranks may not know of.
+  void abandon() { owns_petsc_ = owns_slepc_ = false; }
+
+ private:
+  MPI_Comm former_world_;
+  bool owns_petsc_ = false;
+  bool owns_slepc_ = false;
+};
+
+/// MPI, PETSc and one BLAS thread, for the life of a program of this project. Collective on
+/// MPI_COMM_WORLD.
+class Runtime {
+ public:
+  [[nodiscard]] const Communicator& world() const { return world_; }
+
+ private:
+  struct Mpi {
+    Mpi();
+    ~Mpi() { MPI_Finalize(); }
+    Mpi(const Mpi&) = delete;
+    Mpi& operator=(const Mpi&) = delete;
+  };
+
+  Mpi mpi_;
+  Communicator world_{MPI_COMM_WORLD};
+  PetscSession petsc_{world_};
+  BlasThreads threads_;
+};
+
+}  // namespace skipm

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <exception>
+
+namespace skipm {
+
+/// Tells its owner's destructor whether an exception is the reason that it runs.
+class Unwinding {
+ public:
+  explicit operator bool() const { return std::uncaught_exceptions() > at_construction_; }
+
+ private:
+  int at_construction_ = std::uncaught_exceptions();
+};
+
+}  // namespace skipm
