@@ -17,7 +17,9 @@ b = comm.allreduce(A @ random.random(local_cols))
 c = random.random(local_cols)
 
 result = skipm.linprog(c, A_eq=A, b_eq=b, comm=comm)
-moved = skipm.linprog(c + 0.001 * random.random(local_cols), A_eq=A, b_eq=b, comm=comm, start=result)
+moved = skipm.linprog(
+    c + 0.001 * random.random(local_cols), A_eq=A, b_eq=b, comm=comm, start=result
+)
 
 if comm.rank == 0:
     print(f"{result.message} The objective is {result.fun:.6f}, after {result.nit} iterations.")

@@ -1,7 +1,8 @@
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 execute_process(COMMAND ${Python_EXECUTABLE} -m pybind11 --cmakedir OUTPUT_VARIABLE pybind11_hint
                 OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
-find_package(pybind11 CONFIG REQUIRED HINTS ${pybind11_hint})
+# An older one builds without complaint, and garbles the arrays of NumPy 2.
+find_package(pybind11 2.13 CONFIG REQUIRED HINTS ${pybind11_hint})
 
 # The module holds the solver's code, so that a wheel needs no installed skipm.
 Python_add_library(skipm_python MODULE WITH_SOABI module.cpp)

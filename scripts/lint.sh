@@ -19,16 +19,20 @@ on() {
 
 on '\.[ch]pp$' clang-format --dry-run --Werror
 on '\.sh$|\.sbatch$|^\.ci/run$' shellcheck --external-sources
-on '\.py$' ruff format --check --no-cache
-on '\.py$' ruff check --no-cache
-on '^(scripts|examples)/.*\.py$' mypy --cache-dir "$build_dir/mypy"
+on '\.pyi?$' ruff format --check --no-cache
+on '\.pyi?$' ruff check --no-cache
+on '^(python|scripts|examples)/.*\.pyi?$' mypy --cache-dir "$build_dir/mypy"
+
+echo "== the order of the folders"
+python scripts/check_layers.py
 
 # clang-tidy spends its time on library headers, so for the whole project it reads each folder as one
 # file. Names that are private to a file must therefore differ within a folder. It cannot read
 # another compiler's precompiled headers.
 if (($# > 0)); then unity=OFF; else unity=ON; fi
 configure "$build_dir/lint" -DSKIPM_TESTS=ON -DSKIPM_BENCHMARKS=ON -DCMAKE_UNITY_BUILD=$unity \
-  -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
+  -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON -DSKIPM_PYTHON=ON \
+  -DPython_EXECUTABLE="$(command -v python)"
 if [[ $unity == ON ]]; then
   mapfile -t files < <(sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' "$build_dir/lint/compile_commands.json")
 fi

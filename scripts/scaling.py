@@ -21,7 +21,7 @@ def parse_arguments() -> tuple[argparse.Namespace, list[str]]:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--ranks", type=int, nargs="+", required=True, metavar="N")
     parser.add_argument("--weak", action="store_true", help="--cols counts the columns per rank")
-    parser.add_argument("--family", default="dense", help="as in `skipm generate`")
+    parser.add_argument("--family", default="dense", help="one that takes --rows and --cols")
     parser.add_argument("--rows", type=int, default=500)
     parser.add_argument("--cols", type=int, default=50_000)
     parser.add_argument("--model", type=Path, help="a file to solve, in a strong study")

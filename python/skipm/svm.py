@@ -125,8 +125,8 @@ class L1SVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def __sklearn_clone__(self) -> Self:
         """A communicator cannot be copied, so clones share it."""
-        parameters = copy.deepcopy({**self.get_params(deep=False), "comm": None})
-        return type(self)(**{**parameters, "comm": self.comm})
+        shared = {id(self.comm): self.comm}
+        return type(self)(**copy.deepcopy(self.get_params(deep=False), shared))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

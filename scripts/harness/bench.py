@@ -33,16 +33,20 @@ class Bench:
         return model
 
     def convert(self, source: Path, name: str = "model.h5") -> Path:
+        (self.folder / name).unlink(missing_ok=True)  # A failure must not leave an earlier model.
         runs.skipm(1, "convert", source, self.folder / name, "--relax-integers")
         return self.folder / name
+
+    def report(self, *arguments: object, launcher: list[str] | None = None) -> runs.Report:
+        prefix = runs.launcher(self.ranks) if launcher is None else launcher
+        return runs.report_of(prefix, self.folder / "report.json", *arguments)
 
     def solve_generated(
         self, family: str, rows: int, cols: int, *options: object, launcher: list[str] | None = None
     ) -> runs.Report:
         """Without a file, so the answer is verified by the solver alone."""
         problem = ("--generate", family, "--rows", rows, "--cols", cols)
-        prefix = runs.launcher(self.ranks) if launcher is None else launcher
-        report = runs.report_of(prefix, self.folder / "report.json", "solve", *problem, *options)
+        report = self.report("solve", *problem, *options, launcher=launcher)
         if report["status"] != ("iteration_limit" if "--max-iterations" in options else "optimal"):
             raise runs.RunError(f"{problem} {options}: {report['status']}")
         return report

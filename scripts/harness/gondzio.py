@@ -20,9 +20,7 @@ NO_DENSE_LINES = ("--dense-cols", 0, "--dense-rows", 0)
 
 
 def run(bench: Bench, *arguments: object) -> runs.Report:
-    settings = ("--tol", 1e-6, "--time-limit", LIMIT_SECONDS)
-    path = bench.folder / "report.json"
-    return runs.report_of(runs.launcher(bench.ranks), path, "solve", *arguments, *settings)
+    return bench.report("solve", *arguments, "--tol", 1e-6, "--time-limit", LIMIT_SECONDS)
 
 
 def models(bench: Bench, folder: str, names: tuple[str, ...]) -> Iterator[runs.Entry]:

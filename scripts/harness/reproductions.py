@@ -19,8 +19,7 @@ CORNELIS = (
 
 
 def run(bench: Bench, *arguments: object) -> runs.Report:
-    path = bench.folder / "report.json"
-    return runs.report_of(runs.launcher(bench.ranks), path, *arguments, "--no-presolve")
+    return bench.report(*arguments, "--no-presolve")
 
 
 def series(report: runs.Report, key: str) -> list[float]:

@@ -15,7 +15,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / os.environ.get("SKIPM_BUILD_DIR", "build")
 PROGRAM = BUILD / "skipm"
-MODEL_SUFFIXES = (".mps", ".mps.gz", ".qps", ".qps.gz", ".lp", ".lp.gz", ".h5")
+MODEL_SUFFIXES = (".mps", ".mps.gz", ".qps", ".qps.gz", ".lp", ".lp.gz", ".h5", ".hdf5", ".petsc")
 
 Report = dict[str, Any]
 
@@ -100,10 +100,10 @@ def entries(folder: Path) -> list[Entry]:
         with table.open() as lines:
             facts = {row["name"]: row for row in csv.DictReader(lines, delimiter="\t")}
     return [
-        Entry(name := path.name.removesuffix(suffix), path, facts.get(name, {}))
+        Entry(name := path.name[: -len(suffix)], path, facts.get(name, {}))
         for path in sorted(folder.iterdir())
         for suffix in MODEL_SUFFIXES
-        if path.name.endswith(suffix)
+        if path.name.lower().endswith(suffix)
     ]
 
 

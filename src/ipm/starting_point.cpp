@@ -43,6 +43,15 @@ void set_slacks(const StandardForm& form, Iterate& point) {
       [&](std::size_t k, std::size_t j, double sign) { point.s[k] = sign * point.x[j] - g[k]; });
 }
 
+/// b − A x. Collective.
+Vector primal_residual_of(const Communicator& comm, const StandardForm& form, ConstSpan x) {
+  Vector residual(form.b.size());
+  if (max_norm(x) > 0) form.matrix.multiply(x, residual);
+  comm.sum_each(residual);
+  for (std::size_t i = 0; i < residual.size(); ++i) residual[i] = form.b[i] - residual[i];
+  return residual;
+}
+
 /// x ← the point of A x = b that is nearest to the point of the bounds that is nearest to 0.
 bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver& solver,
                 Iterate& point) {
@@ -50,10 +59,7 @@ bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver
   form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
     if (g[k] > 0) point.x[j] = sign * g[k];
   });
-  Vector residual(form.b.size());
-  if (max_norm(point.x) > 0) form.matrix.multiply(point.x, residual);
-  comm.sum_each(residual);
-  for (std::size_t i = 0; i < residual.size(); ++i) residual[i] = form.b[i] - residual[i];
+  const Vector residual = primal_residual_of(comm, form, point.x);
 
   const Vector zeros(form.c.size());
   NewtonStep step{.dx = {}, .dy = Vector(form.b.size()), .correction = {}};
@@ -188,14 +194,22 @@ bool warm_start(Context& context, const StandardForm& form, Iterate& point) {
   const Vector reduced_costs = reduced_costs_of(form, point);
   set_slacks(form, point);
   Vector nearest(form.c.size(), kInfinity);
+  double infeasibility = 0;
   form.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {
+    infeasibility += std::max(-point.s[k], 0.0);
     point.s[k] = std::max(point.s[k], 0.0);
     nearest[j] = std::min(nearest[j], point.s[k]);
   });
 
+  const Vector residual = primal_residual_of(context.comm(), form, point.x);
+  if (context.comm().is_root()) {
+    for (const double entry : residual) infeasibility += std::abs(entry);
+  }
+
   // Each variable counts at its nearer bound.
-  enum : std::size_t { kViolations, kProducts, kZ, kS, kSquaredS };
-  std::array<double, 5> sums{};
+  enum : std::size_t { kViolations, kProducts, kZ, kS, kSquaredS, kInfeasibility };
+  std::array<double, 6> sums{};
+  sums[kInfeasibility] = infeasibility;
   form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
     const double s = point.s[k];
     const double z = sign * reduced_costs[j];
@@ -210,8 +224,10 @@ bool warm_start(Context& context, const StandardForm& form, Iterate& point) {
   context.comm().sum_each(sums);
   const auto count = static_cast<double>(form.global_bound_count);
   const double typical_s = sums[kSquaredS] / sums[kS];  // Of those that are not near 0.
-  const double mu = (kWarmCaution * sums[kViolations] * typical_s + sums[kProducts]) / count;
-  const double s_per_z = typical_s * count / sums[kZ];
+  const double typical_z = sums[kZ] / count;
+  const double violations = sums[kViolations] * typical_s + sums[kInfeasibility] * typical_z;
+  const double mu = (kWarmCaution * violations + sums[kProducts]) / count;
+  const double s_per_z = typical_s / typical_z;
   if (!std::isnormal(mu) || !std::isnormal(s_per_z)) return false;
 
   for (std::size_t k = 0; k < point.s.size(); ++k) {

@@ -87,6 +87,14 @@ Answer Driver::seek(const ProblemView& problem) {
     context_.note("a row or column has bounds that no number satisfies");
     return without_iterating(problem, Status::infeasible);
   }
+  if (!runner_.start()) return try_reductions(problem);
+  Answer answer = try_methods(Presolved(comm_, problem));
+  if (is_final(answer.status) || assumes_an_optimum(options_.method)) return answer;
+  context_.note("the given start has led nowhere: starting again without it");
+  return combined(std::move(answer), try_reductions(problem));
+}
+
+Answer Driver::try_reductions(const ProblemView& problem) {
   const Reduction first = first_reduction(problem);
   if (first == Reduction::none) return try_methods(Presolved(comm_, problem));
   if (first == Reduction::dual) {
@@ -128,7 +136,6 @@ Answer Driver::try_presolved(const ProblemView& problem) {
 
 Reduction Driver::first_reduction(const ProblemView& problem) const {
   if (runner_.resumed()) return runner_.resumed()->stage.reduction;
-  if (runner_.start()) return Reduction::none;
   if (wants_dual(comm_, problem, options_)) return Reduction::dual;
   if (problem.hessian == nullptr && allows_sifting(options_) &&
       sifting_pays(Census(comm_, problem.matrix))) {
@@ -159,7 +166,9 @@ Answer Driver::try_methods(const Presolved& presolved, const Dualized* dualized)
 
   const bool automatic = options_.method == Method::automatic;
   const Method first = runner_.resumed() ? runner_.resumed()->stage.method : first_method(options_);
+  const bool warm = runner_.start().has_value();
   Answer answer = try_method(first, presolved, dualized, standardized, newton);
+  if (warm) return answer;
   if (newton.direct_in_reserve && !is_final(answer.status)) {
     context_.note("no more progress: starting again with a direct solve");
     Options direct = options_;

@@ -19,8 +19,8 @@ namespace skipm {
 ///   5. all that on the problem without its costs, for a feasible point or a Farkas ray, and then
 ///      on the problem without its right-hand sides, for an improving ray.
 ///
-/// Options that name a method or turn presolve off leave out the other ways, and a checkpoint
-/// leaves out those before its own.
+/// A given start is tried before all that, without presolve. Options that name a method or turn
+/// presolve off leave out the other ways, and a checkpoint leaves out those before its own.
 class Driver {
  public:
   Driver(Context& context, const Options& options, Runner& runner)
@@ -32,6 +32,7 @@ class Driver {
  private:
   Answer seek(const ProblemView& problem);
   [[nodiscard]] Reduction first_reduction(const ProblemView& problem) const;
+  Answer try_reductions(const ProblemView& problem);
   Presolved presolve(const ProblemView& problem);
   Answer try_presolved(const ProblemView& problem);
   Answer try_dual(const ProblemView& problem);

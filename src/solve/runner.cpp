@@ -14,7 +14,8 @@ namespace skipm {
 Runner::Runner(Context& context, const Observer& observer, Continuation continuation)
     : context_(context), observer_(observer), continuation_(std::move(continuation)) {
   if (!resumed()) return;
-  if (resumed()->iterations > 0) continuation_.start.reset();
+  const bool was_cold = resumed()->stage.reduction != Reduction::none;
+  if (resumed()->iterations > 0 || was_cold) continuation_.start.reset();
   result_.iterations = resumed()->iterations;
   result_.inner_iterations = resumed()->inner_iterations;
 }

@@ -61,6 +61,12 @@ TEST_F(CheckCommand, AnotherSolversPointIsCheckedForFeasibility) {
   EXPECT_EQ(check("model.mps", "windows 7\n"), 1);
 }
 
+TEST_F(CheckCommand, WarnsThatSemicontinuityIsNotChecked) {
+  write("sc.mps", replaced(read("model.mps"), "ENDATA", "BOUNDS\n SC BND doors 3\nENDATA"));
+  EXPECT_EQ(check("sc.mps", "windows 1\n"), 0);
+  EXPECT_THAT(read(".err"), HasSubstr("only the LP relaxation"));
+}
+
 TEST_F(CheckCommand, ASolutionOfAnotherModelOrVersionIsRefused) {
   write("x.sol", "doors 2\ngates 1\n");
   expect_refusal(3, "check model.mps x.sol", "x.sol:2: the model has no column 'gates'");

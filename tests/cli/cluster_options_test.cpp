@@ -41,6 +41,20 @@ TEST_F(ClusterOptions, AProblemMadeInMemoryIsTheOneThatGenerateWrites) {
   expect_refusal(1, "solve --generate dense --rows 5", "requires --cols");
 }
 
+TEST_F(ClusterOptions, OnlyASolutionMayReplaceTheStart) {
+  write("model.mps", example("workshop.mps"));
+  run(1, "solve model.mps --solution x.h5");
+  expect_refusal(1, "solve model.mps --start x.h5 --checkpoint x.h5", "would overwrite");
+  EXPECT_EQ(report_of(2, "solve model.mps --start x.h5 --solution x.h5").at("status"), "optimal");
+}
+
+TEST_F(ClusterOptions, ADryRunAgreesWithTheSolveOnWhatCannotBeDone) {
+  write("crossed.lp", "min x\nst\n x + y >= 1\nbounds\n 3 <= x <= 2\nend\n");
+  EXPECT_THAT(run(2, "solve crossed.lp --dry-run").out, HasSubstr("no number satisfies"));
+  expect_refusal(1, "solve --generate elastic-net --rows 9 --cols 90 --dry-run --dualize on",
+                 "only an LP");
+}
+
 TEST_F(ClusterOptions, ADryRunForetellsTheChoiceAndTheMemory) {
   for (const char* problem :
        {"dense --rows 400 --cols 60000", "sparse --rows 3000 --cols 400000 --precond exact"}) {

@@ -1,39 +1,7 @@
-#include <gtest/gtest.h>
-#include <mpi.h>
-
-#include <cstdio>
-
 #include "parallel/runtime.hpp"
-
-namespace {
-
-/// The other ranks report their failures and nothing else.
-class FailurePrinter : public testing::EmptyTestEventListener {
- public:
-  explicit FailurePrinter(int rank) : rank_(rank) {}
-
-  void OnTestPartResult(const testing::TestPartResult& result) override {
-    if (!result.failed()) return;
-    std::printf("[rank %d] %s:%d: %s\n", rank_,
-                result.file_name() != nullptr ? result.file_name() : "?", result.line_number(),
-                result.message());
-  }
-
- private:
-  int rank_;
-};
-
-}  // namespace
+#include "support/failure_printer.hpp"
 
 int main(int argc, char** argv) {
   const skipm::Runtime runtime;
-  testing::InitGoogleTest(&argc, argv);
-  int rank = 0;
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-  if (rank != 0) {
-    testing::TestEventListeners& listeners = testing::UnitTest::GetInstance()->listeners();
-    delete listeners.Release(listeners.default_result_printer());
-    listeners.Append(new FailurePrinter(rank));
-  }
-  return RUN_ALL_TESTS();
+  return skipm::test::run_tests_on_all_ranks(argc, argv);
 }

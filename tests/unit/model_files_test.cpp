@@ -95,6 +95,23 @@ TEST_F(ModelFiles, ChunkedCompressedIntegersAreRead) {
             (std::vector<Vector>{{1, 2, 3, 4}, {5, 6, 7, 8}, {9, 10, 11, -12}}));
 }
 
+TEST_F(ModelFiles, AnInfiniteBoundKeepsItsSign) {
+  const Lp impossible{.a = {{1, 1, 1}, {1, 2, 3}},
+                      .row_lower = {kInf, -kInf},
+                      .row_upper = {kInf, -kInf},
+                      .cost = {1, 1, 1},
+                      .col_lower = {kInf, 0, kInf},
+                      .col_upper = {5, -kInf, kInf}};
+  for (const char* name : {"m.h5", "m.mps", "m.lp"}) {
+    EXPECT_EQ(round_trip(impossible, Storage::sparse, name), impossible) << name;
+  }
+}
+
+TEST_F(ModelFiles, AGzipNameMayHaveCapitals) {
+  EXPECT_EQ(round_trip(general, Storage::sparse, "M.MPS.GZ"), general);
+  EXPECT_THAT(read_file(path("M.MPS.GZ")), testing::StartsWith("\x1f\x8b"));
+}
+
 TEST_F(ModelFiles, CscMayBeUnsortedAndRepeatedAsInSciPy) {
   EXPECT_EQ(read_csc({}),
             (Lp{{{2, 0, 0}, {1, 0, 7}}, {5, 6}, {5, 6}, {7, 8, 9}, {0, 0, 0}, {kInf, kInf, kInf}}));

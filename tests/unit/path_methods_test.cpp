@@ -16,7 +16,7 @@ using testing::HasSubstr;
 /// Passes every call on, and measures the last answer from the outside.
 class Witness final : public NewtonSolver {
  public:
-  Witness(const Communicator& comm, const ColumnSlice& matrix, NewtonSolver& solver)
+  Witness(const Communicator& comm, const SliceProducts& matrix, NewtonSolver& solver)
       : comm_(comm), matrix_(matrix), solver_(solver) {}
 
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override {
@@ -52,7 +52,7 @@ class Witness final : public NewtonSolver {
 
  private:
   const Communicator& comm_;
-  const ColumnSlice& matrix_;
+  const SliceProducts& matrix_;
   NewtonSolver& solver_;
   ConstSpan weights_;
   double delta_ = 0;

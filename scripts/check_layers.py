@@ -1,0 +1,50 @@
+#!/usr/bin/env python3
+"""Fails if a file includes a header of a folder that is not below its own."""
+
+import re
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+# From the bottom up. The folders of one layer do not use each other.
+LAYERS = (
+    ("skipm",),
+    ("parallel",),
+    ("matrix",),
+    ("sketch",),
+    ("newton", "presolve", "verify"),
+    ("ipm",),
+    ("solve",),
+    ("api",),
+    ("io", "models"),
+    ("cli",),
+)
+HEIGHT = {folder: height for height, layer in enumerate(LAYERS) for folder in layer}
+
+
+def may_include(folder: str, header: str) -> bool:
+    other = header.partition("/")[0]
+    if folder in ("python", "examples"):
+        return other == "skipm"
+    if folder == "ipm" and other in ("newton", "sketch", "presolve", "verify"):
+        return header == "newton/newton_solver.hpp"
+    return other == folder or HEIGHT[other] < HEIGHT[folder]
+
+
+def main() -> int:
+    patterns = ("include/skipm/*.hpp", "src/*/*.?pp", "python/*.cpp", "examples/*.cpp")
+    faults = [
+        f"{path.relative_to(ROOT)} must not include {header}"
+        for pattern in patterns
+        for path in sorted(ROOT.glob(pattern))
+        for header in re.findall(r'^#include "(.+)"', path.read_text(), re.MULTILINE)
+        if not may_include(path.parent.name, header)
+    ]
+    for fault in faults:
+        print(fault)
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,120 @@
+"""Each way to get skipm solves a wide LP on two ranks, in a folder outside the checkout.
+
+Those that start from a git URL build the last commit, and not the working tree.
+"""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ["SKIPM_BUILD_DIR"])
+EXAMPLES = ROOT / "examples"
+
+needs_git = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="not a git checkout")
+
+
+@pytest.fixture(autouse=True)
+def outside(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("CMAKE_BUILD_PARALLEL_LEVEL", str(min(8, os.cpu_count())))
+
+
+def run(*command):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=900)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def on_two_ranks(*command):
+    return run("mpirun", "-n", 2, *command)
+
+
+@pytest.fixture
+def prefix():
+    run("cmake", "--install", BUILD, "--prefix", "first")
+    return Path("first").rename("moved").resolve()
+
+
+def test_find_package(prefix):
+    run(
+        "cmake",
+        "-S",
+        prefix / "share/doc/skipm/examples",
+        "-B",
+        "b",
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+    )
+    run("cmake", "--build", "b")
+    assert "optimal" in on_two_ranks("b/basis_pursuit")
+    assert "optimal" in on_two_ranks("b/petsc_program")
+
+
+def test_pkg_config(prefix, monkeypatch):
+    folder = next(prefix.rglob("skipm.pc")).parent
+    monkeypatch.setenv("PKG_CONFIG_PATH", str(folder))
+    flags = shlex.split(run("pkg-config", "--cflags", "--libs", "skipm"))
+    run("c++", "-std=c++20", EXAMPLES / "basis_pursuit.cpp", *flags, f"-Wl,-rpath,{folder.parent}")
+    assert "optimal" in on_two_ranks("./a.out")
+
+
+def test_the_library_shows_only_its_public_functions(prefix):
+    symbols = run(
+        "nm", "--dynamic", "--demangle", "--defined-only", next(prefix.rglob("libskipm.so"))
+    )
+    ours = [line.split(" T skipm::")[1] for line in symbols.splitlines() if " T skipm::" in line]
+    public = [
+        "extract_hyperplane",
+        "formulate_svm",
+        "from_petsc",
+        "solve",
+        "solve_from",
+        "to_petsc",
+    ]
+    assert sorted(symbol.partition("(")[0] for symbol in ours) == public
+
+
+@pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs dpkg-dev")
+def test_the_debian_package_on_a_model_from_h5py():
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd())
+    (package,) = Path().glob("skipm_*.deb")
+    assert "libpetsc" in run("dpkg-deb", "--field", package, "Depends")
+    run("dpkg-deb", "--extract", package, "root")
+    run(sys.executable, "root/usr/share/doc/skipm/examples/write_model.py", "cover.h5")
+    assert "optimal" in on_two_ranks(
+        "root/usr/bin/skipm", "solve", "cover.h5", "--solution", "x.h5"
+    )
+    assert "Accepted" in run("root/usr/bin/skipm", "check", "cover.h5", "x.h5")
+
+
+@needs_git
+def test_fetch_content():
+    commit = run("git", "-C", ROOT, "rev-parse", "HEAD").strip()
+    Path("CMakeLists.txt").write_text(f"""
+        cmake_minimum_required(VERSION 3.22)
+        project(mine LANGUAGES CXX)
+        include(FetchContent)
+        FetchContent_Declare(skipm GIT_REPOSITORY {ROOT.as_uri()} GIT_TAG {commit})
+        FetchContent_MakeAvailable(skipm)
+        add_executable(mine "{EXAMPLES / "basis_pursuit.cpp"}")
+        target_link_libraries(mine PRIVATE skipm::skipm)
+    """)
+    # Without optimisation the solver compiles in half the time.
+    run("cmake", "-S", ".", "-B", "b", "-DCMAKE_BUILD_TYPE=None")
+    run("cmake", "--build", "b")
+    assert "optimal" in on_two_ranks("b/mine")
+
+
+@needs_git
+def test_a_wheel_from_a_git_url(monkeypatch):
+    pip = (sys.executable, "-m", "pip")
+    run(*pip, "wheel", "--no-deps", "-C", "cmake.build-type=None", f"git+{ROOT.as_uri()}")
+    run(*pip, "install", "--no-deps", "--target", "site", *Path().glob("skipm-*.whl"))
+    assert Path("site/skipm/py.typed").exists()
+    monkeypatch.setenv("PYTHONPATH", str(Path("site").resolve()))
+    assert "optimal" in on_two_ranks(sys.executable, "-m", "mpi4py", EXAMPLES / "wide_lp.py")

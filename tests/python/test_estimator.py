@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import optimize, sparse
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.model_selection import GridSearchCV
+from sklearn.utils.estimator_checks import check_estimator
+
+import skipm
+from skipm.svm import L1SVC
+
+X = np.random.default_rng(0).standard_normal((40, 200))
+Y = np.where(X[:, 3] - X[:, 7] > 0, "yes", "no")
+
+
+def test_scikit_learns_own_checks():
+    results = check_estimator(L1SVC(), on_skip=None)
+    assert sum(result["status"] == "passed" for result in results) > 40
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array])
+def test_the_weights_are_optimal_and_few(form):
+    model, signs = L1SVC(C=0.2).fit(form(X), Y), np.where(Y == "yes", 1, -1)
+    hinge = np.maximum(0, 1 - signs * model.decision_function(form(X)))
+    rows = -signs[:, None] * np.hstack([X, -X, np.ones((40, 1)), -np.ones((40, 1))])
+    costs = [1] * 400 + [0, 0] + [0.2] * 40
+    best = optimize.linprog(costs, np.hstack([rows, -np.eye(40)]), -np.ones(40))
+    assert abs(model.coef_).sum() + 0.2 * hinge.sum() == pytest.approx(best.fun)
+    assert_allclose(model.coef_[0], best.x[:200] - best.x[200:400], atol=1e-5)
+    assert np.count_nonzero(model.coef_) < 40
+
+
+def test_a_hard_margin_separates_or_says_why_not():
+    assert L1SVC(np.inf).fit(X, Y).score(X, Y) == 1
+    with pytest.raises(skipm.InputError, match="finite C"):
+        L1SVC(np.inf).fit([[1], [1]], [0, 1])
+    with pytest.raises(skipm.InputError, match="must be positive"):
+        L1SVC(0).fit(X, Y)
+
+
+def test_a_limit_is_warned_of():
+    with pytest.warns(ConvergenceWarning, match="iteration_limit"):
+        assert L1SVC(max_iter=2).fit(X, Y).n_iter_ == 2
+
+
+def test_a_grid_search():
+    search = GridSearchCV(L1SVC(options={"precond": "hybrid"}), {"C": [1e-4, 1]}, cv=3).fit(X, Y)
+    assert search.best_params_ == {"C": 1}

@@ -1,0 +1,75 @@
+"""These run under mpirun. Each rank compares its part with a solve of the whole by itself."""
+
+import numpy as np
+import pytest
+from mpi4py import MPI
+from numpy.testing import assert_allclose
+from scipy import sparse
+from sklearn.base import clone
+
+import skipm
+from skipm.svm import L1SVC
+
+WORLD = MPI.COMM_WORLD
+LAST = WORLD.rank == WORLD.size - 1
+
+random = np.random.default_rng(0)
+A, C = random.standard_normal((10, 300)), random.random(300)
+B = A @ random.random(300)
+
+
+def even(comm):
+    return np.array_split(np.arange(300), comm.size)[comm.rank]
+
+
+def all_on_the_last(comm):
+    return np.arange(300 if comm.rank == comm.size - 1 else 0)
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array])
+@pytest.mark.parametrize("share", [even, all_on_the_last])
+def test_each_rank_passes_its_columns(form, share):
+    mine = share(WORLD)
+    whole = skipm.linprog(C, A[:4], B[:4], A[4:], B[4:], (0, 1))
+    rows = (form(A[:4, mine]), B[:4], form(A[4:, mine]), B[4:])
+    part = skipm.linprog(C[mine], *rows, (0, 1), comm=WORLD)
+    assert part.fun == pytest.approx(whole.fun)
+    assert_allclose(part.x, whole.x[mine], atol=1e-5)
+    assert_allclose(part.slack, whole.slack, atol=1e-5)
+
+
+def test_a_qp_on_each_of_two_groups():
+    group = WORLD.Split(WORLD.rank % 2)
+    mine, Q = even(group), (1 + WORLD.rank % 2) * (A.T @ A + np.eye(300))
+    part = skipm.solve(C[mine], A[:, mine], B, B, Q=Q[:, mine], comm=group)
+    assert_allclose(part.x, skipm.solve(C, A, B, B, Q=Q).x[mine], atol=1e-5)
+    group.Free()
+
+
+def test_a_fault_on_one_rank_is_raised_on_all():
+    mine = even(WORLD)
+    with pytest.raises(skipm.InputError, match="A must be a matrix"):
+        skipm.solve(C[mine], A[:, mine[LAST:]], B, B, comm=WORLD)
+    with pytest.raises(skipm.InputError, match="unknown option"):
+        skipm.solve(C[mine], A[:, mine], B, B, comm=WORLD, **{"sed" if LAST else "seed": 1})
+
+
+def test_a_callback_that_raises_on_one_rank_interrupts_the_others():
+    mine = even(WORLD)
+    try:
+        outcome = skipm.solve(
+            C[mine], A[:, mine], B, B, comm=WORLD, callback=lambda _: {False: None}[LAST]
+        ).status
+    except KeyError:
+        outcome = "raised"
+    assert outcome == ("raised" if LAST else "interrupted")
+
+
+@pytest.mark.parametrize("share", [even, all_on_the_last])
+def test_an_svm_with_its_features_spread(share):
+    comm = WORLD.Dup()
+    mine, labels = share(comm), np.arange(10) % 3
+    whole, part = L1SVC().fit(A, labels), clone(L1SVC(comm=comm)).fit(A[:, mine], labels)
+    assert_allclose(part.coef_, whole.coef_[:, mine], atol=1e-5)
+    assert_allclose(part.decision_function(A[:, mine]), whole.decision_function(A), atol=1e-5)
+    comm.Free()
