@@ -30,7 +30,7 @@ install_packages() {
     return 0
   fi
   if ! command -v apt-get >/dev/null; then
-    echo "This system has no apt-get, so nothing is installed. See docs/building.md."
+    echo "This system has no apt-get, so nothing is installed. See docs/installing.md."
     return 0
   fi
 

@@ -94,6 +94,9 @@ foreach(kind IN ITEMS unit library)
     add_on_ranks(${suite} "1;2;3" $<TARGET_FILE:${kind}_tests> --gtest_filter=${suite}.*)
   endforeach()
 endforeach()
+# Otherwise glibc counts the blocks in its cache as in use.
+set_property(TEST Leaks.1 Leaks.2 Leaks.3 APPEND PROPERTY ENVIRONMENT
+                                                          GLIBC_TUNABLES=glibc.malloc.tcache_count=0)
 add_on_ranks(Messages "8;32" $<TARGET_FILE:unit_tests> --gtest_filter=Messages.*)
 add_on_ranks(Hosts 4 $<TARGET_FILE:library_tests> --gtest_filter=Hosts.*)
 add_on_ranks(ExampleBasisPursuit "1;2;3" $<TARGET_FILE:basis_pursuit>)

@@ -8,6 +8,11 @@
 #include "skipm/error.hpp"
 
 namespace skipm {
+namespace {
+
+PetscErrorCode end_slepc() { return SlepcInitializeCalled == PETSC_TRUE ? SlepcFinalize() : 0; }
+
+}  // namespace
 
 PetscSession::PetscSession(const Communicator& comm) : former_world_(PETSC_COMM_WORLD) {
   PetscBool running = PETSC_FALSE;
@@ -22,15 +27,13 @@ PetscSession::PetscSession(const Communicator& comm) : former_world_(PETSC_COMM_
     throw InputError("PETSc is running on some ranks of the communicator, but not on all");
   }
 
-  petsc::check(SlepcInitialized(&running));
-  if (running == PETSC_FALSE) {
-    petsc::check(SlepcInitializeNoArguments());
-    owns_slepc_ = true;
-  }
+  // SLEPc lasts as long as PETSc does, since each start of it adds to a list that PETSc keeps.
+  if (SlepcInitializeCalled == PETSC_TRUE) return;
+  petsc::check(SlepcInitializeNoArguments());
+  petsc::check(PetscRegisterFinalize(end_slepc));
 }
 
 PetscSession::~PetscSession() {
-  if (owns_slepc_) SlepcFinalize();
   if (!owns_petsc_) return;
   PetscFinalize();
   PETSC_COMM_WORLD = former_world_;

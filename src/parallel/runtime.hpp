@@ -7,8 +7,8 @@
 
 namespace skipm {
 
-/// While it lives, PETSc and SLEPc are running. It starts those that are not, on the given ranks
-/// and without PETSc's signal handlers, and ends only what it has started.
+/// While it lives, PETSc and SLEPc are running. If PETSc is not, it is started on the given ranks
+/// and without its signal handlers, and ended afterwards.
 class PetscSession {
  public:
   /// Throws InputError if PETSc is running on only some of the ranks. Collective.
@@ -18,12 +18,11 @@ class PetscSession {
   PetscSession& operator=(const PetscSession&) = delete;
 
   /// Leaves them running, after a failure that the other ranks may not know of.
-  void abandon() { owns_petsc_ = owns_slepc_ = false; }
+  void abandon() { owns_petsc_ = false; }
 
  private:
   MPI_Comm former_world_;
   bool owns_petsc_ = false;
-  bool owns_slepc_ = false;
 };
 
 /// MPI, PETSc and one BLAS thread, for the life of a program of this project. Collective on

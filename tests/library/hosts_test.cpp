@@ -52,7 +52,7 @@ TEST_F(Hosts, OneWithOnlyMpiIsLeftWithoutPetsc) {
         {.on_note = [&](std::string_view) { EXPECT_EQ(signal_actions(), actions); }});
   EXPECT_EQ(solve_iteratively(), "");
   EXPECT_EQ(signal_actions(), actions);
-  EXPECT_FALSE(PetscInitializeCalled);
+  EXPECT_FALSE(PetscInitializeCalled || SlepcInitializeCalled);
   MPI_Errhandler handler = MPI_ERRHANDLER_NULL;
   MPI_Comm_get_errhandler(world, &handler);
   EXPECT_EQ(handler, MPI_ERRORS_ARE_FATAL);
@@ -77,7 +77,6 @@ TEST_F(Hosts, OneWithPetscKeepsItAndItsOptions) {
   EXPECT_EQ(solve_iteratively(), "");
   EXPECT_EQ(signal_actions(), actions);
   EXPECT_TRUE(PetscInitializeCalled);
-  EXPECT_FALSE(SlepcInitializeCalled);
   EXPECT_TRUE(has_option("-ksp_type"));
   PetscError(PETSC_COMM_SELF, __LINE__, "test", __FILE__, PETSC_ERR_USER, PETSC_ERROR_INITIAL, " ");
   EXPECT_EQ(errors_seen, 1);
@@ -94,6 +93,14 @@ TEST_F(Hosts, ItsSlepcStaysRunning) {
   EXPECT_EQ(solve_iteratively(), "");
   EXPECT_TRUE(SlepcInitializeCalled);
   SlepcFinalize();
+}
+
+TEST_F(Hosts, ItMayStartAndEndSlepcBetweenSolves) {
+  const HostsPetsc petsc;
+  EXPECT_EQ(solve_iteratively(), "");
+  EXPECT_EQ(SlepcInitializeNoArguments(), 0);
+  EXPECT_EQ(SlepcFinalize(), 0);
+  EXPECT_EQ(solve_iteratively(), "");
 }
 
 TEST_F(Hosts, AnOrderingByMetisLeavesSignalsAndRandAlone) {
