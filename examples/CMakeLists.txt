@@ -9,6 +9,10 @@ endif()
 add_executable(basis_pursuit basis_pursuit.cpp)
 target_link_libraries(basis_pursuit PRIVATE skipm::skipm)
 
+# It must be the PETSc that skipm was built with, so it is looked for in the same way.
+if(DEFINED ENV{PETSC_DIR})
+  list(APPEND CMAKE_PREFIX_PATH $ENV{PETSC_DIR}/$ENV{PETSC_ARCH} $ENV{PETSC_DIR})
+endif()
 find_package(PkgConfig)
 if(PkgConfig_FOUND)
   pkg_search_module(PETSc IMPORTED_TARGET PETSc petsc)

@@ -6,6 +6,9 @@
 
 #include <array>
 #include <chrono>
+#include <functional>
+#include <optional>
+#include <stdexcept>
 #include <string>
 #include <type_traits>
 
@@ -65,6 +68,7 @@ Problem make_problem(const py::kwargs& parts) {
 
 template <typename Value>
 void read_option(const std::string& name, const py::handle& given, Value& option) {
+  if (given.is_none()) return;
   std::string problem = name + " cannot be " + std::string(py::repr(given));
   if constexpr (std::is_enum_v<Value>) {
     if (const auto value = value_named<Value>(std::string(py::str(given)))) {
@@ -170,9 +174,29 @@ class SignalPoll {
   std::chrono::steady_clock::time_point next_{};
 };
 
+/// Runs a collective solve while other threads may run. If Python code has raised inside it on one
+/// rank, all ranks raise, since their callers would otherwise go on to wait for that one.
+Result raising_together(MPI_Comm comm, const std::function<Result()>& work) {
+  const py::gil_scoped_release others_may_run;
+  const auto any_rank = [comm](int raised) {
+    int ranks = 0;
+    MPI_Comm_size(comm, &ranks);
+    if (ranks > 1) MPI_Allreduce(MPI_IN_PLACE, &raised, 1, MPI_INT, MPI_MAX, comm);
+    return raised != 0;
+  };
+  try {
+    Result result = work();
+    if (!any_rank(0)) return result;
+  } catch (const py::error_already_set&) {
+    any_rank(1);
+    throw;
+  }
+  throw std::runtime_error("an exception on another rank has ended the solve");
+}
+
 /// `start` is None, or has x and y. `callback` is None, or returns whether to stop.
-py::dict run(MPI_Fint comm, const Problem& problem, const Options& options, const py::object& start,
-             const py::object& callback) {
+py::dict run(MPI_Fint handle, const Problem& problem, const Options& options,
+             const py::object& start, const py::object& callback) {
   Observer observer{.should_stop = SignalPoll()};
   if (!callback.is_none()) {
     observer.on_iteration = [&](const Iteration& iteration) {
@@ -184,23 +208,30 @@ py::dict run(MPI_Fint comm, const Problem& problem, const Options& options, cons
   if (!start.is_none()) {
     guess = {.x = to_vector<double>(start.attr("x")), .y = to_vector<double>(start.attr("y"))};
   }
-  return fields_of([&] {
-    const py::gil_scoped_release others_may_run;
-    return guess ? solve_from(MPI_Comm_f2c(comm), problem, *guess, options, observer)
-                 : solve(MPI_Comm_f2c(comm), problem, options, observer);
-  }());
+  MPI_Comm comm = MPI_Comm_f2c(handle);
+  return fields_of(raising_together(comm, [&] {
+    return guess ? solve_from(comm, problem, *guess, options, observer)
+                 : solve(comm, problem, options, observer);
+  }));
 }
 
-Problem formulate(MPI_Fint comm, const py::object& features, const py::object& signs,
+// These wait their turn behind another thread's solve, whose callbacks need the interpreter.
+
+Problem formulate(MPI_Fint handle, const py::object& features, const std::vector<double>& signs,
                   double margin_cost) {
-  return formulate_svm(MPI_Comm_f2c(comm), to_columns(features), to_vector<double>(signs),
-                       margin_cost);
+  const Columns columns = to_columns(features);
+  const py::gil_scoped_release others_may_run;
+  return formulate_svm(MPI_Comm_f2c(handle), columns, signs, margin_cost);
 }
 
-py::tuple extract(MPI_Fint comm, const py::object& features, const py::object& x,
+py::tuple extract(MPI_Fint handle, const py::object& features, const py::object& x,
                   double tolerance) {
-  const Hyperplane plane = extract_hyperplane(MPI_Comm_f2c(comm), to_columns(features),
-                                              {.x = to_vector<double>(x)}, tolerance);
+  const Columns columns = to_columns(features);
+  const Solution solution{.x = to_vector<double>(x)};
+  const Hyperplane plane = [&] {
+    const py::gil_scoped_release others_may_run;
+    return extract_hyperplane(MPI_Comm_f2c(handle), columns, solution, tolerance);
+  }();
   return py::make_tuple(to_array(plane.weights), plane.bias);
 }
 

@@ -11,7 +11,7 @@ namespace skipm {
 
 /// The parts of a Problem as PETSc objects on one communicator. A rank gets the columns that
 /// MatGetOwnershipRangeColumn() gives it, so a Vec with an entry for each column must have that
-/// layout, as those of MatCreateVecs() do. A bound of 1e20 or more in size is infinite.
+/// layout, as those of MatCreateVecs() do. PETSC_INFINITY counts as infinite.
 struct PetscProblem {
   Mat matrix = nullptr;  ///< Assembled, and of any type that MatConvert() can turn into AIJ.
   Vec cost = nullptr;

@@ -42,7 +42,8 @@ using Columns = std::variant<SparseColumns, DenseColumns>;
 ///     subject to              row_lower ≤ A x ≤ row_upper,   col_lower ≤ x ≤ col_upper.
 ///
 /// Each rank holds a contiguous slice of the columns, in rank order. A slice may be empty. All
-/// slices are dense, or all are sparse. A missing bound is ±kInfinity.
+/// slices are dense, or all are sparse. A missing bound is ±kInfinity, or any number of
+/// 1e20 or more in size.
 struct Problem {
   // This rank's columns.
   Columns matrix{};

@@ -34,11 +34,12 @@ struct Observer {
 ///
 /// MPI must be running. PETSc may be, and is otherwise started and ended within the call. Only
 /// those of its options apply that begin with -skipm_, such as -skipm_ksp_monitor. PETSc is not
-/// thread-safe, so the calls of one process take turns.
+/// thread-safe, so the threads of a process take turns, and must do so in one order on all ranks.
 SKIPM_EXPORT Result solve(MPI_Comm comm, const Problem& problem, const Options& options = {},
                           const Observer& observer = {});
 
 /// solve(), beginning from the x and y of `start`, such as the solution of a similar problem.
+/// The method is `automatic` or `mehrotra`, or a feasible one if the start is strictly feasible.
 SKIPM_EXPORT Result solve_from(MPI_Comm comm, const Problem& problem, const Solution& start,
                                const Options& options = {}, const Observer& observer = {});
 

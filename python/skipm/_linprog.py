@@ -8,6 +8,7 @@ import numpy as np
 from mpi4py import MPI
 from numpy.typing import ArrayLike
 
+from skipm import _core
 from skipm._arrays import Columns, MatrixLike, Vector, as_columns, as_numbers, as_vector, stacked
 from skipm._core import InputError
 from skipm._ranks import communicator, failing_together
@@ -74,7 +75,7 @@ def linprog(
     *,
     Q: MatrixLike | None = None,
     comm: MPI.Intracomm | None = None,
-    start: LinprogResult | None = None,
+    start: LinprogResult | Result | tuple[ArrayLike, ArrayLike] | None = None,
 ) -> LinprogResult:
     """Minimises cᵀx + ½ xᵀQx subject to A_ub x ≤ b_ub, A_eq x = b_eq and the bounds.
 
@@ -89,12 +90,12 @@ def linprog(
         equal, targets = rows_of(A_eq, b_eq, "eq", cost.size)
         matrix = stacked(below + equal, cost.size)
         lower, upper = split_bounds(bounds, cost.size)
-        settings = {SCIPY_OPTIONS.get(name, name): value for name, value in (options or {}).items()}
-        settings.setdefault("method", method)
-        if settings.pop("disp", False) and ranks.rank == 0:
+        given = dict(options or {})
+        if given.pop("disp", False) and ranks.rank == 0:
             callback = printing(callback)
-        guess = None if start is None else start.details
+        settings = settings_of(given, method)
 
+    guess = start.details if isinstance(start, LinprogResult) else start
     row_lower = np.concatenate([np.full(limits.size, -np.inf), targets])
     row_upper = np.concatenate([limits, targets])
     problem = (cost, matrix, row_lower, row_upper, lower, upper)
@@ -119,21 +120,34 @@ def linprog(
     )
 
 
-def rows_of(A: object, b: object, kind: str, cols: int) -> tuple[list[Columns], Vector]:
+def settings_of(options: dict[str, Any], method: str) -> dict[str, Any]:
+    settings: dict[str, Any] = {} if method == "auto" else {"method": method}
+    for name, value in options.items():
+        if (ours := SCIPY_OPTIONS.get(name, name)) in settings:
+            raise InputError(f"the option {ours} is given twice")
+        settings[ours] = value
+    _core.Options(settings)  # It refuses names that `solve` would take for its other arguments.
+    return settings
+
+
+def rows_of(A: Any, b: Any, kind: str, cols: int) -> tuple[list[Columns], Vector]:
     """No block or one, with its right-hand side."""
-    if (A is None) != (b is None):
-        raise InputError(f"A_{kind} and b_{kind} must be given together")
-    if A is None:
+    limits = as_numbers([] if b is None else b, f"b_{kind}")
+    if limits.size == 0 and (A is None or np.shape(A)[:1] == (0,)):
         return [], np.empty(0)
+    if A is None or b is None:
+        raise InputError(f"A_{kind} and b_{kind} must be given together")
     block = as_columns(A, f"A_{kind}", cols)
-    return [block], as_vector(b, f"b_{kind}", block.shape[0])
+    return [block], as_vector(limits, f"b_{kind}", block.shape[0])
 
 
 def split_bounds(bounds: object, cols: int) -> tuple[Vector, Vector]:
     pairs = as_numbers((0, None) if bounds is None else bounds, "bounds")  # None becomes NaN.
     if pairs.size == 0:
         pairs = np.array([0, np.inf])
-    if pairs.shape not in ((2,), (1, 2), (cols, 2)):
+    if pairs.size == 2:
+        pairs = pairs.ravel()
+    elif pairs.shape != (cols, 2):
         raise InputError(f"bounds must be one pair or {cols}, but has the shape {pairs.shape}")
     lower, upper = np.broadcast_to(np.where(np.isnan(pairs), (-np.inf, np.inf), pairs), (cols, 2)).T
     return lower, upper

@@ -34,13 +34,14 @@ def solve(
         row_lower ≤ A x ≤ row_upper,   col_lower ≤ x ≤ col_upper.
 
     A is dense or sparse. A float64 array in Fortran's order is not copied. Q is symmetric and
-    positive semidefinite. A bound may be one number for all, and ±inf for none.
+    positive semidefinite. A bound may be one number for all, and is infinite from 1e20 on.
 
     With `comm`, the call is collective. Each rank passes its own columns of A and Q, in rank order,
     with their costs and bounds. The row bounds and the options are the same on every rank.
 
     `start` is the result for a similar problem, or a pair of x and y. `callback` is called after
-    each iteration, and stops the solve if it returns True on any rank.
+    each iteration, and stops the solve if it returns True on any rank. If it raises on one rank,
+    the others raise RuntimeError.
 
     Raises InputError, on all ranks together, for invalid data or options.
     """

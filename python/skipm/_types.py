@@ -20,7 +20,7 @@ Switch = Literal["auto", "on", "off"]
 
 
 class Options(TypedDict, total=False):
-    """The fields of the C++ Options. A choice is named as on the command line."""
+    """The fields of the C++ Options but `diagnostics`, with the choices of the command line."""
 
     tolerance: float
     max_iterations: int

@@ -69,6 +69,8 @@ class L1SVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             features = as_columns(checked, "X", checked.shape[1])
             cost = float(self.C)
             limits = {"tolerance": self.tol, "max_iterations": self.max_iter}
+            if limits.keys() & (self.options or {}).keys():
+                raise InputError("set the tolerance and the iterations by tol and max_iter")
             settings = _core.Options({**limits, **(self.options or {})})
         if len(set(ranks.allgather(classes.size))) > 1:
             raise InputError("the ranks disagree on the classes")

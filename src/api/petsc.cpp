@@ -6,9 +6,10 @@
 #include <string_view>
 #include <utility>
 
-#include "matrix/problem_view.hpp"
+#include "api/turns.hpp"
 #include "matrix/storage.hpp"
 #include "matrix/transpose.hpp"
+#include "matrix/vectors.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/petsc.hpp"
 
@@ -142,16 +143,12 @@ void require_row_count(const Communicator& comm, Vec vec, std::string_view name,
           fmt::format("{} must have an entry for each row of the matrix", name));
 }
 
-Vector as_bounds(Vector values) {
-  std::ranges::transform(values, values.begin(), as_bound);
-  return values;
-}
-
 }  // namespace
 
 Problem from_petsc(const PetscProblem& parts) {
   require(parts.matrix != nullptr && parts.cost != nullptr,
           "the matrix and the cost must be given");
+  const auto turn = take_turn();
   const Communicator comm(comm_of(parts.matrix));
   const petsc::QuietErrors quiet;
   const MatReader a(comm, parts.matrix, "the matrix");
@@ -168,10 +165,10 @@ Problem from_petsc(const PetscProblem& parts) {
 
   Problem problem;
   problem.cost = of_cols(parts.cost, "cost", 0);
-  problem.col_lower = as_bounds(of_cols(parts.col_lower, "col_lower", 0));
-  problem.col_upper = as_bounds(of_cols(parts.col_upper, "col_upper", kInfinity));
-  problem.row_lower = as_bounds(of_rows(parts.row_lower, "row_lower", -kInfinity));
-  problem.row_upper = as_bounds(of_rows(parts.row_upper, "row_upper", kInfinity));
+  problem.col_lower = of_cols(parts.col_lower, "col_lower", 0);
+  problem.col_upper = of_cols(parts.col_upper, "col_upper", kInfinity);
+  problem.row_lower = of_rows(parts.row_lower, "row_lower", -kInfinity);
+  problem.row_upper = of_rows(parts.row_upper, "row_upper", kInfinity);
   problem.matrix =
       a.is_dense() ? a.dense_columns() : choose_storage(comm, a.sparse_columns(a.cols()));
   if (parts.hessian != nullptr) {
@@ -186,6 +183,7 @@ Problem from_petsc(const PetscProblem& parts) {
 void to_petsc(const Solution& solution, Vec x, Vec y, Vec z) {
   Vec first = x != nullptr ? x : y != nullptr ? y : z;
   if (first == nullptr) return;
+  const auto turn = take_turn();
   const Communicator comm(comm_of(first));
   const petsc::QuietErrors quiet;
   if (x != nullptr) require_column_layout(comm, x, "x", solution.x.size());

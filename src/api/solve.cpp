@@ -1,9 +1,9 @@
 #include "api/solve.hpp"
 
 #include <exception>
-#include <mutex>
 #include <utility>
 
+#include "api/turns.hpp"
 #include "parallel/runtime.hpp"
 #include "solve/solve.hpp"
 
@@ -55,9 +55,6 @@ class GuardedObserver {
   std::exception_ptr exception_;
 };
 
-/// PETSc and the threads of BLAS belong to the whole process. A callback may start a solve too.
-std::recursive_mutex one_solve_at_a_time;
-
 Result solve_with_petsc(const Communicator& comm, const Problem& problem, const Options& options,
                         const Observer& observer, Continuation continuation) {
   PetscSession petsc(comm);
@@ -75,7 +72,7 @@ Result solve_with_petsc(const Communicator& comm, const Problem& problem, const 
 
 Result solve(MPI_Comm comm, const Problem& problem, const Options& options,
              const Observer& observer, Continuation continuation) {
-  const std::scoped_lock lock(one_solve_at_a_time);
+  const auto turn = take_turn();
   GuardedObserver guarded(observer);
   Result result = solve_with_petsc(Communicator(comm), problem, options, guarded.observer(),
                                    std::move(continuation));

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "api/turns.hpp"
 #include "matrix/storage.hpp"
 #include "matrix/vectors.hpp"
 #include "parallel/collective_error.hpp"
@@ -56,6 +57,7 @@ Columns build_columns(const Communicator& comm, std::size_t rows, std::size_t co
 
 Problem formulate_svm(MPI_Comm mpi_comm, const Columns& features, ConstSpan signs,
                       double margin_cost) {
+  const auto turn = take_turn();
   const Communicator comm(mpi_comm);
   validate_svm(comm, features, signs, margin_cost);
   const std::size_t samples = signs.size();
@@ -91,6 +93,7 @@ Problem formulate_svm(MPI_Comm mpi_comm, const Columns& features, ConstSpan sign
 
 Hyperplane extract_hyperplane(MPI_Comm mpi_comm, const Columns& features, const Solution& solution,
                               double tolerance) {
+  const auto turn = take_turn();
   const Communicator comm(mpi_comm);
   const Vector& x = solution.x;
   fail_together(comm, [&] {

@@ -1,6 +1,7 @@
 #include "solve/solve.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "ipm/methods.hpp"
@@ -20,6 +21,15 @@ void set_default_choices(const Options& options, Result& result) {
   result.method = first_method(options);
   result.precond = options.precond == Precond::automatic ? Precond::exact : options.precond;
   result.krylov = krylov_for(options);
+}
+
+/// Makes huge bounds infinite. If there are any, `bounds` comes to view the copy that is returned.
+Vector cut_off(ConstSpan& bounds) {
+  if (std::ranges::equal(bounds, bounds, {}, as_bound)) return {};
+  Vector copy(bounds.size());
+  std::ranges::transform(bounds, copy.begin(), as_bound);
+  bounds = copy;
+  return copy;
 }
 
 void add_counters(Context& context, const Problem& problem, Result& result) {
@@ -47,10 +57,14 @@ Result validate_and_solve(const Communicator& comm, const Problem& problem, cons
       vector_bytes(static_cast<double>(problem.rows()), static_cast<double>(problem.local_cols())),
       "the solver's workspace");
 
+  ProblemView view = problem;
+  const std::array copies{cut_off(view.col_lower), cut_off(view.col_upper), cut_off(view.row_lower),
+                          cut_off(view.row_upper)};
+
   Runner runner(context, observer, std::move(continuation));
   Result& result = runner.result();
   set_default_choices(options, result);
-  Answer answer = Driver(context, options, runner).solve(problem);
+  Answer answer = Driver(context, options, runner).solve(view);
   if (options.method != Method::automatic) result.method = options.method;
   result.status = answer.status;
   result.solution = std::move(answer.solution);

@@ -43,6 +43,18 @@ TEST_F(Calls, SparseColumnsGiveTheSameOptimum) {
   expect_solved(known, solve(world, known.problem));
 }
 
+TEST_F(Calls, AHugeBoundIsInfiniteAsInAFile) {
+  for (const double huge : {1e20, std::numeric_limits<double>::max()}) {
+    const Problem problem{.matrix = DenseColumns{.rows = 1, .cols = 1, .values = {1}},
+                          .cost = {-1},
+                          .col_lower = {-huge},
+                          .col_upper = {huge},
+                          .row_lower = {0},
+                          .row_upper = {huge}};
+    EXPECT_EQ(solve(world, problem).status, Status::unbounded);
+  }
+}
+
 TEST_F(Calls, OneRanksCallbackStopsAll) {
   std::vector<std::size_t> seen;
   const Observer observer{.on_iteration = [&](const Iteration& iteration) {

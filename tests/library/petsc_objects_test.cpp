@@ -79,8 +79,6 @@ TEST_F(PetscObjects, EveryTypeOfMatGivesTheOptimum) {
                                         .row_upper = vec({4, 12, 18}),
                                         .col_upper = vec({PETSC_INFINITY, 1e20, 7, 1})});
     EXPECT_EQ(std::ssize(problem.cost), share(4));
-    EXPECT_TRUE(
-        std::ranges::all_of(problem.col_upper, [](double u) { return u < 8 || u == kInfinity; }));
     Vec x = vec({0, 0, 0, 0});
     Vec y = vec({0, 0, 0});
     Vec z = vec({0, 0, 0, 0});

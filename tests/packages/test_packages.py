@@ -104,8 +104,8 @@ def test_fetch_content():
         add_executable(mine "{EXAMPLES / "basis_pursuit.cpp"}")
         target_link_libraries(mine PRIVATE skipm::skipm)
     """)
-    # Without optimisation the solver compiles in half the time.
-    run("cmake", "-S", ".", "-B", "b", "-DCMAKE_BUILD_TYPE=None")
+    # The solver must undo -ffast-math. Without optimisation it compiles in half the time.
+    run("cmake", "-S", ".", "-B", "b", "-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CXX_FLAGS=-ffast-math")
     run("cmake", "--build", "b")
     assert "optimal" in on_two_ranks("b/mine")
 

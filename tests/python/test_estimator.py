@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -41,6 +43,12 @@ def test_a_hard_margin_separates_or_says_why_not():
 def test_a_limit_is_warned_of():
     with pytest.warns(ConvergenceWarning, match="iteration_limit"):
         assert L1SVC(max_iter=2).fit(X, Y).n_iter_ == 2
+
+
+def test_threads_may_fit_at_once():
+    with ThreadPoolExecutor(4) as pool:
+        models = list(pool.map(lambda _: L1SVC().fit(X, Y), range(12)))
+    assert all(np.array_equal(model.coef_, models[0].coef_) for model in models)
 
 
 def test_a_grid_search():

@@ -88,14 +88,30 @@ def test_the_callers_matrix_is_neither_changed_nor_copied():
 
 
 @pytest.mark.parametrize(
-    "bounds", [None, [], (1, 3), [(1, 3)], [(None, 1), (2, np.inf)], np.eye(2).T.cumsum(1)]
+    "bounds",
+    [
+        None,
+        [],
+        (1, 3),
+        [[1], [3]],
+        (0, 1e30),
+        [(1, 3)],
+        [(None, 1), (2, np.inf)],
+        np.eye(2).T.cumsum(1),
+    ],
 )
 def test_bounds_in_each_of_scipys_forms(bounds):
     expected = optimize.linprog(**WORKSHOP, bounds=bounds).x
     assert_allclose(skipm.linprog(**WORKSHOP, bounds=bounds).x, expected, atol=1e-6)
 
 
+def test_none_is_the_default_of_an_option():
+    options = dict.fromkeys(typing.get_type_hints(skipm.Options)) | {"low_rank": "on"}
+    assert skipm.linprog(**WORKSHOP, options=options).success  # It needs presolve.
+
+
 def test_without_rows():
+    assert skipm.linprog([1], None, [], np.empty((0, 1)), None).success
     assert_allclose(skipm.linprog([1, -1], bounds=(2, 3)).x, [2, 3], atol=1e-6)
 
 
@@ -124,6 +140,7 @@ def test_a_callback_stops_the_solve_and_a_start_takes_it_up():
     cold, warm = skipm.linprog(**lp), skipm.linprog(**lp, start=stopped)
     assert warm.fun == pytest.approx(cold.fun)
     assert warm.nit < cold.nit
+    assert skipm.linprog(**lp, start=(stopped.x, stopped.details.y)).nit == warm.nit
 
 
 def test_an_exception_from_the_callback_comes_out():
@@ -175,6 +192,8 @@ def test_each_typed_option_reaches_the_solver():
         ({"bounds": [(0, 1)] * 3}, "bounds must be one pair or 2"),
         ({"method": "highs"}, "choose from 'auto' 'mehrotra'"),
         ({"options": {"tolerence": 1}}, "unknown option 'tolerence'"),
+        ({"options": {"maximize": True}}, "unknown option 'maximize'"),
+        ({"options": {"tol": 0.1, "tolerance": 0.2}}, "tolerance is given twice"),
         ({"options": {"maxiter": -1}}, "max_iterations cannot be -1"),
         ({"Q": [[1, 0], [0, -1]]}, "not convex"),
         ({"comm": "world"}, "intracommunicator"),

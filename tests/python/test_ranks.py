@@ -54,15 +54,14 @@ def test_a_fault_on_one_rank_is_raised_on_all():
         skipm.solve(C[mine], A[:, mine], B, B, comm=WORLD, **{"sed" if LAST else "seed": 1})
 
 
-def test_a_callback_that_raises_on_one_rank_interrupts_the_others():
+def test_a_callback_that_raises_on_one_rank_ends_the_call_on_all():
+    def callback(_):
+        if LAST:
+            raise KeyboardInterrupt
+
     mine = even(WORLD)
-    try:
-        outcome = skipm.solve(
-            C[mine], A[:, mine], B, B, comm=WORLD, callback=lambda _: {False: None}[LAST]
-        ).status
-    except KeyError:
-        outcome = "raised"
-    assert outcome == ("raised" if LAST else "interrupted")
+    with pytest.raises(KeyboardInterrupt if LAST else RuntimeError):
+        skipm.linprog(C[mine], A_eq=A[:, mine], b_eq=B, comm=WORLD, callback=callback)
 
 
 @pytest.mark.parametrize("share", [even, all_on_the_last])

@@ -12,10 +12,11 @@ const char* __ubsan_default_options() { return "exitcode=99:print_stacktrace=1";
 
 const char* __lsan_default_options() { return "exitcode=99:print_suppressions=0"; }
 
-/// Open MPI does not free all that it has. The tests count its objects in another way.
+/// Open MPI does not free all that it has. The tests count its objects in another way. HDF5
+/// loses a block for each damaged file that it refuses.
 const char* __lsan_default_suppressions() {
   return "leak:/openmpi/\nleak:libmpi\nleak:libopen-pal\nleak:libopen-rte\nleak:pmix\n"
-         "leak:libevent\nleak:hwloc\nleak:vasprintf\n";
+         "leak:libevent\nleak:hwloc\nleak:vasprintf\nleak:libhdf5\n";
 }
 
 /// Its plugins stay loaded, so that their leaks still have a name at exit.
