@@ -1,5 +1,6 @@
 """The tables of Gondzio, Pougkakiotis and Pearson. Theirs are in docs/reproductions.md."""
 
+import time
 from collections.abc import Iterator
 
 from harness import runs
@@ -19,21 +20,32 @@ LIMIT_SECONDS = 120
 NO_DENSE_LINES = ("--dense-cols", 0, "--dense-rows", 0)
 
 
-def run(bench: Bench, *arguments: object) -> runs.Report:
-    return bench.report("solve", *arguments, "--tol", 1e-6, "--time-limit", LIMIT_SECONDS)
+def run(bench: Bench, *arguments: object) -> runs.Report | None:
+    """None if it had to be killed: a factorisation by MUMPS does not look at the clock."""
+    launcher = ["timeout", "--kill-after=5", str(LIMIT_SECONDS + 30), *runs.launcher(bench.ranks)]
+    started = time.monotonic()
+    try:
+        limits = ("--tol", 1e-6, "--time-limit", LIMIT_SECONDS)
+        return bench.report("solve", *arguments, *limits, launcher=launcher)
+    except runs.RunError:
+        if time.monotonic() - started < LIMIT_SECONDS:
+            raise
+        return None
 
 
 def models(bench: Bench, folder: str, names: tuple[str, ...]) -> Iterator[runs.Entry]:
     return (entry for entry in runs.entries(bench.data / folder) if entry.name in names)
 
 
-def steps(report: runs.Report) -> str:
+def steps(report: runs.Report | None) -> str:
+    if report is None:
+        return "stopped"
     failure = "" if report["status"] == "optimal" else f", {report['status']}"
     return f"{report['inner_iterations']:,} ({report['iterations']}{failure})"
 
 
-def print_counts(label: list[object], reports: list[runs.Report]) -> None:
-    sizes = (f"{report['factor_nonzeros']:,}" for report in reports)
+def print_counts(label: list[object], reports: list[runs.Report | None]) -> None:
+    sizes = (f"{report['factor_nonzeros']:,}" if report else "" for report in reports)
     runs.print_row([*label, *map(steps, reports), *sizes])
 
 
@@ -45,6 +57,7 @@ def dense_lines(bench: Bench) -> None:
             common = (entry.path, "--no-presolve", "--precond", "dropping", "--drop-threshold", 0)
             whole = run(bench, *common, *NO_DENSE_LINES)
             report = run(bench, *common, "--dense-cols", cols, "--dense-rows", rows)
+            assert whole and report
             mean = report["inner_iterations"] / (2 * report["iterations"] + 2)
             sizes = (f"{r['factor_nonzeros']:,}" for r in (whole, report))
             runs.print_row([entry.name, *sizes, f"{mean:.1f}", report["status"]])

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -11,7 +12,6 @@
 #include <random>
 #include <utility>
 
-#include <sys/resource.h>
 #include "io/paths.hpp"
 #include "parallel/collective_error.hpp"
 

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
-#include <optional>
 #include "io/model.hpp"
 #include "matrix/census.hpp"
 #include "parallel/communicator.hpp"

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <bit>
+#include <iterator>
 #include <numeric>
 #include <string_view>
 #include <utility>
 
-#include <iterator>
 #include "matrix/storage.hpp"
 #include "parallel/partition.hpp"
 #include "parallel/route.hpp"

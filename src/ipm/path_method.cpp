@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <utility>
+
 #include "ipm/path_step.hpp"
 #include "ipm/starting_point.hpp"
 

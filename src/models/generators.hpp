@@ -3,8 +3,8 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-
 #include <optional>
+
 #include "matrix/census.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/names.hpp"

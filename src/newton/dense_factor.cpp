@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
-#include <utility>
 #include "matrix/gram_accumulator.hpp"
 #include "matrix/transpose.hpp"
 #include "parallel/narrow.hpp"

@@ -4,8 +4,8 @@
 #include <fmt/core.h>
 
 #include <stdexcept>
-
 #include <type_traits>
+
 #include "parallel/blas_threads.hpp"
 #include "parallel/narrow.hpp"
 #include "parallel/unwinding.hpp"

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 #include <utility>
+
 #include "newton/diagnostics.hpp"
 
 namespace skipm {

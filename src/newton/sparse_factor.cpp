@@ -9,8 +9,8 @@
 #include <cstdlib>
 #include <new>
 #include <stdexcept>
-
 #include <utility>
+
 #include "parallel/blas_threads.hpp"
 
 namespace skipm {

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <limits>
 #include <new>
+
 #include "parallel/activity.hpp"
 
 namespace skipm {

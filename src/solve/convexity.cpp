@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include <algorithm>
 #include "matrix/assembly.hpp"
 #include "matrix/hessian.hpp"
 #include "newton/sparse_factor.hpp"

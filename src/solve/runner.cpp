@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
-#include <algorithm>
 #include "ipm/outer_loop.hpp"
 #include "solve/answer.hpp"
 #include "solve/iterate_snapshot.hpp"

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+
 #include "ipm/standard_form.hpp"
 #include "matrix/constraint_matrix.hpp"
 #include "matrix/folding.hpp"

@@ -1,8 +1,8 @@
-#include "support/program.hpp"
-
 #include <fmt/core.h>
 
 #include <map>
+
+#include "support/program.hpp"
 
 namespace skipm::test {
 namespace {

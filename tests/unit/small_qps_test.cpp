@@ -1,6 +1,6 @@
+#include <numbers>
 #include <random>
 
-#include <numbers>
 #include "api/solve.hpp"
 #include "models/generators.hpp"
 #include "presolve/ray_cone.hpp"
