@@ -75,7 +75,7 @@ double Mehrotra::choose_centring(const Iterate& point, double mu) const {
   const StepLengths affine = at_most_one(steps_to_boundary(context_.comm(), point, direction_));
   const double ratio =
       std::min(1.0, mu_after(context_.comm(), form_, point, direction_, affine) / mu);
-  return ratio * ratio * ratio;
+  return ratio > 0 ? ratio * ratio * ratio : 0;  // Rounding can take a product below zero.
 }
 
 /// Aims at s ∘ z = σμ, allowing for the second-order term that the affine direction would leave.
