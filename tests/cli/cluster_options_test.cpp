@@ -56,6 +56,9 @@ TEST_F(ClusterOptions, ADryRunAgreesWithTheSolveOnWhatCannotBeDone) {
 }
 
 TEST_F(ClusterOptions, ADryRunForetellsTheChoiceAndTheMemory) {
+#ifdef __SANITIZE_ADDRESS__
+  GTEST_SKIP() << "ASan adds to the memory";
+#endif
   for (const char* problem :
        {"dense --rows 400 --cols 60000", "sparse --rows 3000 --cols 400000 --precond exact"}) {
     const std::string solve = fmt::format("solve --generate {} --max-iterations 2", problem);
