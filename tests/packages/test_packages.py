@@ -113,7 +113,13 @@ def test_fetch_content():
 @needs_git
 def test_a_wheel_from_a_git_url(monkeypatch):
     pip = (sys.executable, "-m", "pip")
-    run(*pip, "wheel", "--no-deps", "-C", "cmake.build-type=None", f"git+{ROOT.as_uri()}")
+    run(
+        *pip,
+        "wheel",
+        "--no-deps",
+        "--config-settings=cmake.build-type=None",
+        f"git+{ROOT.as_uri()}",
+    )
     run(*pip, "install", "--no-deps", "--target", "site", *Path().glob("skipm-*.whl"))
     assert Path("site/skipm/py.typed").exists()
     monkeypatch.setenv("PYTHONPATH", str(Path("site").resolve()))
