@@ -2,7 +2,7 @@
 # tree may be moved.
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/skipm)
-install(TARGETS skipm EXPORT skipmTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS skipm_library EXPORT skipmTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/skipm TYPE INCLUDE)
 install(EXPORT skipmTargets NAMESPACE skipm:: DESTINATION ${package_dir})
 

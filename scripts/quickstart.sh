@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
-# Installs missing packages, builds build/skipm, and solves a wide LP on two ranks.
+# Installs missing packages, builds build/skipm and the library, and solves a wide LP on two ranks.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
 install_packages build
 configure "$build_dir"
-build skipm_program
+build skipm_program skipm_library
 
 allow_local_mpirun
 model=$build_dir/quickstart.h5

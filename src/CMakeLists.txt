@@ -26,14 +26,15 @@ target_link_libraries(skipm_solver PUBLIC skipm_dependencies)
 set_source_files_properties(matrix/dense_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # The library that others use. It shows only what include/skipm declares.
-add_library(skipm SHARED)
-add_library(skipm::skipm ALIAS skipm)
-target_compile_features(skipm PUBLIC cxx_std_20)
-target_include_directories(skipm PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(skipm PUBLIC MPI::MPI_CXX PRIVATE skipm_solver)
+add_library(skipm_library SHARED)
+add_library(skipm::skipm ALIAS skipm_library)
+target_compile_features(skipm_library PUBLIC cxx_std_20)
+target_include_directories(skipm_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(skipm_library PUBLIC MPI::MPI_CXX PRIVATE skipm_solver)
 # A release may add fields to the structs, so a program must be compiled again for it.
-set_target_properties(skipm PROPERTIES VERSION ${PROJECT_VERSION}
-                                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+set_target_properties(
+  skipm_library PROPERTIES OUTPUT_NAME skipm EXPORT_NAME skipm VERSION ${PROJECT_VERSION}
+                           SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 if(NOT SKIPM_PROGRAM)
   return()
