@@ -25,9 +25,7 @@ MPI_Comm comm_of(Object object) {
 
 template <typename Object>
 void require_same_ranks(const Communicator& comm, Object object, std::string_view name) {
-  int relation = MPI_UNEQUAL;
-  petsc::check(MPI_Comm_compare(comm.handle(), comm_of(object), &relation));
-  require(!comm.any(relation != MPI_IDENT && relation != MPI_CONGRUENT),
+  require(comm.has_ranks_of(comm_of(object)),
           fmt::format("{} lives on other ranks than the rest", name));
 }
 

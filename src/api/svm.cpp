@@ -33,26 +33,6 @@ void validate_svm(const Communicator& comm, const Columns& features, ConstSpan s
   require_same_on_all_ranks(comm, shared, "the ranks disagree on the signs or the margin cost");
 }
 
-/// Builds a matrix in the better storage. walk(j, visit) calls visit(row, value) on column j.
-template <typename Walk>
-Columns build_columns(const Communicator& comm, std::size_t rows, std::size_t cols, Walk walk) {
-  std::size_t nonzeros = 0;
-  for (std::size_t j = 0; j < cols; ++j) walk(j, [&](std::size_t, double) { ++nonzeros; });
-  if (is_full_enough(comm, rows, cols, nonzeros)) {
-    DenseColumns dense = allocate_dense(comm, rows, cols);
-    for (std::size_t j = 0; j < cols; ++j) {
-      walk(j, [&](std::size_t i, double value) { dense.values[i + j * rows] = value; });
-    }
-    return dense;
-  }
-  SparseColumns sparse{.rows = rows};
-  for (std::size_t j = 0; j < cols; ++j) {
-    walk(j, [&](std::size_t i, double value) { push_entry(sparse, i, value); });
-    end_column(sparse);
-  }
-  return sparse;
-}
-
 }  // namespace
 
 Problem formulate_svm(MPI_Comm mpi_comm, const Columns& features, ConstSpan signs,

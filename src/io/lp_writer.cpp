@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <unordered_set>
@@ -126,7 +125,7 @@ class LpWriter {
         write_term(terms.first + k, term.col, term.value);
       }
     });
-    out_.print(" {} {}\n", relation, std::clamp(rhs, -kInfiniteRhs, kInfiniteRhs));
+    out_.print(" {} {}\n", relation, written_bound(rhs));
   }
 
   void write_bounds(std::size_t j) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <string>
@@ -39,7 +40,11 @@ struct Model {
   }
 };
 
-/// A row without bounds is written as an inequality against this, which every reader accepts.
-inline constexpr double kInfiniteRhs = 1e30;
+/// Where a format needs a number, as for a row without bounds, infinity is written as one that
+/// every reader takes for it.
+inline double written_bound(double bound) {
+  constexpr double kWrittenInfinity = 1e30;
+  return std::clamp(bound, -kWrittenInfinity, kWrittenInfinity);
+}
 
 }  // namespace skipm

@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <cmath>
 
 #include "io/hessian_terms.hpp"
@@ -36,8 +35,6 @@ class MpsWriter {
   }
 
  private:
-  static double finite(double bound) { return std::clamp(bound, -kInfiniteRhs, kInfiniteRhs); }
-
   /// A range hangs from the bound of smaller size, where rounding its width does the least harm.
   [[nodiscard]] char row_type(std::size_t i) const {
     const double lower = problem_.row_lower[i];
@@ -70,7 +67,7 @@ class MpsWriter {
     for (std::size_t i = 0; i < problem_.rows(); ++i) {
       const double rhs = row_type(i) == 'L' ? problem_.row_upper[i] : problem_.row_lower[i];
       if (rhs == 0) continue;
-      out_.print("    RHS       {:<8}  {}\n", model_.row_name(i), finite(rhs));
+      out_.print("    RHS       {:<8}  {}\n", model_.row_name(i), written_bound(rhs));
     }
     out_.print("RANGES\n");
     for (std::size_t i = 0; i < problem_.rows(); ++i) {
@@ -86,15 +83,15 @@ class MpsWriter {
       const double upper = problem_.col_upper[j];
       const std::string name = model_.col_name(j, first_col_);
       if (lower == upper) {
-        out_.print(" FX BOUND     {:<8}  {}\n", name, finite(lower));
+        out_.print(" FX BOUND     {:<8}  {}\n", name, written_bound(lower));
         continue;
       }
       if (lower == -kInfinity) {
         out_.print(" {} BOUND     {}\n", upper == kInfinity ? "FR" : "MI", name);
       } else if (lower != 0 || upper < 0) {
-        out_.print(" LO BOUND     {:<8}  {}\n", name, finite(lower));
+        out_.print(" LO BOUND     {:<8}  {}\n", name, written_bound(lower));
       }
-      if (upper != kInfinity) out_.print(" UP BOUND     {:<8}  {}\n", name, finite(upper));
+      if (upper != kInfinity) out_.print(" UP BOUND     {:<8}  {}\n", name, written_bound(upper));
       // An integer column without bounds would be read as binary.
       if (model_.is_integer(j) && lower == 0 && upper == kInfinity)
         out_.print(" PL BOUND     {}\n", name);

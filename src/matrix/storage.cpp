@@ -57,13 +57,8 @@ bool is_full_enough(const Communicator& comm, std::size_t rows, std::size_t loca
 
 Columns choose_storage(const Communicator& comm, SparseColumns matrix) {
   if (!is_full_enough(comm, matrix.rows, local_cols(matrix), matrix.values.size())) return matrix;
-
-  DenseColumns dense = allocate_dense(comm, matrix.rows, local_cols(matrix));
-  for (std::size_t j = 0; j < dense.cols; ++j) {
-    for_each_entry(matrix, j,
-                   [&](std::size_t i, double value) { dense.values[i + j * dense.rows] = value; });
-  }
-  return dense;
+  return build_dense(comm, matrix.rows, local_cols(matrix),
+                     [&](std::size_t j, auto visit) { for_each_entry(matrix, j, visit); });
 }
 
 }  // namespace skipm

@@ -81,4 +81,29 @@ bool is_full_enough(const Communicator& comm, std::size_t rows, std::size_t loca
 /// The same matrix, stored densely if it is full enough for that to be faster. Collective.
 Columns choose_storage(const Communicator& comm, SparseColumns matrix);
 
+/// The dense matrix for which walk(j, visit) calls visit(row, value) on column j. Collective.
+template <typename Walk>
+DenseColumns build_dense(const Communicator& comm, std::size_t rows, std::size_t cols, Walk walk) {
+  DenseColumns dense = allocate_dense(comm, rows, cols);
+  for (std::size_t j = 0; j < cols; ++j) {
+    walk(j, [&](std::size_t i, double value) { dense.values[i + j * rows] = value; });
+  }
+  return dense;
+}
+
+/// The same in the better storage, with no copy in the other. Collective.
+template <typename Walk>
+Columns build_columns(const Communicator& comm, std::size_t rows, std::size_t cols, Walk walk) {
+  std::size_t nonzeros = 0;
+  for (std::size_t j = 0; j < cols; ++j) walk(j, [&](std::size_t, double) { ++nonzeros; });
+  if (is_full_enough(comm, rows, cols, nonzeros)) return build_dense(comm, rows, cols, walk);
+
+  SparseColumns sparse{.rows = rows};
+  for (std::size_t j = 0; j < cols; ++j) {
+    walk(j, [&](std::size_t i, double value) { push_entry(sparse, i, value); });
+    end_column(sparse);
+  }
+  return sparse;
+}
+
 }  // namespace skipm

@@ -83,6 +83,12 @@ void Communicator::reduce(std::span<std::size_t> values, MPI_Op operation) const
   });
 }
 
+bool Communicator::has_ranks_of(MPI_Comm other) const {
+  int relation = MPI_UNEQUAL;
+  check(MPI_Comm_compare(comm_, other, &relation));
+  return !any(relation != MPI_IDENT && relation != MPI_CONGRUENT);
+}
+
 std::size_t Communicator::sum_before(std::size_t value) const {
   count_collective(sizeof value);
   std::size_t inclusive = 0;

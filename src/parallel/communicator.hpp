@@ -41,6 +41,9 @@ class Communicator {
 
   [[nodiscard]] Meter& meter() const { return meter_; }
 
+  /// Whether `other` has the same processes in the same order, on every rank.
+  [[nodiscard]] bool has_ranks_of(MPI_Comm other) const;
+
   /// values ← the sum, or the maximum, of all ranks' values, entry by entry.
   void sum_each(std::span<double> values) const { reduce(values, MPI_SUM); }
   void sum_each(std::span<std::size_t> values) const { reduce(values, MPI_SUM); }

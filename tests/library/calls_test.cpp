@@ -124,7 +124,7 @@ TEST_F(Calls, AFaultOnOneRankIsRefusedOnAll) {
     Problem problem = known.problem;
     Options options;
     if (last) change(problem, options);
-    return refusal_of([&] { solve(world, problem, options); });
+    return error_of([&] { solve(world, problem, options); });
   };
   EXPECT_THAT(refusal_after([](Problem& p, Options&) { p.cost.pop_back(); }),
               HasSubstr("same number of columns"));
@@ -136,9 +136,8 @@ TEST_F(Calls, AFaultOnOneRankIsRefusedOnAll) {
   EXPECT_EQ(refusal_after([](Problem&, Options& o) { o.time_limit = 1e6; }), "no error");
   EXPECT_EQ(refusal_after([](Problem&, Options& o) { o.seed = std::uint64_t{1} << 60U; }),
             size_of(world) > 1 ? "the ranks disagree on the options" : "no error");
-  EXPECT_THAT(refusal_of([&] { solve_from(world, known.problem, {}); }),
-              HasSubstr("a start needs"));
-  EXPECT_THAT(refusal_of([&] { solve(MPI_COMM_NULL, known.problem); }), HasSubstr("MPI_COMM_NULL"));
+  EXPECT_THAT(error_of([&] { solve_from(world, known.problem, {}); }), HasSubstr("a start needs"));
+  EXPECT_THAT(error_of([&] { solve(MPI_COMM_NULL, known.problem); }), HasSubstr("MPI_COMM_NULL"));
 }
 
 TEST_F(Calls, AnSvmOnDenseFeaturesOfTheLastRank) {
@@ -152,13 +151,13 @@ TEST_F(Calls, AnSvmOnDenseFeaturesOfTheLastRank) {
   const std::vector<double> weights = last ? std::vector{0.0, 0.5} : std::vector<double>();
   EXPECT_THAT(plane.weights, testing::Pointwise(testing::DoubleNear(1e-6), weights));
 
-  EXPECT_THAT(refusal_of([&] {
+  EXPECT_THAT(error_of([&] {
                 formulate_svm(world, features, std::vector{1.0, 0.0});
               }),
               HasSubstr("1 or -1"));
-  EXPECT_THAT(refusal_of([&] { formulate_svm(world, features, std::vector{1.0}); }),
+  EXPECT_THAT(error_of([&] { formulate_svm(world, features, std::vector{1.0}); }),
               HasSubstr("for each sample"));
-  EXPECT_THAT(refusal_of([&] { extract_hyperplane(world, features, {}); }),
+  EXPECT_THAT(error_of([&] { extract_hyperplane(world, features, {}); }),
               HasSubstr("not one of the SVM"));
 }
 

@@ -177,7 +177,7 @@ TEST_F(Hosts, PetscOnOnlySomeRanksIsRefused) {
   std::optional<HostsPetsc> petsc;
   PETSC_COMM_WORLD = MPI_COMM_SELF;
   if (rank_in(world) == 0) petsc.emplace();
-  EXPECT_THAT(refusal_of([&] { solve(world, known.problem); }),
+  EXPECT_THAT(error_of([&] { solve(world, known.problem); }),
               testing::HasSubstr(size_of(world) > 1 ? "running on some ranks" : "no error"));
   petsc.reset();
   PETSC_COMM_WORLD = MPI_COMM_NULL;

@@ -91,7 +91,7 @@ class Leaks : public testing::Test {
         return;
       }
       case 7:
-        EXPECT_NE(refusal_of([&] { solve(world, full_qp, {.precond = Precond::hybrid}); }),
+        EXPECT_NE(error_of([&] { solve(world, full_qp, {.precond = Precond::hybrid}); }),
                   "no error");
         return;
       case 8:

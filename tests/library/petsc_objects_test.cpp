@@ -108,7 +108,7 @@ TEST_F(PetscObjects, AHessianMayHoldOneTriangleIfItsTypeSaysSo) {
 TEST_F(PetscObjects, PartsThatDoNotFitAreRefusedByName) {
   using testing::HasSubstr;
   const auto refusal = [](const PetscProblem& parts) {
-    return refusal_of([&] { from_petsc(parts); });
+    return error_of([&] { from_petsc(parts); });
   };
   Mat matrix = mat(a, MATAIJ);
   Vec cost = vec({1, 1, 1, 1});
@@ -120,7 +120,7 @@ TEST_F(PetscObjects, PartsThatDoNotFitAreRefusedByName) {
               HasSubstr("the Hessian must"));
   EXPECT_THAT(refusal({.matrix = matrix, .cost = vec({1, 1, 1, 1}, PETSC_DECIDE)}),
               HasSubstr(size_of(world) > 1 ? "a rank's columns" : "no error"));
-  EXPECT_THAT(refusal_of([&] { to_petsc({}, cost); }), HasSubstr("x must have"));
+  EXPECT_THAT(error_of([&] { to_petsc({}, cost); }), HasSubstr("x must have"));
   MatSetValue(matrix, 0, 0, 2, INSERT_VALUES);
   EXPECT_THAT(refusal({.matrix = matrix, .cost = cost}), HasSubstr("not assembled"));
   MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY);

@@ -97,15 +97,6 @@ void expect_solved(const Known& known, const Result& result) {
   EXPECT_THAT(result.solution.x, testing::Pointwise(testing::DoubleNear(1e-4), known.x));
 }
 
-std::string refusal_of(const std::function<void()>& work) {
-  try {
-    work();
-  } catch (const InputError& error) {
-    return error.what();
-  }
-  return "no error";
-}
-
 HostsPetsc::HostsPetsc(const char* options) {
   std::istringstream words(options);
   for (std::string name, value; words >> name >> value;) {
@@ -118,7 +109,7 @@ HostsPetsc::HostsPetsc(const char* options) {
 
 int main(int argc, char** argv) {
   // No test can run before MPI has started.
-  const std::string too_early = skipm::test::refusal_of([] { skipm::solve(MPI_COMM_WORLD, {}); });
+  const std::string too_early = skipm::test::error_of([] { skipm::solve(MPI_COMM_WORLD, {}); });
   MPI_Init(&argc, &argv);
   const int code = skipm::test::run_tests_on_all_ranks(argc, argv);
   MPI_Finalize();

@@ -4,11 +4,11 @@
 #include <petscsys.h>
 
 #include <cstdint>
-#include <functional>
 #include <string>
 #include <vector>
 
 #include "skipm/solve.hpp"
+#include "support/errors.hpp"
 
 // These tests see skipm as a host program does: through include/skipm and the shared library, in a
 // process that has started MPI and nothing else.
@@ -33,9 +33,6 @@ Known known_lp(MPI_Comm comm, std::size_t rows, std::size_t cols, std::uint64_t 
 Problem coupled_qp(MPI_Comm comm, std::size_t cols, std::size_t couplings);
 
 void expect_solved(const Known& known, const Result& result);
-
-/// The message of the InputError that `work` throws, or "no error".
-std::string refusal_of(const std::function<void()>& work);
 
 /// A host's own PETSc, with its signal handlers.
 class HostsPetsc {

@@ -168,15 +168,6 @@ ConstraintMatrix unscaled(const Communicator& comm, const Problem& problem) {
   return {comm, problem.matrix, {Vector(problem.rows(), 1), Vector(problem.local_cols(), 1)}, {}};
 }
 
-std::string error_of(const std::function<void()>& work) {
-  try {
-    work();
-  } catch (const InputError& error) {
-    return error.what();
-  }
-  return "no error";
-}
-
 namespace {
 
 constexpr double kTolerance = 2e-8;

@@ -5,7 +5,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -14,6 +13,7 @@
 #include "matrix/storage.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/solve.hpp"
+#include "support/errors.hpp"
 #include "support/files.hpp"
 
 namespace skipm::test {
@@ -87,9 +87,6 @@ Lp random_matrix(std::size_t rows, std::size_t cols, std::uint64_t seed, double 
 
 /// A problem's matrix as the Newton solver sees it, with no scaling and no slacks. Collective.
 ConstraintMatrix unscaled(const Communicator& comm, const Problem& problem);
-
-/// The message of the InputError that `work` throws, or "no error".
-std::string error_of(const std::function<void()>& work);
 
 /// These check the optimality conditions, or a certificate, with plain loops, apart from the
 /// solver's own measures. Collective.
