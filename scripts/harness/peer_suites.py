@@ -63,7 +63,7 @@ def wide(bench: Bench) -> None:
             ours, race = solve_entry(bench, entry)
             ours = best_of_three(bench, race.model, ours)
             ratios.append(race_highs(entry.name, ours, race, max(2.5, 6 * ours)))
-    runs.print_row(["geometric mean", "", "", "", f"{runs.geometric_mean(ratios):.2f}"])
+    runs.print_row(["geometric mean, at least", "", "", "", f"{runs.geometric_mean(ratios):.2f}"])
 
 
 def sparse(bench: Bench) -> None:
