@@ -20,15 +20,15 @@ LIMIT_SECONDS = 120
 NO_DENSE_LINES = ("--dense-cols", 0, "--dense-rows", 0)
 
 
-def run(bench: Bench, *arguments: object) -> runs.Report | None:
+def run(bench: Bench, *arguments: object, limit: int = LIMIT_SECONDS) -> runs.Report | None:
     """None if it had to be killed: a factorisation by MUMPS does not look at the clock."""
-    launcher = ["timeout", "--kill-after=5", str(LIMIT_SECONDS + 30), *runs.launcher(bench.ranks)]
+    launcher = ["timeout", "--kill-after=5", str(limit + 30), *runs.launcher(bench.ranks)]
     started = time.monotonic()
     try:
-        limits = ("--tol", 1e-6, "--time-limit", LIMIT_SECONDS)
+        limits = ("--tol", 1e-6, "--time-limit", limit)
         return bench.report("solve", *arguments, *limits, launcher=launcher)
     except runs.RunError:
-        if time.monotonic() - started < LIMIT_SECONDS:
+        if time.monotonic() - started < limit:
             raise
         return None
 
@@ -80,17 +80,16 @@ def augmented(bench: Bench) -> None:
         print_counts([entry.name], [run(bench, entry.path, "--precond", name) for name in names])
 
 
-def control(bench: Bench, grids: tuple[int, ...] = (65,)) -> None:
+def control(bench: Bench, grid: int = 65, limit: int = LIMIT_SECONDS) -> None:
     """Tables 5 and 6."""
     names = ("block-cholesky", "block-ldlt")
     for family in ("poisson-control", "convection-diffusion"):
         runs.print_header(family, "α₁", *names, *(f"factor: {name}" for name in names))
-        for grid in grids:
-            for weight in (1e-2, 1e-4, 1e-6):
-                problem = ("--generate", family, "--grid", grid, "--l1", weight)
-                reports = [run(bench, *problem, "--precond", name) for name in names]
-                print_counts([f"{grid} x {grid}", weight], reports)
+        for weight in (1e-2, 1e-4, 1e-6):
+            problem = ("--generate", family, "--grid", grid, "--l1", weight)
+            reports = [run(bench, *problem, "--precond", name, limit=limit) for name in names]
+            print_counts([f"{grid} x {grid}", weight], reports)
 
 
 def control_large(bench: Bench) -> None:
-    control(bench, (129, 257))
+    control(bench, grid=129, limit=5 * LIMIT_SECONDS)
