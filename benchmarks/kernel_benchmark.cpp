@@ -14,9 +14,9 @@
 #include <string>
 #include <vector>
 
-#include "matrix/constraint_matrix.hpp"
+#include "linalg/matrix/constraint_matrix.hpp"
 #include "models/generators.hpp"
-#include "newton/normal_operator.hpp"
+#include "newton/normal/normal_operator.hpp"
 #include "parallel/narrow.hpp"
 #include "parallel/runtime.hpp"
 

@@ -11,10 +11,11 @@ ROOT = Path(__file__).resolve().parents[1]
 LAYERS = (
     ("skipm",),
     ("parallel",),
-    ("matrix",),
-    ("sketch",),
-    ("newton", "presolve", "verify"),
+    ("linalg",),
+    ("problem",),
+    ("newton",),
     ("ipm",),
+    ("transform",),
     ("solve",),
     ("api",),
     ("io", "models"),
@@ -23,23 +24,28 @@ LAYERS = (
 HEIGHT = {folder: height for height, layer in enumerate(LAYERS) for folder in layer}
 
 
+def layer_of(path: Path) -> str:
+    top, below, *_ = path.relative_to(ROOT).parts
+    return below if top in ("src", "include") else top
+
+
 def may_include(folder: str, header: str) -> bool:
     other = header.partition("/")[0]
     if folder in ("python", "examples"):
         return other == "skipm"
-    if folder == "ipm" and other in ("newton", "sketch", "presolve", "verify"):
+    if folder == "ipm" and other == "newton":
         return header == "newton/newton_solver.hpp"
     return other == folder or HEIGHT[other] < HEIGHT[folder]
 
 
 def main() -> int:
-    patterns = ("include/skipm/*.hpp", "src/*/*.?pp", "python/*.cpp", "examples/*.cpp")
+    patterns = ("include/skipm/*.hpp", "src/**/*.?pp", "python/*.cpp", "examples/*.cpp")
     faults = [
         f"{path.relative_to(ROOT)} must not include {header}"
         for pattern in patterns
         for path in sorted(ROOT.glob(pattern))
         for header in re.findall(r'^#include "(.+)"', path.read_text(), re.MULTILINE)
-        if not may_include(path.parent.name, header)
+        if not may_include(layer_of(path), header)
     ]
     for fault in faults:
         print(fault)

@@ -2,12 +2,12 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
-# add_folders(TARGET TYPE FOLDER...): a library of the sources in those folders. Linking it opens the
-# internal headers.
+# add_folders(TARGET TYPE FOLDER...): a library of the sources in and below those folders. Linking it
+# opens the internal headers.
 function(add_folders target type)
   add_library(${target} ${type})
   foreach(folder IN LISTS ARGN)
-    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
     set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
     target_sources(${target} PRIVATE ${sources})
   endforeach()
@@ -20,10 +20,10 @@ function(add_folders target type)
   endif()
 endfunction()
 
-add_folders(skipm_solver OBJECT newton solve presolve matrix ipm api parallel sketch verify)
+add_folders(skipm_solver OBJECT newton solve transform linalg ipm api parallel problem)
 target_link_libraries(skipm_solver PUBLIC skipm_dependencies)
 # Highway includes this file from itself.
-set_source_files_properties(matrix/dense_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(linalg/dense/dense_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # The library that others use. It shows only what include/skipm declares.
 add_library(skipm_library SHARED)

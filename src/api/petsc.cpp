@@ -7,9 +7,9 @@
 #include <utility>
 
 #include "api/turns.hpp"
-#include "matrix/storage.hpp"
-#include "matrix/transpose.hpp"
-#include "matrix/vectors.hpp"
+#include "linalg/matrix/storage.hpp"
+#include "linalg/matrix/transpose.hpp"
+#include "linalg/vectors.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/petsc.hpp"
 

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "api/turns.hpp"
-#include "matrix/storage.hpp"
-#include "matrix/vectors.hpp"
+#include "linalg/matrix/storage.hpp"
+#include "linalg/vectors.hpp"
 #include "parallel/collective_error.hpp"
 #include "solve/validation.hpp"
 

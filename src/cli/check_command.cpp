@@ -4,10 +4,10 @@
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
 #include "io/model_file.hpp"
-#include "io/solution_reader.hpp"
+#include "io/results/solution_reader.hpp"
+#include "problem/certificates.hpp"
+#include "problem/quality.hpp"
 #include "solve/validation.hpp"
-#include "verify/certificates.hpp"
-#include "verify/quality.hpp"
 
 namespace skipm::cli {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "cli/dry_run.hpp"
 #include "cli/solve_run.hpp"
+#include "io/files/paths.hpp"
 #include "io/model_file.hpp"
-#include "io/paths.hpp"
 #include "solve/validation.hpp"
 
 namespace skipm::cli {
@@ -26,7 +26,8 @@ int run(const Communicator& comm, const SolveCommand& command) {
   };
   SolveRun run(comm, command.settings, {path});
   if (command.settings.dry_run) {
-    std::optional<Census> sizes = path.empty() ? survey(command.recipe) : survey_model(comm, path);
+    std::optional<MatrixCounts> sizes =
+        path.empty() ? survey(command.recipe) : survey_model(comm, path);
     if (command.recipe.is_control()) sizes.reset();  // The pattern of Q decides their cost.
     dry_run(comm, command.settings, sizes, load);
     return kExitSuccess;

@@ -2,10 +2,10 @@
 
 #include "cli/log.hpp"
 #include "parallel/memory.hpp"
+#include "problem/certificates.hpp"
 #include "skipm/names.hpp"
 #include "solve/forecast.hpp"
 #include "solve/validation.hpp"
-#include "verify/certificates.hpp"
 
 namespace skipm::cli {
 namespace {
@@ -28,11 +28,11 @@ void print(const Log& log, const Forecast& forecast, std::size_t ranks) {
 }  // namespace
 
 void dry_run(const Communicator& comm, const SolveSettings& settings,
-             const std::optional<Census>& sizes, const std::function<Model()>& load) {
+             const std::optional<MatrixCounts>& sizes, const std::function<Model()>& load) {
   const Log log(comm, false);
   const std::size_t ranks = settings.planned_ranks.value_or(comm.size());
   Context context(comm, kInfinity, [&](std::string_view text) { log.note(text); });
-  const auto log_sizes = [&](const Census& c) {
+  const auto log_sizes = [&](const MatrixCounts& c) {
     log.item("Matrix", "{:.0f} x {:.0f}, {}, {:.0f} entries", c.rows, c.cols,
              c.dense ? "dense" : "sparse", c.entries);
   };
@@ -46,7 +46,7 @@ void dry_run(const Communicator& comm, const SolveSettings& settings,
   const Model model = load();
   validate(comm, model.problem);
   validate_for(comm, model.problem, settings.options);
-  log_sizes(Census(comm, model.problem.matrix));
+  log_sizes(MatrixCounts(comm, model.problem.matrix));
   if (has_crossed_bounds(comm, model.problem)) {
     log.note("a row or column has bounds that no number satisfies: there is nothing to solve");
     return;

@@ -4,8 +4,8 @@
 #include <cstdio>
 #include <string>
 
-#include "matrix/dense_kernels.hpp"
-#include "matrix/storage.hpp"
+#include "linalg/dense/dense_kernels.hpp"
+#include "linalg/matrix/storage.hpp"
 #include "parallel/memory.hpp"
 #include "skipm/names.hpp"
 

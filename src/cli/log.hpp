@@ -5,7 +5,7 @@
 #include <string_view>
 #include <utility>
 
-#include "io/report.hpp"
+#include "io/results/report.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/problem.hpp"
 #include "skipm/result.hpp"

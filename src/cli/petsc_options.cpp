@@ -6,7 +6,7 @@
 #include <map>
 #include <string_view>
 
-#include "io/tokens.hpp"
+#include "io/text/tokens.hpp"
 #include "parallel/petsc.hpp"
 
 namespace skipm::cli {

@@ -6,9 +6,9 @@
 #include "cli/arguments.hpp"
 #include "cli/log.hpp"
 #include "cli/signals.hpp"
-#include "io/checkpoint_file.hpp"
 #include "io/model.hpp"
-#include "io/report.hpp"
+#include "io/results/checkpoint_file.hpp"
+#include "io/results/report.hpp"
 #include "parallel/context.hpp"
 
 namespace skipm::cli {

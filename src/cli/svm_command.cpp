@@ -4,10 +4,10 @@
 #include "cli/commands.hpp"
 #include "cli/dry_run.hpp"
 #include "cli/solve_run.hpp"
-#include "io/classes.hpp"
-#include "io/samples.hpp"
-#include "io/text_writer.hpp"
-#include "matrix/column_slice.hpp"
+#include "io/samples/classes.hpp"
+#include "io/samples/samples.hpp"
+#include "io/text/text_writer.hpp"
+#include "linalg/matrix/column_slice.hpp"
 #include "skipm/svm.hpp"
 
 namespace skipm::cli {

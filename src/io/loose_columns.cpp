@@ -7,7 +7,7 @@
 #include <string_view>
 #include <utility>
 
-#include "matrix/storage.hpp"
+#include "linalg/matrix/storage.hpp"
 #include "parallel/partition.hpp"
 #include "parallel/route.hpp"
 

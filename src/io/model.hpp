@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "matrix/problem_view.hpp"
+#include "problem/problem_view.hpp"
 #include "skipm/problem.hpp"
 
 namespace skipm {

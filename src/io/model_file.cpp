@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
-#include "io/atomic_file.hpp"
-#include "io/file_format.hpp"
-#include "io/hdf5_model.hpp"
-#include "io/hdf5_reader.hpp"
-#include "io/lp.hpp"
-#include "io/lp_tokens.hpp"
-#include "io/mps.hpp"
-#include "io/petsc_model.hpp"
+#include "io/files/atomic_file.hpp"
+#include "io/files/file_format.hpp"
+#include "io/hdf5/hdf5_model.hpp"
+#include "io/hdf5/hdf5_reader.hpp"
+#include "io/lp/lp.hpp"
+#include "io/lp/lp_tokens.hpp"
+#include "io/mps/mps.hpp"
+#include "io/petsc/petsc_model.hpp"
 #include "skipm/error.hpp"
 
 namespace skipm {
@@ -46,7 +46,7 @@ Model read_model(const Communicator& comm, const std::string& path) {
   return format_of(path) == FileFormat::lp ? read_lp(comm, path) : read_mps(comm, path);
 }
 
-std::optional<Census> survey_model(const Communicator& comm, const std::string& path) {
+std::optional<MatrixCounts> survey_model(const Communicator& comm, const std::string& path) {
   if (reads_as_hdf5(comm, path)) return survey_hdf5_model(comm, path);
   return std::nullopt;
 }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "io/model.hpp"
-#include "matrix/census.hpp"
+#include "linalg/matrix/matrix_counts.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skipm {
@@ -15,7 +15,7 @@ namespace skipm {
 Model read_model(const Communicator& comm, const std::string& path);
 
 /// The sizes of the matrix, if the format tells them without loading it. Collective.
-std::optional<Census> survey_model(const Communicator& comm, const std::string& path);
+std::optional<MatrixCounts> survey_model(const Communicator& comm, const std::string& path);
 
 /// Throws InputError unless write_model() could write `path`. Collective.
 void require_model_output(const Communicator& comm, const std::string& path);

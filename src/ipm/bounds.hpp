@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "matrix/vectors.hpp"
+#include "linalg/vectors.hpp"
 
 namespace skipm {
 

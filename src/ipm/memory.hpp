@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "matrix/function_ref.hpp"
+#include "linalg/function_ref.hpp"
 
 namespace skipm {
 

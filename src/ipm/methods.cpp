@@ -1,11 +1,11 @@
 #include "ipm/methods.hpp"
 
 #include "ipm/homogeneous.hpp"
-#include "ipm/long_step.hpp"
 #include "ipm/mehrotra.hpp"
-#include "ipm/predictor_corrector.hpp"
 #include "ipm/proximal_multipliers.hpp"
-#include "ipm/regularized.hpp"
+#include "ipm/textbook/long_step.hpp"
+#include "ipm/textbook/predictor_corrector.hpp"
+#include "ipm/textbook/regularized.hpp"
 
 namespace skipm {
 

@@ -4,8 +4,8 @@
 #include <cstddef>
 
 #include "ipm/bounds.hpp"
-#include "matrix/column_slice.hpp"
-#include "matrix/hessian.hpp"
+#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/hessian.hpp"
 
 namespace skipm {
 

@@ -41,7 +41,7 @@ std::optional<Status> Termination::review(std::size_t iteration, const Iterate& 
                                           const Residuals& residuals) {
   // The gap can vanish by cancellation against the residuals, which complementarity cannot.
   double error = std::max(worst_error(residuals.quality), magnitude(residuals.complementarity));
-  if (error <= rules_.tolerance) error = std::max(error, judge_.error_of(point));
+  if (error <= rules_.tolerance) error = std::max(error, verifier_.error_of(point));
   if (error < best_error_) {
     best_error_ = error;
     best_ = point;
@@ -50,16 +50,16 @@ std::optional<Status> Termination::review(std::size_t iteration, const Iterate& 
   if (error <= rules_.tolerance) return Status::optimal;
   if (!std::isfinite(error)) return Status::numerical_failure;
   if (is_ray(residuals.farkas_error, point.y, last_y_,
-             [&](ConstSpan y) { return judge_.proves_infeasible(y); })) {
+             [&](ConstSpan y) { return verifier_.proves_infeasible(y); })) {
     return Status::infeasible;
   }
   if (is_ray(residuals.improving_ray_error, point.x, last_x_,
-             [&](ConstSpan x) { return judge_.proves_improving_ray(x); })) {
+             [&](ConstSpan x) { return verifier_.proves_improving_ray(x); })) {
     return Status::unbounded;
   }
   if (context_.must_stop()) return reason_to_stop();
   if (iteration >= rules_.last_iteration) return Status::iteration_limit;
-  if (judge_.is_outdated(point, residuals) || stalled(residuals)) return Status::inaccurate;
+  if (verifier_.is_outdated(point, residuals) || stalled(residuals)) return Status::inaccurate;
   return std::nullopt;
 }
 
@@ -96,7 +96,7 @@ void Termination::visit_memory(MemoryVisitor visit) {
     visit(std::string("record_") + kMeasures.at(k), records_.at(k));
   }
   visit("idle_iterations", idle_iterations_);
-  judge_.visit_memory(visit);
+  verifier_.visit_memory(visit);
 }
 
 }  // namespace skipm

@@ -12,9 +12,9 @@
 namespace skipm {
 
 /// Examines iterates on the problem as the user gave it. All functions are collective.
-class Judge {
+class Verifier {
  public:
-  virtual ~Judge() = default;
+  virtual ~Verifier() = default;
 
   /// The largest of the relative residuals and the gap.
   virtual double error_of(const Iterate& point) = 0;
@@ -38,11 +38,11 @@ struct StoppingRules {
 };
 
 /// Decides when to stop, and keeps the best iterate. An iterate's own residuals say when it is
-/// worth asking the judge, and only the judge can give a verdict.
+/// worth asking the verifier, and only the verifier can give a verdict.
 class Termination {
  public:
-  Termination(Context& context, const StoppingRules& rules, Judge& judge)
-      : context_(context), rules_(rules), judge_(judge) {}
+  Termination(Context& context, const StoppingRules& rules, Verifier& verifier)
+      : context_(context), rules_(rules), verifier_(verifier) {}
 
   /// The status to stop with, if any. `unbounded` means only that there is an improving ray.
   /// Collective.
@@ -63,7 +63,7 @@ class Termination {
 
   Context& context_;
   StoppingRules rules_;
-  Judge& judge_;
+  Verifier& verifier_;
 
   std::optional<Iterate> best_;
   double best_error_ = kInfinity;

@@ -7,9 +7,9 @@
 #include <functional>
 #include <utility>
 
-#include "matrix/random.hpp"
-#include "matrix/storage.hpp"
-#include "matrix/vectors.hpp"
+#include "linalg/matrix/storage.hpp"
+#include "linalg/random.hpp"
+#include "linalg/vectors.hpp"
 #include "models/optimal_control.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/partition.hpp"
@@ -189,20 +189,20 @@ void check_penalties(const Recipe& recipe) {
 }
 
 /// A column of A has up to nine entries.
-Census survey_control(const Recipe& recipe) {
+MatrixCounts survey_control(const Recipe& recipe) {
   constexpr std::size_t kLargestGrid = 26'000;
   if (recipe.rows + recipe.cols > 0 || recipe.grid < 3 || recipe.grid > kLargestGrid) {
     throw InputError(fmt::format("{} needs --grid from 3 to {}, in place of --rows and --cols",
                                  name_of(recipe.family), kLargestGrid));
   }
-  Census census(recipe.grid * recipe.grid, false);
-  census.add_columns(3 * recipe.grid * recipe.grid, 9);
-  return census;
+  MatrixCounts counts(recipe.grid * recipe.grid, false);
+  counts.add_columns(3 * recipe.grid * recipe.grid, 9);
+  return counts;
 }
 
 }  // namespace
 
-Census survey(const Recipe& recipe) {
+MatrixCounts survey(const Recipe& recipe) {
   check_penalties(recipe);
   if (recipe.is_control()) return survey_control(recipe);
   if (recipe.grid > 0) throw InputError("--grid applies only to the control problems");
@@ -216,14 +216,14 @@ Census survey(const Recipe& recipe) {
   if (sparse && (recipe.column_nonzeros < 1 || recipe.column_nonzeros > recipe.rows)) {
     throw InputError("the nonzeros per column must lie between 1 and the number of rows");
   }
-  Census census(recipe.rows, !sparse);
-  census.with_hessian = recipe.family == Family::elastic_net;
-  census.add_columns(recipe.cols, sparse ? recipe.column_nonzeros : recipe.rows);
-  return census;
+  MatrixCounts counts(recipe.rows, !sparse);
+  counts.with_hessian = recipe.family == Family::elastic_net;
+  counts.add_columns(recipe.cols, sparse ? recipe.column_nonzeros : recipe.rows);
+  return counts;
 }
 
 Problem generate(const Communicator& comm, const Recipe& recipe) {
-  const Census sizes = survey(recipe);
+  const MatrixCounts sizes = survey(recipe);
   const double per_entry = sizes.dense ? 8 : recipe.is_control() ? 60 : 12;
   const double bytes = 32 * sizes.cols + per_entry * sizes.entries;
   require_memory(comm, 40 * sizes.rows + bytes / static_cast<double>(comm.size()),

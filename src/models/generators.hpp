@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "matrix/census.hpp"
+#include "linalg/matrix/matrix_counts.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/names.hpp"
 #include "skipm/problem.hpp"
@@ -62,6 +62,6 @@ struct Recipe {
 Problem generate(const Communicator& comm, const Recipe& recipe);
 
 /// The sizes that generate() would give. Throws InputError for a recipe that makes no sense.
-Census survey(const Recipe& recipe);
+MatrixCounts survey(const Recipe& recipe);
 
 }  // namespace skipm

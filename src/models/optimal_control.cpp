@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "matrix/storage.hpp"
+#include "linalg/matrix/storage.hpp"
 #include "parallel/partition.hpp"
 
 namespace skipm {

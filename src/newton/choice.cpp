@@ -7,7 +7,7 @@
 
 #include "newton/cost_model.hpp"
 #include "newton/option_traits.hpp"
-#include "newton/sketch_plan.hpp"
+#include "newton/precond/sketch_plan.hpp"
 #include "parallel/memory.hpp"
 
 namespace skipm {
@@ -32,17 +32,17 @@ struct SparseCandidate {
 
 /// The better of the sparse solvers with and without a border, if it costs less than `to_beat`.
 SparseCandidate best_sparse_solver(Context& context, const ConstraintMatrix& matrix,
-                                   const Census& census, double to_beat) {
+                                   const MatrixCounts& counts, double to_beat) {
   SparseCandidate best;
   std::shared_ptr<const SparseColumns> columns;
   for (const bool bordered : {true, false}) {
-    if (bordered && (census.long_cols == 0 || census.long_cols > census.rows / 2)) continue;
-    if (census.rows == 0 || kAnalysisGain * least_sparse_cost(census, bordered) >= to_beat)
+    if (bordered && (counts.long_cols == 0 || counts.long_cols > counts.rows / 2)) continue;
+    if (counts.rows == 0 || kAnalysisGain * least_sparse_cost(counts, bordered) >= to_beat)
       continue;
     if (!columns) columns = std::make_shared<SparseColumns>(matrix.to_sparse());
-    auto solver = std::make_unique<SparseDirect>(context, matrix, columns,
-                                                 bordered ? Census::kLongestShort : matrix.rows());
-    const double cost = sparse_exact_cost(census, solver->analysis(), bordered);
+    auto solver = std::make_unique<SparseDirect>(
+        context, matrix, columns, bordered ? MatrixCounts::kLongestShort : matrix.rows());
+    const double cost = sparse_exact_cost(counts, solver->analysis(), bordered);
     const double handicapped = (bordered ? kBorderGain : 1) * cost;
     if (handicapped >= to_beat) continue;
     best = {std::move(solver), cost};
@@ -59,7 +59,7 @@ void choose_augmented(Context& context, const NewtonMatrices& matrices, Choice& 
     const double cost = sparse_factor_cost(direct->analysis(), direct->is_distributed());
     const double couplings =
         static_cast<double>(comm.sum(matrices.hessian->couplings().values.size()));
-    const double ratio = cost / minres_cost(choice.census, couplings);
+    const double ratio = cost / minres_cost(choice.counts, couplings);
     if (comm.agree(ratio > kMinresGain)) {
       context.note(fmt::format(
           "chose block-cholesky: by operation counts, exact costs {:.2g} times as much", ratio));
@@ -76,9 +76,9 @@ void choose_augmented(Context& context, const NewtonMatrices& matrices, Choice& 
 
 }  // namespace
 
-Choice choose(Context& context, const Census& census, const NewtonMatrices* matrices,
+Choice choose(Context& context, const MatrixCounts& counts, const NewtonMatrices* matrices,
               const Options& options) {
-  Choice choice{.census = census, .precond = options.precond, .krylov = krylov_for(options)};
+  Choice choice{.counts = counts, .precond = options.precond, .krylov = krylov_for(options)};
   if (matrices != nullptr && matrices->is_coupled()) {
     if (!is_sparsified(choice.precond)) choose_augmented(context, *matrices, choice);
     return choice;
@@ -89,15 +89,15 @@ Choice choose(Context& context, const Census& census, const NewtonMatrices* matr
   const bool automatic = choice.precond == Precond::automatic;
   if (!automatic && choice.precond != Precond::exact) return choice;
 
-  const double hybrid = automatic ? hybrid_cost(census) : kInfinity;
-  double exact = dense_exact_cost(census);
+  const double hybrid = automatic ? hybrid_cost(counts) : kInfinity;
+  double exact = dense_exact_cost(counts);
   const bool cholesky = options.factor == Factor::automatic || options.factor == Factor::cholesky;
   if (matrices != nullptr && cholesky && !options.diagnostics) {
     SparseCandidate sparse =
-        best_sparse_solver(context, matrices->a, census, std::min(hybrid, exact));
+        best_sparse_solver(context, matrices->a, counts, std::min(hybrid, exact));
     choice.sparse = std::move(sparse.solver);
     exact = std::min(exact, sparse.cost);
-    if (matrices->hessian != nullptr && augmented_may_pay(census, std::min(hybrid, exact))) {
+    if (matrices->hessian != nullptr && augmented_may_pay(counts, std::min(hybrid, exact))) {
       auto direct = std::make_unique<AugmentedDirect>(context, matrices->a, matrices->hessian);
       const double cost = sparse_factor_cost(direct->analysis(), direct->is_distributed());
       if (kBorderGain * cost < std::min(hybrid, exact)) {
@@ -123,8 +123,8 @@ double factor_bytes(const Choice& choice, const Options& options, std::size_t ra
   if (choice.sparse) return sparse_factor_bytes(choice.sparse->analysis().nonzeros);
   if (choice.precond == Precond::none) return 0;
   // A sparsified factor is known only once it is built, and is then checked. It has at least this.
-  if (is_sparsified(choice.precond)) return sparse_factor_bytes(choice.census.rows);
-  const double m = choice.census.rows;
+  if (is_sparsified(choice.precond)) return sparse_factor_bytes(choice.counts.rows);
+  const double m = choice.counts.rows;
   const double sketch_rows =
       sketches(choice.precond) ? sketch_rows_per_row(choice.precond, options) * m : 0;
   // Hashing forms its term of B piece by piece. The others hold it whole, and SRHT a block besides.
@@ -142,7 +142,7 @@ double copy_bytes(const Choice& choice, const Options& options) {
   const bool plain = (options.method == Method::automatic || options.method == Method::mehrotra) &&
                      options.correction && !options.diagnostics && !options.inner_steps &&
                      !options.inner_tolerance;
-  const Census& c = choice.census;
+  const MatrixCounts& c = choice.counts;
   const bool pays = c.dense && choice.precond == Precond::hybrid && c.entries >= kCopyFromEntries;
   return options.single_copy && plain && pays ? sizeof(float) * c.entries : 0;
 }

@@ -2,10 +2,10 @@
 
 #include <memory>
 
-#include "matrix/census.hpp"
-#include "newton/augmented_direct.hpp"
+#include "linalg/matrix/matrix_counts.hpp"
+#include "newton/augmented/augmented_direct.hpp"
 #include "newton/newton_matrices.hpp"
-#include "newton/sparse_direct.hpp"
+#include "newton/normal/sparse_direct.hpp"
 #include "parallel/context.hpp"
 #include "skipm/options.hpp"
 
@@ -13,7 +13,7 @@ namespace skipm {
 
 /// What the options come to for one matrix.
 struct Choice {
-  Census census;
+  MatrixCounts counts;
   Precond precond = Precond::automatic;
   Krylov krylov = Krylov::automatic;
   std::unique_ptr<SparseDirect> sparse{};  ///< Analysed, if `exact` is to have a sparse factor,
@@ -23,7 +23,7 @@ struct Choice {
 
 /// Settles `automatic` from counts and never from timings, so that runs repeat. A sparse factor is
 /// considered only if the matrices are given. Collective.
-Choice choose(Context& context, const Census& census, const NewtonMatrices* matrices,
+Choice choose(Context& context, const MatrixCounts& counts, const NewtonMatrices* matrices,
               const Options& options);
 
 /// What a single-precision copy of A would take over all ranks, or 0 if it would not pay.

@@ -22,29 +22,31 @@ constexpr double kSimplicial = 20;        // and in one without.
 constexpr double kDenseFactorEntry = 80;  // Clearing, reducing and solving, per entry of a factor.
 constexpr double kSparseFactorEntry = 500;
 
-double pass_cost(const Census& c) { return (c.dense ? kDenseEntry : kSparseEntry) * c.entries; }
+double pass_cost(const MatrixCounts& c) {
+  return (c.dense ? kDenseEntry : kSparseEntry) * c.entries;
+}
 
-double forming_cost(const Census& c) { return c.dense ? c.pairs : kPair * c.pairs; }
+double forming_cost(const MatrixCounts& c) { return c.dense ? c.pairs : kPair * c.pairs; }
 
-double dense_factor_cost(const Census& c) {
+double dense_factor_cost(const MatrixCounts& c) {
   return c.rows * c.rows * (kCholesky * c.rows / 6 + kDenseFactorEntry / 2);
 }
 
 /// What forming and factoring in single precision saves.
-double single_precision_gain(const Census& c) {
+double single_precision_gain(const MatrixCounts& c) {
   return (c.dense ? c.pairs / 2 : 0) + kCholesky * c.rows * c.rows * c.rows / 12;
 }
 
 }  // namespace
 
-double hybrid_cost(const Census& c) {
+double hybrid_cost(const MatrixCounts& c) {
   const double kept = forming_cost(c) * std::min(1.0, 2 * c.rows / std::max(c.cols, 1.0));
   const double passes = kExtraPasses * pass_cost(c);
   return kept + c.rows * c.rows * (2 * c.rows + kSketchSquare) + kSketchColumn * c.cols + passes +
          dense_factor_cost(c);
 }
 
-bool sifting_pays(const Census& c) {
+bool sifting_pays(const MatrixCounts& c) {
   // Sifting takes about this many times the iterations, on about this many columns for each row. It
   // does best on set covering and partitioning, where the costs say much about the optimal columns.
   const double iteration_ratio = c.all_ones ? 2 : 4;
@@ -59,16 +61,17 @@ bool sifting_pays(const Census& c) {
   return iteration_ratio * (sifted + 2 * kIterationOverhead) < whole + 3 * kIterationOverhead;
 }
 
-std::size_t affordable_mixed_steps(const Census& c) {
+std::size_t affordable_mixed_steps(const MatrixCounts& c) {
   constexpr double kFewest = 4;  // Whoever asks for single precision should get some of it.
   constexpr double kMost = 100;
   const double step = pass_cost(c) + kDenseEntry * c.rows * c.rows + 1;
   return static_cast<std::size_t>(std::clamp(single_precision_gain(c) / step / 2, kFewest, kMost));
 }
 
-double dense_exact_cost(const Census& c) { return forming_cost(c) + dense_factor_cost(c); }
+double dense_exact_cost(const MatrixCounts& c) { return forming_cost(c) + dense_factor_cost(c); }
 
-double sparse_exact_cost(const Census& c, const SparseFactor::Analysis& analysis, bool bordered) {
+double sparse_exact_cost(const MatrixCounts& c, const SparseFactor::Analysis& analysis,
+                         bool bordered) {
   return kPair * (bordered ? c.pairs - c.long_pairs : c.pairs) +
          sparse_factor_cost(analysis, analysis.supernodal);
 }
@@ -79,7 +82,7 @@ double sparse_factor_cost(const SparseFactor::Analysis& analysis, bool frontal) 
 }
 
 /// Its factor is taken to be dense. A step multiplies twice, since the true residual is measured.
-double minres_cost(const Census& c, double couplings) {
+double minres_cost(const MatrixCounts& c, double couplings) {
   constexpr double kSteps = 200;
   const double step = 4 * pass_cost(c) + kSparseEntry * (2 * couplings + c.rows * c.rows) +
                       kVectorColumn * (c.cols + c.rows) + kIterationOverhead / 10;
@@ -88,7 +91,7 @@ double minres_cost(const Census& c, double couplings) {
 
 /// It gains where long columns fill the normal matrix, and there are not many more of them than
 /// rows.
-bool augmented_may_pay(const Census& c, double to_beat) {
+bool augmented_may_pay(const MatrixCounts& c, double to_beat) {
   constexpr double kLeastFill = 10;
   constexpr double kMostColsPerRow = 4;
   return !c.dense && c.pairs > kLeastFill * c.entries && c.cols < kMostColsPerRow * c.rows &&
@@ -97,13 +100,14 @@ bool augmented_may_pay(const Census& c, double to_beat) {
 
 /// A column makes a dense block of its own length in the normal matrix. In a border, each of its
 /// entries is an entry of the factor.
-double least_sparse_cost(const Census& c, bool bordered) {
+double least_sparse_cost(const MatrixCounts& c, bool bordered) {
   if (bordered) return kPair * (c.pairs - c.long_pairs) + kSparseFactorEntry * c.longest;
   return kPair * c.pairs +
          c.longest * c.longest * (kSupernodal * c.longest / 6 + kSparseFactorEntry / 2);
 }
 
-std::size_t affordable_correctors(const Census& c, double factor_cost, double factor_entries) {
+std::size_t affordable_correctors(const MatrixCounts& c, double factor_cost,
+                                  double factor_entries) {
   if (c.dense) return 0;  // The hybrid sketch is the cure for a costly dense factor.
   const double solve =
       3 * kSparseEntry * (c.entries + 4 * (c.cols + c.rows)) + 2 * kSparseEntry * factor_entries;

@@ -2,39 +2,40 @@
 
 #include <cstddef>
 
-#include "matrix/census.hpp"
-#include "newton/sparse_factor.hpp"
+#include "linalg/matrix/matrix_counts.hpp"
+#include "linalg/sparse/sparse_factor.hpp"
 
 namespace skipm {
 
 // The cost of an outer iteration with each Newton solver, leaving out what all of them share. The
 // unit is one multiply-add inside dsyrk. The weights are fixed, so that runs repeat.
 
-double hybrid_cost(const Census& census);
-double dense_exact_cost(const Census& census);
+double hybrid_cost(const MatrixCounts& counts);
+double dense_exact_cost(const MatrixCounts& counts);
 /// `bordered` tells that the long columns are kept out of the normal matrix.
-double sparse_exact_cost(const Census& census, const SparseFactor::Analysis& analysis,
+double sparse_exact_cost(const MatrixCounts& counts, const SparseFactor::Analysis& analysis,
                          bool bordered);
 
 /// `frontal` tells that the factorisation works on dense blocks, as that of MUMPS does.
 double sparse_factor_cost(const SparseFactor::Analysis& analysis, bool frontal);
 
 /// With `block-cholesky`, for a Q that has this many entries off its diagonal.
-double minres_cost(const Census& census, double couplings);
+double minres_cost(const MatrixCounts& counts, double couplings);
 
 /// Whether the augmented system of a diagonal Q is worth analysing, beside a solver of this cost.
-bool augmented_may_pay(const Census& census, double to_beat);
+bool augmented_may_pay(const MatrixCounts& counts, double to_beat);
 
 /// What a sparse factorisation must cost at least, known without analysing its pattern.
-double least_sparse_cost(const Census& census, bool bordered);
+double least_sparse_cost(const MatrixCounts& counts, bool bordered);
 
 /// Whether several solves on a few columns would cost less than one on all of them.
-bool sifting_pays(const Census& census);
+bool sifting_pays(const MatrixCounts& counts);
 
 /// The inner steps in one solve that cost half of what single precision saves in an iteration.
-std::size_t affordable_mixed_steps(const Census& census);
+std::size_t affordable_mixed_steps(const MatrixCounts& counts);
 
 /// How many centrality correctors pay, given what a solve costs beside the factorisation.
-std::size_t affordable_correctors(const Census& census, double factor_cost, double factor_entries);
+std::size_t affordable_correctors(const MatrixCounts& counts, double factor_cost,
+                                  double factor_entries);
 
 }  // namespace skipm

@@ -5,23 +5,23 @@
 #include <algorithm>
 #include <utility>
 
-#include "matrix/storage.hpp"
+#include "linalg/matrix/storage.hpp"
+#include "newton/augmented/sparsified_krylov.hpp"
 #include "newton/choice.hpp"
 #include "newton/cost_model.hpp"
-#include "newton/folded_pairs.hpp"
-#include "newton/identity_preconditioner.hpp"
-#include "newton/mixed_preconditioner.hpp"
-#include "newton/normal_equations.hpp"
+#include "newton/normal/folded_pairs.hpp"
+#include "newton/normal/normal_equations.hpp"
+#include "newton/normal/single_precision_first.hpp"
 #include "newton/option_traits.hpp"
-#include "newton/rounded_start.hpp"
-#include "newton/sketch_preconditioner.hpp"
-#include "newton/sparsified_krylov.hpp"
+#include "newton/precond/identity_preconditioner.hpp"
+#include "newton/precond/mixed_preconditioner.hpp"
+#include "newton/precond/sketch_preconditioner.hpp"
 #include "parallel/memory.hpp"
 
 namespace skipm {
 namespace {
 
-ChosenSolver adopt_sparse_solver(Context& context, const Census& census,
+ChosenSolver adopt_sparse_solver(Context& context, const MatrixCounts& counts,
                                  std::unique_ptr<SparseDirect> solver) {
   const SparseFactor::Analysis& analysis = solver->analysis();
   context.note(
@@ -30,23 +30,23 @@ ChosenSolver adopt_sparse_solver(Context& context, const Census& census,
                       ? ""
                       : fmt::format(", and {} dense columns kept apart", solver->long_cols())));
   const std::size_t correctors = context.comm().agree(affordable_correctors(
-      census, sparse_exact_cost(census, analysis, solver->long_cols() > 0), analysis.nonzeros));
+      counts, sparse_exact_cost(counts, analysis, solver->long_cols() > 0), analysis.nonzeros));
   return {.solver = std::move(solver), .correctors = correctors};
 }
 
-ChosenSolver adopt_augmented_solver(Context& context, const Census& census,
+ChosenSolver adopt_augmented_solver(Context& context, const MatrixCounts& counts,
                                     std::unique_ptr<AugmentedDirect> solver) {
   const SparseFactor::Analysis& analysis = solver->analysis();
   context.note(fmt::format("a sparse factor of the augmented system with {:.0f} nonzeros, by {}",
                            analysis.nonzeros, solver->is_distributed() ? "MUMPS" : "CHOLMOD"));
   const std::size_t correctors = context.comm().agree(affordable_correctors(
-      census, sparse_factor_cost(analysis, solver->is_distributed()), analysis.nonzeros));
+      counts, sparse_factor_cost(analysis, solver->is_distributed()), analysis.nonzeros));
   return {.solver = std::move(solver), .correctors = correctors};
 }
 
 std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
                                                     const ConstraintMatrix& matrix,
-                                                    const Census& census, Precond precond,
+                                                    const MatrixCounts& counts, Precond precond,
                                                     const Options& options) {
   if (precond == Precond::none) {
     context.note("no preconditioner");
@@ -56,7 +56,7 @@ std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
   const bool exact = plan.kept_cols >= matrix.structural().global;
   if (precond == Precond::mixed) {
     context.note("a dense factor of the normal matrix, in single precision");
-    return std::make_unique<MixedPreconditioner>(context, matrix, affordable_mixed_steps(census));
+    return std::make_unique<MixedPreconditioner>(context, matrix, affordable_mixed_steps(counts));
   }
   const std::string kind = plan.kind == Sketch::gaussian ? "Gaussian"
                            : plan.kind == Sketch::srht   ? "SRHT"
@@ -90,31 +90,31 @@ std::unique_ptr<NewtonSolver> make_iterative_solver(Context& context,
                          .steps = options.inner_steps,
                          .correction = options.correction && options.method != Method::regularized,
                          .diagnostics = options.diagnostics};
-  const auto make = [&context, census = choice.census, precond = choice.precond, options,
+  const auto make = [&context, counts = choice.counts, precond = choice.precond, options,
                      rules](const ConstraintMatrix& a) -> std::unique_ptr<NewtonSolver> {
     return std::make_unique<NormalEquations>(
-        context, a, make_preconditioner(context, a, census, precond, options), rules);
+        context, a, make_preconditioner(context, a, counts, precond, options), rules);
   };
   const double bytes = copy_bytes(choice, options);
   if (bytes == 0 || !can_copy(context.comm(), matrix, bytes)) return make(matrix);
   context.note(fmt::format("a single-precision copy of A takes {} in all", format_bytes(bytes)));
-  return std::make_unique<RoundedStart>(context, matrix, make);
+  return std::make_unique<SinglePrecisionFirst>(context, matrix, make);
 }
 
 ChosenSolver choose_for(Context& context, const NewtonMatrices& matrices, const Options& options) {
   const Communicator& comm = context.comm();
   const ConstraintMatrix& matrix = matrices.a;
-  const Census census(comm, matrix.stored(), matrix.subset());
-  Choice choice = choose(context, census, &matrices, options);
+  const MatrixCounts counts(comm, matrix.stored(), matrix.subset());
+  Choice choice = choose(context, counts, &matrices, options);
   const bool on_root_only = choice.sparse || choice.augmented;
   require_memory(comm,
                  on_root_only && !comm.is_root() ? 0 : factor_bytes(choice, options, comm.size()),
                  fmt::format("the factor for {} rows", matrix.rows()));
   ChosenSolver chosen;
   if (choice.augmented) {
-    chosen = adopt_augmented_solver(context, census, std::move(choice.augmented));
+    chosen = adopt_augmented_solver(context, counts, std::move(choice.augmented));
   } else if (choice.sparse) {
-    chosen = adopt_sparse_solver(context, census, std::move(choice.sparse));
+    chosen = adopt_sparse_solver(context, counts, std::move(choice.sparse));
   } else if (is_sparsified(choice.precond)) {
     Options settled = options;
     settled.precond = choice.precond;
@@ -124,7 +124,7 @@ ChosenSolver choose_for(Context& context, const NewtonMatrices& matrices, const 
     chosen.solver = make_iterative_solver(context, matrix, choice, options);
     if (choice.precond == Precond::exact) {
       chosen.correctors = comm.agree(
-          affordable_correctors(census, dense_exact_cost(census), census.rows * census.rows / 6));
+          affordable_correctors(counts, dense_exact_cost(counts), counts.rows * counts.rows / 6));
     }
   }
   chosen.precond = choice.precond;

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "matrix/constraint_matrix.hpp"
-#include "matrix/folding.hpp"
-#include "matrix/hessian.hpp"
+#include "linalg/matrix/constraint_matrix.hpp"
+#include "linalg/matrix/folding.hpp"
+#include "linalg/matrix/hessian.hpp"
 
 namespace skipm {
 

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <optional>
 
-#include "matrix/vectors.hpp"
+#include "linalg/vectors.hpp"
 #include "skipm/result.hpp"
 
 namespace skipm {

@@ -7,9 +7,9 @@
 #include <optional>
 #include <string>
 
-#include "presolve/snapshot.hpp"
 #include "skipm/names.hpp"
 #include "skipm/options.hpp"
+#include "transform/snapshot.hpp"
 
 namespace skipm {
 

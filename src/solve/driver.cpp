@@ -9,14 +9,14 @@
 #include <vector>
 
 #include "ipm/methods.hpp"
-#include "ipm/path_method.hpp"
+#include "ipm/textbook/path_method.hpp"
 #include "newton/cost_model.hpp"
 #include "newton/option_traits.hpp"
-#include "presolve/ray_cone.hpp"
-#include "solve/referee.hpp"
+#include "problem/certificates.hpp"
+#include "problem/quality.hpp"
+#include "solve/model_verifier.hpp"
 #include "solve/sifting.hpp"
-#include "verify/certificates.hpp"
-#include "verify/quality.hpp"
+#include "transform/ray_cone.hpp"
 
 namespace skipm {
 namespace {
@@ -138,7 +138,7 @@ Reduction Driver::first_reduction(const ProblemView& problem) const {
   if (runner_.resumed()) return runner_.resumed()->stage.reduction;
   if (wants_dual(comm_, problem, options_)) return Reduction::dual;
   if (problem.hessian == nullptr && allows_sifting(options_) &&
-      sifting_pays(Census(comm_, problem.matrix))) {
+      sifting_pays(MatrixCounts(comm_, problem.matrix))) {
     return Reduction::sifting;
   }
   return options_.presolve ? Reduction::presolve : Reduction::none;
@@ -188,13 +188,13 @@ Answer Driver::try_methods(const Presolved& presolved, const Dualized* dualized)
 Answer Driver::try_method(Method method, const Presolved& presolved, const Dualized* dualized,
                           const Standardized& standardized, const ChosenSolver& newton) {
   const StandardForm& form = standardized.form();
-  Referee referee(comm_, presolved, standardized, dualized);
+  ModelVerifier verifier(comm_, presolved, standardized, dualized);
   Termination termination(
       context_,
       {.tolerance = options_.tolerance,
        .last_iteration = options_.max_iterations,
        .impatient = options_.method == Method::automatic && method != Method::homogeneous},
-      referee);
+      verifier);
 
   const auto outer =
       make_method(method, context_, form, *newton.solver, newton.correctors, options_);
@@ -214,12 +214,12 @@ Answer Driver::try_method(Method method, const Presolved& presolved, const Duali
   answer.status = runner_.run(run);
   if (dualized != nullptr) answer.status = status_of_primal(answer.status);
   const std::optional<Iterate>& best = termination.best();
-  Judged judged = answer.status == Status::optimal
-                      ? std::move(referee.last_judged())
-                      : referee.judge(best ? *best : zero_iterate(form));
+  MeasuredPoint judged = answer.status == Status::optimal
+                             ? std::move(verifier.last_judged())
+                             : verifier.judge(best ? *best : zero_iterate(form));
   answer.solution = std::move(judged.solution);
   answer.quality = judged.quality;
-  Solution& certificate = referee.certificate();
+  Solution& certificate = verifier.certificate();
   answer.solution.ray = std::move(certificate.ray);
   if (answer.status == Status::infeasible) {
     answer.solution.y = std::move(certificate.y);

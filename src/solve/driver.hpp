@@ -1,12 +1,12 @@
 #pragma once
 
-#include "matrix/problem_view.hpp"
 #include "parallel/context.hpp"
-#include "presolve/dualized.hpp"
-#include "presolve/presolved.hpp"
+#include "problem/problem_view.hpp"
 #include "skipm/solve.hpp"
 #include "solve/answer.hpp"
 #include "solve/runner.hpp"
+#include "transform/dualize/dualized.hpp"
+#include "transform/presolve/presolved.hpp"
 
 namespace skipm {
 

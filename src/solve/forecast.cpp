@@ -3,9 +3,9 @@
 #include "ipm/methods.hpp"
 #include "newton/choice.hpp"
 #include "newton/option_traits.hpp"
-#include "presolve/presolved.hpp"
 #include "solve/driver.hpp"
-#include "solve/standardized.hpp"
+#include "transform/presolve/presolved.hpp"
+#include "transform/standardize/standardized.hpp"
 
 namespace skipm {
 namespace {
@@ -22,26 +22,26 @@ constexpr double kIndexedCopies = 1 + 16 / kBytesPerSparseEntry;
 /// Presolve, scaling and the judge each copy Q.
 constexpr double kHessianCopies = 3;
 
-Forecast forecast_for(const Census& census, const Choice& choice, const Options& options,
+Forecast forecast_for(const MatrixCounts& counts, const Choice& choice, const Options& options,
                       std::size_t ranks) {
   const auto p = static_cast<double>(ranks);
   const double matrix =
-      (census.dense ? 8 * census.entries : kBytesPerSparseEntry * census.entries + 8 * census.cols);
-  const double slice = (matrix + 24 * census.cols) / p;
+      (counts.dense ? 8 * counts.entries : kBytesPerSparseEntry * counts.entries + 8 * counts.cols);
+  const double slice = (matrix + 24 * counts.cols) / p;
   const bool sparse = choice.sparse || choice.augmented || is_sparsified(choice.precond);
   const double copies = (options.presolve ? 1 : 0) + (sparse ? kIndexedCopies : 0);
   return {.method = first_method(options),
           .precond = choice.precond,
           .krylov = choice.krylov,
-          .sifting = !census.with_hessian && allows_sifting(options) && sifting_pays(census),
+          .sifting = !counts.with_hessian && allows_sifting(options) && sifting_pays(counts),
           .process = kProcessBytes,
           .model = slice,
-          .vectors = vector_bytes(census.rows, census.cols / p),
-          .copies = census.dense && !sparse ? copy_bytes(choice, options) / p : copies * slice,
+          .vectors = vector_bytes(counts.rows, counts.cols / p),
+          .copies = counts.dense && !sparse ? copy_bytes(choice, options) / p : copies * slice,
           .factor = factor_bytes(choice, options, ranks)};
 }
 
-/// `dual` is a Census or a Problem, and `rows` are those of the primal.
+/// `dual` is a MatrixCounts or a Problem, and `rows` are those of the primal.
 template <typename Dual>
 Forecast through_dual(Context& context, const Dual& dual, double rows, Options options,
                       std::size_t ranks) {
@@ -60,15 +60,15 @@ double vector_bytes(double rows, double local_cols) {
   return kBytesPerColumn * local_cols + kBytesPerRow * rows;
 }
 
-Forecast forecast(Context& context, const Census& census, const Options& options,
+Forecast forecast(Context& context, const MatrixCounts& counts, const Options& options,
                   std::size_t ranks) {
-  if (census.dense && !census.with_hessian && options.dualize != Switch::off &&
-      (options.dualize == Switch::on || (options.presolve && is_tall(census.rows, census.cols)))) {
-    Census dual(static_cast<std::size_t>(census.cols), true);
-    dual.add_columns(static_cast<std::size_t>(census.rows), static_cast<std::size_t>(census.cols));
-    return through_dual(context, dual, census.rows, options, ranks);
+  if (counts.dense && !counts.with_hessian && options.dualize != Switch::off &&
+      (options.dualize == Switch::on || (options.presolve && is_tall(counts.rows, counts.cols)))) {
+    MatrixCounts dual(static_cast<std::size_t>(counts.cols), true);
+    dual.add_columns(static_cast<std::size_t>(counts.rows), static_cast<std::size_t>(counts.cols));
+    return through_dual(context, dual, counts.rows, options, ranks);
   }
-  return forecast_for(census, choose(context, census, nullptr, options), options, ranks);
+  return forecast_for(counts, choose(context, counts, nullptr, options), options, ranks);
 }
 
 Forecast forecast(Context& context, const Problem& problem, const Options& options,
@@ -83,8 +83,8 @@ Forecast forecast(Context& context, const Problem& problem, const Options& optio
   const Standardized standardized(comm, presolved.reduced(), options.tolerance);
   const NewtonMatrices matrices = standardized.matrices();
   const Choice choice =
-      choose(context, Census(comm, presolved.reduced().matrix), &matrices, options);
-  Forecast result = forecast_for(Census(comm, problem.matrix), choice, options, ranks);
+      choose(context, MatrixCounts(comm, presolved.reduced().matrix), &matrices, options);
+  Forecast result = forecast_for(MatrixCounts(comm, problem.matrix), choice, options, ranks);
   if (problem.hessian) {
     const auto entries = static_cast<double>(comm.sum(problem.hessian->values.size()));
     const double slice = kBytesPerSparseEntry * entries / static_cast<double>(ranks);

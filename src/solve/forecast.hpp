@@ -27,7 +27,7 @@ struct Forecast {
 };
 
 /// From the sizes alone, which cannot tell what a sparse factor would gain.
-Forecast forecast(Context& context, const Census& census, const Options& options,
+Forecast forecast(Context& context, const MatrixCounts& counts, const Options& options,
                   std::size_t ranks);
 
 /// With presolve, and with the analysis of a sparse factor. Collective.

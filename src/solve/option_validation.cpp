@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "ipm/methods.hpp"
-#include "newton/inner_solver.hpp"
+#include "newton/normal/inner_solver.hpp"
 #include "newton/option_traits.hpp"
 #include "parallel/collective_error.hpp"
 #include "skipm/names.hpp"

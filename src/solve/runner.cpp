@@ -7,7 +7,7 @@
 
 #include "ipm/outer_loop.hpp"
 #include "solve/answer.hpp"
-#include "solve/iterate_snapshot.hpp"
+#include "transform/standardize/iterate_snapshot.hpp"
 
 namespace skipm {
 

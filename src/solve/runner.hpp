@@ -8,7 +8,7 @@
 #include "parallel/context.hpp"
 #include "skipm/solve.hpp"
 #include "solve/checkpoint.hpp"
-#include "solve/standardized.hpp"
+#include "transform/standardize/standardized.hpp"
 
 namespace skipm {
 

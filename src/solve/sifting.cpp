@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "ipm/mehrotra.hpp"
-#include "solve/sifting_judge.hpp"
+#include "solve/sifting_verifier.hpp"
 
 namespace skipm {
 namespace {
@@ -30,7 +30,7 @@ std::optional<Answer> sift(Context& context, Runner& runner, const ProblemView& 
   WorkingSet working_set(comm, problem);
   if (const std::optional<Checkpoint>& checkpoint = runner.resumed()) {
     working_set.adopt_members(checkpoint->vectors);
-    working_set.penalty_raises() = checkpoint->memory.at(SiftingJudge::kPenaltyRaises);
+    working_set.penalty_raises() = checkpoint->memory.at(SiftingVerifier::kPenaltyRaises);
   }
 
   for (std::size_t round = 0; round < kMaxRounds && working_set.penalty_is_sane(); ++round) {
@@ -38,7 +38,7 @@ std::optional<Answer> sift(Context& context, Runner& runner, const ProblemView& 
     const Problem restricted = working_set.restricted();
     const Standardized standardized(comm, restricted, options.tolerance);
     const ChosenSolver newton = choose_quietly(context, standardized, options);
-    SiftingJudge judge(comm, problem, working_set, standardized, options.tolerance);
+    SiftingVerifier judge(comm, problem, working_set, standardized, options.tolerance);
     Termination termination(context,
                             {.tolerance = options.tolerance,
                              .last_iteration = options.max_iterations,

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "matrix/problem_view.hpp"
+#include "problem/problem_view.hpp"
 #include "solve/answer.hpp"
 #include "solve/runner.hpp"
 

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "ipm/methods.hpp"
-#include "matrix/storage.hpp"
+#include "linalg/matrix/storage.hpp"
 #include "newton/option_traits.hpp"
 #include "parallel/blas_threads.hpp"
 #include "parallel/memory.hpp"

@@ -8,13 +8,13 @@
 #include <string_view>
 
 #include "ipm/methods.hpp"
-#include "matrix/hessian.hpp"
-#include "matrix/storage.hpp"
-#include "matrix/vectors.hpp"
+#include "linalg/matrix/hessian.hpp"
+#include "linalg/matrix/storage.hpp"
+#include "linalg/vectors.hpp"
 #include "newton/option_traits.hpp"
 #include "parallel/collective_error.hpp"
+#include "problem/convexity.hpp"
 #include "skipm/names.hpp"
-#include "solve/convexity.hpp"
 
 namespace skipm {
 namespace {

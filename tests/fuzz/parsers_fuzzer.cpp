@@ -10,12 +10,12 @@
 #include <string>
 #include <string_view>
 
-#include "io/lp.hpp"
-#include "io/mps.hpp"
-#include "io/sample_scan.hpp"
-#include "io/solution_reader.hpp"
-#include "io/tokens.hpp"
-#include "matrix/storage.hpp"
+#include "io/lp/lp.hpp"
+#include "io/mps/mps.hpp"
+#include "io/results/solution_reader.hpp"
+#include "io/samples/sample_scan.hpp"
+#include "io/text/tokens.hpp"
+#include "linalg/matrix/storage.hpp"
 #include "parallel/runtime.hpp"
 #include "skipm/error.hpp"
 #include "support/files.hpp"

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <random>
 
-#include "matrix/storage.hpp"
+#include "linalg/matrix/storage.hpp"
 
 namespace skipm::test {
 namespace {

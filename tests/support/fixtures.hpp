@@ -9,8 +9,8 @@
 #include <string_view>
 #include <vector>
 
-#include "matrix/constraint_matrix.hpp"
-#include "matrix/storage.hpp"
+#include "linalg/matrix/constraint_matrix.hpp"
+#include "linalg/matrix/storage.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/solve.hpp"
 #include "support/errors.hpp"

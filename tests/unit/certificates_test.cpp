@@ -1,4 +1,4 @@
-#include "verify/certificates.hpp"
+#include "problem/certificates.hpp"
 
 #include "support/fixtures.hpp"
 

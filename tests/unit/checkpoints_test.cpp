@@ -1,8 +1,8 @@
 #include <set>
 
 #include "api/solve.hpp"
-#include "io/checkpoint_file.hpp"
-#include "io/digest.hpp"
+#include "io/files/digest.hpp"
+#include "io/results/checkpoint_file.hpp"
 #include "models/generators.hpp"
 #include "support/planted.hpp"
 

@@ -1,5 +1,5 @@
-#include "io/samples.hpp"
-#include "matrix/storage.hpp"
+#include "io/samples/samples.hpp"
+#include "linalg/matrix/storage.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {

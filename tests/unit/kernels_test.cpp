@@ -3,8 +3,8 @@
 #include <cmath>
 #include <set>
 
-#include "matrix/dense_kernels.hpp"
-#include "matrix/storage.hpp"
+#include "linalg/dense/dense_kernels.hpp"
+#include "linalg/matrix/storage.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {

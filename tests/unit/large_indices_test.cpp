@@ -2,11 +2,11 @@
 
 #include <memory>
 
-#include "io/hdf5.hpp"
-#include "io/hdf5_reader.hpp"
-#include "matrix/random.hpp"
+#include "io/hdf5/hdf5.hpp"
+#include "io/hdf5/hdf5_reader.hpp"
+#include "linalg/random.hpp"
+#include "linalg/sketch/heavy_columns.hpp"
 #include "parallel/narrow.hpp"
-#include "sketch/heavy_columns.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {

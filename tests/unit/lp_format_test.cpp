@@ -1,4 +1,4 @@
-#include "io/lp.hpp"
+#include "io/lp/lp.hpp"
 #include "io/model_file.hpp"
 #include "support/fixtures.hpp"
 

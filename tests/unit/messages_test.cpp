@@ -1,6 +1,6 @@
 #include "models/generators.hpp"
-#include "newton/ksp.hpp"
-#include "newton/sketch_preconditioner.hpp"
+#include "newton/normal/ksp.hpp"
+#include "newton/precond/sketch_preconditioner.hpp"
 #include "support/fixtures.hpp"
 #include "support/traffic.hpp"
 

@@ -1,9 +1,9 @@
 #include <cmath>
 
-#include "io/hdf5_reader.hpp"
-#include "io/hdf5_writer.hpp"
+#include "io/hdf5/hdf5_reader.hpp"
+#include "io/hdf5/hdf5_writer.hpp"
 #include "io/model_file.hpp"
-#include "io/text_writer.hpp"
+#include "io/text/text_writer.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {

@@ -1,7 +1,7 @@
-#include "io/mps.hpp"
+#include "io/mps/mps.hpp"
 
-#include "io/text_writer.hpp"
-#include "matrix/storage.hpp"
+#include "io/text/text_writer.hpp"
+#include "linalg/matrix/storage.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {

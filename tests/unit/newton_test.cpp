@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "newton/normal_equations.hpp"
-#include "newton/sketch_preconditioner.hpp"
-#include "newton/spectrum.hpp"
+#include "newton/normal/normal_equations.hpp"
+#include "newton/normal/spectrum.hpp"
+#include "newton/precond/sketch_preconditioner.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {

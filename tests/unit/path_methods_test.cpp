@@ -2,11 +2,11 @@
 
 #include "api/solve.hpp"
 #include "ipm/methods.hpp"
-#include "ipm/path_step.hpp"
+#include "ipm/textbook/path_step.hpp"
 #include "models/generators.hpp"
 #include "newton/make_solver.hpp"
-#include "solve/standardized.hpp"
 #include "support/planted.hpp"
+#include "transform/standardize/standardized.hpp"
 
 namespace skipm::test {
 namespace {

@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "io/model_file.hpp"
-#include "newton/shell.hpp"
+#include "linalg/krylov/shell.hpp"
 #include "parallel/narrow.hpp"
 #include "support/fixtures.hpp"
 

@@ -1,5 +1,5 @@
-#include "presolve/presolved.hpp"
 #include "support/fixtures.hpp"
+#include "transform/presolve/presolved.hpp"
 
 namespace skipm::test {
 namespace {

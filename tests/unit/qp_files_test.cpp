@@ -1,4 +1,4 @@
-#include "io/digest.hpp"
+#include "io/files/digest.hpp"
 #include "io/model_file.hpp"
 #include "models/generators.hpp"
 #include "support/fixtures.hpp"

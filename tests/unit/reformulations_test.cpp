@@ -1,4 +1,4 @@
-#include "matrix/transpose.hpp"
+#include "linalg/matrix/transpose.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {

@@ -3,9 +3,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "linalg/sketch/heavy_columns.hpp"
+#include "linalg/sketch/sketcher.hpp"
 #include "parallel/narrow.hpp"
-#include "sketch/heavy_columns.hpp"
-#include "sketch/sketcher.hpp"
 #include "skipm/names.hpp"
 #include "support/fixtures.hpp"
 

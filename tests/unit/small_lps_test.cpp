@@ -1,7 +1,7 @@
 #include <cmath>
 
+#include "problem/quality.hpp"
 #include "support/fixtures.hpp"
-#include "verify/quality.hpp"
 
 namespace skipm::test {
 namespace {

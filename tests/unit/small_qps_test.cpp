@@ -3,10 +3,10 @@
 
 #include "api/solve.hpp"
 #include "models/generators.hpp"
-#include "presolve/ray_cone.hpp"
 #include "solve/driver.hpp"
 #include "support/fixtures.hpp"
 #include "support/planted.hpp"
+#include "transform/ray_cone.hpp"
 
 namespace skipm::test {
 namespace {

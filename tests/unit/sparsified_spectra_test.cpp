@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "newton/sparsified_preconditioners.hpp"
+#include "newton/precond/sparsified_preconditioners.hpp"
 #include "parallel/narrow.hpp"
 #include "support/fixtures.hpp"
 

@@ -1,8 +1,8 @@
 #include "skipm/svm.hpp"
 
-#include "io/classes.hpp"
-#include "io/samples.hpp"
-#include "matrix/storage.hpp"
+#include "io/samples/classes.hpp"
+#include "io/samples/samples.hpp"
+#include "linalg/matrix/storage.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {

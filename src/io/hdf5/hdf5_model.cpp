@@ -1,0 +1,275 @@
+#include "io/hdf5/hdf5_model.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "io/hdf5/hdf5_reader.hpp"
+#include "io/hdf5/hdf5_writer.hpp"
+#include "linalg/matrix/assembly.hpp"
+#include "linalg/matrix/storage.hpp"
+#include "parallel/collective_error.hpp"
+#include "parallel/memory.hpp"
+#include "parallel/partition.hpp"
+
+namespace skipm {
+namespace {
+
+constexpr int kModelFormatVersion = 1;
+
+/// A group with the datasets of SciPy's CSC layout.
+struct CscGroup {
+  std::string name;
+  std::size_t rows = 0;
+  std::size_t entries = 0;
+
+  [[nodiscard]] std::string operator/(const char* member) const { return name + "/" + member; }
+};
+
+/// Row indices are read in pieces of this many, since they pass through doubles.
+constexpr std::size_t kIndexPiece = std::size_t{1} << 20;
+
+class ModelReader {
+ public:
+  ModelReader(const Communicator& comm, const std::string& path) : comm_(comm), path_(path) {
+    fail_together(comm, [&] {
+      file_.emplace(path);
+      check_layout();
+    });
+  }
+
+  Model read() {
+    require_memory(comm_, bytes_needed(), path_ + ": the model");
+    const Share cols = sparse_ ? balanced_share() : even_share(comm_, cols_);
+    Model model;
+    Problem& problem = model.problem;
+    fail_together(comm_, [&] { read_vectors(cols, problem); });
+    if (sparse_) {
+      SparseColumns matrix;
+      fail_together(comm_, [&] { matrix = read_sparse(a_, cols); });
+      problem.matrix = choose_storage(comm_, std::move(matrix));
+    } else {
+      DenseColumns matrix = allocate_dense(comm_, rows_, cols.local);
+      fail_together(comm_, [&] { file_->read_columns("A", cols.first, matrix); });
+      problem.matrix = std::move(matrix);
+    }
+    if (q_) {
+      SparseColumns hessian;
+      fail_together(comm_, [&] { hessian = read_sparse(*q_, cols); });
+      problem.hessian = unless_zero(comm_, std::move(hessian));
+    }
+    return model;
+  }
+
+  /// Nothing if Q may be more than a diagonal, since its pattern then decides the cost.
+  [[nodiscard]] std::optional<MatrixCounts> survey() const {
+    if (q_ && q_->entries > cols_) return std::nullopt;
+    const Share cols = even_share(comm_, cols_);
+    MatrixCounts counts(rows_, !sparse_);
+    counts.with_hessian = q_ && q_->entries > 0;
+    if (!sparse_) counts.add_columns(cols.local, rows_);
+    fail_together(comm_, [&] {
+      for (std::size_t first = cols.first; sparse_ && first < cols.end(); first += kIndexPiece) {
+        const auto starts =
+            read_starts(a_, {first, std::min(kIndexPiece, cols.end() - first), cols_});
+        for (std::size_t k = 1; k < starts.size(); ++k)
+          counts.add_columns(1, starts[k] - starts[k - 1]);
+      }
+    });
+    counts.unite(comm_);
+    return counts;
+  }
+
+ private:
+  /// A symmetric matrix is the same by rows.
+  [[nodiscard]] CscGroup open_group(const std::string& name, std::size_t rows,
+                                    bool symmetric) const {
+    const std::string format = file_->text_attribute(name, "format").value_or("csc");
+    if (format != "csc" && !(symmetric && format == "csr")) {
+      file_->fail(name, "it must be in CSC layout, not " + format);
+    }
+    CscGroup group{.name = name, .rows = rows};
+    group.entries = file_->length(group / "data");
+    file_->require_length(group / "indptr", cols_ + 1,
+                          "entry of 'c' and one more, as in CSC layout");
+    file_->require_length(group / "indices", group.entries, "entry of '" + group / "data" + "'");
+    return group;
+  }
+
+  void check_layout() {
+    file_->require_version(kModelFormatVersion);
+
+    if (file_->has("b") == (file_->has("row_lower") || file_->has("row_upper"))) {
+      file_->fail("", "a model needs either 'b', or 'row_lower' and 'row_upper'");
+    }
+    sparse_ = file_->is_group("A");
+    if (sparse_) {
+      rows_ = file_->length(file_->has("b") ? "b" : "row_lower");
+      cols_ = file_->length("c");
+      a_ = open_group("A", rows_, false);
+    } else {
+      const hdf5::Shape shape = file_->shape("A");
+      if (shape.size() != 2) file_->fail("A", "it must have two dimensions, or be a CSC group");
+      rows_ = shape[0];
+      cols_ = shape[1];
+    }
+    if (rows_ > kMaxRows) file_->fail("A", "it has too many rows");
+    file_->require_length("c", cols_, "column of 'A'");
+    if (file_->has("Q")) {
+      if (!file_->is_group("Q")) file_->fail("Q", "it must be a group in CSC layout");
+      if (cols_ > kMaxRows) file_->fail("Q", "it has too many columns");
+      q_ = open_group("Q", cols_, true);
+    }
+    for (const char* name : {"col_lower", "col_upper"}) {
+      if (file_->has(name)) file_->require_length(name, cols_, "column of 'A'");
+    }
+    for (const char* name : {"row_lower", "row_upper"}) {
+      file_->require_length(file_->has("b") ? "b" : name, rows_, "row of 'A'");
+    }
+  }
+
+  [[nodiscard]] double bytes_needed() const {
+    const auto rows = static_cast<double>(rows_);
+    const auto cols = static_cast<double>(cols_);
+    const double matrix =
+        sparse_ ? 12 * static_cast<double>(a_.entries) + 8 * cols : 8 * rows * cols;
+    const double hessian = q_ ? 12 * static_cast<double>(q_->entries) + 8 * cols : 0;
+    return 16 * rows + (matrix + hessian + 24 * cols) / static_cast<double>(comm_.size());
+  }
+
+  /// Entries of an index array, each checked to be a whole number below `limit`.
+  [[nodiscard]] Vector read_indices(const std::string& name, std::size_t first, std::size_t count,
+                                    std::size_t limit) const {
+    Vector values = file_->read(name, first, count);
+    for (std::size_t k = 0; k < count; ++k) {
+      const double value = values[k];
+      if (value >= 0 && value < static_cast<double>(limit) && value == std::floor(value)) continue;
+      file_->fail(name, fmt::format("entry {} is {}, but must be a whole number below {}",
+                                    first + k, value, limit));
+    }
+    return values;
+  }
+
+  /// The offsets at which the columns of `cols` begin, and the one after them.
+  [[nodiscard]] std::vector<std::size_t> read_starts(const CscGroup& group,
+                                                     const Share& cols) const {
+    const Vector starts =
+        read_indices(group / "indptr", cols.first, cols.local + 1, group.entries + 1);
+    if (!std::is_sorted(starts.begin(), starts.end()) || (cols.first == 0 && starts.front() != 0) ||
+        (cols.end() == cols_ && starts.back() != static_cast<double>(group.entries))) {
+      file_->fail(group / "indptr",
+                  "it must rise from 0 to the length of '" + group / "data" + "'");
+    }
+    return {starts.begin(), starts.end()};
+  }
+
+  /// Each rank looks at an even share of the offsets and says to whom those columns should go.
+  [[nodiscard]] Share balanced_share() const {
+    const Share even = even_share(comm_, cols_);
+    const std::size_t total = a_.entries + kColumnOverhead * cols_;
+    std::vector<std::size_t> counts(comm_.size());
+    fail_together(comm_, [&] {
+      const std::vector<std::size_t> starts = read_starts(a_, even);
+      for (std::size_t k = 0; k < even.local; ++k) {
+        ++counts[(starts[k] + kColumnOverhead * (even.first + k)) * comm_.size() / total];
+      }
+    });
+    comm_.sum_each(counts);
+    return share_of(comm_, counts[comm_.rank()]);
+  }
+
+  [[nodiscard]] SparseColumns read_sparse(const CscGroup& group, const Share& cols) const {
+    SparseColumns matrix{
+        .rows = group.rows, .starts = read_starts(group, cols), .indices = {}, .values = {}};
+    const std::size_t first = matrix.starts.front();
+    const std::size_t count = matrix.starts.back() - first;
+    for (std::size_t& start : matrix.starts) start -= first;
+    matrix.values = file_->read(group / "data", first, count);
+    matrix.indices.reserve(count);
+    for (std::size_t done = 0; done < count; done += kIndexPiece) {
+      const std::size_t piece = std::min(kIndexPiece, count - done);
+      for (const double row : read_indices(group / "indices", first + done, piece, group.rows)) {
+        matrix.indices.push_back(static_cast<std::uint32_t>(row));
+      }
+    }
+    canonicalize(matrix);
+    return matrix;
+  }
+
+  [[nodiscard]] Vector read_bounds(const std::string& name, std::size_t first, std::size_t count,
+                                   double fallback) const {
+    Vector bounds = file_->has(name) ? file_->read(name, first, count) : Vector(count, fallback);
+    std::transform(bounds.begin(), bounds.end(), bounds.begin(), as_bound);
+    return bounds;
+  }
+
+  void read_vectors(const Share& cols, Problem& problem) const {
+    const bool equations = file_->has("b");
+    problem.cost = file_->read("c", cols.first, cols.local);
+    problem.col_lower = read_bounds("col_lower", cols.first, cols.local, 0);
+    problem.col_upper = read_bounds("col_upper", cols.first, cols.local, kInfinity);
+    problem.row_lower = read_bounds(equations ? "b" : "row_lower", 0, rows_, -kInfinity);
+    problem.row_upper = read_bounds(equations ? "b" : "row_upper", 0, rows_, kInfinity);
+    problem.offset = file_->number_attribute("offset").value_or(0);
+    problem.maximize = file_->number_attribute("maximize").value_or(0) != 0;
+  }
+
+  const Communicator& comm_;
+  std::string path_;
+  std::optional<Hdf5Reader> file_;
+  bool sparse_ = false;
+  std::size_t rows_ = 0;
+  std::size_t cols_ = 0;
+  CscGroup a_;  ///< If it is sparse.
+  std::optional<CscGroup> q_;
+};
+
+void write_group(const Communicator& comm, const std::string& name, const SparseColumns& matrix,
+                 Hdf5Writer& file) {
+  const std::size_t first = comm.sum_before(matrix.values.size());
+  std::vector<std::size_t> starts(matrix.starts.begin() + (comm.is_root() ? 0 : 1),
+                                  matrix.starts.end());
+  for (std::size_t& start : starts) start += first;
+  file.write(name + "/data", matrix.values);
+  file.write(name + "/indices", matrix.indices);
+  file.write(name + "/indptr", starts);
+}
+
+}  // namespace
+
+Model read_hdf5_model(const Communicator& comm, const std::string& path) {
+  return ModelReader(comm, path).read();
+}
+
+std::optional<MatrixCounts> survey_hdf5_model(const Communicator& comm, const std::string& path) {
+  return ModelReader(comm, path).survey();
+}
+
+void write_hdf5_model(const Communicator& comm, const Model& model, const std::string& path) {
+  const Problem& problem = model.problem;
+  Hdf5Writer file(comm, path);
+  file.set_attribute("format_version", kModelFormatVersion);
+  file.set_attribute("offset", problem.offset);
+  file.set_attribute("maximize", problem.maximize ? 1 : 0);
+  if (const auto* const dense = std::get_if<DenseColumns>(&problem.matrix)) {
+    file.write("A", *dense);
+  } else {
+    write_group(comm, "A", std::get<SparseColumns>(problem.matrix), file);
+  }
+  if (problem.hessian) write_group(comm, "Q", *problem.hessian, file);
+  file.write("c", problem.cost);
+  file.write("col_lower", problem.col_lower);
+  file.write("col_upper", problem.col_upper);
+  if (problem.row_lower == problem.row_upper) {
+    file.write_replicated("b", problem.row_lower);
+  } else {
+    file.write_replicated("row_lower", problem.row_lower);
+    file.write_replicated("row_upper", problem.row_upper);
+  }
+  file.commit();
+}
+
+}  // namespace skipm

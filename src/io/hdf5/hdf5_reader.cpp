@@ -1,0 +1,217 @@
+#include "io/hdf5/hdf5_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <memory>
+#include <utility>
+
+#include "io/files/file_format.hpp"
+#include "io/files/paths.hpp"
+#include "linalg/matrix/transpose.hpp"
+#include "skipm/error.hpp"
+
+namespace skipm {
+
+using hdf5::check;
+using hdf5::Handle;
+using hdf5::Shape;
+
+namespace {
+
+bool is_numeric(const Handle& type) {
+  const H5T_class_t kind = H5Tget_class(type.get());
+  return kind == H5T_INTEGER || kind == H5T_FLOAT || kind == H5T_ENUM;  // h5py's bool is an enum.
+}
+
+void read_block(const Handle& dataset, const Shape& first, const Shape& count, double* values) {
+  check(H5Dread(dataset.get(), H5T_NATIVE_DOUBLE, hdf5::make_space(count).get(),
+                hdf5::select_block(dataset, first, count).get(), H5P_DEFAULT, values));
+}
+
+Shape chunk_shape(const Handle& dataset) {
+  Shape chunk{1, 1};
+  const Handle properties(H5Dget_create_plist(dataset.get()));
+  if (H5Pget_layout(properties.get()) == H5D_CHUNKED) {
+    check(H5Pget_chunk(properties.get(), 2, chunk.data()));
+  }
+  return chunk;
+}
+
+bool holds_one_value(const Handle& attribute) {
+  return H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute.get())).get()) == 1;
+}
+
+bool is_hdf5_file(const std::string& path) {
+  hdf5::silence();
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(path, ignored) && H5Fis_hdf5(path.c_str()) > 0;
+}
+
+}  // namespace
+
+bool reads_as_hdf5(const Communicator& comm, const std::string& path) {
+  return format_of(path) == FileFormat::hdf5 || comm.agree(comm.is_root() && is_hdf5_file(path));
+}
+
+template <typename Work>
+auto Hdf5Reader::guarded(std::string_view name, Work work) const {
+  try {
+    return work();
+  } catch (const hdf5::Error& error) {
+    fail(name, fmt::format("cannot read: {}", error.what()));
+  }
+}
+
+Hdf5Reader::Hdf5Reader(std::string path) : path_(std::move(path)) {
+  require_readable_file(path_);
+  if (!is_hdf5_file(path_)) fail("", "this is not an HDF5 file");
+  guarded("", [&] {
+    const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+    // Many parallel file systems have no locks. The sieve would read other ranks' columns.
+    check(H5Pset_file_locking(access.get(), false, true));
+    check(H5Pset_sieve_buf_size(access.get(), 0));
+    file_ = Handle(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access.get()));
+  });
+}
+
+void Hdf5Reader::fail(std::string_view name, std::string_view cause) const {
+  throw InputError(name.empty() ? fmt::format("{}: {}", path_, cause)
+                                : fmt::format("{}: '{}': {}", path_, name, cause));
+}
+
+bool Hdf5Reader::has(const std::string& name) const {
+  return H5Lexists(file_.get(), name.c_str(), H5P_DEFAULT) > 0;
+}
+
+bool Hdf5Reader::is_group(const std::string& name) const {
+  return has(name) && guarded(name, [&] {
+           return H5Iget_type(Handle(H5Oopen(file_.get(), name.c_str(), H5P_DEFAULT)).get()) ==
+                  H5I_GROUP;
+         });
+}
+
+std::vector<std::string> Hdf5Reader::members(const std::string& group) const {
+  if (!has(group)) return {};
+  return guarded(group, [&] {
+    H5G_info_t info{};
+    check(H5Gget_info_by_name(file_.get(), group.c_str(), &info, H5P_DEFAULT));
+    std::vector<std::string> names;
+    for (hsize_t k = 0; k < info.nlinks; ++k) {
+      const auto get_name = [&](char* buffer, std::size_t size) {
+        return check(H5Lget_name_by_idx(file_.get(), group.c_str(), H5_INDEX_NAME, H5_ITER_INC, k,
+                                        buffer, size, H5P_DEFAULT));
+      };
+      std::string& name = names.emplace_back(static_cast<std::size_t>(get_name(nullptr, 0)), ' ');
+      get_name(name.data(), name.size() + 1);
+    }
+    return names;
+  });
+}
+
+Handle Hdf5Reader::open_dataset(const std::string& name) const {
+  if (!has(name)) fail(name, "the dataset is missing");
+  Handle dataset(H5Dopen2(file_.get(), name.c_str(), H5P_DEFAULT));
+  if (!is_numeric(Handle(H5Dget_type(dataset.get())))) fail(name, "it must hold real numbers");
+  return dataset;
+}
+
+Shape Hdf5Reader::shape(const std::string& name) const {
+  return guarded(name, [&] {
+    const Handle space(H5Dget_space(open_dataset(name).get()));
+    Shape extent(static_cast<std::size_t>(check(H5Sget_simple_extent_ndims(space.get()))));
+    check(H5Sget_simple_extent_dims(space.get(), extent.data(), nullptr));
+    return extent;
+  });
+}
+
+std::size_t Hdf5Reader::length(const std::string& name) const {
+  const Shape extent = shape(name);
+  if (extent.size() == 1) return extent[0];
+  if (extent.size() == 2 && (extent[0] == 1 || extent[1] == 1)) return extent[0] * extent[1];
+  fail(name, fmt::format("it must be a vector, but its shape is ({})", fmt::join(extent, ", ")));
+}
+
+void Hdf5Reader::require_length(const std::string& name, std::size_t expected,
+                                std::string_view unit) const {
+  if (const std::size_t found = length(name); found != expected) {
+    fail(name,
+         fmt::format("it has {} entries but needs {}, one for each {}", found, expected, unit));
+  }
+}
+
+Vector Hdf5Reader::read(const std::string& name, std::size_t first, std::size_t count) const {
+  Vector values(count);
+  if (count == 0) return values;
+  Shape counts = shape(name);
+  Shape firsts(counts.size());
+  const std::size_t axis = counts.front() == 1 ? counts.size() - 1 : 0;
+  firsts[axis] = first;
+  counts[axis] = count;
+  guarded(name, [&] { read_block(open_dataset(name), firsts, counts, values.data()); });
+  return values;
+}
+
+void Hdf5Reader::read_columns(const std::string& name, std::size_t first_col,
+                              DenseColumns& columns) const {
+  guarded(name, [&] {
+    const Handle dataset = open_dataset(name);
+    Vector buffer;
+    for (const hdf5::Tile& tile :
+         hdf5::tiles(columns.rows, first_col, first_col + columns.cols, chunk_shape(dataset))) {
+      buffer.resize(tile.rows * tile.cols);
+      read_block(dataset, {tile.first_row, tile.first_col}, {tile.rows, tile.cols}, buffer.data());
+      transpose(buffer.data(), tile.cols, tile.rows, tile.cols,
+                &columns.values[tile.first_row + (tile.first_col - first_col) * columns.rows],
+                columns.rows);
+    }
+  });
+}
+
+std::optional<double> Hdf5Reader::number_attribute(const std::string& name) const {
+  if (H5Aexists(file_.get(), name.c_str()) <= 0) return std::nullopt;
+  return guarded(name, [&] {
+    const Handle attribute(H5Aopen(file_.get(), name.c_str(), H5P_DEFAULT));
+    if (!is_numeric(Handle(H5Aget_type(attribute.get()))) || !holds_one_value(attribute)) {
+      fail(name, "the attribute must be one number");
+    }
+    double value = 0;
+    check(H5Aread(attribute.get(), H5T_NATIVE_DOUBLE, &value));
+    return value;
+  });
+}
+
+std::optional<std::string> Hdf5Reader::text_attribute(const std::string& object,
+                                                      const std::string& name) const {
+  if (H5Aexists_by_name(file_.get(), object.c_str(), name.c_str(), H5P_DEFAULT) <= 0) {
+    return std::nullopt;
+  }
+  return guarded(name, [&] {
+    const Handle attribute(
+        H5Aopen_by_name(file_.get(), object.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+    const Handle type(H5Aget_type(attribute.get()));
+    if (H5Tget_class(type.get()) != H5T_STRING || !holds_one_value(attribute)) {
+      fail(name, "the attribute must be one string");
+    }
+    if (check(H5Tis_variable_str(type.get())) > 0) {
+      char* text = nullptr;
+      check(H5Aread(attribute.get(), type.get(), &text));
+      const std::unique_ptr<char, herr_t (*)(void*)> owner(text, H5free_memory);
+      return std::string(text != nullptr ? text : "");
+    }
+    std::string text(H5Tget_size(type.get()), '\0');
+    check(H5Aread(attribute.get(), type.get(), text.data()));
+    return text.substr(0, text.find('\0'));
+  });
+}
+
+void Hdf5Reader::require_version(int supported) const {
+  const double version = number_attribute("format_version").value_or(1);
+  if (!(version <= supported)) {
+    fail("", fmt::format("its format version is {}, and this skipm reads up to {}", version,
+                         supported));
+  }
+}
+
+}  // namespace skipm

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include "io/text/line_reader.hpp"
+
+// The layout of single lines of an MPS file.
+
+namespace skipm::mps {
+
+/// In free form, blanks separate the fields. In fixed form, the fields have fixed columns and
+/// names may hold blanks.
+enum class Form { free, fixed };
+
+enum class Section {
+  name,
+  objsense,
+  objname,
+  rows,
+  columns,
+  rhs,
+  ranges,
+  bounds,
+  quadobj,
+  qmatrix,
+  endata
+};
+
+struct Header {
+  Section section;
+  std::string_view argument;  ///< The rest of the line.
+};
+
+/// The section that `line` opens, if it opens one. `in_preamble` tells that ROWS is yet to come.
+/// Fails on a section that is known but not supported.
+std::optional<Header> parse_header(const LineReader& reader, std::string_view line,
+                                   bool in_preamble);
+
+/// The fields of a data line that are not empty.
+class Fields {
+ public:
+  Fields(const LineReader& reader, std::string_view line, Form form);
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  std::string_view operator[](std::size_t k) const { return fields_.at(k); }
+  void truncate(std::size_t size) { size_ = size; }
+
+ private:
+  void split_fixed(const LineReader& reader, std::string_view line);
+
+  /// One more than any line may have, so that a surplus shows.
+  std::array<std::string_view, 7> fields_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace skipm::mps

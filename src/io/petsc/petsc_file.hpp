@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <fstream>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "linalg/vectors.hpp"
+
+namespace skipm {
+
+/// The layout of a file in PETSc's binary format that holds a Mat and then Vecs, and access to its
+/// big-endian numbers by their offsets. Local. Every failure is an InputError.
+class PetscFile {
+ public:
+  struct Mat {
+    std::size_t rows = 0;
+    std::size_t cols = 0;
+    std::optional<std::size_t> nonzeros;  ///< Nothing if the values lie densely, by rows.
+    std::size_t row_lengths_at = 0;
+    std::size_t col_indices_at = 0;
+    std::size_t values_at = 0;
+  };
+
+  struct Vec {
+    std::size_t length = 0;
+    std::size_t values_at = 0;
+  };
+
+  /// The bytes in an integer, if the file begins as a Mat or a Vec does.
+  static std::optional<std::size_t> integer_width(const std::string& path);
+
+  explicit PetscFile(std::string path);
+
+  [[nodiscard]] const Mat& mat() const { return mat_; }
+  [[nodiscard]] const std::vector<Vec>& vecs() const { return vecs_; }
+
+  /// `count` entries, from entry `first`, of the array at the offset `at`.
+  std::vector<std::int64_t> integers(std::size_t at, std::size_t first, std::size_t count);
+  Vector reals(std::size_t at, std::size_t first, std::size_t count);
+
+  [[noreturn]] void fail(std::string_view cause) const;
+
+ private:
+  std::vector<std::uint64_t> words(std::size_t at, std::size_t count, std::size_t width);
+  std::size_t skip(std::int64_t count, std::size_t width);
+  void scan_mat();
+  void scan_vec();
+
+  std::string path_;
+  std::ifstream stream_;
+  std::size_t size_ = 0;
+  std::size_t width_ = 0;
+  std::size_t scanned_ = 0;
+  Mat mat_;
+  std::vector<Vec> vecs_;
+};
+
+}  // namespace skipm

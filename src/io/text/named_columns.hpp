@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "io/loose_columns.hpp"
+#include "io/text/tokens.hpp"
+#include "linalg/vectors.hpp"
+
+namespace skipm {
+
+/// The columns of a model file while it is read. A hash of its name deals each column to a rank,
+/// which alone checks and keeps what the file says about it.
+class NamedColumns {
+ public:
+  /// What the file has declared about a column, besides numbers.
+  struct Marks {
+    bool lower_given = false;
+    bool upper_given = false;
+    bool integer = false;
+    bool semicontinuous = false;  ///< Either 0 or within its bounds.
+  };
+
+  /// A column's rank, and on that rank the column.
+  struct Mention {
+    std::size_t owner = 0;
+    std::optional<std::size_t> col;
+  };
+
+  explicit NamedColumns(const Communicator& comm) : comm_(comm), halves_(comm.size()) {}
+
+  [[nodiscard]] std::size_t owner(std::string_view name) const {
+    return comm_.size() == 1 ? 0 : NameHash{}(name) % comm_.size();
+  }
+  [[nodiscard]] bool owns(std::string_view name) const { return owner(name) == comm_.rank(); }
+
+  [[nodiscard]] std::optional<std::size_t> find(std::string_view name) const {
+    const auto found = index_.find(name);
+    return found == index_.end() ? std::nullopt : std::optional(found->second);
+  }
+
+  /// `key` is the place of the column's first mention in the file.
+  std::size_t add(std::string_view name, std::size_t key);
+
+  [[nodiscard]] std::size_t count() const { return marks_.size(); }
+  LooseColumns::Column& operator[](std::size_t col) { return loose_.columns[col]; }
+  Marks& marks(std::size_t col) { return marks_[col]; }
+
+  void set_lower(std::size_t col, double bound);
+  void set_upper(std::size_t col, double bound);
+  void add_entry(std::size_t col, std::size_t row, double value) {
+    loose_.add_entry(col, row, value);
+  }
+
+  /// Adds the term coefficient · x_a x_b to the objective. Every rank must see every term.
+  void add_product(const Mention& a, const Mention& b, double coefficient);
+
+  /// Completes a model whose rows are in place. Collective.
+  void move_into(Model& model);
+
+ private:
+  /// One factor of a product. The other is on a known rank, at the same place in its list.
+  struct Half {
+    std::size_t col = 0;
+    double coefficient = 0;
+  };
+
+  [[nodiscard]] std::optional<SparseColumns> assemble_hessian(IndexSpan places,
+                                                              std::size_t local_cols) const;
+
+  const Communicator& comm_;
+  NameIndex index_;
+  LooseColumns loose_;
+  std::vector<Marks> marks_;
+  std::vector<std::vector<Half>> halves_;  ///< By the rank of the other factor.
+};
+
+}  // namespace skipm

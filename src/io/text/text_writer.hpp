@@ -1,0 +1,53 @@
+#pragma once
+
+#include <fmt/format.h>
+#include <zlib.h>
+
+#include <cstddef>
+#include <functional>
+#include <iterator>
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "io/files/atomic_file.hpp"
+
+namespace skipm {
+
+/// A text file that the root writes, atomically, and gzipped if its name ends in ".gz". The other
+/// ranks send their text in bounded pieces, so no rank holds the whole.
+class TextWriter {
+ public:
+  /// Collective.
+  TextWriter(const Communicator& comm, const std::string& path);
+
+  /// Inside in_rank_order() this writes each rank's text. Outside, it writes the root's alone.
+  template <typename... Arguments>
+  void print(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    if (!comm_.is_root() && !in_turn_) return;
+    fmt::format_to(std::back_inserter(buffer_), format, std::forward<Arguments>(arguments)...);
+    if (buffer_.size() >= kPieceBytes) flush();
+  }
+
+  /// Writes what each rank prints in `print_local`, which must not communicate. Collective.
+  void in_rank_order(const std::function<void()>& print_local);
+
+  /// Throws InputError if any write has failed. Collective.
+  void commit();
+
+ private:
+  static constexpr std::size_t kPieceBytes = std::size_t{1} << 20;
+
+  void flush();
+  void send_size(std::size_t size) const;
+  void copy_from(std::size_t source);
+
+  const Communicator& comm_;
+  AtomicFile file_;
+  std::unique_ptr<gzFile_s, int (*)(gzFile)> stream_;
+  fmt::memory_buffer buffer_;
+  bool in_turn_ = false;
+  int error_ = 0;  ///< The errno of the first failure, held until commit() so that no rank hangs.
+};
+
+}  // namespace skipm

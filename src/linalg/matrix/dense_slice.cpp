@@ -1,0 +1,203 @@
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/dense/dense_kernels.hpp"
+#include "linalg/matrix/column_slice.hpp"
+#include "parallel/memory.hpp"
+
+namespace skipm {
+namespace {
+
+/// Entries in a block of a sweep. Two blocks must stay in the second-level cache.
+constexpr std::size_t kBlockEntries = 8192;
+constexpr std::size_t kMaxBlockCols = 256;
+
+/// Group number g of n items takes every (n / 4)th item, beginning with g. When the items are
+/// adjacent columns, each of the four streams then runs on from one group into the next.
+class Groups {
+ public:
+  explicit Groups(std::size_t items)
+      : items_(items), count_((items + kGroupSize - 1) / kGroupSize) {}
+
+  [[nodiscard]] std::size_t count() const { return count_; }
+
+  /// A group that is short of items repeats its first, with weight zero.
+  template <typename ColumnOf>
+  [[nodiscard]] auto columns(std::size_t g, ColumnOf column_of) const {
+    std::array<decltype(column_of(g)), kGroupSize> group{};
+    for (std::size_t k = 0; k < kGroupSize; ++k) group[k] = column_of(has(g, k) ? item(g, k) : g);
+    return group;
+  }
+
+  [[nodiscard]] GroupValues load(std::size_t g, ConstSpan values) const {
+    GroupValues group{};
+    for (std::size_t k = 0; k < kGroupSize && has(g, k); ++k) group[k] = values[item(g, k)];
+    return group;
+  }
+
+  void store(std::size_t g, const GroupValues& group, Span values) const {
+    for (std::size_t k = 0; k < kGroupSize && has(g, k); ++k) values[item(g, k)] = group[k];
+  }
+
+ private:
+  [[nodiscard]] std::size_t item(std::size_t g, std::size_t k) const { return g + k * count_; }
+  [[nodiscard]] bool has(std::size_t g, std::size_t k) const { return item(g, k) < items_; }
+
+  std::size_t items_;
+  std::size_t count_;
+};
+
+template <typename Real>
+class DenseSlice final : public StoredSlice {
+ public:
+  DenseSlice(const Real* values, std::size_t rows, std::size_t cols, const ColumnSubset& subset)
+      : rows_(rows), cols_(subset.size(cols)), values_(values), subset_(subset) {}
+
+  DenseSlice(std::vector<Real> owned, std::size_t rows, std::size_t cols)
+      : owned_(std::move(owned)), rows_(rows), cols_(cols), values_(owned_.data()) {}
+
+  [[nodiscard]] std::size_t rows() const override { return rows_; }
+  [[nodiscard]] std::size_t cols() const override { return cols_; }
+
+  /// A pipeline: the inner products of one block are taken while the block before it is summed.
+  void sweep(ConstSpan v, Weigh weigh, Span sum) const override {
+    set_zero(sum);
+    const std::size_t block_cols =
+        kGroupSize * std::clamp(kBlockEntries / kGroupSize / std::max(rows_, std::size_t{1}),
+                                std::size_t{1}, kMaxBlockCols / kGroupSize);
+    std::array<double, 2 * kMaxBlockCols> storage{};
+    Span weights;  // Of the block before `first`.
+    for (std::size_t first = 0, turn = 0; first < cols_ || !weights.empty(); turn ^= 1U) {
+      const Span block(storage.data() + turn * kMaxBlockCols, std::min(block_cols, cols_ - first));
+      advance(first, v, block, weights, sum);
+      if (!block.empty()) weigh(first, block);
+      first += block.size();
+      weights = block;
+    }
+  }
+
+  void multiply(ConstSpan x, Span sum) const override {
+    add_up([&](std::size_t j) { return column(j); }, x, sum);
+  }
+
+  void combine(IndexSpan columns, ConstSpan weights, Span sum) const override {
+    add_up([&](std::size_t k) { return column(columns[k]); }, weights, sum);
+  }
+
+  void dots(IndexSpan columns, ConstSpan v, Span products) const override {
+    const Groups groups(columns.size());
+    for (std::size_t g = 0; g < groups.count(); ++g) {
+      const auto group = groups.columns(g, [&](std::size_t k) { return column(columns[k]); });
+      groups.store(g, kernels_.dots(rows_, group, v.data()), products);
+    }
+  }
+
+  void gram(IndexSpan columns, ConstSpan weights, Precision precision,
+            SquareMatrix& gram) const override {
+    gram.clear_upper();
+    GramAccumulator sum(gram, precision);
+    Vector panel(rows_ * std::min(kPanelVectors, columns.size()));
+    for (std::size_t first = 0; first < columns.size(); first += kPanelVectors) {
+      const std::size_t count = std::min(kPanelVectors, columns.size() - first);
+      for (std::size_t k = 0; k < count; ++k) {
+        const std::size_t j = columns[first + k];
+        const double scale = std::sqrt(weights[j]);
+        std::transform(column(j), column(j) + rows_, panel.data() + k * rows_,
+                       [scale](double entry) { return scale * entry; });
+      }
+      sum.add(ConstSpan(panel).first(count * rows_));
+    }
+    sum.finish();
+  }
+
+  void largest_entries(ConstSpan row_scale, ConstSpan col_scale, Span in_rows,
+                       Span in_cols) const override {
+    set_zero(in_rows);
+    for (std::size_t j = 0; j < cols_; ++j) {
+      in_cols[j] = kernels_.largest_entries(rows_, column(j), row_scale.data(), col_scale[j],
+                                            in_rows.data());
+    }
+  }
+
+  void multiply_transposed(ConstSpan v, Span products) const override {
+    advance(0, v, products, {}, {});
+  }
+
+  void squared_norms(ConstSpan row_scale, Span norms) const override {
+    for (std::size_t j = 0; j < cols_; ++j) {
+      norms[j] = kernels_.squared_norm(rows_, column(j), row_scale.data());
+    }
+  }
+
+  void absolute_products(ConstSpan x, ConstSpan y, Span sum, Span products) const override {
+    set_zero(sum);
+    for (std::size_t j = 0; j < cols_; ++j) {
+      products[j] = kernels_.absolute_products(rows_, column(j), x[j], y.data(), sum.data());
+    }
+  }
+
+ private:
+  [[nodiscard]] const Real* column(std::size_t j) const { return values_ + subset_[j] * rows_; }
+
+  template <typename ColumnOf>
+  void add_up(ColumnOf column_of, ConstSpan weights, Span sum) const {
+    set_zero(sum);
+    const Groups groups(weights.size());
+    for (std::size_t g = 0; g < groups.count(); ++g) {
+      kernels_.accumulate(rows_, groups.columns(g, column_of), groups.load(g, weights), sum.data());
+    }
+  }
+
+  /// One stage of the pipeline: `products` for the columns from `first` on, and the sum of the
+  /// columns just before `first` with `weights`.
+  void advance(std::size_t first, ConstSpan v, Span products, ConstSpan weights, Span sum) const {
+    const Groups fresh(products.size());
+    const Groups cached(weights.size());
+    const auto fresh_column = [&](std::size_t k) { return column(first + k); };
+    const auto cached_column = [&](std::size_t k) { return column(first - weights.size() + k); };
+    const std::size_t both = std::min(fresh.count(), cached.count());
+    for (std::size_t g = 0; g < both; ++g) {
+      fresh.store(g,
+                  kernels_.dots_and_accumulate(rows_, fresh.columns(g, fresh_column), v.data(),
+                                               cached.columns(g, cached_column),
+                                               cached.load(g, weights), sum.data()),
+                  products);
+    }
+    for (std::size_t g = both; g < fresh.count(); ++g) {
+      fresh.store(g, kernels_.dots(rows_, fresh.columns(g, fresh_column), v.data()), products);
+    }
+    for (std::size_t g = both; g < cached.count(); ++g) {
+      kernels_.accumulate(rows_, cached.columns(g, cached_column), cached.load(g, weights),
+                          sum.data());
+    }
+  }
+
+  std::vector<Real> owned_;
+  std::size_t rows_;
+  std::size_t cols_;
+  const Real* values_;
+  ColumnSubset subset_;
+  const DenseKernels<Real>& kernels_ = dense_kernels<Real>();
+};
+
+}  // namespace
+
+std::unique_ptr<StoredSlice> make_dense_slice(const double* values, std::size_t rows,
+                                              std::size_t cols, const ColumnSubset& subset) {
+  return std::make_unique<DenseSlice<double>>(values, rows, cols, subset);
+}
+
+std::unique_ptr<StoredSlice> make_rounded_slice(const DenseColumns& columns,
+                                                const ColumnSubset& subset) {
+  const std::size_t m = columns.rows;
+  const std::size_t cols = subset.size(columns.cols);
+  std::vector<float> rounded = large_array<float>(m * cols);
+  for (std::size_t j = 0; j < cols; ++j) {
+    const double* const column = columns.entries().data() + subset[j] * m;
+    std::transform(column, column + m, rounded.data() + j * m,
+                   [](double a) { return static_cast<float>(a); });
+  }
+  return std::make_unique<DenseSlice<float>>(std::move(rounded), m, cols);
+}
+
+}  // namespace skipm

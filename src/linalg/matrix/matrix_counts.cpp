@@ -1,0 +1,45 @@
+#include "linalg/matrix/matrix_counts.hpp"
+
+#include <algorithm>
+#include <array>
+#include <tuple>
+
+#include "linalg/matrix/storage.hpp"
+
+namespace skipm {
+
+MatrixCounts::MatrixCounts(const Communicator& comm, const Columns& matrix,
+                           const ColumnSubset& subset)
+    : MatrixCounts(row_count(matrix), std::holds_alternative<DenseColumns>(matrix)) {
+  const std::size_t width = subset.size(local_cols(matrix));
+  if (const auto* const sparse = std::get_if<SparseColumns>(&matrix)) {
+    for (std::size_t j = 0; j < width; ++j) {
+      add_columns(1, sparse->starts[subset[j] + 1] - sparse->starts[subset[j]]);
+    }
+    all_ones = !comm.any(std::ranges::any_of(sparse->values, [](double a) { return a != 1; }));
+  } else if (width > 0) {
+    add_columns(width, row_count(matrix));
+  }
+  unite(comm);
+}
+
+void MatrixCounts::add_columns(std::size_t count, std::size_t length) {
+  const auto n = static_cast<double>(count);
+  const auto k = static_cast<double>(length);
+  cols += n;
+  entries += n * k;
+  pairs += n * k * (k + 1) / 2;
+  longest = std::max(longest, k);
+  if (length <= kLongestShort) return;
+  long_cols += n;
+  long_pairs += n * k * (k + 1) / 2;
+}
+
+void MatrixCounts::unite(const Communicator& comm) {
+  std::array sums{cols, entries, pairs, long_cols, long_pairs};
+  comm.sum_each(sums);
+  std::tie(cols, entries, pairs, long_cols, long_pairs) = std::tuple_cat(sums);
+  longest = comm.max(longest);
+}
+
+}  // namespace skipm

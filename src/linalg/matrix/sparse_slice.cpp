@@ -1,0 +1,149 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/storage.hpp"
+
+namespace skipm {
+namespace {
+
+/// Columns in a block of a sweep: few enough that they are still in the cache for the sum.
+constexpr std::size_t kBlockCols = 128;
+
+/// With `AllOnes`, as in set covering, the values are not read: that is two thirds of the bytes.
+template <bool AllOnes>
+class SparseSlice final : public StoredSlice {
+ public:
+  SparseSlice(const SparseColumns& columns, std::unique_ptr<SparseColumns> owned)
+      : owned_(std::move(owned)),
+        rows_(columns.rows),
+        starts_(columns.starts),
+        indices_(columns.indices.data()),
+        values_(columns.values.data()) {}
+
+  [[nodiscard]] std::size_t rows() const override { return rows_; }
+  [[nodiscard]] std::size_t cols() const override { return starts_.size() - 1; }
+
+  void sweep(ConstSpan v, Weigh weigh, Span sum) const override {
+    set_zero(sum);
+    std::array<double, kBlockCols> storage{};
+    for (std::size_t first = 0; first < cols(); first += kBlockCols) {
+      const Span block(storage.data(), std::min(kBlockCols, cols() - first));
+      for (std::size_t k = 0; k < block.size(); ++k) block[k] = dot_column(first + k, v);
+      weigh(first, block);
+      for (std::size_t k = 0; k < block.size(); ++k) add_column(first + k, block[k], sum);
+    }
+  }
+
+  void multiply(ConstSpan x, Span sum) const override {
+    set_zero(sum);
+    for (std::size_t j = 0; j < cols(); ++j) add_column(j, x[j], sum);
+  }
+
+  void combine(IndexSpan columns, ConstSpan weights, Span sum) const override {
+    set_zero(sum);
+    for (std::size_t k = 0; k < columns.size(); ++k) add_column(columns[k], weights[k], sum);
+  }
+
+  void dots(IndexSpan columns, ConstSpan v, Span products) const override {
+    for (std::size_t k = 0; k < columns.size(); ++k) products[k] = dot_column(columns[k], v);
+  }
+
+  void gram(IndexSpan columns, ConstSpan weights, Precision /*precision*/,
+            SquareMatrix& gram) const override {
+    gram.clear_upper();
+    for (const std::size_t j : columns) {
+      for (std::size_t q = starts_[j]; q < starts_[j + 1]; ++q) {
+        const Span target = gram.upper_column(indices_[q]);
+        const double factor = weights[j] * value_at(q);
+        for (std::size_t p = starts_[j]; p <= q; ++p) target[indices_[p]] += factor * value_at(p);
+      }
+    }
+  }
+
+  void largest_entries(ConstSpan row_scale, ConstSpan col_scale, Span in_rows,
+                       Span in_cols) const override {
+    set_zero(in_rows);
+    for (std::size_t j = 0; j < cols(); ++j) {
+      double in_column = 0;
+      for_entries(j, [&](std::size_t i, double value) {
+        const double entry = std::abs(value) * row_scale[i] * col_scale[j];
+        in_column = std::max(in_column, entry);
+        in_rows[i] = std::max(in_rows[i], entry);
+      });
+      in_cols[j] = in_column;
+    }
+  }
+
+  void multiply_transposed(ConstSpan v, Span products) const override {
+    for (std::size_t j = 0; j < cols(); ++j) products[j] = dot_column(j, v);
+  }
+
+  void squared_norms(ConstSpan row_scale, Span norms) const override {
+    for (std::size_t j = 0; j < cols(); ++j) {
+      double squares = 0;
+      for_entries(j, [&](std::size_t i, double value) {
+        squares += (value * row_scale[i]) * (value * row_scale[i]);
+      });
+      norms[j] = squares;
+    }
+  }
+
+  void absolute_products(ConstSpan x, ConstSpan y, Span sum, Span products) const override {
+    set_zero(sum);
+    for (std::size_t j = 0; j < cols(); ++j) {
+      double product = 0;
+      for_entries(j, [&](std::size_t i, double value) { product += std::abs(value * y[i]); });
+      if (x[j] != 0) for_entries(j, [&](std::size_t i, double a) { sum[i] += std::abs(a * x[j]); });
+      products[j] = product;
+    }
+  }
+
+ private:
+  [[nodiscard]] double value_at(std::size_t p) const { return AllOnes ? 1.0 : values_[p]; }
+
+  template <typename Visit>
+  void for_entries(std::size_t j, Visit visit) const {
+    for (std::size_t p = starts_[j]; p < starts_[j + 1]; ++p) visit(indices_[p], value_at(p));
+  }
+
+  [[nodiscard]] double dot_column(std::size_t j, ConstSpan v) const {
+    double product = 0;
+    for_entries(j, [&](std::size_t i, double value) { product += value * v[i]; });
+    return product;
+  }
+
+  void add_column(std::size_t j, double weight, Span sum) const {
+    if (weight == 0) return;  // As for most columns of a sifted solution.
+    for_entries(j, [&](std::size_t i, double value) { sum[i] += weight * value; });
+  }
+
+  std::unique_ptr<SparseColumns> owned_;
+  std::size_t rows_;
+  IndexSpan starts_;
+  const std::uint32_t* indices_;
+  const double* values_;
+};
+
+}  // namespace
+
+/// A subset is copied, since skipping through sparse columns would save no cache lines.
+std::unique_ptr<StoredSlice> make_slice(const SparseColumns& columns, const ColumnSubset& subset) {
+  std::unique_ptr<SparseColumns> copy;
+  if (const std::size_t count = subset.size(local_cols(columns)); count < local_cols(columns)) {
+    copy = std::make_unique<SparseColumns>();
+    copy->rows = columns.rows;
+    for (std::size_t j = 0; j < count; ++j) {
+      for_each_entry(columns, subset[j], [&](std::size_t i, double a) { push_entry(*copy, i, a); });
+      end_column(*copy);
+    }
+  }
+  const SparseColumns& source = copy ? *copy : columns;
+  if (std::all_of(source.values.begin(), source.values.end(), [](double a) { return a == 1; })) {
+    return std::make_unique<SparseSlice<true>>(source, std::move(copy));
+  }
+  return std::make_unique<SparseSlice<false>>(source, std::move(copy));
+}
+
+}  // namespace skipm

@@ -1,0 +1,125 @@
+#include "linalg/matrix/transpose.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "linalg/matrix/storage.hpp"
+#include "linalg/vectors.hpp"
+
+namespace skipm {
+namespace {
+
+/// Dense rows travel in pieces that stay in the cache.
+constexpr std::size_t kPieceEntries = std::size_t{1} << 16;
+
+/// The share of the rank that shift() sends to. Collective.
+Share share_ahead(const Communicator& comm, const Share& mine, std::size_t distance) {
+  return comm.shift(std::span(&mine, 1), comm.size() - distance).front();
+}
+
+Columns transposed_stored(const Communicator& comm, const DenseColumns& a, const Share& mine,
+                          std::size_t spare_cols) {
+  const Share cols = share_of(comm, a.cols);
+  DenseColumns result = allocate_dense(comm, cols.global, mine.local + spare_cols);
+  result.cols = mine.local;
+  result.values.resize(result.rows * result.cols);
+  if (cols.local > 0 && mine.local > 0) {
+    transpose(&a.entries()[mine.first], a.rows, a.cols, mine.local, &result.values[cols.first],
+              cols.global);
+  }
+
+  const std::size_t piece = kPieceEntries / (comm.max(a.cols) + 1) + 1;
+  const std::size_t most_rows = comm.max(mine.local);
+  Vector outgoing;
+  for (std::size_t distance = 1; distance < comm.size(); ++distance) {
+    const Share theirs = share_ahead(comm, mine, distance);
+    const Share from = comm.shift(std::span(&cols, 1), distance).front();
+    for (std::size_t done = 0; done < most_rows; done += piece) {
+      const std::size_t count = std::min(piece, theirs.local - std::min(done, theirs.local));
+      outgoing.resize(count * a.cols);
+      if (!outgoing.empty()) {
+        transpose(&a.entries()[theirs.first + done], a.rows, a.cols, count, outgoing.data(),
+                  a.cols);
+      }
+      const Vector incoming = comm.shift(ConstSpan(outgoing), distance);
+      for (std::size_t k = 0; k * from.local < incoming.size(); ++k) {
+        std::copy_n(&incoming[k * from.local], from.local,
+                    &result.values[(done + k) * cols.global + from.first]);
+      }
+    }
+  }
+  return result;
+}
+
+struct Entry {
+  std::uint32_t row;  ///< Within the share of the rank that it goes to.
+  std::uint32_t col;
+  double value;
+};
+
+std::vector<Entry> entries_in(const SparseColumns& a, std::size_t first_col, const Share& rows) {
+  std::vector<Entry> entries;
+  for (std::size_t j = 0; j < local_cols(a); ++j) {
+    const std::uint32_t* const end = a.indices.data() + a.starts[j + 1];
+    for (const std::uint32_t* i = std::lower_bound(a.indices.data() + a.starts[j], end, rows.first);
+         i != end && *i < rows.end(); ++i) {
+      entries.push_back({static_cast<std::uint32_t>(*i - rows.first),
+                         static_cast<std::uint32_t>(first_col + j),
+                         a.values[static_cast<std::size_t>(i - a.indices.data())]});
+    }
+  }
+  return entries;
+}
+
+Columns transposed_stored(const Communicator& comm, const SparseColumns& a, const Share& mine,
+                          std::size_t /*spare_cols*/) {
+  const Share cols = share_of(comm, local_cols(a));
+  std::vector<std::vector<Entry>> by_source(comm.size());
+  for (std::size_t distance = 0; distance < comm.size(); ++distance) {
+    const Share theirs = share_ahead(comm, mine, distance);
+    const std::vector<Entry> outgoing = entries_in(a, cols.first, theirs);
+    const std::size_t source = (comm.rank() + comm.size() - distance) % comm.size();
+    by_source[source] = comm.shift(std::span(outgoing), distance);
+  }
+
+  SparseColumns result;
+  result.rows = cols.global;
+  result.starts.assign(mine.local + 1, 0);
+  for (const auto& entries : by_source) {
+    for (const Entry& entry : entries) ++result.starts[entry.row + 1];
+  }
+  std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
+  result.indices.resize(result.starts.back());
+  result.values.resize(result.starts.back());
+  std::vector<std::size_t> next = result.starts;
+  for (const auto& entries : by_source) {
+    for (const Entry& entry : entries) {
+      result.indices[next[entry.row]] = entry.col;
+      result.values[next[entry.row]++] = entry.value;
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+void transpose(const double* source, std::size_t source_stride, std::size_t rows, std::size_t cols,
+               double* target, std::size_t target_stride) {
+  constexpr std::size_t kBlock = 8;  // One cache line.
+  for (std::size_t j0 = 0; j0 < cols; j0 += kBlock) {
+    const std::size_t j_end = std::min(j0 + kBlock, cols);
+    for (std::size_t i = 0; i < rows; ++i) {
+      for (std::size_t j = j0; j < j_end; ++j) {
+        target[j * target_stride + i] = source[i * source_stride + j];
+      }
+    }
+  }
+}
+
+Columns transposed(const Communicator& comm, const Columns& matrix, const Share& mine,
+                   std::size_t spare_cols) {
+  return std::visit([&](const auto& a) { return transposed_stored(comm, a, mine, spare_cols); },
+                    matrix);
+}
+
+}  // namespace skipm

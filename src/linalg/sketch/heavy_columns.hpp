@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "linalg/vectors.hpp"
+#include "parallel/communicator.hpp"
+
+namespace skipm {
+
+/// Local indices, increasing. A column whose score is zero is in neither list.
+struct ColumnSplit {
+  std::vector<std::size_t> heavy;
+  std::vector<std::size_t> light;
+};
+
+/// Splits the columns of all ranks into the `count` of highest score and the rest. `scores` are
+/// those of this rank's columns, whose global indices begin at `first`.
+///
+/// Scores within 0.2% of each other may count as tied, and ties are spread evenly over the index
+/// range. The result is the same on any number of ranks, and the communication is four histograms
+/// whatever the number of columns. Beyond 2²⁴ tied columns, a few more than `count` may be heavy.
+/// Collective.
+void split_by_score(const Communicator& comm, ConstSpan scores, std::size_t first,
+                    std::size_t count, ColumnSplit& split);
+
+}  // namespace skipm

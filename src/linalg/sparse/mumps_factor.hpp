@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "linalg/sparse/sparse_triangle.hpp"
+
+namespace skipm {
+
+/// MUMPS's multifrontal LDLᵀ factorisation, spread over all ranks, of a matrix on the root whose
+/// pattern does not change. Everything is collective.
+class MumpsFactor {
+ public:
+  enum class Pivots {
+    in_order,  ///< For a quasi-definite matrix, whose diagonal is far enough from zero.
+    chosen,    ///< 1 × 1 and 2 × 2 pivots that are chosen for stability, at the price of fill.
+  };
+
+  /// `order` lists the root's columns as they are to be eliminated. `matrix` must outlive this.
+  MumpsFactor(const Communicator& comm, SparseTriangle& matrix, std::span<const std::int64_t> order,
+              Pivots pivots);
+  ~MumpsFactor();
+  MumpsFactor(const MumpsFactor&) = delete;
+  MumpsFactor& operator=(const MumpsFactor&) = delete;
+
+  /// Factors the matrix's present values. Returns false if it is singular.
+  [[nodiscard]] bool factor();
+
+  [[nodiscard]] std::size_t negative_pivots() const;
+
+  /// v ← K⁻¹v, on the root.
+  void solve(Span v);
+
+ private:
+  struct Instance;
+
+  std::unique_ptr<Instance> mumps_;
+  std::vector<int> rows_;  // MUMPS counts from 1.
+  std::vector<int> cols_;
+  std::vector<int> positions_;
+};
+
+}  // namespace skipm

@@ -1,0 +1,87 @@
+#include "newton/augmented/augmented_direct.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+namespace skipm {
+namespace {
+
+/// The least shift, without and with a choice of pivots.
+constexpr double kOrderedShift = 1e-11;
+constexpr double kPivotedShift = 1e-16;
+
+}  // namespace
+
+AugmentedDirect::AugmentedDirect(Context& context, const ConstraintMatrix& matrix,
+                                 const Hessian* hessian)
+    : context_(context),
+      matrix_(context.comm(), matrix, hessian),
+      factor_(matrix_, std::vector<char>(matrix.cols(), 1), AugmentedMatrix::Blocks::both) {
+  counts_.factor_nonzeros = analysis().nonzeros;
+}
+
+bool AugmentedDirect::factor(ConstSpan weights, double delta, std::size_t /*iteration*/) {
+  matrix_.set(weights, delta);
+  ladder_.step_down();
+  return factor_shifted();
+}
+
+bool AugmentedDirect::factor_shifted() {
+  const auto timer = context_.time(Phase::factor);
+  const double least = factor_.chooses_pivots() ? kPivotedShift : kOrderedShift;
+  return ladder_.climb(context_, [&](double multiple) { return factor_.factor(least * multiple); });
+}
+
+bool AugmentedDirect::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) {
+  const auto timer = context_.time(Phase::direction);
+  const Vector stacked = matrix_.stack(rhs);
+  Vector solution;
+  Error error = refine(stacked, accuracy, solution);
+  if (error.over_harmful > 1 && !factor_.chooses_pivots()) {
+    ++counts_.recoveries;
+    context_.note("refinement has stalled: choosing the pivots for stability from here on");
+    factor_.choose_pivots();
+    ladder_.reset();
+    if (!factor_shifted()) return false;
+    error = refine(stacked, accuracy, solution);
+  }
+  matrix_.unstack(solution, step);
+  return std::isfinite(error.over_target);
+}
+
+AugmentedDirect::Error AugmentedDirect::refine(ConstSpan rhs, const Accuracy& accuracy,
+                                               Vector& solution) {
+  solution.assign(rhs.begin(), rhs.end());
+  factor_.solve(solution);
+  Vector residual = matrix_.residual(rhs, solution);
+  Error error = error_of(residual, accuracy);
+  if (accuracy.reduction > 0) return error;
+  refine_to(1, error.over_target, [&](double before) {
+    Vector trial = residual;
+    factor_.solve(trial);
+    add_scaled(1, solution, trial);
+    residual = matrix_.residual(rhs, trial);
+    const Error next = error_of(residual, accuracy);
+    if (next.over_target < before) {
+      solution = std::move(trial);
+      error = next;
+    }
+    return next.over_target;
+  });
+  return error;
+}
+
+AugmentedDirect::Error AugmentedDirect::error_of(ConstSpan residual,
+                                                 const Accuracy& accuracy) const {
+  const std::size_t n = matrix_.cols().local;
+  std::array sizes{max_norm(residual.first(n)), max_norm(residual.subspan(n))};
+  context_.comm().max_each(sizes);
+  const auto [dual, primal] = sizes;
+  const auto over = [](double size, double bound) { return bound > 0 ? size / bound : 0; };
+  return {std::max(over(dual, accuracy.dual), over(primal, accuracy.primal)),
+          std::max(over(dual, accuracy.harmful_dual), over(primal, accuracy.harmful))};
+}
+
+}  // namespace skipm

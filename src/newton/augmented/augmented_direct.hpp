@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+
+#include "linalg/sparse/shifted_factor.hpp"
+#include "newton/augmented/augmented_factor.hpp"
+#include "newton/newton_solver.hpp"
+#include "parallel/context.hpp"
+
+namespace skipm {
+
+/// Solves the Newton system by an LDLᵀ factorisation of the whole of K, and iterative refinement.
+///
+/// K is quasi-definite, so it can be factored in any order once its diagonal is shifted far enough
+/// from zero. Refinement aims at the system without that shift. Where it cannot get there, the
+/// pivots are chosen for stability instead.
+class AugmentedDirect final : public NewtonSolver {
+ public:
+  /// Analyses the pattern, but allocates no factor yet. `hessian` may be null. Collective.
+  AugmentedDirect(Context& context, const ConstraintMatrix& matrix, const Hessian* hessian);
+
+  [[nodiscard]] const SparseFactor::Analysis& analysis() const { return factor_.analysis(); }
+  [[nodiscard]] bool is_distributed() const { return factor_.is_distributed(); }
+
+  bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
+  bool solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) override;
+  [[nodiscard]] NewtonCounts counts() const override { return counts_; }
+
+ private:
+  /// The residual as a multiple of what is negligible, and of what is harmful.
+  struct Error {
+    double over_target = 0;
+    double over_harmful = 0;
+  };
+
+  bool factor_shifted();
+  Error refine(ConstSpan rhs, const Accuracy& accuracy, Vector& solution);
+  [[nodiscard]] Error error_of(ConstSpan residual, const Accuracy& accuracy) const;
+
+  Context& context_;
+  AugmentedMatrix matrix_;
+  AugmentedFactor factor_;
+  ShiftLadder ladder_{8};
+  NewtonCounts counts_;
+};
+
+}  // namespace skipm

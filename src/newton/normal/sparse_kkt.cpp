@@ -1,0 +1,103 @@
+#include "newton/normal/sparse_kkt.hpp"
+
+#include <algorithm>
+#include <iterator>
+#include <numeric>
+#include <utility>
+
+#include "linalg/matrix/storage.hpp"
+
+namespace skipm {
+
+SparseKkt::SparseKkt(const Communicator& comm, const SparseColumns& columns,
+                     std::size_t longest_short)
+    : comm_(comm), columns_(columns) {
+  index_by_rows(longest_short);
+  long_share_ = share_of(comm, long_cols_.size());
+  find_local_pattern();
+  unite_patterns();
+}
+
+void SparseKkt::index_by_rows(std::size_t longest_short) {
+  row_starts_.assign(rows() + 1, 0);
+  for (const std::uint32_t i : columns_.indices) ++row_starts_[i + 1];
+  std::partial_sum(row_starts_.begin(), row_starts_.end(), row_starts_.begin());
+  row_entries_.resize(columns_.indices.size());
+  std::vector<std::size_t> next = row_starts_;
+  for (std::size_t j = 0; j < local_cols(columns_); ++j) {
+    const std::size_t end = columns_.starts[j + 1];
+    const bool is_long = end - columns_.starts[j] > longest_short;
+    if (is_long) long_cols_.push_back(j);
+    for (std::size_t p = columns_.starts[j]; p < end; ++p) {
+      row_entries_[next[columns_.indices[p]]++] = {
+          p, static_cast<std::uint32_t>(j), static_cast<std::uint32_t>(is_long ? 0 : end - p)};
+    }
+  }
+}
+
+/// The row of K that belongs to a long column.
+std::size_t SparseKkt::border_row(std::size_t col) const {
+  const auto place = std::lower_bound(long_cols_.begin(), long_cols_.end(), col);
+  return rows() + long_share_.first + static_cast<std::size_t>(place - long_cols_.begin());
+}
+
+void SparseKkt::find_local_pattern() {
+  const std::size_t order = rows() + long_share_.global;
+  std::vector<std::size_t> seen_in(order, order);
+  std::vector<std::int64_t>& pattern = triangle_.rows;
+  for (std::size_t i = 0; i < order; ++i) {
+    const auto note = [&](std::size_t row) {
+      if (std::exchange(seen_in[row], i) != i) pattern.push_back(static_cast<std::int64_t>(row));
+    };
+    note(i);
+    if (i < rows()) {
+      for (const RowEntry& entry : row(i)) {
+        if (entry.tail == 0) note(border_row(entry.col));
+        for (std::size_t q = 0; q < entry.tail; ++q) note(columns_.indices[entry.position + q]);
+      }
+    }
+    std::sort(pattern.begin() + triangle_.starts.back(), pattern.end());
+    triangle_.end_column();
+  }
+}
+
+/// After the round at distance d, each rank has the union over the 2d ranks up to itself.
+void SparseKkt::unite_patterns() {
+  using Indices = std::span<const std::int64_t>;
+  for (std::size_t distance = 1; distance < comm_.size(); distance *= 2) {
+    const SparseTriangle& mine = triangle_;
+    const auto starts = comm_.shift(Indices(mine.starts), distance);
+    const auto pattern = comm_.shift(Indices(mine.rows), distance);
+    SparseTriangle both;
+    for (std::size_t j = 0; j < mine.order(); ++j) {
+      std::set_union(mine.rows.begin() + mine.starts[j], mine.rows.begin() + mine.starts[j + 1],
+                     pattern.begin() + starts[j], pattern.begin() + starts[j + 1],
+                     std::back_inserter(both.rows));
+      both.end_column();
+    }
+    triangle_ = std::move(both);
+  }
+  triangle_.values.resize(triangle_.rows.size());
+}
+
+void SparseKkt::assemble(ConstSpan weights) {
+  Vector column(triangle_.order());
+  set_zero(triangle_.values);
+  for (std::size_t i = 0; i < rows(); ++i) {
+    for (const RowEntry& entry : row(i)) {
+      const double* const values = &columns_.values[entry.position];
+      const std::uint32_t* const indices = &columns_.indices[entry.position];
+      if (entry.tail == 0) column[border_row(entry.col)] = values[0];
+      const double factor = weights[entry.col] * values[0];
+      for (std::size_t q = 0; q < entry.tail; ++q) column[indices[q]] += factor * values[q];
+    }
+    const auto end = static_cast<std::size_t>(triangle_.starts[i + 1]);
+    for (auto p = static_cast<std::size_t>(triangle_.starts[i]); p < end; ++p) {
+      triangle_.values[p] = std::exchange(column[static_cast<std::size_t>(triangle_.rows[p])], 0);
+    }
+  }
+  for (const std::size_t j : long_cols_) triangle_.diagonal(border_row(j)) = -1 / weights[j];
+  comm_.sum_to_root(triangle_.values);
+}
+
+}  // namespace skipm

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "linalg/sparse/sparse_triangle.hpp"
+#include "parallel/partition.hpp"
+#include "skipm/problem.hpp"
+
+namespace skipm {
+
+/// The Newton system with the short columns of A eliminated and the k long ones kept:
+///
+///     K = [ Aₛ Dₛ² Aₛᵀ     Aₗ  ]   m rows
+///         [    Aₗᵀ      −Dₗ⁻² ]   k rows
+///
+/// A long column would fill the normal matrix, but costs one row here. With k = 0, K is the normal
+/// matrix. Its pattern is found once, and every rank holds all of it.
+class SparseKkt {
+ public:
+  /// `columns` is this rank's slice, and must outlive this. A column is long if it has more than
+  /// `longest_short` entries. Collective.
+  SparseKkt(const Communicator& comm, const SparseColumns& columns, std::size_t longest_short);
+
+  [[nodiscard]] std::size_t rows() const { return columns_.rows; }
+  /// This rank's long columns, and their place among the k.
+  [[nodiscard]] IndexSpan long_cols() const { return long_cols_; }
+  [[nodiscard]] const Share& long_share() const { return long_share_; }
+
+  SparseTriangle& triangle() { return triangle_; }
+
+  /// Fills in the root's values for D² = diag(weights). Collective.
+  void assemble(ConstSpan weights);
+
+ private:
+  /// An entry of A, as its row sees it.
+  struct RowEntry {
+    std::size_t position;  ///< In `columns_`.
+    std::uint32_t col;
+    std::uint32_t tail;  ///< The column's entries from this one down, or 0 if it is long.
+  };
+
+  [[nodiscard]] std::span<const RowEntry> row(std::size_t i) const {
+    return std::span(row_entries_).subspan(row_starts_[i], row_starts_[i + 1] - row_starts_[i]);
+  }
+  void index_by_rows(std::size_t longest_short);
+  [[nodiscard]] std::size_t border_row(std::size_t col) const;
+  void find_local_pattern();
+  void unite_patterns();
+
+  const Communicator& comm_;
+  const SparseColumns& columns_;
+  std::vector<std::size_t> long_cols_;
+  Share long_share_;
+  std::vector<std::size_t> row_starts_;
+  std::vector<RowEntry> row_entries_;
+  SparseTriangle triangle_;
+};
+
+}  // namespace skipm

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+
+#include "linalg/dense/dense_factor.hpp"
+#include "linalg/matrix/constraint_matrix.hpp"
+#include "linalg/sketch/heavy_columns.hpp"
+#include "linalg/sketch/sketcher.hpp"
+#include "newton/precond/preconditioner.hpp"
+#include "newton/precond/sketch_plan.hpp"
+#include "parallel/context.hpp"
+#include "skipm/options.hpp"
+
+namespace skipm {
+
+/// P = BᵀB + Δ, where B has a row dⱼaⱼᵀ for each kept column, and the rows W D Aᵀ of a sketch of
+/// the others. The kept columns are those of largest dⱼ²‖aⱼ‖².
+///
+/// Near an optimum about m columns carry all the weight. Two of them in one row of a CountSketch
+/// would cost B a rank, and keeping them out of the sketch removes those collisions.
+class SketchPreconditioner final : public Preconditioner {
+ public:
+  SketchPreconditioner(Context& context, const ConstraintMatrix& matrix, const SketchPlan& plan);
+
+  [[nodiscard]] Kind kind() const override { return exact() ? Kind::exact : Kind::approximate; }
+  bool build(ConstSpan weights, double delta, std::uint64_t draw) override;
+  [[nodiscard]] ConstSpan regularization() const override { return factor_.regularization(); }
+  void solve_lower(Span v) const override { factor_.solve_lower(v); }
+  void solve_upper(Span v) const override { factor_.solve_upper(v); }
+  void replicate() override { factor_.replicate(); }
+  void lift(ConstSpan e, Span correction) override;
+  [[nodiscard]] std::size_t step_budget() const override;
+
+  void note_steps(std::size_t steps) override { most_steps_ = std::max(most_steps_, steps); }
+
+  /// In this order: draw again, keep more columns, move to QR, keep all columns.
+  std::optional<std::string> strengthen(std::size_t failures) override;
+  std::optional<std::string> sharpen() override;
+
+ private:
+  [[nodiscard]] bool exact() const { return plan_.kept_cols >= matrix_.structural().global; }
+  [[nodiscard]] bool orthogonal() const {
+    return plan_.factor == Factor::qr || plan_.factor == Factor::svd;
+  }
+  std::optional<std::string> move_to_qr();
+  void choose_columns();
+  void choose_rows();
+  bool factor_by_cholesky(double delta);
+  bool factor_by_qr(double delta);
+  [[nodiscard]] Vector kept_weights(ConstSpan u) const;
+  void refine(ConstSpan e, Vector& u);
+
+  Context& context_;
+  const ConstraintMatrix& matrix_;
+  SketchPlan plan_;
+  std::size_t rows_ = 0;        ///< Of the present sketch.
+  std::size_t most_steps_ = 0;  ///< In a solve with it.
+  Vector squared_norms_;
+  Vector scores_;
+  ConstSpan weights_;
+  ColumnSplit split_;
+  std::unique_ptr<Sketcher> sketch_;
+  DenseFactor factor_;
+  std::size_t blunt_factors_ = 0;  ///< How many were found to need sharpening,
+  bool present_is_blunt_ = false;  ///< and whether the present one is among them.
+  bool rounded_ = false;           ///< Part of the present factor comes from single precision.
+};
+
+}  // namespace skipm

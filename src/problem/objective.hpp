@@ -1,0 +1,28 @@
+#pragma once
+
+#include "parallel/communicator.hpp"
+#include "problem/problem_view.hpp"
+
+namespace skipm {
+
+/// c + Q x, on this rank's columns. Collective.
+Vector gradient_at(const Communicator& comm, const ProblemView& problem, ConstSpan x);
+
+/// The objective once some variables are fixed: costᵀx + ½ xᵀQx + constant, over the others.
+struct FixedCosts {
+  Vector cost;
+  double constant = 0;
+};
+
+/// A variable is fixed if the given bounds meet. Collective.
+FixedCosts costs_beside_fixed(const Communicator& comm, const ProblemView& problem, ConstSpan lower,
+                              ConstSpan upper);
+
+/// The fixed variables' part of A x. Collective.
+Vector fixed_activity(const Communicator& comm, const ProblemView& problem);
+
+/// Q on the columns `kept` of each rank, or nothing if no entry is left. Collective.
+std::optional<SparseColumns> hessian_on(const Communicator& comm, const ProblemView& problem,
+                                        IndexSpan kept);
+
+}  // namespace skipm

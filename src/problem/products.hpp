@@ -1,0 +1,48 @@
+#pragma once
+
+#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/hessian.hpp"
+#include "linalg/matrix/storage.hpp"
+#include "parallel/communicator.hpp"
+
+namespace skipm {
+
+/// The products of a matrix with two vectors, each with the size of the terms that it sums.
+struct Products {
+  Vector activity;        ///< A x
+  Vector activity_terms;  ///< |A| |x|
+  Vector price;           ///< Aᵀy, on this rank's columns
+  Vector price_terms;     ///< |A|ᵀ|y|
+
+  /// Collective.
+  Products(const Communicator& comm, const Columns& matrix, ConstSpan x, ConstSpan y)
+      : activity(y.size()), activity_terms(y.size()), price(x.size()), price_terms(x.size()) {
+    const auto slice = make_slice(matrix);
+    const auto weigh = [&](std::size_t first, Span block) {
+      copy_to(block, Span(price).subspan(first));
+      copy_to(x.subspan(first, block.size()), block);
+    };
+    slice->sweep(y, weigh, activity);
+    slice->absolute_products(x, y, activity_terms, price_terms);
+    count_passes(comm, matrix, 2);
+    comm.sum_each(activity);
+    comm.sum_each(activity_terms);
+  }
+};
+
+/// The same for Q, on this rank's columns. An LP has zeros.
+struct Curvature {
+  Vector product;  ///< Q x
+  Vector terms;    ///< |Q| |x|
+
+  /// Collective.
+  Curvature(const Communicator& comm, const SparseColumns* columns, ConstSpan x)
+      : product(x.size()), terms(x.size()) {
+    if (columns == nullptr) return;
+    const Hessian hessian(comm, *columns);
+    product = hessian.times(x);
+    terms = hessian.absolute_times(x);
+  }
+};
+
+}  // namespace skipm

@@ -1,0 +1,200 @@
+#include "transform/dualize/dualized.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/storage.hpp"
+#include "linalg/matrix/transpose.hpp"
+
+namespace skipm {
+namespace {
+
+// How the dual's values are named in a snapshot of the primal.
+constexpr std::string_view kOfRow = "dual_";
+constexpr const char* kOfRange = "range_dual_";
+constexpr const char* kOfBox = "box_dual_";
+
+bool has_two_bounds(double lower, double upper) {
+  return std::isfinite(upper - lower) && lower != upper;
+}
+
+using Entries = std::vector<std::pair<std::size_t, double>>;
+
+void append_column(const Entries& entries, SparseColumns& matrix) {
+  for (const auto& [i, a] : entries) push_entry(matrix, i, a);
+  end_column(matrix);
+}
+
+void append_column(const Entries& entries, DenseColumns& matrix) {
+  matrix.values.resize(matrix.values.size() + matrix.rows);
+  for (const auto& [i, a] : entries) matrix.values[i + matrix.cols * matrix.rows] = a;
+  ++matrix.cols;
+}
+
+}  // namespace
+
+bool is_tall(double rows, double cols) {
+  constexpr double kLeastRows = 200;
+  constexpr double kRowsPerColumn = 8;
+  return rows >= std::max(kLeastRows, kRowsPerColumn * cols);
+}
+
+bool is_tall(const Communicator& comm, const ProblemView& problem) {
+  constexpr double kSingletonWeight = 0.01;
+  const auto cols = static_cast<double>(problem.local_cols());
+  std::size_t singletons = 0;
+  if (const auto* const sparse = std::get_if<SparseColumns>(&problem.matrix)) {
+    for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+      if (sparse->starts[j + 1] - sparse->starts[j] <= 1) ++singletons;
+    }
+  }
+  return is_tall(
+      static_cast<double>(problem.rows()),
+      comm.sum(cols) - (1 - kSingletonWeight) * static_cast<double>(comm.sum(singletons)));
+}
+
+Dualized::Dualized(const Communicator& comm, const ProblemView& primal)
+    : comm_(comm),
+      primal_(primal),
+      rows_(even_share(comm, primal.rows())),
+      cols_(share_of(comm, primal.local_cols())),
+      anchors_(cols_.local) {
+  for (std::size_t i = rows_.first; i < rows_.end(); ++i) {
+    if (has_two_bounds(primal.row_lower[i], primal.row_upper[i])) ranged_rows_.push_back(i);
+  }
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    if (has_two_bounds(primal.col_lower[j], primal.col_upper[j])) boxed_cols_.push_back(j);
+    anchors_[j] = nearer_bound(primal.col_lower[j], primal.col_upper[j]);
+  }
+  dual_.matrix = transposed(comm, primal.matrix, even_share(comm, primal.rows()),
+                            ranged_rows_.size() + boxed_cols_.size());
+  count_passes(comm, primal.matrix);
+  dual_.maximize = !primal.maximize;
+  dual_.offset = primal.offset + comm.sum(dot(primal.cost, anchors_));
+  add_multipliers();
+  add_second_bounds();
+  add_rows();
+}
+
+bool Dualized::is_anchored_below(std::size_t j) const {
+  return anchors_[j] == primal_.col_lower[j];
+}
+
+/// The costs take the primal's sense, so that both problems have the same optimal value.
+void Dualized::add_variable(double cost, double lower, double upper) {
+  dual_.cost.push_back(primal_.sense() * cost);
+  dual_.col_lower.push_back(lower);
+  dual_.col_upper.push_back(upper);
+}
+
+void Dualized::add_multipliers() {
+  Vector activity(primal_.rows());
+  if (max_norm(anchors_) > 0) make_slice(primal_.matrix)->multiply(anchors_, activity);
+  comm_.sum_each(activity);
+  for (std::size_t i = rows_.first; i < rows_.end(); ++i) {
+    const double lower = primal_.row_lower[i];
+    const double upper = primal_.row_upper[i];
+    if (std::isfinite(lower)) {
+      add_variable(lower - activity[i], lower == upper ? -kInfinity : 0, kInfinity);
+    } else if (std::isfinite(upper)) {
+      add_variable(upper - activity[i], -kInfinity, 0);
+    } else {
+      add_variable(0, 0, 0);
+    }
+  }
+  for (const std::size_t i : ranged_rows_) {
+    Entries entries;
+    for_each_entry(dual_.matrix, i - rows_.first,
+                   [&](std::size_t j, double a) { entries.emplace_back(j, a); });
+    std::visit([&](auto& matrix) { append_column(entries, matrix); }, dual_.matrix);
+    add_variable(primal_.row_upper[i] - activity[i], -kInfinity, 0);
+  }
+}
+
+void Dualized::add_second_bounds() {
+  for (const std::size_t j : boxed_cols_) {
+    const Entries entries{{cols_.first + j, is_anchored_below(j) ? -1 : 1}};
+    std::visit([&](auto& matrix) { append_column(entries, matrix); }, dual_.matrix);
+    add_variable(primal_.col_lower[j] - primal_.col_upper[j], 0, kInfinity);
+  }
+}
+
+void Dualized::add_rows() {
+  Vector lower(cols_.local, -kInfinity);
+  Vector upper(cols_.local, kInfinity);
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    const double cost = primal_.sense() * primal_.cost[j];
+    if (anchors_[j] != primal_.col_lower[j]) lower[j] = cost;
+    if (anchors_[j] != primal_.col_upper[j]) upper[j] = cost;
+  }
+  dual_.row_lower = replicated(comm_, lower, cols_);
+  dual_.row_upper = replicated(comm_, upper, cols_);
+}
+
+Vector Dualized::farkas_ray_from(ConstSpan improving_ray) const {
+  Vector y(improving_ray.begin(), improving_ray.end());
+  for (std::size_t k = 0; k < ranged_rows_.size(); ++k) {
+    y[ranged_rows_[k] - rows_.first] += y[rows_.local + k];
+  }
+  return replicated(comm_, y, rows_);
+}
+
+Vector Dualized::improving_ray_from(ConstSpan farkas_ray) const {
+  Vector direction(cols_.local);
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    direction[j] =
+        unblocked(-farkas_ray[cols_.first + j], primal_.col_lower[j], primal_.col_upper[j]);
+  }
+  return direction;
+}
+
+Solution Dualized::restore(const Solution& of_dual) const {
+  const ProblemView& p = primal_;
+  Solution solution{.x = anchors_, .y = farkas_ray_from(of_dual.x), .z = Vector(cols_.local)};
+  divide(solution.y, p.sense());
+  make_slice(p.matrix)->multiply_transposed(solution.y, solution.z);
+  count_passes(comm_, p.matrix);
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    solution.x[j] = std::clamp(anchors_[j] + p.sense() * of_dual.y[cols_.first + j], p.col_lower[j],
+                               p.col_upper[j]);
+    solution.z[j] =
+        with_allowed_sign(p.cost[j] - solution.z[j], p.col_lower[j], p.col_upper[j], p.sense());
+  }
+  return solution;
+}
+
+Snapshot Dualized::expand(Snapshot part) const {
+  Snapshot whole;
+  for (const auto& [name, values] : part.columns) {
+    const ConstSpan extra = ConstSpan(values).subspan(rows_.local);
+    whole.rows[std::string(kOfRow) + name] = replicated(comm_, values, rows_);
+    comm_.sum_each(whole.rows[kOfRange + name] = scattered(extra, ranged_rows_, rows_.global));
+    whole.columns[kOfBox + name] =
+        scattered(extra.subspan(ranged_rows_.size()), boxed_cols_, cols_.local);
+  }
+  for (const auto& [name, values] : part.rows) {
+    const ConstSpan mine = ConstSpan(values).subspan(cols_.first, cols_.local);
+    whole.columns[std::string(kOfRow) + name].assign(mine.begin(), mine.end());
+  }
+  return whole;
+}
+
+Snapshot Dualized::narrow(const Snapshot& whole) const {
+  Snapshot part;
+  for (const auto& [stored_name, values] : whole.rows) {
+    if (!stored_name.starts_with(kOfRow)) continue;
+    const std::string name = stored_name.substr(kOfRow.size());
+    const ConstSpan mine = ConstSpan(values).subspan(rows_.first, rows_.local);
+    Vector& column = part.columns[name] = {mine.begin(), mine.end()};
+    for (const std::size_t i : ranged_rows_) column.push_back(whole.rows.at(kOfRange + name)[i]);
+    for (const std::size_t j : boxed_cols_) column.push_back(whole.columns.at(kOfBox + name)[j]);
+  }
+  for (const auto& [name, values] : whole.columns) {
+    if (name.starts_with(kOfRow))
+      part.rows[name.substr(kOfRow.size())] = replicated(comm_, values, cols_);
+  }
+  return part;
+}
+
+}  // namespace skipm

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "parallel/partition.hpp"
+#include "problem/problem_view.hpp"
+#include "skipm/result.hpp"
+#include "transform/snapshot.hpp"
+
+namespace skipm {
+
+/// The dual of a problem, and the way back. The dual of a tall problem is wide, and its columns,
+/// which are the constraints, are spread evenly over the ranks.
+///
+/// With each xⱼ measured from its bound that is nearer to 0, and when minimising, the dual is
+///
+///     maximise bᵀy − wᵀt    subject to    aⱼᵀy − tⱼ ≤ cⱼ,    t ≥ 0,
+///
+/// where yᵢ has the sign of its row's bound bᵢ. A ranged row has a second yᵢ, and tⱼ exists only if
+/// xⱼ has a second bound, at the distance wⱼ. The inequality is an equation for a free xⱼ, and
+/// turns round for an upper bound. A column with one entry becomes a row with one entry, which
+/// presolve makes a bound on y: so ℓ1 regression comes down to a row for each coefficient.
+///
+/// All functions but the accessors are collective.
+class Dualized final : public Restriction {
+ public:
+  /// The problem's data must outlive this.
+  Dualized(const Communicator& comm, const ProblemView& primal);
+
+  [[nodiscard]] const ProblemView& primal() const { return primal_; }
+  [[nodiscard]] const Problem& dual() const { return dual_; }
+
+  [[nodiscard]] Solution restore(const Solution& of_dual) const;
+  /// A ray that improves the dual shows that the primal is infeasible, and the other way round.
+  [[nodiscard]] Vector farkas_ray_from(ConstSpan improving_ray) const;
+  [[nodiscard]] Vector improving_ray_from(ConstSpan farkas_ray) const;
+
+  [[nodiscard]] Snapshot expand(Snapshot part) const override;
+  [[nodiscard]] Snapshot narrow(const Snapshot& whole) const override;
+
+ private:
+  void add_multipliers();
+  void add_second_bounds();
+  void add_rows();
+  void add_variable(double cost, double lower, double upper);
+  [[nodiscard]] bool is_anchored_below(std::size_t j) const;
+
+  const Communicator& comm_;
+  ProblemView primal_;
+  Share rows_;
+  Share cols_;
+  Vector anchors_;
+  // This rank's columns of the dual are its rows_, then one for each of these.
+  std::vector<std::size_t> ranged_rows_;
+  std::vector<std::size_t> boxed_cols_;
+  Problem dual_;
+};
+
+/// Whether a problem has so many more rows than columns that its dual is the cheaper one.
+bool is_tall(double rows, double cols);
+/// Here columns with one entry hardly count. Collective.
+bool is_tall(const Communicator& comm, const ProblemView& problem);
+
+}  // namespace skipm

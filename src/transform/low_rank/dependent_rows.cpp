@@ -1,0 +1,181 @@
+#include "transform/low_rank/dependent_rows.hpp"
+
+#include <cblas.h>
+#include <lapacke.h>
+
+#include <algorithm>
+#include <cmath>
+#include <new>
+#include <numeric>
+#include <stdexcept>
+
+#include "linalg/sketch/sketcher.hpp"
+#include "parallel/memory.hpp"
+#include "parallel/narrow.hpp"
+
+namespace skipm {
+namespace {
+
+/// A rank is believed only if the sketch has this many rows more.
+constexpr std::size_t kOversampling = 8;
+
+/// Unasked, the search is for a rank below this share of at least so many equations.
+constexpr std::size_t kEquationsPerRank = 4;
+constexpr std::size_t kLeastEquations = 64;
+
+/// Enough for a sketch to keep the rank even where a few columns carry it.
+constexpr std::size_t kReliableNonzeros = 8;
+
+// Relative sizes: of a pivot of the sketch's Gram matrix and of the sketch itself that count as
+// zero, of a right-hand side's mismatch that does not, and of a multiplier that is rounding error.
+constexpr double kZeroSquaredPivot = 1e-13;
+constexpr double kZeroPivot = 1e-11;
+constexpr double kMismatch = 1e-9;
+constexpr double kNoise = 1e-12;
+
+/// W Aᵀ for the equations, by columns, each of which is scaled to length 1.
+struct SketchedRows {
+  std::size_t height = 0;
+  Vector values;
+  Vector lengths;
+};
+
+SketchedRows sketch_rows(const Communicator& comm, const ConstraintMatrix& matrix,
+                         IndexSpan equations, ConstSpan weights, const SketchShape& shape) {
+  const std::size_t m = matrix.rows();
+  require_memory(comm, 24 * static_cast<double>(shape.rows * m), "the search for the rank");
+  std::vector<std::size_t> all(matrix.cols());
+  std::iota(all.begin(), all.end(), std::size_t{0});
+  const auto sketcher = make_hashing_sketcher(comm, matrix);
+  sketcher->form(shape, all, weights);
+  Vector whole(sketcher->local_rows().size() * comm.size());
+  comm.gather_all(sketcher->local_rows(), whole);
+
+  SketchedRows sketch{.height = shape.rows, .values = {}, .lengths = {}};
+  for (const std::size_t i : equations) {
+    for (std::size_t r = 0; r < shape.rows; ++r) sketch.values.push_back(whole[r * m + i]);
+    const Span column = Span(sketch.values).last(shape.rows);
+    divide(column, sketch.lengths.emplace_back(norm(column) > 0 ? norm(column) : 1));
+  }
+  return sketch;
+}
+
+/// A positive code only tells that the matrix is singular.
+void check_lapack(int code) {
+  if (code == LAPACK_WORK_MEMORY_ERROR) throw std::bad_alloc();
+  if (code < 0) throw std::runtime_error("LAPACK failed in the search for the rank");
+}
+
+/// Never above the true rank, and far cheaper than a pivoted QR factorisation.
+std::size_t rough_rank(const SketchedRows& sketch) {
+  SquareMatrix gram(sketch.height);
+  GramAccumulator(gram, Precision::full).add(sketch.values);
+  std::vector<int> pivots(sketch.height);
+  int rank = 0;
+  const double largest = max_norm({gram.data(), sketch.height * sketch.height});
+  check_lapack(LAPACKE_dpstrf(LAPACK_COL_MAJOR, 'U', to_int(sketch.height), gram.data(),
+                              gram.stride(), pivots.data(), &rank, kZeroSquaredPivot * largest));
+  return static_cast<std::size_t>(rank);
+}
+
+/// Reorders `equations` so that the first k span the rest, and returns k. Column j ≥ k of the
+/// sketch then begins with the weights that make it from those k.
+std::size_t interpolate(SketchedRows& sketch, std::vector<std::size_t>& equations) {
+  const int height = to_int(sketch.height);
+  const std::size_t count = equations.size();
+  std::vector<int> pivots(count);
+  Vector reflectors(sketch.height);
+  check_lapack(LAPACKE_dgeqp3(LAPACK_COL_MAJOR, height, to_int(count), sketch.values.data(), height,
+                              pivots.data(), reflectors.data()));
+  const std::vector<std::size_t> unordered = equations;
+  const Vector lengths = sketch.lengths;
+  for (std::size_t j = 0; j < count; ++j) {
+    equations[j] = unordered[static_cast<std::size_t>(pivots[j] - 1)];
+    sketch.lengths[j] = lengths[static_cast<std::size_t>(pivots[j] - 1)];
+  }
+
+  std::size_t k = 0;
+  while (k < std::min(sketch.height, count) &&
+         std::abs(sketch.values[k * (sketch.height + 1)]) > kZeroPivot) {
+    ++k;
+  }
+  cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, to_int(k),
+              to_int(count - k), 1.0, sketch.values.data(), height,
+              sketch.values.data() + k * sketch.height, height);
+  return k;
+}
+
+/// y ← the multipliers that cancel the dependent equation whose right-hand side is furthest from
+/// following. It stays zero if all follow.
+void find_mismatch(const SketchedRows& sketch, IndexSpan equations, std::size_t rank, ConstSpan b,
+                   Span y) {
+  double worst = kMismatch;
+  for (std::size_t j = rank; j < equations.size(); ++j) {
+    const auto for_each_multiplier = [&](auto visit) {
+      visit(equations[j], 1 / sketch.lengths[j]);
+      for (std::size_t k = 0; k < rank; ++k) {
+        const double weight = sketch.values[k + j * sketch.height];
+        if (std::abs(weight) > kNoise) visit(equations[k], -weight / sketch.lengths[k]);
+      }
+    };
+    double gain = 0;
+    double terms = 0;
+    for_each_multiplier([&](std::size_t i, double multiplier) {
+      gain += multiplier * b[i];
+      terms += std::abs(multiplier * b[i]);
+    });
+    if (std::abs(gain) <= worst * terms) continue;
+    worst = std::abs(gain) / terms;
+    set_zero(y);
+    for_each_multiplier([&](std::size_t i, double multiplier) { y[i] = multiplier / gain; });
+  }
+}
+
+}  // namespace
+
+DependentRows find_dependent_rows(const Communicator& comm, const ProblemView& problem,
+                                  const std::vector<bool>& dropped, const Options& options) {
+  std::vector<std::size_t> equations;
+  for (std::size_t i = 0; i < problem.rows(); ++i) {
+    if (!dropped[i] && problem.row_lower[i] == problem.row_upper[i]) equations.push_back(i);
+  }
+  const bool asked = options.low_rank == Switch::on;
+  const bool promising = options.low_rank == Switch::automatic &&
+                         std::holds_alternative<DenseColumns>(problem.matrix) &&
+                         equations.size() >= kLeastEquations;
+  if (equations.empty() || !(asked || promising)) return {};
+
+  Vector weights(problem.local_cols(), 1);
+  const Vector rows = scattered(Vector(equations.size(), 1), equations, problem.rows());
+  const ConstraintMatrix matrix(comm, problem.matrix, {.rows = rows, .cols = weights}, {});
+  std::size_t height = equations.size() + kOversampling;
+  if (!asked) {
+    const std::size_t most = equations.size() / kEquationsPerRank;
+    const SketchedRows rough = sketch_rows(comm, matrix, equations, weights,
+                                           {.rows = most + kOversampling, .seed = options.seed});
+    const std::size_t rank = comm.agree(comm.is_root() ? rough_rank(rough) : 0);
+    if (rank > most) return {};
+    height = 2 * (rank + kOversampling);
+  }
+
+  weights = matrix.structural_norms();  // A small column counts for the rank as much as any.
+  for (double& weight : weights) weight = std::isnormal(weight) ? 1 / weight : 0;
+  SketchedRows sketch =
+      sketch_rows(comm, matrix, equations, weights,
+                  {.rows = height, .nonzeros = kReliableNonzeros, .seed = options.seed, .draw = 1});
+  DependentRows found;
+  Vector y(problem.rows());
+  if (comm.is_root()) {
+    found.rank = interpolate(sketch, equations);
+    find_mismatch(sketch, equations, found.rank, problem.row_lower, y);
+  }
+  found.rank = comm.agree(found.rank);
+  if (found.rank + kOversampling > height) return {};
+  comm.broadcast(std::span(equations));
+  comm.broadcast(Span(y));
+  found.rows.assign(equations.begin() + static_cast<std::ptrdiff_t>(found.rank), equations.end());
+  if (max_norm(y) > 0) found.contradiction = std::move(y);
+  return found;
+}
+
+}  // namespace skipm

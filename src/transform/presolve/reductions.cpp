@@ -1,0 +1,192 @@
+#include "transform/presolve/reductions.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "linalg/matrix/storage.hpp"
+#include "problem/objective.hpp"
+#include "transform/presolve/row_activity.hpp"
+
+namespace skipm {
+namespace {
+
+/// Long chains of reductions yield a few rows per round, which is not worth two passes.
+constexpr std::size_t kMaxRounds = 30;
+
+class Reducer {
+ public:
+  Reducer(Context& context, const ProblemView& problem)
+      : context_(context),
+        problem_(problem),
+        found_(no_reductions(context.comm(), problem)),
+        forcing_side_(problem.rows()) {}
+
+  /// A row that has fixed or bounded its columns stays until the next round finds it satisfied. So
+  /// every conflict between rows shows in one place: as a violated row.
+  Reductions run() && {
+    for (;;) {
+      const RowActivities rows(context_.comm(), problem_.matrix, problem_.rows(), found_.col_lower,
+                               found_.col_upper);
+      examine_rows(rows);
+      if (found_.violated) break;
+      const bool last = found_.rounds.size() == kMaxRounds || context_.must_stop();
+      if (last || !context_.comm().any(examine_columns(rows))) {
+        release_upper_bounds(rows);
+        for (std::size_t i = 0; i < problem_.rows(); ++i) found_.fixed_activity[i] = rows.fixed(i);
+        break;
+      }
+    }
+    return std::move(found_);
+  }
+
+ private:
+  [[nodiscard]] bool has_lower(std::size_t i) const { return std::isfinite(problem_.row_lower[i]); }
+  [[nodiscard]] bool has_upper(std::size_t i) const { return std::isfinite(problem_.row_upper[i]); }
+
+  template <typename Visit>
+  void for_live_entries(std::size_t j, Visit visit) const {
+    for_each_entry(problem_.matrix, j, [&](std::size_t i, double a) {
+      if (!found_.row_dropped[i]) visit(i, a);
+    });
+  }
+
+  void examine_rows(const RowActivities& rows) {
+    for (std::size_t i = 0; i < problem_.rows(); ++i) {
+      if (found_.row_dropped[i]) continue;
+      const double lower = problem_.row_lower[i];
+      const double upper = problem_.row_upper[i];
+      const int room_above = has_lower(i) ? rows.compare_most(i, lower) : 1;
+      const int room_below = has_upper(i) ? -rows.compare_least(i, upper) : 1;
+      if (room_above < 0 || room_below < 0) found_.violated = {i, room_above < 0 ? 1 : -1};
+      forcing_side_[i] = room_above == 0 ? 1 : room_below == 0 ? -1 : 0;
+      found_.row_dropped[i] = (!has_lower(i) || rows.compare_least(i, lower) >= 0) &&
+                              (!has_upper(i) || rows.compare_most(i, upper) <= 0);
+    }
+  }
+
+  /// Returns whether a bound of this rank has moved.
+  bool examine_columns(const RowActivities& rows) {
+    found_.rounds.emplace_back();
+    count_passes(context_.comm(), problem_.matrix);
+    bool moved = false;
+    for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
+      if (found_.col_lower[j] != found_.col_upper[j] && examine_column(rows, j)) moved = true;
+    }
+    return moved;
+  }
+
+  bool examine_column(const RowActivities& rows, std::size_t j) {
+    std::optional<Transfer> forcing;
+    bool in_singleton = false;
+    bool held_up = false;  // Some row may resist a fall of xⱼ.
+    bool held_down = false;
+    for_live_entries(j, [&](std::size_t i, double a) {
+      if (forcing_side_[i] != 0) forcing = {i, forcing_side_[i], j, a};
+      in_singleton = in_singleton || rows.entries(i) == 1;
+      held_up = held_up || (a > 0 ? has_lower(i) : has_upper(i));
+      held_down = held_down || (a > 0 ? has_upper(i) : has_lower(i));
+    });
+    if (forcing) {
+      found_.rounds.back().push_back(*forcing);
+      return fix(
+          j, forcing->side * forcing->coefficient > 0 ? found_.col_upper[j] : found_.col_lower[j]);
+    }
+    if (in_singleton) return bound_by_singletons(rows, j);
+    if (problem_.is_curved(j)) return false;
+
+    const double cost = problem_.sense() * problem_.cost[j];
+    if (cost == 0 && !held_up && !held_down) {
+      return fix(j, std::clamp(0.0, found_.col_lower[j], found_.col_upper[j]));
+    }
+    return (cost >= 0 && !held_up && fix(j, found_.col_lower[j])) ||
+           (cost <= 0 && !held_down && fix(j, found_.col_upper[j]));
+  }
+
+  bool fix(std::size_t j, double value) {
+    if (std::isinf(value)) return false;
+    found_.col_lower[j] = found_.col_upper[j] = value;
+    return true;
+  }
+
+  /// Only the tightest row on each side is recorded, since only that one can be active.
+  bool bound_by_singletons(const RowActivities& rows, std::size_t j) {
+    double& lower = found_.col_lower[j];
+    double& upper = found_.col_upper[j];
+    std::optional<Transfer> raises;
+    std::optional<Transfer> lowers;
+    for_live_entries(j, [&](std::size_t i, double a) {
+      if (rows.entries(i) != 1) return;
+      for (const int side : {1, -1}) {
+        const double row_bound = side > 0 ? problem_.row_lower[i] : problem_.row_upper[i];
+        const double bound = std::clamp((row_bound - rows.fixed(i)) / a, lower, upper);
+        const bool from_below = side * a > 0;
+        double& old_bound = from_below ? lower : upper;
+        if (std::isinf(bound) || bound == old_bound) continue;
+        old_bound = bound;
+        (from_below ? raises : lowers) = {i, side, j, a};
+      }
+    });
+    for (const auto& transfer : {raises, lowers}) {
+      if (transfer) found_.rounds.back().push_back(*transfer);
+    }
+    return raises || lowers;
+  }
+
+  /// Every bound costs the solver a slack and a multiplier, and xⱼ ≤ 1 in a set partitioning or
+  /// covering model is needless. The arguments rest on lower bounds alone, and those all stay.
+  [[nodiscard]] bool upper_bound_is_needless(const RowActivities& rows, std::size_t j) const {
+    const double width = found_.col_upper[j] - found_.col_lower[j];
+    if (width == 0 || std::isinf(width)) return false;
+    bool implied = false;                                      // Some row forbids going beyond it.
+    bool pointless = problem_.sense() * problem_.cost[j] > 0;  // Going beyond helps no row.
+    for_live_entries(j, [&](std::size_t i, double a) {
+      // Everything is seen with the sign of a, so that xⱼ raises the activity.
+      const double sign = std::copysign(1.0, a);
+      const auto [floor, ceiling] =
+          std::minmax({sign * problem_.row_lower[i], sign * problem_.row_upper[i]});
+      if ((a > 0 ? rows.negatives(i) : rows.positives(i)) > 0) {
+        pointless = pointless && std::isinf(floor);
+        return;
+      }
+      // With xⱼ at its upper bound and every other column at its lower bound.
+      const double activity = sign * ((a > 0 ? rows.least(i) : rows.most(i)) + a * width);
+      implied = implied || activity >= ceiling;
+      pointless = pointless && activity >= floor;
+    });
+    return implied || (pointless && !problem_.is_curved(j));
+  }
+
+  void release_upper_bounds(const RowActivities& rows) {
+    std::size_t released = 0;
+    for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
+      if (!upper_bound_is_needless(rows, j)) continue;
+      found_.col_upper[j] = kInfinity;
+      ++released;
+    }
+    count_passes(context_.comm(), problem_.matrix);
+    found_.released_bounds = context_.comm().sum(released);
+  }
+
+  Context& context_;
+  const ProblemView& problem_;
+  Reductions found_;
+  std::vector<int> forcing_side_;  ///< The bound that a row only just reaches, or 0.
+};
+
+}  // namespace
+
+Reductions no_reductions(const Communicator& comm, const ProblemView& problem) {
+  Reductions none;
+  none.col_lower.assign(problem.col_lower.begin(), problem.col_lower.end());
+  none.col_upper.assign(problem.col_upper.begin(), problem.col_upper.end());
+  none.row_dropped.resize(problem.rows());
+  none.fixed_activity = fixed_activity(comm, problem);
+  return none;
+}
+
+Reductions find_reductions(Context& context, const ProblemView& problem) {
+  return Reducer(context, problem).run();
+}
+
+}  // namespace skipm

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "parallel/context.hpp"
+#include "problem/problem_view.hpp"
+
+namespace skipm {
+
+/// One bound of a row, moved onto a column. `side` is +1 for the row's lower bound and −1 for its
+/// upper bound, which is also the sign that its multiplier has when minimising.
+struct Transfer {
+  std::size_t row = 0;
+  int side = 0;
+  std::size_t col = 0;  ///< Local.
+  double coefficient = 0;
+};
+
+struct RowSide {
+  std::size_t row = 0;
+  int side = 0;
+};
+
+/// What presolve has found. It never changes an entry of A: it drops rows and moves bounds, and a
+/// column whose bounds meet is fixed.
+struct Reductions {
+  Vector col_lower;  ///< This rank's.
+  Vector col_upper;
+  std::vector<bool> row_dropped;
+  Vector fixed_activity;                      ///< Of each row, from the fixed columns.
+  std::vector<std::vector<Transfer>> rounds;  ///< This rank's transfers. All have as many rounds.
+  std::size_t released_bounds = 0;            ///< Over all ranks.
+  std::optional<RowSide> violated;            ///< A row bound that no x can meet.
+};
+
+/// Looks for reductions in rounds, each of two passes over A and one sum of m-vectors:
+///
+///   - a row that every x within the column bounds satisfies is dropped, an empty row for one;
+///   - a row that can be met only with all its columns at a bound fixes them there;
+///   - a row with one column becomes a bound on it;
+///   - a column that is not in Q, and that neither its cost nor any row holds back from a bound,
+///     is fixed there.
+///
+/// In the end, upper bounds that the rows make needless are released. It stops early, with valid
+/// reductions, when time runs out. Collective.
+Reductions find_reductions(Context& context, const ProblemView& problem);
+
+/// The problem as it is. Collective.
+Reductions no_reductions(const Communicator& comm, const ProblemView& problem);
+
+}  // namespace skipm

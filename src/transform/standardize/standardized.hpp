@@ -1,0 +1,63 @@
+#pragma once
+
+#include <optional>
+
+#include "ipm/standard_form.hpp"
+#include "linalg/matrix/constraint_matrix.hpp"
+#include "linalg/matrix/folding.hpp"
+#include "newton/newton_matrices.hpp"
+#include "parallel/communicator.hpp"
+#include "problem/problem_view.hpp"
+#include "skipm/result.hpp"
+
+namespace skipm {
+
+/// value / unit, or 0 for a row or column that is scaled out of the problem.
+inline double in_units(double value, double unit) { return unit != 0 ? value / unit : 0; }
+
+/// A problem in standard form, and the way back. With a hat on the standard form's symbols,
+///
+///     x = primal_scale · C x̂,    y = dual_scale · R ŷ,    z = dual_scale · C⁻¹ Gᵀẑ.
+///
+/// dual_scale is negative when maximising. Each inequality gets a slack that carries its bounds.
+/// A fixed column and a row without bounds stay in place, scaled by zero.
+class Standardized {
+ public:
+  /// The problem's data must outlive this. Collective.
+  Standardized(const Communicator& comm, const ProblemView& problem, double tolerance);
+
+  [[nodiscard]] const ConstraintMatrix& matrix() const { return matrix_; }
+  [[nodiscard]] NewtonMatrices matrices() const { return {matrix_, form_.hessian, folding_.get()}; }
+  [[nodiscard]] const StandardForm& form() const { return form_; }
+
+  /// What x̂ⱼ = 1 and ŷᵢ = 1 are in the user's terms. Variable j may be a slack.
+  [[nodiscard]] double variable_unit(std::size_t j) const;
+  [[nodiscard]] double multiplier_unit(std::size_t i) const {
+    return dual_scale_ * matrix_.scaling().rows[i];
+  }
+
+  /// The user's point for an iterate. It is moved onto the column bounds and onto the signs that
+  /// the multipliers must have, so any error shows in the residuals. Collective.
+  [[nodiscard]] Solution restore(const Iterate& point) const;
+
+  /// x̂ and ŷ for the user's x and y. Collective.
+  [[nodiscard]] Iterate standardize(const Solution& guess) const;
+
+  /// The user's rays for ŷ and for x̂, less the entries of a sign that a ray may not have.
+  [[nodiscard]] Vector restore_farkas_ray(Vector y) const;
+  [[nodiscard]] Vector restore_improving_ray(Vector x) const;
+
+ private:
+  StandardForm build_form(double tolerance);
+
+  const Communicator& comm_;
+  ProblemView problem_;
+  ConstraintMatrix matrix_;
+  std::unique_ptr<Folding> folding_;
+  std::optional<Hessian> hessian_;
+  double primal_scale_ = 1;
+  double dual_scale_ = 1;
+  StandardForm form_;
+};
+
+}  // namespace skipm
