@@ -198,6 +198,11 @@ Result raising_together(MPI_Comm comm, const std::function<Result()>& work) {
 py::dict run(MPI_Fint handle, const Problem& problem, const Options& options,
              const py::object& start, const py::object& callback) {
   Observer observer{.should_stop = SignalPoll()};
+  observer.on_warning = [](std::string_view text) {
+    const py::gil_scoped_acquire lock;
+    if (PyErr_WarnEx(PyExc_UserWarning, std::string(text).c_str(), 2) != 0)
+      throw py::error_already_set();
+  };
   if (!callback.is_none()) {
     observer.on_iteration = [&](const Iteration& iteration) {
       const py::gil_scoped_acquire lock;

@@ -36,17 +36,16 @@ struct Solution {
   std::vector<double> ray{};
 };
 
-/// How near a point is to optimal. With b the finite row bounds and c the costs:
+/// How near a point is to optimal, in measures without a unit. Fᵢ, Gⱼ and W are the scales of a
+/// row, a reduced cost and the objective, which come from the data alone. With b the row bounds:
 ///
-///     primal_residual = maxᵢ (violation of row i) / (1 + min(‖b‖∞, |bᵢ| + Σⱼ|aᵢⱼxⱼ|))
-///     dual_residual   = maxⱼ |cⱼ − aⱼᵀy − zⱼ| / (1 + min(‖c‖∞, |cⱼ| + Σᵢ|aᵢⱼyᵢ|))
-///     gap             = |objective − dual_objective| / (1 + min(|objective|, |cᵀx|))
+///     primal_residual = maxᵢ (violation of row i) / (Fᵢ + min(100 Fᵢ, |bᵢ| + Σⱼ|aᵢⱼxⱼ|))
+///     dual_residual   = maxⱼ |cⱼ − aⱼᵀy − zⱼ| / (Gⱼ + |cⱼ| + Σᵢ|aᵢⱼyᵢ|)
+///     gap             = (error of the objective) / max(min(|objective|, |cᵀx|), W)
 ///
-/// In a QP, Qx is added to cⱼ and its terms to the sum, ‖c‖∞ gives way to ‖Qx‖∞ if that is larger,
-/// and ½ xᵀQx is added to cᵀx.
-///
-/// The minima keep one huge bound, cost or constant from excusing errors everywhere else. A
-/// violation counts only beyond the rounding error of its sum: 2⁻⁵² times its terms, up to 1e-7.
+/// That error is what the reduced costs and the rows' slacks could still gain, or a thirtieth of
+/// |objective − dual_objective| if that is more. Every error counts only beyond the rounding of its
+/// own sum. In a QP, Qx is added to c and ½ xᵀQx to cᵀx. docs/statuses.md has the details.
 struct Quality {
   double objective = 0;
   double dual_objective = 0;
@@ -71,14 +70,41 @@ struct Spectra {
 /// The state after one outer iteration. A starting point has the number of the steps before it.
 struct Iteration {
   std::size_t number = 0;
-  Quality quality;  ///< An estimate, with the residuals relative to 1 + ‖b‖∞ and 1 + ‖c‖∞.
-  double mu = 0;  ///< The mean complementarity product.
+  Quality quality;  ///< An estimate, from the scaled problem.
+  double mu = 0;    ///< The mean complementarity product.
   double primal_step = 0;
   double dual_step = 0;
   std::size_t inner_iterations = 0;
   std::size_t recoveries = 0;
   double seconds = 0;                ///< Since solve() was called.
   std::optional<Spectra> spectra{};  ///< Of the step that led here, with Options::diagnostics.
+};
+
+/// How the Newton systems are solved.
+struct LinearAlgebra {
+  Precond precond = Precond::automatic;
+  Krylov krylov = Krylov::automatic;
+  bool augmented = false;       ///< The augmented system, in place of the normal equations.
+  bool sparse_factor = false;   ///< In place of a dense one.
+  bool distributed = false;     ///< All ranks share the work of factoring.
+  bool single_copy = false;     ///< It begins on a copy of A in single precision.
+  std::size_t dense_cols = 0;   ///< Columns that are kept out of a sparse normal matrix.
+  std::size_t folded_cols = 0;  ///< Columns that are the negatives of others, and are not read.
+};
+
+/// What the solver has chosen for a problem. Later releases may add transforms and choose
+/// otherwise.
+struct Plan {
+  /// A reformulation, with the size of the problem that it leaves.
+  struct Transform {
+    std::string name;
+    std::size_t rows = 0;
+    std::size_t cols = 0;
+  };
+
+  std::vector<Transform> transforms{};  ///< In the order in which they are applied.
+  Method method = Method::automatic;
+  LinearAlgebra linear_algebra{};
 };
 
 struct Result {
@@ -105,6 +131,9 @@ struct Result {
 
   std::map<std::string, double> phase_seconds;  ///< On this rank. The phases do not overlap.
   std::vector<Iteration> history;               ///< The iterations of this call.
+
+  Plan plan{};               ///< Of the last run.
+  std::size_t restarts = 0;  ///< How often a run gave no answer, and another took over.
 };
 
 }  // namespace skipm

@@ -27,6 +27,9 @@ struct Observer {
   std::function<void(std::string_view)> on_note{};
   /// Asked often, also inside the inner solver. It must not communicate.
   std::function<bool()> should_stop{};
+  /// A sentence on a doubt about the problem, such as a Q that is convex only on the equations.
+  /// Without this function it goes to `on_note`.
+  std::function<void(std::string_view)> on_warning{};
 };
 
 /// Solves a problem, and throws InputError if it or the options are invalid. The matrix is read

@@ -17,23 +17,28 @@ class GuardedObserver {
   explicit GuardedObserver(const Observer& callers) : callers_(callers) {}
 
   [[nodiscard]] Observer observer() {
-    return {.on_iteration =
-                [this](const Iteration& iteration) {
-                  Action action = Action::proceed;
-                  attempt(callers_.on_iteration,
-                          [&] { action = callers_.on_iteration(iteration); });
-                  return action;
-                },
-            .on_note =
-                [this](std::string_view text) {
-                  attempt(callers_.on_note, [&] { callers_.on_note(text); });
-                },
-            .should_stop =
-                [this] {
-                  bool stop = false;
-                  attempt(callers_.should_stop, [&] { stop = callers_.should_stop(); });
-                  return stop || exception_ != nullptr;
-                }};
+    return {
+        .on_iteration =
+            [this](const Iteration& iteration) {
+              Action action = Action::proceed;
+              attempt(callers_.on_iteration, [&] { action = callers_.on_iteration(iteration); });
+              return action;
+            },
+        .on_note =
+            [this](std::string_view text) {
+              attempt(callers_.on_note, [&] { callers_.on_note(text); });
+            },
+        .should_stop =
+            [this] {
+              bool stop = false;
+              attempt(callers_.should_stop, [&] { stop = callers_.should_stop(); });
+              return stop || exception_ != nullptr;
+            },
+        .on_warning =
+            [this](std::string_view text) {
+              const auto& listener = callers_.on_warning ? callers_.on_warning : callers_.on_note;
+              attempt(listener, [&] { listener(text); });
+            }};
   }
 
   void rethrow() const {

@@ -7,7 +7,7 @@
 #include "io/results/solution_reader.hpp"
 #include "problem/certificates.hpp"
 #include "problem/quality.hpp"
-#include "solve/validation.hpp"
+#include "solve/admission.hpp"
 
 namespace skipm::cli {
 namespace {
@@ -15,55 +15,63 @@ namespace {
 /// Examines what a file claims, from the model and the file alone. Each function logs its measures
 /// and returns whether the claim holds.
 struct Checker {
-  const Communicator& comm;
-  const Problem& problem;
+  const Criteria& criteria;
   const StoredSolution& stored;
-  double tolerance;
   const Log& log;
 
-  [[nodiscard]] bool within(std::string_view what, double error) const {
-    log.item(error <= tolerance ? "Holds" : "Fails", "{}: {:.2e}", what, error);
-    return error <= tolerance;
+  [[nodiscard]] bool within(std::string_view what, double error, double most) const {
+    log.item(error <= most ? "Holds" : "Fails", "{}: {:.2e}", what, error);
+    return error <= most;
   }
 
   [[nodiscard]] bool ray_holds(const RayQuality& ray) const {
-    if (ray.margin < RayQuality::kLeastMargin) {
-      log.item("Fails", "the ray gains nothing");
+    if (!(ray.margin > 1)) {
+      log.item("Fails", "the ray gains no more than the tolerance and rounding could explain");
       return false;
     }
     log.item("Holds", "margin of the ray: {:.2e}", ray.margin);
-    return std::min(
-        {within("error of the ray", ray.error), within("backward error", ray.backward_error)});
+    return std::min({within("error of the ray", ray.error, RayQuality::kMostError),
+                     within("backward error", ray.backward_error, criteria.tolerance)});
   }
 
   [[nodiscard]] bool point_holds(bool as_optimum) const {
-    const Quality quality = measure_quality(comm, problem, stored.solution);
+    const Measures measures = measure(criteria, stored.solution);
+    const Quality& quality = measures.quality;
+    const double tolerance = criteria.tolerance;
     log.item("Objective", "{:.12g}", quality.objective);
     const double misstated =
         std::abs(stored.objective.value_or(quality.objective) - quality.objective);
-    const bool feasible = within("primal residual", quality.primal_residual);
-    const bool truthful =
-        within("error of the stated objective", misstated / (1 + std::abs(quality.objective)));
+    const bool truthful = within("error of the stated objective",
+                                 tolerance * misstated / measures.objective_leeway, tolerance);
+    if (as_optimum && worst_error(quality) > tolerance &&
+        meets_absolute_tolerance(measures, tolerance)) {
+      log.item("Holds", "absolute errors, as release 1.0.0 measured them: {:.2e}",
+               measures.absolute_error);
+      return truthful;
+    }
+    const bool feasible = within("primal residual", quality.primal_residual, tolerance);
     if (!as_optimum) return feasible && truthful;
-    return std::min({feasible, truthful, within("dual residual", quality.dual_residual),
-                     within("gap", quality.gap)});
+    return std::min({feasible, truthful, within("dual residual", quality.dual_residual, tolerance),
+                     within("gap", quality.gap, tolerance)});
   }
 
   [[nodiscard]] bool infeasibility_holds() const {
-    if (has_crossed_bounds(comm, problem)) {
+    if (has_crossed_bounds(criteria)) {
       log.item("Holds", "a row or column has bounds that no number satisfies");
       return true;
     }
-    FarkasRay ray = measure_farkas_ray(comm, problem, stored.solution.y);
+    const Communicator& comm = criteria.comm;
+    MeasuredRay ray = measure(criteria, Ray{Ray::Kind::farkas, stored.solution.y});
     if (!ray_holds(ray.quality)) return false;
     const double size = std::max(ray.gain, comm.max(max_norm(ray.z)));
     add_scaled(-1, stored.solution.z, ray.z);
-    return within("error of the stated z", comm.max(max_norm(ray.z)) / size);
+    return within("error of the stated z", comm.max(max_norm(ray.z)) / size, criteria.tolerance);
   }
 
   [[nodiscard]] bool unboundedness_holds() const {
-    return std::min({point_holds(false),
-                     ray_holds(measure_improving_ray(comm, problem, stored.solution.ray).quality)});
+    return std::min(
+        {point_holds(false),
+         ray_holds(measure(criteria, Ray{Ray::Kind::improving, stored.solution.ray}).quality)});
   }
 
   /// The claim in words, and whether it holds. A run that was stopped is tried as an optimum.
@@ -83,13 +91,16 @@ int run(const Communicator& comm, const CheckCommand& command) {
   }
   const Log log(comm, false);
   const Model model = read_model(comm, command.model_path);
-  blaming(command.model_path, [&] { validate(comm, model.problem); });
+  const Admitted admitted =
+      blaming(command.model_path, [&] { return Admitted(comm, model.problem); });
   const StoredSolution stored = read_solution(comm, model, command.solution_path);
   if (model.discrete_cols() > 0 && !command.relax_integers) {
     log.warning(command.model_path + ": only the LP relaxation is checked");
   }
-  const auto [claim, holds] =
-      Checker{comm, model.problem, stored, command.tolerance, log}.verdict();
+  for (const std::string& warning : admitted.warnings())
+    log.warning(command.model_path + ": " + warning);
+  const Criteria criteria(comm, admitted.problem(), command.tolerance);
+  const auto [claim, holds] = Checker{criteria, stored, log}.verdict();
   log.item(holds ? "Accepted" : "Rejected", "as {}, at tolerance {}", claim, command.tolerance);
   return holds ? kExitSuccess : kExitFailure;
 }

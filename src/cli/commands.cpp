@@ -6,7 +6,7 @@
 #include "cli/solve_run.hpp"
 #include "io/files/paths.hpp"
 #include "io/model_file.hpp"
-#include "solve/validation.hpp"
+#include "solve/admission.hpp"
 
 namespace skipm::cli {
 
@@ -57,7 +57,7 @@ int run(const Communicator& comm, const ConvertCommand& command) {
   require_model_output(comm, command.output_path);
   require_distinct_files(comm, {command.input_path}, {command.output_path});
   Model model = read_model(comm, command.input_path);
-  blaming(command.input_path, [&] { validate(comm, model.problem); });
+  blaming(command.input_path, [&] { Admitted(comm, model.problem); });
   for (const std::string& warning : model.warnings)
     log.warning(command.input_path + ": " + warning);
   if (command.relax_integers) {

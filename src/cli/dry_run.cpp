@@ -4,6 +4,7 @@
 #include "parallel/memory.hpp"
 #include "problem/certificates.hpp"
 #include "skipm/names.hpp"
+#include "solve/admission.hpp"
 #include "solve/forecast.hpp"
 #include "solve/validation.hpp"
 
@@ -14,9 +15,7 @@ namespace {
 constexpr double kMostEntriesToLoad = 3e7;
 
 void print(const Log& log, const Forecast& forecast, std::size_t ranks) {
-  log.item("Method", "{}{}, preconditioner {}, inner solver {}", name_of(forecast.method),
-           forecast.sifting ? " with sifting" : "", name_of(forecast.precond),
-           name_of(forecast.krylov));
+  log.plan(forecast.plan);
   log.item("Memory", "about {} per rank on {} rank{}", format_bytes(forecast.total()), ranks,
            ranks == 1 ? "" : "s");
   log.item("", "model {}, vectors {}, copies {}, factor {}, program {}",
@@ -44,14 +43,18 @@ void dry_run(const Communicator& comm, const SolveSettings& settings,
     return;
   }
   const Model model = load();
-  validate(comm, model.problem);
+  const Admitted admitted(comm, model.problem);
   validate_for(comm, model.problem, settings.options);
   log_sizes(MatrixCounts(comm, model.problem.matrix));
-  if (has_crossed_bounds(comm, model.problem)) {
+  const Criteria criteria(comm, admitted.problem(), settings.options.tolerance);
+  if (has_crossed_bounds(criteria)) {
     log.note("a row or column has bounds that no number satisfies: there is nothing to solve");
-    return;
+  } else if (const auto found =
+                 forecast(context, {criteria, admitted.penalty()}, settings.options, ranks)) {
+    print(log, *found, ranks);
+  } else {
+    log.note("presolve has found that there is no optimum");
   }
-  print(log, forecast(context, model.problem, settings.options, ranks), ranks);
 }
 
 }  // namespace skipm::cli

@@ -2,11 +2,14 @@
 
 #include <cmath>
 #include <cstdio>
+#include <initializer_list>
 #include <string>
+#include <vector>
 
 #include "linalg/dense/dense_kernels.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "parallel/memory.hpp"
+#include "problem/problem_view.hpp"
 #include "skipm/names.hpp"
 
 namespace skipm::cli {
@@ -35,11 +38,45 @@ std::string describe_kinds(const std::array<std::size_t, 4>& counts,
                      text.empty() ? "" : ")");
 }
 
+/// The sizes of some numbers, without zeros and missing bounds.
+class Range {
+ public:
+  /// Collective.
+  Range(const Communicator& comm, std::initializer_list<ConstSpan> parts,
+        double missing_from = kInfinity) {
+    double least = kInfinity;
+    double most = 0;
+    for (const ConstSpan values : parts) {
+#pragma omp simd reduction(min : least) reduction(max : most)
+      for (std::size_t k = 0; k < values.size(); ++k) {
+        const double size = std::abs(values[k]) < missing_from ? std::abs(values[k]) : 0;
+        least = size > 0 && size < least ? size : least;
+        most = size > most ? size : most;
+      }
+    }
+    least_ = comm.min(least);
+    most_ = comm.max(most);
+  }
+
+  /// Double precision has 16 digits, and the default tolerance takes half of them.
+  [[nodiscard]] bool is_extreme() const {
+    constexpr double kExtreme = 1e12;
+    return most_ > 0 && (most_ > kExtreme || least_ < 1 / kExtreme || most_ > kExtreme * least_);
+  }
+  [[nodiscard]] std::string text() const {
+    return most_ > 0 ? fmt::format("[{:.0e}, {:.0e}]", least_, most_) : "none";
+  }
+
+ private:
+  double least_;
+  double most_;
+};
+
 }  // namespace
 
 /// A log that cannot be written must not end the solve, so errors are ignored.
 void Log::line(std::string_view text) const {
-  if (!active_) return;
+  if (quiet_ || !comm_.is_root()) return;
   std::fputs(fmt::format("{}\n", text).c_str(), stdout);
   std::fflush(stdout);
 }
@@ -70,6 +107,41 @@ void Log::problem(std::string_view path, const Problem& problem, double read_sec
        most_entries);
   if (problem.hessian)
     item("Quadratic", "{} entries in Q", comm_.sum(problem.hessian->values.size()));
+  if (!quiet_) ranges(path, problem);
+}
+
+void Log::ranges(std::string_view path, const Problem& problem) const {
+  std::vector<std::pair<std::string_view, Range>> ranges{
+      {"matrix", {comm_, {stored_values(problem.matrix)}}},
+      {"costs", {comm_, {problem.cost}}},
+      {"bounds", {comm_, {problem.col_lower, problem.col_upper}, kInfiniteBound}},
+      {"right-hand sides", {comm_, {problem.row_lower, problem.row_upper}, kInfiniteBound}}};
+  if (problem.hessian) ranges.emplace_back("Q", Range(comm_, {problem.hessian->values}));
+  std::string extreme;
+  for (const auto& [name, range] : ranges) {
+    item(name == "matrix" ? "Ranges" : "", "{:<17}{}", name, range.text());
+    if (range.is_extreme()) {
+      extreme += fmt::format("{}{} {}", extreme.empty() ? "" : ", ", name, range.text());
+    }
+  }
+  if (extreme.empty()) return;
+  warning(
+      fmt::format("{}: extreme range of {}; if the solve is slow or inaccurate, change the units "
+                  "or leave out what is negligible",
+                  path, extreme));
+}
+
+void Log::plan(const Plan& plan) const {
+  std::string_view label = "Transforms";
+  for (const auto& [name, rows, cols] : plan.transforms) {
+    item(std::exchange(label, ""), "{}, to {} x {}", name, rows, cols);
+  }
+  const LinearAlgebra& algebra = plan.linear_algebra;
+  item("Method", "{}, preconditioner {}, inner solver {}", name_of(plan.method),
+       name_of(algebra.precond), name_of(algebra.krylov));
+  if (algebra.precond == Precond::none) return;
+  item("Factor", "{}, of the {}", algebra.sparse_factor ? "sparse" : "dense",
+       algebra.augmented ? "augmented system" : "normal equations");
 }
 
 void Log::note(std::string_view text) const {
@@ -82,13 +154,14 @@ void Log::note(std::string_view text) const {
 
 void Log::iteration(const Iteration& iteration) {
   if (!std::exchange(in_table_, true)) {
-    line(fmt::format("\n{:>4} {:>16} {:>16} {:>9} {:>9} {:>9} {:>6} {:>8}", "Iter", "Primal obj",
-                     "Dual obj", "Prim res", "Dual res", "Mu", "Inner", "Time"));
+    line(fmt::format("\n{:>4} {:>16} {:>16} {:>9} {:>9} {:>9} {:>9} {:>6} {:>8}", "Iter",
+                     "Primal obj", "Dual obj", "Prim res", "Dual res", "Gap", "Mu", "Inner",
+                     "Time"));
   }
   const Quality& quality = iteration.quality;
-  line(fmt::format("{:>4} {:>16.8e} {:>16.8e} {:>9.2e} {:>9.2e} {:>9.2e} {:>6} {:>7.2f}s",
+  line(fmt::format("{:>4} {:>16.8e} {:>16.8e} {:>9.2e} {:>9.2e} {:>9.2e} {:>9.2e} {:>6} {:>7.2f}s",
                    iteration.number, quality.objective, quality.dual_objective,
-                   quality.primal_residual, quality.dual_residual, iteration.mu,
+                   quality.primal_residual, quality.dual_residual, quality.gap, iteration.mu,
                    iteration.inner_iterations, iteration.seconds));
   if (const auto& spectra = iteration.spectra) {
     note(fmt::format("condition number {:.2e}, preconditioned {:.3g}", spectra->normal.condition(),

@@ -16,7 +16,7 @@ namespace skipm::cli {
 /// always up to date.
 class Log {
  public:
-  Log(const Communicator& comm, bool quiet) : comm_(comm), active_(comm.is_root() && !quiet) {}
+  Log(const Communicator& comm, bool quiet) : comm_(comm), quiet_(quiet) {}
 
   /// A line of the form "Label     text".
   template <typename... Arguments>
@@ -32,15 +32,17 @@ class Log {
   void banner() const;
   /// Collective.
   void problem(std::string_view path, const Problem& problem, double read_seconds) const;
+  void plan(const Plan& plan) const;
   void note(std::string_view text) const;
   void iteration(const Iteration& iteration);
   void summary(const Result& result, const RunFacts& facts) const;
 
  private:
+  void ranges(std::string_view path, const Problem& problem) const;
   void line(std::string_view text) const;
 
   const Communicator& comm_;
-  bool active_;
+  bool quiet_;
   bool in_table_ = false;
 };
 

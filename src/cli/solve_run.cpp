@@ -107,13 +107,16 @@ const Result& SolveRun::solve(const Model& model, const std::string& path) {
     log_.warning(fmt::format("{}: {}", path, warning));
   }
 
-  const Observer observer{.on_iteration =
-                              [&](const Iteration& it) {
-                                log_.iteration(it);
-                                return Action::proceed;
-                              },
-                          .on_note = [&](std::string_view text) { log_.note(text); },
-                          .should_stop = stop_requested};
+  const Observer observer{
+      .on_iteration =
+          [&](const Iteration& it) {
+            log_.iteration(it);
+            return Action::proceed;
+          },
+      .on_note = [&](std::string_view text) { log_.note(text); },
+      .should_stop = stop_requested,
+      .on_warning =
+          [&](std::string_view text) { log_.warning(fmt::format("{}: {}", path, text)); }};
   signals_.emplace();
   result_ = blaming(path, [&] {
     const Options& options = settings_.options;

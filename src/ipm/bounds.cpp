@@ -13,11 +13,11 @@ Bounds::Bounds(ConstSpan lower, ConstSpan upper) {
   }
   lower_count_ = count();
   for (std::size_t j = 0; j < upper.size(); ++j) {
+    constexpr double kFar = 1e4;
+    if (lower[j] < -kFar && upper[j] > kFar) loose_.push_back(j);
     if (std::isfinite(upper[j])) {
       variables_.push_back(j);
       g_.push_back(-upper[j]);
-    } else if (!std::isfinite(lower[j])) {
-      free_.push_back(j);
     }
   }
 }

@@ -16,8 +16,9 @@ class Bounds {
 
   [[nodiscard]] std::size_t count() const { return g_.size(); }
   [[nodiscard]] ConstSpan g() const { return g_; }
-  /// The variables without any bound.
-  [[nodiscard]] IndexSpan free_variables() const { return free_; }
+  /// The variables without bounds, or with bounds so far from 0, beside the size 1 of the scaled
+  /// data, that they act as free ones.
+  [[nodiscard]] IndexSpan loose_variables() const { return loose_; }
 
   /// Calls visit(k, j, sign) for each bound k, where sign is G's entry in row k and column j.
   template <typename Visit>
@@ -30,7 +31,7 @@ class Bounds {
 
  private:
   std::vector<std::size_t> variables_;
-  std::vector<std::size_t> free_;
+  std::vector<std::size_t> loose_;
   Vector g_;
   std::size_t aligned_ = 0;
   std::size_t lower_count_ = 0;

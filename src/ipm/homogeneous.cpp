@@ -32,14 +32,12 @@ Homogeneous::Homogeneous(Context& context, const StandardForm& form, NewtonSolve
       target_(form.bounds.count()) {}
 
 bool Homogeneous::start(Iterate& point) {
-  if (!least_squares_start(context_, form_, solver_, point)) return false;
-  const double mu = mu_of(context_.comm(), form_, point);
-  kappa_ = mu > 0 ? mu : 1;
-  return true;
+  return least_squares_start(context_, form_, solver_, point);
 }
 
 std::optional<StepLengths> Homogeneous::step(std::size_t iteration, const Residuals& residuals,
                                              Iterate& point) {
+  if (kappa_ == 0) kappa_ = residuals.mu > 0 ? residuals.mu : 1;
   const auto pairs = static_cast<double>(form_.global_bound_count);
   const double mu = (pairs * residuals.mu + kappa_) / (pairs + 1);
   // On a free variable the correction lands in the dual equation, where a ray cannot outgrow it.

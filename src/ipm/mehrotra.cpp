@@ -1,6 +1,7 @@
 #include "ipm/mehrotra.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "ipm/starting_point.hpp"
 
@@ -20,11 +21,25 @@ constexpr double kSpreadLeeway = 3;
 constexpr double kGoodStep = 0.5;
 constexpr double kMostTightening = 0.1;
 
-// Centrality correctors.
-constexpr double kLongEnough = 0.9;  // No corrector is tried on a step of this length.
-constexpr double kHopedGain = 0.25;  // How much longer a step it aims at.
-constexpr double kStray = 10;        // Products within this factor of σμ are left alone.
-constexpr double kLeastGain = 1.01;
+/// A centrality corrector aims at a step that is this much longer, and leaves alone the products
+/// that are above this share of σμ.
+constexpr double kHopedGain = 0.25;
+constexpr double kLowProduct = 0.1;
+
+struct CorrectorRules {
+  double long_enough;   ///< None is tried on a step of this length.
+  double high_product;  ///< Products below this multiple of σμ are left alone.
+  double least_gain;    ///< It is kept if the step grows by this factor.
+};
+
+/// Where a solve is cheap beside the factorisation.
+constexpr CorrectorRules kWhenCheap{.long_enough = 0.9, .high_product = 10, .least_gain = 1.01};
+
+/// From the second short step in a row, correctors pay whatever they cost: convex hulls of real
+/// data otherwise take a hundred such steps. A better centred point is then worth a slightly
+/// shorter step.
+constexpr CorrectorRules kWhenShort{.long_enough = 0.5, .high_product = 100, .least_gain = 0.8};
+constexpr std::size_t kMostCorrectorsWhenShort = 6;
 
 }  // namespace
 
@@ -36,7 +51,6 @@ Mehrotra::Mehrotra(Context& context, const StandardForm& form, NewtonSolver& sol
       system_(form, solver, proximal),
       max_correctors_(max_correctors),
       direction_(zero_iterate(form)),
-      trial_(max_correctors > 0 ? direction_ : Iterate{}),
       target_(form.bounds.count()),
       inexactness_(kInexactness) {}
 
@@ -55,6 +69,7 @@ std::optional<StepLengths> Mehrotra::step(std::size_t iteration, const Residuals
   const double sigma = choose_centring(point, residuals.mu);
   if (!correct(sigma * residuals.mu)) return std::nullopt;
   improve_centrality(point, sigma * residuals.mu);
+  system_.review_proximal(context_.comm(), direction_);
   const StepLengths lengths = interior_steps(context_.comm(), form_, point, direction_);
   take_step(direction_, lengths, point);
   adapt_inexactness(lengths, solver_.counts().inner_iterations - inner_before);
@@ -89,13 +104,21 @@ bool Mehrotra::correct(double target_mu) {
 /// Each corrector looks at the point that a somewhat longer step would reach, and moves the
 /// products that stray too far from σμ back towards it. It is kept if the step does grow.
 void Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
-  if (max_correctors_ == 0) return;
   StepLengths present = at_most_one(steps_to_boundary(context_.comm(), point, direction_));
-  for (std::size_t round = 0; round < max_correctors_; ++round) {
-    if (std::min(present.primal, present.dual) > kLongEnough) return;
+  const bool was_short =
+      std::exchange(was_short_,
+                    std::min(present.primal, present.dual) < kWhenShort.long_enough ? 1 : 0) > 0;
+  for (std::size_t round = 0;; ++round) {
+    const double length = std::min(present.primal, present.dual);
+    const bool is_short = length < kWhenShort.long_enough && was_short;
+    const CorrectorRules& rules = is_short ? kWhenShort : kWhenCheap;
+    if (length > rules.long_enough ||
+        round >= (is_short ? kMostCorrectorsWhenShort : max_correctors_))
+      return;
+    if (trial_.x.empty()) trial_ = direction_;
     const StepLengths hoped = at_most_one({present.primal + kHopedGain, present.dual + kHopedGain});
-    const double low = target_mu / kStray;
-    const double high = target_mu * kStray;
+    const double low = kLowProduct * target_mu;
+    const double high = rules.high_product * target_mu;
     for (std::size_t k = 0; k < target_.size(); ++k) {
       const double product = (point.s[k] + hoped.primal * direction_.s[k]) *
                              (point.z[k] + hoped.dual * direction_.z[k]);
@@ -104,7 +127,7 @@ void Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
     trial_.y = direction_.y;
     if (!system_.solve({.products = target_, .inexactness = inexactness_}, trial_)) return;
     const StepLengths next = at_most_one(steps_to_boundary(context_.comm(), point, trial_));
-    if (next.primal + next.dual < kLeastGain * (present.primal + present.dual)) return;
+    if (next.primal + next.dual < rules.least_gain * (present.primal + present.dual)) return;
     std::swap(direction_, trial_);
     present = next;
   }

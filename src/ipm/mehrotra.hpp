@@ -20,7 +20,11 @@ class Mehrotra final : public OuterMethod {
   bool start(Iterate& point) override;
   std::optional<StepLengths> step(std::size_t iteration, const Residuals& residuals,
                                   Iterate& point) override;
-  void visit_memory(MemoryVisitor visit) override { visit("inexactness", inexactness_); }
+  void visit_memory(MemoryVisitor visit) override {
+    visit("inexactness", inexactness_);
+    visit("was_short", was_short_);
+    system_.visit_memory(visit);
+  }
 
  private:
   bool predict();
@@ -36,8 +40,9 @@ class Mehrotra final : public OuterMethod {
   std::size_t max_correctors_;
   Iterate direction_;
   Iterate trial_;
-  Vector target_;       ///< For s ∘ z.
-  double inexactness_;  ///< η
+  Vector target_;         ///< For s ∘ z.
+  double inexactness_;    ///< η
+  double was_short_ = 0;  ///< 1 if the last step was short before its centrality correctors.
 };
 
 }  // namespace skipm

@@ -11,33 +11,33 @@ namespace skipm {
 
 std::unique_ptr<OuterMethod> make_method(Method method, Context& context, const StandardForm& form,
                                          NewtonSolver& solver, std::size_t correctors,
-                                         const Options& options) {
+                                         const MethodSettings& settings) {
   const bool sparsified = solver.needs_regularization();
   // Without any bound there is no path to follow, and one Newton step is all there is to do.
   switch (form.global_bound_count == 0 && assumes_an_optimum(method) ? Method::mehrotra : method) {
     case Method::homogeneous: {
       const double least = ProximalMultipliers::kForSparsified.least;
       const Proximal proximal = sparsified ? Proximal{.rho = least, .delta = least} : Proximal{};
-      return std::make_unique<Homogeneous>(context, form, solver, proximal.with(options));
+      return std::make_unique<Homogeneous>(context, form, solver, proximal.with(settings));
     }
     case Method::long_step:
     case Method::long_step_feasible:
-      return std::make_unique<LongStep>(context, form, solver, options,
+      return std::make_unique<LongStep>(context, form, solver, settings,
                                         needs_feasible_start(method));
     case Method::predictor_corrector:
-      return std::make_unique<PredictorCorrector>(context, form, solver, options);
+      return std::make_unique<PredictorCorrector>(context, form, solver, settings);
     case Method::regularized:
-      return std::make_unique<Regularized>(context, form, solver, options);
+      return std::make_unique<Regularized>(context, form, solver, settings);
     case Method::automatic:
     case Method::mehrotra:
       break;
   }
   if (sparsified || form.hessian != nullptr) {
     return std::make_unique<ProximalMultipliers>(
-        context, form, solver, correctors, options,
+        context, form, solver, correctors, settings,
         sparsified ? ProximalMultipliers::kForSparsified : ProximalMultipliers::kForDirect);
   }
-  return std::make_unique<Mehrotra>(context, form, solver, Proximal{}.with(options), correctors);
+  return std::make_unique<Mehrotra>(context, form, solver, Proximal{}.with(settings), correctors);
 }
 
 }  // namespace skipm

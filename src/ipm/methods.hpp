@@ -4,8 +4,8 @@
 #include <memory>
 
 #include "ipm/outer_method.hpp"
+#include "ipm/settings.hpp"
 #include "newton/newton_solver.hpp"
-#include "skipm/options.hpp"
 
 namespace skipm {
 
@@ -19,13 +19,9 @@ inline bool assumes_an_optimum(Method method) {
          method == Method::regularized;
 }
 
-inline Method first_method(const Options& options) {
-  return options.method == Method::automatic ? Method::mehrotra : options.method;
-}
-
 /// `correctors` are the further solves that an iteration can afford. Collective.
 std::unique_ptr<OuterMethod> make_method(Method method, Context& context, const StandardForm& form,
                                          NewtonSolver& solver, std::size_t correctors,
-                                         const Options& options);
+                                         const MethodSettings& settings);
 
 }  // namespace skipm

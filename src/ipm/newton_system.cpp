@@ -9,6 +9,12 @@ namespace {
 /// The error ρ dx on a free variable falls with μ, but a ray's μ does not.
 constexpr double kFreeShareOnRay = 1e-5;
 
+/// That error holds progress back once it is this share of the dual residual. The term then shrinks
+/// by the second factor, down to the third in all.
+constexpr double kHoldingBack = 0.5;
+constexpr double kRelief = 0.1;
+constexpr double kMostRelief = 1e-6;
+
 /// An error of this share of a residual does not slow its fall.
 constexpr double kNegligibleShare = 1e-3;
 
@@ -32,11 +38,11 @@ bool NewtonSystem::factor(const Iterate& point, const Residuals& residuals, std:
     inverse_s_[k] = 1 / point.s[k];
     weights_[j] += point.z[k] * inverse_s_[k];
   });
-  const double free_share = residuals.ray_error() < kRayBegins
-                                ? std::min(kFreeShareOnRay, proximal_.free_share)
-                                : proximal_.free_share;
-  for (const std::size_t j : form_.bounds.free_variables()) {
-    weights_[j] += free_share * residuals.mu / (1 + point.x[j] * point.x[j]);
+  free_weight_ = free_relief_ * proximal_.free_share;
+  if (residuals.ray_error() < kRayBegins) free_weight_ = std::min(kFreeShareOnRay, free_weight_);
+  free_weight_ *= residuals.mu;
+  for (const std::size_t j : form_.bounds.loose_variables()) {
+    weights_[j] += free_weight_ / (1 + point.x[j] * point.x[j]);
   }
   for (double& weight : weights_) weight = 1 / weight;
   solver_.set_mu(residuals.mu);
@@ -54,7 +60,7 @@ Accuracy accuracy_at(const StandardForm& form, const Residuals& residuals, doubl
   return {.correction = inexactness * std::min(std::sqrt(r.mu), curved),
           .primal = std::max(kNegligibleShare * primal, kRoundingLevel),
           .dual = std::max(kNegligibleShare * r.dual_norm, kRoundingLevel),
-          .harmful = std::max(primal / 2, leeway * form.units.negligible_primal),
+          .harmful = std::max(primal / 2, leeway * r.negligible_primal),
           .harmful_dual = harmful_dual};
 }
 
@@ -86,6 +92,18 @@ bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
   direction.x.swap(step_.dx);
   direction.y.swap(step_.dy);
   return true;
+}
+
+void NewtonSystem::review_proximal(const Communicator& comm, const Iterate& direction) {
+  if (!form_.has_loose_variables) return;
+  double error = 0;
+  for (const std::size_t j : form_.bounds.loose_variables()) {
+    error = std::max(error,
+                     free_weight_ * std::abs(direction.x[j]) / (1 + point_->x[j] * point_->x[j]));
+  }
+  const double residual = std::max(residuals_->dual_norm, form_.units.negligible_dual);
+  if (comm.max(error) > kHoldingBack * residual)
+    free_relief_ = std::max(kRelief * free_relief_, kMostRelief);
 }
 
 double NewtonSystem::complementarity_error(const Communicator& comm) const {

@@ -3,7 +3,9 @@
 #include <cstddef>
 #include <optional>
 
+#include "ipm/memory.hpp"
 #include "ipm/residuals.hpp"
+#include "ipm/settings.hpp"
 #include "ipm/standard_form.hpp"
 #include "newton/newton_solver.hpp"
 
@@ -22,8 +24,8 @@ struct Proximal {
   double free_share = 1e-2;
 
   /// With the user's values, where there are any.
-  [[nodiscard]] Proximal with(const Options& options) const {
-    return {options.rho.value_or(rho), options.delta.value_or(delta), free_share};
+  [[nodiscard]] Proximal with(const MethodSettings& settings) const {
+    return {settings.rho.value_or(rho), settings.delta.value_or(delta), free_share};
   }
 };
 
@@ -63,13 +65,20 @@ class NewtonSystem {
   /// equation. Collective.
   [[nodiscard]] bool solve(const Aim& aim, Iterate& direction);
 
-  /// The 2-norm of that error in the last solve. Collective.
+  /// Shrinks the proximal term of the free variables, for later iterations, if it has kept this
+  /// direction from removing the dual residual. Collective.
+  void review_proximal(const Communicator& comm, const Iterate& direction);
+  void visit_memory(MemoryVisitor visit) { visit("free_relief", free_relief_); }
+
+  /// The 2-norm of the error of the last solve, in the last equation. Collective.
   [[nodiscard]] double complementarity_error(const Communicator& comm) const;
 
  private:
   const StandardForm& form_;
   NewtonSolver& solver_;
   Proximal proximal_;
+  double free_relief_ = 1;  ///< What is left of its free share.
+  double free_weight_ = 0;  ///< That share of μ.
 
   const Iterate* point_ = nullptr;
   const Residuals* residuals_ = nullptr;

@@ -13,8 +13,8 @@ constexpr double kFallWithoutBounds = 0.01;
 
 ProximalMultipliers::ProximalMultipliers(Context& context, const StandardForm& form,
                                          NewtonSolver& solver, std::size_t max_correctors,
-                                         const Options& options, Schedule schedule)
-    : options_(options),
+                                         const MethodSettings& settings, Schedule schedule)
+    : settings_(settings),
       schedule_(schedule),
       mehrotra_(context, form, solver, {}, max_correctors),
       penalty_(schedule.most) {}
@@ -30,7 +30,7 @@ std::optional<StepLengths> ProximalMultipliers::step(std::size_t iteration,
   const double wanted =
       residuals.mu > 0 ? schedule_.per_mu * residuals.mu : kFallWithoutBounds * penalty_;
   penalty_ = std::max(std::min(wanted, penalty_), schedule_.least);
-  mehrotra_.set_proximal(Proximal{.rho = penalty_, .delta = penalty_}.with(options_));
+  mehrotra_.set_proximal(Proximal{.rho = penalty_, .delta = penalty_}.with(settings_));
   return mehrotra_.step(iteration, residuals, point);
 }
 

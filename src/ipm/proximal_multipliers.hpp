@@ -27,7 +27,8 @@ class ProximalMultipliers final : public OuterMethod {
   static constexpr Schedule kForSparsified{.most = 1e-8, .per_mu = 1e-6, .least = 1e-10};
 
   ProximalMultipliers(Context& context, const StandardForm& form, NewtonSolver& solver,
-                      std::size_t max_correctors, const Options& options, Schedule schedule);
+                      std::size_t max_correctors, const MethodSettings& settings,
+                      Schedule schedule);
 
   bool start(Iterate& point) override;
   std::optional<StepLengths> step(std::size_t iteration, const Residuals& residuals,
@@ -35,7 +36,7 @@ class ProximalMultipliers final : public OuterMethod {
   void visit_memory(MemoryVisitor visit) override;
 
  private:
-  Options options_;
+  MethodSettings settings_;
   Schedule schedule_;
   Mehrotra mehrotra_;
   double penalty_;  ///< ρ and δ, unless the user has fixed them.

@@ -7,16 +7,11 @@
 namespace skipm {
 namespace {
 
-/// ‖weights ∘ v‖∞. A NaN in v is not seen here, but shows in the objectives.
-double weighted_max(ConstSpan weights, ConstSpan v) {
-  double largest = 0;
-#pragma omp simd reduction(max : largest)
-  for (std::size_t i = 0; i < v.size(); ++i) {
-    const double size = std::abs(weights[i] * v[i]);
-    largest = size > largest ? size : largest;
-  }
-  return largest;
-}
+/// The scaled data are about 1, and an objective below this counts as 0.
+constexpr double kZeroScaledObjective = 0.1;
+
+/// This share of the size of an iterate adds to that of the data, since rounding grows with it.
+constexpr double kIterateShare = 1e-5;
 
 /// ‖u − v‖∞
 double distance(ConstSpan u, ConstSpan v) {
@@ -47,19 +42,6 @@ void compute_vectors(const Communicator& comm, const StandardForm& form, const I
   });
 }
 
-/// What Q adds to an iterate's measures. The first is this rank's term of a sum.
-struct CurvatureSizes {
-  double energy = 0;    ///< xᵀQx
-  double weighted = 0;  ///< ‖Q x‖∞ in the user's terms, over 1 + ‖c‖∞.
-};
-
-CurvatureSizes add_curvature(const StandardForm& form, const Iterate& point, Residuals& r) {
-  if (form.hessian == nullptr) return {};
-  r.curvature = form.hessian->times(point.x);
-  add_scaled(1, r.curvature, r.dual);
-  return {dot(point.x, r.curvature), weighted_max(form.units.dual_weights, r.curvature)};
-}
-
 /// The errors of the iterate as either kind of ray, over their gains. Collective.
 void measure_as_rays(const Communicator& comm, const StandardForm& form, double cost,
                      double dual_value, Residuals& r) {
@@ -87,11 +69,6 @@ double bound_violation(ConstSpan g, ConstSpan s, ConstSpan residual) {
 
 }  // namespace
 
-double worst_error(const Quality& quality) {
-  return std::max({magnitude(quality.primal_residual), magnitude(quality.dual_residual),
-                   magnitude(quality.gap)});
-}
-
 void compute_residuals(Context& context, const StandardForm& form, const Iterate& point,
                        Residuals& residuals) {
   const auto timer = context.time(Phase::residuals);
@@ -99,13 +76,15 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
   const Units& units = form.units;
   compute_vectors(comm, form, point, residuals);
 
-  const CurvatureSizes curvature = add_curvature(form, point, residuals);
+  if (form.hessian != nullptr) {
+    residuals.curvature = form.hessian->times(point.x);
+    add_scaled(1, residuals.curvature, residuals.dual);
+  }
 
   std::array sums{dot(form.c, point.x), dot(form.bounds.g(), point.z), dot(point.s, point.z),
-                  curvature.energy};
+                  dot(residuals.curvature, point.x)};
   std::array maxima{bound_violation(form.bounds.g(), point.s, residuals.bound),
-                    weighted_max(units.dual_weights, residuals.dual), max_norm(residuals.dual),
-                    curvature.weighted};
+                    max_norm(residuals.dual), max_norm(residuals.curvature), max_norm(point.x)};
   comm.sum_each(sums);
   comm.max_each(maxima);
   const auto [cost, bound_value, products, energy] = sums;
@@ -114,10 +93,18 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
   const double primal = cost + energy / 2;
   const double dual = dual_value - energy / 2;
   const double objective = units.objective_scale * primal + units.shift;
-  const double gap_unit = std::abs(units.objective_scale) /
-                          (1 + std::min(std::abs(objective), std::abs(objective + units.offset)));
+  const auto [bound_error, dual_norm, bending, x_norm] = maxima;
+  const double size = std::min(std::abs(objective), std::abs(objective + units.offset)) /
+                      std::abs(units.objective_scale);
+  const double terms = std::abs(cost) + std::abs(bound_value) + energy + x_norm;
+  const double gap_unit = 1 / std::max({size, kZeroScaledObjective, kIterateShare * terms});
+  const double primal_size = 1 + max_norm(form.b) + kIterateShare * x_norm;
+  const double dual_size =
+      1 + std::max(units.largest_cost, bending) + kIterateShare * max_norm(point.y);
   residuals.mu = form.per_bound(products);
-  residuals.dual_norm = maxima[2];
+  residuals.dual_norm = dual_norm;
+  residuals.negligible_primal =
+      std::min(units.negligible_primal, units.tolerance / (gap_unit * norm(point.y)));
   residuals.farkas_error = residuals.improving_ray_error = kInfinity;
   // Along a ray, the dual objective overtakes the primal.
   if (dual > primal) measure_as_rays(comm, form, cost, dual_value, residuals);
@@ -125,9 +112,9 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
   residuals.quality = {
       .objective = objective + units.offset,
       .dual_objective = units.objective_scale * dual + units.shift + units.offset,
-      .primal_residual = std::max(maxima[0], weighted_max(units.primal_weights, residuals.primal)),
-      .dual_residual = maxima[1] / std::max(1.0, maxima[3]),
-      .gap = magnitude((primal - dual) * gap_unit)};
+      .primal_residual = std::max(bound_error, max_norm(residuals.primal) / primal_size),
+      .dual_residual = dual_norm / dual_size,
+      .gap = magnitude((primal - dual) / (2 / gap_unit + std::abs(primal - dual)))};
 }
 
 }  // namespace skipm

@@ -4,6 +4,7 @@
 
 #include "ipm/standard_form.hpp"
 #include "parallel/context.hpp"
+#include "problem/quality.hpp"
 #include "skipm/result.hpp"
 
 namespace skipm {
@@ -20,19 +21,25 @@ struct Residuals {
   double mu = 0;     ///< The mean of s ∘ z.
 
   double dual_norm = 0;  ///< ‖dual‖∞
+  /// A primal residual this small meets the tolerance, and does not hold the gap open either.
+  double negligible_primal = 0;
 
   /// Roughly, the errors of (y, z) as a Farkas ray and of x as an improving ray, over their gains.
   double farkas_error = kInfinity;
   double improving_ray_error = kInfinity;
 
-  Quality quality;             ///< In the user's terms.
-  double complementarity = 0;  ///< sᵀz, relative like quality.gap.
+  /// The objectives are the user's, and the residuals are relative to the scaled data. The gap is
+  /// relative to both objectives together, so at most 1.
+  Quality quality;
+  double complementarity = 0;  ///< sᵀz, relative to the objective.
 
   [[nodiscard]] double ray_error() const { return std::min(farkas_error, improving_ray_error); }
+  /// The gap can vanish by cancellation against the residuals, which complementarity cannot.
+  [[nodiscard]] double error() const {
+    return std::max({magnitude(quality.primal_residual), magnitude(quality.dual_residual),
+                     kViolationWeight * quality.gap, magnitude(complementarity)});
+  }
 };
-
-/// The largest of the three relative errors, and infinity for a NaN.
-double worst_error(const Quality& quality);
 
 /// One pass over A. Collective.
 void compute_residuals(Context& context, const StandardForm& form, const Iterate& point,

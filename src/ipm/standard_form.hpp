@@ -11,11 +11,14 @@ namespace skipm {
 
 /// How sizes in a standard form translate into the user's terms.
 struct Units {
-  Vector primal_weights;  ///< Row i's residual times this is relative, as in Iteration::quality.
-  Vector dual_weights;    ///< The same for this rank's columns.
   double objective_scale = 1;  ///< The user's objective is this times the form's + shift + offset.
   double shift = 0;            ///< The cost of the variables that were taken out.
   double offset = 0;           ///< The user's own constant.
+  double largest_cost = 0;     ///< ‖c‖∞ of the form, over all ranks.
+  /// If most columns have no cost: the size of their aⱼᵀy, for a y as large as the costs. The costs
+  /// then say little about z, and a start with a smaller one would creep along the boundary.
+  double costless_price = 0;
+  double tolerance = 0;
   double negligible_primal = 0;  ///< A primal residual this small meets the tolerance in any row,
   double negligible_dual = 0;    ///< and such a dual residual in any column.
 };
@@ -33,6 +36,7 @@ struct StandardForm {
   Vector c;
   Bounds bounds;
   std::size_t global_bound_count = 0;
+  bool has_loose_variables = false;  ///< On any rank.
   Units units;
   const Hessian* hessian = nullptr;  ///< Null for an LP. The slacks come after its columns.
 

@@ -91,14 +91,14 @@ void shift(Span v, double amount) {
 }
 
 /// Mehrotra's two shifts: one to make s and z positive, and one to balance their products.
-void move_inside(const Communicator& comm, Iterate& point) {
+void move_inside(const Communicator& comm, double least_price, Iterate& point) {
   std::array violations{0.0, 0.0};
   for (const double s : point.s) violations[0] = std::max(violations[0], -s);
   for (const double z : point.z) violations[1] = std::max(violations[1], -z);
   comm.max_each(violations);
   const double s_shift = kLeastShift + 1.5 * violations[0];
   shift(point.s, s_shift);
-  shift(point.z, kLeastShift + 1.5 * violations[1]);
+  shift(point.z, std::max(least_price, kLeastShift + 1.5 * violations[1]));
 
   const double far = kFarSlack * s_shift;
   std::array sums{0.0, 0.0, 0.0};
@@ -145,7 +145,7 @@ bool least_squares_start(Context& context, const StandardForm& form, NewtonSolve
       !fit_dual(form, solver, point)) {
     return false;
   }
-  move_inside(context.comm(), point);
+  move_inside(context.comm(), form.units.costless_price, point);
   return true;
 }
 

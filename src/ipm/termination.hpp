@@ -8,20 +8,25 @@
 #include "ipm/residuals.hpp"
 #include "ipm/standard_form.hpp"
 #include "parallel/context.hpp"
+#include "problem/certificates.hpp"
+#include "problem/quality.hpp"
 
 namespace skipm {
+
+enum class RayVerdict {
+  none,
+  too_weak,  ///< It is a Farkas ray, but the data disagree by less than the tolerance.
+  proof
+};
 
 /// Examines iterates on the problem as the user gave it. All functions are collective.
 class Verifier {
  public:
   virtual ~Verifier() = default;
 
-  /// The largest of the relative residuals and the gap.
-  virtual double error_of(const Iterate& point) = 0;
-  /// Whether y, taken as a ray, shows that there is no feasible point.
-  virtual bool proves_infeasible(ConstSpan y) = 0;
-  /// Whether x, taken as a ray, improves the objective for ever.
-  virtual bool proves_improving_ray(ConstSpan x) = 0;
+  virtual Measures measure(const Iterate& point) = 0;
+  /// The ray is a y or an x of the standard form.
+  virtual RayVerdict examine(Ray ray) = 0;
   /// Whether the run should give way to one on a better problem. It then ends as `inaccurate`.
   virtual bool is_outdated(const Iterate& /*point*/, const Residuals& /*residuals*/) {
     return false;
@@ -52,13 +57,22 @@ class Termination {
   /// The status to stop with when no step could be taken. Collective.
   [[nodiscard]] Status after_failure() const;
 
-  /// The reviewed iterate whose error is least. Under `optimal` it is the last.
+  /// The reviewed iterate whose error is least.
   [[nodiscard]] const std::optional<Iterate>& best() const { return best_; }
+  [[nodiscard]] bool best_is_last() const { return best_is_last_; }
+  /// The last iterate, if the run has ended because the data seem to disagree.
+  [[nodiscard]] const std::optional<Iterate>& drifted() const { return drifted_; }
 
   void visit_memory(MemoryVisitor visit);
 
  private:
   [[nodiscard]] Status reason_to_stop() const;
+  bool is_finished(const Iterate& point, const Residuals& residuals);
+  std::optional<Status> find_ray(const Iterate& point, const Residuals& residuals);
+  std::optional<Status> reason_to_give_up(std::size_t iteration, const Iterate& point,
+                                          const Residuals& residuals);
+  [[nodiscard]] Status unless_solved(Status status) const;
+  bool data_disagree(const Residuals& residuals);
   bool stalled(const Residuals& residuals);
 
   Context& context_;
@@ -66,8 +80,15 @@ class Termination {
   Verifier& verifier_;
 
   std::optional<Iterate> best_;
+  std::optional<Iterate> drifted_;
   double best_error_ = kInfinity;
-  std::array<double, 5> records_{kInfinity, kInfinity, kInfinity, kInfinity, kInfinity};
+  double best_strict_error_ = kInfinity;  ///< Among those that meet the tolerance.
+  bool best_is_last_ = false;
+  double verified_error_ = kInfinity;  ///< Of the last iterate, if the verifier has seen it.
+  std::size_t idle_solutions_ = 0;
+  std::size_t weak_rays_ = 0;
+  double last_residual_ = kInfinity;
+  std::array<double, 6> records_{kInfinity, kInfinity, kInfinity, kInfinity, kInfinity, kInfinity};
   double idle_iterations_ = 0;
   std::optional<Vector> last_y_;  ///< Of the previous iterate, if that looked like a ray.
   std::optional<Vector> last_x_;

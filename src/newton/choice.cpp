@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "linalg/matrix/storage.hpp"
 #include "newton/cost_model.hpp"
-#include "newton/option_traits.hpp"
 #include "newton/precond/sketch_plan.hpp"
+#include "newton/settings.hpp"
 #include "parallel/memory.hpp"
 
 namespace skipm {
@@ -74,16 +75,14 @@ void choose_augmented(Context& context, const NewtonMatrices& matrices, Choice& 
   choice.augmented = std::move(direct);
 }
 
-}  // namespace
-
-Choice choose(Context& context, const MatrixCounts& counts, const NewtonMatrices* matrices,
-              const Options& options) {
-  Choice choice{.counts = counts, .precond = options.precond, .krylov = krylov_for(options)};
+Choice choose_from(Context& context, const MatrixCounts& counts, const NewtonMatrices* matrices,
+                   const NewtonSettings& settings) {
+  Choice choice{.counts = counts, .precond = settings.precond, .krylov = krylov_for(settings)};
   if (matrices != nullptr && matrices->is_coupled()) {
     if (!is_sparsified(choice.precond)) choose_augmented(context, *matrices, choice);
     return choice;
   }
-  if (choice.precond == Precond::automatic && asks_for_sketch(options)) {
+  if (choice.precond == Precond::automatic && asks_for_sketch(settings)) {
     choice.precond = Precond::hybrid;
   }
   const bool automatic = choice.precond == Precond::automatic;
@@ -91,8 +90,8 @@ Choice choose(Context& context, const MatrixCounts& counts, const NewtonMatrices
 
   const double hybrid = automatic ? hybrid_cost(counts) : kInfinity;
   double exact = dense_exact_cost(counts);
-  const bool cholesky = options.factor == Factor::automatic || options.factor == Factor::cholesky;
-  if (matrices != nullptr && cholesky && !options.diagnostics) {
+  const bool cholesky = settings.factor == Factor::automatic || settings.factor == Factor::cholesky;
+  if (matrices != nullptr && cholesky && !settings.diagnostics) {
     SparseCandidate sparse =
         best_sparse_solver(context, matrices->a, counts, std::min(hybrid, exact));
     choice.sparse = std::move(sparse.solver);
@@ -110,6 +109,7 @@ Choice choose(Context& context, const MatrixCounts& counts, const NewtonMatrices
   if (automatic) {
     const double ratio = std::max(exact, 1.0) / std::max(hybrid, 1.0);
     choice.precond = ratio > 1 ? Precond::hybrid : Precond::exact;
+    if (ratio > 1) choice.sparse.reset();
     context.note(
         fmt::format("chose {}: by operation counts, exact costs {:.2g} times as much as hybrid",
                     ratio > 1 ? "hybrid" : "exact", ratio));
@@ -117,8 +117,60 @@ Choice choose(Context& context, const MatrixCounts& counts, const NewtonMatrices
   return choice;
 }
 
+/// Whether the entries lie in the range of single precision, and the node has room to spare.
+bool can_copy(const Communicator& comm, const ConstraintMatrix& matrix, double bytes) {
+  constexpr double kSafeScale = 1e12;
+  constexpr double kShareOfMemory = 0.75;
+  const auto is_extreme = [](double scale) {
+    return scale != 0 && (scale > kSafeScale || scale < 1 / kSafeScale);
+  };
+  const Scaling& scaling = matrix.scaling();
+  const double wanted = 8 * static_cast<double>(stored_entries(matrix.stored())) +
+                        bytes / static_cast<double>(comm.size());
+  return !comm.any(std::ranges::any_of(scaling.rows, is_extreme) ||
+                   std::ranges::any_of(scaling.cols, is_extreme)) &&
+         fits_in_memory(comm, wanted / kShareOfMemory);
+}
+
+bool copy_pays(const Choice& choice, const NewtonSettings& settings) {
+  const MatrixCounts& c = choice.counts;
+  return settings.single_copy && c.dense && choice.precond == Precond::hybrid &&
+         c.entries >= kCopyFromEntries;
+}
+
+}  // namespace
+
+Choice choose(Context& context, const MatrixCounts& counts, const NewtonSettings& settings) {
+  Choice choice = choose_from(context, counts, nullptr, settings);
+  choice.single_copy = copy_pays(choice, settings);
+  return choice;
+}
+
+Choice choose(Context& context, const NewtonMatrices& matrices, const NewtonSettings& settings) {
+  const bool folds =
+      matrices.folding != nullptr && !matrices.is_coupled() && !is_sparsified(settings.precond);
+  const NewtonMatrices seen = folds ? NewtonMatrices{matrices.folding->folded()} : matrices;
+  const MatrixCounts counts(context.comm(), seen.a.stored(), seen.a.subset());
+  Choice choice = choose_from(context, counts, &seen, settings);
+  choice.folding = folds ? matrices.folding : nullptr;
+  choice.single_copy = copy_pays(choice, settings) &&
+                       can_copy(context.comm(), seen.a, sizeof(float) * counts.entries);
+  return choice;
+}
+
+LinearAlgebra Choice::summary() const {
+  return {.precond = precond,
+          .krylov = krylov,
+          .augmented = augmented != nullptr || is_for_augmented(precond),
+          .sparse_factor = augmented != nullptr || sparse != nullptr || is_sparsified(precond),
+          .distributed = augmented && augmented->is_distributed(),
+          .single_copy = single_copy,
+          .dense_cols = sparse ? sparse->long_cols() : 0,
+          .folded_cols = folding != nullptr ? folding->pairs() : 0};
+}
+
 /// A dense factor has its square, its packed triangle and a square in single precision.
-double factor_bytes(const Choice& choice, const Options& options, std::size_t ranks) {
+double factor_bytes(const Choice& choice, const NewtonSettings& settings, std::size_t ranks) {
   if (choice.augmented) return sparse_factor_bytes(choice.augmented->analysis().nonzeros);
   if (choice.sparse) return sparse_factor_bytes(choice.sparse->analysis().nonzeros);
   if (choice.precond == Precond::none) return 0;
@@ -126,25 +178,15 @@ double factor_bytes(const Choice& choice, const Options& options, std::size_t ra
   if (is_sparsified(choice.precond)) return sparse_factor_bytes(choice.counts.rows);
   const double m = choice.counts.rows;
   const double sketch_rows =
-      sketches(choice.precond) ? sketch_rows_per_row(choice.precond, options) * m : 0;
+      sketches(choice.precond) ? sketch_rows_per_row(choice.precond, settings) * m : 0;
   // Hashing forms its term of B piece by piece. The others hold it whole, and SRHT a block besides.
-  const double whole_sketches = options.sketch == Sketch::hashing ? 0
-                                : options.sketch == Sketch::srht  ? 3
-                                                                  : 1;
-  const double squares = options.factor == Factor::svd      ? 8
+  const double whole_sketches = settings.sketch == Sketch::hashing ? 0
+                                : settings.sketch == Sketch::srht  ? 3
+                                                                   : 1;
+  const double squares = settings.factor == Factor::svd     ? 8
                          : choice.precond == Precond::exact ? 1.5
                                                             : 2;
   return 8 * m * (squares * m + sketch_rows * (whole_sketches + 1 / static_cast<double>(ranks)));
-}
-
-double copy_bytes(const Choice& choice, const Options& options) {
-  // The papers' methods and parameters promise exact arithmetic on A itself.
-  const bool plain = (options.method == Method::automatic || options.method == Method::mehrotra) &&
-                     options.correction && !options.diagnostics && !options.inner_steps &&
-                     !options.inner_tolerance;
-  const MatrixCounts& c = choice.counts;
-  const bool pays = c.dense && choice.precond == Precond::hybrid && c.entries >= kCopyFromEntries;
-  return options.single_copy && plain && pays ? sizeof(float) * c.entries : 0;
 }
 
 }  // namespace skipm

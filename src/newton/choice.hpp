@@ -6,8 +6,8 @@
 #include "newton/augmented/augmented_direct.hpp"
 #include "newton/newton_matrices.hpp"
 #include "newton/normal/sparse_direct.hpp"
+#include "newton/settings.hpp"
 #include "parallel/context.hpp"
-#include "skipm/options.hpp"
 
 namespace skipm {
 
@@ -18,18 +18,20 @@ struct Choice {
   Krylov krylov = Krylov::automatic;
   std::unique_ptr<SparseDirect> sparse{};  ///< Analysed, if `exact` is to have a sparse factor,
   std::unique_ptr<AugmentedDirect> augmented{};  ///< or one of the augmented system.
-  bool direct_in_reserve = false;  ///< `automatic` has taken MINRES, but `exact` would fit too.
+  bool direct_in_reserve = false;    ///< `automatic` has taken MINRES, but `exact` would fit too.
+  const Folding* folding = nullptr;  ///< If the choice is for its folded matrix.
+  bool single_copy = false;
+
+  [[nodiscard]] LinearAlgebra summary() const;
 };
 
-/// Settles `automatic` from counts and never from timings, so that runs repeat. A sparse factor is
-/// considered only if the matrices are given. Collective.
-Choice choose(Context& context, const MatrixCounts& counts, const NewtonMatrices* matrices,
-              const Options& options);
+/// Settles `automatic` from counts and never from timings, so that runs repeat. Collective.
+Choice choose(Context& context, const NewtonMatrices& matrices, const NewtonSettings& settings);
 
-/// What a single-precision copy of A would take over all ranks, or 0 if it would not pay.
-double copy_bytes(const Choice& choice, const Options& options);
+/// The same from the counts alone, which cannot tell what a sparse factor would gain. Collective.
+Choice choose(Context& context, const MatrixCounts& counts, const NewtonSettings& settings);
 
 /// What the factor and the sketch take on the root, if there are this many ranks.
-double factor_bytes(const Choice& choice, const Options& options, std::size_t ranks);
+double factor_bytes(const Choice& choice, const NewtonSettings& settings, std::size_t ranks);
 
 }  // namespace skipm

@@ -5,15 +5,14 @@
 
 #include "newton/newton_matrices.hpp"
 #include "newton/newton_solver.hpp"
+#include "newton/settings.hpp"
 #include "parallel/context.hpp"
-#include "skipm/options.hpp"
 
 namespace skipm {
 
 struct ChosenSolver {
   std::unique_ptr<NewtonSolver> solver;
-  Precond precond = Precond::automatic;
-  Krylov krylov = Krylov::automatic;
+  LinearAlgebra linear_algebra{};
   /// Further solves that an iteration can afford, because they cost little beside the factor.
   std::size_t correctors = 0;
   bool direct_in_reserve = false;  ///< As in Choice.
@@ -22,6 +21,6 @@ struct ChosenSolver {
 /// Chooses and builds a Newton solver, and notes what it is. Throws InputError if it cannot fit in
 /// memory. Collective.
 ChosenSolver choose_newton_solver(Context& context, const NewtonMatrices& matrices,
-                                  const Options& options);
+                                  const NewtonSettings& settings);
 
 }  // namespace skipm

@@ -1,66 +1,73 @@
 #pragma once
 
-#include "parallel/communicator.hpp"
-#include "problem/problem_view.hpp"
+#include <algorithm>
+#include <optional>
+
+#include "problem/criteria.hpp"
 #include "skipm/result.hpp"
 
-// Proofs that a problem has no optimum. They use nothing that a solve has computed.
+// Proofs that a problem has no optimum. All functions are collective.
 
 namespace skipm {
 
-/// How good a ray is. The measures do not change when the ray is multiplied by a positive number.
+/// A direction in which the dual or the primal objective improves for ever.
+struct Ray {
+  enum class Kind {
+    /// Multipliers y of all rows, with z = −Aᵀy, each positive only on a finite lower bound and
+    /// negative only on a finite upper bound. The gain is the sum of the multipliers times their
+    /// bounds. A feasible x would give 0 = yᵀA x + zᵀx ≥ gain > 0.
+    farkas,
+    /// This rank's columns of a direction d with Q d = 0, along which no bound of a row or column
+    /// is ever met. The gain is |cᵀd|. With a feasible point it proves the problem unbounded.
+    improving
+  };
+
+  Kind kind;
+  Vector values;
+};
+
+/// How good a ray is. The measures do not depend on the length of the ray.
 struct RayQuality {
-  /// What the ray gains, over the sum of the sizes of the terms of that gain.
+  /// The gain, over what the tolerance and the rounding of the data could account for. Below 1, a
+  /// point may yet meet the tolerance.
   double margin = 0;
-  /// The largest violation of the ray's inequalities, over the gain.
+  /// What the ray's violations could take back at the problem's scales, over the gain.
   double error = kInfinity;
   /// The largest violation over the size of its own terms. The ray is exact for a matrix whose
   /// entries differ from the given ones by this fraction. Without this measure, a problem whose
   /// solutions are merely huge could pass for infeasible.
   double backward_error = kInfinity;
+  /// The largest violation over the gain, in the user's units.
+  double absolute_error = kInfinity;
 
-  /// A smaller margin could come from rounding the problem's data.
-  static constexpr double kLeastMargin = 1e-10;
+  static constexpr double kMostError = 1e-4;
+  /// What the solver asks, whatever the tolerance: a loose one may cost digits of an optimum, but
+  /// must not make a false proof. Times in seconds since 1970 can differ by 6e-10 of their size.
+  static constexpr double kMostBackwardError = 1e-11;
+  /// It settles for this if the absolute error is as small, since inexact solves may give no more.
+  static constexpr double kMostAbsoluteError = 1e-9;
 
-  [[nodiscard]] bool proves(double tolerance) const {
-    return margin >= kLeastMargin && error <= tolerance && backward_error <= tolerance;
+  [[nodiscard]] bool is_exact() const {
+    return error <= kMostError && (backward_error <= kMostBackwardError ||
+                                   std::max(backward_error, absolute_error) <= kMostAbsoluteError);
   }
+  [[nodiscard]] bool proves() const { return margin > 1 && is_exact(); }
 };
 
-/// What a ray must meet, whatever the tolerance: a loose one may cost digits of an optimum, but
-/// must not make a false proof.
-inline constexpr double kProofTolerance = 1e-9;
-
-/// A Farkas ray: multipliers y of the rows and z = −Aᵀy of the columns, each positive only on a
-/// finite lower bound and negative only on a finite upper bound. The gain is the sum of the
-/// multipliers times their bounds. A feasible x would give 0 = yᵀA x + zᵀx ≥ gain > 0.
-struct FarkasRay {
+struct MeasuredRay {
   RayQuality quality;
   double gain = 0;
-  Vector z;  ///< This rank's columns.
+  Vector z;  ///< Of a Farkas ray, for this rank's columns.
 };
 
-/// Collective.
-FarkasRay measure_farkas_ray(const Communicator& comm, const ProblemView& problem, ConstSpan y);
+MeasuredRay measure(const Criteria& criteria, const Ray& ray);
 
-/// Measures the Farkas ray with the row multipliers y. If it is a proof, solution.y and solution.z
-/// become that ray, scaled to a gain of 1. Collective.
-RayQuality try_farkas_ray(const Communicator& comm, const ProblemView& problem, Vector y,
-                          Solution& solution);
+/// Measures a ray. If it is a proof, it is scaled to a gain of 1 and stored in `solution`: a Farkas
+/// ray in y and z, and an improving one in `ray`.
+RayQuality try_ray(const Criteria& criteria, Ray ray, Solution& solution);
 
-/// A direction d with Q d = 0, along which no bound of a row or column is ever met. The gain is the
-/// improvement of the objective, |cᵀd|. With a feasible point it proves the problem unbounded.
-struct ImprovingRay {
-  RayQuality quality;
-  double gain = 0;
-};
-
-/// `direction` holds this rank's columns. Collective.
-ImprovingRay measure_improving_ray(const Communicator& comm, const ProblemView& problem,
-                                   ConstSpan direction);
-
-/// Whether some row or column has bounds that no number satisfies, which needs no further proof of
-/// infeasibility. Collective.
-bool has_crossed_bounds(const Communicator& comm, const ProblemView& problem);
+/// Whether some row or column has bounds that no number satisfies to the tolerance, which needs no
+/// further proof of infeasibility.
+bool has_crossed_bounds(const Criteria& criteria);
 
 }  // namespace skipm

@@ -3,11 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
 #include "linalg/matrix/assembly.hpp"
 #include "linalg/matrix/hessian.hpp"
+#include "linalg/matrix/transpose.hpp"
 #include "linalg/sparse/sparse_factor.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
@@ -23,30 +25,35 @@ constexpr double kComputedError = 1e-10;
 constexpr double kPrintedError = 5e-6;
 constexpr double kMostHiddenGain = 1e-2;
 
-/// A product such as BᵀB is not symmetric to the last bit.
-constexpr double kAsymmetry = 1e-12;
+/// A Q that needs a penalty may have each entry off by this share, as three printed digits are.
+constexpr double kRoundedError = 5e-3;
+/// The weights to try for it, beside the diagonal of Q. A larger one costs accuracy.
+constexpr std::array kPenalties{1e-1, 1e1, 1e3};
 
-void require_symmetric(const Communicator& comm, const SparseColumns& q, const Hessian& hessian) {
-  const Share& cols = hessian.cols();
+/// Mirror entries differ by this share of their column in a product such as BᵀB,
+constexpr double kComputedAsymmetry = 1e-12;
+/// and by this one after rounding to six digits or to single precision.
+constexpr double kPrintedAsymmetry = 2e-5;
+
+std::vector<Triplet> triplets_of(const SparseColumns& q, std::size_t first_col, double factor) {
   std::vector<Triplet> entries;
-  for (std::size_t j = 0; j < cols.local; ++j) {
+  for (std::size_t j = 0; j < local_cols(q); ++j) {
     for_each_entry(q, j, [&](std::size_t i, double value) {
-      entries.push_back({.col = cols.first + j, .row = i, .value = value});
-      entries.push_back({.col = i, .row = cols.first + j, .value = -value});
+      entries.push_back({.col = first_col + j, .row = i, .value = factor * value});
     });
   }
-  const SparseColumns skew = assemble_square(comm, cols, std::move(entries));
-  const Vector sizes = hessian.absolute_times(Vector(cols.local, 1));
-  fail_together(comm, [&] {
-    for (std::size_t j = 0; j < cols.local; ++j) {
-      for_each_entry(skew, j, [&](std::size_t i, double difference) {
-        if (std::abs(difference) <= kAsymmetry * sizes[j]) return;
-        throw InputError(fmt::format(
-            "Q is not symmetric: its entries ({0}, {1}) and ({1}, {0}) differ; give both triangles",
-            i, cols.first + j));
-      });
-    }
-  });
+  return entries;
+}
+
+/// (Q + sign Qᵀ) / 2
+SparseColumns with_transpose(const Communicator& comm, const SparseColumns& q, const Share& cols,
+                             double sign) {
+  std::vector<Triplet> entries = triplets_of(q, cols.first, 0.5);
+  for (std::size_t k = 0, count = entries.size(); k < count; ++k) {
+    const Triplet entry = entries[k];
+    entries.push_back({.col = entry.row, .row = entry.col, .value = sign * entry.value});
+  }
+  return assemble_square(comm, cols, std::move(entries));
 }
 
 std::string refusal(const ProblemView& problem, std::string_view cause) {
@@ -92,12 +99,11 @@ bool has_cholesky_factor(const Communicator& comm, const Hessian& hessian, Const
   return comm.agree(!factor || factor->factor());
 }
 
-}  // namespace
-
-void require_convex(const Communicator& comm, const ProblemView& problem) {
-  if (problem.hessian == nullptr) return;
-  Hessian hessian(comm, *problem.hessian);
-  if (!hessian.is_diagonal()) require_symmetric(comm, *problem.hessian, hessian);
+/// Whether the objective is convex once each entry of Q may be off by `error` of its size, or
+/// between near bounds by `boxed_error`.
+bool is_convex(const Communicator& comm, const ProblemView& problem, const SparseColumns& q,
+               double error, double boxed_error) {
+  Hessian hessian(comm, q);
   const Vector squares(hessian.diagonal().begin(), hessian.diagonal().end());
   normalize(comm, problem, hessian);
 
@@ -108,14 +114,98 @@ void require_convex(const Communicator& comm, const ProblemView& problem) {
     const double width = problem.col_upper[j] - problem.col_lower[j];
     const double reach = std::abs(squares[j]) * width * width;
     const double printed =
-        reach > 0 ? std::min(kPrintedError * sizes[j], kMostHiddenGain / reach) : 0;
-    diagonal[j] = 1 + std::max(kComputedError * sizes[j], printed);
+        reach > 0 ? std::min(boxed_error * sizes[j], kMostHiddenGain / reach) : 0;
+    diagonal[j] = 1 + std::max(error * sizes[j], printed);
     dominant = dominant && sizes[j] - 1 <= diagonal[j];
   }
-  if (comm.any(!dominant) && !has_cholesky_factor(comm, hessian, diagonal)) {
-    throw InputError(refusal(
-        problem, fmt::format("Q has a {} eigenvalue", problem.maximize ? "positive" : "negative")));
+  return !comm.any(!dominant) || has_cholesky_factor(comm, hessian, diagonal);
+}
+
+/// The weight that makes each equation as large as the diagonal of Q. An equation with a variable
+/// that has no square restricts the others in no way, and gets 0.
+Vector unit_weights(const Communicator& comm, const ProblemView& problem) {
+  const Hessian hessian(comm, *problem.hessian);
+  Vector weights(problem.rows());
+  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+    if (problem.is_fixed(j)) continue;
+    for_each_entry(problem.matrix, j, [&](std::size_t i, double a) {
+      weights[i] += a * a / std::abs(hessian.diagonal()[j]);
+    });
   }
+  comm.sum_each(weights);
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    const bool usable = problem.row_lower[i] == problem.row_upper[i] && std::isnormal(weights[i]);
+    weights[i] = usable ? problem.sense() / weights[i] : 0;
+  }
+  return weights;
+}
+
+SparseColumns penalized(const Communicator& comm, const ProblemView& problem, ConstSpan weights) {
+  const Share cols = share_of(comm, problem.local_cols());
+  const Share rows = even_share(comm, problem.rows());
+  const Columns by_rows = transposed(comm, problem.matrix, rows);
+  double pairs = 0;
+  for (std::size_t k = 0; k < rows.local; ++k) {
+    const auto length = static_cast<double>(column_length(by_rows, k));
+    if (weights[rows.first + k] != 0) pairs += length * length;
+  }
+  require_memory(comm, 4 * sizeof(Triplet) * pairs, "the test that Q is convex on the equations");
+
+  std::vector<Triplet> entries = triplets_of(*problem.hessian, cols.first, 1);
+  for (std::size_t k = 0; k < rows.local; ++k) {
+    const double weight = weights[rows.first + k];
+    if (weight == 0) continue;
+    for_each_entry(by_rows, k, [&](std::size_t j, double a) {
+      for_each_entry(by_rows, k, [&](std::size_t i, double b) {
+        entries.push_back({.col = j, .row = i, .value = weight * (a * b)});
+      });
+    });
+  }
+  return assemble_square(comm, cols, std::move(entries));
+}
+
+}  // namespace
+
+std::optional<SparseColumns> symmetrized(const Communicator& comm, const SparseColumns& q) {
+  const Hessian hessian(comm, q);
+  if (hessian.is_diagonal()) return std::nullopt;
+  const Share& cols = hessian.cols();
+  const SparseColumns skew = with_transpose(comm, q, cols, -1);
+  const Vector sizes = hessian.absolute_times(Vector(cols.local, 1));
+  bool asymmetric = false;
+  fail_together(comm, [&] {
+    for (std::size_t j = 0; j < cols.local; ++j) {
+      for_each_entry(skew, j, [&](std::size_t i, double half) {
+        asymmetric = asymmetric || 2 * std::abs(half) > kComputedAsymmetry * sizes[j];
+        if (2 * std::abs(half) <= kPrintedAsymmetry * sizes[j]) return;
+        throw InputError(fmt::format(
+            "Q is not symmetric: its entries ({0}, {1}) and ({1}, {0}) differ; give both triangles",
+            i, cols.first + j));
+      });
+    }
+  });
+  if (!comm.any(asymmetric)) return std::nullopt;
+  return with_transpose(comm, q, cols, 1);
+}
+
+std::optional<Penalty> require_convex(const Communicator& comm, const ProblemView& problem) {
+  if (problem.hessian == nullptr ||
+      is_convex(comm, problem, *problem.hessian, kComputedError, kPrintedError)) {
+    return std::nullopt;
+  }
+  const Vector unit = unit_weights(comm, problem);
+  if (max_norm(unit) > 0 && is_convex(comm, problem, *problem.hessian, kRoundedError, 0)) {
+    for (const double size : kPenalties) {
+      Vector weights(unit.size());
+      add_scaled(size, unit, weights);
+      SparseColumns hessian = penalized(comm, problem, weights);
+      if (is_convex(comm, problem, hessian, kComputedError, 0)) {
+        return Penalty{std::move(weights), std::move(hessian)};
+      }
+    }
+  }
+  throw InputError(refusal(
+      problem, fmt::format("Q has a {} eigenvalue", problem.maximize ? "positive" : "negative")));
 }
 
 }  // namespace skipm

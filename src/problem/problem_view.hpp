@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 
 #include "linalg/vectors.hpp"
 #include "skipm/problem.hpp"
@@ -26,6 +27,20 @@ struct ProblemView {
   [[nodiscard]] std::size_t rows() const { return row_lower.size(); }
   [[nodiscard]] std::size_t local_cols() const { return cost.size(); }
 
+  /// This A and Q, with all else from `vectors`.
+  [[nodiscard]] ProblemView with_vectors(const Problem& vectors) const {
+    ProblemView view(vectors, matrix);
+    view.hessian = hessian;
+    return view;
+  }
+
+  /// This Q, with all else from `rest`.
+  [[nodiscard]] ProblemView with_all_but_hessian(const Problem& rest) const {
+    ProblemView view = rest;
+    view.hessian = hessian;
+    return view;
+  }
+
   /// −1 when maximising. A multiplier times this is positive on a lower bound.
   [[nodiscard]] double sense() const { return maximize ? -1 : 1; }
 
@@ -35,6 +50,10 @@ struct ProblemView {
   }
 
   [[nodiscard]] bool is_fixed(std::size_t j) const { return col_lower[j] == col_upper[j]; }
+
+  [[nodiscard]] bool is_free(std::size_t j) const {
+    return col_lower[j] == -kInfinity && col_upper[j] == kInfinity;
+  }
 
   /// 0 for each of this rank's fixed columns, and 1 for the others.
   [[nodiscard]] Vector movable() const {
@@ -65,6 +84,18 @@ struct ProblemView {
   bool maximize;
 };
 
+/// A copy of all but A and Q.
+inline Problem vectors_of(const ProblemView& problem) {
+  const auto copy = [](ConstSpan values) { return Vector(values.begin(), values.end()); };
+  return {.cost = copy(problem.cost),
+          .col_lower = copy(problem.col_lower),
+          .col_upper = copy(problem.col_upper),
+          .row_lower = copy(problem.row_lower),
+          .row_upper = copy(problem.row_upper),
+          .offset = problem.offset,
+          .maximize = problem.maximize};
+}
+
 /// The bound that is nearer to 0, or 0 if there is none.
 inline double nearer_bound(double lower, double upper) {
   const double nearer = std::abs(lower) <= std::abs(upper) ? lower : upper;
@@ -86,10 +117,22 @@ inline double unblocked(double direction, double lower, double upper) {
   return std::isfinite(direction < 0 ? lower : upper) ? 0 : direction;
 }
 
+/// A datum below this share of the numbers that it came from may be what rounding left of a zero.
+inline constexpr double kDataRounding = 1e-13;
+
+/// What a sum may be off by, as a share of the sizes of its terms.
+inline constexpr double kSumRounding = 8 * std::numeric_limits<double>::epsilon();
+
+/// a − b, or 0 if that is no more than their rounding error.
+inline double difference_or_zero(double a, double b) {
+  return std::abs(a - b) <= kSumRounding * std::abs(b) ? 0 : a - b;
+}
+
 /// Files and other programs write an infinite bound as 1e20, 1e30 or more.
+inline constexpr double kInfiniteBound = 1e20;
+
 inline double as_bound(double value) {
-  constexpr double kInfiniteFrom = 1e20;
-  return std::abs(value) >= kInfiniteFrom ? std::copysign(kInfinity, value) : value;
+  return std::abs(value) >= kInfiniteBound ? std::copysign(kInfinity, value) : value;
 }
 
 }  // namespace skipm

@@ -34,14 +34,16 @@ struct Products {
 struct Curvature {
   Vector product;  ///< Q x
   Vector terms;    ///< |Q| |x|
+  Vector diagonal;
 
   /// Collective.
   Curvature(const Communicator& comm, const SparseColumns* columns, ConstSpan x)
-      : product(x.size()), terms(x.size()) {
+      : product(x.size()), terms(x.size()), diagonal(x.size()) {
     if (columns == nullptr) return;
     const Hessian hessian(comm, *columns);
     product = hessian.times(x);
     terms = hessian.absolute_times(x);
+    copy_to(hessian.diagonal(), diagonal);
   }
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "problem/quality.hpp"
 #include "skipm/result.hpp"
 
 namespace skipm {
@@ -9,6 +10,9 @@ struct Answer {
   Status status = Status::numerical_failure;
   Solution solution;
   Quality quality;
+  /// If positive: the margin of an exact Farkas ray that gains too little to be a proof.
+  double weak_margin = 0;
+  bool is_rough = false;  ///< Its objectives differ by more than the tolerance.
 };
 
 inline bool is_limit(Status status) {
@@ -19,6 +23,14 @@ inline bool is_limit(Status status) {
 /// Whether there is no use in another attempt.
 inline bool is_final(Status status) {
   return status != Status::inaccurate && status != Status::numerical_failure;
+}
+
+/// The later status, with the better point unless that status comes with its own.
+inline Answer combined(Answer earlier, Answer later) {
+  const bool verdict = is_final(later.status) && !is_limit(later.status);
+  if (verdict || worst_error(later.quality) < worst_error(earlier.quality)) return later;
+  if (is_final(later.status)) earlier.status = later.status;
+  return earlier;
 }
 
 }  // namespace skipm

@@ -6,18 +6,17 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "skipm/names.hpp"
 #include "skipm/options.hpp"
-#include "transform/snapshot.hpp"
+#include "solve/planner.hpp"
+#include "transform/transform.hpp"
 
 namespace skipm {
 
 /// What is being looked for. The last two come up only when there seems to be no optimum.
 enum class Goal { optimum, feasible_point, improving_ray };
-
-/// How the problem was made smaller.
-enum class Reduction { dual, sifting, presolve, none };
 
 constexpr auto names(Goal /*tag*/) {
   return std::to_array<Named<Goal>>({{"optimum", Goal::optimum},
@@ -25,17 +24,17 @@ constexpr auto names(Goal /*tag*/) {
                                      {"improving_ray", Goal::improving_ray}});
 }
 
-constexpr auto names(Reduction /*tag*/) {
-  return std::to_array<Named<Reduction>>({{"dual", Reduction::dual},
-                                          {"sifting", Reduction::sifting},
-                                          {"presolve", Reduction::presolve},
-                                          {"none", Reduction::none}});
+constexpr auto names(Attempt /*tag*/) {
+  return std::to_array<Named<Attempt>>({{"full", Attempt::full},
+                                        {"presolved", Attempt::presolved},
+                                        {"as_given", Attempt::as_given}});
 }
 
 /// A place in the Driver's order of attempts.
 struct Stage {
   Goal goal = Goal::optimum;
-  Reduction reduction = Reduction::none;
+  Attempt attempt = Attempt::full;
+  std::vector<TransformKind> transforms{};  ///< Those that were applied.
   Method method = Method::mehrotra;
 };
 
@@ -48,6 +47,10 @@ struct Checkpoint {
   Snapshot vectors;
   /// What the method and the stopping rules remember from earlier iterations.
   std::map<std::string, double> memory;
+
+  [[nodiscard]] bool has_iterate() const {
+    return vectors.rows.size() > vectors.rows.count("found_y");
+  }
 };
 
 /// How a solve ties in with the ones before and after it.

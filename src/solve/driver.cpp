@@ -1,39 +1,42 @@
 #include "solve/driver.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <cmath>
-#include <memory>
 #include <utility>
-#include <vector>
 
 #include "ipm/methods.hpp"
 #include "ipm/textbook/path_method.hpp"
-#include "newton/cost_model.hpp"
-#include "newton/option_traits.hpp"
-#include "problem/certificates.hpp"
-#include "problem/quality.hpp"
 #include "solve/model_verifier.hpp"
+#include "solve/settings.hpp"
 #include "solve/sifting.hpp"
 #include "transform/ray_cone.hpp"
+#include "transform/repair/perturbed.hpp"
 
 namespace skipm {
 namespace {
 
-/// The later status, with the better point unless that status comes with its own.
-Answer combined(Answer earlier, Answer later) {
-  const bool verdict = later.status == Status::optimal || later.status == Status::infeasible ||
-                       later.status == Status::unbounded;
-  if (verdict || worst_error(later.quality) < worst_error(earlier.quality)) return later;
-  if (is_final(later.status)) earlier.status = later.status;
-  return earlier;
+/// Rows are widened by this multiple of what a weak ray asks for, within these shares of the
+/// tolerance. They need an interior, and the answer a little of the tolerance for itself.
+constexpr double kWideningPerMargin = 4;
+constexpr double kWideningGrowth = 10;
+constexpr double kLeastWidening = 0.01;
+constexpr double kMostWidening = 0.95;
+
+/// Rounding leaves even the moved rows a little at odds, and y drifts by that over δ.
+constexpr double kDeltaWhenPerturbed = 1e-11;
+
+Answer without_iterating(const Criteria& criteria, Status status) {
+  const Vector zeros(criteria.problem.local_cols());
+  Solution solution{.x = zeros, .y = Vector(criteria.problem.rows()), .z = zeros};
+  const Quality quality = measure_quality(criteria, solution);
+  return {.status = status, .solution = std::move(solution), .quality = quality};
 }
 
-/// As in seek(), `unbounded` means only that there is an improving ray.
-Status status_of_primal(Status of_dual) {
-  if (of_dual == Status::infeasible) return Status::unbounded;
-  return of_dual == Status::unbounded ? Status::infeasible : of_dual;
+Answer from_ray(const Criteria& criteria, Ray ray) {
+  const Status status = ray.kind == Ray::Kind::farkas ? Status::infeasible : Status::unbounded;
+  Answer answer = without_iterating(criteria, status);
+  if (!try_ray(criteria, std::move(ray), answer.solution).proves())
+    answer.status = Status::inaccurate;
+  return answer;
 }
 
 /// What a checkpoint of a later goal keeps of an open answer.
@@ -44,192 +47,173 @@ Snapshot findings_of(const Solution& solution, bool with_ray) {
   return findings;
 }
 
-}  // namespace
-
-bool allows_sifting(const Options& options) {
-  return options.presolve && options.method == Method::automatic &&
-         options.precond == Precond::automatic && !asks_for_sketch(options) && !options.diagnostics;
-}
-
-bool wants_dual(const Communicator& comm, const ProblemView& problem, const Options& options) {
-  if (problem.hessian != nullptr) return false;
-  if (options.dualize != Switch::automatic) return options.dualize == Switch::on;
-  return options.presolve && is_tall(comm, problem);
-}
-
-Answer Driver::solve(const ProblemView& problem) {
-  const std::optional<Checkpoint>& resumed = runner_.resumed();
-  if (resumed && assumes_an_optimum(resumed->stage.method)) options_.method = resumed->stage.method;
-  Answer answer = resumed && resumed->stage.goal != Goal::optimum
-                      ? recall(problem, resumed->vectors)
-                      : seek(problem);
-  if (is_final(answer.status) && answer.status != Status::unbounded) return answer;
-  return settle(problem, std::move(answer));
-}
-
-Answer Driver::recall(const ProblemView& problem, const Snapshot& findings) const {
+Answer from_findings(const Criteria& criteria, const Snapshot& findings) {
   const bool have_ray = findings.columns.contains("found_ray");
   Solution solution{.x = findings.columns.at("found_x"),
                     .y = findings.rows.at("found_y"),
                     .z = findings.columns.at("found_z"),
                     .ray = have_ray ? findings.columns.at("found_ray") : Vector()};
-  const Quality quality = measure_quality(comm_, problem, solution);
-  const bool optimal = worst_error(quality) <= options_.tolerance;  // That may be looser by now.
-  const Status status = have_ray  ? Status::unbounded
-                        : optimal ? Status::optimal
-                                  : Status::inaccurate;
-  return {status, std::move(solution), quality};
+  const Quality quality = measure_quality(criteria, solution);
+  return {have_ray ? Status::unbounded : Status::inaccurate, std::move(solution), quality};
+}
+
+}  // namespace
+
+Answer Driver::solve(const Task& task) {
+  const std::optional<Checkpoint>& resumed = runner_.resumed();
+  if (resumed && assumes_an_optimum(resumed->stage.method)) options_.method = resumed->stage.method;
+  Answer answer = resumed && resumed->stage.goal != Goal::optimum
+                      ? from_findings(task.criteria, resumed->vectors)
+                      : seek(task);
+  // No measure resolves a tolerance below the rounding error that it excuses.
+  if (!is_final(answer.status) &&
+      std::max(worst_error(answer.quality), kSumRounding) <= options_.tolerance) {
+    answer.status = Status::optimal;
+  }
+  if (is_final(answer.status) && answer.status != Status::unbounded) return answer;
+  return settle(task, std::move(answer));
 }
 
 /// Here `unbounded` means only that there is an improving ray.
-Answer Driver::seek(const ProblemView& problem) {
-  if (has_crossed_bounds(comm_, problem)) {
+Answer Driver::seek(const Task& task) {
+  if (has_crossed_bounds(task.criteria)) {
     context_.note("a row or column has bounds that no number satisfies");
-    return without_iterating(problem, Status::infeasible);
+    return without_iterating(task.criteria, Status::infeasible);
   }
-  if (!runner_.start()) return try_reductions(problem);
-  Answer answer = try_methods(Presolved(comm_, problem));
-  if (is_final(answer.status) || assumes_an_optimum(options_.method)) return answer;
-  context_.note("the given start has led nowhere: starting again without it");
-  return combined(std::move(answer), try_reductions(problem));
+  Search search{task};
+  const Pipeline first = first_pipeline();
+  const bool warm = runner_.start().has_value();
+  attempt(search, first);
+  for (const Attempt next : {Attempt::full, Attempt::presolved, Attempt::as_given}) {
+    if (search.is_over() || assumes_an_optimum(options_.method)) break;
+    if (next != Attempt::full && options_.dualize == Switch::on) break;
+    if (warm || next > first.attempt) attempt(search, pipeline_for(next, options_));
+  }
+  return std::move(search.answer.value());
 }
 
-Answer Driver::try_reductions(const ProblemView& problem) {
-  const Reduction first = first_reduction(problem);
-  if (first == Reduction::none) return try_methods(Presolved(comm_, problem));
-  if (first == Reduction::dual) {
-    Answer answer = try_dual(problem);
-    if (is_final(answer.status) || options_.dualize == Switch::on) return answer;
-    context_.note("the dual has given no answer: starting again with the problem itself");
-    return combined(std::move(answer), try_presolved(problem));
+Pipeline Driver::first_pipeline() const {
+  const std::optional<Checkpoint>& resumed = runner_.resumed();
+  if (resumed && resumed->has_iterate()) {
+    return {resumed->stage.attempt, resumed->stage.transforms, true};
   }
-  if (first == Reduction::sifting) {
-    if (auto answer = sift(context_, runner_, problem, options_)) return std::move(*answer);
-    context_.note("sifting has not settled: starting again with all columns");
-  }
-  return try_presolved(problem);
+  // Leaving out a row would spoil a start that is feasible.
+  const bool exact_start = runner_.start() && needs_feasible_start(options_.method);
+  return pipeline_for(exact_start ? Attempt::as_given : Attempt::full, options_);
 }
 
-/// A checkpoint's iterate fits only the whole of presolve, so for a resume nothing cuts that short.
-Presolved Driver::presolve(const ProblemView& problem) {
-  if (!runner_.resumed()) return Presolved::of(context_, problem, options_);
-  const auto timer = context_.time(Phase::presolve);
-  Context patient(comm_, kInfinity, [&](std::string_view text) { context_.note(text); });
-  return Presolved::of(patient, problem, options_);
-}
-
-Answer Driver::try_presolved(const ProblemView& problem) {
-  const Presolved presolved = presolve(problem);
-  if (const std::optional<Vector>& y = presolved.contradiction()) {
-    Answer answer = without_iterating(problem, Status::infeasible);
-    if (try_farkas_ray(comm_, problem, *y, answer.solution).proves(kProofTolerance)) {
-      context_.note("presolve found rows that cannot be met");
-      return answer;
-    }
+/// The whole way from a problem to a verified answer.
+void Driver::attempt(Search& search, const Pipeline& pipeline,
+                     std::unique_ptr<Transform> perturbation) {
+  const Criteria& criteria = search.task.criteria;
+  TransformStack stack(criteria.problem);
+  if (perturbation) stack.push(TransformKind::perturb, std::move(perturbation));
+  if (std::optional<Ray> ray = apply_pipeline(context_, search.task, pipeline, options_, stack)) {
+    context_.note("presolve has found that there is no optimum");
+    return search.record(from_ray(criteria, std::move(*ray)));
   }
-  Answer answer = try_methods(presolved);
-  if (is_final(answer.status) || !presolved.changed() || assumes_an_optimum(options_.method))
-    return answer;
-  context_.note("no answer holds for the original problem: starting again without presolve");
-  return combined(std::move(answer), try_methods(Presolved(comm_, problem)));
-}
-
-Reduction Driver::first_reduction(const ProblemView& problem) const {
-  if (runner_.resumed()) return runner_.resumed()->stage.reduction;
-  if (wants_dual(comm_, problem, options_)) return Reduction::dual;
-  if (problem.hessian == nullptr && allows_sifting(options_) &&
-      sifting_pays(MatrixCounts(comm_, problem.matrix))) {
-    return Reduction::sifting;
+  if (pipeline.attempt != Attempt::full && search.exhausted == stack.kinds()) return;
+  if (search.answer)
+    runner_.restart("no answer so far: starting again with another form of the problem");
+  if (stack.has(TransformKind::working_set)) {
+    return search.record(sift(context_, runner_, criteria, stack, options_));
   }
-  return options_.presolve ? Reduction::presolve : Reduction::none;
+
+  const Standardized standardized(comm_, stack.problem(), options_.tolerance,
+                                  outliers_for(pipeline.attempt));
+  const bool warm = runner_.start().has_value();
+  run_methods(search, pipeline.attempt, stack, standardized);
+  if (!warm && !standardized.sets_outliers_aside()) search.exhausted = stack.kinds();
 }
 
-Answer Driver::try_dual(const ProblemView& problem) {
-  const Dualized dualized = [&] {
-    const auto timer = context_.time(Phase::presolve);
-    return Dualized(comm_, problem);
-  }();
-  context_.note(fmt::format("solving the dual, which has {} rows and {} columns",
-                            dualized.dual().rows(), comm_.sum(dualized.dual().local_cols())));
-  try {
-    return try_methods(
-        options_.presolve ? presolve(dualized.dual()) : Presolved(comm_, dualized.dual()),
-        &dualized);
-  } catch (const NoInterior& of_dual) {
-    throw NoInterior(!of_dual.primal);
-  }
-}
+void Driver::run_methods(Search& search, Attempt attempt, const TransformStack& stack,
+                         const Standardized& standardized) {
+  ChosenSolver newton =
+      choose_newton_solver(context_, standardized.matrices(), newton_settings(options_));
+  const auto run = [&](Method method) {
+    Answer answer =
+        run_method(search.task.criteria, {attempt, method, stack, standardized, newton});
+    if (is_final(answer.status) || assumes_an_optimum(method))
+      return search.record(std::move(answer));
+    search.record(answer);
+    try_perturbed(search, answer);
+  };
 
-Answer Driver::try_methods(const Presolved& presolved, const Dualized* dualized) {
-  const Standardized standardized(comm_, presolved.reduced(), options_.tolerance);
-  ChosenSolver newton = choose_newton_solver(context_, standardized.matrices(), options_);
-
-  const bool automatic = options_.method == Method::automatic;
   const Method first = runner_.resumed() ? runner_.resumed()->stage.method : first_method(options_);
   const bool warm = runner_.start().has_value();
-  Answer answer = try_method(first, presolved, dualized, standardized, newton);
-  if (warm) return answer;
-  if (newton.direct_in_reserve && !is_final(answer.status)) {
-    context_.note("no more progress: starting again with a direct solve");
+  run(first);
+  if (warm) return;
+  if (newton.direct_in_reserve && !search.is_over()) {
+    runner_.restart("no answer so far: starting again with a direct solve");
     Options direct = options_;
     direct.precond = Precond::exact;
-    newton = choose_newton_solver(context_, standardized.matrices(), direct);
-    answer =
-        combined(std::move(answer), try_method(first, presolved, dualized, standardized, newton));
+    newton = choose_newton_solver(context_, standardized.matrices(), newton_settings(direct));
+    run(first);
   }
-  if (automatic && first != Method::homogeneous && !is_final(answer.status)) {
-    context_.note("no more progress: starting again with the homogeneous method");
-    answer = combined(std::move(answer),
-                      try_method(Method::homogeneous, presolved, dualized, standardized, newton));
+  if (options_.method != Method::automatic || first == Method::homogeneous) return;
+  if (!search.is_over()) {
+    runner_.restart("no answer so far: starting again with the homogeneous method");
+    run(Method::homogeneous);
+  } else if (search.is_roughly_solved() && !search.has_moved_data()) {
+    runner_.restart("the objectives differ a little: trying the homogeneous method");
+    Answer other = run_method(search.task.criteria,
+                              {attempt, Method::homogeneous, stack, standardized, newton});
+    if (other.status == Status::optimal && !other.is_rough) search.record(std::move(other));
   }
-  return answer;
 }
 
-Answer Driver::try_method(Method method, const Presolved& presolved, const Dualized* dualized,
-                          const Standardized& standardized, const ChosenSolver& newton) {
-  const StandardForm& form = standardized.form();
-  ModelVerifier verifier(comm_, presolved, standardized, dualized);
+Answer Driver::run_method(const Criteria& criteria, const Run& run) {
+  ModelVerifier verifier(criteria, run.stack, run.standardized);
   Termination termination(
       context_,
       {.tolerance = options_.tolerance,
        .last_iteration = options_.max_iterations,
-       .impatient = options_.method == Method::automatic && method != Method::homogeneous},
+       .impatient = options_.method == Method::automatic && run.method != Method::homogeneous},
       verifier);
-
-  const auto outer =
-      make_method(method, context_, form, *newton.solver, newton.correctors, options_);
-  Run run{presolved.searched() ? Reduction::presolve : Reduction::none,
-          method,
-          {&presolved},
-          standardized,
-          newton,
-          *outer,
-          termination};
-  if (dualized != nullptr) {
-    run.reduction = Reduction::dual;
-    run.restrictions.push_back(dualized);
+  const auto method = make_method(run.method, context_, run.standardized.form(), *run.newton.solver,
+                                  run.newton.correctors, method_settings(options_));
+  try {
+    return verifier.conclude(runner_.run(run, *method, termination), termination);
+  } catch (const NoInterior& error) {
+    throw NoInterior(error.primal != run.stack.has(TransformKind::dualize));
   }
+}
 
-  Answer answer;
-  answer.status = runner_.run(run);
-  if (dualized != nullptr) answer.status = status_of_primal(answer.status);
-  const std::optional<Iterate>& best = termination.best();
-  MeasuredPoint judged = answer.status == Status::optimal
-                             ? std::move(verifier.last_judged())
-                             : verifier.judge(best ? *best : zero_iterate(form));
-  answer.solution = std::move(judged.solution);
-  answer.quality = judged.quality;
-  Solution& certificate = verifier.certificate();
-  answer.solution.ray = std::move(certificate.ray);
-  if (answer.status == Status::infeasible) {
-    answer.solution.y = std::move(certificate.y);
-    answer.solution.z = std::move(certificate.z);
+/// If the data seem to disagree by less than the tolerance, solves a problem on which they agree.
+void Driver::try_perturbed(Search& search, const Answer& open) {
+  if (search.is_perturbed) return;
+  const Criteria& criteria = search.task.criteria;
+  const auto attempt_with = [&](std::unique_ptr<Transform> perturbation) {
+    context_.note("the data may disagree by less than the tolerance: moving them that far");
+    Pipeline pipeline = pipeline_for(Attempt::full, options_);
+    std::erase(pipeline.transforms, TransformKind::perturb);
+    Search nearby{.task = search.task, .answer = std::move(search.answer), .is_perturbed = true};
+    const bool kept = runner_.keep_iterates(false);
+    Options regularized = options_;
+    regularized.delta = options_.delta.value_or(kDeltaWhenPerturbed);
+    Driver(context_, regularized, runner_).attempt(nearby, pipeline, std::move(perturbation));
+    runner_.keep_iterates(kept);
+    search.answer = std::move(nearby.answer);
+  };
+
+  const double residual =
+      std::max(open.quality.primal_residual, open.quality.dual_residual) / criteria.tolerance;
+  if (residual <= 1 && !std::exchange(search.has_absorbed, true)) {
+    attempt_with(absorb_residuals(criteria, open.solution, open.quality));
   }
-  return answer;
+  // A residual that is spread badly over the rows may exceed what the best point would have.
+  const bool is_near = residual > 1 && residual <= kMostCancellation &&
+                       open.quality.dual_residual <= criteria.tolerance;
+  double wanted = is_near ? kMostWidening : kWideningPerMargin * open.weak_margin;
+  while (!search.is_over() && wanted > 0 && search.widening < kMostWidening) {
+    search.widening = std::clamp(std::max(wanted, kWideningGrowth * search.widening),
+                                 kLeastWidening, kMostWidening);
+    attempt_with(widen_rows(criteria, search.widening));
+  }
 }
 
 /// A ray of either kind is easier to find once the data that play no part in it are gone.
-Answer Driver::settle(const ProblemView& problem, Answer open) {
+Answer Driver::settle(const Task& task, Answer open) {
   const auto feasible = [&](const Answer& a) {
     return a.quality.primal_residual <= options_.tolerance;
   };
@@ -242,14 +226,14 @@ Answer Driver::settle(const ProblemView& problem, Answer open) {
     context_.note(have_ray ? "the objective improves along a ray: looking for a feasible point"
                            : "no more progress: looking for any feasible point");
     runner_.set_goal(Goal::feasible_point, findings_of(open.solution, have_ray));
-    point = seek_feasible_point(problem);
+    point = seek_feasible_point(task.criteria);
     if (point.status == Status::infeasible) return point;
     if (!feasible(point)) return combined(std::move(open), std::move(point));
   }
   if (!have_ray) {
     context_.note("no more progress: looking for a ray that improves the objective");
     runner_.set_goal(Goal::improving_ray, findings_of(point.solution, false));
-    Answer cone = seek_improving_ray(problem);
+    Answer cone = seek_improving_ray(task.criteria);
     if (is_limit(cone.status)) open.status = cone.status;
     if (cone.status != Status::unbounded) return open;
     open.solution.ray = std::move(cone.solution.ray);
@@ -259,32 +243,23 @@ Answer Driver::settle(const ProblemView& problem, Answer open) {
   return point;
 }
 
-Answer Driver::seek_feasible_point(const ProblemView& problem) {
-  const Vector no_cost(problem.local_cols());
-  ProblemView feasibility = problem;
+Answer Driver::seek_feasible_point(const Criteria& criteria) {
+  const Vector no_cost(criteria.problem.local_cols());
+  ProblemView feasibility = criteria.problem;
   feasibility.cost = no_cost;
   feasibility.hessian = nullptr;
-  Answer answer = seek(feasibility);
-  answer.quality = measure_quality(comm_, problem, answer.solution);
+  Answer answer = seek({Criteria(comm_, feasibility, criteria.tolerance)});
+  if (answer.status == Status::optimal) answer.status = Status::inaccurate;
+  answer.quality = measure_quality(criteria, answer.solution);
   return answer;
 }
 
-Answer Driver::seek_improving_ray(const ProblemView& problem) {
-  const RayCone cone(comm_, problem);
-  if (cone.view().rows() != problem.rows()) runner_.leave_out_iterates();
-  Answer answer = seek(cone.view());
-  if (answer.status == Status::unbounded &&
-      !measure_improving_ray(comm_, problem, answer.solution.ray).quality.proves(kProofTolerance)) {
-    answer.status = Status::inaccurate;
-  }
-  return answer;
-}
-
-Answer Driver::without_iterating(const ProblemView& problem, Status status) const {
-  const Vector zeros(problem.local_cols());
-  Solution solution{.x = zeros, .y = Vector(problem.rows()), .z = zeros};
-  const Quality quality = measure_quality(comm_, problem, solution);
-  return {.status = status, .solution = std::move(solution), .quality = quality};
+Answer Driver::seek_improving_ray(const Criteria& criteria) {
+  const RayCone cone(comm_, criteria.problem);
+  if (cone.view().rows() != criteria.problem.rows()) runner_.keep_iterates(false);
+  Answer answer = seek({Criteria(comm_, cone.view(), criteria.tolerance)});
+  if (answer.status != Status::unbounded) return answer;
+  return from_ray(criteria, {Ray::Kind::improving, std::move(answer.solution.ray)});
 }
 
 }  // namespace skipm

@@ -1,60 +1,71 @@
 #pragma once
 
 #include "parallel/context.hpp"
-#include "problem/problem_view.hpp"
-#include "skipm/solve.hpp"
 #include "solve/answer.hpp"
+#include "solve/planner.hpp"
 #include "solve/runner.hpp"
-#include "transform/dualize/dualized.hpp"
-#include "transform/presolve/presolved.hpp"
 
 namespace skipm {
 
-/// Tries one way after another until a problem has a verified answer or a limit is reached:
+/// Tries one plan after another until a problem has a verified answer or a limit is reached:
 ///
-///   1. the dual of a tall LP, or sifting on a very wide sparse one;
-///   2. presolve, which may find a contradiction, and Mehrotra's method;
-///   3. if that stalls or diverges, a direct solve in place of MINRES, and the homogeneous method;
-///   4. both again without presolve, if neither has given an answer that holds for the original;
-///   5. all that on the problem without its costs, for a feasible point or a Farkas ray, and then
+///   1. every transform that pays, with Mehrotra's method, from the given start if there is one;
+///   2. if that stalls or diverges, a direct solve in place of MINRES, and the homogeneous method;
+///   3. the same with fewer transforms, and then with none;
+///   4. all that on the problem without its costs, for a feasible point or a Farkas ray, and then
 ///      on the problem without its right-hand sides, for an improving ray.
 ///
-/// A given start is tried before all that, without presolve. Options that name a method or turn
-/// presolve off leave out the other ways, and a checkpoint leaves out those before its own.
+/// Once the data seem to disagree by less than the tolerance, they are moved until they agree.
+/// Options that name a method or turn presolve off leave out the other ways, and a checkpoint
+/// leaves out those before its own.
 class Driver {
  public:
   Driver(Context& context, const Options& options, Runner& runner)
       : context_(context), comm_(context.comm()), options_(options), runner_(runner) {}
 
   /// Collective.
-  Answer solve(const ProblemView& problem);
+  Answer solve(const Task& task);
 
  private:
-  Answer seek(const ProblemView& problem);
-  [[nodiscard]] Reduction first_reduction(const ProblemView& problem) const;
-  Answer try_reductions(const ProblemView& problem);
-  Presolved presolve(const ProblemView& problem);
-  Answer try_presolved(const ProblemView& problem);
-  Answer try_dual(const ProblemView& problem);
-  Answer try_methods(const Presolved& presolved, const Dualized* dualized = nullptr);
-  Answer try_method(Method method, const Presolved& presolved, const Dualized* dualized,
-                    const Standardized& standardized, const ChosenSolver& newton);
-  Answer settle(const ProblemView& problem, Answer open);
-  Answer seek_feasible_point(const ProblemView& problem);
-  Answer seek_improving_ray(const ProblemView& problem);
-  [[nodiscard]] Answer without_iterating(const ProblemView& problem, Status status) const;
-  [[nodiscard]] Answer recall(const ProblemView& problem, const Snapshot& findings) const;
+  /// What the attempts on one task have done so far.
+  struct Search {
+    const Task& task;
+    std::optional<Answer> answer{};  ///< The best so far.
+    /// Transforms with which every method has failed.
+    std::optional<std::vector<TransformKind>> exhausted{};
+    bool is_perturbed = false;  ///< It is a search on data that were moved.
+    bool has_absorbed = false;
+    double widening = 0;  ///< The most that was tried.
+
+    void record(Answer later) {
+      answer = answer ? combined(std::move(*answer), std::move(later)) : std::move(later);
+    }
+    [[nodiscard]] bool is_over() const { return answer && is_final(answer->status); }
+    [[nodiscard]] bool has_moved_data() const {
+      return is_perturbed || has_absorbed || widening > 0;
+    }
+    [[nodiscard]] bool is_roughly_solved() const {
+      return answer && answer->status == Status::optimal && answer->is_rough;
+    }
+  };
+
+  Answer seek(const Task& task);
+  [[nodiscard]] Pipeline first_pipeline() const;
+  void attempt(Search& search, const Pipeline& pipeline,
+               std::unique_ptr<Transform> perturbation = nullptr);
+  void run_methods(Search& search, Attempt attempt, const TransformStack& stack,
+                   const Standardized& standardized);
+  Answer run_method(const Criteria& criteria, const Run& run);
+  void try_perturbed(Search& search, const Answer& open);
+
+  Answer settle(const Task& task, Answer open);
+  Answer seek_feasible_point(const Criteria& criteria);
+  Answer seek_improving_ray(const Criteria& criteria);
 
   Context& context_;
   const Communicator& comm_;
   Options options_;
   Runner& runner_;
 };
-
-/// Whether the options and the shape of a problem call for its dual. Collective.
-bool wants_dual(const Communicator& comm, const ProblemView& problem, const Options& options);
-
-/// Whether the options leave the solver free to sift.
-bool allows_sifting(const Options& options);
 
 }  // namespace skipm

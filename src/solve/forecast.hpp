@@ -1,20 +1,18 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
-#include "newton/cost_model.hpp"
+#include "linalg/matrix/matrix_counts.hpp"
 #include "parallel/context.hpp"
-#include "skipm/options.hpp"
-#include "skipm/problem.hpp"
+#include "skipm/result.hpp"
+#include "solve/planner.hpp"
 
 namespace skipm {
 
-/// What a solve would choose and need, without running it.
+/// The first plan of a solve and the memory that it needs, without running it.
 struct Forecast {
-  Method method = Method::automatic;
-  Precond precond = Precond::automatic;
-  Krylov krylov = Krylov::automatic;
-  bool sifting = false;
+  Plan plan;
 
   // Bytes on the rank that needs the most. Sifting needs less, unless it has to give way.
   double process = 0;  ///< The program and its libraries.
@@ -26,12 +24,12 @@ struct Forecast {
   [[nodiscard]] double total() const { return process + model + vectors + copies + factor; }
 };
 
-/// From the sizes alone, which cannot tell what a sparse factor would gain.
-Forecast forecast(Context& context, const MatrixCounts& counts, const Options& options,
-                  std::size_t ranks);
+/// By planning as a solve does. Nothing if that already shows that there is no optimum. Collective.
+std::optional<Forecast> forecast(Context& context, const Task& task, const Options& options,
+                                 std::size_t ranks);
 
-/// With presolve, and with the analysis of a sparse factor. Collective.
-Forecast forecast(Context& context, const Problem& problem, const Options& options,
+/// For a matrix that is too large to load. Of the transforms it foresees only the dual and sifting.
+Forecast forecast(Context& context, const MatrixCounts& counts, const Options& options,
                   std::size_t ranks);
 
 /// The solver's vectors on a rank, for columns with one bound.

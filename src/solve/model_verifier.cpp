@@ -5,8 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include "problem/quality.hpp"
-
 namespace skipm {
 namespace {
 
@@ -16,59 +14,68 @@ namespace {
 constexpr std::array kNegligible{1e-15, 1e-12, 1e-9, 1e-6};
 
 /// Clearing cannot save a ray whose error is above this.
-constexpr double kHopeless = 1e-4;
+constexpr double kHopeless = 1e-2;
 
-/// `measure` takes a cleared copy of v, whose largest entry over all ranks is given.
-template <typename Measure>
-bool proves_once_cleared(ConstSpan v, double largest, Measure measure) {
-  for (const double fraction : kNegligible) {
-    Vector cleared(v.size());
-    std::transform(v.begin(), v.end(), cleared.begin(),
-                   [&](double entry) { return std::abs(entry) < fraction * largest ? 0 : entry; });
-    const RayQuality quality = measure(std::move(cleared));
-    if (quality.proves(kProofTolerance)) return true;
-    if (quality.error > kHopeless) break;
-  }
-  return false;
-}
+/// As with a point, the solver goes on for a little while a proof is rough in the user's units.
+constexpr std::size_t kMostRoughProofs = 8;
 
 }  // namespace
 
-MeasuredPoint ModelVerifier::judge(const Iterate& point) const {
-  Solution solution = presolved_.restore(standardized_.restore(point));
-  if (dualized_ != nullptr) solution = dualized_->restore(solution);
-  const Quality quality = measure_quality(comm_, judged_problem(), solution);
-  return {.solution = std::move(solution), .quality = quality};
+Measures ModelVerifier::measure(const Iterate& point) {
+  last_.solution = stack_.restore(standardized_.restore(point));
+  if (!criteria_.scales.has_objective) {  // Any feasible point is optimal.
+    set_zero(last_.solution.y);
+    set_zero(last_.solution.z);
+  }
+  const Measures measures = skipm::measure(criteria_, last_.solution);
+  last_.quality = measures.quality;
+  last_.is_rough = measures.objectives_differ;
+  return measures;
 }
 
-double ModelVerifier::error_of(const Iterate& point) {
-  last_judged_ = judge(point);
-  return worst_error(last_judged_.quality);
+RayVerdict ModelVerifier::examine(Ray ray) {
+  const double largest = criteria_.comm.max(max_norm(ray.values));
+  RayVerdict verdict = RayVerdict::none;
+  for (const double fraction : kNegligible) {
+    for (double& entry : ray.values) entry = std::abs(entry) < fraction * largest ? 0 : entry;
+    Ray restored = stack_.restore_ray(standardized_.restore_ray(ray));
+    const Ray::Kind kind = restored.kind;
+    const RayQuality quality = try_ray(criteria_, std::move(restored), certificate_);
+    if (quality.proves()) {
+      proof_ = kind;
+      if (quality.absolute_error <= RayQuality::kMostAbsoluteError ||
+          ++rough_proofs_ > kMostRoughProofs)
+        return RayVerdict::proof;
+      return RayVerdict::none;
+    }
+    if (quality.is_exact() && kind == Ray::Kind::farkas) {
+      weak_margin_ = std::max(weak_margin_, quality.margin);
+      verdict = RayVerdict::too_weak;
+    }
+    if (quality.error > kHopeless) break;
+  }
+  return verdict;
 }
 
-bool ModelVerifier::proves_infeasible(ConstSpan y) {
-  return proves_once_cleared(y, max_norm(y), [&](Vector ray) {
-    ray = presolved_.restore_farkas_ray(standardized_.restore_farkas_ray(std::move(ray)));
-    if (dualized_ != nullptr) return try_improving_ray(dualized_->improving_ray_from(ray));
-    return try_farkas_ray(comm_, judged_problem(), std::move(ray), certificate_);
-  });
-}
-
-bool ModelVerifier::proves_improving_ray(ConstSpan x) {
-  return proves_once_cleared(x, comm_.max(max_norm(x)), [&](Vector ray) {
-    ray = presolved_.restore_improving_ray(standardized_.restore_improving_ray(std::move(ray)));
-    if (dualized_ == nullptr) return try_improving_ray(std::move(ray));
-    return try_farkas_ray(comm_, judged_problem(), dualized_->farkas_ray_from(ray), certificate_);
-  });
-}
-
-RayQuality ModelVerifier::try_improving_ray(Vector ray) {
-  const auto [unscaled, gain] = measure_improving_ray(comm_, judged_problem(), ray);
-  if (!unscaled.proves(kProofTolerance)) return unscaled;
-  divide(ray, gain);  // As with a Farkas ray, it is the scaled one that must be the proof.
-  const RayQuality quality = measure_improving_ray(comm_, judged_problem(), ray).quality;
-  if (quality.proves(kProofTolerance)) certificate_.ray = std::move(ray);
-  return quality;
+Answer ModelVerifier::conclude(Status status, const Termination& termination) {
+  if (status != Status::optimal || !termination.best_is_last()) {
+    measure(termination.best() ? *termination.best() : zero_iterate(standardized_.form()));
+  }
+  if (termination.drifted() && worst_error(last_.quality) > criteria_.tolerance)
+    measure(*termination.drifted());
+  Answer answer = std::move(last_);
+  answer.status = status;
+  answer.weak_margin = weak_margin_;
+  if (status == Status::optimal || !proof_) return answer;
+  if (proof_ == Ray::Kind::farkas) {
+    answer.status = Status::infeasible;
+    answer.solution.y = std::move(certificate_.y);
+    answer.solution.z = std::move(certificate_.z);
+  } else {
+    answer.status = Status::unbounded;
+    answer.solution.ray = std::move(certificate_.ray);
+  }
+  return answer;
 }
 
 }  // namespace skipm

@@ -1,53 +1,39 @@
 #pragma once
 
+#include <optional>
+
 #include "ipm/termination.hpp"
-#include "problem/certificates.hpp"
-#include "skipm/result.hpp"
-#include "transform/dualize/dualized.hpp"
-#include "transform/presolve/presolved.hpp"
+#include "solve/answer.hpp"
 #include "transform/standardize/standardized.hpp"
+#include "transform/transform_stack.hpp"
 
 namespace skipm {
 
-/// A point of the original problem, with its measures.
-struct MeasuredPoint {
-  Solution solution;
-  Quality quality;
-};
-
-/// Takes iterates back through scaling and presolve, and judges them on the original problem. If
-/// that was itself made as a dual, they go back to its primal, where the two kinds of ray swap
-/// roles.
-class ModelVerifier final : public Verifier {
+/// Takes iterates back through all transforms, and measures them on the problem as it was given.
+class ModelVerifier : public Verifier {
  public:
-  ModelVerifier(const Communicator& comm, const Presolved& presolved,
-                const Standardized& standardized, const Dualized* dualized)
-      : comm_(comm), presolved_(presolved), standardized_(standardized), dualized_(dualized) {}
+  ModelVerifier(const Criteria& criteria, const TransformStack& stack,
+                const Standardized& standardized)
+      : criteria_(criteria), stack_(stack), standardized_(standardized) {}
 
-  double error_of(const Iterate& point) override;
-  bool proves_infeasible(ConstSpan y) override;
-  bool proves_improving_ray(ConstSpan x) override;
+  Measures measure(const Iterate& point) override;
+  RayVerdict examine(Ray ray) override;
 
-  /// Collective.
-  [[nodiscard]] MeasuredPoint judge(const Iterate& point) const;
-  /// What error_of() saw last.
-  MeasuredPoint& last_judged() { return last_judged_; }
+  /// What a run has come to that ended with `status`. Here `unbounded` means only that there is an
+  /// improving ray. Collective.
+  Answer conclude(Status status, const Termination& termination);
 
-  /// Holds y and z once infeasibility is proved, and `ray` once an improving ray is.
-  Solution& certificate() { return certificate_; }
+ protected:
+  const Criteria& criteria_;
+  const TransformStack& stack_;
+  const Standardized& standardized_;
+  Answer last_;  ///< The point that measure() saw last.
 
  private:
-  [[nodiscard]] const ProblemView& judged_problem() const {
-    return dualized_ != nullptr ? dualized_->primal() : presolved_.original();
-  }
-  RayQuality try_improving_ray(Vector ray);
-
-  const Communicator& comm_;
-  const Presolved& presolved_;
-  const Standardized& standardized_;
-  const Dualized* dualized_;
+  std::optional<Ray::Kind> proof_;
   Solution certificate_;
-  MeasuredPoint last_judged_;
+  std::size_t rough_proofs_ = 0;
+  double weak_margin_ = 0;
 };
 
 }  // namespace skipm

@@ -4,9 +4,10 @@
 
 #include "ipm/methods.hpp"
 #include "newton/normal/inner_solver.hpp"
-#include "newton/option_traits.hpp"
+#include "newton/settings.hpp"
 #include "parallel/collective_error.hpp"
 #include "skipm/names.hpp"
+#include "solve/settings.hpp"
 #include "solve/validation.hpp"
 
 namespace skipm {

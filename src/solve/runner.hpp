@@ -1,6 +1,8 @@
 #pragma once
 
+#include <functional>
 #include <optional>
+#include <utility>
 
 #include "ipm/outer_method.hpp"
 #include "ipm/termination.hpp"
@@ -12,16 +14,13 @@
 
 namespace skipm {
 
-/// One run of an outer method.
+/// What one run of an outer method works on.
 struct Run {
-  Reduction reduction;
-  Method name;
-  /// From the problem that is iterated on, out to the user's.
-  std::vector<const Restriction*> restrictions;
+  Attempt attempt;
+  Method method;
+  const TransformStack& stack;
   const Standardized& standardized;
   const ChosenSolver& newton;
-  OuterMethod& method;
-  Termination& termination;
 };
 
 /// Carries out the runs of one solve. It numbers their iterations together, reports them, saves
@@ -39,21 +38,27 @@ class Runner {
   /// For the checkpoints from here on: the goal, and what a resume needs from the earlier goals.
   void set_goal(Goal goal, Snapshot findings);
 
-  /// The coming runs have rows that the user's problem lacks, so a checkpoint cannot hold their
-  /// iterates, and a resume starts the goal again.
-  void leave_out_iterates() { saves_iterates_ = false; }
+  /// Whether a checkpoint can hold the iterates of the coming runs. It cannot if their problem has
+  /// other rows or data than a resume would find, which then starts the goal again.
+  /// Returns the setting before.
+  bool keep_iterates(bool keep) { return std::exchange(saves_iterates_, keep); }
+
+  /// Notes that the last run has given no answer, and what comes next.
+  void restart(std::string_view how);
 
   /// Collective.
-  Status run(const Run& run);
+  Status run(const Run& run, OuterMethod& method, Termination& termination);
 
   /// With the counts and choices of all runs so far.
   Result& result() { return result_; }
 
  private:
-  std::optional<Iterate> take_up(const Run& run);
+  using VisitMemory = std::function<void(MemoryVisitor)>;
+
+  std::optional<Iterate> take_up(const Run& run, const VisitMemory& visit_memory);
   void record(const Run& run, Iteration iteration);
   [[nodiscard]] bool checkpoint_is_due() const;
-  void save(const Run& run, const std::optional<Iterate>& point);
+  void save(const Run& run, const VisitMemory& visit_memory, const std::optional<Iterate>& point);
 
   Context& context_;
   const Observer& observer_;

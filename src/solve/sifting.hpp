@@ -1,16 +1,13 @@
 #pragma once
 
-#include <optional>
-
-#include "problem/problem_view.hpp"
 #include "solve/answer.hpp"
 #include "solve/runner.hpp"
 
 namespace skipm {
 
-/// Solves a very wide sparse problem in rounds, each on a working set of its columns and from where
-/// the last one ended. Returns nothing unless it finds an optimum or meets a limit. Collective.
-std::optional<Answer> sift(Context& context, Runner& runner, const ProblemView& problem,
-                           const Options& options);
+/// Solves a stack that ends in a WorkingSet: in rounds, each with more columns and from where the
+/// last one ended. It finds no ray. Collective.
+Answer sift(Context& context, Runner& runner, const Criteria& criteria, const TransformStack& stack,
+            const Options& options);
 
 }  // namespace skipm

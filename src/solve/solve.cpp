@@ -1,35 +1,26 @@
 #include "solve/solve.hpp"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 #include "ipm/methods.hpp"
 #include "linalg/matrix/storage.hpp"
-#include "newton/option_traits.hpp"
+#include "newton/settings.hpp"
 #include "parallel/blas_threads.hpp"
 #include "parallel/memory.hpp"
+#include "solve/admission.hpp"
 #include "solve/driver.hpp"
 #include "solve/forecast.hpp"
+#include "solve/settings.hpp"
 #include "solve/validation.hpp"
 
 namespace skipm {
 namespace {
 
 /// What `automatic` stands for if no method ever runs.
-void set_default_choices(const Options& options, Result& result) {
-  result.method = first_method(options);
-  result.precond = options.precond == Precond::automatic ? Precond::exact : options.precond;
-  result.krylov = krylov_for(options);
-}
-
-/// Makes huge bounds infinite. If there are any, `bounds` comes to view the copy that is returned.
-Vector cut_off(ConstSpan& bounds) {
-  if (std::ranges::equal(bounds, bounds, {}, as_bound)) return {};
-  Vector copy(bounds.size());
-  std::ranges::transform(bounds, copy.begin(), as_bound);
-  bounds = copy;
-  return copy;
+LinearAlgebra default_linear_algebra(const Options& options) {
+  return {.precond = options.precond == Precond::automatic ? Precond::exact : options.precond,
+          .krylov = krylov_for(newton_settings(options))};
 }
 
 void add_counters(Context& context, const Problem& problem, Result& result) {
@@ -49,7 +40,7 @@ Result validate_and_solve(const Communicator& comm, const Problem& problem, cons
   Context context(comm, options.time_limit, observer.on_note, observer.should_stop);
   validate(comm, options);
   const BlasThreads threads(options.threads);
-  validate(comm, problem);
+  const Admitted admitted(comm, problem);
   validate_for(comm, problem, options);
   if (continuation.start) validate_start(comm, problem, options, *continuation.start);
   require_memory(
@@ -57,15 +48,19 @@ Result validate_and_solve(const Communicator& comm, const Problem& problem, cons
       vector_bytes(static_cast<double>(problem.rows()), static_cast<double>(problem.local_cols())),
       "the solver's workspace");
 
-  ProblemView view = problem;
-  const std::array copies{cut_off(view.col_lower), cut_off(view.col_upper), cut_off(view.row_lower),
-                          cut_off(view.row_upper)};
+  for (const std::string& warning : admitted.warnings()) {
+    if (observer.on_warning) observer.on_warning(warning);
+  }
 
   Runner runner(context, observer, std::move(continuation));
   Result& result = runner.result();
-  set_default_choices(options, result);
-  Answer answer = Driver(context, options, runner).solve(view);
-  if (options.method != Method::automatic) result.method = options.method;
+  result.plan = {.method = first_method(options),
+                 .linear_algebra = default_linear_algebra(options)};
+  const Criteria criteria(comm, admitted.problem(), options.tolerance);
+  Answer answer = Driver(context, options, runner).solve({criteria, admitted.penalty()});
+  result.method = options.method != Method::automatic ? options.method : result.plan.method;
+  result.precond = result.plan.linear_algebra.precond;
+  result.krylov = result.plan.linear_algebra.krylov;
   result.status = answer.status;
   result.solution = std::move(answer.solution);
   result.quality = answer.quality;

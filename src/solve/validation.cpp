@@ -11,10 +11,10 @@
 #include "linalg/matrix/hessian.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "linalg/vectors.hpp"
-#include "newton/option_traits.hpp"
+#include "newton/settings.hpp"
 #include "parallel/collective_error.hpp"
-#include "problem/convexity.hpp"
 #include "skipm/names.hpp"
+#include "solve/settings.hpp"
 
 namespace skipm {
 namespace {
@@ -122,7 +122,6 @@ void validate(const Communicator& comm, const Problem& problem) {
       comm, replicated_part(problem),
       "the ranks disagree on the row bounds, the objective constant, the sense, the "
       "storage of the matrix or whether there is a Q");
-  require_convex(comm, problem);
 }
 
 void validate_for_qp(const Options& options) {
@@ -138,7 +137,7 @@ void validate_for(const Communicator& comm, const Problem& problem, const Option
   validate_for_qp(options);
   if (is_for_augmented(options.precond) || Hessian(comm, *problem.hessian).is_diagonal()) return;
   const bool direct = options.precond == Precond::automatic || options.precond == Precond::exact;
-  require(direct && !asks_for_sketch(options) && !options.diagnostics &&
+  require(direct && !asks_for_sketch(newton_settings(options)) && !options.diagnostics &&
               options.krylov == Krylov::automatic && options.factor == Factor::automatic,
           "Q is not diagonal, so there are no normal equations: choose the preconditioner "
           "block-cholesky, block-ldlt or factorized, or exact without further options");
@@ -150,8 +149,10 @@ void validate_start(const Communicator& comm, const Problem& problem, const Opti
     require(options.method == Method::automatic || options.method == Method::mehrotra ||
                 needs_feasible_start(options.method),
             "only mehrotra, long-step-feasible and predictor-corrector take a start");
-    require(options.dualize != Switch::on && options.low_rank != Switch::on,
-            "a start belongs to the problem as it is, not to its dual or to some of its rows");
+    require(
+        !needs_feasible_start(options.method) ||
+            (options.dualize != Switch::on && options.low_rank != Switch::on),
+        "a feasible start belongs to the problem as it is, not to its dual or to some of its rows");
     require(start.x.size() == problem.local_cols() && start.y.size() == problem.rows(),
             "a start needs an x for each column and a y for each row");
     require(std::isfinite(max_norm(start.x) + max_norm(start.y)), "the start is not finite");

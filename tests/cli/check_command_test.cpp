@@ -55,6 +55,18 @@ TEST_F(CheckCommand, RejectsEachKindOfFalseClaim) {
   EXPECT_EQ(check("unbounded.lp", replaced(ray, "ray y 1", "ray y 0.5")), 1);
 }
 
+TEST_F(CheckCommand, TheUnitsOfAModelExcuseNoFalseClaim) {
+  write("tiny.lp", "min\n 1e-10 x + 2e-10 y\nst\n r: x + y >= 1\nend\n");
+  const std::string head = "# skipm solution\n# status optimal\n# y r 1e-10\n# z y 1e-10\n";
+  EXPECT_EQ(check("tiny.lp", head + "x 1\ny 0\n"), 0);
+  EXPECT_EQ(check("tiny.lp", head + "x 0.9\ny 0.1\n"), 1);
+
+  write("spent.lp", "min\n x + y\nst\n r: x + y >= 1\n left: x <= -2e-16\nend\n");
+  EXPECT_EQ(check("spent.lp",
+                  "# skipm solution\n# status infeasible\n# y left -5e15\n# z x 5e15\nx 0\ny 0\n"),
+            1);
+}
+
 TEST_F(CheckCommand, AnotherSolversPointIsCheckedForFeasibility) {
   EXPECT_EQ(check("model.mps", "# status of no interest\n=obj= 5\nwindows 1\n"), 0);
   EXPECT_THAT(read(".out"), HasSubstr("optimality cannot be checked"));

@@ -136,5 +136,16 @@ TEST_F(SolveCommand, OutputsAreCheckedBeforeTheSolve) {
   EXPECT_EQ(read("model.mps"), example("workshop.mps"));
 }
 
+TEST_F(SolveCommand, TheLogShowsTheRangesAndTheGap) {
+  write("plain.lp", "min\n x + 20 y\nst\n r: 0.5 x + y >= 300\n s: x - y <= 3\nend\n");
+  const Outcome plain = run(2, "solve plain.lp");
+  EXPECT_THAT(plain.out, testing::ContainsRegex("costs +\\[1e\\+00, 2e\\+01\\]"));
+  EXPECT_THAT(plain.out, testing::ContainsRegex("Dual res +Gap"));
+  EXPECT_EQ(plain.err, "");
+  write("wild.lp", replaced(read("plain.lp"), "0.5 x", "1e-40 x"));
+  EXPECT_THAT(run(2, "solve wild.lp").err,
+              testing::HasSubstr("extreme range of matrix [1e-40, 1e+00]"));
+}
+
 }  // namespace
 }  // namespace skipm::test

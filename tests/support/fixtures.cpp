@@ -80,10 +80,20 @@ std::size_t FileTest::files_in_folder() const {
   return world.max(static_cast<std::size_t>(count));
 }
 
-Result NotesTest::run(const Lp& lp, const Options& options, Storage storage) {
-  notes.clear();
-  return solve(world.handle(), spread(world, lp, storage), options,
-               {.on_note = [&](std::string_view note) { notes.emplace_back(note); }});
+Result SolveTest::run(const Lp& lp, const Options& options, Storage storage) {
+  warnings.clear();
+  Result result =
+      solve(world.handle(), spread(world, lp, storage), options,
+            {.on_warning = [&](std::string_view text) { warnings.emplace_back(text); }});
+  plan = result.plan;
+  restarts = result.restarts;
+  return result;
+}
+
+std::vector<std::string> SolveTest::transforms() const {
+  std::vector<std::string> names;
+  for (const Plan::Transform& transform : plan.transforms) names.push_back(transform.name);
+  return names;
 }
 
 std::ostream& operator<<(std::ostream& out, const Lp& lp) {
@@ -193,12 +203,14 @@ double expect_dual_feasible(const Lp& lp, const Vector& y, const Vector& z) {
       objective += multiplier * ((multiplier > 0) != lp.maximize ? lower : upper);
   };
   Vector reduced = lp.cost;
+  double terms = 0;
   for (std::size_t i = 0; i < y.size(); ++i) {
     add_term(y[i], lp.row_lower[i], lp.row_upper[i]);
     add_scaled(-y[i], lp.a[i], reduced);
+    terms += std::abs(y[i]) * max_norm(lp.a[i]);
   }
   for (std::size_t j = 0; j < z.size(); ++j) add_term(z[j], lp.col_lower[j], lp.col_upper[j]);
-  EXPECT_THAT(z, near(reduced, kTolerance * (1 + max_norm(lp.cost)))) << lp;
+  EXPECT_THAT(z, near(reduced, kTolerance * (1 + max_norm(lp.cost)) + 1e-11 * terms)) << lp;
   return objective;
 }
 

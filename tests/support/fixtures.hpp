@@ -61,12 +61,18 @@ std::ostream& operator<<(std::ostream& out, const Lp& lp);
 
 enum class Storage { sparse, dense };
 
-/// Solves on all ranks, and keeps the notes, which name the path that a problem has taken.
-class NotesTest : public ParallelTest {
+/// Solves on all ranks, and keeps what tells the path that the problem has taken.
+class SolveTest : public ParallelTest {
  protected:
   Result run(const Lp& lp, const Options& options = {}, Storage storage = Storage::sparse);
 
-  std::vector<std::string> notes;
+  /// Of the last run: the transforms' names, and the rows that the last of them has left.
+  [[nodiscard]] std::vector<std::string> transforms() const;
+  [[nodiscard]] std::size_t rows_left() const { return plan.transforms.back().rows; }
+
+  Plan plan;
+  std::size_t restarts = 0;
+  std::vector<std::string> warnings;
 };
 
 /// This rank's even share of the columns, or the given share.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <numeric>
 #include <random>
 
@@ -124,6 +125,11 @@ Planted plant_doubly_infeasible(std::uint64_t seed) {
   planter.add_improving_ray();
   planter.add_contradiction();
   return planter.finish(Status::infeasible);
+}
+
+std::uint64_t case_count() {
+  const char* const setting = std::getenv("SKIPM_PROPERTY_CASES");
+  return setting != nullptr ? std::stoull(setting) : 40;
 }
 
 Lp disguise(const Lp& lp, double decades, std::uint64_t seed) {

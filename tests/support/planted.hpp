@@ -20,6 +20,9 @@ Planted plant(Status status, std::uint64_t seed);
 /// Infeasible, and with an improving ray too.
 Planted plant_doubly_infeasible(std::uint64_t seed);
 
+/// How many seeds a property test takes. SKIPM_PROPERTY_CASES asks for a longer run.
+std::uint64_t case_count();
+
 /// The same LP with its rows and columns shuffled, and each scaled by up to 10^±decades.
 Lp disguise(const Lp& lp, double decades, std::uint64_t seed);
 

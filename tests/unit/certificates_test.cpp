@@ -7,11 +7,15 @@ namespace {
 
 class Certificates : public ParallelTest {
  protected:
-  RayQuality farkas(const Lp& lp, const Vector& y) {
-    return measure_farkas_ray(world, spread(world, lp), y).quality;
+  RayQuality quality_of(const Lp& lp, const Ray& ray, double tolerance) {
+    const Problem problem = spread(world, lp);
+    return measure(Criteria(world, problem, tolerance), ray).quality;
   }
-  RayQuality improving(const Lp& lp, const Vector& d) {
-    return measure_improving_ray(world, spread(world, lp), share(world, d)).quality;
+  RayQuality farkas(const Lp& lp, const Vector& y, double tolerance = 1e-8) {
+    return quality_of(lp, {Ray::Kind::farkas, y}, tolerance);
+  }
+  RayQuality improving(const Lp& lp, const Vector& d, double tolerance = 1e-8) {
+    return quality_of(lp, {Ray::Kind::improving, share(world, d)}, tolerance);
   }
   Result run(const Lp& lp) { return solve(world.handle(), spread(world, lp)); }
 
@@ -25,27 +29,49 @@ class Certificates : public ParallelTest {
 TEST_F(Certificates, AFarkasRayNeedsItsSignsAndAGain) {
   const Lp lp{
       .a = {{1, 1}, {1, 1}}, .row_lower = {3, -kInf}, .row_upper = {kInf, 2}, .cost = {0, 0}};
-  EXPECT_TRUE(farkas(lp, {1, -1}).proves(0));
-  EXPECT_TRUE(farkas(lp, {1, -1.2}).proves(0));
-  EXPECT_FALSE(farkas(lp, {1, -0.9}).proves(1e-6));
-  EXPECT_FALSE(farkas(lp, {1, -1.5}).proves(1e-6));
-  EXPECT_FALSE(farkas(lp, {-1, 1}).proves(1e-6));
-  EXPECT_FALSE(farkas(lp, {0, 0}).proves(1e-6));
+  EXPECT_TRUE(farkas(lp, {1, -1}).proves());
+  EXPECT_TRUE(farkas(lp, {1, -1.2}).proves());
+  EXPECT_FALSE(farkas(lp, {1, -0.9}).proves());
+  EXPECT_FALSE(farkas(lp, {1, -1.5}).proves());
+  EXPECT_FALSE(farkas(lp, {-1, 1}).proves());
+  EXPECT_FALSE(farkas(lp, {0, 0}).proves());
 }
 
 TEST_F(Certificates, AnImprovingRayMustImproveAndMeetNoBound) {
   Lp lp{.a = {{1, -1}}, .row_lower = {-kInf}, .row_upper = {1}, .cost = {-1, 0}};
-  EXPECT_TRUE(improving(lp, {1, 1}).proves(0));
-  EXPECT_FALSE(improving(lp, {1, 0.9}).proves(1e-6));
-  EXPECT_FALSE(improving(lp, {0, 1}).proves(1e-6));
+  EXPECT_TRUE(improving(lp, {1, 1}).proves());
+  EXPECT_FALSE(improving(lp, {1, 0.9}).proves());
+  EXPECT_FALSE(improving(lp, {0, 1}).proves());
   lp.col_upper = {kInf, 1e15};
-  EXPECT_FALSE(improving(lp, {1, 1}).proves(1e-6));
+  EXPECT_FALSE(improving(lp, {1, 1}).proves());
+}
+
+TEST_F(Certificates, ARayMustGainMoreThanTheToleranceInAnyUnit) {
+  for (const double unit : {1e-9, 1.0, 1e9}) {
+    const Lp lp{.a = {{1, 1}, {1, 1}},
+                .row_lower = {unit * (1 + 1e-6), -kInf},
+                .row_upper = {kInf, unit},
+                .cost = {0, 0}};
+    EXPECT_TRUE(farkas(lp, {1, -1}).proves());
+    EXPECT_FALSE(farkas(lp, {1, -1}, 1e-6).proves());
+
+    const Lp cycle{
+        .a = {{1, -1}}, .row_lower = {1}, .row_upper = {1}, .cost = {unit, -unit * (1 + 1e-6)}};
+    EXPECT_TRUE(improving(cycle, {1, 1}).proves());
+    EXPECT_FALSE(improving(cycle, {1, 1}, 1e-6).proves());
+  }
+}
+
+TEST_F(Certificates, ARoundingErrorProvesNothing) {
+  const Lp lp{
+      .a = {{1, 0}, {1, 1}}, .row_lower = {-kInf, 4}, .row_upper = {-2e-16, kInf}, .cost = {1, 2}};
+  EXPECT_FALSE(farkas(lp, {-1, 0}).proves());
 }
 
 TEST_F(Certificates, AHugeSolutionIsNotInfeasibility) {
   const RayQuality near_ray = farkas(chain, {1, 1e-6, 1e-12});
-  EXPECT_LT(near_ray.error, 1e-11);
-  EXPECT_FALSE(near_ray.proves(1e-6));
+  EXPECT_GT(near_ray.margin, 1);
+  EXPECT_FALSE(near_ray.proves());
   const Result result = run(chain);
   EXPECT_EQ(result.status, Status::optimal);
   EXPECT_NEAR(result.quality.objective, 1e12, 1e5);

@@ -22,8 +22,8 @@ class Checkpoints : public FileTest {
       if (checkpoint.iterations % stride != 0) return;
       files.write(checkpoint, saved.emplace_back(path(fmt::format("{}.h5", saved.size()))));
       const Stage& stage = checkpoint.stage;
-      stages.insert({std::string(name_of(stage.goal)), std::string(name_of(stage.reduction)),
-                     std::string(name_of(stage.method))});
+      stages.emplace(name_of(stage.goal));
+      for (const TransformKind kind : stage.transforms) stages.emplace(name_of(kind));
     };
     return solve(world.handle(), problem, options, {}, {.save = save, .interval = 0});
   }
@@ -82,7 +82,7 @@ TEST_F(Checkpoints, OnTheSameRanksNoBitChanges) {
 
 TEST_F(Checkpoints, SiftingResumesWithItsWorkingSet) {
   expect_resumes(generated(Family::sparse, 12, 9000), {}, 4);
-  EXPECT_THAT(stages, testing::Contains("sifting"));
+  EXPECT_THAT(stages, testing::Contains("working_set"));
 }
 
 TEST_F(Checkpoints, PresolvedAndUnsolvableProblemsResumeAtAnyStage) {
@@ -98,10 +98,12 @@ TEST_F(Checkpoints, PresolvedAndUnsolvableProblemsResumeAtAnyStage) {
 TEST_F(Checkpoints, AStopBeforeTheFirstIterateLosesNoPresolve) {
   Options hurried;
   hurried.time_limit = 0;
-  const Lp lp = generated(Family::dense, 3, 40);
+  const Lp lp{
+      .a = {{1, 1, 1}, {1, 0, 0}}, .row_lower = {7, -kInf}, .row_upper = {7, 5}, .cost = {1, 2, 3}};
   EXPECT_EQ(solve_saving(lp, hurried, 1).status, Status::time_limit);
-  EXPECT_THAT(stages, testing::Contains("presolve"));
-  expect_optimal(world, lp, resume(world, lp, {}, saved.at(0)));
+  const Result rest = resume(world, lp, {}, saved.at(0));
+  expect_optimal(world, lp, rest);
+  EXPECT_EQ(rest.plan.transforms.at(0).rows, 1U);
 }
 
 TEST_F(Checkpoints, AResumeThatStopsAtOnceSavesWhatItWasGiven) {
@@ -124,7 +126,7 @@ TEST_F(Checkpoints, ADualResumes) {
   options.dualize = Switch::on;
   for (std::uint64_t seed = 0; seed < 8; ++seed)
     expect_resumes(plant(Status::optimal, seed).lp, options, 2);
-  EXPECT_THAT(stages, testing::Contains("dual"));
+  EXPECT_THAT(stages, testing::Contains("dualize"));
 }
 
 TEST_F(Checkpoints, NoChangedByteGoesUnnoticed) {

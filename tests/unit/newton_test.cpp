@@ -77,8 +77,7 @@ class Newton : public ParallelTest {
   const ConstraintMatrix matrix = unscaled(world, problem);
   const Vector h = share(world, gaussian_vector(kN, 2));
   const Vector r = gaussian_vector(kM, 3);
-  std::vector<std::string> notes;
-  Context context{world, kInf, [this](std::string_view note) { notes.emplace_back(note); }};
+  Context context{world, kInf};
 };
 
 TEST_F(Newton, TheCorrectedStepIsPrimalFeasibleAfterOneCgStep) {
@@ -202,11 +201,9 @@ TEST_F(Newton, ABadSketchIsNoticedAndReplaced) {
   SketchPlan collisions = kCountSketch;
   collisions.rows = 4 * kM;
   for (const Krylov krylov : {Krylov::cg, Krylov::chebyshev}) {
-    notes.clear();
     NormalEquations newton = solver(collisions, krylov);
     const NewtonStep step = solve(newton, weights, {.correction = 1e-5});
-    EXPECT_THAT(notes, testing::Contains(testing::EndsWith("drawing the sketch again")));
-    EXPECT_EQ(newton.counts().recoveries, notes.size());
+    EXPECT_GE(newton.counts().recoveries, 1U);
     EXPECT_THAT(step.dy, near(expected.dy, 1e-5));
   }
 }

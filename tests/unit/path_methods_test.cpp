@@ -5,6 +5,7 @@
 #include "ipm/textbook/path_step.hpp"
 #include "models/generators.hpp"
 #include "newton/make_solver.hpp"
+#include "solve/settings.hpp"
 #include "support/planted.hpp"
 #include "transform/standardize/standardized.hpp"
 
@@ -92,9 +93,11 @@ class PathMethods : public ParallelTest {
     Context context(world, kInf);
     const Standardized standardized(world, problem, options.tolerance);
     const StandardForm& form = standardized.form();
-    const ChosenSolver newton = choose_newton_solver(context, {standardized.matrix()}, options);
+    const ChosenSolver newton =
+        choose_newton_solver(context, {standardized.matrix()}, newton_settings(options));
     Witness witness(world, form.matrix, *newton.solver);
-    const auto method = make_method(options.method, context, form, witness, 0, options);
+    const auto method =
+        make_method(options.method, context, form, witness, 0, method_settings(options));
 
     Iterate point = zero_iterate(form);
     EXPECT_TRUE(method->start(point));

@@ -1,5 +1,7 @@
+#include "transform/presolve/presolve.hpp"
+
 #include "support/fixtures.hpp"
-#include "transform/presolve/presolved.hpp"
+#include "transform/presolve/reductions.hpp"
 
 namespace skipm::test {
 namespace {
@@ -11,17 +13,11 @@ class Presolve : public ParallelTest {
     const Problem problem = spread(world, lp);
     expect_optimal(world, lp, solve(world.handle(), problem));
     Context context(world, kInf);
-    const Presolved presolved = Presolved::of(context, problem, {});
-    const ProblemView view = presolved.reduced();
-    const auto copy = [](ConstSpan v) { return Vector(v.begin(), v.end()); };
-    return gather(world, Problem{view.matrix,
-                                 copy(view.cost),
-                                 copy(view.col_lower),
-                                 copy(view.col_upper),
-                                 {},
-                                 copy(view.row_lower),
-                                 copy(view.row_upper),
-                                 view.offset});
+    const Proposal proposal = presolve(context, problem);
+    const ProblemView view = proposal.transform ? proposal.transform->problem() : problem;
+    Problem copy = vectors_of(view);
+    copy.matrix = view.matrix;
+    return gather(world, copy);
   }
 };
 

@@ -1,17 +1,10 @@
 #include <cmath>
-#include <cstdlib>
 
 #include "skipm/names.hpp"
 #include "support/planted.hpp"
 
 namespace skipm::test {
 namespace {
-
-/// SKIPM_PROPERTY_CASES asks for a longer run.
-std::uint64_t case_count() {
-  const char* const setting = std::getenv("SKIPM_PROPERTY_CASES");
-  return setting != nullptr ? std::stoull(setting) : 40;
-}
 
 class Properties : public ParallelTest {
  protected:

@@ -5,10 +5,9 @@ namespace skipm::test {
 namespace {
 
 using testing::Contains;
-using testing::HasSubstr;
 using testing::Not;
 
-class Reformulations : public NotesTest {
+class Reformulations : public SolveTest {
  protected:
   /// The best uniform fit of `count` values by five free coefficients.
   static Lp uniform_fit(std::size_t count) {
@@ -61,13 +60,14 @@ TEST_F(Reformulations, ATransposeIsDealtOutEvenly) {
 TEST_F(Reformulations, AUniformFitGoesThroughItsDualOrAroundItsDenseColumns) {
   const Lp lp = uniform_fit(2000);
   expect_optimal(world, lp, run(lp, {}, Storage::dense));
-  EXPECT_THAT(notes, Contains("solving the dual, which has 6 rows and 4000 columns"));
-  EXPECT_THAT(notes, Not(Contains(HasSubstr("starting again"))));
+  EXPECT_THAT(transforms(), Contains("dualize"));
+  EXPECT_EQ(rows_left(), 6U);
+  EXPECT_EQ(restarts, 0U);
 
   Options options;
   options.dualize = Switch::off;
   expect_optimal(world, lp, run(lp, options, Storage::dense));
-  EXPECT_THAT(notes, Contains(HasSubstr("6 dense columns kept apart")));
+  EXPECT_EQ(plan.linear_algebra.dense_cols, 6U);
 }
 
 TEST_F(Reformulations, ALeastAbsoluteFitComesDownToARowForEachCoefficient) {
@@ -82,8 +82,8 @@ TEST_F(Reformulations, ALeastAbsoluteFitComesDownToARowForEachCoefficient) {
   lp.cost.resize(4 + 2 * kCount, 1);
   lp.col_lower.assign(4, -kInf);
   expect_optimal(world, lp, run(lp));
-  EXPECT_THAT(notes, Contains(HasSubstr("presolve removed 600 rows")));
-  EXPECT_THAT(notes, Not(Contains(HasSubstr("starting again"))));
+  EXPECT_EQ(rows_left(), 4U);
+  EXPECT_EQ(restarts, 0U);
 }
 
 TEST_F(Reformulations, ATallProblemWithoutAnOptimumGetsItsOwnCertificate) {
@@ -92,15 +92,15 @@ TEST_F(Reformulations, ATallProblemWithoutAnOptimumGetsItsOwnCertificate) {
   expect_unbounded(world, lp, run(lp, {}, Storage::dense));
   lp.col_upper = {kInf, kInf, kInf, kInf, kInf, 0.5};
   expect_infeasible(world, lp, run(lp, {}, Storage::dense));
-  EXPECT_THAT(notes, Not(Contains(HasSubstr("the problem itself"))));
+  EXPECT_EQ(restarts, 0U);
 }
 
 TEST_F(Reformulations, ALowRankIsFoundAndAnInconsistencyProved) {
   Lp lp = low_rank(120, 400, 7);
   expect_optimal(world, lp, run(lp, {}, Storage::dense));
-  EXPECT_THAT(notes, Contains("120 equations have the rank 7"));
-  EXPECT_THAT(notes, Contains(HasSubstr("removed 113 rows")));
-  EXPECT_THAT(notes, Not(Contains(HasSubstr("starting again"))));
+  EXPECT_THAT(transforms(), Contains("low_rank"));
+  EXPECT_EQ(rows_left(), 7U);
+  EXPECT_EQ(restarts, 0U);
 
   lp.row_lower[50] = lp.row_upper[50] += 0.01;
   const Result result = run(lp, {}, Storage::dense);
@@ -111,11 +111,11 @@ TEST_F(Reformulations, ALowRankIsFoundAndAnInconsistencyProved) {
 TEST_F(Reformulations, AHigherRankIsLookedForOnlyOnRequest) {
   const Lp lp = low_rank(80, 300, 77);
   expect_optimal(world, lp, run(lp, {}, Storage::dense));
-  EXPECT_THAT(notes, Not(Contains(HasSubstr("rank"))));
+  EXPECT_THAT(transforms(), Not(Contains("low_rank")));
   Options options;
   options.low_rank = Switch::on;
   expect_optimal(world, lp, run(lp, options));
-  EXPECT_THAT(notes, Contains("80 equations have the rank 77"));
+  EXPECT_EQ(rows_left(), 77U);
 }
 
 TEST_F(Reformulations, ASmallDirectionIsNotTakenForNone) {
@@ -125,7 +125,7 @@ TEST_F(Reformulations, ASmallDirectionIsNotTakenForNone) {
   Options options;
   options.max_iterations = 0;
   run(lp, options, Storage::dense);
-  EXPECT_THAT(notes, Contains("120 equations have the rank 8"));
+  EXPECT_EQ(rows_left(), 8U);
 }
 
 }  // namespace

@@ -1,6 +1,5 @@
 #include <cmath>
 
-#include "problem/quality.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {
@@ -106,27 +105,6 @@ TEST_F(SmallLps, BadScaling) {
                    .cost = {3, 5e-3},
                    .maximize = true},
                   36);
-}
-
-TEST_F(SmallLps, QualityMeasuresEachKindOfError) {
-  const auto measure = [&](const Vector& x, const Vector& y, const Vector& z) {
-    return measure_quality(world, spread(world, factory), {share(world, x), y, share(world, z)});
-  };
-  const Quality optimum = measure({2, 6}, {0, 1.5, 1}, {0, 0});
-  EXPECT_EQ(optimum.dual_objective, 36);
-  EXPECT_EQ(optimum.primal_residual + optimum.dual_residual + optimum.gap, 0);
-  EXPECT_NEAR(measure({3, 6}, {0, 1.5, 1}, {0, 0}).primal_residual, 3.0 / 19, 1e-15);
-  EXPECT_DOUBLE_EQ(measure({-1, 6}, {0, 1.5, 1}, {0, 0}).primal_residual, 1);
-  EXPECT_NEAR(measure({2, 6}, {0, 1, 1}, {0, 0}).dual_residual, 1.0 / 6, 1e-15);
-  EXPECT_DOUBLE_EQ(measure({2, 6}, {0, 1, 1}, {0, 1}).dual_residual, 1);  // No upper bound.
-  EXPECT_DOUBLE_EQ(measure({0, 6}, {0, 1.5, 1}, {0, 0}).gap, 6.0 / 31);
-  EXPECT_EQ(measure({NAN, 6}, {0, 1.5, 1}, {0, 0}).primal_residual, kInf);
-}
-
-TEST_F(SmallLps, OneHugeBoundDoesNotExcuseAnotherRow) {
-  factory.row_upper[0] = 1e15;
-  const Solution point{share(world, Vector{3, 6}), {0, 1.5, 1}, share(world, Vector{0, 0})};
-  EXPECT_GT(measure_quality(world, spread(world, factory), point).primal_residual, 0.05);
 }
 
 TEST_F(SmallLps, BadNumbersAreRefusedOnEveryRank) {

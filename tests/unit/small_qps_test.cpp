@@ -62,7 +62,7 @@ Lp in_other_units(Lp lp, std::uint64_t seed) {
   return lp;
 }
 
-using SmallQps = NotesTest;
+using SmallQps = SolveTest;
 
 TEST_F(SmallQps, AKnownOptimumWithEverySolver) {
   for (const Precond precond :
@@ -141,7 +141,7 @@ TEST_F(SmallQps, TheConeOfRaysHoldsQdAtZero) {
     Context context(world, kInf);
     const Observer observer;
     Runner runner(context, observer, {});
-    const Answer answer = Driver(context, {}, runner).solve(cone.view());
+    const Answer answer = Driver(context, {}, runner).solve({Criteria(world, cone.view(), 1e-8)});
     ASSERT_EQ(answer.status, Status::unbounded);
     EXPECT_THAT(gather(world, answer.solution.ray),
                 near(diagonal ? Vector{1, 0, 0, 0} : Vector{1.0 / 6, 1.0 / 6, 0, 0}, 1e-8));
@@ -276,12 +276,10 @@ TEST_F(SmallQps, AFullFactorGoesToMumpsAndAHugeOneToMinres) {
     canonicalize(q);
     Options options;
     options.precond = precond;
-    notes.clear();
-    return solve(world.handle(), problem, options,
-                 {.on_note = [&](std::string_view note) { notes.emplace_back(note); }});
+    return solve(world.handle(), problem, options);
   };
   const Result direct = solve_ring(1000, Precond::automatic);
-  EXPECT_THAT(notes, Contains(HasSubstr("by MUMPS")));
+  EXPECT_TRUE(direct.plan.linear_algebra.distributed);
   EXPECT_EQ(direct.status, Status::optimal);
   EXPECT_NEAR(direct.quality.objective, solve_ring(1000, Precond::block_cholesky).quality.objective,
               1e-7);

@@ -8,11 +8,10 @@ namespace skipm::test {
 namespace {
 
 using testing::Contains;
-using testing::HasSubstr;
 using testing::Not;
 
-/// Problems whose structure sends them down a path of their own, which the notes name.
-class StructuredLps : public NotesTest {
+/// Problems whose structure sends them down a path of their own, which the plan names.
+class StructuredLps : public SolveTest {
  protected:
   /// Equations on a band of the given width, with a planted interior point.
   static Lp banded(std::size_t rows, std::size_t full_cols) {
@@ -50,14 +49,14 @@ TEST_F(StructuredLps, ABandGetsASparseFactorWithEitherMethod) {
     Options options;
     options.method = method;
     expect_optimal(world, lp, run(lp, options));
-    EXPECT_THAT(notes, Contains(HasSubstr("a sparse factor")));
+    EXPECT_TRUE(plan.linear_algebra.sparse_factor);
   }
 }
 
 TEST_F(StructuredLps, DenseColumnsAreKeptApart) {
   const Lp lp = banded(300, 3);
   expect_optimal(world, lp, run(lp));
-  EXPECT_THAT(notes, Contains(HasSubstr("3 dense columns kept apart")));
+  EXPECT_EQ(plan.linear_algebra.dense_cols, 3U);
 }
 
 TEST_F(StructuredLps, OppositeColumnsAreReadOnce) {
@@ -69,7 +68,7 @@ TEST_F(StructuredLps, OppositeColumnsAreReadOnce) {
     Options options;
     options.precond = precond;
     expect_optimal(world, lp, run(lp, options, Storage::dense));
-    EXPECT_THAT(notes, Contains(HasSubstr("300 columns are the negatives")));
+    EXPECT_EQ(plan.linear_algebra.folded_cols, 300U);
   }
 }
 
@@ -77,15 +76,13 @@ TEST_F(StructuredLps, ASinglePrecisionCopyCostsNeitherAccuracyNorIterations) {
   const Problem problem = generate(world, {.family = Family::dense, .rows = 200, .cols = 10'000});
   Options options;
   options.precond = Precond::hybrid;
-  const Observer observer{.on_note = [&](std::string_view note) { notes.emplace_back(note); }};
-  const Result rounded = solve(world.handle(), problem, options, observer);
-  EXPECT_THAT(notes, Contains(HasSubstr("single-precision copy of A takes 8 MB")));
-  EXPECT_THAT(notes, Not(Contains(HasSubstr("double precision"))));
+  const Result rounded = solve(world.handle(), problem, options);
+  EXPECT_TRUE(rounded.plan.linear_algebra.single_copy);
+  EXPECT_EQ(rounded.recoveries, 0U);
 
-  notes.clear();
   options.single_copy = false;
-  const Result plain = solve(world.handle(), problem, options, observer);
-  EXPECT_THAT(notes, Not(Contains(HasSubstr("single-precision"))));
+  const Result plain = solve(world.handle(), problem, options);
+  EXPECT_FALSE(plain.plan.linear_algebra.single_copy);
   EXPECT_EQ(rounded.status, Status::optimal);
   EXPECT_LE(rounded.iterations, plain.iterations + 1);
   EXPECT_NEAR(rounded.quality.objective / plain.quality.objective, 1, 2e-8);
@@ -100,12 +97,11 @@ TEST_F(StructuredLps, TheCopyIsGivenUpForDependentRows) {
   problem.cost.assign(problem.local_cols(), 1);
   Options options;
   options.precond = Precond::hybrid;
-  const Result result =
-      solve(world.handle(), problem, options,
-            {.on_note = [&](std::string_view note) { notes.emplace_back(note); }});
+  const Result result = solve(world.handle(), problem, options);
   EXPECT_EQ(result.status, Status::optimal);
-  EXPECT_THAT(notes, Contains("reading A in double precision from here on"));
-  EXPECT_THAT(notes, Not(Contains(HasSubstr("starting again"))));
+  EXPECT_TRUE(result.plan.linear_algebra.single_copy);
+  EXPECT_GE(result.recoveries, 1U);
+  EXPECT_EQ(result.restarts, 0U);
 }
 
 TEST_F(StructuredLps, SiftingReadsLessAndFindsTheSameOptimum) {
@@ -118,12 +114,12 @@ TEST_F(StructuredLps, SiftingReadsLessAndFindsTheSameOptimum) {
     lp.maximize = maximize;
     const Result sifted = run(lp);
     expect_optimal(world, lp, sifted);
-    EXPECT_THAT(notes, testing::Each(testing::StartsWith("sifting: ")));
+    EXPECT_THAT(transforms(), Contains("working_set"));
 
     Options options;
     options.precond = Precond::exact;
     EXPECT_LT(sifted.passes, run(lp, options).passes);
-    EXPECT_THAT(notes, Not(Contains(HasSubstr("sifting"))));
+    EXPECT_THAT(transforms(), Not(Contains("working_set")));
   }
 }
 
@@ -132,7 +128,7 @@ TEST_F(StructuredLps, SiftingGivesWayWhenThereIsNoOptimum) {
   lp.a[1] = lp.a[0];
   lp.row_lower[1] = lp.row_upper[1] = 2;
   expect_infeasible(world, lp, run(lp));
-  EXPECT_THAT(notes, Contains(HasSubstr("sifting has not settled")));
+  EXPECT_THAT(transforms(), Not(Contains("working_set")));
 
   lp = partitioning(15, 9000);
   lp.row_upper.assign(15, kInf);
@@ -160,8 +156,9 @@ TEST_F(StructuredLps, MixedMovesToDoublePrecisionOnceSingleCannotTellRowsApart) 
     add_scaled(300, lp.a[0], lp.a[i]);
     lp.row_upper[i] = lp.row_lower[i] += 300 * lp.row_lower[0];
   }
-  expect_optimal(world, lp, run(lp, options, Storage::dense));
-  EXPECT_THAT(notes, Contains(HasSubstr("factoring in double precision")));
+  const Result result = run(lp, options, Storage::dense);
+  expect_optimal(world, lp, result);
+  EXPECT_GE(result.recoveries, 1U);
 }
 
 }  // namespace

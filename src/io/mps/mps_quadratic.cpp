@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "parallel/collective_error.hpp"
 
@@ -43,7 +44,9 @@ void QuadraticReader::check_pair(const LineReader& reader, std::string_view a, s
         fmt::format("{} was given on line {}{}", both, earlier.line,
                     is_mirror && !pair.awaits_mirror ? ": only QMATRIX holds both triangles" : ""));
   }
-  if (earlier.value != pair.value) {
+  // The two are averaged, so they may differ as much as six printed digits do.
+  constexpr double kRounding = 2e-5;
+  if (std::abs(earlier.value - pair.value) > kRounding * std::abs(pair.value)) {
     reader.fail(fmt::format("{} differs from its mirror image on line {}", both, earlier.line));
   }
   earlier.awaits_mirror = false;

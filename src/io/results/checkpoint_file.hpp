@@ -21,7 +21,7 @@ class CheckpointFiles {
   [[nodiscard]] Checkpoint read(const std::string& path) const;
 
  private:
-  [[nodiscard]] std::string checksum(const Checkpoint& checkpoint) const;
+  [[nodiscard]] std::string checksum(const Checkpoint& checkpoint, std::string_view route) const;
 
   const Communicator& comm_;
   Share cols_;

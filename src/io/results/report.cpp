@@ -26,6 +26,24 @@ void add_spectrum(const std::string& prefix, const Spectrum& spectrum, Json& obj
   object[prefix + "condition"] = spectrum.condition();
 }
 
+Json plan_of(const Plan& plan) {
+  Json transforms = Json::array();
+  for (const auto& [name, rows, cols] : plan.transforms) {
+    transforms.push_back({{"name", name}, {"rows", rows}, {"cols", cols}});
+  }
+  const LinearAlgebra& algebra = plan.linear_algebra;
+  return {{"transforms", transforms},
+          {"method", name_of(plan.method)},
+          {"precond", name_of(algebra.precond)},
+          {"krylov", name_of(algebra.krylov)},
+          {"system", algebra.augmented ? "augmented" : "normal"},
+          {"factor", algebra.sparse_factor ? "sparse" : "dense"},
+          {"distributed", algebra.distributed},
+          {"single_copy", algebra.single_copy},
+          {"dense_cols", algebra.dense_cols},
+          {"folded_cols", algebra.folded_cols}};
+}
+
 Json history_of(const Result& result) {
   Json history = Json::array();
   for (const Iteration& iteration : result.history) {
@@ -69,6 +87,8 @@ void write_report(const Communicator& comm, const Options& options, const Result
   report["method"] = name_of(result.method);
   report["precond"] = name_of(result.precond);
   report["krylov"] = name_of(result.krylov);
+  report["plan"] = plan_of(result.plan);
+  report["restarts"] = result.restarts;
   report["tolerance"] = options.tolerance;
   report["seed"] = options.seed;
   report["peak_memory_bytes"] = facts.peak_memory_bytes;

@@ -5,6 +5,7 @@
 
 #include "linalg/matrix/assembly.hpp"
 #include "linalg/matrix/storage.hpp"
+#include "parallel/route.hpp"
 
 namespace skipm {
 

@@ -8,10 +8,10 @@
 namespace skipm {
 
 LongStep::LongStep(Context& context, const StandardForm& form, NewtonSolver& solver,
-                   const Options& options, bool feasible)
-    : PathMethod(context, form, solver, options, kVanishing),
-      gamma_(options.gamma.value_or(kGamma)),
-      sigma_(options.sigma.value_or(kSigma)),
+                   const MethodSettings& settings, bool feasible)
+    : PathMethod(context, form, solver, settings, kVanishing),
+      gamma_(settings.gamma.value_or(kGamma)),
+      sigma_(settings.sigma.value_or(kSigma)),
       feasible_(feasible) {}
 
 bool LongStep::start(Iterate& point) {

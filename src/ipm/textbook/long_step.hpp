@@ -18,8 +18,8 @@ class LongStep final : public PathMethod {
   static constexpr double kGamma = 0.999;
   static constexpr double kSigma = 0.5;
 
-  LongStep(Context& context, const StandardForm& form, NewtonSolver& solver, const Options& options,
-           bool feasible);
+  LongStep(Context& context, const StandardForm& form, NewtonSolver& solver,
+           const MethodSettings& settings, bool feasible);
 
   bool start(Iterate& point) override;
   std::optional<StepLengths> step(std::size_t iteration, const Residuals& residuals,

@@ -71,14 +71,14 @@ NoInterior::NoInterior(bool in_primal)
       primal(in_primal) {}
 
 PathMethod::PathMethod(Context& context, const StandardForm& form, NewtonSolver& solver,
-                       const Options& options, const Proximal& defaults)
+                       const MethodSettings& settings, const Proximal& defaults)
     : context_(context),
       comm_(context.comm()),
       form_(form),
       solver_(solver),
       direction_(zero_iterate(form)),
-      system_(form, solver, defaults.with(options)),
-      fixed_effort_(options.inner_steps || options.inner_tolerance) {}
+      system_(form, solver, defaults.with(settings)),
+      fixed_effort_(settings.fixed_inner_rule) {}
 
 bool PathMethod::find_direction(std::size_t iteration, const Residuals& residuals,
                                 const Iterate& point, double target_mu, const Accuracy& accuracy) {

@@ -22,7 +22,7 @@ class NoInterior : public InputError {
 class PathMethod : public OuterMethod {
  protected:
   PathMethod(Context& context, const StandardForm& form, NewtonSolver& solver,
-             const Options& options, const Proximal& defaults);
+             const MethodSettings& settings, const Proximal& defaults);
 
   /// Sets direction_, with ‖v‖₂ ≤ `allowed` unless the user has fixed the inner solver's effort.
   [[nodiscard]] bool find_direction(std::size_t iteration, const Residuals& residuals,

@@ -17,8 +17,8 @@ class PredictorCorrector final : public PathMethod {
   static constexpr double kOuter = 0.5;
 
   PredictorCorrector(Context& context, const StandardForm& form, NewtonSolver& solver,
-                     const Options& options)
-      : PathMethod(context, form, solver, options, kVanishing) {}
+                     const MethodSettings& settings)
+      : PathMethod(context, form, solver, settings, kVanishing) {}
 
   bool start(Iterate& point) override { return start_feasible(kInner, point); }
   std::optional<StepLengths> step(std::size_t iteration, const Residuals& residuals,

@@ -22,12 +22,12 @@ std::array<double, 3> squares_between(ConstSpan now, ConstSpan end) {
 }  // namespace
 
 Regularized::Regularized(Context& context, const StandardForm& form, NewtonSolver& solver,
-                         const Options& options)
-    : PathMethod(context, form, solver, options, kProximal),
-      gamma_(options.gamma.value_or(kGamma)),
-      sigma_(options.sigma.value_or(kSigma)),
-      primal_tolerance_(options.tolerance * std::max(1.0, norm(form.b))),
-      dual_tolerance_(options.tolerance *
+                         const MethodSettings& settings)
+    : PathMethod(context, form, solver, settings, kProximal),
+      gamma_(settings.gamma.value_or(kGamma)),
+      sigma_(settings.sigma.value_or(kSigma)),
+      primal_tolerance_(settings.tolerance * std::max(1.0, norm(form.b))),
+      dual_tolerance_(settings.tolerance *
                       std::sqrt(std::max(1.0, comm_.sum(dot(form.c, form.c))))) {}
 
 bool Regularized::start(Iterate& point) {

@@ -21,7 +21,7 @@ class Regularized final : public PathMethod {
   static constexpr double kTau = 0.95;           ///< τ₁, unless β₁ + τ₁ > 1 asks for more.
 
   Regularized(Context& context, const StandardForm& form, NewtonSolver& solver,
-              const Options& options);
+              const MethodSettings& settings);
 
   bool start(Iterate& point) override;
   std::optional<StepLengths> step(std::size_t iteration, const Residuals& residuals,

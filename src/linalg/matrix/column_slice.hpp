@@ -52,7 +52,7 @@ class ColumnSlice : public SliceProducts {
 class StoredSlice : public ColumnSlice {
  public:
   /// With R = diag(row_scale) and C = diag(col_scale), the largest magnitude in each row and each
-  /// column of R A C.
+  /// column of R A C. A column with the factor 0 is not read.
   virtual void largest_entries(ConstSpan row_scale, ConstSpan col_scale, Span in_rows,
                                Span in_cols) const = 0;
 

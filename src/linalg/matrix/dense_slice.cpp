@@ -114,6 +114,8 @@ class DenseSlice final : public StoredSlice {
                        Span in_cols) const override {
     set_zero(in_rows);
     for (std::size_t j = 0; j < cols_; ++j) {
+      in_cols[j] = 0;
+      if (col_scale[j] == 0) continue;
       in_cols[j] = kernels_.largest_entries(rows_, column(j), row_scale.data(), col_scale[j],
                                             in_rows.data());
     }

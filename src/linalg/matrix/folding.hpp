@@ -20,6 +20,10 @@ class Folding final : public SliceProducts {
 
   /// The matrix without the second column of each pair.
   [[nodiscard]] const ConstraintMatrix& folded() const { return folded_; }
+  /// Over all ranks.
+  [[nodiscard]] std::size_t pairs() const {
+    return whole_.structural().global - folded_.structural().global;
+  }
   /// Folded column k stands for the column first(k) of the whole, and in a pair for the next too.
   [[nodiscard]] std::size_t first(std::size_t k) const { return firsts_[k]; }
   [[nodiscard]] bool is_pair(std::size_t k) const { return firsts_[k + 1] - firsts_[k] == 2; }

@@ -66,9 +66,10 @@ class SparseSlice final : public StoredSlice {
                        Span in_cols) const override {
     set_zero(in_rows);
     for (std::size_t j = 0; j < cols(); ++j) {
-      double in_column = 0;
+      double in_column = in_cols[j] = 0;
+      if (col_scale[j] == 0) continue;
       for_entries(j, [&](std::size_t i, double value) {
-        const double entry = std::abs(value) * row_scale[i] * col_scale[j];
+        const double entry = std::abs(value) * (row_scale[i] * col_scale[j]);
         in_column = std::max(in_column, entry);
         in_rows[i] = std::max(in_rows[i], entry);
       });

@@ -60,6 +60,20 @@ void for_each_entry(const Columns& matrix, std::size_t j, Visit&& visit) {
   std::visit([&](const auto& stored) { for_each_entry(stored, j, visit); }, matrix);
 }
 
+/// The nonzeros of column j.
+inline std::size_t column_length(const Columns& matrix, std::size_t j) {
+  std::size_t length = 0;
+  for_each_entry(matrix, j, [&](std::size_t /*i*/, double /*a*/) { ++length; });
+  return length;
+}
+
+/// aⱼᵀv
+inline double dot_column(const Columns& matrix, std::size_t j, std::span<const double> v) {
+  double product = 0;
+  for_each_entry(matrix, j, [&](std::size_t i, double a) { product += a * v[i]; });
+  return product;
+}
+
 /// Adds an entry to the column under construction, which end_column() completes.
 inline void push_entry(SparseColumns& matrix, std::size_t row, double value) {
   matrix.indices.push_back(static_cast<std::uint32_t>(row));

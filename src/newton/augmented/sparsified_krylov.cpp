@@ -40,16 +40,16 @@ constexpr int kFactorShifts = 10;
 }  // namespace
 
 SparsifiedKrylov::SparsifiedKrylov(Context& context, const ConstraintMatrix& matrix,
-                                   const Hessian* hessian, const Options& options)
+                                   const Hessian* hessian, const NewtonSettings& settings)
     : context_(context),
-      options_(options),
-      augmented_(is_for_augmented(options.precond)),
+      settings_(settings),
+      augmented_(is_for_augmented(settings.precond)),
       matrix_(context.comm(), matrix, hessian),
-      rule_(matrix_, options),
-      preconditioner_(make_sparsified(options.precond, matrix_)),
+      rule_(matrix_, settings),
+      preconditioner_(make_sparsified(settings.precond, matrix_)),
       ksp_(
           context.comm(), augmented_ ? matrix_.stacked_size() : matrix_.local_rows(),
-          options.krylov, [this](ConstSpan v, Span product) { apply(v, product); },
+          settings.krylov, [this](ConstSpan v, Span product) { apply(v, product); },
           [this](ConstSpan v, Span solution) {
             copy_to(v, solution);
             preconditioner_->solve(solution);
@@ -89,7 +89,7 @@ bool SparsifiedKrylov::solve(const NewtonRhs& rhs, const Accuracy& accuracy, New
   for (;;) {
     const double error = converge(stacked, targets, solution);
     if (context_.must_stop()) return false;
-    const bool will_do = error * kShareOfHarmful <= 1 || options_.inner_steps;
+    const bool will_do = error * kShareOfHarmful <= 1 || settings_.inner_steps;
     const std::optional<std::string> remedy = will_do ? std::nullopt : strengthen();
     if (!remedy) {
       matrix_.unstack(solution, step);
@@ -114,18 +114,18 @@ std::optional<std::string> SparsifiedKrylov::strengthen() {
 
 SparsifiedKrylov::Targets SparsifiedKrylov::targets_for(ConstSpan rhs,
                                                         const Accuracy& accuracy) const {
-  if (options_.inner_steps) return {.euclidean = kBeyondReach};
+  if (settings_.inner_steps) return {.euclidean = kBeyondReach};
   const Vector reduced = reduce(rhs);
   const double size = std::max(std::sqrt(context_.comm().sum(dot(reduced, reduced))),
-                               options_.tolerance * options_.tolerance);
-  if (options_.inner_tolerance) return {.euclidean = *options_.inner_tolerance * size};
+                               settings_.tolerance * settings_.tolerance);
+  if (settings_.inner_tolerance) return {.euclidean = *settings_.inner_tolerance * size};
   if (accuracy.harmful == 0) return {.euclidean = kLoosestResidual * size};
   const double adaptive =
-      std::min(kLoosestResidual, std::max(kResidualPerMu * mu_, options_.tolerance));
+      std::min(kLoosestResidual, std::max(kResidualPerMu * mu_, settings_.tolerance));
   return {.euclidean = adaptive * std::min(1.0, size),
           .dual = kShareOfHarmful * accuracy.harmful_dual,
           .primal = kShareOfHarmful * accuracy.harmful,
-          .correction = options_.correction ? kCorrectionShare * std::sqrt(mu_) : 0};
+          .correction = settings_.correction ? kCorrectionShare * std::sqrt(mu_) : 0};
 }
 
 /// The entry of v that takes up a residual of the first block, or 0 if that would be too large.
@@ -153,7 +153,7 @@ double SparsifiedKrylov::error_of(ConstSpan residual, const Targets& targets) co
 double SparsifiedKrylov::converge(ConstSpan rhs, const Targets& targets, Vector& solution) {
   const auto timer = context_.time(Phase::krylov);
   const std::size_t budget =
-      options_.inner_steps.value_or(options_.krylov == Krylov::cg ? kCgBudget : kMinresBudget);
+      settings_.inner_steps.value_or(settings_.krylov == Krylov::cg ? kCgBudget : kMinresBudget);
   Vector residual = matrix_.residual(rhs, solution);
   double error = error_of(residual, targets);
   std::size_t steps = 0;

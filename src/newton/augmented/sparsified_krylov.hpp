@@ -21,9 +21,9 @@ namespace skipm {
 /// preconditioner is built again with less left out.
 class SparsifiedKrylov final : public NewtonSolver {
  public:
-  /// options.precond and options.krylov must not be `automatic`. Collective.
+  /// settings.precond and settings.krylov must not be `automatic`. Collective.
   SparsifiedKrylov(Context& context, const ConstraintMatrix& matrix, const Hessian* hessian,
-                   const Options& options);
+                   const NewtonSettings& settings);
 
   void set_mu(double mu) override { mu_ = mu; }
   [[nodiscard]] bool needs_regularization() const override { return true; }
@@ -53,7 +53,7 @@ class SparsifiedKrylov final : public NewtonSolver {
   [[nodiscard]] Vector expand(ConstSpan residual, ConstSpan u) const;
 
   Context& context_;
-  const Options options_;
+  const NewtonSettings settings_;
   const bool augmented_;
   AugmentedMatrix matrix_;
   DroppingRule rule_;

@@ -36,7 +36,9 @@ std::size_t Ksp::solve(ConstSpan e, double reduction, std::size_t max_steps, Spa
   {
     const VecOver rhs_view(rhs);
     const VecOver u_view(u);
-    petsc::check(KSPSetTolerances(get(), reduction, 0.0, std::numeric_limits<double>::max(),
+    // PETSc raises an error unless it lies in [0, 1), which a NaN or an overflow would not.
+    const double relative = reduction >= 0 && reduction < 1 ? reduction : 0;
+    petsc::check(KSPSetTolerances(get(), relative, 0.0, std::numeric_limits<double>::max(),
                                   to_int(max_steps)));
     const PetscErrorCode code = KSPSolve(get(), rhs_view.get(), u_view.get());
     inverse_.check(0);

@@ -60,6 +60,7 @@ bool SinglePrecisionFirst::rounding_is_harmless(const Accuracy& accuracy,
 bool SinglePrecisionFirst::give_up_copy() {
   context_.note("reading A in double precision from here on");
   earlier_ = solver_->counts();
+  ++earlier_.recoveries;
   solver_.reset();
   copy_.reset();
   solver_ = make_solver_(matrix_);

@@ -72,6 +72,7 @@ bool SparseDirect::refine(const NewtonRhs& rhs, const Accuracy& accuracy, Newton
   start(rhs, step);
   const double first_error = error(accuracy);
   advance(rhs, step);
+  primal_error_ = max_norm(ConstSpan(residual_).first(kkt_.rows()));
   const double target = std::max(1.0, accuracy.reduction * first_error);
   const double present = refine_to(target, error(accuracy), [&](double before) {
     const Vector dx = step.dx;
@@ -81,6 +82,8 @@ bool SparseDirect::refine(const NewtonRhs& rhs, const Accuracy& accuracy, Newton
     if (!(next < before)) {
       step.dx = dx;
       step.dy = dy;
+    } else {
+      primal_error_ = max_norm(ConstSpan(residual_).first(kkt_.rows()));
     }
     return next;
   });

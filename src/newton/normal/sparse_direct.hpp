@@ -27,6 +27,8 @@ class SparseDirect final : public NewtonSolver {
 
   [[nodiscard]] const SparseFactor::Analysis& analysis() const { return analysis_; }
   [[nodiscard]] std::size_t long_cols() const { return kkt_.long_share().global; }
+  /// ‖e‖∞ of the second equation, after the last solve.
+  [[nodiscard]] double primal_error() const { return primal_error_; }
 
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
   bool solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) override;
@@ -58,6 +60,7 @@ class SparseDirect final : public NewtonSolver {
   Vector residual_;       ///< Of the m + k equations.
   Vector long_residual_;  ///< This rank's part of the last k.
   Vector update_;
+  double primal_error_ = 0;
 };
 
 }  // namespace skipm

@@ -31,16 +31,16 @@ bool is_dense_line(double entries, double share, std::size_t length) {
 
 }  // namespace
 
-DroppingRule::DroppingRule(const AugmentedMatrix& matrix, const Options& options)
+DroppingRule::DroppingRule(const AugmentedMatrix& matrix, const NewtonSettings& settings)
     : matrix_(matrix),
-      most_threshold_(options.drop_threshold.value_or(kFirstThreshold)),
+      most_threshold_(settings.drop_threshold.value_or(kFirstThreshold)),
       threshold_(most_threshold_),
       choice_{.kept = std::vector<char>(matrix.cols().local),
               .dense_cols = std::vector<char>(matrix.cols().local),
               .dense_rows = std::vector<char>(matrix.rows())} {
-  if (!treats_dense_lines(options.precond)) return;
-  find_dense_cols(options.dense_cols.value_or(kMostDenseLines));
-  find_dense_rows(options.dense_rows.value_or(kMostDenseLines));
+  if (!treats_dense_lines(settings.precond)) return;
+  find_dense_cols(settings.dense_cols.value_or(kMostDenseLines));
+  find_dense_rows(settings.dense_rows.value_or(kMostDenseLines));
 }
 
 void DroppingRule::find_dense_cols(std::size_t most) {

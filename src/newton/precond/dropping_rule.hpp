@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "newton/augmented/augmented_matrix.hpp"
-#include "newton/option_traits.hpp"
+#include "newton/settings.hpp"
 
 namespace skipm {
 
@@ -25,7 +25,7 @@ struct Sparsification {
 class DroppingRule {
  public:
   /// Dense columns and rows are looked for only if the preconditioner treats them. Collective.
-  DroppingRule(const AugmentedMatrix& matrix, const Options& options);
+  DroppingRule(const AugmentedMatrix& matrix, const NewtonSettings& settings);
 
   /// For the matrix's present weights.
   [[nodiscard]] const Sparsification& choose(double mu);

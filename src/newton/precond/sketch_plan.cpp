@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "newton/option_traits.hpp"
+#include "newton/settings.hpp"
 
 namespace skipm {
 namespace {
@@ -21,25 +21,26 @@ constexpr std::size_t kSingleFromRows = 200;
 
 }  // namespace
 
-double sketch_rows_per_row(Precond precond, const Options& options) {
-  return options.sketch_rows.value_or(precond == Precond::hybrid ? kHybridRows : kSketchRows);
+double sketch_rows_per_row(Precond precond, const NewtonSettings& settings) {
+  return settings.sketch_rows.value_or(precond == Precond::hybrid ? kHybridRows : kSketchRows);
 }
 
-SketchPlan plan_for(Precond precond, const ConstraintMatrix& matrix, const Options& options) {
+SketchPlan plan_for(Precond precond, const ConstraintMatrix& matrix,
+                    const NewtonSettings& settings) {
   const bool hybrid = precond == Precond::hybrid;
-  const double rows_per_m = sketch_rows_per_row(precond, options);
+  const double rows_per_m = sketch_rows_per_row(precond, settings);
   return {
       .kept_cols = !sketches(precond) ? matrix.structural().global
                    : hybrid           ? kHybridKept * matrix.rows()
                                       : 0,
       .rows = static_cast<std::size_t>(std::ceil(rows_per_m * static_cast<double>(matrix.rows()))),
-      .nonzeros = options.sketch_nonzeros.value_or(hybrid ? kHybridNonzeros : kSketchNonzeros),
-      .kind = options.sketch,
-      .factor = options.factor,
-      .seed = options.seed,
+      .nonzeros = settings.sketch_nonzeros.value_or(hybrid ? kHybridNonzeros : kSketchNonzeros),
+      .kind = settings.sketch,
+      .factor = settings.factor,
+      .seed = settings.seed,
       .sketch_precision =
           hybrid && matrix.rows() >= kSingleFromRows ? Precision::single : Precision::full,
-      .elastic = hybrid && matrix.rows() >= kSingleFromRows && !asks_for_sketch(options)};
+      .elastic = hybrid && matrix.rows() >= kSingleFromRows && !asks_for_sketch(settings)};
 }
 
 }  // namespace skipm

@@ -4,7 +4,7 @@
 #include <cstdint>
 
 #include "linalg/matrix/constraint_matrix.hpp"
-#include "skipm/options.hpp"
+#include "newton/settings.hpp"
 
 namespace skipm {
 
@@ -24,9 +24,10 @@ struct SketchPlan {
 };
 
 /// The user's number, or the default of `hybrid` or `sketch`.
-double sketch_rows_per_row(Precond precond, const Options& options);
+double sketch_rows_per_row(Precond precond, const NewtonSettings& settings);
 
 /// A preconditioner that does not sketch keeps every column.
-SketchPlan plan_for(Precond precond, const ConstraintMatrix& matrix, const Options& options);
+SketchPlan plan_for(Precond precond, const ConstraintMatrix& matrix,
+                    const NewtonSettings& settings);
 
 }  // namespace skipm

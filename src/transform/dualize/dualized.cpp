@@ -132,26 +132,45 @@ void Dualized::add_rows() {
   dual_.row_upper = replicated(comm_, upper, cols_);
 }
 
-Vector Dualized::farkas_ray_from(ConstSpan improving_ray) const {
-  Vector y(improving_ray.begin(), improving_ray.end());
+Vector Dualized::multipliers_from(ConstSpan dual_x) const {
+  Vector y(dual_x.begin(), dual_x.end());
   for (std::size_t k = 0; k < ranged_rows_.size(); ++k) {
     y[ranged_rows_[k] - rows_.first] += y[rows_.local + k];
   }
   return replicated(comm_, y, rows_);
 }
 
-Vector Dualized::improving_ray_from(ConstSpan farkas_ray) const {
+Solution Dualized::forward(Solution start) const {
+  const ProblemView& p = primal_;
+  Vector x(dual_.local_cols());
+  std::size_t next = 0;
+  const auto append = [&](double value) {
+    x[next] = std::clamp(p.sense() * value, dual_.col_lower[next], dual_.col_upper[next]);
+    ++next;
+  };
+  for (std::size_t i = rows_.first; i < rows_.end(); ++i) append(start.y[i]);
+  for (const std::size_t i : ranged_rows_) append(start.y[i]);
+  for (const std::size_t j : boxed_cols_) {
+    append((is_anchored_below(j) ? -1 : 1) * (p.cost[j] - dot_column(p.matrix, j, start.y)));
+  }
+  add_scaled(-1, anchors_, start.x);
+  divide(start.x, p.sense());
+  return {.x = std::move(x), .y = replicated(comm_, start.x, cols_)};
+}
+
+Ray Dualized::restore_ray(Ray ray) const {
+  if (ray.kind == Ray::Kind::improving) return {Ray::Kind::farkas, multipliers_from(ray.values)};
   Vector direction(cols_.local);
   for (std::size_t j = 0; j < cols_.local; ++j) {
     direction[j] =
-        unblocked(-farkas_ray[cols_.first + j], primal_.col_lower[j], primal_.col_upper[j]);
+        unblocked(-ray.values[cols_.first + j], primal_.col_lower[j], primal_.col_upper[j]);
   }
-  return direction;
+  return {Ray::Kind::improving, std::move(direction)};
 }
 
-Solution Dualized::restore(const Solution& of_dual) const {
+Solution Dualized::restore(Solution of_dual) const {
   const ProblemView& p = primal_;
-  Solution solution{.x = anchors_, .y = farkas_ray_from(of_dual.x), .z = Vector(cols_.local)};
+  Solution solution{.x = anchors_, .y = multipliers_from(of_dual.x), .z = Vector(cols_.local)};
   divide(solution.y, p.sense());
   make_slice(p.matrix)->multiply_transposed(solution.y, solution.z);
   count_passes(comm_, p.matrix);
@@ -180,7 +199,7 @@ Snapshot Dualized::expand(Snapshot part) const {
   return whole;
 }
 
-Snapshot Dualized::narrow(const Snapshot& whole) const {
+Snapshot Dualized::narrow(Snapshot whole) const {
   Snapshot part;
   for (const auto& [stored_name, values] : whole.rows) {
     if (!stored_name.starts_with(kOfRow)) continue;

@@ -6,7 +6,7 @@
 #include "parallel/partition.hpp"
 #include "problem/problem_view.hpp"
 #include "skipm/result.hpp"
-#include "transform/snapshot.hpp"
+#include "transform/transform.hpp"
 
 namespace skipm {
 
@@ -21,25 +21,21 @@ namespace skipm {
 /// xⱼ has a second bound, at the distance wⱼ. The inequality is an equation for a free xⱼ, and
 /// turns round for an upper bound. A column with one entry becomes a row with one entry, which
 /// presolve makes a bound on y: so ℓ1 regression comes down to a row for each coefficient.
-///
-/// All functions but the accessors are collective.
-class Dualized final : public Restriction {
+class Dualized final : public Transform {
  public:
-  /// The problem's data must outlive this.
+  /// Collective.
   Dualized(const Communicator& comm, const ProblemView& primal);
 
-  [[nodiscard]] const ProblemView& primal() const { return primal_; }
-  [[nodiscard]] const Problem& dual() const { return dual_; }
-
-  [[nodiscard]] Solution restore(const Solution& of_dual) const;
+  [[nodiscard]] ProblemView problem() const override { return dual_; }
+  [[nodiscard]] Solution forward(Solution start) const override;
+  [[nodiscard]] Solution restore(Solution of_dual) const override;
   /// A ray that improves the dual shows that the primal is infeasible, and the other way round.
-  [[nodiscard]] Vector farkas_ray_from(ConstSpan improving_ray) const;
-  [[nodiscard]] Vector improving_ray_from(ConstSpan farkas_ray) const;
-
+  [[nodiscard]] Ray restore_ray(Ray ray) const override;
   [[nodiscard]] Snapshot expand(Snapshot part) const override;
-  [[nodiscard]] Snapshot narrow(const Snapshot& whole) const override;
+  [[nodiscard]] Snapshot narrow(Snapshot whole) const override;
 
  private:
+  [[nodiscard]] Vector multipliers_from(ConstSpan dual_x) const;
   void add_multipliers();
   void add_second_bounds();
   void add_rows();

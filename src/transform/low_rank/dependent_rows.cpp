@@ -1,6 +1,7 @@
 #include "transform/low_rank/dependent_rows.hpp"
 
 #include <cblas.h>
+#include <fmt/core.h>
 #include <lapacke.h>
 
 #include <algorithm>
@@ -12,6 +13,7 @@
 #include "linalg/sketch/sketcher.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/narrow.hpp"
+#include "transform/subproblem.hpp"
 
 namespace skipm {
 namespace {
@@ -133,14 +135,13 @@ void find_mismatch(const SketchedRows& sketch, IndexSpan equations, std::size_t 
 
 }  // namespace
 
-DependentRows find_dependent_rows(const Communicator& comm, const ProblemView& problem,
-                                  const std::vector<bool>& dropped, const Options& options) {
-  std::vector<std::size_t> equations;
-  for (std::size_t i = 0; i < problem.rows(); ++i) {
-    if (!dropped[i] && problem.row_lower[i] == problem.row_upper[i]) equations.push_back(i);
-  }
-  const bool asked = options.low_rank == Switch::on;
-  const bool promising = options.low_rank == Switch::automatic &&
+Proposal drop_dependent_rows(Context& context, const ProblemView& problem, Switch when,
+                             std::uint64_t seed) {
+  const Communicator& comm = context.comm();
+  Indices equations = indices_where(
+      problem.rows(), [&](std::size_t i) { return problem.row_lower[i] == problem.row_upper[i]; });
+  const bool asked = when == Switch::on;
+  const bool promising = when == Switch::automatic &&
                          std::holds_alternative<DenseColumns>(problem.matrix) &&
                          equations.size() >= kLeastEquations;
   if (equations.empty() || !(asked || promising)) return {};
@@ -151,31 +152,36 @@ DependentRows find_dependent_rows(const Communicator& comm, const ProblemView& p
   std::size_t height = equations.size() + kOversampling;
   if (!asked) {
     const std::size_t most = equations.size() / kEquationsPerRank;
-    const SketchedRows rough = sketch_rows(comm, matrix, equations, weights,
-                                           {.rows = most + kOversampling, .seed = options.seed});
-    const std::size_t rank = comm.agree(comm.is_root() ? rough_rank(rough) : 0);
-    if (rank > most) return {};
-    height = 2 * (rank + kOversampling);
+    const SketchedRows rough =
+        sketch_rows(comm, matrix, equations, weights, {.rows = most + kOversampling, .seed = seed});
+    const std::size_t least = comm.agree(comm.is_root() ? rough_rank(rough) : 0);
+    if (least > most) return {};
+    height = 2 * (least + kOversampling);
   }
 
   weights = matrix.structural_norms();  // A small column counts for the rank as much as any.
   for (double& weight : weights) weight = std::isnormal(weight) ? 1 / weight : 0;
   SketchedRows sketch =
       sketch_rows(comm, matrix, equations, weights,
-                  {.rows = height, .nonzeros = kReliableNonzeros, .seed = options.seed, .draw = 1});
-  DependentRows found;
+                  {.rows = height, .nonzeros = kReliableNonzeros, .seed = seed, .draw = 1});
+  std::size_t rank = 0;
   Vector y(problem.rows());
   if (comm.is_root()) {
-    found.rank = interpolate(sketch, equations);
-    find_mismatch(sketch, equations, found.rank, problem.row_lower, y);
+    rank = interpolate(sketch, equations);
+    find_mismatch(sketch, equations, rank, problem.row_lower, y);
   }
-  found.rank = comm.agree(found.rank);
-  if (found.rank + kOversampling > height) return {};
-  comm.broadcast(std::span(equations));
+  rank = comm.agree(rank);
+  if (rank + kOversampling > height || rank == equations.size()) return {};
+  context.note(fmt::format("{} equations have the rank {}", equations.size(), rank));
   comm.broadcast(Span(y));
-  found.rows.assign(equations.begin() + static_cast<std::ptrdiff_t>(found.rank), equations.end());
-  if (max_norm(y) > 0) found.contradiction = std::move(y);
-  return found;
+  if (max_norm(y) > 0) return {.ray = Ray{Ray::Kind::farkas, std::move(y)}};
+
+  comm.broadcast(std::span(equations));
+  std::vector<bool> follows(problem.rows());
+  for (const std::size_t i : IndexSpan(equations).subspan(rank)) follows[i] = true;
+  return {std::make_unique<Subproblem>(
+      comm, problem, indices_where(problem.rows(), [&](std::size_t i) { return !follows[i]; }),
+      indices_where(problem.local_cols(), [](std::size_t /*j*/) { return true; }))};
 }
 
 }  // namespace skipm

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "linalg/matrix/storage.hpp"
-#include "problem/objective.hpp"
 #include "transform/presolve/row_activity.hpp"
 
 namespace skipm {
@@ -19,7 +18,10 @@ class Reducer {
   Reducer(Context& context, const ProblemView& problem)
       : context_(context),
         problem_(problem),
-        found_(no_reductions(context.comm(), problem)),
+        found_{.col_lower = {problem.col_lower.begin(), problem.col_lower.end()},
+               .col_upper = {problem.col_upper.begin(), problem.col_upper.end()},
+               .row_dropped = std::vector<bool>(problem.rows()),
+               .fixed_activity = Vector(problem.rows())},
         forcing_side_(problem.rows()) {}
 
   /// A row that has fixed or bounded its columns stays until the next round finds it satisfied. So
@@ -119,7 +121,8 @@ class Reducer {
       if (rows.entries(i) != 1) return;
       for (const int side : {1, -1}) {
         const double row_bound = side > 0 ? problem_.row_lower[i] : problem_.row_upper[i];
-        const double bound = std::clamp((row_bound - rows.fixed(i)) / a, lower, upper);
+        const double bound =
+            std::clamp(difference_or_zero(row_bound, rows.fixed(i)) / a, lower, upper);
         const bool from_below = side * a > 0;
         double& old_bound = from_below ? lower : upper;
         if (std::isinf(bound) || bound == old_bound) continue;
@@ -175,15 +178,6 @@ class Reducer {
 };
 
 }  // namespace
-
-Reductions no_reductions(const Communicator& comm, const ProblemView& problem) {
-  Reductions none;
-  none.col_lower.assign(problem.col_lower.begin(), problem.col_lower.end());
-  none.col_upper.assign(problem.col_upper.begin(), problem.col_upper.end());
-  none.row_dropped.resize(problem.rows());
-  none.fixed_activity = fixed_activity(comm, problem);
-  return none;
-}
 
 Reductions find_reductions(Context& context, const ProblemView& problem) {
   return Reducer(context, problem).run();

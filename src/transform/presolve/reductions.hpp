@@ -29,10 +29,10 @@ struct Reductions {
   Vector col_lower;  ///< This rank's.
   Vector col_upper;
   std::vector<bool> row_dropped;
-  Vector fixed_activity;                      ///< Of each row, from the fixed columns.
-  std::vector<std::vector<Transfer>> rounds;  ///< This rank's transfers. All have as many rounds.
-  std::size_t released_bounds = 0;            ///< Over all ranks.
-  std::optional<RowSide> violated;            ///< A row bound that no x can meet.
+  Vector fixed_activity;                        ///< Of each row, from the fixed columns.
+  std::vector<std::vector<Transfer>> rounds{};  ///< This rank's transfers. All have as many rounds.
+  std::size_t released_bounds = 0;              ///< Over all ranks.
+  std::optional<RowSide> violated{};            ///< A row bound that no x can meet.
 };
 
 /// Looks for reductions in rounds, each of two passes over A and one sum of m-vectors:
@@ -46,8 +46,5 @@ struct Reductions {
 /// In the end, upper bounds that the rows make needless are released. It stops early, with valid
 /// reductions, when time runs out. Collective.
 Reductions find_reductions(Context& context, const ProblemView& problem);
-
-/// The problem as it is. Collective.
-Reductions no_reductions(const Communicator& comm, const ProblemView& problem);
 
 }  // namespace skipm

@@ -1,5 +1,7 @@
 #include "transform/presolve/row_activity.hpp"
 
+#include "problem/problem_view.hpp"
+
 namespace skipm {
 
 RowActivities::RowActivities(const Communicator& comm, const Columns& matrix, std::size_t rows,
@@ -27,8 +29,7 @@ RowActivities::RowActivities(const Communicator& comm, const Columns& matrix, st
 }
 
 int RowActivities::compare(double activity, double terms, double bound) {
-  constexpr double kRounding = 1e-13;
-  if (std::isfinite(terms) && std::abs(activity - bound) <= kRounding * terms) return 0;
+  if (std::isfinite(terms) && std::abs(activity - bound) <= kDataRounding * terms) return 0;
   return activity > bound ? 1 : -1;
 }
 

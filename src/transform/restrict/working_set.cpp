@@ -28,6 +28,18 @@ double jitter(std::size_t index) {
 
 }  // namespace
 
+bool few_columns_move(const Communicator& comm, const ProblemView& problem) {
+  std::size_t pulled = 0;
+  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+    const double lower = problem.col_lower[j];
+    const double upper = problem.col_upper[j];
+    const double wanted = bound_for(problem.cost[j], lower, upper, problem.sense());
+    if (problem.cost[j] != 0 && std::isfinite(wanted) && wanted != nearer_bound(lower, upper))
+      ++pulled;
+  }
+  return comm.sum(pulled) <= kClasses * problem.rows();
+}
+
 WorkingSet::WorkingSet(const Communicator& comm, const ProblemView& whole)
     : comm_(comm),
       whole_(whole),
@@ -73,8 +85,13 @@ double WorkingSet::penalty() const {
   return first_penalty_ * std::pow(kPenaltyGrowth, penalty_raises_);
 }
 
-Problem WorkingSet::restricted() const {
-  Problem problem;
+void WorkingSet::raise_penalty() {
+  ++penalty_raises_;
+  restrict();
+}
+
+void WorkingSet::restrict() {
+  Problem& problem = restricted_ = {};
   SparseColumns matrix;
   matrix.rows = whole_.rows();
   const auto finish_column = [&](double cost, double lower, double upper) {
@@ -105,7 +122,6 @@ Problem WorkingSet::restricted() const {
   problem.matrix = std::move(matrix);
   problem.offset = whole_.offset + held_cost_;
   problem.maximize = whole_.maximize;
-  return problem;
 }
 
 double WorkingSet::price(Solution point) {
@@ -134,12 +150,27 @@ double WorkingSet::price(Solution point) {
   return rate * (sums[1] > 0 ? sums[2] / sums[1] : 1);
 }
 
-Solution WorkingSet::restore() const {
-  const Solution& point = priced_;
-  Solution whole{.x = Vector(whole_.local_cols()), .y = point.y, .z = reduced_costs_};
-  for (std::size_t j = 0; j < whole_.local_cols(); ++j) {
+Solution WorkingSet::forward(Solution start) const {
+  Vector x(restricted_.local_cols());
+  for (std::size_t k = 0; k < members_.size(); ++k) {
+    x[k] = start.x[members_[k]] - held_value(members_[k]);
+  }
+  return {.x = std::move(x), .y = std::move(start.y)};
+}
+
+Ray WorkingSet::restore_ray(Ray ray) const {
+  return {ray.kind, Vector(ray.kind == Ray::Kind::farkas ? whole_.rows() : whole_.local_cols())};
+}
+
+Solution WorkingSet::restore(Solution point) const {
+  const std::size_t cols = whole_.local_cols();
+  Solution whole{.x = Vector(cols), .y = std::move(point.y), .z = Vector(cols)};
+  slice_->multiply_transposed(whole.y, whole.z);
+  count_passes(comm_, whole_.matrix);
+  for (std::size_t j = 0; j < cols; ++j) {
     whole.x[j] = held_value(j);
-    if (holding_sign_[j] * reduced_costs_[j] < 0) whole.z[j] = 0;
+    whole.z[j] = whole_.cost[j] - whole.z[j];
+    if (holding_sign_[j] * whole.z[j] < 0) whole.z[j] = 0;
   }
   for (std::size_t k = 0; k < members_.size(); ++k) {
     const std::size_t j = members_[k];
@@ -158,6 +189,7 @@ void WorkingSet::grow() {
     if (size >= enough || (k > 0 && size < before + whole_.rows() / 8)) break;
     add_best_of_each_row();
   }
+  restrict();
 }
 
 void WorkingSet::add_best_of_each_row() {
@@ -205,7 +237,7 @@ Snapshot WorkingSet::expand(Snapshot part) const {
   return part;
 }
 
-Snapshot WorkingSet::narrow(const Snapshot& whole) const {
+Snapshot WorkingSet::narrow(Snapshot whole) const {
   Snapshot part{.columns = {}, .rows = whole.rows};
   for (const auto& [name, values] : whole.columns) {
     if (!whole.rows.contains(kArtificial + name)) continue;
@@ -216,13 +248,15 @@ Snapshot WorkingSet::narrow(const Snapshot& whole) const {
   return part;
 }
 
-void WorkingSet::adopt_members(const Snapshot& whole) {
+void WorkingSet::adopt_members(const Snapshot& whole, double penalty_raises) {
+  penalty_raises_ = penalty_raises;
   const Vector& is_member = whole.columns.at("member");
   members_.clear();
   for (std::size_t j = 0; j < is_member.size(); ++j) {
     if (is_member[j] != 0) members_.push_back(j);
     holding_sign_[j] = is_member[j] != 0 ? 0 : holding_sign_of(j);
   }
+  restrict();
 }
 
 }  // namespace skipm

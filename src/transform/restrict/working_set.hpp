@@ -9,7 +9,7 @@
 #include "parallel/communicator.hpp"
 #include "problem/problem_view.hpp"
 #include "skipm/result.hpp"
-#include "transform/snapshot.hpp"
+#include "transform/transform.hpp"
 
 namespace skipm {
 
@@ -20,45 +20,50 @@ namespace skipm {
 ///
 /// So that the restricted problem is always feasible, each row that the held values violate gets an
 /// artificial column with a high cost. All functions are collective.
-class WorkingSet final : public Restriction {
+class WorkingSet final : public Transform {
  public:
   /// The matrix must be sparse. Begins with the columns that cannot be held, and with the cheapest
   /// ones of each row.
   WorkingSet(const Communicator& comm, const ProblemView& whole);
 
   /// The members, followed on the root by the artificial columns.
-  [[nodiscard]] Problem restricted() const;
+  [[nodiscard]] ProblemView problem() const override { return restricted_; }
+  [[nodiscard]] Solution forward(Solution start) const override;
+  [[nodiscard]] Solution restore(Solution point) const override;
+  /// A ray of the restricted problem proves nothing, and becomes zero.
+  [[nodiscard]] Ray restore_ray(Ray ray) const override;
 
-  /// Computes every reduced cost for a point of restricted(). Returns about how much the objective
+  /// Computes every reduced cost for a point of problem(). Returns about how much the objective
   /// could gain from the held columns.
   double price(Solution point);
 
-  /// The point of the whole problem for the point that was priced last.
-  [[nodiscard]] Solution restore() const;
+  /// Whether a held column had a reduced cost of the wrong sign then.
+  [[nodiscard]] bool has_candidates() const { return steepest_ > 0; }
 
   /// Takes in the columns of each row whose reduced costs were the best at the last pricing.
   void grow();
 
-  /// The point that was priced last, as one of the present restricted().
+  /// The point that was priced last, as one of the present problem().
   [[nodiscard]] const Solution& last_point() const { return priced_; }
 
   /// Makes the artificial columns dearer.
-  void raise_penalty() { ++penalty_raises_; }
+  void raise_penalty();
   /// False once the artificial columns have survived so many raises that they may be needed.
-  [[nodiscard]] bool penalty_is_sane() const { return penalty_raises_ <= kMostRaises; }
+  [[nodiscard]] bool may_raise_penalty() const { return penalty_raises_ < kMostRaises; }
   double& penalty_raises() { return penalty_raises_; }
 
   [[nodiscard]] std::size_t global_size() const { return comm_.sum(members_.size()); }
 
   /// The columns get "member", and the rows get the values of their artificial columns.
   [[nodiscard]] Snapshot expand(Snapshot part) const override;
-  [[nodiscard]] Snapshot narrow(const Snapshot& whole) const override;
+  [[nodiscard]] Snapshot narrow(Snapshot whole) const override;
   /// Makes the members those of a snapshot from expand().
-  void adopt_members(const Snapshot& whole);
+  void adopt_members(const Snapshot& whole, double penalty_raises);
 
  private:
   static constexpr double kMostRaises = 2;
 
+  void restrict();
   void add_best_of_each_row();
   [[nodiscard]] double penalty() const;
   [[nodiscard]] double holding_sign_of(std::size_t j) const;
@@ -74,6 +79,7 @@ class WorkingSet final : public Restriction {
   std::vector<std::size_t> members_;
   Vector held_activity_;  ///< Of each row, with every column at its held value.
   Vector reduced_costs_;
+  Problem restricted_;
   Solution priced_;
   double steepest_ = kInfinity;  ///< The largest reduced cost of the wrong sign.
   double held_cost_ = 0;
@@ -81,5 +87,9 @@ class WorkingSet final : public Restriction {
   double penalty_raises_ = 0;
   std::vector<std::size_t> artificial_rows_;  ///< None but on the root.
 };
+
+/// Whether few columns are likely to leave the bound at which they would be held. That is not so if
+/// the costs pull many of them to a second bound. Collective.
+bool few_columns_move(const Communicator& comm, const ProblemView& problem);
 
 }  // namespace skipm

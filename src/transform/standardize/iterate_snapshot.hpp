@@ -1,7 +1,7 @@
 #pragma once
 
-#include "transform/snapshot.hpp"
 #include "transform/standardize/standardized.hpp"
+#include "transform/transform.hpp"
 
 // An iterate in the user's units. The columns have "x", and the slack and multiplier of each bound
 // in "lower_s", "lower_z", "upper_s" and "upper_z". The rows have the same for their slacks, and
@@ -13,8 +13,6 @@ namespace skipm {
 /// Collective.
 Snapshot snapshot_of(const Communicator& comm, const Standardized& standardized,
                      const Iterate& point);
-
-inline bool holds_iterate(const Snapshot& snapshot) { return snapshot.rows.contains("y"); }
 
 /// A bound that the snapshot knows nothing of, because presolve came out differently, is given the
 /// mean product of the others. Collective.

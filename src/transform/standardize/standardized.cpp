@@ -1,12 +1,15 @@
 #include "transform/standardize/standardized.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "linalg/matrix/storage.hpp"
 #include "problem/objective.hpp"
 #include "transform/standardize/scaling.hpp"
+#include "transform/subproblem.hpp"
 
 namespace skipm {
 namespace {
@@ -33,39 +36,49 @@ double anchor(const ProblemView& problem, std::size_t i) {
   return nearer_bound(problem.row_lower[i], problem.row_upper[i]);
 }
 
-/// The geometric mean of the nonzero sizes, as a power of two. Unlike a norm, it is not carried
-/// away by a few huge entries. The exponents are integers, so the order of the sum is immaterial.
-class TypicalSize {
- public:
-  /// Taking out fixed columns leaves rounding errors where there should be zeros.
-  static constexpr double kNoise = 1e-10;
+/// What is left of each row's anchor beside the fixed columns. Collective.
+Vector rhs_of(const Communicator& comm, const ProblemView& problem) {
+  Vector rhs = fixed_activity(comm, problem);
+  for (std::size_t i = 0; i < rhs.size(); ++i)
+    rhs[i] = difference_or_zero(anchor(problem, i), rhs[i]);
+  return rhs;
+}
 
-  void add(ConstSpan values) {
-    for (const double value : values) {
-      if (std::isinf(value) || std::abs(value) < kNoise) continue;
-      exponents_ += std::ilogb(value);
-      ++count_;
-    }
-  }
+/// Collective.
+double costless_price(const Communicator& comm, const ProblemView& problem,
+                      const ConstraintMatrix& matrix) {
+  const auto is_costless = [&](std::size_t j) {
+    return problem.cost[j] == 0 && !problem.is_curved(j);
+  };
+  const Indices costless = indices_where(problem.local_cols(), is_costless);
+  const std::size_t count = comm.sum(costless.size());
+  if (2 * count <= matrix.structural().global) return 0;
+  const Vector squares = gathered(matrix.structural_norms(), costless);
+  constexpr double kTypicalMultiplier = 0.75;
+  return kTypicalMultiplier * std::sqrt(comm.sum(std::reduce(squares.begin(), squares.end())) /
+                                        static_cast<double>(count));
+}
 
-  /// 1 if there were no nonzeros. Collective.
-  [[nodiscard]] double over_ranks(const Communicator& comm) const {
-    const double mean = comm.sum(exponents_) / std::max(1.0, comm.sum(count_));
-    return std::ldexp(1.0, static_cast<int>(std::lround(mean)));
-  }
-
- private:
-  double exponents_ = 0;
-  double count_ = 0;
-};
+/// The tolerance in the scaled problem. It is lowered for the row or column with the largest unit,
+/// since the solver also aims at the tolerance in the user's units.
+double negligible(double tolerance, double largest_unit) {
+  constexpr double kMostTightening = 1e5;
+  return tolerance / std::clamp(largest_unit, 1.0, kMostTightening);
+}
 
 }  // namespace
 
-Standardized::Standardized(const Communicator& comm, const ProblemView& problem, double tolerance)
+Standardized::Standardized(const Communicator& comm, const ProblemView& problem, double tolerance,
+                           Outliers outliers)
     : comm_(comm),
       problem_(problem),
-      matrix_(comm, problem.matrix, equilibrate(comm, problem), local_slack_rows(comm, problem)),
+      rhs_(rhs_of(comm, problem)),
+      fixed_(costs_beside_fixed(comm, problem, problem.col_lower, problem.col_upper)),
+      scaling_(scale_problem(comm, problem, rhs_, fixed_.cost, outliers)),
+      matrix_(comm, problem.matrix, std::move(scaling_.matrix), local_slack_rows(comm, problem)),
       folding_(Folding::find(comm, matrix_)),
+      primal_scale_(scaling_.primal),
+      dual_scale_(problem.sense() * scaling_.dual),
       form_(build_form(tolerance)) {}
 
 StandardForm Standardized::build_form(double tolerance) {
@@ -73,73 +86,55 @@ StandardForm Standardized::build_form(double tolerance) {
   const Scaling& scaling = matrix_.scaling();
   const std::size_t cols = matrix_.cols();
 
-  Vector b = fixed_activity(comm_, p);
+  Vector b = std::move(rhs_);
   Vector c(cols);
   Vector lower(cols, -kInfinity);
   Vector upper(cols, kInfinity);
-  const FixedCosts fixed = costs_beside_fixed(comm_, p, p.col_lower, p.col_upper);
+  const FixedCosts fixed = std::move(fixed_);
   for (std::size_t j = 0; j < p.local_cols(); ++j) {
     if (p.is_fixed(j)) continue;
     c[j] = fixed.cost[j] * scaling.cols[j];
     lower[j] = p.col_lower[j] / scaling.cols[j];
     upper[j] = p.col_upper[j] / scaling.cols[j];
   }
-  for (std::size_t i = 0; i < p.rows(); ++i) b[i] = (anchor(p, i) - b[i]) * scaling.rows[i];
+  scale_by(scaling.rows, b);
   for (std::size_t j = p.local_cols(); j < cols; ++j) {
     const std::size_t i = matrix_.slack_rows()[j - p.local_cols()];
     lower[j] = (p.row_lower[i] - anchor(p, i)) * scaling.rows[i];
     upper[j] = (p.row_upper[i] - anchor(p, i)) * scaling.rows[i];
   }
 
-  TypicalSize primal_size;
-  TypicalSize dual_size;
-  if (comm_.is_root()) primal_size.add(b);
-  if (max_norm(b) < TypicalSize::kNoise) {
-    primal_size.add(lower);
-    primal_size.add(upper);
-  }
-  dual_size.add(c);
-  primal_scale_ = primal_size.over_ranks(comm_);
   if (p.hessian != nullptr) {
-    hessian_.emplace(comm_, *p.hessian).scale(primal_scale_, scaling.cols);
-    dual_size.add(hessian_->diagonal());
+    hessian_.emplace(comm_, *p.hessian).scale(primal_scale_ / dual_scale_, scaling.cols);
   }
-  dual_scale_ = p.sense() * dual_size.over_ranks(comm_);
-  if (hessian_) hessian_->scale(1 / dual_scale_, Vector(p.local_cols(), 1));
   for (Vector* primal : {&b, &lower, &upper}) divide(*primal, primal_scale_);
   divide(c, dual_scale_);
 
-  Units units{.primal_weights = Vector(p.rows()),
-              .dual_weights = Vector(cols),
-              .objective_scale = primal_scale_ * dual_scale_,
-              .shift = fixed.constant,
-              .offset = p.offset};
-  const double primal_unit = primal_scale_ / (1 + p.largest_row_bound());
-  const double dual_unit = std::abs(dual_scale_) / (1 + comm_.max(max_norm(p.cost)));
-  for (std::size_t i = 0; i < p.rows(); ++i) {
-    if (scaling.rows[i] != 0) units.primal_weights[i] = primal_unit / scaling.rows[i];
-  }
-  for (std::size_t j = 0; j < cols; ++j) {
-    if (j >= p.local_cols()) {
-      units.dual_weights[j] = dual_unit * scaling.rows[matrix_.slack_rows()[j - p.local_cols()]];
-    } else if (scaling.cols[j] != 0) {
-      units.dual_weights[j] = dual_unit / scaling.cols[j];
-    }
-  }
-
-  units.negligible_primal =
-      tolerance / std::max(1.0, (1 + p.largest_row_bound()) * max_norm(units.primal_weights));
-
-  units.negligible_dual = tolerance / std::max(1.0, comm_.max(max_norm(units.dual_weights)));
+  double row_unit = 0;
+  double cost_unit = 0;
+  for (const double r : scaling.rows) row_unit = std::max(row_unit, in_units(primal_scale_, r));
+  for (const double s : scaling.cols) cost_unit = std::max(cost_unit, in_units(scaling_.dual, s));
+  std::array maxima{max_norm(c), max_norm(p.cost), cost_unit};
+  comm_.max_each(maxima);
+  const Units units{.objective_scale = primal_scale_ * dual_scale_,
+                    .shift = fixed.constant,
+                    .offset = p.offset,
+                    .largest_cost = maxima[0],
+                    .costless_price = costless_price(comm_, p, matrix_),
+                    .tolerance = tolerance,
+                    .negligible_primal = negligible(tolerance, row_unit),
+                    .negligible_dual = negligible(tolerance, maxima[2] / (1 + maxima[1]))};
 
   Bounds bounds(lower, upper);
-  const std::size_t bound_count = comm_.sum(bounds.count());
+  std::array counts{bounds.count(), bounds.loose_variables().size()};
+  comm_.sum_each(counts);
   return {.matrix = folding_ ? static_cast<const SliceProducts&>(*folding_) : matrix_,
           .b = std::move(b),
           .c = std::move(c),
           .bounds = std::move(bounds),
-          .global_bound_count = bound_count,
-          .units = std::move(units),
+          .global_bound_count = counts[0],
+          .has_loose_variables = counts[1] > 0,
+          .units = units,
           .hessian = hessian_ ? &*hessian_ : nullptr};
 }
 
@@ -179,7 +174,7 @@ Solution Standardized::restore(const Iterate& point) const {
   return solution;
 }
 
-Iterate Standardized::standardize(const Solution& guess) const {
+Iterate Standardized::forward(const Solution& guess) const {
   Iterate point = zero_iterate(form_);
   for (std::size_t i = 0; i < point.y.size(); ++i) {
     point.y[i] = in_units(guess.y[i], multiplier_unit(i));
@@ -197,21 +192,21 @@ Iterate Standardized::standardize(const Solution& guess) const {
   return point;
 }
 
-Vector Standardized::restore_farkas_ray(Vector y) const {
-  for (std::size_t i = 0; i < y.size(); ++i) {
-    y[i] = with_allowed_sign(matrix_.scaling().rows[i] * y[i], problem_.row_lower[i],
-                             problem_.row_upper[i], 1);
+Ray Standardized::restore_ray(Ray ray) const {
+  const ProblemView& p = problem_;
+  const Scaling& scaling = matrix_.scaling();
+  Vector& v = ray.values;
+  if (ray.kind == Ray::Kind::farkas) {
+    for (std::size_t i = 0; i < v.size(); ++i) {
+      v[i] = with_allowed_sign(scaling.rows[i] * v[i], p.row_lower[i], p.row_upper[i], 1);
+    }
+    return ray;
   }
-  return y;
-}
-
-Vector Standardized::restore_improving_ray(Vector x) const {
-  x.resize(problem_.local_cols());
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    x[j] =
-        unblocked(matrix_.scaling().cols[j] * x[j], problem_.col_lower[j], problem_.col_upper[j]);
+  v.resize(p.local_cols());
+  for (std::size_t j = 0; j < v.size(); ++j) {
+    v[j] = unblocked(scaling.cols[j] * v[j], p.col_lower[j], p.col_upper[j]);
   }
-  return x;
+  return ray;
 }
 
 }  // namespace skipm

@@ -7,8 +7,11 @@
 #include "linalg/matrix/folding.hpp"
 #include "newton/newton_matrices.hpp"
 #include "parallel/communicator.hpp"
+#include "problem/certificates.hpp"
+#include "problem/objective.hpp"
 #include "problem/problem_view.hpp"
 #include "skipm/result.hpp"
+#include "transform/standardize/scaling.hpp"
 
 namespace skipm {
 
@@ -24,11 +27,13 @@ inline double in_units(double value, double unit) { return unit != 0 ? value / u
 class Standardized {
  public:
   /// The problem's data must outlive this. Collective.
-  Standardized(const Communicator& comm, const ProblemView& problem, double tolerance);
+  Standardized(const Communicator& comm, const ProblemView& problem, double tolerance,
+               Outliers outliers = Outliers::set_aside);
 
   [[nodiscard]] const ConstraintMatrix& matrix() const { return matrix_; }
   [[nodiscard]] NewtonMatrices matrices() const { return {matrix_, form_.hessian, folding_.get()}; }
   [[nodiscard]] const StandardForm& form() const { return form_; }
+  [[nodiscard]] bool sets_outliers_aside() const { return scaling_.has_set_aside; }
 
   /// What x̂ⱼ = 1 and ŷᵢ = 1 are in the user's terms. Variable j may be a slack.
   [[nodiscard]] double variable_unit(std::size_t j) const;
@@ -41,22 +46,24 @@ class Standardized {
   [[nodiscard]] Solution restore(const Iterate& point) const;
 
   /// x̂ and ŷ for the user's x and y. Collective.
-  [[nodiscard]] Iterate standardize(const Solution& guess) const;
+  [[nodiscard]] Iterate forward(const Solution& guess) const;
 
-  /// The user's rays for ŷ and for x̂, less the entries of a sign that a ray may not have.
-  [[nodiscard]] Vector restore_farkas_ray(Vector y) const;
-  [[nodiscard]] Vector restore_improving_ray(Vector x) const;
+  /// The user's ray for a ŷ or an x̂, less the entries of a sign that a ray may not have.
+  [[nodiscard]] Ray restore_ray(Ray ray) const;
 
  private:
   StandardForm build_form(double tolerance);
 
   const Communicator& comm_;
   ProblemView problem_;
+  Vector rhs_;
+  FixedCosts fixed_;
+  ProblemScaling scaling_;  ///< Its factors have gone to `matrix_`.
   ConstraintMatrix matrix_;
   std::unique_ptr<Folding> folding_;
   std::optional<Hessian> hessian_;
-  double primal_scale_ = 1;
-  double dual_scale_ = 1;
+  double primal_scale_;
+  double dual_scale_;
   StandardForm form_;
 };
 

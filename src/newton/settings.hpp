@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "skipm/options.hpp"
+
+namespace skipm {
+
+/// What the linear algebra needs to know. The fields mean what they do in Options.
+struct NewtonSettings {
+  Precond precond = Precond::automatic;
+  Krylov krylov = Krylov::automatic;
+  Sketch sketch = Sketch::hashing;
+  Factor factor = Factor::automatic;
+  std::optional<double> sketch_rows{};
+  std::optional<std::size_t> sketch_nonzeros{};
+  std::optional<double> drop_threshold{};
+  std::optional<std::size_t> dense_cols{};
+  std::optional<std::size_t> dense_rows{};
+  std::optional<double> inner_tolerance{};
+  std::optional<std::size_t> inner_steps{};
+  bool single_copy = true;
+  bool correction = true;
+  bool diagnostics = false;
+  double tolerance = 1e-8;
+  std::uint64_t seed = 0;
+};
+
+inline bool sketches(Precond precond) {
+  return precond == Precond::hybrid || precond == Precond::sketch;
+}
+
+inline bool is_for_augmented(Precond precond) {
+  return precond == Precond::block_cholesky || precond == Precond::block_ldlt ||
+         precond == Precond::factorized;
+}
+
+/// Whether it leaves columns out, as those of Gondzio, Pougkakiotis and Pearson do.
+inline bool is_sparsified(Precond precond) {
+  return precond == Precond::dropping || precond == Precond::dropping_ldlt ||
+         is_for_augmented(precond);
+}
+
+/// An LDLᵀ factorisation has no fill to fear from dense columns and rows. A Cholesky factor has.
+inline bool treats_dense_lines(Precond precond) {
+  return precond == Precond::dropping || precond == Precond::block_cholesky;
+}
+
+/// Whether some option makes sense only with a sketch, or only with inner steps.
+inline bool asks_for_sketch(const NewtonSettings& settings) {
+  return settings.sketch_rows || settings.sketch_nonzeros || settings.sketch != Sketch::hashing ||
+         settings.inner_steps || settings.inner_tolerance;
+}
+
+/// What `automatic` stands for, or the user's choice.
+inline Krylov krylov_for(const NewtonSettings& settings) {
+  if (settings.krylov != Krylov::automatic) return settings.krylov;
+  return is_for_augmented(settings.precond) ? Krylov::minres : Krylov::cg;
+}
+
+}  // namespace skipm

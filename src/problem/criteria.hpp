@@ -1,0 +1,28 @@
+#pragma once
+
+#include "parallel/communicator.hpp"
+#include "problem/problem_view.hpp"
+#include "problem/scales.hpp"
+
+namespace skipm {
+
+/// Terms that cancel add to the scale of their sum, up to this many times that scale.
+inline constexpr double kMostCancellation = 100;
+
+/// The termination criteria of a problem: what every claim about it is measured against. They use
+/// nothing that a solve has computed.
+struct Criteria {
+  /// The problem's data must outlive this. Collective.
+  Criteria(const Communicator& ranks, const ProblemView& given, double allowed)
+      : comm(ranks),
+        problem(given),
+        tolerance(allowed),
+        scales(find_scales(ranks, given, allowed)) {}
+
+  const Communicator& comm;
+  ProblemView problem;
+  double tolerance;
+  Scales scales;
+};
+
+}  // namespace skipm

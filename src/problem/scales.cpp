@@ -1,0 +1,371 @@
+#include "problem/scales.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/exponent_histogram.hpp"
+#include "linalg/matrix/hessian.hpp"
+#include "linalg/matrix/storage.hpp"
+#include "problem/origin.hpp"
+
+namespace skipm {
+namespace {
+
+/// A scale is passed along at most this many equations in a row. Those beyond get a typical one.
+constexpr int kMostLinks = 12;
+
+/// By ratios alone, a rounding error beside ordinary data cannot be told from ordinary data beside
+/// a loose bound or a big-M cost. So a datum is negligible only if it is small by itself too: below
+/// the rounding error of about 1e11 beside data that cannot be loose, and of 1e5 beside any.
+constexpr double kLargestResidueOfDemands = 1e-4;
+constexpr double kLargestResidue = 1e-10;
+
+/// Only a datum below this share of the largest, or below the tolerance times that, is examined.
+constexpr double kSuspectShare = 1e-5;
+
+/// The least scale of a negligible datum without neighbours, as a share of the typical one.
+constexpr double kLeastShareAlone = 1e-5;
+
+/// Keeps the product of two scales, and its reciprocal, finite.
+double in_range(double scale) { return std::clamp(scale, 1e-150, 1e150); }
+
+/// The equations A x = b of the primal, or Aᵀy = c of the dual.
+class Equations {
+ public:
+  enum class Of { primal, dual };
+
+  Equations(const Communicator& comm, const Columns& matrix, const StoredSlice& slice, Of side)
+      : comm_(comm), matrix_(matrix), slice_(slice), primal_(side == Of::primal) {}
+
+  [[nodiscard]] const Communicator& comm() const { return comm_; }
+  [[nodiscard]] bool are_replicated() const { return primal_; }
+
+  /// For each variable, or each equation, the largest |a| times the weights of both.
+  [[nodiscard]] Vector per_variable(ConstSpan of_equations, ConstSpan of_variables) const {
+    return primal_ ? largest(of_equations, of_variables, false)
+                   : largest(of_variables, of_equations, true);
+  }
+  [[nodiscard]] Vector per_equation(ConstSpan of_equations, ConstSpan of_variables) const {
+    return primal_ ? largest(of_equations, of_variables, true)
+                   : largest(of_variables, of_equations, false);
+  }
+
+  /// For each equation, how many more of its terms at the sizes `of_variables` lie above its
+  /// `threshold` than below.
+  [[nodiscard]] Vector majority_above(ConstSpan thresholds, ConstSpan of_variables) const {
+    Vector votes(thresholds.size());
+    for (std::size_t j = 0; j < local_cols(matrix_); ++j) {
+      for_each_entry(matrix_, j, [&](std::size_t i, double a) {
+        const auto [equation, variable] = primal_ ? std::pair(i, j) : std::pair(j, i);
+        const double term = std::abs(a) * of_variables[variable];
+        if (term > 0) votes[equation] += term >= thresholds[equation] ? 1 : -1;
+      });
+    }
+    count_passes(comm_, matrix_);
+    if (primal_) comm_.sum_each(votes);
+    return votes;
+  }
+
+ private:
+  [[nodiscard]] Vector largest(ConstSpan rows, ConstSpan cols, bool for_rows) const {
+    Vector in_rows(rows.size());
+    Vector in_cols(cols.size());
+    slice_.largest_entries(rows, cols, in_rows, in_cols);
+    const auto read = std::ranges::count_if(cols, [](double weight) { return weight != 0; });
+    if (read > 0) {
+      count_passes(comm_, matrix_, static_cast<double>(read) / static_cast<double>(cols.size()));
+    }
+    if (!for_rows) return in_cols;
+    comm_.max_each(in_rows);
+    return in_rows;
+  }
+
+  const Communicator& comm_;
+  const Columns& matrix_;
+  const StoredSlice& slice_;
+  bool primal_;
+};
+
+/// A number for each equation and each variable of one side. 0 stands for none.
+struct Sizes {
+  Vector equations;
+  Vector variables;
+};
+
+Vector missing(ConstSpan sizes) {
+  Vector mask(sizes.size());
+  std::ranges::transform(sizes, mask.begin(), [](double size) { return size == 0 ? 1 : 0; });
+  return mask;
+}
+
+/// Passes sizes from equations to their variables and on to further equations, breadth first.
+class Propagation {
+ public:
+  /// `limits` bound the sizes of the variables.
+  Propagation(const Equations& equations, ConstSpan limits, std::size_t equation_count)
+      : equations_(equations),
+        limits_(limits),
+        sizes_{Vector(equation_count), Vector(limits.size())} {}
+
+  /// Gives the equations that have no size yet the ones in `seeds`, and passes those on.
+  void from_equations(Vector seeds) {
+    for (int link = 0; link < kMostLinks && adopt(seeds, sizes_.equations); ++link) {
+      for (double& seed : seeds) seed = seed > 0 ? 1 / seed : 0;
+      Vector reached = equations_.per_variable(seeds, missing(sizes_.variables));
+      for (std::size_t k = 0; k < reached.size(); ++k) {
+        if (reached[k] == 0) continue;
+        reached[k] = limits_[k] > 0 ? std::min(1 / reached[k], limits_[k]) : 1 / reached[k];
+      }
+      seeds = terms_of(std::move(reached));
+    }
+  }
+
+  void from_variables(Vector seeds) { from_equations(terms_of(std::move(seeds))); }
+
+  [[nodiscard]] const Sizes& sizes() const { return sizes_; }
+
+ private:
+  /// Leaves only those `seeds` that were needed, and returns whether there are any.
+  bool adopt(Span seeds, Span sizes) const {
+    bool any = false;
+    for (std::size_t k = 0; k < sizes.size(); ++k) {
+      seeds[k] = sizes[k] == 0 && seeds[k] > 0 ? in_range(seeds[k]) : 0;
+      sizes[k] += seeds[k];
+      any = any || seeds[k] > 0;
+    }
+    return equations_.comm().any(any);
+  }
+
+  /// Adopts sizes of variables, and returns their largest term in each equation without a size.
+  Vector terms_of(Vector variables) {
+    const Vector open = missing(sizes_.equations);
+    const bool needed = adopt(variables, sizes_.variables);
+    if (!needed || !equations_.comm().any(max_norm(open) > 0)) return Vector(open.size());
+    return equations_.per_equation(open, variables);
+  }
+
+  const Equations& equations_;
+  ConstSpan limits_;
+  Sizes sizes_;
+};
+
+/// Bounds of variables are often loose, so they start a chain only where no equation does.
+Propagation propagate(const Equations& equations, const Sizes& data) {
+  Propagation propagation(equations, data.variables, data.equations.size());
+  propagation.from_equations(data.equations);
+  propagation.from_variables(data.variables);
+  return propagation;
+}
+
+/// The median of the sizes that there are, or 0.
+double typical(const Equations& equations, ConstSpan of_equations, ConstSpan of_variables) {
+  const Communicator& comm = equations.comm();
+  ExponentHistogram histogram;
+  if (comm.is_root() || !equations.are_replicated()) histogram.add(of_equations);
+  if (comm.is_root() || equations.are_replicated()) histogram.add(of_variables);
+  histogram.unite(comm);
+  return histogram.at_rank((histogram.count() - 1) / 2);
+}
+
+/// When a datum is negligible beside the size that the other data give its equation or variable.
+struct Negligible {
+  double largest;
+  /// Besides rounding errors: what is below this share of that size, and below this number.
+  double share = 0;
+  /// Equations are first compared by their datum over their largest entry. That is right if they
+  /// have unlike units, and the bare datum is if the variables have.
+  bool per_entry = false;
+
+  [[nodiscard]] bool operator()(double datum, double size) const {
+    return datum <= std::max(kDataRounding * size, share * std::min(size, 1.0));
+  }
+};
+
+/// 1 for each datum that is small both by itself and beside the largest `sound` one. Nothing if
+/// there is none.
+std::optional<Sizes> find_suspects(const Equations& equations, const Negligible& rule,
+                                   const Sizes& sound, const Sizes& data) {
+  const Communicator& comm = equations.comm();
+  const auto is_small = [&](double datum) { return datum > 0 && datum <= rule.largest; };
+  if (!comm.any(std::ranges::any_of(data.equations, is_small) ||
+                std::ranges::any_of(data.variables, is_small))) {
+    return std::nullopt;
+  }
+  Vector lengths(data.equations.size(), 1);
+  if (rule.per_entry) lengths = equations.per_equation(lengths, Vector(data.variables.size(), 1));
+  std::ranges::replace(lengths, 0.0, 1.0);
+  double largest = max_norm(sound.variables);
+  for (std::size_t k = 0; k < lengths.size(); ++k)
+    largest = std::max(largest, sound.equations[k] / lengths[k]);
+  const double most = std::max(rule.share, kSuspectShare) * comm.max(largest);
+
+  Sizes suspects = data;
+  for (std::size_t k = 0; k < lengths.size(); ++k) {
+    const double datum = data.equations[k];
+    suspects.equations[k] = is_small(datum) && datum <= most * lengths[k] ? 1 : 0;
+  }
+  for (double& datum : suspects.variables) datum = is_small(datum) && datum <= most ? 1 : 0;
+  if (!comm.any(max_norm(suspects.equations) + max_norm(suspects.variables) > 0))
+    return std::nullopt;
+  return suspects;
+}
+
+/// Replaces each datum that is negligible beside the `sound` ones by the size that they give it.
+void replace_residues(const Equations& equations, const Negligible& is_negligible, Sizes sound,
+                      double tolerance, Sizes& data) {
+  const double share = std::max(is_negligible.share, kDataRounding);
+  const std::optional<Sizes> suspects = find_suspects(equations, is_negligible, sound, data);
+  if (!suspects) return;
+  for (const auto part : {&Sizes::equations, &Sizes::variables}) {
+    for (std::size_t k = 0; k < (sound.*part).size(); ++k) {
+      if (((*suspects).*part)[k] != 0) (sound.*part)[k] = 0;
+    }
+  }
+
+  Sizes around = propagate(equations, sound).sizes();
+  // A variable whose other entries all vanish has a huge size, and one term must not decide.
+  Vector thresholds = data.equations;
+  divide(thresholds, share);
+  const Vector votes = equations.majority_above(thresholds, around.variables);
+  for (std::size_t k = 0; k < votes.size(); ++k) {
+    if (votes[k] <= 0) around.equations[k] = std::min(around.equations[k], data.equations[k]);
+  }
+  // A datum without neighbours can be set only beside the whole, and only rounding is excused.
+  const double whole = typical(equations, sound.equations, sound.variables);
+  const auto replace = [&](Span values, ConstSpan suspect, ConstSpan sizes) {
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      const double datum = values[k];
+      if (suspect[k] == 0) continue;
+      if (sizes[k] > 0) {
+        if (is_negligible(datum, sizes[k])) values[k] = sizes[k];
+      } else if (datum <= kDataRounding * whole) {
+        values[k] = std::clamp(kDataRounding / tolerance, kLeastShareAlone, 1.0) * whole;
+      }
+    }
+  };
+  replace(data.equations, suspects->equations, around.equations);
+  replace(data.variables, suspects->variables, around.variables);
+}
+
+/// What no datum reaches has a typical size, and without any data that is 1.
+Sizes sizes_from(const Equations& equations, const Sizes& data) {
+  Propagation propagation = propagate(equations, data);
+  const Sizes& found = propagation.sizes();
+  if (!equations.comm().any(
+          max_norm(missing(found.equations)) + max_norm(missing(found.variables)) > 0)) {
+    return found;
+  }
+  const auto or_one = [](double size) { return size > 0 ? size : 1; };
+  const double variable = or_one(typical(equations, {}, found.variables));
+  const double equation = or_one(typical(equations, found.equations, {}));
+  propagation.from_variables(Vector(data.variables.size(), variable));
+  propagation.from_equations(Vector(data.equations.size(), equation));
+  return found;
+}
+
+/// The size of the bound that is nearer to 0, or of the other if that one is 0 itself.
+double least_bound(double lower, double upper) {
+  double least = kInfinity;
+  for (const double bound : {lower, upper}) {
+    if (bound != 0) least = std::min(least, std::abs(bound));
+  }
+  return std::isfinite(least) ? least : 0;
+}
+
+/// The data of the rows and variables whose bounds 0 violates. Those cannot be loose.
+Sizes demands_among(Sizes data, const ProblemView& problem) {
+  const auto keep_demands = [](ConstSpan lower, ConstSpan upper, Span values) {
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      if (lower[k] <= 0 && upper[k] >= 0) values[k] = 0;
+    }
+  };
+  keep_demands(problem.row_lower, problem.row_upper, data.equations);
+  keep_demands(problem.col_lower, problem.col_upper, data.variables);
+  return data;
+}
+
+/// Moving a variable must not change a scale. So a right-hand side counts only as far as it differs
+/// from the row's value at the origin, and a bound at most as the width.
+Sizes primal_data(const Communicator& comm, const ProblemView& problem, const StoredSlice& slice,
+                  ConstSpan origin, double tolerance) {
+  Sizes data{Vector(problem.rows()), Vector(problem.local_cols())};
+  for (std::size_t j = 0; j < origin.size(); ++j) {
+    const double lower = problem.col_lower[j];
+    const double upper = problem.col_upper[j];
+    const double size = origin[j] != 0 ? std::abs(origin[j]) : least_bound(lower, upper);
+    data.variables[j] = upper - lower > tolerance * size ? std::min(size, upper - lower) : size;
+  }
+  Vector at_origin(problem.rows());
+  if (max_norm(origin) > 0) {
+    slice.multiply(origin, at_origin);
+    count_passes(comm, problem.matrix);
+  }
+  comm.sum_each(at_origin);
+  for (std::size_t i = 0; i < at_origin.size(); ++i) {
+    const double bound = nearer_bound(problem.row_lower[i], problem.row_upper[i]);
+    const double rest = magnitude(bound - at_origin[i]);
+    constexpr double kCancelled = 10;
+    if (rest > kCancelled * tolerance * std::abs(bound)) {
+      data.equations[i] = std::min(std::abs(bound), rest);
+    }
+  }
+  return data;
+}
+
+/// Where a variable has a square and no cost, the square's slope at its scale stands in.
+Sizes dual_data(const Communicator& comm, const ProblemView& problem, ConstSpan variables) {
+  Sizes data{Vector(problem.local_cols()), Vector(problem.rows())};
+  for (std::size_t j = 0; j < variables.size(); ++j) data.equations[j] = std::abs(problem.cost[j]);
+  if (problem.hessian == nullptr) return data;
+  const Hessian hessian(comm, *problem.hessian);
+  for (std::size_t j = 0; j < variables.size(); ++j) {
+    if (data.equations[j] == 0) data.equations[j] = std::abs(hessian.diagonal()[j]) * variables[j];
+  }
+  return data;
+}
+
+/// The least and the median of what a variable with a cost adds to the objective at its scale.
+std::pair<double, double> contributions(const Communicator& comm, ConstSpan costs,
+                                        ConstSpan variables) {
+  ExponentHistogram sizes;
+  for (std::size_t j = 0; j < costs.size(); ++j) sizes.add(costs[j] * variables[j]);
+  sizes.unite(comm);
+  if (sizes.count() == 0) return {1, 1};
+  return {sizes.at_rank(0), sizes.at_rank((sizes.count() - 1) / 2)};
+}
+
+}  // namespace
+
+Scales find_scales(const Communicator& comm, const ProblemView& problem, double tolerance) {
+  const auto slice = make_slice(problem.matrix);
+  const Equations primal(comm, problem.matrix, *slice, Equations::Of::primal);
+  Vector origin = find_origin(problem);
+  Sizes bounds = primal_data(comm, problem, *slice, origin, tolerance);
+  for (const bool per_entry : {true, false}) {
+    replace_residues(primal, {kLargestResidueOfDemands, tolerance, per_entry},
+                     demands_among(bounds, problem), tolerance, bounds);
+  }
+  replace_residues(primal, {kLargestResidue}, bounds, tolerance, bounds);
+  auto [rows, variables] = sizes_from(primal, bounds);
+
+  const Equations dual(comm, problem.matrix, *slice, Equations::Of::dual);
+  Sizes prices = dual_data(comm, problem, variables);
+  const auto [objective, typical_objective] = contributions(comm, prices.equations, variables);
+  replace_residues(dual, {kLargestResidue}, prices, tolerance, prices);
+  auto [costs, multipliers] = sizes_from(dual, prices);
+
+  return {.origin = std::move(origin),
+          .rows = std::move(rows),
+          .variables = std::move(variables),
+          .costs = std::move(costs),
+          .multipliers = std::move(multipliers),
+          .objective = objective,
+          .typical_objective = typical_objective,
+          .has_objective = comm.any(max_norm(prices.equations) > 0)};
+}
+
+}  // namespace skipm

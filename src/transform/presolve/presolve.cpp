@@ -1,0 +1,134 @@
+#include "transform/presolve/presolve.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "linalg/matrix/storage.hpp"
+#include "problem/objective.hpp"
+#include "transform/presolve/reductions.hpp"
+#include "transform/subproblem.hpp"
+
+namespace skipm {
+namespace {
+
+/// The reduced problem is a copy. A dense matrix with more entries than this is left alone, since
+/// it has few rows or columns to lose and may fill the memory.
+constexpr std::size_t kMostDenseEntries = 1'000'000;
+
+/// Where a column's multiplier rests on a bound that a row has lent it, the row takes it over. A
+/// forcing row takes the largest claim among its columns, which leaves the others with the sign
+/// of their own bounds.
+template <typename Multiplier>
+void undo_transfers(const Communicator& comm, const Reductions& reductions, double sense,
+                    Multiplier multiplier_of, Span y) {
+  Vector claims(2 * y.size());  // On each row's lower and upper bound.
+  for (auto round = reductions.rounds.rbegin(); round != reductions.rounds.rend(); ++round) {
+    set_zero(claims);
+    for (const Transfer& t : *round) {
+      double& claim = claims[2 * t.row + (t.side > 0 ? 0 : 1)];
+      claim = std::max(claim, sense * t.side * multiplier_of(t) / t.coefficient);
+    }
+    comm.max_each(claims);
+    for (std::size_t i = 0; i < y.size(); ++i) y[i] += sense * (claims[2 * i] - claims[2 * i + 1]);
+  }
+}
+
+void undo_ray_transfers(const Communicator& comm, const Columns& matrix,
+                        const Reductions& reductions, Span y) {
+  undo_transfers(
+      comm, reductions, 1, [&](const Transfer& t) { return -dot_column(matrix, t.col, y); }, y);
+}
+
+class Presolved final : public Subproblem {
+ public:
+  Presolved(const Communicator& comm, const ProblemView& whole, Indices rows, Indices cols,
+            Reductions found)
+      : Subproblem(comm, whole, std::move(rows), std::move(cols)), found_(std::move(found)) {
+    for (std::size_t k = 0; k < rows_.size(); ++k) {
+      const double fixed = found_.fixed_activity[rows_[k]];
+      part_.row_lower[k] = difference_or_zero(part_.row_lower[k], fixed);
+      part_.row_upper[k] = difference_or_zero(part_.row_upper[k], fixed);
+    }
+    const FixedCosts fixed = costs_beside_fixed(comm, whole, found_.col_lower, found_.col_upper);
+    part_.cost = gathered(fixed.cost, cols_);
+    part_.col_lower = gathered(found_.col_lower, cols_);
+    part_.col_upper = gathered(found_.col_upper, cols_);
+    part_.offset += fixed.constant;
+  }
+
+  [[nodiscard]] Solution restore(Solution point) const override {
+    const ProblemView& p = whole_;
+    point = Subproblem::restore(std::move(point));
+    for (std::size_t j = 0; j < p.local_cols(); ++j) {
+      point.x[j] = std::min(is_fixed(j) ? found_.col_lower[j] : point.x[j], p.col_upper[j]);
+    }
+    const Vector gradient = gradient_at(comm_, p, point.x);
+    const auto reduced_cost = [&](std::size_t j) {
+      return gradient[j] - dot_column(p.matrix, j, point.y);
+    };
+
+    // A column that was kept has its own z, which goes whole to a row with that column alone.
+    const auto multiplier_of = [&](const Transfer& t) {
+      if (is_fixed(t.col)) return reduced_cost(t.col);
+      double& z = point.z[t.col];
+      return p.sense() * t.side * z * t.coefficient > 0 ? std::exchange(z, 0) : 0;
+    };
+    undo_transfers(comm_, found_, p.sense(), multiplier_of, point.y);
+
+    for (std::size_t j = 0; j < p.local_cols(); ++j) {
+      if (!is_fixed(j)) continue;
+      // A multiplier on a bound that xⱼ is not at can only be rounding error.
+      const double z = reduced_cost(j);
+      if (bound_for(z, p.col_lower[j], p.col_upper[j], p.sense()) == point.x[j]) point.z[j] = z;
+    }
+    return point;
+  }
+
+  [[nodiscard]] Ray restore_ray(Ray ray) const override {
+    ray = Subproblem::restore_ray(std::move(ray));
+    if (ray.kind == Ray::Kind::farkas) undo_ray_transfers(comm_, whole_.matrix, found_, ray.values);
+    return ray;
+  }
+
+ private:
+  [[nodiscard]] bool is_fixed(std::size_t j) const {
+    return found_.col_lower[j] == found_.col_upper[j];
+  }
+
+  Reductions found_;
+};
+
+}  // namespace
+
+Proposal presolve(Context& context, const ProblemView& problem) {
+  const Communicator& comm = context.comm();
+  if (std::holds_alternative<DenseColumns>(problem.matrix) &&
+      comm.sum(stored_entries(problem.matrix)) > kMostDenseEntries) {
+    return {};
+  }
+  Reductions found = find_reductions(context, problem);
+  if (found.violated) {
+    Vector y(problem.rows());
+    y[found.violated->row] = found.violated->side;
+    undo_ray_transfers(comm, problem.matrix, found, y);
+    return {.ray = Ray{Ray::Kind::farkas, std::move(y)}};
+  }
+
+  Indices rows =
+      indices_where(problem.rows(), [&](std::size_t i) { return !found.row_dropped[i]; });
+  Indices cols = indices_where(problem.local_cols(), [&](std::size_t j) {
+    return found.col_lower[j] != found.col_upper[j];
+  });
+  const std::size_t lost_rows = problem.rows() - rows.size();
+  const std::size_t lost_cols = comm.sum(problem.local_cols() - cols.size());
+  if (lost_rows + lost_cols + found.released_bounds == 0) return {};
+  context.note(fmt::format("presolve removed {} rows, {} columns and {} upper bounds", lost_rows,
+                           lost_cols, found.released_bounds));
+  return {std::make_unique<Presolved>(comm, problem, std::move(rows), std::move(cols),
+                                      std::move(found))};
+}
+
+}  // namespace skipm
