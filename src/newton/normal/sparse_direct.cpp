@@ -12,6 +12,9 @@ namespace {
 /// those that would have covered them.
 constexpr double kRelativeShift = 1e-15;
 
+/// An error below this share of a harmful one is not worth another solve.
+constexpr double kHarmlessShare = 1e-2;
+
 }  // namespace
 
 SparseDirect::SparseDirect(Context& context, const ColumnSlice& matrix,
@@ -142,8 +145,8 @@ void SparseDirect::finish_residual(const NewtonRhs& rhs, ConstSpan dy) {
 double SparseDirect::error(const Accuracy& accuracy) const {
   constexpr double kTiny = 1e-30;
   const ConstSpan residual = residual_;
-  return std::max(max_norm(residual.first(kkt_.rows())) / std::max(accuracy.primal, kTiny),
-                  max_norm(residual.subspan(kkt_.rows())) / std::max(accuracy.dual, kTiny));
+  return std::max(max_norm(residual.first(kkt_.rows())) / std::max({accuracy.primal, kHarmlessShare * accuracy.harmful, kTiny}),
+                  max_norm(residual.subspan(kkt_.rows())) / std::max({accuracy.dual, kHarmlessShare * accuracy.harmful_dual, kTiny}));
 }
 
 }  // namespace skipm
