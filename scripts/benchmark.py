@@ -4,7 +4,7 @@
 Start it through benchmark.sh, on an otherwise idle machine.
 """
 
-from harness import bench, cluster_suites, own_suites, peer_suites, qp_suites, regions
+from harness import bench, cluster_suites, own_suites, peer_suites, qp_suites, regions, writings
 
 if __name__ == "__main__":
     bench.main(
@@ -17,10 +17,12 @@ if __name__ == "__main__":
             "memory": own_suites.memory,
             "growth": own_suites.growth,
             "reformulations": own_suites.reformulations,
+            "writings": writings.writings,
             "regions": regions.regions,
             "dense": peer_suites.dense,
             "wide": peer_suites.wide,
             "sparse": peer_suites.sparse,
+            "large": peer_suites.large,
             "netlib": peer_suites.netlib,
             "reading": peer_suites.reading,
             "maros-meszaros": qp_suites.maros_meszaros,
@@ -29,5 +31,5 @@ if __name__ == "__main__":
             "network": cluster_suites.network,
             "huge": cluster_suites.huge,
         },
-        need_data={"wide", "netlib", "reading", "maros-meszaros"},
+        need_data={"wide", "large", "netlib", "reading", "maros-meszaros"},
     )

@@ -89,7 +89,7 @@ struct LinearAlgebra {
   bool distributed = false;     ///< All ranks share the work of factoring.
   bool single_copy = false;     ///< It begins on a copy of A in single precision.
   std::size_t dense_cols = 0;   ///< Columns that are kept out of a sparse normal matrix.
-  std::size_t folded_cols = 0;  ///< Columns that are the negatives of others, and are not read.
+  std::size_t folded_cols = 0;  ///< Columns that are equal or opposite to others, and are not read.
 };
 
 /// What the solver has chosen for a problem. Later releases may add transforms and choose

@@ -11,6 +11,7 @@ SHIFT_SECONDS = 0.1
 LIMIT_SECONDS = 60
 SHORT_SECONDS = 1  # On the wide set, a shorter run counts with the best of three, on either side.
 OTHERS_PATIENCE = 4  # The solvers besides HiGHS are stopped at this multiple of skipm's time.
+LARGE_PATIENCE = 2.5  # The same for HiGHS on the large LPs.
 
 
 def ratio(peer: peers.Timing, ours: float) -> str:
@@ -73,6 +74,21 @@ def sparse(bench: Bench) -> None:
     reports = [bench.solve(model) for _ in range(3)]
     ours, race = min(map(seconds, reports)), peers.Race(model, reports[0]["objective"], bench.ranks)
     race_highs("sparse 1,000 x 100,000", ours, race, 3 * ours, short=3 * ours)
+
+
+def large(bench: Bench) -> None:
+    """The large LPs that are not wide, against the interior-point solvers of HiGHS."""
+    runs.print_header("model", "skipm, s", "best of IPX and HiPO, s", "ratio")
+    ratios = []
+    for entry in runs.entries(bench.data / "large"):
+        if int(entry.facts["columns"]) < 20 * int(entry.facts["rows"]):
+            ours, race = solve_entry(bench, entry)
+            best = peers.Timing(LARGE_PATIENCE * ours, stopped=True)
+            for solver in ("highs-ipx", "highs-hipo"):
+                best = peers.fastest([best, race.run(solver, "on", best.seconds)])
+            ratios.append(best.seconds / ours)
+            runs.print_row([entry.name, f"{ours:.3g}", best, ratio(best, ours)])
+    runs.print_row(["geometric mean, at least", "", "", f"{runs.geometric_mean(ratios):.2f}"])
 
 
 def netlib(bench: Bench) -> None:

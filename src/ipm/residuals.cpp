@@ -25,13 +25,8 @@ void compute_vectors(const Communicator& comm, const StandardForm& form, const I
   r.primal.resize(form.b.size());
   r.dual.resize(form.c.size());
   r.bound.resize(form.bounds.count());
-  const auto weigh = [&](std::size_t first, Span block) {
-    for (std::size_t k = 0, j = first; k < block.size(); ++k, ++j) {
-      r.dual[j] = form.c[j] - block[k];
-      block[k] = point.x[j];
-    }
-  };
-  form.matrix.sweep(point.y, weigh, r.primal);
+  form.matrix.multiply_both_ways(point.x, point.y, r.primal, r.dual);
+  for (std::size_t j = 0; j < r.dual.size(); ++j) r.dual[j] = form.c[j] - r.dual[j];
   comm.sum_each(r.primal);
   for (std::size_t i = 0; i < r.primal.size(); ++i) r.primal[i] = form.b[i] - r.primal[i];
 

@@ -31,7 +31,7 @@ struct Units {
 ///
 /// b and y are replicated. The other vectors hold this rank's variables or their bounds.
 struct StandardForm {
-  const SliceProducts& matrix;
+  const MatrixProducts& matrix;
   Vector b;
   Vector c;
   Bounds bounds;

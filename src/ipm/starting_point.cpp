@@ -46,7 +46,7 @@ void set_slacks(const StandardForm& form, Iterate& point) {
 /// b − A x. Collective.
 Vector primal_residual_of(const Communicator& comm, const StandardForm& form, ConstSpan x) {
   Vector residual(form.b.size());
-  if (max_norm(x) > 0) form.matrix.multiply(x, residual);
+  if (comm.any(max_norm(x) > 0)) form.matrix.multiply(x, residual);
   comm.sum_each(residual);
   for (std::size_t i = 0; i < residual.size(); ++i) residual[i] = form.b[i] - residual[i];
   return residual;
@@ -126,10 +126,9 @@ void balance(double mu, double least_larger, double& larger, double& smaller) {
 Vector reduced_costs_of(const StandardForm& form, const Iterate& point) {
   Vector reduced_costs = gradient_of(form, point.x);
   Vector unused(form.b.size());
-  const auto subtract = [&](std::size_t first, Span block) {
-    add_scaled(-1, block, Span(reduced_costs).subspan(first));
-  };
-  form.matrix.sweep(point.y, subtract, unused);
+  Vector prices(form.c.size());
+  form.matrix.multiply_both_ways(point.x, point.y, unused, prices);
+  add_scaled(-1, prices, reduced_costs);
   return reduced_costs;
 }
 

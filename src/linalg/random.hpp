@@ -13,6 +13,18 @@ namespace skipm {
 /// What random numbers are for. Streams with different purposes are independent.
 enum class Purpose : std::uint64_t { sketch, lanczos, column, column_data, rows, sketch_rows };
 
+/// A one-to-one map of 64 bits that looks random: the finaliser of SplitMix64.
+inline std::uint64_t scrambled(std::uint64_t bits) {
+  bits = (bits ^ (bits >> 30U)) * 0xBF58476D1CE4E5B9;
+  bits = (bits ^ (bits >> 27U)) * 0x94D049BB133111EB;
+  return bits ^ (bits >> 31U);
+}
+
+/// A number in [1, 2) that looks random, for each index and each small `draw`.
+inline double scrambled_weight(std::size_t index, std::uint64_t draw) {
+  return 1 + static_cast<double>(scrambled(index + ((draw + 1) << 56U)) >> 12U) * 0x1p-52;
+}
+
 /// Random numbers that are a function of (seed, purpose, draw, item) alone, from the Philox
 /// generator of Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3". Any
 /// rank can produce the numbers of any item, so nothing depends on the number of ranks.

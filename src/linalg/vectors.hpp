@@ -73,6 +73,18 @@ inline Vector gathered(ConstSpan whole, IndexSpan places) {
   return values;
 }
 
+using Indices = std::vector<std::size_t>;
+
+/// The indices below `count` for which keep(index) holds.
+template <typename Keep>
+Indices indices_where(std::size_t count, Keep keep) {
+  Indices indices;
+  for (std::size_t k = 0; k < count; ++k) {
+    if (keep(k)) indices.push_back(k);
+  }
+  return indices;
+}
+
 inline void copy_to(ConstSpan v, Span target) { std::copy(v.begin(), v.end(), target.begin()); }
 
 }  // namespace skipm

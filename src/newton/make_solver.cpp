@@ -128,8 +128,8 @@ ChosenSolver choose_newton_solver(Context& context, const NewtonMatrices& matric
   Choice choice = choose(context, matrices, settings);
   const Folding* const folding = choice.folding;
   if (folding == nullptr) return build_solver(context, matrices, choice, settings);
-  context.note(fmt::format("{} columns are the negatives of others, and are not read again",
-                           folding->pairs()));
+  context.note(
+      fmt::format("{} columns are the twins of others, and are not read again", folding->pairs()));
   ChosenSolver chosen = build_solver(context, {folding->folded()}, choice, settings);
   chosen.solver = std::make_unique<FoldedPairs>(*folding, std::move(chosen.solver));
   return chosen;

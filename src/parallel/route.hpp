@@ -23,6 +23,9 @@ class Route {
   static Route to_owners(const Communicator& comm, const Share& mine,
                          std::span<const std::size_t> indices);
 
+  /// The way back, for lengths[k] items in reply to the item that has arrived k-th.
+  [[nodiscard]] Route for_replies(std::span<const std::size_t> lengths) const;
+
   [[nodiscard]] std::size_t arrivals() const { return total(received_); }
 
   template <typename T>

@@ -21,7 +21,7 @@ double origin_inside(const ProblemView& problem, std::size_t j) {
   std::size_t count = 0;
   bool at_bound = false;
   for_each_entry(problem.matrix, j, [&](std::size_t i, double a) {
-    if (std::isinf(problem.row_lower[i]) && std::isinf(problem.row_upper[i])) return;
+    if (problem.is_free_row(i) || (bound == 0 && count > 0 && !agree(least, most))) return;
     const double multiple = nearer_bound(problem.row_lower[i], problem.row_upper[i]) / a;
     least = std::min(least, multiple);
     most = std::max(most, multiple);

@@ -24,6 +24,17 @@ struct ProblemView {
         offset(problem.offset),
         maximize(problem.maximize) {}
 
+  ProblemView(const ProblemView& view, const Columns& its_matrix)
+      : matrix(its_matrix),
+        cost(view.cost),
+        col_lower(view.col_lower),
+        col_upper(view.col_upper),
+        hessian(view.hessian),
+        row_lower(view.row_lower),
+        row_upper(view.row_upper),
+        offset(view.offset),
+        maximize(view.maximize) {}
+
   [[nodiscard]] std::size_t rows() const { return row_lower.size(); }
   [[nodiscard]] std::size_t local_cols() const { return cost.size(); }
 
@@ -53,6 +64,22 @@ struct ProblemView {
 
   [[nodiscard]] bool is_free(std::size_t j) const {
     return col_lower[j] == -kInfinity && col_upper[j] == kInfinity;
+  }
+
+  [[nodiscard]] bool is_free_row(std::size_t i) const {
+    return row_lower[i] == -kInfinity && row_upper[i] == kInfinity;
+  }
+
+  [[nodiscard]] std::size_t bounded_rows() const {
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < rows(); ++i) count += is_free_row(i) ? 0U : 1U;
+    return count;
+  }
+  /// This rank's columns that are not fixed.
+  [[nodiscard]] std::size_t movable_cols() const {
+    std::size_t count = 0;
+    for (std::size_t j = 0; j < local_cols(); ++j) count += is_fixed(j) ? 0U : 1U;
+    return count;
   }
 
   /// 0 for each of this rank's fixed columns, and 1 for the others.

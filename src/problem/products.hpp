@@ -18,11 +18,7 @@ struct Products {
   Products(const Communicator& comm, const Columns& matrix, ConstSpan x, ConstSpan y)
       : activity(y.size()), activity_terms(y.size()), price(x.size()), price_terms(x.size()) {
     const auto slice = make_slice(matrix);
-    const auto weigh = [&](std::size_t first, Span block) {
-      copy_to(block, Span(price).subspan(first));
-      copy_to(x.subspan(first, block.size()), block);
-    };
-    slice->sweep(y, weigh, activity);
+    slice->multiply_both_ways(x, y, activity, price);
     slice->absolute_products(x, y, activity_terms, price_terms);
     count_passes(comm, matrix, 2);
     comm.sum_each(activity);

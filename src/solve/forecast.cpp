@@ -88,9 +88,9 @@ std::optional<Forecast> forecast(Context& context, const Task& task, const Optio
 Forecast forecast(Context& context, const MatrixCounts& counts, const Options& options,
                   std::size_t ranks) {
   const bool is_lp = !counts.with_hessian;
-  const bool dual =
-      is_lp && counts.dense && options.dualize != Switch::off &&
-      (options.dualize == Switch::on || (options.presolve && is_tall(counts.rows, counts.cols)));
+  const bool dual = is_lp && counts.dense && options.dualize != Switch::off &&
+                    (options.dualize == Switch::on ||
+                     (options.presolve && is_tall(counts.rows, counts.cols, true)));
   MatrixCounts solved = counts;
   if (dual) {
     solved = MatrixCounts(static_cast<std::size_t>(counts.cols), true);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <set>
 #include <utility>
 
 #include "newton/cost_model.hpp"
@@ -9,8 +10,11 @@
 #include "skipm/error.hpp"
 #include "solve/settings.hpp"
 #include "transform/dualize/dualized.hpp"
+#include "transform/eliminate/eliminate.hpp"
 #include "transform/low_rank/dependent_rows.hpp"
+#include "transform/presolve/parallel_rows.hpp"
 #include "transform/presolve/presolve.hpp"
+#include "transform/presolve/storage_change.hpp"
 #include "transform/repair/convexified.hpp"
 #include "transform/repair/orthogonalize.hpp"
 #include "transform/repair/perturbed.hpp"
@@ -39,10 +43,14 @@ class Planner {
         return {std::make_unique<Convexified>(comm_, problem, *task_.penalty)};
       case TransformKind::shift:
         return shift_to_origin(comm_, problem, task_.criteria.scales);
+      case TransformKind::storage:
+        return change_storage(comm_, problem);
+      case TransformKind::parallel_rows:
+        return is_left_to_sifting(problem) ? Proposal{} : merge_parallel_rows(context_, problem);
       case TransformKind::presolve:
-        // Its passes over all columns would cost more than the rounds on a few.
-        if (!pipeline_.is_replay && pipeline_.attempt == Attempt::full && sifts(problem)) return {};
-        return presolve(context_, problem);
+        return is_left_to_sifting(problem) ? Proposal{} : presolve(context_, problem);
+      case TransformKind::eliminate:
+        return is_left_to_sifting(problem) ? Proposal{} : eliminate(context_, problem);
       case TransformKind::orthogonalize_columns:
         return orthogonalize_columns(context_, problem);
       case TransformKind::orthogonalize_rows:
@@ -57,10 +65,22 @@ class Planner {
     return {};
   }
 
+  void problem_changed() { knows_if_it_sifts_ = false; }
+
  private:
-  [[nodiscard]] bool sifts(const ProblemView& problem) const {
-    return problem.hessian == nullptr && allows_sifting(options_) &&
-           sifting_pays(MatrixCounts(comm_, problem.matrix)) && few_columns_move(comm_, problem);
+  /// The answer is kept for as long as the problem stays the same.
+  bool sifts(const ProblemView& problem) {
+    if (!std::exchange(knows_if_it_sifts_, true)) {
+      sifts_ = problem.hessian == nullptr && allows_sifting(options_) &&
+               sifting_pays(MatrixCounts(comm_, problem.matrix)) &&
+               few_columns_move(comm_, problem);
+    }
+    return sifts_;
+  }
+
+  /// Passes over all columns would cost more than the rounds on a few.
+  bool is_left_to_sifting(const ProblemView& problem) {
+    return !pipeline_.is_replay && pipeline_.attempt == Attempt::full && sifts(problem);
   }
 
   Proposal dualize(const ProblemView& problem) {
@@ -85,6 +105,8 @@ class Planner {
   const Task& task_;
   const Pipeline& pipeline_;
   const Options& options_;
+  bool knows_if_it_sifts_ = false;
+  bool sifts_ = false;
 };
 
 }  // namespace
@@ -103,16 +125,24 @@ Pipeline pipeline_for(Attempt attempt, const Options& options) {
                         ? attempt == Attempt::full
                         : reshapes && options.dualize == Switch::automatic;
   Pipeline pipeline{.attempt = attempt};
-  for (const auto& [kind, wanted] : {std::pair{perturb, true},
-                                     {convexify, true},
-                                     {shift, reduces},
-                                     {presolve, reduces},
-                                     {orthogonalize_columns, reshapes},
-                                     {dualize, dual},
-                                     {presolve, reduces && dual},
-                                     {low_rank, reduces},
-                                     {orthogonalize_rows, reshapes},
-                                     {working_set, reshapes}}) {
+  for (const auto& [kind, wanted] : std::initializer_list<std::pair<TransformKind, bool>>{
+           {perturb, true},
+           {convexify, true},
+           {shift, reduces},
+           {storage, reduces},
+           {presolve, reduces},
+           {eliminate, reshapes},
+           {eliminate, reshapes},
+           {parallel_rows, reshapes},
+           {presolve, reshapes},
+           {orthogonalize_columns, reshapes},
+           {dualize, dual},
+           {parallel_rows, reshapes && dual},
+           {presolve, reduces && dual},
+           {low_rank, reduces},
+           {orthogonalize_rows, reshapes},
+           {working_set, reshapes},
+       }) {
     if (wanted) pipeline.transforms.push_back(kind);
   }
   return pipeline;
@@ -126,16 +156,19 @@ std::optional<Ray> apply_pipeline(Context& context, const Task& task, const Pipe
     patient.emplace(context.comm(), kInfinity, [&](std::string_view text) { context.note(text); });
   }
   Planner planner(patient ? *patient : context, task, pipeline, options);
-  bool presolved = false;  // Nothing has changed since the last presolve.
+  std::set<TransformKind> done;  // They have nothing to find in the present problem.
   for (const TransformKind kind : pipeline.transforms) {
-    if (kind == TransformKind::presolve && presolved) continue;
+    if (!done.insert(kind).second && !pipeline.is_replay) continue;
     Proposal proposal = planner.propose(kind, stack.problem());
     if (proposal.ray) {
       Ray ray = stack.restore_ray(std::move(*proposal.ray));
       if (measure(task.criteria, ray).quality.proves()) return ray;
     }
-    presolved = kind == TransformKind::presolve || (presolved && !proposal.transform);
-    if (proposal.transform) stack.push(kind, std::move(proposal.transform));
+    if (!proposal.transform) continue;
+    stack.push(kind, std::move(proposal.transform));
+    planner.problem_changed();
+    done.clear();
+    if (kind == TransformKind::presolve) done.insert(kind);
   }
   return std::nullopt;
 }

@@ -9,7 +9,7 @@
 namespace skipm {
 
 Subproblem::Subproblem(const Communicator& comm, const ProblemView& whole, Indices rows,
-                       Indices cols)
+                       Indices cols, std::optional<Columns> matrix)
     : comm_(comm),
       whole_(whole),
       rows_(std::move(rows)),
@@ -22,8 +22,9 @@ Subproblem::Subproblem(const Communicator& comm, const ProblemView& whole, Indic
             .row_upper = gathered(whole.row_upper, rows_),
             .offset = whole.offset,
             .maximize = whole.maximize},
-      keeps_all_(!comm.any(rows_.size() < whole.rows() || cols_.size() < whole.local_cols())) {
-  if (!keeps_all_) part_.matrix = kept_matrix();
+      keeps_all_(!matrix &&
+                 !comm.any(rows_.size() < whole.rows() || cols_.size() < whole.local_cols())) {
+  if (!keeps_all_) part_.matrix = matrix ? std::move(*matrix) : kept_matrix();
 }
 
 Columns Subproblem::kept_matrix() const {

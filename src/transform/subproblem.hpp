@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "parallel/communicator.hpp"
@@ -8,24 +9,13 @@
 
 namespace skipm {
 
-using Indices = std::vector<std::size_t>;
-
-/// The indices below `count` for which keep(index) holds.
-template <typename Keep>
-Indices indices_where(std::size_t count, Keep keep) {
-  Indices indices;
-  for (std::size_t k = 0; k < count; ++k) {
-    if (keep(k)) indices.push_back(k);
-  }
-  return indices;
-}
-
 /// The base of the transforms that keep some rows and columns, in order and on their ranks. By
 /// itself it copies them, and restores zeros for the rest.
 class Subproblem : public Transform {
  public:
-  /// Collective.
-  Subproblem(const Communicator& comm, const ProblemView& whole, Indices rows, Indices cols);
+  /// `matrix` takes the place of the copy of A. Collective.
+  Subproblem(const Communicator& comm, const ProblemView& whole, Indices rows, Indices cols,
+             std::optional<Columns> matrix = std::nullopt);
 
   [[nodiscard]] ProblemView problem() const override;
   [[nodiscard]] Solution forward(Solution start) const override;

@@ -17,7 +17,7 @@ using testing::HasSubstr;
 /// Passes every call on, and measures the last answer from the outside.
 class Witness final : public NewtonSolver {
  public:
-  Witness(const Communicator& comm, const SliceProducts& matrix, NewtonSolver& solver)
+  Witness(const Communicator& comm, const MatrixProducts& matrix, NewtonSolver& solver)
       : comm_(comm), matrix_(matrix), solver_(solver) {}
 
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override {
@@ -33,12 +33,12 @@ class Witness final : public NewtonSolver {
     matrix_.multiply(correction, lifted);
     comm_.sum_each(lifted);
     inner_residual.resize(matrix_.rows());
-    const auto weigh = [&](std::size_t first, Span block) {
-      for (std::size_t k = 0; k < block.size(); ++k) {
-        block[k] = weights_[first + k] * (rhs.dual[first + k] - block[k]);
-      }
-    };
-    matrix_.sweep(step.dy, weigh, inner_residual);
+    Vector weighted(matrix_.cols());
+    matrix_.multiply_both_ways(correction, step.dy, inner_residual, weighted);
+    for (std::size_t j = 0; j < weighted.size(); ++j) {
+      weighted[j] = weights_[j] * (rhs.dual[j] - weighted[j]);
+    }
+    matrix_.multiply(weighted, inner_residual);
     comm_.sum_each(inner_residual);
     add_scaled(1, rhs.primal, inner_residual);
     add_scaled(-delta_, step.dy, inner_residual);
@@ -53,7 +53,7 @@ class Witness final : public NewtonSolver {
 
  private:
   const Communicator& comm_;
-  const SliceProducts& matrix_;
+  const MatrixProducts& matrix_;
   NewtonSolver& solver_;
   ConstSpan weights_;
   double delta_ = 0;

@@ -1,6 +1,7 @@
 #include "linalg/matrix/assembly.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "linalg/matrix/storage.hpp"
 #include "parallel/route.hpp"
@@ -26,6 +27,26 @@ SparseColumns assemble_square(const Communicator& comm, const Share& cols,
   }
   canonicalize(matrix);
   return matrix;
+}
+
+SparseColumns fetch_columns(const Communicator& comm, const SparseColumns& matrix,
+                            const Share& mine, std::span<const std::size_t> wanted) {
+  const Route requests = Route::to_owners(comm, mine, wanted);
+  std::vector<std::size_t> asked = requests.forward(std::vector(wanted.begin(), wanted.end()));
+  SparseColumns outgoing;
+  for (std::size_t& col : asked) {  // It becomes the column's length.
+    const std::size_t before = outgoing.values.size();
+    for_each_entry(matrix, col - mine.first,
+                   [&](std::size_t i, double a) { push_entry(outgoing, i, a); });
+    col = outgoing.values.size() - before;
+  }
+  SparseColumns fetched{.rows = matrix.rows, .starts = std::vector<std::size_t>(wanted.size() + 1)};
+  requests.back(std::span<const std::size_t>(asked), std::span(fetched.starts).subspan(1));
+  std::partial_sum(fetched.starts.begin(), fetched.starts.end(), fetched.starts.begin());
+  const Route replies = requests.for_replies(asked);
+  fetched.indices = replies.forward(outgoing.indices);
+  fetched.values = replies.forward(outgoing.values);
+  return fetched;
 }
 
 std::optional<SparseColumns> unless_zero(const Communicator& comm, SparseColumns hessian) {

@@ -17,25 +17,36 @@ namespace skipm {
 /// column first + k with the input vector; on return it is that column's weight in the sum.
 using Weigh = FunctionRef<void(std::size_t first, Span block)>;
 
-/// Products with one rank's columns aⱼ of a matrix A. Nothing here communicates: a result named
-/// `sum` is this rank's term of a sum over ranks. Column indices are local.
-class SliceProducts {
+/// Products with one rank's columns aⱼ of a matrix A. A result named `sum` is this rank's term of a
+/// sum over ranks. Column indices are local. All ranks must call them together.
+class MatrixProducts {
  public:
-  virtual ~SliceProducts() = default;
+  virtual ~MatrixProducts() = default;
 
   [[nodiscard]] virtual std::size_t rows() const = 0;
   [[nodiscard]] virtual std::size_t cols() const = 0;
 
+  /// sum ← A x
+  virtual void multiply(ConstSpan x, Span sum) const = 0;
+
+  /// sum ← A x and prices ← Aᵀy, in one pass.
+  virtual void multiply_both_ways(ConstSpan x, ConstSpan y, Span sum, Span prices) const = 0;
+};
+
+/// A slice whose columns are at hand, so that nothing here communicates.
+class ColumnSlice : public MatrixProducts {
+ public:
   /// sum ← A weigh(Aᵀv), reading A from memory once. With weigh(t) = D²t this is A D² Aᵀv.
   virtual void sweep(ConstSpan v, Weigh weigh, Span sum) const = 0;
 
-  /// sum ← A x
-  virtual void multiply(ConstSpan x, Span sum) const = 0;
-};
+  void multiply_both_ways(ConstSpan x, ConstSpan y, Span sum, Span prices) const final {
+    const auto weigh = [&](std::size_t first, Span block) {
+      copy_to(block, prices.subspan(first));
+      copy_to(x.subspan(first, block.size()), block);
+    };
+    sweep(y, weigh, sum);
+  }
 
-/// A slice whose columns can also be used one by one.
-class ColumnSlice : public SliceProducts {
- public:
   /// sum ← Σₖ weights[k] a_columns[k]
   virtual void combine(IndexSpan columns, ConstSpan weights, Span sum) const = 0;
 

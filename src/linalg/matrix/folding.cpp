@@ -3,73 +3,82 @@
 #include <algorithm>
 #include <utility>
 
-#include "linalg/matrix/storage.hpp"
-
 namespace skipm {
 namespace {
 
-/// Folding costs work on vectors, so it must remove at least one column in this many.
-constexpr std::size_t kColumnsPerPair = 4;
-
-bool are_opposite(ConstSpan a, ConstSpan b) {
-  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
-                    [](double u, double v) { return u == -v; });
-}
-
-bool next_is_opposite(const DenseColumns& matrix, std::size_t j) {
-  const ConstSpan both = matrix.entries().subspan(j * matrix.rows, 2 * matrix.rows);
-  return are_opposite(both.first(matrix.rows), both.last(matrix.rows));
-}
-
-bool next_is_opposite(const SparseColumns& matrix, std::size_t j) {
-  const auto part = [&](const auto& all, std::size_t col) {
-    return std::span(all).subspan(matrix.starts[col], matrix.starts[col + 1] - matrix.starts[col]);
-  };
-  return are_opposite(part(matrix.values, j), part(matrix.values, j + 1)) &&
-         std::ranges::equal(part(matrix.indices, j), part(matrix.indices, j + 1));
+std::vector<std::size_t> all_but_twins(std::size_t count, const std::vector<Twin>& twins) {
+  std::vector<bool> is_twin(count);
+  for (const Twin& twin : twins) is_twin[twin.col] = true;
+  return indices_where(count, [&](std::size_t j) { return !is_twin[j]; });
 }
 
 }  // namespace
 
 std::unique_ptr<Folding> Folding::find(const Communicator& comm, const ConstraintMatrix& whole) {
+  std::vector<Twin> twins = find_twins(comm, whole, whole.structural());
+  if (!comm.any(!twins.empty())) return nullptr;
+  return std::make_unique<Folding>(comm, whole, std::move(twins));
+}
+
+Folding::Folding(const Communicator& comm, const ConstraintMatrix& whole, std::vector<Twin> twins)
+    : whole_(whole),
+      leaders_(all_but_twins(whole.structural().local, twins)),
+      folded_(comm, whole, leaders_),
+      folded_x_(folded_.cols()),
+      folded_prices_(folded_.cols()) {
   const Share& share = whole.structural();
-  const Vector& scale = whole.scaling().cols;
-  std::vector<std::size_t> leaders;
-  for (std::size_t j = 0; j < share.local; ++j) {
-    leaders.push_back(j);
-    if (j + 1 < share.local && scale[j] == scale[j + 1] &&
-        std::visit([j](const auto& stored) { return next_is_opposite(stored, j); },
-                   whole.stored())) {
-      ++j;
+  std::vector<std::size_t> place(share.local);
+  for (std::size_t k = 0; k < leaders_.size(); ++k) place[leaders_[k]] = k;
+  for (std::size_t j = share.local; j < whole.cols(); ++j) leaders_.push_back(j);
+
+  std::ranges::sort(twins, {}, &Twin::leader);
+  std::vector<std::size_t> wanted;
+  for (const Twin& twin : twins) {
+    if (twin.leader >= share.first && twin.leader < share.end()) {
+      local_.push_back({twin.col, place[twin.leader - share.first], twin.sign});
+    } else {
+      remote_.push_back(twin);
+      wanted.push_back(twin.leader);
     }
   }
-  const std::size_t pairs = share.global - comm.sum(leaders.size());
-  if (pairs == 0 || kColumnsPerPair * pairs < share.global) return nullptr;
-  count_passes(comm, whole.stored());
-  return std::make_unique<Folding>(comm, whole, std::move(leaders));
+  if (!comm.any(!remote_.empty())) return;
+  arrivals_ = route_.emplace(Route::to_owners(comm, share, wanted)).forward(wanted);
+  for (std::size_t& arrival : arrivals_) arrival = place[arrival - share.first];
 }
 
-Folding::Folding(const Communicator& comm, const ConstraintMatrix& whole,
-                 std::vector<std::size_t> leaders)
-    : whole_(whole), folded_(comm, whole, leaders), firsts_(std::move(leaders)) {
-  for (std::size_t j = whole.structural().local; j <= whole.cols(); ++j) firsts_.push_back(j);
+void Folding::gather_twins(ConstSpan whole, bool is_signed, Span folded) const {
+  set_zero(folded);
+  for (const Link& link : local_)
+    folded[link.folded] = (is_signed ? link.sign : 1) * whole[link.twin];
+  if (!route_) return;
+  Vector sent;
+  sent.reserve(remote_.size());
+  for (const Twin& twin : remote_) sent.push_back((is_signed ? twin.sign : 1) * whole[twin.col]);
+  const Vector arrived = route_->forward(sent);
+  for (std::size_t k = 0; k < arrived.size(); ++k) folded[arrivals_[k]] = arrived[k];
 }
 
-void Folding::sweep(ConstSpan v, Weigh weigh, Span sum) const {
-  Vector unfolded;
-  const auto weigh_both = [&](std::size_t begin, Span block) {
-    unfolded.clear();
-    for (std::size_t k = 0; k < block.size(); ++k) {
-      unfolded.push_back(block[k]);
-      if (is_pair(begin + k)) unfolded.push_back(-block[k]);
-    }
-    weigh(first(begin), unfolded);
-    for (std::size_t k = 0; k < block.size(); ++k) {
-      const std::size_t j = first(begin + k) - first(begin);
-      block[k] = is_pair(begin + k) ? unfolded[j] - unfolded[j + 1] : unfolded[j];
-    }
-  };
-  folded_.sweep(v, weigh_both, sum);
+void Folding::scatter_to_twins(ConstSpan folded, Span whole) const {
+  for (const Link& link : local_) whole[link.twin] = link.sign * folded[link.folded];
+  if (!route_) return;
+  Vector returned(remote_.size());
+  route_->back(ConstSpan(gathered(folded, arrivals_)), Span(returned));
+  for (std::size_t k = 0; k < returned.size(); ++k)
+    whole[remote_[k].col] = remote_[k].sign * returned[k];
+}
+
+ConstSpan Folding::fold(ConstSpan x) const {
+  gather_twins(x, true, folded_x_);
+  for (std::size_t k = 0; k < leaders_.size(); ++k) folded_x_[k] += x[leaders_[k]];
+  return folded_x_;
+}
+
+void Folding::multiply(ConstSpan x, Span sum) const { folded_.multiply(fold(x), sum); }
+
+void Folding::multiply_both_ways(ConstSpan x, ConstSpan y, Span sum, Span prices) const {
+  folded_.multiply_both_ways(fold(x), y, sum, folded_prices_);
+  for (std::size_t k = 0; k < leaders_.size(); ++k) prices[leaders_[k]] = folded_prices_[k];
+  scatter_to_twins(folded_prices_, prices);
 }
 
 }  // namespace skipm

@@ -105,19 +105,24 @@ DenseColumns build_dense(const Communicator& comm, std::size_t rows, std::size_t
   return dense;
 }
 
-/// The same in the better storage, with no copy in the other. Collective.
+/// The same as a sparse matrix, for a walk from the top down. Local.
 template <typename Walk>
-Columns build_columns(const Communicator& comm, std::size_t rows, std::size_t cols, Walk walk) {
-  std::size_t nonzeros = 0;
-  for (std::size_t j = 0; j < cols; ++j) walk(j, [&](std::size_t, double) { ++nonzeros; });
-  if (is_full_enough(comm, rows, cols, nonzeros)) return build_dense(comm, rows, cols, walk);
-
+SparseColumns build_sparse(std::size_t rows, std::size_t cols, Walk walk) {
   SparseColumns sparse{.rows = rows};
   for (std::size_t j = 0; j < cols; ++j) {
     walk(j, [&](std::size_t i, double value) { push_entry(sparse, i, value); });
     end_column(sparse);
   }
   return sparse;
+}
+
+/// The same in the better storage, with no copy in the other. Collective.
+template <typename Walk>
+Columns build_columns(const Communicator& comm, std::size_t rows, std::size_t cols, Walk walk) {
+  std::size_t nonzeros = 0;
+  for (std::size_t j = 0; j < cols; ++j) walk(j, [&](std::size_t, double) { ++nonzeros; });
+  if (is_full_enough(comm, rows, cols, nonzeros)) return build_dense(comm, rows, cols, walk);
+  return build_sparse(rows, cols, walk);
 }
 
 }  // namespace skipm

@@ -11,8 +11,6 @@
 #include <stdexcept>
 #include <utility>
 
-#include "parallel/blas_threads.hpp"
-
 namespace skipm {
 namespace {
 
@@ -69,7 +67,7 @@ struct SparseFactor::Cholmod {
 };
 
 SparseFactor::SparseFactor(SparseTriangle& matrix, Negative negative)
-    : cholmod_(std::make_unique<Cholmod>()), negative_(negative) {
+    : cholmod_(std::make_unique<Cholmod>()), matrix_(matrix), negative_(negative) {
   cholmod_sparse& view = cholmod_->matrix;
   view.nrow = view.ncol = matrix.order();
   view.nzmax = matrix.rows.size();
@@ -97,11 +95,22 @@ SparseFactor::SparseFactor(SparseTriangle& matrix, Negative negative)
 SparseFactor::~SparseFactor() = default;
 
 bool SparseFactor::factor() {
-  const NoOpenMpTeams serial;  // CHOLMOD would start four threads on every rank.
+  if (analysis_.supernodal) {
+    if (!supernodal_) supernodal_.emplace(matrix_, supernodes());
+    return supernodal_->factor();
+  }
   cholmod_l_factorize(&cholmod_->matrix, cholmod_->factor, &cholmod_->common);
   cholmod_->check();
-  return cholmod_->common.status == CHOLMOD_OK &&
-         (analysis_.supernodal || pivots_have_their_signs());
+  return cholmod_->common.status == CHOLMOD_OK && pivots_have_their_signs();
+}
+
+Supernodes SparseFactor::supernodes() const {
+  const cholmod_factor& factor = *cholmod_->factor;
+  const auto view = [](const void* array, std::size_t size) {
+    return std::span(static_cast<const std::int64_t*>(array), size);
+  };
+  return {order(), view(factor.super, factor.nsuper + 1), view(factor.pi, factor.nsuper + 1),
+          view(factor.s, factor.ssize)};
 }
 
 std::span<const std::int64_t> SparseFactor::order() const {
@@ -125,7 +134,9 @@ bool SparseFactor::pivots_have_their_signs() const {
   return true;
 }
 
-void SparseFactor::solve(Span v) { solve_system(CHOLMOD_A, v); }
+void SparseFactor::solve(Span v) {
+  supernodal_ ? supernodal_->solve(v) : solve_system(CHOLMOD_A, v);
+}
 
 void SparseFactor::solve_absolute(Span v) {
   solve_system(CHOLMOD_P, v);

@@ -2,15 +2,20 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 
 #include "linalg/sparse/sparse_triangle.hpp"
+#include "linalg/sparse/supernodal_cholesky.hpp"
 
 namespace skipm {
 
 /// The memory for a sparse factor, with its matrix and workspace.
 inline double sparse_factor_bytes(double nonzeros) { return 24 * nonzeros; }
 
-/// CHOLMOD's factorisation of a matrix whose pattern does not change. Some rows must give negative
+/// The factorisation of a matrix whose pattern does not change. CHOLMOD orders it, and factors it
+/// too unless it has dense blocks and is definite.
+///
+/// Some rows must give negative
 /// pivots, and the others positive ones. Such a quasi-definite matrix has an LDLᵀ factorisation in
 /// any order, so the order is chosen for sparsity alone. Local.
 class SparseFactor {
@@ -50,11 +55,14 @@ class SparseFactor {
  private:
   struct Cholmod;
 
+  [[nodiscard]] Supernodes supernodes() const;
   [[nodiscard]] bool is_negative(std::int64_t row) const;
   [[nodiscard]] bool pivots_have_their_signs() const;
   void solve_system(int system, Span v);
 
   std::unique_ptr<Cholmod> cholmod_;
+  const SparseTriangle& matrix_;
+  std::optional<SupernodalCholesky> supernodal_;
   Negative negative_;
   Analysis analysis_;
 };

@@ -9,9 +9,9 @@
 
 namespace skipm {
 
-/// In the Newton system, a column a and its negative act as the one column a, with
+/// In the Newton system, a column a and its twin σa act as the one column a, with
 ///
-///     d² = d₊² + d₋²,    d² h = d₊² h₊ − d₋² h₋,    dx = dx₊ − dx₋.
+///     d² = d₁² + d₂²,    d² h = d₁² h₁ + σ d₂² h₂,    dx = dx₁ + σ dx₂.
 ///
 /// Solving for that column halves every pass over A.
 class FoldedPairs final : public NewtonSolver {
@@ -21,7 +21,9 @@ class FoldedPairs final : public NewtonSolver {
       : folding_(folding),
         solver_(std::move(solver)),
         folded_weights_(folding.folded().cols()),
-        folded_h_(folding.folded().cols()) {}
+        folded_h_(folded_weights_),
+        twin_weights_(folded_weights_),
+        twin_values_(folded_weights_) {}
 
   void set_mu(double mu) override { solver_->set_mu(mu); }
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
@@ -36,6 +38,8 @@ class FoldedPairs final : public NewtonSolver {
   ConstSpan weights_;
   Vector folded_weights_;
   Vector folded_h_;
+  Vector twin_weights_;  ///< For each folded column, like those above.
+  Vector twin_values_;
   NewtonStep folded_step_;
 };
 

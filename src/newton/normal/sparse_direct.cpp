@@ -145,8 +145,10 @@ void SparseDirect::finish_residual(const NewtonRhs& rhs, ConstSpan dy) {
 double SparseDirect::error(const Accuracy& accuracy) const {
   constexpr double kTiny = 1e-30;
   const ConstSpan residual = residual_;
-  return std::max(max_norm(residual.first(kkt_.rows())) / std::max({accuracy.primal, kHarmlessShare * accuracy.harmful, kTiny}),
-                  max_norm(residual.subspan(kkt_.rows())) / std::max({accuracy.dual, kHarmlessShare * accuracy.harmful_dual, kTiny}));
+  return std::max(max_norm(residual.first(kkt_.rows())) /
+                      std::max({accuracy.primal, kHarmlessShare * accuracy.harmful, kTiny}),
+                  max_norm(residual.subspan(kkt_.rows())) /
+                      std::max({accuracy.dual, kHarmlessShare * accuracy.harmful_dual, kTiny}));
 }
 
 }  // namespace skipm

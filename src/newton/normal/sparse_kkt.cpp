@@ -63,11 +63,11 @@ void SparseKkt::find_local_pattern() {
 
 /// After the round at distance d, each rank has the union over the 2d ranks up to itself.
 void SparseKkt::unite_patterns() {
-  using Indices = std::span<const std::int64_t>;
+  using Pattern = std::span<const std::int64_t>;
   for (std::size_t distance = 1; distance < comm_.size(); distance *= 2) {
     const SparseTriangle& mine = triangle_;
-    const auto starts = comm_.shift(Indices(mine.starts), distance);
-    const auto pattern = comm_.shift(Indices(mine.rows), distance);
+    const auto starts = comm_.shift(Pattern(mine.starts), distance);
+    const auto pattern = comm_.shift(Pattern(mine.rows), distance);
     SparseTriangle both;
     for (std::size_t j = 0; j < mine.order(); ++j) {
       std::set_union(mine.rows.begin() + mine.starts[j], mine.rows.begin() + mine.starts[j + 1],

@@ -1,8 +1,10 @@
 #include "transform/dualize/dualized.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
+#include "linalg/matrix/column_pairs.hpp"
 #include "linalg/matrix/column_slice.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "linalg/matrix/transpose.hpp"
@@ -34,24 +36,43 @@ void append_column(const Entries& entries, DenseColumns& matrix) {
 
 }  // namespace
 
-bool is_tall(double rows, double cols) {
+bool is_tall(double rows, double cols, bool has_full_factor) {
   constexpr double kLeastRows = 200;
+  // A sparse factor may be cheap for all its rows. Of two full ones, the smaller is the cheaper.
   constexpr double kRowsPerColumn = 8;
-  return rows >= std::max(kLeastRows, kRowsPerColumn * cols);
+  constexpr double kRowsPerColumnIfFull = 1.5;
+  return rows >=
+         std::max(kLeastRows, (has_full_factor ? kRowsPerColumnIfFull : kRowsPerColumn) * cols);
 }
 
 bool is_tall(const Communicator& comm, const ProblemView& problem) {
   constexpr double kSingletonWeight = 0.01;
-  const auto cols = static_cast<double>(problem.local_cols());
-  std::size_t singletons = 0;
-  if (const auto* const sparse = std::get_if<SparseColumns>(&problem.matrix)) {
-    for (std::size_t j = 0; j < problem.local_cols(); ++j) {
-      if (sparse->starts[j + 1] - sparse->starts[j] <= 1) ++singletons;
-    }
+  const auto* const sparse = std::get_if<SparseColumns>(&problem.matrix);
+  const auto rows = static_cast<double>(problem.bounded_rows());
+  std::array sums{0.0, 0.0, 0.0};
+  auto& [cols, singletons, entries] = sums;
+  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+    if (problem.is_fixed(j)) continue;
+    const std::size_t length =
+        sparse != nullptr ? sparse->starts[j + 1] - sparse->starts[j] : problem.rows();
+    ++(length <= 1 ? singletons : cols);
+    entries += length <= 1 ? 0 : static_cast<double>(length);
   }
-  return is_tall(
-      static_cast<double>(problem.rows()),
-      comm.sum(cols) - (1 - kSingletonWeight) * static_cast<double>(comm.sum(singletons)));
+  comm.sum_each(sums);
+  constexpr double kFullFrom = 0.1;
+  const bool full = entries >= kFullFrom * rows * cols;
+  const double left = cols + kSingletonWeight * singletons;
+  if (is_tall(rows, left, full)) return true;
+  if (!full || !is_tall(rows, left / 2, full)) return false;
+  // Opposite columns become one ranged row.
+  const Indices long_ones = indices_where(problem.local_cols(), [&](std::size_t j) {
+    return !problem.is_fixed(j) &&
+           (sparse == nullptr || sparse->starts[j + 1] - sparse->starts[j] > 1);
+  });
+  const std::size_t twins = find_twins(comm, *make_slice(problem.matrix, ColumnSubset(long_ones)),
+                                       share_of(comm, long_ones.size()))
+                                .size();
+  return is_tall(rows, left - static_cast<double>(comm.sum(twins)), full);
 }
 
 Dualized::Dualized(const Communicator& comm, const ProblemView& primal)

@@ -54,8 +54,8 @@ class Dualized final : public Transform {
 };
 
 /// Whether a problem has so many more rows than columns that its dual is the cheaper one.
-bool is_tall(double rows, double cols);
-/// Here columns with one entry hardly count. Collective.
+bool is_tall(double rows, double cols, bool has_full_factor);
+/// Here fixed columns and free rows do not count, and columns with one entry hardly do. Collective.
 bool is_tall(const Communicator& comm, const ProblemView& problem);
 
 }  // namespace skipm

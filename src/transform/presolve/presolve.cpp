@@ -14,9 +14,11 @@
 namespace skipm {
 namespace {
 
-/// The reduced problem is a copy. A dense matrix with more entries than this is left alone, since
-/// it has few rows or columns to lose and may fill the memory.
+/// The reduced problem is a copy. A dense matrix with more entries than this has few rows or
+/// columns to lose and may fill the memory. It loses only its free rows and fixed columns, and only
+/// if that leaves less than the second share of it.
 constexpr std::size_t kMostDenseEntries = 1'000'000;
+constexpr double kWorthCopying = 0.8;
 
 /// Where a column's multiplier rests on a bound that a row has lent it, the row takes it over. A
 /// forcing row takes the largest claim among its columns, which leaves the others with the sign
@@ -105,11 +107,15 @@ class Presolved final : public Subproblem {
 
 Proposal presolve(Context& context, const ProblemView& problem) {
   const Communicator& comm = context.comm();
-  if (std::holds_alternative<DenseColumns>(problem.matrix) &&
-      comm.sum(stored_entries(problem.matrix)) > kMostDenseEntries) {
-    return {};
+  const std::size_t entries = comm.sum(stored_entries(problem.matrix));
+  const bool large =
+      std::holds_alternative<DenseColumns>(problem.matrix) && entries > kMostDenseEntries;
+  if (large) {
+    const auto left =
+        static_cast<double>(comm.sum(problem.movable_cols()) * problem.bounded_rows());
+    if (left > kWorthCopying * static_cast<double>(entries)) return {};
   }
-  Reductions found = find_reductions(context, problem);
+  Reductions found = large ? plain_reductions(comm, problem) : find_reductions(context, problem);
   if (found.violated) {
     Vector y(problem.rows());
     y[found.violated->row] = found.violated->side;

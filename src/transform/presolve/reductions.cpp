@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "linalg/matrix/storage.hpp"
+#include "problem/objective.hpp"
 #include "transform/presolve/row_activity.hpp"
 
 namespace skipm {
@@ -13,16 +14,20 @@ namespace {
 /// Long chains of reductions yield a few rows per round, which is not worth two passes.
 constexpr std::size_t kMaxRounds = 30;
 
+/// What a column needs to know of each of its rows.
+constexpr unsigned kHasLower = 1;
+constexpr unsigned kHasUpper = 2;
+constexpr unsigned kSingleton = 4;
+constexpr unsigned kForcing = 8;
+
 class Reducer {
  public:
   Reducer(Context& context, const ProblemView& problem)
       : context_(context),
         problem_(problem),
-        found_{.col_lower = {problem.col_lower.begin(), problem.col_lower.end()},
-               .col_upper = {problem.col_upper.begin(), problem.col_upper.end()},
-               .row_dropped = std::vector<bool>(problem.rows()),
-               .fixed_activity = Vector(problem.rows())},
-        forcing_side_(problem.rows()) {}
+        found_(plain_reductions(context.comm(), problem)),
+        forcing_side_(problem.rows()),
+        row_flags_(problem.rows()) {}
 
   /// A row that has fixed or bounded its columns stays until the next round finds it satisfied. So
   /// every conflict between rows shows in one place: as a violated row.
@@ -64,6 +69,10 @@ class Reducer {
       forcing_side_[i] = room_above == 0 ? 1 : room_below == 0 ? -1 : 0;
       found_.row_dropped[i] = (!has_lower(i) || rows.compare_least(i, lower) >= 0) &&
                               (!has_upper(i) || rows.compare_most(i, upper) <= 0);
+      const unsigned flags = (has_lower(i) ? kHasLower : 0U) | (has_upper(i) ? kHasUpper : 0U) |
+                             (rows.entries(i) == 1 ? kSingleton : 0U) |
+                             (forcing_side_[i] != 0 ? kForcing : 0U);
+      row_flags_[i] = found_.row_dropped[i] ? 0 : static_cast<unsigned char>(flags);
     }
   }
 
@@ -80,15 +89,16 @@ class Reducer {
 
   bool examine_column(const RowActivities& rows, std::size_t j) {
     std::optional<Transfer> forcing;
-    bool in_singleton = false;
-    bool held_up = false;  // Some row may resist a fall of xⱼ.
-    bool held_down = false;
-    for_live_entries(j, [&](std::size_t i, double a) {
-      if (forcing_side_[i] != 0) forcing = {i, forcing_side_[i], j, a};
-      in_singleton = in_singleton || rows.entries(i) == 1;
-      held_up = held_up || (a > 0 ? has_lower(i) : has_upper(i));
-      held_down = held_down || (a > 0 ? has_upper(i) : has_lower(i));
+    unsigned flags = 0;
+    for_each_entry(problem_.matrix, j, [&](std::size_t i, double a) {
+      const unsigned row = row_flags_[i];
+      if ((row & kForcing) != 0) forcing = {i, forcing_side_[i], j, a};
+      // A negative entry swaps the two sides.
+      flags |= a > 0 ? row : (row & kSingleton) | (row & kHasLower) << 1U | (row & kHasUpper) >> 1U;
     });
+    const bool in_singleton = (flags & kSingleton) != 0;
+    const bool held_up = (flags & kHasLower) != 0;  // Some row may resist a fall of xⱼ.
+    const bool held_down = (flags & kHasUpper) != 0;
     if (forcing) {
       found_.rounds.back().push_back(*forcing);
       return fix(
@@ -174,10 +184,20 @@ class Reducer {
   Context& context_;
   const ProblemView& problem_;
   Reductions found_;
-  std::vector<int> forcing_side_;  ///< The bound that a row only just reaches, or 0.
+  std::vector<int> forcing_side_;         ///< The bound that a row only just reaches, or 0.
+  std::vector<unsigned char> row_flags_;  ///< 0 for a row that is dropped.
 };
 
 }  // namespace
+
+Reductions plain_reductions(const Communicator& comm, const ProblemView& problem) {
+  Reductions found{.col_lower = {problem.col_lower.begin(), problem.col_lower.end()},
+                   .col_upper = {problem.col_upper.begin(), problem.col_upper.end()},
+                   .row_dropped = std::vector<bool>(problem.rows()),
+                   .fixed_activity = fixed_activity(comm, problem)};
+  for (std::size_t i = 0; i < problem.rows(); ++i) found.row_dropped[i] = problem.is_free_row(i);
+  return found;
+}
 
 Reductions find_reductions(Context& context, const ProblemView& problem) {
   return Reducer(context, problem).run();

@@ -47,4 +47,7 @@ struct Reductions {
 /// reductions, when time runs out. Collective.
 Reductions find_reductions(Context& context, const ProblemView& problem);
 
+/// Only the rows without bounds, and the columns that are fixed already. Collective.
+Reductions plain_reductions(const Communicator& comm, const ProblemView& problem);
+
 }  // namespace skipm

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <utility>
 
 #include "linalg/matrix/storage.hpp"
 #include "linalg/vectors.hpp"
@@ -16,8 +17,16 @@ class RowActivities {
   RowActivities(const Communicator& comm, const Columns& matrix, std::size_t rows, ConstSpan lower,
                 ConstSpan upper);
 
-  [[nodiscard]] double least(std::size_t i) const { return at(i, kLeast); }
-  [[nodiscard]] double most(std::size_t i) const { return at(i, kMost); }
+  [[nodiscard]] double least(std::size_t i) const {
+    return open_below(i) > 0 ? -kInfinity : at(i, kLeast);
+  }
+  [[nodiscard]] double most(std::size_t i) const {
+    return open_above(i) > 0 ? kInfinity : at(i, kMost);
+  }
+
+  /// The range without one term, whose own range is given.
+  [[nodiscard]] std::pair<double, double> range_without(std::size_t i, double least,
+                                                        double most) const;
 
   /// The sign of least(i) − bound or most(i) − bound, or 0 if they differ only by rounding. The
   /// bound must be finite. No absolute tolerance enters, so scaling a row changes nothing.
@@ -32,25 +41,49 @@ class RowActivities {
   [[nodiscard]] double fixed(std::size_t i) const { return at(i, kFixed); }
 
   /// The entries of columns that are not fixed.
-  [[nodiscard]] double positives(std::size_t i) const { return at(i, kPositives); }
-  [[nodiscard]] double negatives(std::size_t i) const { return at(i, kNegatives); }
+  [[nodiscard]] double positives(std::size_t i) const {
+    return at(i, kPositives) + at(i, kRising) + at(i, kFreePositives);
+  }
+  [[nodiscard]] double negatives(std::size_t i) const {
+    return at(i, kNegatives) + at(i, kFalling) + at(i, kFreeNegatives);
+  }
   [[nodiscard]] double entries(std::size_t i) const { return positives(i) + negatives(i); }
 
  private:
+  /// Each is a vector over the rows. The usual columns, which are free or only non-negative, add
+  /// to a single one for each entry.
   enum Field : std::size_t {
-    kLeast,
-    kLeastTerms,
+    kFreePositives,
+    kFreeNegatives,
+    kRising,     ///< The positive entries of non-negative columns,
+    kFalling,    ///< and the negative ones.
+    kPositives,  ///< Those of the other columns.
+    kNegatives,
+    kOpenBelow,  ///< How many of their terms have no bound.
+    kOpenAbove,
+    kLeast,  ///< The sums of the bounds that they have.
     kMost,
+    kLeastTerms,
     kMostTerms,
     kFixed,
-    kPositives,
-    kNegatives,
     kFields
   };
 
-  [[nodiscard]] double at(std::size_t i, Field field) const { return sums_[i * kFields + field]; }
+  [[nodiscard]] double at(std::size_t i, Field field) const { return sums_[field * rows_ + i]; }
+  double& at(std::size_t i, Field field) { return sums_[field * rows_ + i]; }
+  [[nodiscard]] double free_entries(std::size_t i) const {
+    return at(i, kFreePositives) + at(i, kFreeNegatives);
+  }
+  [[nodiscard]] double open_below(std::size_t i) const {
+    return free_entries(i) + at(i, kFalling) + at(i, kOpenBelow);
+  }
+  [[nodiscard]] double open_above(std::size_t i) const {
+    return free_entries(i) + at(i, kRising) + at(i, kOpenAbove);
+  }
+  void add_term(std::size_t i, double a, double lower, double upper);
   static int compare(double activity, double terms, double bound);
 
+  std::size_t rows_;
   Vector sums_;
 };
 

@@ -62,7 +62,7 @@ class Scaler {
         in_rows_(problem.rows()),
         in_cols_(problem.local_cols()) {
     for (std::size_t i = 0; i < rows_.size(); ++i) {
-      rows_[i] = std::isinf(problem.row_lower[i]) && std::isinf(problem.row_upper[i]) ? 0 : 1;
+      rows_[i] = problem.is_free_row(i) ? 0 : 1;
     }
   }
 

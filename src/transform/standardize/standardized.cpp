@@ -128,7 +128,7 @@ StandardForm Standardized::build_form(double tolerance) {
   Bounds bounds(lower, upper);
   std::array counts{bounds.count(), bounds.loose_variables().size()};
   comm_.sum_each(counts);
-  return {.matrix = folding_ ? static_cast<const SliceProducts&>(*folding_) : matrix_,
+  return {.matrix = folding_ ? static_cast<const MatrixProducts&>(*folding_) : matrix_,
           .b = std::move(b),
           .c = std::move(c),
           .bounds = std::move(bounds),

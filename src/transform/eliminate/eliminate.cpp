@@ -1,0 +1,257 @@
+#include "transform/eliminate/eliminate.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "linalg/matrix/assembly.hpp"
+#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/storage.hpp"
+#include "transform/eliminate/pivots.hpp"
+#include "transform/subproblem.hpp"
+
+namespace skipm {
+namespace {
+
+/// The new matrix is a copy, which must save one row in this many.
+constexpr std::size_t kRowsPerPivot = 50;
+
+/// The pivots of all ranks, by their rows. A row without one has zeros.
+struct PivotRows {
+  Vector values;
+  Vector cols;    ///< Global.
+  Vector prices;  ///< cⱼ / aᵢⱼ
+
+  PivotRows(const Communicator& comm, const ProblemView& problem, const std::vector<Pivot>& pivots,
+            std::size_t first_col)
+      : values(problem.rows()), cols(problem.rows()), prices(problem.rows()) {
+    for (const auto& [i, j, value] : pivots) {
+      values[i] = value;
+      cols[i] = static_cast<double>(first_col + j);
+      prices[i] = problem.cost[j] / value;
+    }
+    for (Vector* part : {&values, &cols, &prices}) comm.sum_each(*part);
+  }
+
+  [[nodiscard]] bool has(std::size_t i) const { return values[i] != 0; }
+  [[nodiscard]] std::size_t col(std::size_t i) const { return static_cast<std::size_t>(cols[i]); }
+};
+
+/// Adds up sparse vectors, and drops what cancels.
+class SparseSum {
+ public:
+  explicit SparseSum(std::size_t size) : values_(size), terms_(size) {}
+
+  void add(std::size_t i, double value) {
+    if (terms_[i] == 0 && value != 0) places_.push_back(i);
+    values_[i] += value;
+    terms_[i] += std::abs(value);
+  }
+
+  /// Ends a column of `matrix` with the sum, and starts anew.
+  void flush_to(SparseColumns& matrix) {
+    if (!std::ranges::is_sorted(places_)) sort_places();
+    for (const std::size_t i : places_) {
+      if (std::abs(values_[i]) > kSumRounding * terms_[i]) push_entry(matrix, i, values_[i]);
+      values_[i] = terms_[i] = 0;
+    }
+    places_.clear();
+    end_column(matrix);
+  }
+
+ private:
+  void sort_places() {
+    constexpr std::size_t kScanFromOneIn = 16;
+    if (kScanFromOneIn * places_.size() > terms_.size()) {
+      places_ = indices_where(terms_.size(), [&](std::size_t i) { return terms_[i] != 0; });
+    } else {
+      std::ranges::sort(places_);
+    }
+  }
+
+  Vector values_;
+  Vector terms_;
+  Indices places_;
+};
+
+/// The columns `cols` in the rows `rows`, after the substitution.
+Columns substituted(const Communicator& comm, const ProblemView& problem, const PivotRows& pivots,
+                    IndexSpan rows, IndexSpan cols) {
+  const auto& a = std::get<SparseColumns>(problem.matrix);
+  const Share share = share_of(comm, problem.local_cols());
+  const auto is_mine = [&](std::size_t col) { return col >= share.first && col < share.end(); };
+  Indices foreign;
+  for (std::size_t p = 0; comm.size() > 1 && p < a.indices.size(); ++p) {
+    if (pivots.has(a.indices[p]) && !is_mine(pivots.col(a.indices[p])))
+      foreign.push_back(pivots.col(a.indices[p]));
+  }
+  std::ranges::sort(foreign);
+  foreign.erase(std::unique(foreign.begin(), foreign.end()), foreign.end());
+  const SparseColumns fetched = fetch_columns(comm, a, share, foreign);
+
+  Indices new_row(problem.rows());
+  for (std::size_t k = 0; k < rows.size(); ++k) new_row[rows[k]] = k;
+  SparseSum sum(rows.size());
+  const auto add_column = [&](const SparseColumns& from, std::size_t j, double factor) {
+    for_each_entry(from, j, [&](std::size_t i, double value) {
+      if (!pivots.has(i)) sum.add(new_row[i], factor * value);
+    });
+  };
+
+  SparseColumns result{.rows = rows.size()};
+  result.indices.reserve(2 * a.indices.size());
+  result.values.reserve(2 * a.values.size());
+  for (const std::size_t j : cols) {
+    double own_factor = 1;
+    bool is_mixed = false;
+    for_each_entry(a, j, [&](std::size_t i, double value) {
+      if (!pivots.has(i)) return;
+      const std::size_t col = pivots.col(i);
+      is_mixed = is_mixed || col != share.first + j;
+      if (col == share.first + j) {
+        own_factor = 1 / value;
+      } else if (is_mine(col)) {
+        add_column(a, col - share.first, -value / pivots.values[i]);
+      } else {
+        const auto place = std::ranges::lower_bound(foreign, col) - foreign.begin();
+        add_column(fetched, static_cast<std::size_t>(place), -value / pivots.values[i]);
+      }
+    });
+    if (is_mixed) {
+      add_column(a, j, own_factor);
+    } else {
+      for_each_entry(a, j, [&](std::size_t i, double value) {
+        if (!pivots.has(i)) push_entry(result, new_row[i], own_factor * value);
+      });
+    }
+    sum.flush_to(result);
+  }
+  count_passes(comm, problem.matrix, 2);
+  return choose_storage(comm, std::move(result));
+}
+
+class Eliminated final : public Subproblem {
+ public:
+  Eliminated(const Communicator& comm, const ProblemView& whole, const Indices& rows,
+             const Indices& cols, std::vector<Pivot> pivots, const PivotRows& pivot_rows)
+      : Subproblem(comm, whole, rows, cols, substituted(comm, whole, pivot_rows, rows, cols)),
+        pivots_(std::move(pivots)) {
+    Problem all = vectors_of(whole);
+    Vector fixed(whole.local_cols());  // w / aᵢⱼ, where w is fixed.
+    for (const auto& [i, j, value] : pivots_) {
+      if (is_equation(i)) fixed[j] = whole.row_lower[i] / value;
+    }
+    Vector activity(whole.rows());
+    Vector prices(whole.local_cols());
+    make_slice(whole.matrix)->multiply_both_ways(fixed, pivot_rows.prices, activity, prices);
+    count_passes(comm, whole.matrix);
+    comm.sum_each(activity);
+
+    std::ranges::transform(all.cost, prices, all.cost.begin(), difference_or_zero);
+    std::ranges::transform(all.row_lower, activity, all.row_lower.begin(), difference_or_zero);
+    std::ranges::transform(all.row_upper, activity, all.row_upper.begin(), difference_or_zero);
+    for (const auto& [i, j, value] : pivots_) {
+      all.cost[j] = pivot_rows.prices[i];
+      all.col_lower[j] = whole.row_lower[i];
+      all.col_upper[j] = whole.row_upper[i];
+    }
+    part_.cost = gathered(all.cost, cols_);
+    part_.col_lower = gathered(all.col_lower, cols_);
+    part_.col_upper = gathered(all.col_upper, cols_);
+    part_.row_lower = gathered(all.row_lower, rows_);
+    part_.row_upper = gathered(all.row_upper, rows_);
+    part_.offset += comm.sum(dot(whole.cost, fixed));
+  }
+
+  [[nodiscard]] Solution forward(Solution start) const override {
+    const Vector activity = activity_of(start.x);
+    for (const auto& [i, j, value] : pivots_) start.x[j] = activity[i];
+    return Subproblem::forward(std::move(start));
+  }
+
+  [[nodiscard]] Solution restore(Solution point) const override {
+    point = Subproblem::restore(std::move(point));
+    for (const auto& [i, j, value] : pivots_) {
+      if (is_equation(i)) point.x[j] = whole_.row_lower[i];
+      point.z[j] = 0;
+    }
+    solve_for_variables(point.x);
+    for (const auto& [i, j, value] : pivots_)
+      point.x[j] = std::clamp(point.x[j], whole_.col_lower[j], whole_.col_upper[j]);
+    solve_for_multipliers(whole_.cost, whole_.sense(), point.y);
+    return point;
+  }
+
+  [[nodiscard]] Ray restore_ray(Ray ray) const override {
+    ray = Subproblem::restore_ray(std::move(ray));
+    if (ray.kind == Ray::Kind::farkas) {
+      solve_for_multipliers(Vector(whole_.local_cols()), 1, ray.values);
+      return ray;
+    }
+    solve_for_variables(ray.values);
+    for (const auto& [i, j, value] : pivots_)
+      ray.values[j] = unblocked(ray.values[j], whole_.col_lower[j], whole_.col_upper[j]);
+    return ray;
+  }
+
+ private:
+  [[nodiscard]] bool is_equation(std::size_t i) const {
+    return whole_.row_lower[i] == whole_.row_upper[i];
+  }
+
+  [[nodiscard]] Vector activity_of(ConstSpan x) const {
+    Vector activity(whole_.rows());
+    make_slice(whole_.matrix)->multiply(x, activity);
+    count_passes(comm_, whole_.matrix);
+    comm_.sum_each(activity);
+    return activity;
+  }
+
+  /// On entry the pivots' columns hold w.
+  void solve_for_variables(Span x) const {
+    Vector w;
+    for (const Pivot& pivot : pivots_) w.push_back(std::exchange(x[pivot.col], 0));
+    const Vector others = activity_of(x);
+    for (std::size_t k = 0; k < w.size(); ++k) {
+      const auto& [i, j, value] = pivots_[k];
+      x[j] = difference_or_zero(w[k], others[i]) / value;
+    }
+  }
+
+  /// Each pivot's variable has no reduced cost.
+  void solve_for_multipliers(ConstSpan cost, double sense, Span y) const {
+    Vector found(y.size());
+    for (const auto& [i, j, value] : pivots_) {
+      const double multiplier =
+          difference_or_zero(cost[j], dot_column(whole_.matrix, j, y)) / value;
+      found[i] = with_allowed_sign(multiplier, whole_.row_lower[i], whole_.row_upper[i], sense);
+    }
+    comm_.sum_each(found);
+    add_scaled(1, found, y);
+  }
+
+  std::vector<Pivot> pivots_;
+};
+
+}  // namespace
+
+Proposal eliminate(Context& context, const ProblemView& problem) {
+  const Communicator& comm = context.comm();
+  if (!std::holds_alternative<SparseColumns>(problem.matrix)) return {};
+  std::vector<Pivot> pivots = choose_pivots(comm, problem);
+  const std::size_t count = comm.sum(pivots.size());
+  if (count == 0 || kRowsPerPivot * count < problem.rows()) return {};
+
+  const PivotRows pivot_rows(comm, problem, pivots, comm.sum_before(problem.local_cols()));
+  std::vector<bool> goes(problem.local_cols());
+  for (const auto& [i, j, value] : pivots) goes[j] = problem.row_lower[i] == problem.row_upper[i];
+  const Indices rows =
+      indices_where(problem.rows(), [&](std::size_t i) { return !pivot_rows.has(i); });
+  const Indices cols = indices_where(goes.size(), [&](std::size_t j) { return !goes[j]; });
+  context.note(fmt::format("{} rows were solved for a variable", count));
+  return {std::make_unique<Eliminated>(comm, problem, rows, cols, std::move(pivots), pivot_rows)};
+}
+
+}  // namespace skipm

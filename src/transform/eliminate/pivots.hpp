@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "parallel/communicator.hpp"
+#include "problem/problem_view.hpp"
+
+namespace skipm {
+
+/// An entry of one of this rank's columns, by which a row can be solved for a variable.
+struct Pivot {
+  std::size_t row = 0;
+  std::size_t col = 0;  ///< Local.
+  double value = 0;
+};
+
+/// Pivots whose elimination saves a row and causes next to no fill. The variable is not in Q, and
+/// is free, or its bounds follow from the rows. It is one of:
+///
+///   - a column with one entry;
+///   - a free column with two, such as the t of an epigraph t ≥ f(x), t ≥ g(x). With g = −f, as for
+///     an absolute value, the bound t ≥ 0 follows;
+///   - a column in an equation with two entries, or in an inequality beside a column with one.
+///
+/// No pivot's column has an entry in another's row. The matrix must be sparse. Collective.
+std::vector<Pivot> choose_pivots(const Communicator& comm, const ProblemView& problem);
+
+}  // namespace skipm

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <optional>
+
+#include "linalg/matrix/storage.hpp"
+#include "linalg/random.hpp"
+#include "parallel/partition.hpp"
+
+namespace skipm {
+
+/// The products of each row with two random vectors. Rows that are multiples of each other have
+/// products that are the same multiples, and others all but never do.
+class RowSignatures {
+ public:
+  /// Over the columns for which counts(j) holds. Collective.
+  template <typename Counts>
+  RowSignatures(const Communicator& comm, const Columns& matrix, Counts counts)
+      : sums_(2 * row_count(matrix)) {
+    const std::size_t first = comm.sum_before(local_cols(matrix));
+    for (std::size_t j = 0; j < local_cols(matrix); ++j) {
+      if (!counts(j)) continue;
+      const double u = scrambled_weight(first + j, 0);
+      const double v = scrambled_weight(first + j, 1);
+      for_each_entry(matrix, j, [&](std::size_t i, double a) {
+        sums_[2 * i] += a * u;
+        sums_[2 * i + 1] += a * v;
+      });
+    }
+    comm.sum_each(sums_);
+  }
+
+  /// The same for multiples of a row. Not finite for an empty one.
+  [[nodiscard]] double key(std::size_t i) const { return sums_[2 * i] / sums_[2 * i + 1]; }
+
+  /// About the λ for which row i is λ times row k, if it seems to be.
+  [[nodiscard]] std::optional<double> multiple(std::size_t i, std::size_t k) const {
+    constexpr double kRounding = 1e-10;
+    if (!(std::abs(key(i) - key(k)) <= kRounding * std::abs(key(k)))) return std::nullopt;
+    return sums_[2 * i] / sums_[2 * k];
+  }
+
+ private:
+  Vector sums_;
+};
+
+}  // namespace skipm
