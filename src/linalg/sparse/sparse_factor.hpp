@@ -15,9 +15,8 @@ inline double sparse_factor_bytes(double nonzeros) { return 24 * nonzeros; }
 /// The factorisation of a matrix whose pattern does not change. CHOLMOD orders it, and factors it
 /// too unless it has dense blocks and is definite.
 ///
-/// Some rows must give negative
-/// pivots, and the others positive ones. Such a quasi-definite matrix has an LDLᵀ factorisation in
-/// any order, so the order is chosen for sparsity alone. Local.
+/// Some rows must give negative pivots, and the others positive ones. Such a quasi-definite matrix
+/// has an LDLᵀ factorisation in any order, so the order is chosen for sparsity alone. Local.
 class SparseFactor {
  public:
   struct Analysis {

@@ -91,7 +91,14 @@ class Presolved final : public Subproblem {
 
   [[nodiscard]] Ray restore_ray(Ray ray) const override {
     ray = Subproblem::restore_ray(std::move(ray));
-    if (ray.kind == Ray::Kind::farkas) undo_ray_transfers(comm_, whole_.matrix, found_, ray.values);
+    if (ray.kind == Ray::Kind::farkas) {
+      undo_ray_transfers(comm_, whole_.matrix, found_, ray.values);
+      return ray;
+    }
+    // It loses nothing by keeping within the bounds that were released.
+    for (std::size_t j = 0; j < whole_.local_cols(); ++j) {
+      ray.values[j] = unblocked(ray.values[j], whole_.col_lower[j], whole_.col_upper[j]);
+    }
     return ray;
   }
 
