@@ -9,12 +9,26 @@ namespace {
 /// Without any bound there is no μ, and the penalties fall by this factor in each iteration.
 constexpr double kFallWithoutBounds = 0.01;
 
+/// A variable without curvature has the weight 1 / ρ, and the rounding of the largest weights puts
+/// a floor under the primal residual. While that residual is all that is left, ρ rises like this.
+constexpr double kFirstRhoToFinish = 1e-7;
+constexpr double kLastRhoToFinish = 1e-4;
+constexpr double kRhoGrowth = 10;
+
+bool only_primal_residual_left(const StandardForm& form, const Residuals& residuals) {
+  return residuals.complementarity <= form.units.tolerance &&
+         residuals.dual_norm <= form.units.negligible_dual &&
+         (max_norm(residuals.primal) > residuals.negligible_primal ||
+          residuals.quality.gap > form.units.tolerance);
+}
+
 }  // namespace
 
 ProximalMultipliers::ProximalMultipliers(Context& context, const StandardForm& form,
                                          NewtonSolver& solver, std::size_t max_correctors,
                                          const MethodSettings& settings, Schedule schedule)
-    : settings_(settings),
+    : form_(form),
+      settings_(settings),
       schedule_(schedule),
       mehrotra_(context, form, solver, {}, max_correctors),
       penalty_(schedule.most) {}
@@ -30,7 +44,10 @@ std::optional<StepLengths> ProximalMultipliers::step(std::size_t iteration,
   const double wanted =
       residuals.mu > 0 ? schedule_.per_mu * residuals.mu : kFallWithoutBounds * penalty_;
   penalty_ = std::max(std::min(wanted, penalty_), schedule_.least);
-  mehrotra_.set_proximal(Proximal{.rho = penalty_, .delta = penalty_}.with(settings_));
+  rho_ = only_primal_residual_left(form_, residuals)
+             ? std::clamp(kRhoGrowth * rho_, kFirstRhoToFinish, kLastRhoToFinish)
+             : penalty_;
+  mehrotra_.set_proximal(Proximal{.rho = rho_, .delta = penalty_}.with(settings_));
   return mehrotra_.step(iteration, residuals, point);
 }
 

@@ -36,10 +36,12 @@ class ProximalMultipliers final : public OuterMethod {
   void visit_memory(MemoryVisitor visit) override;
 
  private:
+  const StandardForm& form_;
   MethodSettings settings_;
   Schedule schedule_;
   Mehrotra mehrotra_;
   double penalty_;  ///< ρ and δ, unless the user has fixed them.
+  double rho_ = 0;  ///< Of the last step.
 };
 
 }  // namespace skipm

@@ -112,9 +112,10 @@ std::optional<Status> Termination::find_ray(const Iterate& point, const Residual
 bool Termination::data_disagree(const Residuals& residuals) {
   const Quality& quality = residuals.quality;
   const double residual = std::max(quality.primal_residual, quality.dual_residual);
-  const double before = std::exchange(last_residual_, residual);
-  return residuals.complementarity <= kSettled * rules_.tolerance &&
-         quality.gap > rules_.tolerance && residual > kProgress * before &&
+  // The method gets one step with nothing else left to do.
+  const bool settled = residuals.complementarity <= kSettled * rules_.tolerance;
+  const double before = std::exchange(last_residual_, settled ? residual : kInfinity);
+  return settled && quality.gap > rules_.tolerance && residual > kProgress * before &&
          residual <= kMostCancellation * rules_.tolerance;
 }
 

@@ -10,6 +10,11 @@ namespace {
 
 constexpr std::size_t kMostHarmfulIterations = 2;
 
+/// Its iterations cost ten times as much or more, and most runs recover by themselves. So unless
+/// the normal factor takes this few flops, so many iterations must have been spoilt in all.
+constexpr double kTrivialFlops = 1e6;
+constexpr std::size_t kLeastLostIterations = 60;
+
 /// The augmented factor may take this many times the flops, or this many in all.
 constexpr double kMostCostRatio = 10;
 constexpr double kAffordableFlops = 1e9;
@@ -18,7 +23,12 @@ constexpr double kAffordableFlops = 1e9;
 
 void AugmentedInReserve::consider_switching() {
   harmful_iterations_ = std::exchange(last_was_harmful_, false) ? harmful_iterations_ + 1 : 0;
-  if (harmful_iterations_ <= kMostHarmfulIterations || std::exchange(has_considered_, true)) return;
+  if (harmful_iterations_ > 0) ++lost_iterations_;
+  const bool is_worth_it = normal_ && (normal_->analysis().flops <= kTrivialFlops ||
+                                       lost_iterations_ >= kLeastLostIterations);
+  if (harmful_iterations_ <= kMostHarmfulIterations || !is_worth_it ||
+      std::exchange(has_considered_, true))
+    return;
   const Communicator& comm = context_.comm();
   // The diagonal of Q is part of the weights.
   auto augmented = std::make_unique<AugmentedDirect>(context_, matrix_, nullptr);

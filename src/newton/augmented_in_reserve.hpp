@@ -28,7 +28,8 @@ class AugmentedInReserve final : public NewtonSolver {
   std::unique_ptr<SparseDirect> normal_;
   std::unique_ptr<AugmentedDirect> augmented_;
   bool last_was_harmful_ = false;
-  std::size_t harmful_iterations_ = 0;
+  std::size_t harmful_iterations_ = 0;  ///< In a row.
+  std::size_t lost_iterations_ = 0;     ///< In all.
   bool has_considered_ = false;
 };
 

@@ -23,10 +23,15 @@ constexpr double kDenseFactorEntry = 80;  // Clearing, reducing and solving, per
 constexpr double kSparseFactorEntry = 500;
 
 double pass_cost(const MatrixCounts& c) {
-  return (c.dense ? kDenseEntry : kSparseEntry) * c.entries;
+  if (c.dense) return kDenseEntry * c.entries;
+  return kDenseEntry * c.block_rows * c.block_cols + kSparseEntry * (c.entries - c.block_entries);
 }
 
-double forming_cost(const MatrixCounts& c) { return c.dense ? c.pairs : kPair * c.pairs; }
+double forming_cost(const MatrixCounts& c) {
+  if (c.dense) return c.pairs;
+  const double in_block = c.block_entries * c.block_entries / std::max(2 * c.block_cols, 1.0);
+  return c.block_cols * c.block_rows * c.block_rows / 2 + kPair * (c.pairs - in_block);
+}
 
 double dense_factor_cost(const MatrixCounts& c) {
   return c.rows * c.rows * (kCholesky * c.rows / 6 + kDenseFactorEntry / 2);
@@ -52,7 +57,7 @@ bool sifting_pays(const MatrixCounts& c) {
   const double iteration_ratio = c.all_ones ? 2 : 4;
   constexpr double kMembersPerRow = 8;
   constexpr double kPasses = 4;
-  if (c.dense || c.rows == 0 || c.cols == 0) return false;
+  if (c.dense || c.block_cols > 0 || c.rows == 0 || c.cols == 0) return false;
   const double shared = kPasses * pass_cost(c) + kVectorColumn * c.cols;
   const double whole = shared + std::min(dense_exact_cost(c), hybrid_cost(c));
   const double pricing = c.all_ones ? 0 : pass_cost(c) / 2;

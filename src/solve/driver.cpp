@@ -24,6 +24,8 @@ constexpr double kMostWidening = 0.95;
 /// Rounding leaves even the moved rows a little at odds, and y drifts by that over δ.
 constexpr double kDeltaWhenPerturbed = 1e-11;
 
+constexpr std::size_t kSpareIterations = 15;
+
 Answer without_iterating(const Criteria& criteria, Status status) {
   const Vector zeros(criteria.problem.local_cols());
   Solution solution{.x = zeros, .y = Vector(criteria.problem.rows()), .z = zeros};
@@ -156,8 +158,13 @@ void Driver::run_methods(Search& search, Attempt attempt, const TransformStack& 
     run(Method::homogeneous);
   } else if (search.is_roughly_solved() && !search.has_moved_data()) {
     runner_.restart("the objectives differ a little: trying the homogeneous method");
-    Answer other = run_method(search.task.criteria,
-                              {attempt, Method::homogeneous, stack, standardized, newton});
+    // There is an answer already, so this may take only about as long again.
+    Options brief = options_;
+    brief.max_iterations =
+        std::min(brief.max_iterations, 2 * runner_.result().iterations + kSpareIterations);
+    Answer other = Driver(context_, brief, runner_)
+                       .run_method(search.task.criteria,
+                                   {attempt, Method::homogeneous, stack, standardized, newton});
     if (other.status == Status::optimal && !other.is_rough) search.record(std::move(other));
   }
 }

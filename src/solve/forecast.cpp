@@ -34,6 +34,7 @@ Forecast forecast_for(const MatrixCounts& given, double copies, const MatrixCoun
   const auto p = static_cast<double>(ranks);
   const LinearAlgebra linear_algebra = choice.summary();
   if (linear_algebra.sparse_factor) copies += kIndexedCopies * model_bytes(solved);
+  copies += sizeof(double) * choice.counts.block_rows * choice.counts.block_cols;
   if (linear_algebra.single_copy) copies += sizeof(float) * choice.counts.entries;
   return {.plan = {.method = first_method(options), .linear_algebra = linear_algebra},
           .process = kProcessBytes,

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "linalg/dense/dense_kernels.hpp"
+#include "linalg/matrix/dense_block.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "support/fixtures.hpp"
 
@@ -143,6 +144,24 @@ TEST_F(Kernels, DenseKernelsMatchPlainLoopsOnEveryInstructionSet) {
   }
   hwy::SetSupportedTargetsForTest(0);
   EXPECT_EQ(chosen.size(), targets.size());
+}
+
+TEST_F(Kernels, ADenseBlockIsFoundAmongSparseRowsAndColumns) {
+  Lp lp = random_matrix(120, 1800, 8, 0.01);
+  const Lp full = random_matrix(40, 600, 9, 0.9);
+  for (std::size_t i = 0; i < 40; ++i) {
+    for (std::size_t j = 0; j < 600; ++j) lp.a[3 * i + 1][3 * j + 2] = full.a[i][j];
+  }
+  const Problem spread_out = spread(world, lp);
+  const DenseBlock block = find_dense_block(world, std::get<SparseColumns>(spread_out.matrix), {})
+                               .value_or(DenseBlock{});
+  EXPECT_EQ(block.rows.size(), 40U);
+  EXPECT_THAT(block.cols, testing::AllOf(testing::Gt(580), testing::Le(600)));
+
+  const Problem problem = spread(self, lp);
+  const auto slice = make_blocked_slice(self, problem.matrix);
+  expect_products(*slice, lp.a);
+  expect_subset_products(*slice, lp.a);
 }
 
 TEST_F(Kernels, TheConstraintMatrixIsScaledAndHasSlacks) {

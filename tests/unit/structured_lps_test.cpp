@@ -59,6 +59,23 @@ TEST_F(StructuredLps, DenseColumnsAreKeptApart) {
   EXPECT_EQ(plan.linear_algebra.dense_cols, 3U);
 }
 
+TEST_F(StructuredLps, ADenseBlockAmongSparseColumnsIsSketched) {
+  Lp lp = random_matrix(50, 4000, 3, 0.03);
+  const Lp full = random_matrix(40, 800, 4);
+  for (std::size_t i = 0; i < 40; ++i) {
+    for (std::size_t j = 0; j < 800; ++j) lp.a[i + 5][5 * j] = full.a[i][j];
+  }
+  lp.cost.assign(4000, 1);
+  lp.row_lower = lp.row_upper = gaussian_vector(50, 5);
+  for (const Precond precond : {Precond::hybrid, Precond::exact}) {
+    Options options;
+    options.precond = precond;
+    const Result result = run(lp, options);
+    expect_optimal(world, lp, result);
+    EXPECT_EQ(result.recoveries + restarts, 0U);
+  }
+}
+
 TEST_F(StructuredLps, OppositeColumnsAreReadOnce) {
   Lp lp =
       gather(world, generate(world, {.family = Family::basis_pursuit, .rows = 20, .cols = 600}));

@@ -11,6 +11,7 @@
 
 #include "linalg/dense/gram_accumulator.hpp"
 #include "linalg/matrix/transpose.hpp"
+#include "linalg/shift_ladder.hpp"
 #include "parallel/narrow.hpp"
 
 namespace skipm {
@@ -19,7 +20,6 @@ namespace {
 /// Δ is at least this fraction of the diagonal of BᵀB: about the rounding error of forming it.
 /// When rows are dependent that may be too little, and it grows until the pivots are positive.
 constexpr double kCholeskyShift = 1e-15;
-constexpr double kCholeskyShiftGrowth = 30;
 
 /// Thirty unit roundoffs, as Cornelis and Vanroose have it.
 constexpr float kSingleShift = 30 * 0x1p-24F;
@@ -80,17 +80,16 @@ bool DenseFactor::finish_cholesky(double delta, int attempts) {
 }
 
 bool DenseFactor::factor_on_root(double delta, int attempts) {
-  double shift = kCholeskyShift;
-  for (int attempt = 0; attempt < attempts; ++attempt) {
+  const auto factor = [&](double multiple) {
     triangle_.unpack_upper(packed_);
     for (std::size_t i = 0; i < triangle_.order(); ++i) {
-      regularization_[i] = std::max(delta, shift * triangle_(i, i));
+      regularization_[i] = std::max(delta, multiple * kCholeskyShift * triangle_(i, i));
       triangle_(i, i) += regularization_[i];
     }
-    if (cholesky(triangle_)) return has_usable_diagonal(triangle_);
-    shift *= kCholeskyShiftGrowth;
-  }
-  return false;
+    return cholesky(triangle_);
+  };
+  return ShiftLadder(attempts).climb(factor, [] { return false; }) &&
+         has_usable_diagonal(triangle_);
 }
 
 bool DenseFactor::finish_single_cholesky(double delta) {

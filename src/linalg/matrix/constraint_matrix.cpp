@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "linalg/matrix/dense_block.hpp"
 #include "linalg/matrix/storage.hpp"
 
 namespace skipm {
@@ -11,7 +12,7 @@ ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const Columns& stor
                                    std::vector<std::size_t> slack_rows)
     : meter_(comm.meter()),
       stored_(stored),
-      slice_(make_slice(stored)),
+      slice_(make_blocked_slice(comm, stored)),
       share_(share_of(comm, slice_->cols())),
       stored_share_(share_),
       scaling_(std::move(scaling)),
@@ -24,7 +25,7 @@ ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const ConstraintMat
     : meter_(comm.meter()),
       stored_(whole.stored_),
       subset_(picked),
-      slice_(make_slice(stored_, subset_)),
+      slice_(make_blocked_slice(comm, stored_, subset_)),
       share_(share_of(comm, picked.size())),
       stored_share_(whole.share_),
       scaling_{.rows = whole.scaling_.rows, .cols = {}},

@@ -4,6 +4,7 @@
 #include <array>
 #include <tuple>
 
+#include "linalg/matrix/dense_block.hpp"
 #include "linalg/matrix/storage.hpp"
 
 namespace skipm {
@@ -17,6 +18,11 @@ MatrixCounts::MatrixCounts(const Communicator& comm, const Columns& matrix,
       add_columns(1, sparse->starts[subset[j] + 1] - sparse->starts[subset[j]]);
     }
     all_ones = !comm.any(std::ranges::any_of(sparse->values, [](double a) { return a != 1; }));
+    if (const std::optional<DenseBlock> block = find_dense_block(comm, *sparse, subset)) {
+      block_rows = static_cast<double>(block->rows.size());
+      block_cols = block->cols;
+      block_entries = block->entries;
+    }
   } else if (width > 0) {
     add_columns(width, row_count(matrix));
   }

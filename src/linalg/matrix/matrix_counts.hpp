@@ -32,6 +32,11 @@ struct MatrixCounts {
   double long_cols = 0;
   double long_pairs = 0;
   double longest = 0;
+
+  // Of the DenseBlock of a sparse matrix. The counts above include it.
+  double block_rows = 0;
+  double block_cols = 0;
+  double block_entries = 0;
 };
 
 }  // namespace skipm

@@ -8,13 +8,6 @@
 #include "parallel/memory.hpp"
 
 namespace skipm {
-namespace {
-
-/// A sparse entry takes 12 bytes and scalar code, a dense one 8 bytes and vector code. From this
-/// density on, the dense kernels are faster and need at most twice the memory.
-constexpr double kDenseFrom = 1.0 / 3;
-
-}  // namespace
 
 void canonicalize(SparseColumns& matrix) {
   std::vector<std::pair<std::uint32_t, double>> column;

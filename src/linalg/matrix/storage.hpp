@@ -16,6 +16,10 @@ namespace skipm {
 /// Row indices are 32 bits wide, and BLAS and PETSc count rows in an int.
 inline constexpr std::size_t kMaxRows = (std::size_t{1} << 31) - 2;
 
+/// A sparse entry takes 12 bytes and scalar code, a dense one 8 bytes and vector code. From this
+/// density on, the dense kernels are faster and need at most twice the memory.
+inline constexpr double kDenseFrom = 1.0 / 3;
+
 inline std::size_t local_cols(const DenseColumns& matrix) { return matrix.cols; }
 inline std::size_t local_cols(const SparseColumns& matrix) { return matrix.starts.size() - 1; }
 

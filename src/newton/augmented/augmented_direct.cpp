@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "linalg/sparse/refinement.hpp"
+
 namespace skipm {
 namespace {
 
@@ -31,7 +33,8 @@ bool AugmentedDirect::factor(ConstSpan weights, double delta, std::size_t /*iter
 bool AugmentedDirect::factor_shifted() {
   const auto timer = context_.time(Phase::factor);
   const double least = factor_.chooses_pivots() ? kPivotedShift : kOrderedShift;
-  return ladder_.climb(context_, [&](double multiple) { return factor_.factor(least * multiple); });
+  return ladder_.climb([&](double multiple) { return factor_.factor(least * multiple); },
+                       [&] { return context_.must_stop(); });
 }
 
 bool AugmentedDirect::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) {

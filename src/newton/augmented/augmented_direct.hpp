@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "linalg/sparse/shifted_factor.hpp"
+#include "linalg/shift_ladder.hpp"
 #include "newton/augmented/augmented_factor.hpp"
 #include "newton/newton_solver.hpp"
 #include "parallel/context.hpp"

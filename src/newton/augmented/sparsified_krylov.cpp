@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "linalg/sparse/shifted_factor.hpp"
+#include "linalg/shift_ladder.hpp"
 #include "linalg/sparse/sparse_factor.hpp"
 #include "parallel/memory.hpp"
 
@@ -76,9 +76,9 @@ bool SparsifiedKrylov::build() {
       counts_.factor_nonzeros = nonzeros;
     }
   }
-  return ShiftLadder(kFactorShifts).climb(context_, [&](double multiple) {
-    return preconditioner_->factor(kFirstFactorShift * multiple);
-  });
+  return ShiftLadder(kFactorShifts)
+      .climb([&](double multiple) { return preconditioner_->factor(kFirstFactorShift * multiple); },
+             [&] { return context_.must_stop(); });
 }
 
 bool SparsifiedKrylov::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "linalg/sparse/refinement.hpp"
+
 namespace skipm {
 namespace {
 
@@ -47,7 +49,7 @@ bool SparseDirect::factor(ConstSpan weights, double delta, std::size_t /*iterati
 
 bool SparseDirect::factor_shifted() {
   const auto timer = context_.time(Phase::factor);
-  return ladder_.climb(context_, [&](double growth) {
+  const auto factor = [&](double growth) {
     const double least = long_cols() > 0 ? growth * delta_ : delta_;
     for (std::size_t i = 0; i < diagonal_.size(); ++i) {
       const double entry = diagonal_[i];
@@ -56,7 +58,8 @@ bool SparseDirect::factor_shifted() {
                                         : std::min(entry, -least);
     }
     return context_.comm().agree(factor_ && factor_->factor());
-  });
+  };
+  return ladder_.climb(factor, [&] { return context_.must_stop(); });
 }
 
 bool SparseDirect::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) {

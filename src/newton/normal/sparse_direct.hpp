@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "linalg/matrix/column_slice.hpp"
-#include "linalg/sparse/shifted_factor.hpp"
+#include "linalg/shift_ladder.hpp"
 #include "linalg/sparse/sparse_factor.hpp"
 #include "newton/newton_solver.hpp"
 #include "newton/normal/sparse_kkt.hpp"

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "linalg/function_ref.hpp"
+
+namespace skipm {
+
+/// Iterative refinement, for as long as each step halves the error. step(error) returns the error
+/// after one step, and keeps that step only if it is less. Returns the last error.
+inline double refine_to(double target, double error, FunctionRef<double(double error)> step) {
+  constexpr int kMostSteps = 8;
+  for (int k = 0; k < kMostSteps && error > target; ++k) {
+    const double next = step(error);
+    if (!(next < error)) break;
+    const bool halved = next <= error / 2;
+    error = next;
+    if (!halved) break;
+  }
+  return error;
+}
+
+}  // namespace skipm
