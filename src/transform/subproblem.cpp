@@ -42,8 +42,7 @@ Columns Subproblem::kept_matrix() const {
   Indices new_row(whole_.rows(), kGone);
   for (std::size_t k = 0; k < rows_.size(); ++k) new_row[rows_[k]] = k;
   SparseColumns matrix{.rows = rows_.size()};
-  matrix.indices.reserve(stored_entries(whole_.matrix));
-  matrix.values.reserve(stored_entries(whole_.matrix));
+  reserve_entries(matrix, stored_entries(whole_.matrix));
   for (const std::size_t j : cols_) {
     for_each_entry(whole_.matrix, j, [&](std::size_t i, double a) {
       if (new_row[i] != kGone) push_entry(matrix, new_row[i], a);

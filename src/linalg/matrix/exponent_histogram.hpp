@@ -21,7 +21,8 @@ class ExponentHistogram {
     constexpr int kNotFinite = 2047;
     const auto biased = static_cast<int>(std::bit_cast<std::uint64_t>(value) >> 52U) & kNotFinite;
     if (value == 0 || biased == kNotFinite) return;
-    ++counts_[static_cast<std::size_t>(std::clamp(biased - kBias, -kReach, kReach) + kReach)];
+    const int bin = std::clamp(biased - kBias, -kReach, kReach) + kReach;
+    ++counts_[static_cast<std::size_t>(bin)];
   }
   void add(ConstSpan values) {
     for (const double value : values) add(value);

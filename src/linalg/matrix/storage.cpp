@@ -9,6 +9,13 @@
 
 namespace skipm {
 
+void reserve_entries(SparseColumns& matrix, std::size_t count) {
+  matrix.indices.reserve(count);
+  matrix.values.reserve(count);
+  ask_for_huge_pages(matrix.indices.data(), count * sizeof(std::uint32_t));
+  ask_for_huge_pages(matrix.values.data(), count * sizeof(double));
+}
+
 void canonicalize(SparseColumns& matrix) {
   std::vector<std::pair<std::uint32_t, double>> column;
   std::size_t read = 0;

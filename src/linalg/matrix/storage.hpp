@@ -86,6 +86,9 @@ inline void push_entry(SparseColumns& matrix, std::size_t row, double value) {
 
 inline void end_column(SparseColumns& matrix) { matrix.starts.push_back(matrix.values.size()); }
 
+/// Makes room for many entries, on huge pages where the system has them.
+void reserve_entries(SparseColumns& matrix, std::size_t count);
+
 /// Sorts each column by row, adds up entries in the same place, and drops zeros.
 void canonicalize(SparseColumns& matrix);
 

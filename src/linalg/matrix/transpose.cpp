@@ -5,6 +5,7 @@
 
 #include "linalg/matrix/storage.hpp"
 #include "linalg/vectors.hpp"
+#include "parallel/memory.hpp"
 
 namespace skipm {
 namespace {
@@ -57,47 +58,51 @@ struct Entry {
   double value;
 };
 
-std::vector<Entry> entries_in(const SparseColumns& a, std::size_t first_col, const Share& rows) {
-  std::vector<Entry> entries;
+/// Calls visit(entry) on those in some rows, column by column.
+template <typename Visit>
+void for_entries_in(const SparseColumns& a, std::size_t first_col, const Share& rows, Visit visit) {
   for (std::size_t j = 0; j < local_cols(a); ++j) {
     const std::uint32_t* const end = a.indices.data() + a.starts[j + 1];
     for (const std::uint32_t* i = std::lower_bound(a.indices.data() + a.starts[j], end, rows.first);
          i != end && *i < rows.end(); ++i) {
-      entries.push_back({static_cast<std::uint32_t>(*i - rows.first),
-                         static_cast<std::uint32_t>(first_col + j),
-                         a.values[static_cast<std::size_t>(i - a.indices.data())]});
+      visit(Entry{static_cast<std::uint32_t>(*i - rows.first),
+                  static_cast<std::uint32_t>(first_col + j),
+                  a.values[static_cast<std::size_t>(i - a.indices.data())]});
     }
   }
-  return entries;
 }
 
 Columns transposed_stored(const Communicator& comm, const SparseColumns& a, const Share& mine,
                           std::size_t /*spare_cols*/) {
   const Share cols = share_of(comm, local_cols(a));
   std::vector<std::vector<Entry>> by_source(comm.size());
-  for (std::size_t distance = 0; distance < comm.size(); ++distance) {
-    const Share theirs = share_ahead(comm, mine, distance);
-    const std::vector<Entry> outgoing = entries_in(a, cols.first, theirs);
+  for (std::size_t distance = 1; distance < comm.size(); ++distance) {
+    std::vector<Entry> outgoing;
+    outgoing.reserve(a.values.size() / comm.size());
+    for_entries_in(a, cols.first, share_ahead(comm, mine, distance),
+                   [&](const Entry& entry) { outgoing.push_back(entry); });
     const std::size_t source = (comm.rank() + comm.size() - distance) % comm.size();
-    by_source[source] = comm.shift(std::span(outgoing), distance);
+    by_source[source] = comm.shift(std::span<const Entry>(outgoing), distance);
   }
+  const auto for_my_entries = [&](auto visit) {
+    for (std::size_t source = 0; source < comm.size(); ++source) {
+      if (source == comm.rank()) for_entries_in(a, cols.first, mine, visit);
+      std::ranges::for_each(by_source[source], visit);
+    }
+  };
 
   SparseColumns result;
   result.rows = cols.global;
   result.starts.assign(mine.local + 1, 0);
-  for (const auto& entries : by_source) {
-    for (const Entry& entry : entries) ++result.starts[entry.row + 1];
-  }
+  for_my_entries([&](const Entry& entry) { ++result.starts[entry.row + 1]; });
   std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
-  result.indices.resize(result.starts.back());
-  result.values.resize(result.starts.back());
+  result.indices = large_array<std::uint32_t>(result.starts.back());
+  result.values = large_array(result.starts.back());
   std::vector<std::size_t> next = result.starts;
-  for (const auto& entries : by_source) {
-    for (const Entry& entry : entries) {
-      result.indices[next[entry.row]] = entry.col;
-      result.values[next[entry.row]++] = entry.value;
-    }
-  }
+  for_my_entries([&](const Entry& entry) {
+    result.indices[next[entry.row]] = entry.col;
+    result.values[next[entry.row]++] = entry.value;
+  });
   return result;
 }
 

@@ -50,6 +50,8 @@ class SparseSum {
     terms_[i] += std::abs(value);
   }
 
+  [[nodiscard]] bool is_empty() const { return places_.empty(); }
+
   /// Ends a column of `matrix` with the sum, and starts anew.
   void flush_to(SparseColumns& matrix) {
     if (!std::ranges::is_sorted(places_)) sort_places();
@@ -101,15 +103,12 @@ Columns substituted(const Communicator& comm, const ProblemView& problem, const 
   };
 
   SparseColumns result{.rows = rows.size()};
-  result.indices.reserve(2 * a.indices.size());
-  result.values.reserve(2 * a.values.size());
+  reserve_entries(result, 2 * a.values.size());
   for (const std::size_t j : cols) {
     double own_factor = 1;
-    bool is_mixed = false;
     for_each_entry(a, j, [&](std::size_t i, double value) {
       if (!pivots.has(i)) return;
       const std::size_t col = pivots.col(i);
-      is_mixed = is_mixed || col != share.first + j;
       if (col == share.first + j) {
         own_factor = 1 / value;
       } else if (is_mine(col)) {
@@ -119,7 +118,7 @@ Columns substituted(const Communicator& comm, const ProblemView& problem, const 
         add_column(fetched, static_cast<std::size_t>(place), -value / pivots.values[i]);
       }
     });
-    if (is_mixed) {
+    if (!sum.is_empty()) {
       add_column(a, j, own_factor);
     } else {
       for_each_entry(a, j, [&](std::size_t i, double value) {

@@ -27,7 +27,7 @@ class Reducer {
         problem_(problem),
         found_(plain_reductions(context.comm(), problem)),
         forcing_side_(problem.rows()),
-        row_flags_(problem.rows()) {}
+        row_flags_(2 * problem.rows()) {}
 
   /// A row that has fixed or bounded its columns stays until the next round finds it satisfied. So
   /// every conflict between rows shows in one place: as a violated row.
@@ -59,6 +59,8 @@ class Reducer {
   }
 
   void examine_rows(const RowActivities& rows) {
+    std::ranges::fill(row_flags_, 0);
+    kinds_ = 0;
     for (std::size_t i = 0; i < problem_.rows(); ++i) {
       if (found_.row_dropped[i]) continue;
       const double lower = problem_.row_lower[i];
@@ -69,11 +71,35 @@ class Reducer {
       forcing_side_[i] = room_above == 0 ? 1 : room_below == 0 ? -1 : 0;
       found_.row_dropped[i] = (!has_lower(i) || rows.compare_least(i, lower) >= 0) &&
                               (!has_upper(i) || rows.compare_most(i, upper) <= 0);
-      const unsigned flags = (has_lower(i) ? kHasLower : 0U) | (has_upper(i) ? kHasUpper : 0U) |
-                             (rows.entries(i) == 1 ? kSingleton : 0U) |
-                             (forcing_side_[i] != 0 ? kForcing : 0U);
-      row_flags_[i] = found_.row_dropped[i] ? 0 : static_cast<unsigned char>(flags);
+      if (!found_.row_dropped[i]) flag_row(rows, i);
     }
+  }
+
+  void flag_row(const RowActivities& rows, std::size_t i) {
+    const unsigned kind =
+        (rows.entries(i) == 1 ? kSingleton : 0U) | (forcing_side_[i] != 0 ? kForcing : 0U);
+    kinds_ |= kind;
+    // A negative entry swaps the two sides.
+    row_flags_[2 * i] = static_cast<unsigned char>(kind | (has_lower(i) ? kHasLower : 0U) |
+                                                   (has_upper(i) ? kHasUpper : 0U));
+    row_flags_[2 * i + 1] = static_cast<unsigned char>(kind | (has_lower(i) ? kHasUpper : 0U) |
+                                                       (has_upper(i) ? kHasLower : 0U));
+  }
+
+  [[nodiscard]] unsigned flags_of(std::size_t i, double a) const {
+    return row_flags_[2 * i + static_cast<std::size_t>(a < 0)];
+  }
+
+  /// A quick test that most long columns pass in their first entries.
+  [[nodiscard]] bool is_surely_held(std::size_t j) const {
+    const auto* const sparse = std::get_if<SparseColumns>(&problem_.matrix);
+    if (kinds_ != 0 || sparse == nullptr) return false;
+    unsigned flags = 0;
+    for (std::size_t p = sparse->starts[j]; p < sparse->starts[j + 1]; ++p) {
+      if (sparse->values[p] != 0) flags |= flags_of(sparse->indices[p], sparse->values[p]);
+      if (flags == (kHasLower | kHasUpper)) return true;
+    }
+    return false;
   }
 
   /// Returns whether a bound of this rank has moved.
@@ -82,7 +108,8 @@ class Reducer {
     count_passes(context_.comm(), problem_.matrix);
     bool moved = false;
     for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
-      if (found_.col_lower[j] != found_.col_upper[j] && examine_column(rows, j)) moved = true;
+      if (found_.col_lower[j] == found_.col_upper[j] || is_surely_held(j)) continue;
+      if (examine_column(rows, j)) moved = true;
     }
     return moved;
   }
@@ -91,10 +118,9 @@ class Reducer {
     std::optional<Transfer> forcing;
     unsigned flags = 0;
     for_each_entry(problem_.matrix, j, [&](std::size_t i, double a) {
-      const unsigned row = row_flags_[i];
+      const unsigned row = flags_of(i, a);
       if ((row & kForcing) != 0) forcing = {i, forcing_side_[i], j, a};
-      // A negative entry swaps the two sides.
-      flags |= a > 0 ? row : (row & kSingleton) | (row & kHasLower) << 1U | (row & kHasUpper) >> 1U;
+      flags |= row;
     });
     const bool in_singleton = (flags & kSingleton) != 0;
     const bool held_up = (flags & kHasLower) != 0;  // Some row may resist a fall of xⱼ.
@@ -185,7 +211,8 @@ class Reducer {
   const ProblemView& problem_;
   Reductions found_;
   std::vector<int> forcing_side_;         ///< The bound that a row only just reaches, or 0.
-  std::vector<unsigned char> row_flags_;  ///< 0 for a row that is dropped.
+  std::vector<unsigned char> row_flags_;  ///< For a positive and a negative entry. 0 if dropped.
+  unsigned kinds_ = 0;                    ///< Whether there is any singleton or forcing row.
 };
 
 }  // namespace
