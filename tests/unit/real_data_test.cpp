@@ -222,6 +222,49 @@ TEST_F(RealData, AnAsymmetryFromRoundingIsAveraged) {
   EXPECT_EQ(warnings.size(), 1U);
 }
 
+/// Heat in an insulated square, controlled on one edge and observed in one patch. Most states have
+/// no curvature, so the weights of the normal matrix span all of double precision.
+Problem boundary_control(const Communicator& comm, std::size_t side) {
+  const std::size_t states = side * side;
+  const Share cols = even_share(comm, states + side);
+  const double area = 1.0 / static_cast<double>(states);
+  SparseColumns a{.rows = states};
+  SparseColumns q{.rows = cols.global};
+  Problem problem{.row_lower = Vector(states, 0), .row_upper = Vector(states, 0)};
+  for (std::size_t j = cols.first; j < cols.end(); ++j) {
+    const std::size_t row = j / side;
+    const std::size_t col = j % side;
+    const bool observed = row / (side / 4) == 1 && col / (side / 4) == 1;
+    if (j >= states) {
+      push_entry(a, col, -1);
+    } else {
+      if (row > 0) push_entry(a, j - side, -1);
+      if (col > 0) push_entry(a, j - 1, -1);
+      push_entry(a, j,
+                 4 - (col == 0 ? 1 : 0) - (col + 1 == side ? 1 : 0) - (row + 1 == side ? 1 : 0));
+      if (col + 1 < side) push_entry(a, j + 1, -1);
+      if (row + 1 < side) push_entry(a, j + side, -1);
+    }
+    if (observed || j >= states) push_entry(q, j, area);
+    end_column(a);
+    end_column(q);
+    problem.cost.push_back(observed ? -3 * area : 0);
+  }
+  problem.col_lower.assign(cols.local, 0);
+  problem.col_upper.assign(cols.local, 10);
+  problem.matrix = std::move(a);
+  problem.hessian = std::move(q);
+  return problem;
+}
+
+TEST_F(RealData, StatesWithoutCurvatureDoNotKeepTheResidualUp) {
+  const Result result = solve(world.handle(), boundary_control(world, 160));
+  EXPECT_EQ(result.status, Status::optimal);
+  EXPECT_EQ(result.restarts, 0U);
+  EXPECT_NEAR(result.quality.objective, result.quality.dual_objective,
+              1e-8 * std::abs(result.quality.objective));
+}
+
 TEST_F(RealData, NumbersThatOverflowEndInAStatus) {
   for (const Precond precond :
        {Precond::automatic, Precond::hybrid, Precond::dropping, Precond::block_ldlt}) {
