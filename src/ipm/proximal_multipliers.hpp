@@ -40,8 +40,9 @@ class ProximalMultipliers final : public OuterMethod {
   MethodSettings settings_;
   Schedule schedule_;
   Mehrotra mehrotra_;
-  double penalty_;  ///< ρ and δ, unless the user has fixed them.
-  double rho_ = 0;  ///< Of the last step.
+  double penalty_;                  ///< ρ and δ, unless the user has fixed them.
+  double rho_ = 0;                  ///< Of the last step.
+  double stuck_above_ = kInfinity;  ///< The primal residual that the last step should have beaten.
 };
 
 }  // namespace skipm

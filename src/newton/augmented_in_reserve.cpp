@@ -10,10 +10,11 @@ namespace {
 
 constexpr std::size_t kMostHarmfulIterations = 2;
 
-/// Its iterations cost ten times as much or more, and most runs recover by themselves. So unless
-/// the normal factor takes this few flops, so many iterations must have been spoilt in all.
-constexpr double kTrivialFlops = 1e6;
+/// Its iterations cost ten times as much or more, and most runs recover by themselves. So this many
+/// iterations must have been spoilt in all, or the second if the normal factor takes few flops.
 constexpr std::size_t kLeastLostIterations = 60;
+constexpr std::size_t kLeastLostIfTrivial = 20;
+constexpr double kTrivialFlops = 1e6;
 
 /// The augmented factor may take this many times the flops, or this many in all.
 constexpr double kMostCostRatio = 10;
@@ -24,11 +25,10 @@ constexpr double kAffordableFlops = 1e9;
 void AugmentedInReserve::consider_switching() {
   harmful_iterations_ = std::exchange(last_was_harmful_, false) ? harmful_iterations_ + 1 : 0;
   if (harmful_iterations_ > 0) ++lost_iterations_;
-  const bool is_worth_it = normal_ && (normal_->analysis().flops <= kTrivialFlops ||
-                                       lost_iterations_ >= kLeastLostIterations);
-  if (harmful_iterations_ <= kMostHarmfulIterations || !is_worth_it ||
-      std::exchange(has_considered_, true))
-    return;
+  if (has_considered_ || harmful_iterations_ <= kMostHarmfulIterations) return;
+  const bool is_trivial = normal_->analysis().flops <= kTrivialFlops;
+  if (lost_iterations_ < (is_trivial ? kLeastLostIfTrivial : kLeastLostIterations)) return;
+  has_considered_ = true;
   const Communicator& comm = context_.comm();
   // The diagonal of Q is part of the weights.
   auto augmented = std::make_unique<AugmentedDirect>(context_, matrix_, nullptr);
