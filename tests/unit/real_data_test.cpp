@@ -222,6 +222,18 @@ TEST_F(RealData, AnAsymmetryFromRoundingIsAveraged) {
   EXPECT_EQ(warnings.size(), 1U);
 }
 
+/// The Laplacian at node j. No heat crosses an edge but the first.
+void push_stencil(SparseColumns& a, std::size_t j, std::size_t side) {
+  const bool left = j % side > 0;
+  const bool right = j % side + 1 < side;
+  const bool below = j / side + 1 < side;
+  if (j >= side) push_entry(a, j - side, -1);
+  if (left) push_entry(a, j - 1, -1);
+  push_entry(a, j, 1 + (left ? 1 : 0) + (right ? 1 : 0) + (below ? 1 : 0));
+  if (right) push_entry(a, j + 1, -1);
+  if (below) push_entry(a, j + side, -1);
+}
+
 /// Heat in an insulated square, controlled on one edge and observed in one patch. Most states have
 /// no curvature, so the weights of the normal matrix span all of double precision.
 Problem boundary_control(const Communicator& comm, std::size_t side) {
@@ -232,19 +244,8 @@ Problem boundary_control(const Communicator& comm, std::size_t side) {
   SparseColumns q{.rows = cols.global};
   Problem problem{.row_lower = Vector(states, 0), .row_upper = Vector(states, 0)};
   for (std::size_t j = cols.first; j < cols.end(); ++j) {
-    const std::size_t row = j / side;
-    const std::size_t col = j % side;
-    const bool observed = row / (side / 4) == 1 && col / (side / 4) == 1;
-    if (j >= states) {
-      push_entry(a, col, -1);
-    } else {
-      if (row > 0) push_entry(a, j - side, -1);
-      if (col > 0) push_entry(a, j - 1, -1);
-      push_entry(a, j,
-                 4 - (col == 0 ? 1 : 0) - (col + 1 == side ? 1 : 0) - (row + 1 == side ? 1 : 0));
-      if (col + 1 < side) push_entry(a, j + 1, -1);
-      if (row + 1 < side) push_entry(a, j + side, -1);
-    }
+    const bool observed = j / side / (side / 4) == 1 && j % side / (side / 4) == 1;
+    j < states ? push_stencil(a, j, side) : push_entry(a, j - states, -1);
     if (observed || j >= states) push_entry(q, j, area);
     end_column(a);
     end_column(q);
