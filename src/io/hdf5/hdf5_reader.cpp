@@ -92,6 +92,8 @@ bool Hdf5Reader::is_group(const std::string& name) const {
          });
 }
 
+/// Any order but the native one needs a table, which HDF5 1.10 frees wrongly if the file is
+/// damaged.
 std::vector<std::string> Hdf5Reader::members(const std::string& group) const {
   if (!has(group)) return {};
   return guarded(group, [&] {
@@ -100,8 +102,8 @@ std::vector<std::string> Hdf5Reader::members(const std::string& group) const {
     std::vector<std::string> names;
     for (hsize_t k = 0; k < info.nlinks; ++k) {
       const auto get_name = [&](char* buffer, std::size_t size) {
-        return check(H5Lget_name_by_idx(file_.get(), group.c_str(), H5_INDEX_NAME, H5_ITER_INC, k,
-                                        buffer, size, H5P_DEFAULT));
+        return check(H5Lget_name_by_idx(file_.get(), group.c_str(), H5_INDEX_NAME, H5_ITER_NATIVE,
+                                        k, buffer, size, H5P_DEFAULT));
       };
       std::string& name = names.emplace_back(static_cast<std::size_t>(get_name(nullptr, 0)), ' ');
       get_name(name.data(), name.size() + 1);
