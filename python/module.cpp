@@ -105,6 +105,7 @@ Options make_options(const py::dict& given) {
   read("dense_rows", options.dense_rows);
   read("presolve", options.presolve);
   read("dualize", options.dualize);
+  read("working_set", options.working_set);
   read("low_rank", options.low_rank);
   read("single_copy", options.single_copy);
   read("gamma", options.gamma);

@@ -105,6 +105,10 @@ struct Options {
   std::uint64_t seed = 0;
   /// BLAS threads on this rank, during the solve. Default: 1, unless the environment sets a number.
   std::optional<int> threads{};
+
+  /// Iterating on a changing subset of the columns of a wide problem. `automatic` needs presolve,
+  /// and the automatic method and preconditioner. A Q that is not diagonal rules it out.
+  Switch working_set = Switch::automatic;
 };
 
 }  // namespace skipm

@@ -134,6 +134,9 @@ struct Result {
 
   Plan plan{};               ///< Of the last run.
   std::size_t restarts = 0;  ///< How often a run gave no answer, and another took over.
+
+  std::size_t rounds = 0;   ///< How many working sets there were, if any,
+  std::size_t members = 0;  ///< and the columns of the largest.
 };
 
 }  // namespace skipm

@@ -38,6 +38,7 @@ class Options(TypedDict, total=False):
     presolve: bool
     dualize: Switch
     low_rank: Switch
+    working_set: Switch
     single_copy: bool
 
     gamma: float

@@ -123,6 +123,7 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
       "--no-single-copy", [&options] { options.single_copy = false; },
       "Save memory: keep no single-precision copy of A");
   add_choice(app, "--dualize", options.dualize, "Solve a tall model through its dual");
+  add_choice(app, "--working-set", options.working_set, "Iterate on a subset of the columns");
   add_choice(app, "--low-rank", options.low_rank, "Leave out dependent equations");
   add_path(app, "--start", settings.start_path, "Begin from the x and y of a solution file");
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "ipm/starting_point.hpp"
+#include "ipm/warm_start.hpp"
 
 namespace skipm {
 namespace {

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "ipm/point_algebra.hpp"
+
 namespace skipm {
 namespace {
 
@@ -17,40 +19,6 @@ constexpr double kLeastShift = 1e-2;
 /// A slack this many times the shift belongs to a bound that hardly matters, such as 1e10. It must
 /// not drag every other slack and multiplier up with it.
 constexpr double kFarSlack = 1e3;
-
-/// A warm start sets μ from this multiple of the violations, and keeps every product within
-/// kWarmSpread times μ.
-constexpr double kWarmCaution = 3;
-constexpr double kWarmSpread = 10;
-
-/// c + Q x. Collective.
-Vector gradient_of(const StandardForm& form, ConstSpan x) {
-  Vector gradient = form.c;
-  if (form.hessian != nullptr) add_scaled(1, form.hessian->times(x), gradient);
-  return gradient;
-}
-
-/// Of each variable.
-Vector count_bounds(const StandardForm& form) {
-  Vector counts(form.c.size());
-  form.bounds.for_each([&](std::size_t /*k*/, std::size_t j, double /*sign*/) { ++counts[j]; });
-  return counts;
-}
-
-void set_slacks(const StandardForm& form, Iterate& point) {
-  const ConstSpan g = form.bounds.g();
-  form.bounds.for_each(
-      [&](std::size_t k, std::size_t j, double sign) { point.s[k] = sign * point.x[j] - g[k]; });
-}
-
-/// b − A x. Collective.
-Vector primal_residual_of(const Communicator& comm, const StandardForm& form, ConstSpan x) {
-  Vector residual(form.b.size());
-  if (comm.any(max_norm(x) > 0)) form.matrix.multiply(x, residual);
-  comm.sum_each(residual);
-  for (std::size_t i = 0; i < residual.size(); ++i) residual[i] = form.b[i] - residual[i];
-  return residual;
-}
 
 /// x ← the point of A x = b that is nearest to the point of the bounds that is nearest to 0.
 bool fit_primal(const Communicator& comm, const StandardForm& form, NewtonSolver& solver,
@@ -116,22 +84,6 @@ void move_inside(const Communicator& comm, double least_price, Iterate& point) {
     point.z[k] *= std::min(1.0, 2 * far / point.s[k]);
 }
 
-/// Brings a product within [μ, kWarmSpread μ] by moving the smaller member of its pair.
-void balance(double mu, double least_larger, double& larger, double& smaller) {
-  larger = std::max(larger, least_larger);
-  smaller = std::clamp(smaller, mu / larger, kWarmSpread * mu / larger);
-}
-
-/// c + Q x − Aᵀy. Collective.
-Vector reduced_costs_of(const StandardForm& form, const Iterate& point) {
-  Vector reduced_costs = gradient_of(form, point.x);
-  Vector unused(form.b.size());
-  Vector prices(form.c.size());
-  form.matrix.multiply_both_ways(point.x, point.y, unused, prices);
-  add_scaled(-1, prices, reduced_costs);
-  return reduced_costs;
-}
-
 }  // namespace
 
 bool least_squares_start(Context& context, const StandardForm& form, NewtonSolver& solver,
@@ -187,56 +139,6 @@ std::pair<bool, bool> complete_feasibly(Context& context, const StandardForm& fo
     return !context.comm().any(std::ranges::any_of(v, [](double entry) { return !(entry > 0); }));
   };
   return {positive(point.s), positive(point.z)};
-}
-
-bool warm_start(Context& context, const StandardForm& form, Iterate& point) {
-  const Vector reduced_costs = reduced_costs_of(form, point);
-  set_slacks(form, point);
-  Vector nearest(form.c.size(), kInfinity);
-  double infeasibility = 0;
-  form.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {
-    infeasibility += std::max(-point.s[k], 0.0);
-    point.s[k] = std::max(point.s[k], 0.0);
-    nearest[j] = std::min(nearest[j], point.s[k]);
-  });
-
-  const Vector residual = primal_residual_of(context.comm(), form, point.x);
-  if (context.comm().is_root()) {
-    for (const double entry : residual) infeasibility += std::abs(entry);
-  }
-
-  // Each variable counts at its nearer bound.
-  enum : std::size_t { kViolations, kProducts, kZ, kS, kSquaredS, kInfeasibility };
-  std::array<double, 6> sums{};
-  sums[kInfeasibility] = infeasibility;
-  form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
-    const double s = point.s[k];
-    const double z = sign * reduced_costs[j];
-    point.z[k] = std::max(z, 0.0);
-    sums[kZ] += std::abs(z);
-    if (s > nearest[j]) return;
-    sums[kViolations] += point.z[k] - z;
-    sums[kProducts] += s * point.z[k];
-    sums[kS] += s;
-    sums[kSquaredS] += s * s;
-  });
-  context.comm().sum_each(sums);
-  const auto count = static_cast<double>(form.global_bound_count);
-  const double typical_s = sums[kSquaredS] / sums[kS];  // Of those that are not near 0.
-  const double typical_z = sums[kZ] / count;
-  const double violations = sums[kViolations] * typical_s + sums[kInfeasibility] * typical_z;
-  const double mu = (kWarmCaution * violations + sums[kProducts]) / count;
-  const double s_per_z = typical_s / typical_z;
-  if (!std::isnormal(mu) || !std::isnormal(s_per_z)) return false;
-
-  for (std::size_t k = 0; k < point.s.size(); ++k) {
-    if (point.s[k] > s_per_z * point.z[k]) {
-      balance(mu, std::sqrt(mu * s_per_z), point.s[k], point.z[k]);
-    } else {
-      balance(mu, std::sqrt(mu / s_per_z), point.z[k], point.s[k]);
-    }
-  }
-  return true;
 }
 
 }  // namespace skipm

@@ -26,10 +26,4 @@ void centre(const Communicator& comm, const StandardForm& form, Iterate& point);
 /// whether s is positive, and whether z is. Collective.
 std::pair<bool, bool> complete_feasibly(Context& context, const StandardForm& form, Iterate& point);
 
-/// Completes a guess of x and y, such as the solution of a similar problem, to a well-centred
-/// point. The more the guess violates the constraints and the signs of z, the further from the
-/// boundary it starts. Returns false if the guess tells nothing about the sizes of s and z.
-/// Collective.
-[[nodiscard]] bool warm_start(Context& context, const StandardForm& form, Iterate& point);
-
 }  // namespace skipm

@@ -85,6 +85,15 @@ Indices indices_where(std::size_t count, Keep keep) {
   return indices;
 }
 
+inline constexpr std::size_t kNoPlace = std::numeric_limits<std::size_t>::max();
+
+/// For each index below `count`: where it stands in `chosen`, or kNoPlace.
+inline Indices places_among(std::size_t count, IndexSpan chosen) {
+  Indices places(count, kNoPlace);
+  for (std::size_t k = 0; k < chosen.size(); ++k) places[chosen[k]] = k;
+  return places;
+}
+
 inline void copy_to(ConstSpan v, Span target) { std::copy(v.begin(), v.end(), target.begin()); }
 
 }  // namespace skipm

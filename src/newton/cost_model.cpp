@@ -22,11 +22,6 @@ constexpr double kSimplicial = 20;        // and in one without.
 constexpr double kDenseFactorEntry = 80;  // Clearing, reducing and solving, per entry of a factor.
 constexpr double kSparseFactorEntry = 500;
 
-double pass_cost(const MatrixCounts& c) {
-  if (c.dense) return kDenseEntry * c.entries;
-  return kDenseEntry * c.block_rows * c.block_cols + kSparseEntry * (c.entries - c.block_entries);
-}
-
 double forming_cost(const MatrixCounts& c) {
   if (c.dense) return c.pairs;
   const double in_block = c.block_entries * c.block_entries / std::max(2 * c.block_cols, 1.0);
@@ -51,19 +46,21 @@ double hybrid_cost(const MatrixCounts& c) {
          dense_factor_cost(c);
 }
 
-bool sifting_pays(const MatrixCounts& c) {
-  // Sifting takes about this many times the iterations, on about this many columns for each row. It
-  // does best on set covering and partitioning, where the costs say much about the optimal columns.
-  const double iteration_ratio = c.all_ones ? 2 : 4;
-  constexpr double kMembersPerRow = 8;
-  constexpr double kPasses = 4;
-  if (c.dense || c.block_cols > 0 || c.rows == 0 || c.cols == 0) return false;
-  const double shared = kPasses * pass_cost(c) + kVectorColumn * c.cols;
-  const double whole = shared + std::min(dense_exact_cost(c), hybrid_cost(c));
-  const double pricing = c.all_ones ? 0 : pass_cost(c) / 2;
-  const double sifted = (forming_cost(c) + shared) * kMembersPerRow * c.rows / c.cols +
-                        dense_factor_cost(c) + pricing;
-  return iteration_ratio * (sifted + 2 * kIterationOverhead) < whole + 3 * kIterationOverhead;
+double pass_cost(const MatrixCounts& c) {
+  if (c.dense) return kDenseEntry * c.entries;
+  return kDenseEntry * c.block_rows * c.block_cols + kSparseEntry * (c.entries - c.block_entries);
+}
+
+/// Short columns couple few rows, and only a core of those fills in. Its share of the rows is about
+/// that of a random graph.
+double iteration_cost(const MatrixCounts& c) {
+  constexpr double kPasses = 5;
+  constexpr double kHalfFullDegree = 12;
+  const double degree = 2 * (c.pairs - c.entries) / std::max(c.rows, 1.0);
+  const double core = degree / (degree + kHalfFullDegree);
+  const double exact = forming_cost(c) + core * core * core * dense_factor_cost(c);
+  return kPasses * pass_cost(c) + kVectorColumn * (c.cols + c.rows) + kIterationOverhead +
+         std::min(exact, hybrid_cost(c));
 }
 
 std::size_t affordable_mixed_steps(const MatrixCounts& c) {

@@ -28,8 +28,11 @@ bool augmented_may_pay(const MatrixCounts& counts, double to_beat);
 /// What a sparse factorisation must cost at least, known without analysing its pattern.
 double least_sparse_cost(const MatrixCounts& counts, bool bordered);
 
-/// Whether several solves on a few columns would cost less than one on all of them.
-bool sifting_pays(const MatrixCounts& counts);
+/// Of one product with A.
+double pass_cost(const MatrixCounts& counts);
+
+/// All of an iteration, with the best solver as far as the counts can tell.
+double iteration_cost(const MatrixCounts& counts);
 
 /// The inner steps in one solve that cost half of what single precision saves in an iteration.
 std::size_t affordable_mixed_steps(const MatrixCounts& counts);

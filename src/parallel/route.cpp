@@ -1,20 +1,45 @@
 #include "parallel/route.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace skipm {
+namespace {
+
+/// The first counts[0] lengths add up to the first entry, and so on.
+std::vector<std::size_t> sums_by_rank(std::span<const std::size_t> lengths,
+                                      std::span<const std::size_t> counts) {
+  std::vector<std::size_t> sums;
+  for (const std::size_t count : counts) {
+    const auto theirs = lengths.first(count);
+    sums.push_back(std::reduce(theirs.begin(), theirs.end()));
+    lengths = lengths.subspan(count);
+  }
+  return sums;
+}
+
+}  // namespace
 
 Route::Route(const Communicator& comm, std::vector<std::size_t> sent)
     : comm_(comm), sent_(std::move(sent)), received_(comm.all_to_all(sent_)) {}
 
+Route Route::for_parts(std::span<const std::size_t> lengths) const {
+  return {comm_, sums_by_rank(lengths, sent_)};
+}
+
 Route Route::for_replies(std::span<const std::size_t> lengths) const {
-  std::vector<std::size_t> sent;
-  for (const std::size_t count : received_) {
-    const auto theirs = lengths.first(count);
-    sent.push_back(std::reduce(theirs.begin(), theirs.end()));
-    lengths = lengths.subspan(count);
+  return {comm_, sums_by_rank(lengths, received_)};
+}
+
+Route Route::evenly(const Communicator& comm, std::size_t count) {
+  const Share mine = share_of(comm, count);
+  std::vector<std::size_t> sent(comm.size());
+  for (std::size_t rank = 0; rank < sent.size(); ++rank) {
+    const Share theirs = even_share(mine.global, rank, sent.size());
+    const std::size_t first = std::max(mine.first, theirs.first);
+    sent[rank] = std::max(first, std::min(mine.end(), theirs.end())) - first;
   }
-  return {comm_, std::move(sent)};
+  return {comm, std::move(sent)};
 }
 
 Route Route::to_root(const Communicator& comm, std::size_t count) {

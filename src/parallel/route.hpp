@@ -23,6 +23,12 @@ class Route {
   static Route to_owners(const Communicator& comm, const Share& mine,
                          std::span<const std::size_t> indices);
 
+  /// The items of all ranks keep their order, and are dealt out evenly.
+  static Route evenly(const Communicator& comm, std::size_t count);
+
+  /// The same way, for lengths[k] parts of the item that leaves k-th.
+  [[nodiscard]] Route for_parts(std::span<const std::size_t> lengths) const;
+
   /// The way back, for lengths[k] items in reply to the item that has arrived k-th.
   [[nodiscard]] Route for_replies(std::span<const std::size_t> lengths) const;
 
@@ -35,10 +41,18 @@ class Route {
     return arrived;
   }
 
+  /// Each item has `width` values.
   template <typename T>
-  void forward(std::span<const T> items, std::span<T> arrived) const {
+  void forward(std::span<const T> items, std::span<T> arrived, std::size_t width = 1) const {
     comm_.exchange(std::as_bytes(items), sent_, std::as_writable_bytes(arrived), received_,
-                   sizeof(T));
+                   width * sizeof(T));
+  }
+
+  template <typename T>
+  [[nodiscard]] std::vector<T> back(const std::vector<T>& answers) const {
+    std::vector<T> returned(total(sent_));
+    back(std::span(answers), std::span(returned));
+    return returned;
   }
 
   /// Returns an answer of `width` values for each item that has arrived here.

@@ -13,6 +13,17 @@ Vector gradient_at(const Communicator& comm, const ProblemView& problem, ConstSp
   return gradient;
 }
 
+bool is_separable(const Communicator& comm, const ProblemView& problem) {
+  if (problem.hessian == nullptr) return true;
+  const std::size_t first = comm.sum_before(problem.local_cols());
+  bool is_coupled = false;
+  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+    for_each_entry(*problem.hessian, j,
+                   [&](std::size_t i, double /*q*/) { is_coupled = is_coupled || i != first + j; });
+  }
+  return !comm.any(is_coupled);
+}
+
 FixedCosts costs_beside_fixed(const Communicator& comm, const ProblemView& problem, ConstSpan lower,
                               ConstSpan upper) {
   Vector x(problem.local_cols());

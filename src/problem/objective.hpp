@@ -8,6 +8,9 @@ namespace skipm {
 /// c + Q x, on this rank's columns. Collective.
 Vector gradient_at(const Communicator& comm, const ProblemView& problem, ConstSpan x);
 
+/// Whether Q is diagonal, or missing. Collective.
+bool is_separable(const Communicator& comm, const ProblemView& problem);
+
 /// The objective once some variables are fixed: costᵀx + ½ xᵀQx + constant, over the others.
 struct FixedCosts {
   Vector cost;

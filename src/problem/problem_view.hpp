@@ -66,6 +66,10 @@ struct ProblemView {
     return col_lower[j] == -kInfinity && col_upper[j] == kInfinity;
   }
 
+  /// Whether a column has two finite bounds, which differ.
+  [[nodiscard]] bool is_boxed(std::size_t j) const {
+    return col_lower[j] < col_upper[j] && col_upper[j] - col_lower[j] < kInfinity;
+  }
   [[nodiscard]] bool is_free_row(std::size_t i) const {
     return row_lower[i] == -kInfinity && row_upper[i] == kInfinity;
   }

@@ -17,10 +17,16 @@ struct Products {
   /// Collective.
   Products(const Communicator& comm, const Columns& matrix, ConstSpan x, ConstSpan y)
       : activity(y.size()), activity_terms(y.size()), price(x.size()), price_terms(x.size()) {
-    const auto slice = make_slice(matrix);
-    slice->multiply_both_ways(x, y, activity, price);
-    slice->absolute_products(x, y, activity_terms, price_terms);
-    count_passes(comm, matrix, 2);
+    Vector sum(y.size());
+    for_each_run(matrix, [&](std::size_t first, const StoredSlice& run) {
+      const ConstSpan part = x.subspan(first, run.cols());
+      run.absolute_products(part, y, sum, Span(price_terms).subspan(first, part.size()));
+      add_scaled(1, sum, activity_terms);
+      run.multiply_transposed(y, Span(price).subspan(first, part.size()));
+      run.multiply(part, sum);
+      add_scaled(1, sum, activity);
+    });
+    count_passes(comm, matrix);
     comm.sum_each(activity);
     comm.sum_each(activity_terms);
   }

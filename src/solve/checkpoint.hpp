@@ -48,6 +48,15 @@ struct Checkpoint {
   /// What the method and the stopping rules remember from earlier iterations.
   std::map<std::string, double> memory;
 
+  /// Sets the numbers that `owner` shows, as far as they are here.
+  template <typename Owner>
+  void load_memory(const Owner& owner) const {
+    const auto load = [&](const std::string& name, double& value) {
+      if (memory.contains(name)) value = memory.at(name);
+    };
+    owner(load);
+  }
+
   [[nodiscard]] bool has_iterate() const {
     return vectors.rows.size() > vectors.rows.count("found_y");
   }

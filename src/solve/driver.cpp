@@ -5,11 +5,14 @@
 
 #include "ipm/methods.hpp"
 #include "ipm/textbook/path_method.hpp"
+#include "newton/working_set_costs.hpp"
+#include "problem/objective.hpp"
 #include "solve/model_verifier.hpp"
+#include "solve/rounds/settling_verifier.hpp"
 #include "solve/settings.hpp"
-#include "solve/sifting.hpp"
 #include "transform/ray_cone.hpp"
 #include "transform/repair/perturbed.hpp"
+#include "transform/restrict/working_set.hpp"
 
 namespace skipm {
 namespace {
@@ -117,15 +120,50 @@ void Driver::attempt(Search& search, const Pipeline& pipeline,
   if (pipeline.attempt != Attempt::full && search.exhausted == stack.kinds()) return;
   if (search.answer)
     runner_.restart("no answer so far: starting again with another form of the problem");
-  if (stack.has(TransformKind::working_set)) {
-    return search.record(sift(context_, runner_, criteria, stack, options_));
-  }
+  if (stack.has(TransformKind::working_set)) return sift(search, pipeline, stack, std::nullopt);
 
-  const Standardized standardized(comm_, stack.problem(), options_.tolerance,
-                                  outliers_for(pipeline.attempt));
-  const bool warm = runner_.start().has_value();
-  run_methods(search, pipeline.attempt, stack, standardized);
-  if (!warm && !standardized.sets_outliers_aside()) search.exhausted = stack.kinds();
+  std::optional<Handover> handover;
+  {
+    const Standardized standardized(comm_, stack.problem(), options_.tolerance,
+                                    outliers_for(pipeline.attempt));
+    const bool warm = runner_.start().has_value();
+    search.most_unsettled = most_unsettled(pipeline, stack.problem());
+    run_methods(search, pipeline.attempt, stack, standardized);
+    handover = std::exchange(search.handover, std::nullopt);
+    if (!handover && !warm && !standardized.sets_outliers_aside()) search.exhausted = stack.kinds();
+  }
+  if (!handover) return;
+  const ProblemView whole = stack.problem();
+  stack.push(TransformKind::working_set,
+             std::make_unique<WorkingSet>(comm_, whole, MatrixCounts(comm_, whole.matrix)));
+  sift(search, pipeline, stack, handover);
+}
+
+double Driver::most_unsettled(const Pipeline& pipeline, const ProblemView& problem) const {
+  if (pipeline.attempt != Attempt::full || !allows_working_set(options_) ||
+      !is_separable(comm_, problem)) {
+    return 0;
+  }
+  return WorkingSetCosts(MatrixCounts(comm_, problem.matrix)).settled_size();
+}
+
+/// If the rounds give no answer, the whole problem takes over.
+void Driver::sift(Search& search, const Pipeline& pipeline, TransformStack& stack,
+                  const std::optional<Handover>& handover) {
+  RoundsOutcome outcome =
+      solve_in_rounds(context_, runner_, search.task.criteria, stack, options_, handover);
+  if (outcome.answer) return search.record(std::move(*outcome.answer));
+  stack.clear();
+  Options whole = options_;
+  if (outcome.is_too_crowded && !handover) {
+    context_.note("many columns end at each bound: beginning with all of them");
+  } else {
+    runner_.restart("the working set does not settle: starting again with all columns");
+    whole.working_set = Switch::off;
+  }
+  Pipeline unrestricted = pipeline_for(pipeline.attempt, options_);
+  std::erase(unrestricted.transforms, TransformKind::working_set);
+  Driver(context_, whole, runner_).attempt(search, unrestricted);
 }
 
 void Driver::run_methods(Search& search, Attempt attempt, const TransformStack& stack,
@@ -133,8 +171,8 @@ void Driver::run_methods(Search& search, Attempt attempt, const TransformStack& 
   ChosenSolver newton =
       choose_newton_solver(context_, standardized.matrices(), newton_settings(options_));
   const auto run = [&](Method method) {
-    Answer answer =
-        run_method(search.task.criteria, {attempt, method, stack, standardized, newton});
+    Answer answer = run_method(search, {attempt, method, stack, standardized, newton});
+    if (search.handover) return;
     if (is_final(answer.status) || assumes_an_optimum(method))
       return search.record(std::move(answer));
     search.record(answer);
@@ -144,7 +182,7 @@ void Driver::run_methods(Search& search, Attempt attempt, const TransformStack& 
   const Method first = runner_.resumed() ? runner_.resumed()->stage.method : first_method(options_);
   const bool warm = runner_.start().has_value();
   run(first);
-  if (warm) return;
+  if (warm || search.handover) return;
   if (newton.direct_in_reserve && !search.is_over()) {
     runner_.restart("no answer so far: starting again with a direct solve");
     Options direct = options_;
@@ -162,15 +200,17 @@ void Driver::run_methods(Search& search, Attempt attempt, const TransformStack& 
     Options brief = options_;
     brief.max_iterations =
         std::min(brief.max_iterations, 2 * runner_.result().iterations + kSpareIterations);
-    Answer other = Driver(context_, brief, runner_)
-                       .run_method(search.task.criteria,
-                                   {attempt, Method::homogeneous, stack, standardized, newton});
+    Answer other =
+        Driver(context_, brief, runner_)
+            .run_method(search, {attempt, Method::homogeneous, stack, standardized, newton});
     if (other.status == Status::optimal && !other.is_rough) search.record(std::move(other));
   }
 }
 
-Answer Driver::run_method(const Criteria& criteria, const Run& run) {
-  ModelVerifier verifier(criteria, run.stack, run.standardized);
+Answer Driver::run_method(Search& search, const Run& run) {
+  SettlingVerifier verifier(
+      search.task.criteria, run.stack, run.standardized,
+      run.method == Method::mehrotra ? std::exchange(search.most_unsettled, 0) : 0);
   Termination termination(
       context_,
       {.tolerance = options_.tolerance,
@@ -180,7 +220,9 @@ Answer Driver::run_method(const Criteria& criteria, const Run& run) {
   const auto method = make_method(run.method, context_, run.standardized.form(), *run.newton.solver,
                                   run.newton.correctors, method_settings(options_));
   try {
-    return verifier.conclude(runner_.run(run, *method, termination), termination);
+    const Status status = runner_.run(run, *method, termination);
+    search.handover = std::move(verifier.handover());
+    return search.handover ? Answer{} : verifier.conclude(status, termination);
   } catch (const NoInterior& error) {
     throw NoInterior(error.primal != run.stack.has(TransformKind::dualize));
   }
@@ -194,9 +236,11 @@ void Driver::try_perturbed(Search& search, const Answer& open) {
     context_.note("the data may disagree by less than the tolerance: moving them that far");
     Pipeline pipeline = pipeline_for(Attempt::full, options_);
     std::erase(pipeline.transforms, TransformKind::perturb);
+    std::erase(pipeline.transforms, TransformKind::working_set);
     Search nearby{.task = search.task, .answer = std::move(search.answer), .is_perturbed = true};
     const bool kept = runner_.keep_iterates(false);
     Options regularized = options_;
+    regularized.working_set = Switch::off;
     regularized.delta = options_.delta.value_or(kDeltaWhenPerturbed);
     Driver(context_, regularized, runner_).attempt(nearby, pipeline, std::move(perturbation));
     runner_.keep_iterates(kept);

@@ -3,6 +3,7 @@
 #include "parallel/context.hpp"
 #include "solve/answer.hpp"
 #include "solve/planner.hpp"
+#include "solve/rounds/rounds.hpp"
 #include "solve/runner.hpp"
 
 namespace skipm {
@@ -36,6 +37,9 @@ class Driver {
     bool is_perturbed = false;  ///< It is a search on data that were moved.
     bool has_absorbed = false;
     double widening = 0;  ///< The most that was tried.
+    /// The next run on all columns may hand over to a working set of this many, and has if set.
+    double most_unsettled = 0;
+    std::optional<Handover> handover{};
 
     void record(Answer later) {
       answer = answer ? combined(std::move(*answer), std::move(later)) : std::move(later);
@@ -55,7 +59,10 @@ class Driver {
                std::unique_ptr<Transform> perturbation = nullptr);
   void run_methods(Search& search, Attempt attempt, const TransformStack& stack,
                    const Standardized& standardized);
-  Answer run_method(const Criteria& criteria, const Run& run);
+  Answer run_method(Search& search, const Run& run);
+  [[nodiscard]] double most_unsettled(const Pipeline& pipeline, const ProblemView& problem) const;
+  void sift(Search& search, const Pipeline& pipeline, TransformStack& stack,
+            const std::optional<Handover>& handover);
   void try_perturbed(Search& search, const Answer& open);
 
   Answer settle(const Task& task, Answer open);

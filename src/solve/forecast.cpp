@@ -102,7 +102,7 @@ Forecast forecast(Context& context, const MatrixCounts& counts, const Options& o
   Forecast result = forecast_for(counts, copies, solved,
                                  choose(context, solved, newton_settings(options)), options, ranks);
   if (dual) result.plan.transforms.push_back(foreseen(TransformKind::dualize, solved));
-  if (is_lp && allows_sifting(options) && sifting_pays(solved)) {
+  if (options.working_set == Switch::on || working_set_pays(solved, options)) {
     result.plan.transforms.push_back(foreseen(TransformKind::working_set, solved));
   }
   return result;

@@ -110,9 +110,9 @@ std::vector<double> shared_part(const Options& o) {
   const auto list = [](const auto&... values) { return std::vector{as_double(values)...}; };
   return list(o.method, o.precond, o.krylov, o.sketch, o.factor, o.sketch_rows, o.sketch_nonzeros,
               o.drop_threshold, o.dense_cols, o.dense_rows, o.presolve, o.dualize, o.low_rank,
-              o.single_copy, o.gamma, o.sigma, o.rho, o.delta, o.inner_tolerance, o.inner_steps,
-              o.correction, o.diagnostics, o.tolerance, o.max_iterations, o.seed >> 32U,
-              static_cast<std::uint32_t>(o.seed));
+              o.working_set, o.single_copy, o.gamma, o.sigma, o.rho, o.delta, o.inner_tolerance,
+              o.inner_steps, o.correction, o.diagnostics, o.tolerance, o.max_iterations,
+              o.seed >> 32U, static_cast<std::uint32_t>(o.seed));
 }
 
 }  // namespace
@@ -126,6 +126,8 @@ void validate(const Options& options) {
                 method != Method::long_step_feasible && method != Method::regularized,
             "gamma and sigma belong to long-step, long-step-feasible and regularized: the other "
             "methods choose their own");
+  refuse_if(options.working_set == Switch::on && first_method(options) != Method::mehrotra,
+            "only mehrotra can go on from one working set to the next");
   refuse_if(options.low_rank == Switch::on && !options.presolve,
             "the search for the rank is part of presolve");
 }

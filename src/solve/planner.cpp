@@ -5,9 +5,12 @@
 #include <set>
 #include <utility>
 
-#include "newton/cost_model.hpp"
+#include "linalg/matrix/column_pairs.hpp"
+#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/storage.hpp"
 #include "newton/settings.hpp"
-#include "skipm/error.hpp"
+#include "newton/working_set_costs.hpp"
+#include "problem/objective.hpp"
 #include "solve/settings.hpp"
 #include "transform/dualize/dualized.hpp"
 #include "transform/eliminate/eliminate.hpp"
@@ -65,27 +68,50 @@ class Planner {
     return {};
   }
 
-  void problem_changed() { knows_if_it_sifts_ = false; }
+  void problem_changed() {
+    counts_.reset();
+    sifts_.reset();
+  }
 
  private:
-  /// The answer is kept for as long as the problem stays the same.
+  const MatrixCounts& counts_of(const ProblemView& problem) {
+    if (!counts_) counts_.emplace(comm_, problem.matrix);
+    return *counts_;
+  }
+
   bool sifts(const ProblemView& problem) {
-    if (!std::exchange(knows_if_it_sifts_, true)) {
-      sifts_ = problem.hessian == nullptr && allows_sifting(options_) &&
-               sifting_pays(MatrixCounts(comm_, problem.matrix)) &&
-               few_columns_move(comm_, problem);
+    if (!sifts_) {
+      const MatrixCounts& counts = counts_of(problem);
+      // Twins cost a run on all columns nothing, which matters only near the limit.
+      sifts_ = working_set_pays(counts, options_) && is_separable(comm_, problem) &&
+               (working_set_pays(counts.part(0.5), options_) || !counts.dense ||
+                !has_twins(problem.matrix));
     }
-    return sifts_;
+    return *sifts_;
+  }
+
+  [[nodiscard]] bool has_twins(const Columns& matrix) const {
+    Vector signatures(local_cols(matrix));
+    make_slice(matrix)->multiply_transposed(signature_weights(row_count(matrix)), signatures);
+    count_passes(comm_, matrix);
+    return comm_.any(!find_twins(comm_, signatures, share_of(comm_, signatures.size())).empty());
   }
 
   /// Passes over all columns would cost more than the rounds on a few.
   bool is_left_to_sifting(const ProblemView& problem) {
-    return !pipeline_.is_replay && pipeline_.attempt == Attempt::full && sifts(problem);
+    return !pipeline_.is_replay && pipeline_.transforms.back() == TransformKind::working_set &&
+           !has_dualized_ && (sifts(problem) || has_very_wide_dual(problem));
+  }
+
+  [[nodiscard]] bool has_very_wide_dual(const ProblemView& problem) const {
+    return problem.hessian == nullptr && options_.dualize != Switch::off &&
+           is_very_tall(comm_, problem);
   }
 
   Proposal dualize(const ProblemView& problem) {
     const bool asked = pipeline_.is_replay || options_.dualize == Switch::on;
     if (problem.hessian != nullptr || !(asked || is_tall(comm_, problem))) return {};
+    has_dualized_ = true;
     auto dual = std::make_unique<Dualized>(comm_, problem);
     context_.note(fmt::format("solving the dual, which has {} rows and {} columns",
                               dual->problem().rows(), comm_.sum(dual->problem().local_cols())));
@@ -93,11 +119,14 @@ class Planner {
   }
 
   Proposal restrict(const ProblemView& problem) {
-    if (!pipeline_.is_replay && !sifts(problem)) return {};
-    if (!std::holds_alternative<SparseColumns>(problem.matrix)) {
-      throw InputError("this checkpoint is from sifting, which needs the model in a sparse format");
+    const bool is_asked = pipeline_.is_replay || options_.working_set == Switch::on;
+    if (!is_asked && !sifts(problem)) return {};
+    const MatrixCounts& counts = counts_of(problem);
+    if (!is_separable(comm_, problem) || counts.cols <= counts.rows || counts.rows == 0) {
+      context_.note("no working set: that needs more columns than rows, and a diagonal Q");
+      return {};
     }
-    return {std::make_unique<WorkingSet>(comm_, problem)};
+    return {std::make_unique<WorkingSet>(comm_, problem, counts)};
   }
 
   Context& context_;
@@ -105,16 +134,23 @@ class Planner {
   const Task& task_;
   const Pipeline& pipeline_;
   const Options& options_;
-  bool knows_if_it_sifts_ = false;
-  bool sifts_ = false;
+  bool has_dualized_ = false;
+  // Of the present problem.
+  std::optional<MatrixCounts> counts_;
+  std::optional<bool> sifts_;
 };
 
 }  // namespace
 
-bool allows_sifting(const Options& options) {
+bool allows_working_set(const Options& options) {
+  if (options.working_set != Switch::automatic) return options.working_set == Switch::on;
   return options.presolve && options.method == Method::automatic &&
          options.precond == Precond::automatic && !asks_for_sketch(newton_settings(options)) &&
          !options.diagnostics;
+}
+
+bool working_set_pays(const MatrixCounts& counts, const Options& options) {
+  return allows_working_set(options) && WorkingSetCosts(counts).pays();
 }
 
 Pipeline pipeline_for(Attempt attempt, const Options& options) {
@@ -137,11 +173,12 @@ Pipeline pipeline_for(Attempt attempt, const Options& options) {
            {presolve, reshapes},
            {orthogonalize_columns, reshapes},
            {dualize, dual},
-           {parallel_rows, reshapes && dual},
            {presolve, reduces && dual},
+           {parallel_rows, reshapes && dual},
+           {presolve, reshapes && dual},
            {low_rank, reduces},
            {orthogonalize_rows, reshapes},
-           {working_set, reshapes},
+           {working_set, attempt == Attempt::full && allows_working_set(options)},
        }) {
     if (wanted) pipeline.transforms.push_back(kind);
   }

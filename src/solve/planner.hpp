@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "linalg/matrix/matrix_counts.hpp"
 #include "parallel/context.hpp"
 #include "problem/convexity.hpp"
 #include "problem/criteria.hpp"
@@ -48,7 +49,10 @@ std::optional<Ray> apply_pipeline(Context& context, const Task& task, const Pipe
 /// The transforms of a stack, with the sizes that they leave. Collective.
 std::vector<Plan::Transform> describe(const Communicator& comm, const TransformStack& stack);
 
-/// Whether the options leave the solver free to sift.
-bool allows_sifting(const Options& options);
+/// Whether the options leave the solver free to use a working set.
+bool allows_working_set(const Options& options);
+
+/// Whether they do, and it would pay from the start.
+bool working_set_pays(const MatrixCounts& counts, const Options& options);
 
 }  // namespace skipm

@@ -29,7 +29,8 @@ void Runner::restart(std::string_view how) {
   context_.note(how);
 }
 
-Status Runner::run(const Run& run, OuterMethod& method, Termination& termination) {
+Status Runner::run(const Run& run, OuterMethod& method, Termination& termination,
+                   std::optional<Iterate> point) {
   const VisitMemory visit_memory = [&](MemoryVisitor visit) {
     method.visit_memory(visit);
     termination.visit_memory(visit);
@@ -45,7 +46,7 @@ Status Runner::run(const Run& run, OuterMethod& method, Termination& termination
   };
   result_.plan = {describe(context_.comm(), run.stack), run.method, run.newton.linear_algebra};
 
-  std::optional<Iterate> point = take_up(run, visit_memory);
+  if (resumed()) point = take_up(run, visit_memory);
   if (const std::optional<Solution> guess = std::exchange(continuation_.start, std::nullopt)) {
     method.set_guess(run.standardized.forward(run.stack.forward(*guess)));
   }
@@ -62,7 +63,6 @@ Status Runner::run(const Run& run, OuterMethod& method, Termination& termination
 }
 
 std::optional<Iterate> Runner::take_up(const Run& run, const VisitMemory& visit_memory) {
-  if (!resumed()) return std::nullopt;
   const auto timer = context_.time(Phase::checkpoint);
   Checkpoint checkpoint = *std::exchange(continuation_.resume, std::nullopt);
   context_.note(fmt::format("resuming after iteration {}", checkpoint.iterations));
@@ -70,10 +70,7 @@ std::optional<Iterate> Runner::take_up(const Run& run, const VisitMemory& visit_
   if (!saves_iterates_ || !checkpoint.has_iterate()) return std::nullopt;
   checkpoint.vectors = run.stack.narrow(std::move(checkpoint.vectors));
 
-  const auto load = [&](const std::string& name, double& value) {
-    if (checkpoint.memory.contains(name)) value = checkpoint.memory.at(name);
-  };
-  visit_memory(load);
+  checkpoint.load_memory(visit_memory);
   return iterate_of(context_.comm(), run.standardized, checkpoint.vectors);
 }
 

@@ -34,6 +34,7 @@ class Runner {
 
   /// The user's starting point, until the first run has had it.
   [[nodiscard]] const std::optional<Solution>& start() const { return continuation_.start; }
+  void drop_start() { continuation_.start.reset(); }
 
   /// For the checkpoints from here on: the goal, and what a resume needs from the earlier goals.
   void set_goal(Goal goal, Snapshot findings);
@@ -46,8 +47,9 @@ class Runner {
   /// Notes that the last run has given no answer, and what comes next.
   void restart(std::string_view how);
 
-  /// Collective.
-  Status run(const Run& run, OuterMethod& method, Termination& termination);
+  /// `point` takes the place of the method's own start. Collective.
+  Status run(const Run& run, OuterMethod& method, Termination& termination,
+             std::optional<Iterate> point = std::nullopt);
 
   /// With the counts and choices of all runs so far.
   Result& result() { return result_; }

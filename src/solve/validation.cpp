@@ -8,11 +8,13 @@
 #include <string_view>
 
 #include "ipm/methods.hpp"
+#include "linalg/matrix/column_slice.hpp"
 #include "linalg/matrix/hessian.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "linalg/vectors.hpp"
 #include "newton/settings.hpp"
 #include "parallel/collective_error.hpp"
+#include "parallel/memory.hpp"
 #include "skipm/names.hpp"
 #include "solve/settings.hpp"
 
@@ -61,11 +63,20 @@ void check_bounds(ConstSpan lower, ConstSpan upper, std::string_view kind, std::
   }
 }
 
+/// A product with 0 is 0, unless a factor is not finite. The dense kernels are the fastest reader.
+bool is_finite(const Columns& matrix) {
+  if (std::holds_alternative<SparseColumns>(matrix))
+    return std::isfinite(max_norm(stored_values(matrix)));
+  Vector products = large_array(local_cols(matrix));
+  make_slice(matrix)->multiply_transposed(Vector(row_count(matrix)), products);
+  return max_norm(products) == 0;
+}
+
 void check_numbers(const Problem& problem, std::size_t first_col) {
   require(std::isfinite(problem.offset), "the objective constant is not a finite number");
   check_bounds(problem.row_lower, problem.row_upper, "row", 0);
   check_bounds(problem.col_lower, problem.col_upper, "column", first_col);
-  const bool finite_matrix = std::isfinite(max_norm(stored_values(problem.matrix)));
+  const bool finite_matrix = is_finite(problem.matrix);
   for (std::size_t j = 0; j < problem.local_cols(); ++j) {
     if (!std::isfinite(problem.cost[j])) {
       throw InputError(fmt::format("the cost of column {} is {}", first_col + j, problem.cost[j]));

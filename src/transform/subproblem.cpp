@@ -1,6 +1,5 @@
 #include "transform/subproblem.hpp"
 
-#include <limits>
 #include <utility>
 
 #include "linalg/matrix/storage.hpp"
@@ -38,14 +37,12 @@ Columns Subproblem::kept_matrix() const {
     return matrix;
   }
 
-  constexpr std::size_t kGone = std::numeric_limits<std::size_t>::max();
-  Indices new_row(whole_.rows(), kGone);
-  for (std::size_t k = 0; k < rows_.size(); ++k) new_row[rows_[k]] = k;
+  const Indices new_row = places_among(whole_.rows(), rows_);
   SparseColumns matrix{.rows = rows_.size()};
   reserve_entries(matrix, stored_entries(whole_.matrix));
   for (const std::size_t j : cols_) {
     for_each_entry(whole_.matrix, j, [&](std::size_t i, double a) {
-      if (new_row[i] != kGone) push_entry(matrix, new_row[i], a);
+      if (new_row[i] != kNoPlace) push_entry(matrix, new_row[i], a);
     });
     end_column(matrix);
   }

@@ -21,6 +21,11 @@ class TransformStack final : public Transform {
     entries_.push_back({kind, std::move(transform)});
   }
 
+  /// Frees the memory of the transforms.
+  void clear() {
+    while (!entries_.empty()) entries_.pop_back();
+  }
+
   [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
   [[nodiscard]] std::vector<TransformKind> kinds() const;
   [[nodiscard]] bool has(TransformKind kind) const;

@@ -89,6 +89,8 @@ void write_report(const Communicator& comm, const Options& options, const Result
   report["krylov"] = name_of(result.krylov);
   report["plan"] = plan_of(result.plan);
   report["restarts"] = result.restarts;
+  report["rounds"] = result.rounds;
+  report["members"] = result.members;
   report["tolerance"] = options.tolerance;
   report["seed"] = options.seed;
   report["peak_memory_bytes"] = facts.peak_memory_bytes;

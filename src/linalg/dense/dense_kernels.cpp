@@ -101,6 +101,7 @@ double largest_entries(std::size_t m, const Real* a, const double* row_scale, do
   const auto rows = [&](auto d, std::size_t begin, std::size_t end) HWY_ATTR {
     auto in_column = hn::Zero(d);
     for (std::size_t i = begin; i < end; i += hn::Lanes(d)) {
+      __builtin_prefetch(a + i + kGroupSize * kPrefetchBytes / sizeof(Real));
       const auto scale = hn::Mul(hn::LoadU(d, row_scale + i), hn::Set(d, col_scale));
       const auto entry = hn::Mul(hn::Abs(load(d, a + i)), scale);
       in_column = hn::Max(in_column, entry);
@@ -118,6 +119,7 @@ double squared_norm(std::size_t m, const Real* a, const double* row_scale) {
   const auto rows = [&](auto d, std::size_t begin, std::size_t end) HWY_ATTR {
     auto squares = hn::Zero(d);
     for (std::size_t i = begin; i < end; i += hn::Lanes(d)) {
+      __builtin_prefetch(a + i + kGroupSize * kPrefetchBytes / sizeof(Real));
       const auto entry = hn::Mul(load(d, a + i), hn::LoadU(d, row_scale + i));
       squares = hn::MulAdd(entry, entry, squares);
     }
@@ -133,9 +135,10 @@ double absolute_products(std::size_t m, const Real* a, double weight, const doub
     const auto w = hn::Abs(hn::Set(d, weight));
     auto product = hn::Zero(d);
     for (std::size_t i = begin; i < end; i += hn::Lanes(d)) {
+      __builtin_prefetch(a + i + kGroupSize * kPrefetchBytes / sizeof(Real));
       const auto entry = hn::Abs(load(d, a + i));
       product = hn::MulAdd(entry, hn::Abs(hn::LoadU(d, v + i)), product);
-      hn::StoreU(hn::MulAdd(entry, w, hn::LoadU(d, sum + i)), d, sum + i);
+      if (weight != 0) hn::StoreU(hn::MulAdd(entry, w, hn::LoadU(d, sum + i)), d, sum + i);
     }
     return total(d, product);
   };

@@ -71,15 +71,13 @@ std::vector<Twin> match(const Communicator& comm, ConstSpan products, const Shar
 
 }  // namespace
 
-std::vector<Twin> find_twins(const Communicator& comm, const ColumnSlice& matrix,
-                             const Share& cols) {
-  Vector weights(matrix.rows());
-  for (std::size_t i = 0; i < weights.size(); ++i) weights[i] = scrambled_weight(i, 0);
-  std::vector<std::size_t> all(cols.local);
-  std::iota(all.begin(), all.end(), std::size_t{0});
-  Vector products(cols.local);
-  matrix.dots(all, weights, products);
+Vector signature_weights(std::size_t rows) {
+  Vector weights(rows);
+  for (std::size_t i = 0; i < rows; ++i) weights[i] = scrambled_weight(i, 0);
+  return weights;
+}
 
+std::vector<Twin> find_twins(const Communicator& comm, ConstSpan products, const Share& cols) {
   if (cols.global > kSampledFrom) {
     const std::size_t sampled = comm.sum(match(comm, products, cols, kOneSampledIn).size());
     if (2 * kColumnsPerTwin * kOneSampledIn * sampled < cols.global) return {};
@@ -87,6 +85,54 @@ std::vector<Twin> find_twins(const Communicator& comm, const ColumnSlice& matrix
   std::vector<Twin> twins = match(comm, products, cols, 1);
   if (kColumnsPerTwin * comm.sum(twins.size()) < cols.global) return {};
   return twins;
+}
+
+TwinLinks::TwinLinks(const Communicator& comm, const Share& cols, std::vector<Twin> twins,
+                     std::size_t extra) {
+  std::vector<bool> is_twin(cols.local + extra);
+  for (const Twin& twin : twins) is_twin[twin.col] = true;
+  leaders_ = indices_where(is_twin.size(), [&](std::size_t j) { return !is_twin[j]; });
+  const Indices place = places_among(is_twin.size(), leaders_);
+
+  std::ranges::sort(twins, {}, &Twin::leader);
+  std::vector<std::size_t> wanted;
+  for (const Twin& twin : twins) {
+    if (twin.leader >= cols.first && twin.leader < cols.end()) {
+      local_.push_back({twin.col, place[twin.leader - cols.first], twin.sign});
+    } else {
+      remote_.push_back(twin);
+      wanted.push_back(twin.leader);
+    }
+  }
+  if (!comm.any(!remote_.empty())) return;
+  arrivals_ = route_.emplace(Route::to_owners(comm, cols, wanted)).forward(wanted);
+  for (std::size_t& arrival : arrivals_) arrival = place[arrival - cols.first];
+}
+
+void TwinLinks::gather_twins(ConstSpan whole, bool is_signed, Span folded) const {
+  set_zero(folded);
+  for (const Link& link : local_)
+    folded[link.folded] = (is_signed ? link.sign : 1) * whole[link.twin];
+  if (!route_) return;
+  Vector sent;
+  sent.reserve(remote_.size());
+  for (const Twin& twin : remote_) sent.push_back((is_signed ? twin.sign : 1) * whole[twin.col]);
+  const Vector arrived = route_->forward(sent);
+  for (std::size_t k = 0; k < arrived.size(); ++k) folded[arrivals_[k]] = arrived[k];
+}
+
+void TwinLinks::scatter_to_twins(ConstSpan folded, Span whole) const {
+  for (const Link& link : local_) whole[link.twin] = link.sign * folded[link.folded];
+  if (!route_) return;
+  Vector returned(remote_.size());
+  route_->back(ConstSpan(gathered(folded, arrivals_)), Span(returned));
+  for (std::size_t k = 0; k < returned.size(); ++k)
+    whole[remote_[k].col] = remote_[k].sign * returned[k];
+}
+
+void TwinLinks::unfold(ConstSpan folded, Span whole) const {
+  for (std::size_t k = 0; k < leaders_.size(); ++k) whole[leaders_[k]] = folded[k];
+  scatter_to_twins(folded, whole);
 }
 
 }  // namespace skipm

@@ -112,4 +112,9 @@ inline std::unique_ptr<StoredSlice> make_slice(const Columns& columns,
   return std::visit([&](const auto& stored) { return make_slice(stored, subset); }, columns);
 }
 
+/// Calls visit(first, run) on consecutive runs of the columns. Those of a dense matrix fit in the
+/// cache, so that any number of operations on each run add up to one pass over memory.
+void for_each_run(const Columns& matrix,
+                  FunctionRef<void(std::size_t first, const StoredSlice& run)> visit);
+
 }  // namespace skipm

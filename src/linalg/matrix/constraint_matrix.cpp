@@ -21,10 +21,10 @@ ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const Columns& stor
       col_work_(std::max(share_.local, slack_rows_.size())) {}
 
 ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const ConstraintMatrix& whole,
-                                   const std::vector<std::size_t>& picked)
+                                   IndexSpan picked)
     : meter_(comm.meter()),
       stored_(whole.stored_),
-      subset_(picked),
+      subset_(Indices(picked.begin(), picked.end())),
       slice_(make_blocked_slice(comm, stored_, subset_)),
       share_(share_of(comm, picked.size())),
       stored_share_(whole.share_),

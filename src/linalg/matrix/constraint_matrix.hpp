@@ -29,8 +29,7 @@ class ConstraintMatrix final : public ColumnSlice {
                    std::vector<std::size_t> slack_rows);
 
   /// The columns `picked` of A, and all the slacks, of a matrix that has all of A's. Collective.
-  ConstraintMatrix(const Communicator& comm, const ConstraintMatrix& whole,
-                   const std::vector<std::size_t>& picked);
+  ConstraintMatrix(const Communicator& comm, const ConstraintMatrix& whole, IndexSpan picked);
 
   [[nodiscard]] std::size_t rows() const override { return slice_->rows(); }
   [[nodiscard]] std::size_t cols() const override { return share_.local + slack_rows_.size(); }

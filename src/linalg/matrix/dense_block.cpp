@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <limits>
 #include <utility>
 
 #include "linalg/matrix/storage.hpp"
@@ -15,14 +14,6 @@ namespace {
 constexpr std::size_t kLeastBlockSide = 32;
 constexpr double kLeastBlockEntries = 20'000;
 
-constexpr std::size_t kOutsideBlock = std::numeric_limits<std::size_t>::max();
-
-Indices places_among(std::size_t size, IndexSpan members) {
-  Indices places(size, kOutsideBlock);
-  for (std::size_t k = 0; k < members.size(); ++k) places[members[k]] = k;
-  return places;
-}
-
 /// A as the sum of its dense block and the sparse rest.
 struct BlockAndRest {
   BlockAndRest(const SparseColumns& matrix, const ColumnSubset& subset, const DenseBlock& block)
@@ -32,7 +23,7 @@ struct BlockAndRest {
     const Indices place_of_row = places_among(matrix.rows, block.rows);
     for (std::size_t j = 0; j < place_of_col.size(); ++j) {
       for_each_entry(matrix, subset[j], [&](std::size_t i, double a) {
-        if (place_of_col[j] == kOutsideBlock || place_of_row[i] == kOutsideBlock) {
+        if (place_of_col[j] == kNoPlace || place_of_row[i] == kNoPlace) {
           return push_entry(rest_columns, i, a);
         }
         values[place_of_row[i] + place_of_col[j] * block.rows.size()] = a;
@@ -157,7 +148,7 @@ class BlockedSlice final : public StoredSlice {
     const Indices& place_of_col = parts().place_of_col;
     Members members;
     for (std::size_t k = 0; k < columns.size(); ++k) {
-      if (place_of_col[columns[k]] == kOutsideBlock) continue;
+      if (place_of_col[columns[k]] == kNoPlace) continue;
       members.positions.push_back(k);
       members.places.push_back(place_of_col[columns[k]]);
     }

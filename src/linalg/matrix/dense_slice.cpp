@@ -1,8 +1,10 @@
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "linalg/dense/dense_kernels.hpp"
 #include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/storage.hpp"
 #include "parallel/memory.hpp"
 
 namespace skipm {
@@ -11,6 +13,9 @@ namespace {
 /// Entries in a block of a sweep. Two blocks must stay in the second-level cache.
 constexpr std::size_t kBlockEntries = 8192;
 constexpr std::size_t kMaxBlockCols = 256;
+
+constexpr std::size_t kRunEntries = 16'384;
+constexpr std::size_t kLeastRunCols = 16;
 
 /// Group number g of n items takes every (n / 4)th item, beginning with g. When the items are
 /// adjacent columns, each of the four streams then runs on from one group into the next.
@@ -97,16 +102,21 @@ class DenseSlice final : public StoredSlice {
     gram.clear_upper();
     GramAccumulator sum(gram, precision);
     Vector panel(rows_ * std::min(kPanelVectors, columns.size()));
-    for (std::size_t first = 0; first < columns.size(); first += kPanelVectors) {
-      const std::size_t count = std::min(kPanelVectors, columns.size() - first);
-      for (std::size_t k = 0; k < count; ++k) {
-        const std::size_t j = columns[first + k];
-        const double scale = std::sqrt(weights[j]);
-        std::transform(column(j), column(j) + rows_, panel.data() + k * rows_,
-                       [scale](double entry) { return scale * entry; });
+    std::size_t filled = 0;
+    for (const std::size_t j : columns) {
+      const std::span<const Real> entries(column(j), rows_);
+      // A slack or a penalty that the user wrote as a column costs nothing here.
+      if (const std::optional<std::size_t> i = sole_nonzero(entries)) {
+        gram(*i, *i) += weights[j] * entries[*i] * entries[*i];
+        continue;
       }
-      sum.add(ConstSpan(panel).first(count * rows_));
+      const double scale = std::sqrt(weights[j]);
+      std::ranges::transform(entries, panel.data() + filled,
+                             [scale](double entry) { return scale * entry; });
+      filled += rows_;
+      if (filled == panel.size()) sum.add(ConstSpan(panel).first(std::exchange(filled, 0)));
     }
+    sum.add(ConstSpan(panel).first(filled));
     sum.finish();
   }
 
@@ -146,7 +156,9 @@ class DenseSlice final : public StoredSlice {
     set_zero(sum);
     const Groups groups(weights.size());
     for (std::size_t g = 0; g < groups.count(); ++g) {
-      kernels_.accumulate(rows_, groups.columns(g, column_of), groups.load(g, weights), sum.data());
+      const GroupValues group = groups.load(g, weights);
+      if (group == GroupValues{}) continue;  // As for most columns outside a working set.
+      kernels_.accumulate(rows_, groups.columns(g, column_of), group, sum.data());
     }
   }
 
@@ -187,6 +199,18 @@ class DenseSlice final : public StoredSlice {
 std::unique_ptr<StoredSlice> make_dense_slice(const double* values, std::size_t rows,
                                               std::size_t cols, const ColumnSubset& subset) {
   return std::make_unique<DenseSlice<double>>(values, rows, cols, subset);
+}
+
+void for_each_run(const Columns& matrix,
+                  FunctionRef<void(std::size_t first, const StoredSlice& run)> visit) {
+  const auto* const dense = std::get_if<DenseColumns>(&matrix);
+  if (dense == nullptr) return visit(0, *make_slice(matrix));
+  const std::size_t m = dense->rows;
+  const std::size_t width = std::max(kLeastRunCols, kRunEntries / (m + 1));
+  for (std::size_t first = 0; first < dense->cols; first += width) {
+    visit(first, DenseSlice<double>(dense->entries().data() + first * m, m,
+                                    std::min(width, dense->cols - first), {}));
+  }
 }
 
 std::unique_ptr<StoredSlice> make_rounded_slice(const DenseColumns& columns,

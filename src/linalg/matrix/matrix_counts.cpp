@@ -17,7 +17,6 @@ MatrixCounts::MatrixCounts(const Communicator& comm, const Columns& matrix,
     for (std::size_t j = 0; j < width; ++j) {
       add_columns(1, sparse->starts[subset[j] + 1] - sparse->starts[subset[j]]);
     }
-    all_ones = !comm.any(std::ranges::any_of(sparse->values, [](double a) { return a != 1; }));
     if (const std::optional<DenseBlock> block = find_dense_block(comm, *sparse, subset)) {
       block_rows = static_cast<double>(block->rows.size());
       block_cols = block->cols;
@@ -39,6 +38,15 @@ void MatrixCounts::add_columns(std::size_t count, std::size_t length) {
   if (length <= kLongestShort) return;
   long_cols += n;
   long_pairs += n * k * (k + 1) / 2;
+}
+
+MatrixCounts MatrixCounts::part(double share) const {
+  MatrixCounts c = *this;
+  for (double* count : {&c.cols, &c.entries, &c.pairs, &c.long_cols, &c.long_pairs, &c.block_cols,
+                        &c.block_entries}) {
+    *count *= share;
+  }
+  return c;
 }
 
 void MatrixCounts::unite(const Communicator& comm) {

@@ -19,11 +19,13 @@ struct MatrixCounts {
   MatrixCounts(const Communicator& comm, const Columns& matrix, const ColumnSubset& subset = {});
 
   void add_columns(std::size_t count, std::size_t length);
+  /// Of this share of the columns, if they are like the others.
+  [[nodiscard]] MatrixCounts part(double share) const;
+
   /// Adds the other ranks' columns. Collective.
   void unite(const Communicator& comm);
 
   bool dense = false;
-  bool all_ones = false;      ///< As in set covering and partitioning.
   bool with_hessian = false;  ///< Set by a survey of a whole problem, if that has a diagonal Q.
   double rows = 0;
   double cols = 0;

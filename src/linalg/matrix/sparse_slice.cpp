@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 
 #include "linalg/matrix/column_slice.hpp"
 #include "linalg/matrix/storage.hpp"
@@ -10,6 +11,16 @@ namespace {
 
 /// Columns in a block of a sweep: few enough that they are still in the cache for the sum.
 constexpr std::size_t kBlockCols = 128;
+
+bool are_all_ones(ConstSpan values) {
+  constexpr std::size_t kPiece = 512;
+  static const Vector ones(kPiece, 1);
+  for (std::size_t first = 0; first < values.size(); first += kPiece) {
+    const ConstSpan piece = values.subspan(first, std::min(kPiece, values.size() - first));
+    if (std::memcmp(piece.data(), ones.data(), piece.size_bytes()) != 0) return false;
+  }
+  return true;
+}
 
 /// With `AllOnes`, as in set covering, the values are not read: that is two thirds of the bytes.
 template <bool AllOnes>
@@ -141,7 +152,7 @@ std::unique_ptr<StoredSlice> make_slice(const SparseColumns& columns, const Colu
     }
   }
   const SparseColumns& source = copy ? *copy : columns;
-  if (std::all_of(source.values.begin(), source.values.end(), [](double a) { return a == 1; })) {
+  if (are_all_ones(source.values)) {
     return std::make_unique<SparseSlice<true>>(source, std::move(copy));
   }
   return std::make_unique<SparseSlice<false>>(source, std::move(copy));

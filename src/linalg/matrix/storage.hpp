@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -43,6 +45,13 @@ inline void count_passes(const Communicator& comm, const Columns& matrix, double
   comm.meter().entries_read += passes * static_cast<double>(stored_entries(matrix));
 }
 
+/// The same for some of this rank's columns.
+inline void count_reads(const Communicator& comm, const Columns& matrix, std::size_t columns) {
+  if (columns == 0) return;
+  count_passes(comm, matrix,
+               static_cast<double>(columns) / static_cast<double>(local_cols(matrix)));
+}
+
 /// Calls visit(row, value) on the nonzeros of column j, from the top down.
 template <typename Visit>
 void for_each_entry(const SparseColumns& matrix, std::size_t j, Visit&& visit) {
@@ -69,6 +78,15 @@ inline std::size_t column_length(const Columns& matrix, std::size_t j) {
   std::size_t length = 0;
   for_each_entry(matrix, j, [&](std::size_t /*i*/, double /*a*/) { ++length; });
   return length;
+}
+
+/// The place of the only nonzero, if there is exactly one. It seldom reads far.
+template <typename Real>
+std::optional<std::size_t> sole_nonzero(std::span<const Real> entries) {
+  const auto is_nonzero = [](Real entry) { return entry != 0; };
+  const auto first = std::ranges::find_if(entries, is_nonzero);
+  if (first == entries.end() || std::any_of(first + 1, entries.end(), is_nonzero)) return {};
+  return static_cast<std::size_t>(first - entries.begin());
 }
 
 /// aⱼᵀv

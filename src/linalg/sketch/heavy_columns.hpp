@@ -17,10 +17,8 @@ struct ColumnSplit {
 /// Splits the columns of all ranks into the `count` of highest score and the rest. `scores` are
 /// those of this rank's columns, whose global indices begin at `first`.
 ///
-/// Scores within 0.2% of each other may count as tied, and ties are spread evenly over the index
-/// range. The result is the same on any number of ranks, and the communication is four histograms
-/// whatever the number of columns. Beyond 2²⁴ tied columns, a few more than `count` may be heavy.
-/// Collective.
+/// Ties are broken as by rank_key(), so the result is the same on any number of ranks. Beyond 2²³
+/// tied columns, a few more than `count` may be heavy. Collective.
 void split_by_score(const Communicator& comm, ConstSpan scores, std::size_t first,
                     std::size_t count, ColumnSplit& split);
 

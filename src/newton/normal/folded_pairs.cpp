@@ -4,8 +4,8 @@ namespace skipm {
 
 bool FoldedPairs::factor(ConstSpan weights, double delta, std::size_t iteration) {
   weights_ = weights;
-  const IndexSpan leaders = folding_.leaders();
-  folding_.gather_twins(weights, false, twin_weights_);
+  const IndexSpan leaders = folding_.links().leaders();
+  folding_.links().gather_twins(weights, false, twin_weights_);
   for (std::size_t k = 0; k < leaders.size(); ++k)
     folded_weights_[k] = weights[leaders[k]] + twin_weights_[k];
   return solver_->factor(folded_weights_, delta, iteration);
@@ -13,8 +13,8 @@ bool FoldedPairs::factor(ConstSpan weights, double delta, std::size_t iteration)
 
 bool FoldedPairs::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) {
   const ConstSpan h = rhs.dual;
-  const IndexSpan leaders = folding_.leaders();
-  folding_.gather_twins(h, true, twin_values_);
+  const IndexSpan leaders = folding_.links().leaders();
+  folding_.links().gather_twins(h, true, twin_values_);
   for (std::size_t k = 0; k < leaders.size(); ++k) {
     const std::size_t j = leaders[k];
     folded_h_[k] = (weights_[j] * h[j] + twin_weights_[k] * twin_values_[k]) / folded_weights_[k];
@@ -38,8 +38,8 @@ bool FoldedPairs::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonSt
     folded_step_.dx[k] = twins * folded_step_.dx[k] - apart;
     folded_step_.correction[k] *= twins;
   }
-  folding_.scatter_to_twins(folded_step_.dx, step.dx);
-  folding_.scatter_to_twins(folded_step_.correction, step.correction);
+  folding_.links().scatter_to_twins(folded_step_.dx, step.dx);
+  folding_.links().scatter_to_twins(folded_step_.correction, step.correction);
   return true;
 }
 

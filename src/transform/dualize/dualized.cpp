@@ -69,10 +69,22 @@ bool is_tall(const Communicator& comm, const ProblemView& problem) {
     return !problem.is_fixed(j) &&
            (sparse == nullptr || sparse->starts[j + 1] - sparse->starts[j] > 1);
   });
-  const std::size_t twins = find_twins(comm, *make_slice(problem.matrix, ColumnSubset(long_ones)),
-                                       share_of(comm, long_ones.size()))
-                                .size();
+  Vector signatures(long_ones.size());
+  make_slice(problem.matrix)->dots(long_ones, signature_weights(problem.rows()), signatures);
+  const std::size_t twins = find_twins(comm, signatures, share_of(comm, long_ones.size())).size();
   return is_tall(rows, left - static_cast<double>(comm.sum(twins)), full);
+}
+
+bool is_very_tall(const Communicator& comm, const ProblemView& problem) {
+  constexpr std::size_t kRowsPerLongColumn = 400;
+  const auto* const sparse = std::get_if<SparseColumns>(&problem.matrix);
+  std::size_t long_ones = 0;
+  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+    if (sparse == nullptr || sparse->starts[j + 1] - sparse->starts[j] > 1) ++long_ones;
+  }
+  long_ones = comm.sum(long_ones);
+  return long_ones > 0 && problem.rows() >= kRowsPerLongColumn * long_ones &&
+         is_tall(comm, problem);
 }
 
 Dualized::Dualized(const Communicator& comm, const ProblemView& primal)

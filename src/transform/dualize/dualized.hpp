@@ -58,4 +58,8 @@ bool is_tall(double rows, double cols, bool has_full_factor);
 /// Here fixed columns and free rows do not count, and columns with one entry hardly do. Collective.
 bool is_tall(const Communicator& comm, const ProblemView& problem);
 
+/// Whether its dual has so many columns for each row that presolve had better wait for that.
+/// Collective.
+bool is_very_tall(const Communicator& comm, const ProblemView& problem);
+
 }  // namespace skipm

@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <cmath>
 #include <new>
-#include <numeric>
 #include <stdexcept>
 
 #include "linalg/sketch/sketcher.hpp"
@@ -24,6 +23,7 @@ constexpr std::size_t kOversampling = 8;
 /// Unasked, the search is for a rank below this share of at least so many equations.
 constexpr std::size_t kEquationsPerRank = 4;
 constexpr std::size_t kLeastEquations = 64;
+constexpr std::size_t kSampledPerEquation = 4;
 
 /// Enough for a sketch to keep the rank even where a few columns carry it.
 constexpr std::size_t kReliableNonzeros = 8;
@@ -46,8 +46,7 @@ SketchedRows sketch_rows(const Communicator& comm, const ConstraintMatrix& matri
                          IndexSpan equations, ConstSpan weights, const SketchShape& shape) {
   const std::size_t m = matrix.rows();
   require_memory(comm, 24 * static_cast<double>(shape.rows * m), "the search for the rank");
-  std::vector<std::size_t> all(matrix.cols());
-  std::iota(all.begin(), all.end(), std::size_t{0});
+  const Indices all = indices_where(matrix.cols(), [&](std::size_t j) { return weights[j] > 0; });
   const auto sketcher = make_hashing_sketcher(comm, matrix);
   sketcher->form(shape, all, weights);
   Vector whole(sketcher->local_rows().size() * comm.size());
@@ -152,9 +151,19 @@ Proposal drop_dependent_rows(Context& context, const ProblemView& problem, Switc
   std::size_t height = equations.size() + kOversampling;
   if (!asked) {
     const std::size_t most = equations.size() / kEquationsPerRank;
-    const SketchedRows rough =
-        sketch_rows(comm, matrix, equations, weights, {.rows = most + kOversampling, .seed = seed});
-    const std::size_t least = comm.agree(comm.is_root() ? rough_rank(rough) : 0);
+    const auto rank_of = [&](ConstSpan included) {
+      const SketchedRows rough = sketch_rows(comm, matrix, equations, included,
+                                             {.rows = most + kOversampling, .seed = seed});
+      return comm.agree(comm.is_root() ? rough_rank(rough) : 0);
+    };
+    // A few of the columns mostly show that the rank is high.
+    const Share& cols = matrix.structural();
+    const std::size_t stride = cols.global / (kSampledPerEquation * equations.size()) + 1;
+    Vector sample(cols.local);
+    for (std::size_t j = (stride - cols.first % stride) % stride; j < cols.local; j += stride)
+      sample[j] = 1;
+    if (stride > 1 && rank_of(sample) > most) return {};
+    const std::size_t least = rank_of(weights);
     if (least > most) return {};
     height = 2 * (least + kOversampling);
   }

@@ -1,262 +1,358 @@
 #include "transform/restrict/working_set.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
 
+#include "linalg/matrix/redistribute.hpp"
 #include "linalg/matrix/storage.hpp"
+#include "newton/working_set_costs.hpp"
+#include "parallel/memory.hpp"
+#include "transform/restrict/first_members.hpp"
 
 namespace skipm {
 namespace {
 
-/// Each row takes in the best column of each of this many classes, by global index. That is much
-/// like its best few, and needs only one reduction.
-constexpr std::size_t kClasses = 4;
-
 /// An artificial column first costs this many times as much as the dearest real one.
-constexpr double kFirstPenalty = 2;
+constexpr double kFirstPenalty = 10;
 constexpr double kPenaltyGrowth = 100;
+
+/// A column has settled within this share of its range of a bound.
+constexpr double kSettled = 0.05;
 
 constexpr const char* kArtificial = "artificial_";
 
-/// A number in [0, 1) that looks random, to break ties alike on any number of ranks.
-double jitter(std::size_t index) {
-  constexpr std::uint64_t kGoldenMultiplier = 0x9E3779B97F4A7C15;
-  return static_cast<double>(index * kGoldenMultiplier >> 11U) * 0x1p-53;
+Vector diagonal_of(const ProblemView& problem) {
+  Vector squares(problem.hessian != nullptr ? problem.local_cols() : 0);
+  for (std::size_t j = 0; j < squares.size(); ++j) {
+    for_each_entry(*problem.hessian, j, [&](std::size_t /*i*/, double q) { squares[j] = q; });
+  }
+  return squares;
+}
+
+std::optional<SparseColumns> as_diagonal(const Communicator& comm, ConstSpan squares) {
+  if (!comm.any(max_norm(squares) > 0)) return std::nullopt;
+  const Share cols = share_of(comm, squares.size());
+  return build_sparse(cols.global, cols.local, [&](std::size_t j, auto visit) {
+    if (squares[j] != 0) visit(cols.first + j, squares[j]);
+  });
+}
+
+/// 1 for an empty row. Collective.
+Vector largest_in_rows(const Communicator& comm, const Columns& matrix) {
+  Vector largest(row_count(matrix));
+  Vector unused(local_cols(matrix));
+  make_slice(matrix)->largest_entries(Vector(largest.size(), 1), Vector(unused.size(), 1), largest,
+                                      unused);
+  comm.max_each(largest);
+  for (double& entry : largest) entry = std::isnormal(entry) ? entry : 1;
+  return largest;
+}
+
+void append_singleton(Columns& matrix, std::size_t i, double value) {
+  if (auto* const dense = std::get_if<DenseColumns>(&matrix)) {
+    dense->values.resize(++dense->cols * dense->rows);
+    dense->values[dense->values.size() - dense->rows + i] = value;
+    return;
+  }
+  push_entry(std::get<SparseColumns>(matrix), i, value);
+  end_column(std::get<SparseColumns>(matrix));
 }
 
 }  // namespace
 
-bool few_columns_move(const Communicator& comm, const ProblemView& problem) {
-  std::size_t pulled = 0;
-  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
-    const double lower = problem.col_lower[j];
-    const double upper = problem.col_upper[j];
-    const double wanted = bound_for(problem.cost[j], lower, upper, problem.sense());
-    if (problem.cost[j] != 0 && std::isfinite(wanted) && wanted != nearer_bound(lower, upper))
-      ++pulled;
-  }
-  return comm.sum(pulled) <= kClasses * problem.rows();
-}
-
-WorkingSet::WorkingSet(const Communicator& comm, const ProblemView& whole)
+WorkingSet::WorkingSet(const Communicator& comm, const ProblemView& whole,
+                       const MatrixCounts& counts)
     : comm_(comm),
       whole_(whole),
-      matrix_(std::get<SparseColumns>(whole.matrix)),
-      slice_(make_slice(matrix_)),
-      first_col_(comm.sum_before(whole.local_cols())),
-      holding_sign_(whole.local_cols()),
-      held_activity_(whole.rows()),
-      reduced_costs_(whole.cost.begin(), whole.cost.end()) {
-  Vector held(whole.local_cols());
-  for (std::size_t j = 0; j < held.size(); ++j) {
-    held[j] = held_value(j);
-    if (std::isinf(whole.col_lower[j]) && std::isinf(whole.col_upper[j])) {
-      members_.push_back(j);
-    } else {
-      holding_sign_[j] = holding_sign_of(j);
-    }
+      counts_(counts),
+      cols_(share_of(comm, whole.local_cols())),
+      squares_(diagonal_of(whole)),
+      rest_(large_array(cols_.local)),
+      direction_(cols_.local),
+      activity_(whole.rows()),
+      is_member_(cols_.local),
+      penalty_raises_(WorkingSetCosts(counts).is_sparse() ? 0 : -1),
+      largest_cost_(comm.max(max_norm(whole.cost))),
+      artificial_values_(whole.rows()),
+      reduced_costs_(large_array(cols_.local)) {
+  const bool rests_inside = straddlers_rest_inside(comm, whole);
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    const double lower = whole.col_lower[j];
+    const double upper = whole.col_upper[j];
+    const bool inside = lower < 0 && upper > 0 && (rests_inside || whole.is_boxed(j));
+    move_rest(j, inside ? 0 : nearer_bound(lower, upper));
   }
-  if (max_norm(held) > 0) slice_->multiply(held, held_activity_);
-  comm.sum_each(held_activity_);
-  for (std::size_t i = 0; comm.is_root() && i < whole.rows(); ++i) {
-    if (held_activity_[i] < whole.row_lower[i] || held_activity_[i] > whole.row_upper[i]) {
-      artificial_rows_.push_back(i);
+  restrict_to(first_members(comm, *this, WorkingSetCosts(counts).drawn_size()));
+  Vector row_scale = largest_in_rows(comm, restricted_.matrix);
+  for (double& entry : row_scale) entry = 1 / entry;
+  pricing_.emplace(comm, whole.matrix, std::move(row_scale));
+}
+
+void WorkingSet::move_rest(std::size_t j, double value) {
+  const double at_lower = value == whole_.col_lower[j] ? 1 : 0;
+  const double at_upper = value == whole_.col_upper[j] ? 1 : 0;
+  direction_[j] = static_cast<std::int8_t>(at_lower - at_upper);
+  const double shift = value - rest_[j];
+  if (shift == 0) return;
+  const double before = gradient_at_rest(j);
+  rest_[j] = value;
+  rest_cost_ += shift * (before + gradient_at_rest(j)) / 2;
+  reduced_costs_[j] += whole_.sense() * (gradient_at_rest(j) - before);
+  shifted_cols_.push_back(j);
+  shifts_.push_back(shift);
+}
+
+void WorkingSet::settle_moves() {
+  if (!comm_.any(!shifts_.empty())) return;
+  Vector change(whole_.rows());
+  (pricing_ ? pricing_->slice() : *make_slice(whole_.matrix))
+      .combine(shifted_cols_, shifts_, change);
+  count_reads(comm_, whole_.matrix, shifts_.size());
+  comm_.sum_each(change);
+  add_scaled(1, change, activity_);
+  shifted_cols_ = {};
+  shifts_ = {};
+}
+
+void WorkingSet::restrict_to(Members members) {
+  settle_moves();
+  for (const std::size_t j : members_.cols) is_member_[j] = 0;
+  members_ = std::move(members);
+  for (const std::size_t j : members_.cols) is_member_[j] = 1;
+  global_size_ = comm_.sum(members_.cols.size());
+  route_.emplace(Route::evenly(comm_, members_.cols.size()));
+  send_columns(comm_, whole_.matrix, members_.cols, *route_, restricted_.matrix);
+  count_reads(comm_, whole_.matrix, members_.cols.size());
+
+  const auto dealt = [&](auto value_of) {
+    Vector values(members_.cols.size());
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      values[k] = value_of(members_.cols[k], members_.weights[k]);
     }
-  }
-  held_cost_ = comm.sum(dot(whole.cost, held));
-  priced_.x.resize(members_.size());
-  const double largest_cost = comm.max(max_norm(whole.cost));
-  first_penalty_ = kFirstPenalty * (largest_cost > 0 ? largest_cost : 1);
-  grow();
-}
-
-double WorkingSet::held_value(std::size_t j) const {
-  return nearer_bound(whole_.col_lower[j], whole_.col_upper[j]);
-}
-
-double WorkingSet::holding_sign_of(std::size_t j) const {
-  if (whole_.col_lower[j] == whole_.col_upper[j]) return 0;
-  return held_value(j) == whole_.col_lower[j] ? whole_.sense() : -whole_.sense();
-}
-
-double WorkingSet::penalty() const {
-  return first_penalty_ * std::pow(kPenaltyGrowth, penalty_raises_);
-}
-
-void WorkingSet::raise_penalty() {
-  ++penalty_raises_;
-  restrict();
-}
-
-void WorkingSet::restrict() {
-  Problem& problem = restricted_ = {};
-  SparseColumns matrix;
-  matrix.rows = whole_.rows();
-  const auto finish_column = [&](double cost, double lower, double upper) {
-    end_column(matrix);
-    problem.cost.push_back(cost);
-    problem.col_lower.push_back(lower);
-    problem.col_upper.push_back(upper);
+    return route_->forward(values);
   };
-  Vector row_sizes(whole_.rows());
-  // The variables are the distances from the held values.
-  for (const std::size_t j : members_) {
-    for_each_entry(matrix_, j, [&](std::size_t i, double a) {
-      push_entry(matrix, i, a);
-      row_sizes[i] = std::max(row_sizes[i], std::abs(a));
-    });
-    finish_column(whole_.cost[j], whole_.col_lower[j] - held_value(j),
-                  whole_.col_upper[j] - held_value(j));
-  }
-  comm_.max_each(row_sizes);
+  const auto room = [&](ConstSpan bounds) {
+    return dealt([&](std::size_t j, double weight) { return weight * (bounds[j] - rest_[j]); });
+  };
+  restricted_.cost = dealt([&](std::size_t j, double /*weight*/) { return gradient_at_rest(j); });
+  restricted_.col_lower = room(whole_.col_lower);
+  restricted_.col_upper = room(whole_.col_upper);
+  restricted_.row_lower.resize(whole_.rows());
+  restricted_.row_upper.resize(whole_.rows());
   for (std::size_t i = 0; i < whole_.rows(); ++i) {
-    problem.row_lower.push_back(whole_.row_lower[i] - held_activity_[i]);
-    problem.row_upper.push_back(whole_.row_upper[i] - held_activity_[i]);
+    restricted_.row_lower[i] = difference_or_zero(whole_.row_lower[i], activity_[i]);
+    restricted_.row_upper[i] = difference_or_zero(whole_.row_upper[i], activity_[i]);
   }
-  for (const std::size_t i : artificial_rows_) {
-    push_entry(matrix, i, std::copysign(row_sizes[i] > 0 ? row_sizes[i] : 1, problem.row_lower[i]));
-    finish_column(whole_.sense() * penalty(), 0, kInfinity);
-  }
-  problem.matrix = std::move(matrix);
-  problem.offset = whole_.offset + held_cost_;
-  problem.maximize = whole_.maximize;
+  restricted_.offset = whole_.offset + comm_.sum(rest_cost_);
+  restricted_.maximize = whole_.maximize;
+  add_artificials();
+  if (whole_.hessian == nullptr) return;
+  Vector squares = dealt([&](std::size_t j, double weight) { return squares_[j] / weight; });
+  squares.resize(restricted_.local_cols());
+  restricted_.hessian = as_diagonal(comm_, squares);
 }
 
-double WorkingSet::price(Solution point) {
-  priced_ = std::move(point);
-  slice_->multiply_transposed(priced_.y, reduced_costs_);
-  count_passes(comm_, whole_.matrix);
-  double steepest = 0;
-  double total = 0;
-#pragma omp simd reduction(max : steepest) reduction(+ : total)
-  for (std::size_t j = 0; j < reduced_costs_.size(); ++j) {
-    reduced_costs_[j] = whole_.cost[j] - reduced_costs_[j];
-    const double urge = -holding_sign_[j] * reduced_costs_[j];
-    steepest = urge > steepest ? urge : steepest;
-    total += urge > 0 ? urge : 0;
+void WorkingSet::add_artificials() {
+  artificial_rows_.clear();
+  if (!has_artificials()) return;
+  const double penalty = kFirstPenalty * std::pow(kPenaltyGrowth, penalty_raises_);
+  const Vector sizes = largest_in_rows(comm_, restricted_.matrix);
+  if (!comm_.is_root()) return;
+  artificial_rows_ = indices_where(whole_.rows(), [&](std::size_t i) {
+    return restricted_.row_lower[i] > 0 || restricted_.row_upper[i] < 0;
+  });
+  for (const std::size_t i : artificial_rows_) {
+    append_singleton(restricted_.matrix, i, std::copysign(sizes[i], restricted_.row_lower[i]));
+    restricted_.cost.push_back(whole_.sense() * penalty * (largest_cost_ > 0 ? largest_cost_ : 1));
+    restricted_.col_lower.push_back(0);
+    restricted_.col_upper.push_back(kInfinity);
   }
-  steepest_ = comm_.max(steepest);
+}
 
-  // At most m columns will move, each about as far as the members that have moved.
-  std::array sums{total, 0.0, 0.0};
-  for (const double x : ConstSpan(priced_.x).first(members_.size())) {
-    sums[1] += std::abs(x);
-    sums[2] += x * x;
+bool WorkingSet::raise_penalty() {
+  if (penalty_raises_ > kMostRaises) return false;
+  ++penalty_raises_;
+  return true;
+}
+
+double WorkingSet::artificial_cost(const Solution& point) const {
+  const auto artificial = [&](ConstSpan values) { return values.last(artificial_rows_.size()); };
+  return comm_.sum(std::abs(dot(artificial(restricted_.cost), artificial(point.x))));
+}
+
+/// The members' part of a vector of problem(), on the ranks that own them.
+Vector WorkingSet::at_owners(ConstSpan of_restricted) const {
+  Vector values(members_.cols.size());
+  route_->back(of_restricted.first(route_->arrivals()), Span(values));
+  return values;
+}
+
+/// Its artificial part, on the root.
+Vector WorkingSet::by_rows(ConstSpan of_restricted) const {
+  return scattered(of_restricted.subspan(route_->arrivals()), artificial_rows_, whole_.rows());
+}
+
+/// The way back from both.
+Vector WorkingSet::dealt_out(const Vector& of_members, ConstSpan of_rows) const {
+  Vector values = route_->forward(of_members);
+  for (const std::size_t i : artificial_rows_) values.push_back(of_rows.empty() ? 0 : of_rows[i]);
+  return values;
+}
+
+void WorkingSet::update_reduced_costs(const Vector& y) const {
+  if (!comm_.any(y_ != y || !screened_cols_.empty())) return;
+  y_ = y;
+  screened_cols_.clear();
+  pricing_->multiply(y, reduced_costs_);
+  const double sense = whole_.sense();
+  for (std::size_t j = 0; j < squares_.size(); ++j) reduced_costs_[j] -= squares_[j] * rest_[j];
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    reduced_costs_[j] = sense * (whole_.cost[j] - reduced_costs_[j]);
   }
-  comm_.sum_each(sums);
-  const double rate = std::min(sums[0], static_cast<double>(whole_.rows()) * steepest_);
-  return rate * (sums[1] > 0 ? sums[2] / sums[1] : 1);
+}
+
+/// A column whose hyperplane is further away than y has moved cannot have come to be violated, and
+/// need not be read. Returns false if too few are that far.
+bool WorkingSet::screen(const Vector& y) {
+  if (!y_ || !pricing_->has_long_columns() || !comm_.any(y_ != y)) return false;
+  for (std::size_t k = 0; k < screened_cols_.size(); ++k) {
+    reduced_costs_[screened_cols_[k]] = screened_costs_[k];
+  }
+  const double radius = pricing_->distance(y, *y_);
+  const std::vector<float>& inverse_lengths = pricing_->inverse_lengths();
+  const auto is_near = [&](std::size_t j) {
+    return direction_[j] * reduced_costs_[j] * inverse_lengths[j] <= radius || is_member(j);
+  };
+  std::size_t near = 0;
+  for (std::size_t j = 0; j < cols_.local; ++j) near += is_near(j) ? 1U : 0U;
+  if (comm_.any(!pricing_->is_few(near))) return false;
+
+  screened_cols_ = indices_where(cols_.local, is_near);
+  screened_costs_ = gathered(reduced_costs_, screened_cols_);
+  Vector prices(near);
+  pricing_->slice().dots(screened_cols_, y, prices);
+  count_reads(comm_, whole_.matrix, near);
+  for (std::size_t k = 0; k < near; ++k) {
+    const std::size_t j = screened_cols_[k];
+    reduced_costs_[j] = whole_.sense() * (gradient_at_rest(j) - prices[k]);
+  }
+  return true;
+}
+
+void WorkingSet::price(const Solution& point) {
+  moved_cols_ = members_.cols;
+  moved_values_ = at_owners(point.x);
+  artificial_values_ = by_rows(point.x);
+  add_scaled(1, gathered(rest_, moved_cols_), moved_values_);
+  priced_y_ = point.y;
+  if (!screen(point.y)) update_reduced_costs(point.y);
+}
+
+std::size_t WorkingSet::price_whole(const Solution& point) {
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    if (!whole_.is_boxed(j)) continue;
+    const double lower = whole_.col_lower[j];
+    const double upper = whole_.col_upper[j];
+    move_rest(j, point.x[j] - lower <= upper - point.x[j] ? lower : upper);
+  }
+  moved_cols_ = indices_where(cols_.local, [&](std::size_t j) { return point.x[j] != rest_[j]; });
+  moved_values_ = gathered(point.x, moved_cols_);
+  priced_y_ = point.y;
+  update_reduced_costs(point.y);
+  return comm_.sum(shifts_.size());
+}
+
+Solution WorkingSet::priced_point() const {
+  Vector moves(members_.cols.size());
+  auto moved = moved_cols_.begin();
+  for (std::size_t k = 0; k < moves.size(); ++k) {
+    const std::size_t j = members_.cols[k];
+    moved = std::lower_bound(moved, moved_cols_.end(), j);
+    if (moved == moved_cols_.end() || *moved != j) continue;
+    moves[k] = moved_values_[static_cast<std::size_t>(moved - moved_cols_.begin())] - rest_[j];
+  }
+  return {.x = dealt_out(moves, artificial_values_), .y = priced_y_};
+}
+
+Vector WorkingSet::ranges_of_members() const {
+  Vector ranges = gathered(whole_.col_upper, members_.cols);
+  add_scaled(-1, gathered(whole_.col_lower, members_.cols), ranges);
+  return route_->forward(ranges);
+}
+
+Vector WorkingSet::to_whole(const Vector& of_restricted) const {
+  return scattered(at_owners(of_restricted), members_.cols, cols_.local);
 }
 
 Solution WorkingSet::forward(Solution start) const {
-  Vector x(restricted_.local_cols());
-  for (std::size_t k = 0; k < members_.size(); ++k) {
-    x[k] = start.x[members_[k]] - held_value(members_[k]);
-  }
-  return {.x = std::move(x), .y = std::move(start.y)};
-}
-
-Ray WorkingSet::restore_ray(Ray ray) const {
-  return {ray.kind, Vector(ray.kind == Ray::Kind::farkas ? whole_.rows() : whole_.local_cols())};
+  Vector moves = gathered(start.x, members_.cols);
+  add_scaled(-1, gathered(rest_, members_.cols), moves);
+  return {.x = dealt_out(moves, {}), .y = std::move(start.y)};
 }
 
 Solution WorkingSet::restore(Solution point) const {
-  const std::size_t cols = whole_.local_cols();
-  Solution whole{.x = Vector(cols), .y = std::move(point.y), .z = Vector(cols)};
-  slice_->multiply_transposed(whole.y, whole.z);
-  count_passes(comm_, whole_.matrix);
-  for (std::size_t j = 0; j < cols; ++j) {
-    whole.x[j] = held_value(j);
-    whole.z[j] = whole_.cost[j] - whole.z[j];
-    if (holding_sign_[j] * whole.z[j] < 0) whole.z[j] = 0;
+  update_reduced_costs(point.y);
+  Solution whole{
+      .x = large_array(cols_.local), .y = std::move(point.y), .z = large_array(cols_.local)};
+  copy_to(rest_, whole.x);
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    whole.z[j] = direction_[j] * reduced_costs_[j] < 0 ? 0 : whole_.sense() * reduced_costs_[j];
   }
-  for (std::size_t k = 0; k < members_.size(); ++k) {
-    const std::size_t j = members_[k];
-    whole.x[j] = std::clamp(whole.x[j] + point.x[k], whole_.col_lower[j], whole_.col_upper[j]);
-    whole.z[j] = point.z[k];
+  const Vector moves = at_owners(point.x);
+  const Vector z = at_owners(point.z);
+  for (std::size_t k = 0; k < moves.size(); ++k) {
+    const std::size_t j = members_.cols[k];
+    whole.x[j] = std::clamp(rest_[j] + moves[k], whole_.col_lower[j], whole_.col_upper[j]);
+    whole.z[j] = z[k];
   }
   return whole;
 }
 
-/// A long column is the best of many rows at once, so one selection may bring in too few.
-void WorkingSet::grow() {
-  constexpr std::size_t kMostSelections = 5;
-  const std::size_t enough = global_size() + whole_.rows();
-  for (std::size_t k = 0, size = 0; k < kMostSelections; ++k) {
-    const std::size_t before = std::exchange(size, global_size());
-    if (size >= enough || (k > 0 && size < before + whole_.rows() / 8)) break;
-    add_best_of_each_row();
-  }
-  restrict();
-}
-
-void WorkingSet::add_best_of_each_row() {
-  // The last row stands for the columns without entries.
-  Vector best((whole_.rows() + 1) * kClasses, -kInfinity);
-  std::vector<std::size_t> chosen(best.size());
-  for (std::size_t j = 0; j < whole_.local_cols(); ++j) {
-    // A column that is further from entering than the best one has gone beyond it can wait.
-    const double reluctance = holding_sign_[j] * reduced_costs_[j];
-    if (holding_sign_[j] == 0 || reluctance > steepest_) continue;
-    // Equal reduced costs are common, and the noise spreads the choice over the columns.
-    const double noise = jitter(first_col_ + j);
-    const double merit = -reluctance * (1 + 1e-6 * noise) - 1e-300 * noise;
-    const auto column_class = static_cast<std::size_t>(noise * kClasses);
-    const auto compete = [&](std::size_t i, double /*a*/) {
-      const std::size_t place = i * kClasses + column_class;
-      if (merit <= best[place]) return;
-      best[place] = merit;
-      chosen[place] = j;
-    };
-    if (matrix_.starts[j] == matrix_.starts[j + 1]) compete(whole_.rows(), 0);
-    for_each_entry(matrix_, j, compete);
-  }
-  count_passes(comm_, whole_.matrix);
-
-  const Vector local_best = best;
-  comm_.max_each(best);
-  for (std::size_t place = 0; place < best.size(); ++place) {
-    if (best[place] == -kInfinity || best[place] != local_best[place]) continue;
-    if (std::exchange(holding_sign_[chosen[place]], 0) == 0) continue;
-    // The artificial columns come after the members.
-    priced_.x.insert(priced_.x.begin() + std::ssize(members_), 0);
-    members_.push_back(chosen[place]);
-  }
+Ray WorkingSet::restore_ray(Ray ray) const {
+  if (ray.kind == Ray::Kind::improving) ray.values = to_whole(ray.values);
+  return ray;
 }
 
 Snapshot WorkingSet::expand(Snapshot part) const {
   for (auto& [name, values] : part.columns) {
-    Vector& artificial = part.rows[kArtificial + name] =
-        scattered(ConstSpan(values).subspan(members_.size()), artificial_rows_, whole_.rows());
-    comm_.broadcast(Span(artificial));
-    values = scattered(values, members_, whole_.local_cols());
+    comm_.broadcast(Span(part.rows[kArtificial + name] = by_rows(values)));
+    values = to_whole(values);
   }
-  part.columns["member"] = scattered(Vector(members_.size(), 1), members_, whole_.local_cols());
+  part.columns["member"] = scattered(members_.weights, members_.cols, cols_.local);
+  part.columns["rest"] = rest_;
   return part;
 }
 
 Snapshot WorkingSet::narrow(Snapshot whole) const {
-  Snapshot part{.columns = {}, .rows = whole.rows};
-  for (const auto& [name, values] : whole.columns) {
-    if (!whole.rows.contains(kArtificial + name)) continue;
-    Vector& mine = part.columns[name] = gathered(values, members_);
-    for (const std::size_t i : artificial_rows_)
-      mine.push_back(whole.rows.at(kArtificial + name)[i]);
+  for (auto& [name, values] : whole.columns) {
+    values = dealt_out(gathered(values, members_.cols), whole.rows[kArtificial + name]);
   }
-  return part;
+  return whole;
 }
 
-void WorkingSet::adopt_members(const Snapshot& whole, double penalty_raises) {
-  penalty_raises_ = penalty_raises;
-  const Vector& is_member = whole.columns.at("member");
-  members_.clear();
-  for (std::size_t j = 0; j < is_member.size(); ++j) {
-    if (is_member[j] != 0) members_.push_back(j);
-    holding_sign_[j] = is_member[j] != 0 ? 0 : holding_sign_of(j);
+/// Release 1.0.0 has every column rest at the bound that is nearer to 0.
+void WorkingSet::adopt(const Snapshot& whole) {
+  const auto rest = whole.columns.find("rest");
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    move_rest(j, rest != whole.columns.end()
+                     ? rest->second[j]
+                     : nearer_bound(whole_.col_lower[j], whole_.col_upper[j]));
   }
-  restrict();
+  const Vector& weights = whole.columns.at("member");
+  const Indices cols = indices_where(cols_.local, [&](std::size_t j) { return weights[j] > 0; });
+  restrict_to({cols, gathered(weights, cols)});
+}
+
+std::size_t count_unsettled(const Communicator& comm, const ProblemView& problem, ConstSpan x) {
+  std::size_t count = 0;
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const double lower = problem.col_lower[j];
+    const double upper = problem.col_upper[j];
+    const bool is_near = std::min(x[j] - lower, upper - x[j]) <= kSettled * (upper - lower);
+    count += is_near && upper - lower < kInfinity ? 0U : 1U;
+  }
+  return comm.sum(count);
 }
 
 }  // namespace skipm

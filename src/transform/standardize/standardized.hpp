@@ -35,6 +35,13 @@ class Standardized {
   [[nodiscard]] const StandardForm& form() const { return form_; }
   [[nodiscard]] bool sets_outliers_aside() const { return scaling_.has_set_aside; }
 
+  /// Counts this much of the problem's constant as the cost of variables that were taken out. The
+  /// gap is then relative to an objective that includes it.
+  void count_as_cost(double constant) {
+    form_.units.shift += constant;
+    form_.units.offset -= constant;
+  }
+
   /// What x̂ⱼ = 1 and ŷᵢ = 1 are in the user's terms. Variable j may be a slack.
   [[nodiscard]] double variable_unit(std::size_t j) const;
   [[nodiscard]] double multiplier_unit(std::size_t i) const {

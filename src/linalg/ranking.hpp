@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include "linalg/vectors.hpp"
+#include "parallel/communicator.hpp"
+
+namespace skipm {
+
+/// A number that is ordered like the score. Scores within 0.2% of each other may count as tied, and
+/// ties are spread evenly over the range of the indices. It is never 0.
+std::uint64_t rank_key(double score, std::size_t global_index);
+
+/// The `count`th largest key over all ranks, or 0 if there are fewer. It takes four histograms,
+/// however many keys there are. Collective.
+std::uint64_t threshold_key(const Communicator& comm, std::vector<std::uint64_t> keys,
+                            std::size_t count);
+
+/// Finds the columns of lowest score over all ranks, and stores hardly more than those.
+class LowestScores {
+ public:
+  /// The global indices of this rank's columns begin at `first`.
+  LowestScores(std::size_t count, std::size_t first) : count_(count), first_(first) {}
+
+  void offer(std::size_t j, double score) {
+    if (score <= cutoff_) keep(j, score);
+  }
+
+  /// No higher score has a chance any more.
+  [[nodiscard]] double cutoff() const { return cutoff_; }
+
+  /// This rank's part of them, increasing. It is the same set on any number of ranks. Collective.
+  [[nodiscard]] Indices over_ranks(const Communicator& comm) const;
+
+ private:
+  struct Entry {
+    std::uint64_t key;
+    std::size_t col;
+    double score;
+  };
+
+  void keep(std::size_t j, double score);
+
+  std::size_t count_;
+  std::size_t first_;
+  std::vector<Entry> entries_;
+  // Of the worst column that is still among the lowest.
+  std::uint64_t least_key_ = 0;
+  double cutoff_ = std::numeric_limits<double>::max();
+};
+
+}  // namespace skipm

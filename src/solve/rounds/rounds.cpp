@@ -1,0 +1,117 @@
+#include "solve/rounds/rounds.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "ipm/methods.hpp"
+#include "solve/model_verifier.hpp"
+#include "solve/rounds/sifter.hpp"
+#include "solve/settings.hpp"
+
+namespace skipm {
+namespace {
+
+/// Ends a run when the sifter says so.
+class PricingVerifier final : public ModelVerifier {
+ public:
+  PricingVerifier(const Criteria& criteria, const TransformStack& stack,
+                  const Standardized& standardized, Sifter& sifter)
+      : ModelVerifier(criteria, stack, standardized), sifter_(sifter) {}
+
+  /// A column that is worth taking in would spoil a Farkas ray, which saves the passes for it.
+  RayVerdict examine(Ray ray) override {
+    if (ray.kind == Ray::Kind::farkas && sifter_.has_candidates()) return RayVerdict::none;
+    return ModelVerifier::examine(std::move(ray));
+  }
+
+  bool is_outdated(const Iterate& point, const Residuals& residuals) override {
+    const bool is_solved = residuals.error() <= criteria_.tolerance;
+    if (is_solved && worst_error(last_.quality) <= criteria_.tolerance) return false;
+    return sifter_.is_outdated(standardized_, point, residuals, is_solved);
+  }
+
+  void visit_memory(MemoryVisitor visit) override { sifter_.visit_memory(visit); }
+
+ private:
+  Sifter& sifter_;
+};
+
+bool leaves_solver_open(const Options& options) {
+  return options.precond == Precond::automatic && options.factor == Factor::automatic &&
+         options.krylov == Krylov::automatic && newton_settings(options).single_copy &&
+         !asks_for_sketch(newton_settings(options));
+}
+
+ChosenSolver choose_quietly(Context& context, const Standardized& standardized,
+                            const Options& options, const MatrixCounts& whole, double members) {
+  const Context::Hush hush(context);
+  NewtonSettings settings = newton_settings(options);
+  if (leaves_solver_open(options) && WorkingSetCosts(whole).prefers_single_precision(members))
+    settings.precond = Precond::mixed;
+  return choose_newton_solver(context, standardized.matrices(), settings);
+}
+
+/// `map` through all transforms but the working set.
+template <typename Value>
+Value up_to_working_set(const TransformStack& stack, Value (Transform::*map)(Value) const,
+                        Value value) {
+  for (const auto& [kind, transform] : stack.entries()) {
+    if (kind != TransformKind::working_set) value = (*transform.*map)(std::move(value));
+  }
+  return value;
+}
+
+/// Chooses the members for a checkpoint or a start. Returns false if they would be too many.
+bool begin(Runner& runner, const TransformStack& stack, const std::optional<Handover>& handover,
+           Sifter& sifter) {
+  if (handover) return sifter.begin_at(handover->point, handover->gap);
+  if (const std::optional<Checkpoint>& checkpoint = runner.resumed()) {
+    if (!checkpoint->has_iterate() || !checkpoint->memory.contains("penalty_raises")) return true;
+    checkpoint->load_memory([&](MemoryVisitor visit) { sifter.visit_memory(visit); });
+    sifter.resume(up_to_working_set(stack, &Transform::narrow, checkpoint->vectors));
+    return true;
+  }
+  if (!runner.start()) return true;
+  if (!sifter.begin_at(up_to_working_set(stack, &Transform::forward, *runner.start()), 0))
+    return false;
+  runner.drop_start();
+  return true;
+}
+
+}  // namespace
+
+RoundsOutcome solve_in_rounds(Context& context, Runner& runner, const Criteria& criteria,
+                              const TransformStack& stack, const Options& options,
+                              const std::optional<Handover>& handover) {
+  const auto timer = context.time(Phase::presolve);
+  auto& set = dynamic_cast<WorkingSet&>(*stack.entries().back().transform);
+  Sifter sifter(context, set, options.working_set != Switch::on);
+  Result& result = runner.result();
+  for (bool goes_on = begin(runner, stack, handover, sifter); goes_on;
+       goes_on = sifter.next_round()) {
+    context.note(fmt::format("a working set of {} columns", set.global_size()));
+    ++result.rounds;
+    result.members = std::max(result.members, set.global_size());
+
+    Standardized standardized(context.comm(), set.problem(), options.tolerance);
+    standardized.count_as_cost(set.problem().offset - set.whole().offset);
+    const ChosenSolver newton = choose_quietly(context, standardized, options, set.counts(),
+                                               static_cast<double>(set.global_size()));
+    PricingVerifier verifier(criteria, stack, standardized, sifter);
+    Termination termination(context,
+                            {.tolerance = options.tolerance,
+                             .last_iteration = options.max_iterations,
+                             .impatient = true},
+                            verifier);
+    const auto method = make_method(Method::mehrotra, context, standardized.form(), *newton.solver,
+                                    newton.correctors, method_settings(options));
+    const Status status = runner.run({Attempt::full, Method::mehrotra, stack, standardized, newton},
+                                     *method, termination, sifter.start(standardized));
+    if (is_final(status)) return {.answer = verifier.conclude(status, termination)};
+  }
+  return {.is_too_crowded = sifter.is_too_crowded()};
+}
+
+}  // namespace skipm

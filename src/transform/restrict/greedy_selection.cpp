@@ -1,0 +1,159 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "linalg/matrix/storage.hpp"
+#include "linalg/ranking.hpp"
+#include "newton/working_set_costs.hpp"
+#include "transform/restrict/champions.hpp"
+#include "transform/restrict/first_members.hpp"
+#include "transform/restrict/selection.hpp"
+
+namespace skipm {
+namespace {
+
+/// How many columns are chosen for each reason, as shares of the size of the set.
+struct Quotas {
+  double nearest;   ///< Members, by their reduced costs.
+  double furthest;  ///< Members, by how far they have moved.
+  double joining;   ///< Resting columns, by their reduced costs.
+  bool by_rows;     ///< Each row's most violated columns join too.
+};
+
+constexpr Quotas kLongColumns{
+    .nearest = 2.0 / 3, .furthest = 0.25, .joining = 1.0 / 3, .by_rows = false};
+
+/// The most violated of short columns crowd into a few rows. Their problems are often degenerate,
+/// and then need many more than m columns to pin y down.
+constexpr Quotas kShortColumns{.nearest = 1.5, .furthest = 0.25, .joining = 0.125, .by_rows = true};
+
+std::size_t share_of_size(double share, std::size_t size) {
+  return static_cast<std::size_t>(share * static_cast<double>(size)) + 1;
+}
+
+class GreedySelection final : public Selection {
+ public:
+  /// The singletons among the first members stay, since they cost next to nothing.
+  GreedySelection(const Communicator& comm, WorkingSet& set)
+      : comm_(comm),
+        set_(set),
+        quotas_(WorkingSetCosts(set.counts()).is_sparse() ? kShortColumns : kLongColumns) {
+    for (const std::size_t j : set.members().cols) {
+      if (is_permanent(set, j) || column_length(set.whole().matrix, j) == 1)
+        permanent_.push_back(j);
+    }
+  }
+
+  /// At most m columns will move, each about as far as the members that have moved.
+  Offer assess(std::size_t size) override {
+    LowestScores& best = best_.emplace(share_of_size(quotas_.joining, size), set_.cols().first);
+    violated_.clear();
+    std::array<double, 4> sums{};
+    auto& [count, total, moves, squared_moves] = sums;
+    double steepest = 0;
+    double bar = kInfinity;
+    for (std::size_t j = 0; j < set_.cols().local; ++j) {
+      if (signed_distance(j) > bar || set_.is_member(j)) continue;
+      const double distance = score(j);
+      best.offer(j, distance);
+      bar = std::max(best.cutoff(), 0.0);
+      if (distance >= 0) continue;
+      violated_.push_back(j);
+      total -= distance;
+      steepest = std::max(steepest, -distance);
+    }
+    count = static_cast<double>(violated_.size());
+    for_each_moved([&](std::size_t /*j*/, double /*x*/, double move) {
+      moves += move;
+      squared_moves += move * move;
+    });
+    comm_.sum_each(sums);
+    const double rate =
+        std::min(total, static_cast<double>(set_.whole().rows()) * comm_.max(steepest));
+    return {static_cast<std::size_t>(count), rate * (moves > 0 ? squared_moves / moves : 1)};
+  }
+
+  bool select(std::size_t size) override {
+    LowestScores nearest(share_of_size(quotas_.nearest, size), set_.cols().first);
+    LowestScores furthest(share_of_size(quotas_.furthest, size), set_.cols().first);
+    for_each_moved([&](std::size_t j, double x, double move) {
+      follow_to_bound(j, x);
+      nearest.offer(j, score(j));
+      furthest.offer(j, -move);
+    });
+    Indices cols = united(permanent_, best_.value().over_ranks(comm_));
+    if (quotas_.by_rows) cols = united(cols, best_of_rows());
+    cols = united(cols, nearest.over_ranks(comm_));
+    cols = united(cols, furthest.over_ranks(comm_));
+    Vector weights(cols.size(), 1);
+    set_.restrict_to({std::move(cols), std::move(weights)});
+    return true;
+  }
+
+ private:
+  /// From y to the column's hyperplane. It is negative if the column should leave its bound.
+  [[nodiscard]] double signed_distance(std::size_t j) const {
+    return set_.direction(j) * set_.reduced_costs()[j] * set_.pricing().inverse_lengths()[j];
+  }
+
+  /// The same, also for a column that can move in neither direction, or in both.
+  [[nodiscard]] double score(std::size_t j) const {
+    if (set_.direction(j) != 0) return signed_distance(j);
+    if (set_.whole().is_fixed(j)) return kInfinity;
+    return -std::abs(set_.reduced_costs()[j]) * set_.pricing().inverse_lengths()[j];
+  }
+
+  /// Calls visit(j, x, move) on the columns of the priced point that may leave the set. The move is
+  /// the distance from rest, in the units of the rows.
+  template <typename Visit>
+  void for_each_moved(Visit visit) const {
+    auto permanent = permanent_.begin();
+    for (std::size_t k = 0; k < set_.moved_cols().size(); ++k) {
+      const std::size_t j = set_.moved_cols()[k];
+      while (permanent != permanent_.end() && *permanent < j) ++permanent;
+      if (permanent != permanent_.end() && *permanent == j) continue;
+      const double x = set_.moved_values()[k];
+      visit(j, x, std::abs(x - set_.rest(j)) / set_.pricing().inverse_lengths()[j]);
+    }
+  }
+
+  /// A member rests at the bound that both its x and its reduced cost point to.
+  void follow_to_bound(std::size_t j, double x) {
+    const ProblemView& whole = set_.whole();
+    if (!whole.is_boxed(j)) return;
+    const bool is_low = x - whole.col_lower[j] <= whole.col_upper[j] - x;
+    if (is_low == (set_.reduced_costs()[j] > 0)) {
+      set_.move_rest(j, is_low ? whole.col_lower[j] : whole.col_upper[j]);
+    }
+  }
+
+  [[nodiscard]] Indices best_of_rows() const {
+    Champions champions(kClasses * set_.whole().rows());
+    for (const std::size_t j : violated_) {
+      const double lot = lot_of(set_.cols().first + j);
+      const double merit = merit_of(score(j), lot);
+      const std::size_t place = class_of(lot);
+      for_each_entry(set_.whole().matrix, j, [&](std::size_t i, double /*a*/) {
+        champions.compete(kClasses * i + place, j, merit);
+      });
+    }
+    count_reads(comm_, set_.whole().matrix, violated_.size());
+    return champions.winners(comm_);
+  }
+
+  const Communicator& comm_;
+  WorkingSet& set_;
+  Quotas quotas_;
+  Indices permanent_;
+  // Of the resting columns, at the priced point.
+  std::optional<LowestScores> best_;
+  Indices violated_;
+};
+
+}  // namespace
+
+std::unique_ptr<Selection> make_greedy_selection(const Communicator& comm, WorkingSet& set) {
+  return std::make_unique<GreedySelection>(comm, set);
+}
+
+}  // namespace skipm
