@@ -4,7 +4,7 @@
 Start it through benchmark.sh, on an otherwise idle machine.
 """
 
-from harness import bench, cluster_suites, own_suites, peer_suites, qp_suites, regions, writings
+from harness import bench, cluster_suites, own_suites, peer_suites, qp_suites, regions, working_set_suites, writings
 
 if __name__ == "__main__":
     bench.main(
@@ -18,6 +18,8 @@ if __name__ == "__main__":
             "growth": own_suites.growth,
             "reformulations": own_suites.reformulations,
             "writings": writings.writings,
+            "passes": working_set_suites.passes,
+            "real": working_set_suites.real,
             "regions": regions.regions,
             "dense": peer_suites.dense,
             "wide": peer_suites.wide,

@@ -23,6 +23,7 @@ class Bench:
     data: Path
     patience: float
     figures: Path
+    baseline: Path | None = None
 
     def generate(self, family: str, rows: int, cols: int, *options: object) -> Path:
         """Each model replaces the one before, since they are large."""
@@ -76,6 +77,7 @@ def main(description: str, suites: dict[str, Callable[[Bench], None]], need_data
         help="on dense problems, HiGHS is stopped at this multiple of skipm's time",
     )
     parser.add_argument("--figures", type=Path, default=runs.BUILD, help="the folder for plots")
+    parser.add_argument("--baseline", type=Path, help="an earlier skipm program to compare with")
     settings = parser.parse_args()
     if unknown := set(settings.suites) - set(suites):
         parser.error(f"unknown suite: {min(unknown)}")
@@ -88,4 +90,4 @@ def main(description: str, suites: dict[str, Callable[[Bench], None]], need_data
             continue
         with tempfile.TemporaryDirectory() as folder:
             shared = (settings.ranks, settings.data, settings.patience, settings.figures)
-            suites[name](Bench(Path(folder), *shared))
+            suites[name](Bench(Path(folder), *shared, settings.baseline))

@@ -37,11 +37,11 @@ def dense(bench: Bench) -> None:
         runs.print_row([family, f"{ours:.3g}", *highs, *others, ratio(peers.fastest(highs), ours)])
 
 
-def race_highs(
+def race_general(
     name: str, ours: float, race: peers.Race, limit: float, short: float = SHORT_SECONDS
 ) -> float:
     """Prints a row, and returns how many times as fast skipm is, at least."""
-    simplex_first = sorted(peers.HIGHS, key=lambda solver: solver != "highs-simplex")
+    simplex_first = ("highs-simplex", "clp", "highs-ipx", "highs-hipo")
     timings = dict(zip(simplex_first, race.group(simplex_first, limit), strict=True))
     winner = min(timings, key=lambda solver: (timings[solver].seconds, timings[solver].stopped))
     best = timings[winner]
@@ -57,23 +57,23 @@ def best_of_three(bench: Bench, model: Path, first: float) -> float:
 
 
 def wide(bench: Bench) -> None:
-    runs.print_header("model", "skipm, s", "best HiGHS, s", "which", "ratio")
+    runs.print_header("model", "skipm, s", "best of Clp and HiGHS, s", "which", "ratio")
     ratios = []
-    for entry in runs.entries(bench.data / "wide"):
+    for entry in [*runs.entries(bench.data / "wide"), *runs.entries(bench.data / "large")]:
         if int(entry.facts["columns"]) >= 20 * int(entry.facts["rows"]):
             ours, race = solve_entry(bench, entry)
             ours = best_of_three(bench, race.model, ours)
-            ratios.append(race_highs(entry.name, ours, race, max(2.5, 6 * ours)))
+            ratios.append(race_general(entry.name, ours, race, max(1, 6 * ours)))
     runs.print_row(["geometric mean, at least", "", "", "", f"{runs.geometric_mean(ratios):.2f}"])
 
 
 def sparse(bench: Bench) -> None:
     """The problem of "Sketching for Infeasible Interior-Point Methods", with the best of three."""
-    runs.print_header("model", "skipm, s", "best HiGHS, s", "which", "ratio")
+    runs.print_header("model", "skipm, s", "best of Clp and HiGHS, s", "which", "ratio")
     model = bench.generate("sparse", 1000, 100_000)
     reports = [bench.solve(model) for _ in range(3)]
     ours, race = min(map(seconds, reports)), peers.Race(model, reports[0]["objective"], bench.ranks)
-    race_highs("sparse 1,000 x 100,000", ours, race, 3 * ours, short=3 * ours)
+    race_general("sparse 1,000 x 100,000", ours, race, 3 * ours, short=3 * ours)
 
 
 def large(bench: Bench) -> None:

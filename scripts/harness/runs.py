@@ -24,6 +24,17 @@ class RunError(Exception):
     """skipm refused its input, or ended without a report."""
 
 
+@contextmanager
+def another_program(path: Path) -> Iterator[None]:
+    """Runs that one in place of this build."""
+    global PROGRAM  # noqa: PLW0603
+    own, PROGRAM = PROGRAM, path
+    try:
+        yield
+    finally:
+        PROGRAM = own
+
+
 def launcher(ranks: int) -> list[str]:
     return [] if ranks == 1 else ["mpirun", "-n", str(ranks)]
 

@@ -18,6 +18,15 @@ Array = NDArray[np.float64]
 INF = np.inf
 
 
+def write_matrix(file: h5py.File, name: str, matrix: Any) -> None:
+    if not sparse.issparse(matrix):
+        file[name] = matrix
+        return
+    csc, group = sparse.csc_array(matrix), file.create_group(name)
+    for part in ("data", "indices", "indptr"):
+        group[part] = getattr(csc, part)
+
+
 @dataclass
 class Model:
     """min cᵀx with row_lower ≤ A x ≤ row_upper and col_lower ≤ x ≤ col_upper."""
@@ -28,15 +37,15 @@ class Model:
     row_upper: Array
     col_lower: Array
     col_upper: Array
+    squares: Array | None = None  # The diagonal of Q.
+    maximize: bool = False
 
     def write(self, path: Path) -> None:
         with h5py.File(path, "w") as file:
-            if sparse.issparse(self.a):
-                csc, group = sparse.csc_array(self.a), file.create_group("A")
-                for name in ("data", "indices", "indptr"):
-                    group[name] = getattr(csc, name)
-            else:
-                file["A"] = self.a
+            write_matrix(file, "A", self.a)
+            if self.squares is not None:
+                write_matrix(file, "Q", sparse.diags_array(self.squares))
+            file.attrs["maximize"], file.attrs["offset"] = int(self.maximize), 0.0
             for name in ("c", "row_lower", "row_upper", "col_lower", "col_upper"):
                 file[name] = getattr(self, name)
 

@@ -7,6 +7,7 @@
 
 #include "ipm/point_algebra.hpp"
 #include "linalg/matrix/exponent_histogram.hpp"
+#include "skipm/problem.hpp"
 
 namespace skipm {
 namespace {
@@ -45,6 +46,15 @@ double typical_slack(const Communicator& comm, ConstSpan slacks) {
   return std::exp(sums[0] / sums[1]);
 }
 
+/// The median, which is infinite unless most variables have two bounds.
+double typical_range(const Communicator& comm, ConstSpan ranges) {
+  ExponentHistogram finite;
+  finite.add(ranges);
+  finite.unite(comm);
+  const auto middle = static_cast<double>(comm.sum(ranges.size())) / 2;
+  return finite.count() > middle ? finite.at_rank(middle) : kInfinity;
+}
+
 /// Sets s and z to the non-negative parts of what x and y imply.
 Appraisal appraise(const Communicator& comm, const StandardForm& form, Iterate& point) {
   Appraisal a{.reduced_costs = reduced_costs_of(form, point),
@@ -66,7 +76,8 @@ Appraisal appraise(const Communicator& comm, const StandardForm& form, Iterate& 
   }
 
   // Each variable counts at its nearer bound.
-  const double typical_s = typical_slack(comm, a.nearest);
+  const double typical_s =
+      std::min(typical_slack(comm, a.nearest), typical_range(comm, a.ranges) / 2);
   const double typical_z = typical_size(comm, a.reduced_costs);
   form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
     if (point.s[k] > a.nearest[j]) return;
@@ -103,9 +114,9 @@ bool balance_all(const StandardForm& form, const Appraisal& a, double mu, Iterat
 
 }  // namespace
 
-bool warm_start(Context& context, const StandardForm& form, Iterate& point, double most_gap) {
+bool warm_start(Context& context, const StandardForm& form, Iterate& point) {
   const Appraisal a = appraise(context.comm(), form, point);
-  return balance_all(form, a, form.per_bound(std::min(a.gap, most_gap)), point);
+  return balance_all(form, a, form.per_bound(a.gap), point);
 }
 
 /// For the range u and the reduced cost r, μ/s − μ/(u − s) = r is a quadratic equation.

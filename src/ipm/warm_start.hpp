@@ -2,16 +2,14 @@
 
 #include "ipm/standard_form.hpp"
 #include "parallel/context.hpp"
-#include "skipm/problem.hpp"
 
 namespace skipm {
 
 /// Completes a guess of x and y, such as the solution of a similar problem, to a well-centred
 /// point. The more the guess violates the constraints and the signs of z, the further from the
-/// boundary it starts, but sᵀz stays near `most_gap` or below. Returns false if the guess tells
+/// boundary it starts. Returns false if the guess tells
 /// nothing about the sizes of s and z. Collective.
-[[nodiscard]] bool warm_start(Context& context, const StandardForm& form, Iterate& point,
-                              double most_gap = kInfinity);
+[[nodiscard]] bool warm_start(Context& context, const StandardForm& form, Iterate& point);
 
 /// The same with sᵀz given. Each variable with two bounds goes to where the central path has it for
 /// this y, which leaves only the primal equations violated. Collective.

@@ -1,7 +1,6 @@
 #include "linalg/ranking.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <functional>
 
@@ -17,13 +16,10 @@ constexpr double kTiedWithin = 0x1p-8;
 
 }  // namespace
 
-/// Positive doubles are ordered like their bit patterns, and negative ones in reverse. An odd
-/// multiplier near 2²³/φ permutes the indices and spreads any run of them evenly.
+/// An odd multiplier near 2²³/φ permutes the indices and spreads any run of them evenly.
 std::uint64_t rank_key(double score, std::size_t global_index) {
   constexpr std::uint64_t kGoldenMultiplier = 5184445;
-  const auto bits = std::bit_cast<std::uint64_t>(score);
-  const std::uint64_t ordered = score < 0 ? ~bits : bits | std::uint64_t{1} << 63U;
-  return ordered >> (64 - kScoreBits) << kTieBits |
+  return ordered_bits(score) >> (64 - kScoreBits) << kTieBits |
          global_index * kGoldenMultiplier % (std::uint64_t{1} << kTieBits);
 }
 

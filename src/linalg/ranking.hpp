@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -10,6 +11,12 @@
 #include "parallel/communicator.hpp"
 
 namespace skipm {
+
+/// Positive doubles are ordered like their bit patterns, and negative ones in reverse.
+inline std::uint64_t ordered_bits(double value) {
+  const auto bits = std::bit_cast<std::uint64_t>(value);
+  return value < 0 ? ~bits : bits | std::uint64_t{1} << 63U;
+}
 
 /// A number that is ordered like the score. Scores within 0.2% of each other may count as tied, and
 /// ties are spread evenly over the range of the indices. It is never 0.

@@ -36,6 +36,13 @@ double WorkingSetCosts::iteration(double members) const {
   return iteration_cost(whole_.part(std::min(members / std::max(whole_.cols, 1.0), 1.0)));
 }
 
+/// The counts cannot tell the fill of a sparse factor, which is seldom as bad as they assume.
+double WorkingSetCosts::charge(double members) const {
+  constexpr double kFactorShare = 0.1;
+  if (!is_sparse()) return iteration(members);
+  return (kFactorShare + members / whole_.cols) * iteration(whole_.cols);
+}
+
 double WorkingSetCosts::pricing() const { return pass_cost(whole_) + kPricedColumn * whole_.cols; }
 
 double WorkingSetCosts::whole_solve() const { return kWholeIterations * iteration(whole_.cols); }

@@ -22,6 +22,8 @@ class WorkingSetCosts {
   [[nodiscard]] double steps_per_pricing(double members) const;
 
   [[nodiscard]] double iteration(double members) const;
+  /// The same as it counts against whole_solve().
+  [[nodiscard]] double charge(double members) const;
   [[nodiscard]] double pricing() const;
   /// Of a typical number of iterations on all columns.
   [[nodiscard]] double whole_solve() const;

@@ -3,9 +3,11 @@
 #include <string>
 
 #include "newton/choice.hpp"
-#include "newton/cost_model.hpp"
+#include "newton/working_set_costs.hpp"
+#include "solve/rounds/rounds.hpp"
 #include "solve/settings.hpp"
 #include "transform/dualize/dualized.hpp"
+#include "transform/restrict/working_set.hpp"
 #include "transform/standardize/standardized.hpp"
 
 namespace skipm {
@@ -13,6 +15,7 @@ namespace {
 
 constexpr double kProcessBytes = 70e6;  // With the buffers of MPI, BLAS and HDF5.
 constexpr double kBytesPerColumn = 320;
+constexpr double kBytesPerRestingColumn = 120;
 constexpr double kBytesPerRow = 300;
 constexpr double kBytesPerGivenRow = 100;  // The answer is judged with all rows on every rank.
 constexpr double kBytesPerSparseEntry = 12;
@@ -44,6 +47,14 @@ Forecast forecast_for(const MatrixCounts& given, double copies, const MatrixCoun
           .factor = factor_bytes(choice, newton_settings(options), ranks)};
 }
 
+/// For a `solved` that is a working set of `whole`. Its members are packed and then sent.
+void add_resting(const MatrixCounts& whole, const MatrixCounts& solved, std::size_t ranks,
+                 Forecast& result) {
+  const auto p = static_cast<double>(ranks);
+  result.vectors += kBytesPerRestingColumn * whole.cols / p;
+  result.copies += (ranks > 1 ? 2 : 1) * model_bytes(solved) / p;
+}
+
 Plan::Transform foreseen(TransformKind kind, const MatrixCounts& left) {
   return {std::string(name_of(kind)), static_cast<std::size_t>(left.rows),
           static_cast<std::size_t>(left.cols)};
@@ -63,19 +74,28 @@ std::optional<Forecast> forecast(Context& context, const Task& task, const Optio
   if (apply_pipeline(context, task, pipeline_for(Attempt::full, options), options, stack))
     return {};
   const Standardized standardized(comm, stack.problem(), options.tolerance);
-  const Choice choice = choose(context, standardized.matrices(), newton_settings(options));
+  const auto* const set =
+      stack.entries().empty()
+          ? nullptr
+          : dynamic_cast<const WorkingSet*>(stack.entries().back().transform.get());
+  const NewtonSettings settings =
+      set != nullptr
+          ? settings_for_round(options, set->counts(), static_cast<double>(set->global_size()))
+          : newton_settings(options);
+  const Choice choice = choose(context, standardized.matrices(), settings);
 
   const MatrixCounts counts(comm, given.matrix);
   MatrixCounts solved = counts;
   const Columns* matrix = &given.matrix;
   double copies = 0;
   for (const auto& [kind, transform] : stack.entries()) {
-    if (kind == TransformKind::working_set || matrix == &transform->problem().matrix) continue;
+    if (matrix == &transform->problem().matrix) continue;
     matrix = &transform->problem().matrix;
     solved = MatrixCounts(comm, *matrix);
-    copies += model_bytes(solved);
+    if (kind != TransformKind::working_set) copies += model_bytes(solved);
   }
   Forecast result = forecast_for(counts, copies, solved, choice, options, ranks);
+  if (set != nullptr) add_resting(set->counts(), solved, ranks, result);
   result.plan.transforms = describe(comm, stack);
   if (given.hessian != nullptr) {
     const auto entries = static_cast<double>(comm.sum(given.hessian->values.size()));
@@ -99,10 +119,17 @@ Forecast forecast(Context& context, const MatrixCounts& counts, const Options& o
                        static_cast<std::size_t>(counts.cols));
   }
   const double copies = dual || (options.presolve && !counts.dense) ? model_bytes(solved) : 0;
-  Forecast result = forecast_for(counts, copies, solved,
-                                 choose(context, solved, newton_settings(options)), options, ranks);
-  if (dual) result.plan.transforms.push_back(foreseen(TransformKind::dualize, solved));
-  if (options.working_set == Switch::on || working_set_pays(solved, options)) {
+  const MatrixCounts whole = solved;
+  const bool sifts = options.working_set == Switch::on ? whole.cols > whole.rows
+                                                       : working_set_pays(whole, options);
+  if (sifts) solved = whole.part(WorkingSetCosts(whole).greedy_size() / whole.cols);
+  const NewtonSettings settings =
+      sifts ? settings_for_round(options, whole, solved.cols) : newton_settings(options);
+  Forecast result = forecast_for(counts, sifts && !dual ? 0 : copies, solved,
+                                 choose(context, solved, settings), options, ranks);
+  if (dual) result.plan.transforms.push_back(foreseen(TransformKind::dualize, whole));
+  if (sifts) {
+    add_resting(whole, solved, ranks, result);
     result.plan.transforms.push_back(foreseen(TransformKind::working_set, solved));
   }
   return result;

@@ -14,7 +14,7 @@ namespace skipm {
 struct Forecast {
   Plan plan;
 
-  // Bytes on the rank that needs the most. Sifting needs less, unless it has to give way.
+  // Bytes on the rank that needs the most. A working set that has to give way needs more.
   double process = 0;  ///< The program and its libraries.
   double model = 0;
   double vectors = 0;

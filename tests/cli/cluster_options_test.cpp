@@ -60,7 +60,8 @@ TEST_F(ClusterOptions, ADryRunForetellsTheChoiceAndTheMemory) {
   GTEST_SKIP() << "ASan adds to the memory";
 #endif
   for (const char* problem :
-       {"dense --rows 400 --cols 60000", "sparse --rows 3000 --cols 400000 --precond exact"}) {
+       {"dense --rows 400 --cols 60000", "dense --rows 400 --cols 60000 --working-set off",
+        "sparse --rows 3000 --cols 400000 --precond exact"}) {
     const std::string solve = fmt::format("solve --generate {} --max-iterations 2", problem);
     const std::string forecast = run(1, solve + " --dry-run --ranks 2").out;
     run(2, solve + " --report report.json");

@@ -85,6 +85,21 @@ TEST_F(Checkpoints, SiftingResumesWithItsWorkingSet) {
   EXPECT_THAT(stages, testing::Contains("working_set"));
 }
 
+TEST_F(Checkpoints, AWorkingSetResumesWithDenseColumnsAndWithColumnsAtBothBounds) {
+  expect_resumes(generated(Family::elastic_net, 30, 3030), {}, 4);
+
+  Lp lp = random_matrix(3, 12'000, 1);
+  lp.cost = gaussian_vector(12'000, 2);
+  lp.col_lower.assign(12'000, -1);
+  lp.col_upper.assign(12'000, 1);
+  EXPECT_GE(solve_saving(lp, {}, 5).rounds, 3U);
+  for (std::size_t k = world.rank(); k < saved.size(); k += world.size()) {
+    const Result rest = resume(self, lp, {}, saved[k]);
+    expect_optimal(self, lp, rest);
+    EXPECT_EQ(rest.restarts, 0U) << k;
+  }
+}
+
 TEST_F(Checkpoints, PresolvedAndUnsolvableProblemsResumeAtAnyStage) {
   for (std::uint64_t seed = 0; seed < 8; ++seed) {
     for (const Status status : {Status::optimal, Status::infeasible, Status::unbounded}) {

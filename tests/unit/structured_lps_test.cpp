@@ -1,5 +1,4 @@
 #include <cmath>
-#include <random>
 
 #include "models/generators.hpp"
 #include "support/fixtures.hpp"
@@ -23,20 +22,6 @@ class StructuredLps : public SolveTest {
       lp.row_lower[i] = lp.row_upper[i] = dot(lp.a[i], Vector(lp.cost.size(), 1));
     }
     lp.cost.assign(lp.cost.size(), 1);
-    return lp;
-  }
-
-  /// Set partitioning with upper bounds. The first columns are a partition.
-  static Lp partitioning(std::size_t rows, std::size_t cols) {
-    std::mt19937_64 engine(1);
-    Lp lp = random_matrix(rows, cols, 2, 0.25);
-    for (std::size_t i = 0; i < rows; ++i) {
-      for (std::size_t j = 0; j < cols; ++j)
-        lp.a[i][j] = (j < rows ? i == j : lp.a[i][j] != 0) ? 1 : 0;
-    }
-    for (double& cost : lp.cost) cost = std::uniform_int_distribution(1, 100)(engine);
-    lp.row_lower = lp.row_upper = Vector(rows, 1);
-    lp.col_upper.assign(cols, 1);
     return lp;
   }
 };
@@ -119,48 +104,6 @@ TEST_F(StructuredLps, TheCopyIsGivenUpForDependentRows) {
   EXPECT_TRUE(result.plan.linear_algebra.single_copy);
   EXPECT_GE(result.recoveries, 1U);
   EXPECT_EQ(result.restarts, 0U);
-}
-
-TEST_F(StructuredLps, SiftingReadsLessAndFindsTheSameOptimum) {
-  Lp lp = partitioning(15, 9000);
-  lp.col_lower.assign(9000, 0);
-  lp.col_lower[100] = -kInf;
-  lp.col_lower[200] = lp.col_upper[200] = 0.25;
-  lp.col_lower[300] = 0.125;
-  for (const bool maximize : {false, true}) {
-    lp.maximize = maximize;
-    const Result sifted = run(lp);
-    expect_optimal(world, lp, sifted);
-    EXPECT_THAT(transforms(), Contains("working_set"));
-
-    Options options;
-    options.precond = Precond::exact;
-    EXPECT_LT(sifted.passes, run(lp, options).passes);
-    EXPECT_THAT(transforms(), Not(Contains("working_set")));
-  }
-}
-
-TEST_F(StructuredLps, SiftingGivesWayWhenThereIsNoOptimum) {
-  Lp lp = partitioning(15, 9000);
-  lp.a[1] = lp.a[0];
-  lp.row_lower[1] = lp.row_upper[1] = 2;
-  expect_infeasible(world, lp, run(lp));
-  EXPECT_THAT(transforms(), Not(Contains("working_set")));
-
-  lp = partitioning(15, 9000);
-  lp.row_upper.assign(15, kInf);
-  lp.col_upper[5000] = kInf;
-  lp.cost[5000] = -1;
-  expect_unbounded(world, lp, run(lp));
-}
-
-TEST_F(StructuredLps, ALimitDuringSiftingReturnsAWholePoint) {
-  Options options;
-  options.max_iterations = 2;
-  const Lp lp = partitioning(15, 9000);
-  const Result result = run(lp, options);
-  EXPECT_EQ(result.status, Status::iteration_limit);
-  EXPECT_NEAR(result.quality.objective, dot(lp.cost, gather(world, result.solution.x)), 1e-9);
 }
 
 TEST_F(StructuredLps, MixedMovesToDoublePrecisionOnceSingleCannotTellRowsApart) {

@@ -123,6 +123,7 @@ TEST_F(WideLps, RanksWithoutColumnsTakePart) {
 TEST_F(WideLps, AutoChoosesFromCounts) {
   Options options;
   options.max_iterations = 0;
+  options.working_set = Switch::off;
   EXPECT_EQ(run(make(Family::dense, 400, 12000), options).precond, Precond::hybrid);
   EXPECT_EQ(run(make(Family::dense, 5, 3000), options).precond, Precond::exact);
   EXPECT_EQ(run(make(Family::sparse, 100, 3000), options).precond, Precond::exact);

@@ -38,19 +38,12 @@ class PricingVerifier final : public ModelVerifier {
   Sifter& sifter_;
 };
 
-bool leaves_solver_open(const Options& options) {
-  return options.precond == Precond::automatic && options.factor == Factor::automatic &&
-         options.krylov == Krylov::automatic && newton_settings(options).single_copy &&
-         !asks_for_sketch(newton_settings(options));
-}
-
 ChosenSolver choose_quietly(Context& context, const Standardized& standardized,
-                            const Options& options, const MatrixCounts& whole, double members) {
+                            const WorkingSet& set, const Options& options) {
   const Context::Hush hush(context);
-  NewtonSettings settings = newton_settings(options);
-  if (leaves_solver_open(options) && WorkingSetCosts(whole).prefers_single_precision(members))
-    settings.precond = Precond::mixed;
-  return choose_newton_solver(context, standardized.matrices(), settings);
+  return choose_newton_solver(
+      context, standardized.matrices(),
+      settings_for_round(options, set.counts(), static_cast<double>(set.global_size())));
 }
 
 /// `map` through all transforms but the working set.
@@ -82,6 +75,17 @@ bool begin(Runner& runner, const TransformStack& stack, const std::optional<Hand
 
 }  // namespace
 
+NewtonSettings settings_for_round(const Options& options, const MatrixCounts& whole,
+                                  double members) {
+  NewtonSettings settings = newton_settings(options);
+  const bool is_open =
+      settings.precond == Precond::automatic && settings.factor == Factor::automatic &&
+      settings.krylov == Krylov::automatic && settings.single_copy && !asks_for_sketch(settings);
+  if (is_open && WorkingSetCosts(whole).prefers_single_precision(members))
+    settings.precond = Precond::mixed;
+  return settings;
+}
+
 RoundsOutcome solve_in_rounds(Context& context, Runner& runner, const Criteria& criteria,
                               const TransformStack& stack, const Options& options,
                               const std::optional<Handover>& handover) {
@@ -97,8 +101,7 @@ RoundsOutcome solve_in_rounds(Context& context, Runner& runner, const Criteria& 
 
     Standardized standardized(context.comm(), set.problem(), options.tolerance);
     standardized.count_as_cost(set.problem().offset - set.whole().offset);
-    const ChosenSolver newton = choose_quietly(context, standardized, options, set.counts(),
-                                               static_cast<double>(set.global_size()));
+    const ChosenSolver newton = choose_quietly(context, standardized, set, options);
     PricingVerifier verifier(criteria, stack, standardized, sifter);
     Termination termination(context,
                             {.tolerance = options.tolerance,

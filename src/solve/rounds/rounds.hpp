@@ -20,6 +20,10 @@ struct RoundsOutcome {
   bool is_too_crowded = false;
 };
 
+/// The linear algebra for a round on this many members.
+NewtonSettings settings_for_round(const Options& options, const MatrixCounts& whole,
+                                  double members);
+
 /// Solves a stack that ends in a WorkingSet. Every few iterations all columns are priced, members
 /// join and leave, and the next round goes on from where the last one was. Collective.
 RoundsOutcome solve_in_rounds(Context& context, Runner& runner, const Criteria& criteria,

@@ -14,10 +14,10 @@ namespace skipm {
 
 /// Decides when a round ends, and what the next one works on. All functions are collective.
 ///
-/// The rounds end. Each one either sets a record, by a fixed factor, for the violated columns or
-/// for the error, or makes the set larger by a fixed factor, or raises the penalty, which is done
-/// at most four times. The sifter gives up before the set is as large as the whole, or its budget
-/// is spent.
+/// The rounds end. A round makes progress if it sets a record, by a fixed factor, for the violated
+/// columns or for the error, and there can be only so many of those. After a few others, every
+/// round makes the set larger. The penalty is raised at most four times, and a round that stalls is
+/// repeated at most once for each. The sifter gives up before the set is the whole.
 class Sifter {
  public:
   /// If `is_optional`, it also gives up once the rounds have cost as much as a solve of the whole.
@@ -54,6 +54,7 @@ class Sifter {
   /// Why a round has ended.
   enum class Verdict { stalled, wants_columns, wants_penalty, crowded };
 
+  [[nodiscard]] bool is_wary() const;
   [[nodiscard]] bool is_sampled() const { return is_sampled_ != 0; }
   [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(size_); }
   [[nodiscard]] PricingSchedule::Interval interval() const;
@@ -62,8 +63,11 @@ class Sifter {
   bool begin_sampling(double size);
   bool raise_penalty();
   void choose_next_gap(const Residuals& residuals);
-  void grow(double factor);
-  void grow_unless_progressing();
+  bool make_room_for_curved();
+  bool sample_if_crowded();
+  [[nodiscard]] bool trusts_probe() const;
+  [[nodiscard]] bool is_crowded(double crossings) const;
+  void review_progress();
 
   Context& context_;
   const Communicator& comm_;
@@ -78,17 +82,19 @@ class Sifter {
   double size_;
   double is_probing_;  ///< 1 while it is open whether many columns end at their other bound.
   double is_sampled_ = 0;
-  double is_cold_ = 1;  ///< 1 if the round has made its own start, and was not priced yet.
+  double is_first_sample_ = 0;  ///< 1 until that is priced.
+  double is_cold_ = 1;          ///< 1 if the round makes its own start.
+  double idle_rounds_ = 0;      ///< Those without progress.
   double fewest_columns_ = kInfinity;
   double least_error_ = kInfinity;
-  double first_primal_residual_ = 0;  ///< Of the interval between two pricings.
+  double artificial_cost_ = kInfinity;  ///< At the last pricing.
+  double first_primal_residual_ = 0;    ///< Of the interval between two pricings.
 
   // Of the last pricing.
   Offer offer_{.columns = 1};
   Verdict verdict_ = Verdict::stalled;
   double error_ = kInfinity;
-  double gap_ = 0;               ///< What the next round should start with,
-  double most_gap_ = kInfinity;  ///< and what it may.
+  double gap_ = 0;  ///< What the next round should start with.
   bool runs_off_ = false;
   bool keeps_x_ = true;
 };

@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstdlib>
+#include <numeric>
 
 #include "linalg/matrix/storage.hpp"
 #include "linalg/ranking.hpp"
@@ -8,7 +10,10 @@
 #include "transform/restrict/champions.hpp"
 #include "transform/restrict/first_members.hpp"
 #include "transform/restrict/selection.hpp"
-
+inline double knob(const char* n, double d) {
+  const char* v = std::getenv(n);
+  return v ? std::atof(v) : d;
+}  // KNOB
 namespace skipm {
 namespace {
 
@@ -26,6 +31,14 @@ constexpr Quotas kLongColumns{
 /// The most violated of short columns crowd into a few rows. Their problems are often degenerate,
 /// and then need many more than m columns to pin y down.
 constexpr Quotas kShortColumns{.nearest = 1.5, .furthest = 0.25, .joining = 0.125, .by_rows = true};
+
+constexpr double kRankDensity = 0.2;  // As a share of the size.
+
+/// Scores are counted by their sign, their exponent and one more bit.
+constexpr unsigned kBinBits = 13;
+constexpr std::size_t kScoreBins = std::size_t{1} << kBinBits;
+
+std::size_t score_bin(double score) { return ordered_bits(score) >> (64 - kBinBits); }
 
 std::size_t share_of_size(double share, std::size_t size) {
   return static_cast<std::size_t>(share * static_cast<double>(size)) + 1;
@@ -48,8 +61,8 @@ class GreedySelection final : public Selection {
   Offer assess(std::size_t size) override {
     LowestScores& best = best_.emplace(share_of_size(quotas_.joining, size), set_.cols().first);
     violated_.clear();
-    std::array<double, 4> sums{};
-    auto& [count, total, moves, squared_moves] = sums;
+    std::array<double, 5> sums{};
+    auto& [count, total, moves, squared_moves, curved] = sums;
     double steepest = 0;
     double bar = kInfinity;
     for (std::size_t j = 0; j < set_.cols().local; ++j) {
@@ -63,14 +76,16 @@ class GreedySelection final : public Selection {
       steepest = std::max(steepest, -distance);
     }
     count = static_cast<double>(violated_.size());
-    for_each_moved([&](std::size_t /*j*/, double /*x*/, double move) {
+    for_each_moved([&](std::size_t j, double /*x*/, double move) {
+      curved += set_.whole().is_curved(j) && score(j) < 0 ? 1 : 0;
       moves += move;
       squared_moves += move * move;
     });
     comm_.sum_each(sums);
     const double rate =
         std::min(total, static_cast<double>(set_.whole().rows()) * comm_.max(steepest));
-    return {static_cast<std::size_t>(count), rate * (moves > 0 ? squared_moves / moves : 1)};
+    return {static_cast<std::size_t>(count), rate * (moves > 0 ? squared_moves / moves : 1),
+            static_cast<std::size_t>(curved)};
   }
 
   bool select(std::size_t size) override {
@@ -83,12 +98,18 @@ class GreedySelection final : public Selection {
     });
     Indices cols = united(permanent_, best_.value().over_ranks(comm_));
     if (quotas_.by_rows) cols = united(cols, best_of_rows());
-    cols = united(cols, nearest.over_ranks(comm_));
-    cols = united(cols, furthest.over_ranks(comm_));
+    if (is_wary_) {
+      cols = united(united(cols, set_.members().cols),
+                    of_every_rank(kRankDensity * static_cast<double>(size)));
+    } else {
+      cols = united(united(cols, nearest.over_ranks(comm_)), furthest.over_ranks(comm_));
+    }
     Vector weights(cols.size(), 1);
     set_.restrict_to({std::move(cols), std::move(weights)});
     return true;
   }
+
+  void become_wary() override { is_wary_ = true; }
 
  private:
   /// From y to the column's hyperplane. It is negative if the column should leave its bound.
@@ -127,6 +148,21 @@ class GreedySelection final : public Selection {
     }
   }
 
+  /// A sample that has the column of rank r with the probability `density` / r. Where columns lie
+  /// close together, as in transport on a plane, the best ones are all alike and let y run past
+  /// them. This one hems y in at every distance.
+  [[nodiscard]] Indices of_every_rank(double density) const {
+    const Share& cols = set_.cols();
+    Vector ranks(kScoreBins);
+    for (std::size_t j = 0; j < cols.local; ++j) ++ranks[score_bin(score(j))];
+    comm_.sum_each(ranks);
+    std::partial_sum(ranks.begin(), ranks.end(), ranks.begin());
+    return indices_where(cols.local, [&](std::size_t j) {
+      return lot_of(cols.first + j) * ranks[score_bin(score(j))] < density &&
+             !set_.whole().is_fixed(j);
+    });
+  }
+
   [[nodiscard]] Indices best_of_rows() const {
     Champions champions(kClasses * set_.whole().rows());
     for (const std::size_t j : violated_) {
@@ -144,6 +180,7 @@ class GreedySelection final : public Selection {
   const Communicator& comm_;
   WorkingSet& set_;
   Quotas quotas_;
+  bool is_wary_ = false;
   Indices permanent_;
   // Of the resting columns, at the priced point.
   std::optional<LowestScores> best_;

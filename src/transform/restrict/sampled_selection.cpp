@@ -41,22 +41,26 @@ class SampledSelection final : public Selection {
     changed_.clear();
     std::array<double, 2> sums{};
     auto& [count, gain] = sums;
-    const auto note = [&](std::size_t j, double reach) {
-      if (set_.direction(j) * set_.reduced_costs()[j] >= 0 && set_.direction(j) != 0) return;
+    const auto note_if_wrong = [&](std::size_t j, bool has_overshot) {
+      const double cost = set_.reduced_costs()[j];
+      if (set_.direction(j) * cost >= 0 && set_.direction(j) != 0 && !has_overshot) return;
       changed_.push_back(j);
-      gain += reach * std::abs(set_.reduced_costs()[j]);
+      gain += ranges_[j] * std::abs(cost);
     };
     for (std::size_t j = 0; j < ranges_.size(); ++j) {
-      if (!set_.is_member(j) && ranges_[j] > 0) note(j, ranges_[j]);
+      if (!set_.is_member(j) && ranges_[j] > 0) note_if_wrong(j, false);
     }
     const Members& members = set_.members();
+    const bool are_priced = std::ranges::equal(members.cols, set_.moved_cols());
     for (std::size_t k = 0; k < members.cols.size(); ++k) {
-      if (members.weights[k] > 1) note(members.cols[k], ranges_[members.cols[k]]);
+      const std::size_t j = members.cols[k];
+      if (members.weights[k] == 1) continue;
+      note_if_wrong(j, are_priced && std::abs(set_.moved_values()[k] - set_.rest(j)) > ranges_[j]);
     }
     count = static_cast<double>(changed_.size());
     comm_.sum_each(sums);
     changes_ = count;
-    return {static_cast<std::size_t>(count), gain};
+    return {.columns = static_cast<std::size_t>(count), .gain = gain};
   }
 
   bool select(std::size_t size) override {

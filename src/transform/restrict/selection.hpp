@@ -11,6 +11,8 @@ namespace skipm {
 struct Offer {
   std::size_t columns = 0;  ///< Those whose reduced cost has the wrong sign.
   double gain = 0;          ///< About how much they could improve the objective.
+  /// The members that a square holds between their bounds. A QP can have any number of those.
+  std::size_t curved = 0;
 };
 
 /// A rule for the members of a working set. All functions are collective.
@@ -24,6 +26,9 @@ class Selection {
   /// Restricts the set anew, after assess().
   /// Returns whether the priced x is still a good guess, and not only its y.
   virtual bool select(std::size_t size) = 0;
+
+  /// Tells that its choices have not led to progress. A greedy one then lets no member go any more.
+  virtual void become_wary() {}
 };
 
 /// For an optimum at which all but about m columns are where they first rested. It keeps the

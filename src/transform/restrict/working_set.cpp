@@ -249,7 +249,7 @@ void WorkingSet::price(const Solution& point) {
   if (!screen(point.y)) update_reduced_costs(point.y);
 }
 
-std::size_t WorkingSet::price_whole(const Solution& point) {
+void WorkingSet::price_whole(const Solution& point) {
   for (std::size_t j = 0; j < cols_.local; ++j) {
     if (!whole_.is_boxed(j)) continue;
     const double lower = whole_.col_lower[j];
@@ -260,7 +260,15 @@ std::size_t WorkingSet::price_whole(const Solution& point) {
   moved_values_ = gathered(point.x, moved_cols_);
   priced_y_ = point.y;
   update_reduced_costs(point.y);
-  return comm_.sum(shifts_.size());
+}
+
+double WorkingSet::count_crossed() const {
+  double count = 0;
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    const double first = nearer_bound(whole_.col_lower[j], whole_.col_upper[j]);
+    count += direction_[j] != 0 && rest_[j] != first ? 1 : 0;
+  }
+  return comm_.sum(count);
 }
 
 Solution WorkingSet::priced_point() const {

@@ -46,8 +46,11 @@ class WorkingSet final : public Transform {
   /// Computes every reduced cost at a point of problem(), which becomes the priced point.
   void price(const Solution& point);
   /// The same for the x and y of a point of the whole. Each column comes to rest at its nearer
-  /// bound. Returns how many have changed their place for that.
-  std::size_t price_whole(const Solution& point);
+  /// bound.
+  void price_whole(const Solution& point);
+
+  /// The columns that rest at the one of two bounds which is further from 0.
+  [[nodiscard]] double count_crossed() const;
 
   /// Takes effect with restrict_to(). Local.
   void move_rest(std::size_t j, double value);
