@@ -29,7 +29,8 @@ def cells_svm() -> Case:
 
 def lasso_data() -> tuple[Array, Array, float]:
     x, hours = real_data.cells()
-    x = np.log1p(x[:, np.ptp(x, axis=0) > 0])
+    x = np.log1p(x)
+    x = x[:, x.std(axis=0) > 0]
     x, y = (x - x.mean(axis=0)) / x.std(axis=0), hours - hours.mean()
     return x, y, 0.02 * np.abs(y @ x).max()
 

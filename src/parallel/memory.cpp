@@ -67,7 +67,12 @@ void require_memory(const Communicator& comm, double local_bytes, std::string_vi
   });
 }
 
+/// On Linux, getrusage() also counts the process that this one was forked from.
 std::size_t peak_memory_bytes() {
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;) {
+    if (std::size_t kilobytes = 0; word == "VmHWM:" && status >> kilobytes) return 1024 * kilobytes;
+  }
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return static_cast<std::size_t>(usage.ru_maxrss) * 1024;

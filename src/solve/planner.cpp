@@ -83,7 +83,9 @@ class Planner {
     if (!sifts_) {
       const MatrixCounts& counts = counts_of(problem);
       // Twins cost a run on all columns nothing, which matters only near the limit.
-      sifts_ = working_set_pays(counts, options_) && is_separable(comm_, problem) &&
+      // What presolve takes out of a wide problem is the easy part of it.
+      sifts_ = working_set_pays(counts.part(was_wide_ ? 2 : 1), options_) &&
+               is_separable(comm_, problem) &&
                (working_set_pays(counts.part(0.5), options_) || !counts.dense ||
                 !has_twins(problem.matrix));
     }
@@ -100,7 +102,14 @@ class Planner {
   /// Passes over all columns would cost more than the rounds on a few.
   bool is_left_to_sifting(const ProblemView& problem) {
     return !pipeline_.is_replay && pipeline_.transforms.back() == TransformKind::working_set &&
-           !has_dualized_ && (sifts(problem) || has_very_wide_dual(problem));
+           !has_dualized_ && (is_very_wide(problem) || has_very_wide_dual(problem));
+  }
+
+  bool is_very_wide(const ProblemView& problem) {
+    constexpr double kShareThatPays = 0.25;
+    if (!sifts(problem)) return false;
+    was_wide_ = true;
+    return working_set_pays(counts_of(problem).part(kShareThatPays), options_);
   }
 
   [[nodiscard]] bool has_very_wide_dual(const ProblemView& problem) const {
@@ -135,6 +144,7 @@ class Planner {
   const Pipeline& pipeline_;
   const Options& options_;
   bool has_dualized_ = false;
+  bool was_wide_ = false;
   // Of the present problem.
   std::optional<MatrixCounts> counts_;
   std::optional<bool> sifts_;

@@ -96,6 +96,7 @@ TEST_F(WorkingSets, FreeFixedAndRaisedColumnsAreServedInBothSenses) {
   lp.col_lower[300] = 0.125;
   for (const bool maximize : {false, true}) {
     lp.maximize = maximize;
+    if (maximize) divide(lp.cost, -1);
     expect_sifted(lp, Storage::sparse);
   }
 }
