@@ -4,15 +4,18 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
 #include <type_traits>
 
 #include "skipm/solve.hpp"
+#include "skipm/solver.hpp"
 #include "skipm/svm.hpp"
 
 namespace skipm {
@@ -35,6 +38,13 @@ Array<double> to_array(const std::vector<double>& values) {
   return Array<double>(std::ssize(values), values.data());
 }
 
+Array<std::uint8_t> to_array(const std::vector<BasisStatus>& statuses) {
+  Array<std::uint8_t> numbers(std::ssize(statuses));
+  std::ranges::transform(statuses, numbers.mutable_data(),
+                         [](BasisStatus status) { return static_cast<std::uint8_t>(status); });
+  return numbers;
+}
+
 /// For a SciPy matrix in canonical CSC form.
 SparseColumns to_sparse(const py::handle& matrix) {
   return {.rows = matrix.attr("shape").cast<std::pair<std::size_t, std::size_t>>().first,
@@ -53,16 +63,22 @@ Columns to_columns(const py::handle& matrix) {
                       .borrowed = {array.data(), static_cast<std::size_t>(array.size())}};
 }
 
+/// A part that is not given stays empty.
 Problem make_problem(const py::kwargs& parts) {
-  Problem problem{.matrix = to_columns(parts["matrix"]),
-                  .cost = to_vector<double>(parts["cost"]),
-                  .col_lower = to_vector<double>(parts["col_lower"]),
-                  .col_upper = to_vector<double>(parts["col_upper"]),
-                  .row_lower = to_vector<double>(parts["row_lower"]),
-                  .row_upper = to_vector<double>(parts["row_upper"]),
-                  .offset = parts["offset"].cast<double>(),
-                  .maximize = parts["maximize"].cast<bool>()};
-  if (!parts["hessian"].is_none()) problem.hessian = to_sparse(parts["hessian"]);
+  Problem problem;
+  const auto has = [&](const char* name) { return parts.contains(name) && !parts[name].is_none(); };
+  const auto read = [&](const char* name, std::vector<double>& values) {
+    if (has(name)) values = to_vector<double>(parts[name]);
+  };
+  read("cost", problem.cost);
+  read("col_lower", problem.col_lower);
+  read("col_upper", problem.col_upper);
+  read("row_lower", problem.row_lower);
+  read("row_upper", problem.row_upper);
+  if (has("matrix")) problem.matrix = to_columns(parts["matrix"]);
+  if (has("hessian")) problem.hessian = to_sparse(parts["hessian"]);
+  if (has("offset")) problem.offset = parts["offset"].cast<double>();
+  if (has("maximize")) problem.maximize = parts["maximize"].cast<bool>();
   return problem;
 }
 
@@ -106,6 +122,7 @@ Options make_options(const py::dict& given) {
   read("presolve", options.presolve);
   read("dualize", options.dualize);
   read("working_set", options.working_set);
+  read("crossover", options.crossover);
   read("low_rank", options.low_rank);
   read("single_copy", options.single_copy);
   read("gamma", options.gamma);
@@ -155,6 +172,16 @@ py::dict fields_of(const Result& result) {
   fields["method"] = name_of(result.method);
   fields["precond"] = name_of(result.precond);
   fields["krylov"] = name_of(result.krylov);
+  fields["rounds"] = result.rounds;
+  fields["members"] = result.members;
+  fields["crossover"] = name_of(result.crossover);
+  fields["pivots"] = result.pivots;
+  fields["col_status"] = py::none();
+  fields["row_status"] = py::none();
+  if (result.basis) {
+    fields["col_status"] = to_array(result.basis->cols);
+    fields["row_status"] = to_array(result.basis->rows);
+  }
   return fields;
 }
 
@@ -195,9 +222,8 @@ Result raising_together(MPI_Comm comm, const std::function<Result()>& work) {
   throw std::runtime_error("an exception on another rank has ended the solve");
 }
 
-/// `start` is None, or has x and y. `callback` is None, or returns whether to stop.
-py::dict run(MPI_Fint handle, const Problem& problem, const Options& options,
-             const py::object& start, const py::object& callback) {
+/// `callback` is None, or returns whether to stop.
+Observer observer_for(const py::object& callback) {
   Observer observer{.should_stop = SignalPoll()};
   observer.on_warning = [](std::string_view text) {
     const py::gil_scoped_acquire lock;
@@ -210,6 +236,13 @@ py::dict run(MPI_Fint handle, const Problem& problem, const Options& options,
       return py::bool_(callback(fields_of(iteration))) ? Action::stop : Action::proceed;
     };
   }
+  return observer;
+}
+
+/// `start` is None, or has x and y.
+py::dict run(MPI_Fint handle, const Problem& problem, const Options& options,
+             const py::object& start, const py::object& callback) {
+  const Observer observer = observer_for(callback);
   std::optional<Solution> guess;
   if (!start.is_none()) {
     guess = {.x = to_vector<double>(start.attr("x")), .y = to_vector<double>(start.attr("y"))};
@@ -241,6 +274,45 @@ py::tuple extract(MPI_Fint handle, const py::object& features, const py::object&
   return py::make_tuple(to_array(plane.weights), plane.bias);
 }
 
+/// It takes the problem's data over, and copies a borrowed matrix.
+std::unique_ptr<Solver> make_solver(MPI_Fint handle, Problem& problem, const Options& options) {
+  const py::gil_scoped_release others_may_run;
+  return std::make_unique<Solver>(MPI_Comm_f2c(handle), std::move(problem), options);
+}
+
+py::dict solve_again(Solver& solver, MPI_Fint handle, const py::object& callback) {
+  const Observer observer = observer_for(callback);
+  return fields_of(raising_together(MPI_Comm_f2c(handle), [&] { return solver.solve(observer); }));
+}
+
+/// A change comes as a Problem that has only the parts to be changed.
+void define_solver(py::module_& core) {
+  const py::call_guard<py::gil_scoped_release> unlocked;
+  py::class_<Solver>(core, "Solver")
+      .def(py::init(&make_solver))
+      .def("solve", solve_again)
+      .def(
+          "set_costs", [](Solver& s, const Problem& p) { s.set_costs(p.cost); }, unlocked)
+      .def(
+          "set_col_bounds",
+          [](Solver& s, const Problem& p) { s.set_col_bounds(p.col_lower, p.col_upper); }, unlocked)
+      .def(
+          "set_row_bounds",
+          [](Solver& s, const Problem& p) { s.set_row_bounds(p.row_lower, p.row_upper); }, unlocked)
+      .def(
+          "add_columns",
+          [](Solver& s, const Problem& p) {
+            s.add_columns(p.matrix, p.cost, p.col_lower, p.col_upper);
+          },
+          unlocked)
+      .def(
+          "set_margin_cost",
+          [](Solver& s, MPI_Fint handle, double cost) {
+            set_margin_cost(MPI_Comm_f2c(handle), s, cost);
+          },
+          unlocked);
+}
+
 std::string mpi_library() {
   std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
   int length = 0;
@@ -255,6 +327,7 @@ void define(py::module_& core) {
   core.def("mpi_library", mpi_library);
   py::class_<Problem>(core, "Problem").def(py::init(&make_problem));
   py::class_<Options>(core, "Options").def(py::init(&make_options));
+  define_solver(core);
   core.def("solve", run);
   core.def("formulate_svm", formulate);
   core.def("extract_hyperplane", extract);

@@ -16,6 +16,7 @@ LAYERS = (
     ("newton",),
     ("ipm",),
     ("transform",),
+    ("crossover",),
     ("solve",),
     ("api",),
     ("io", "models"),

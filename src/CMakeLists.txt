@@ -20,7 +20,7 @@ function(add_folders target type)
   endif()
 endfunction()
 
-add_folders(skipm_solver OBJECT newton solve transform linalg ipm api parallel problem)
+add_folders(skipm_solver OBJECT newton solve crossover transform linalg ipm api parallel problem)
 target_link_libraries(skipm_solver PUBLIC skipm_dependencies)
 # Highway includes this file from itself.
 set_source_files_properties(linalg/dense/dense_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -80,6 +80,21 @@ constexpr auto names(Status /*tag*/) {
                                        {"interrupted", Status::interrupted}});
 }
 
+constexpr auto names(BasisStatus /*tag*/) {
+  return std::to_array<Named<BasisStatus>>({{"basic", BasisStatus::basic},
+                                            {"at_lower", BasisStatus::at_lower},
+                                            {"at_upper", BasisStatus::at_upper},
+                                            {"at_zero", BasisStatus::at_zero}});
+}
+
+constexpr auto names(Crossover /*tag*/) {
+  return std::to_array<Named<Crossover>>({{"none", Crossover::none},
+                                          {"vertex", Crossover::vertex},
+                                          {"polished", Crossover::polished},
+                                          {"failed", Crossover::failed},
+                                          {"stopped", Crossover::stopped}});
+}
+
 template <typename Enum>
 std::string_view name_of(Enum value) {
   for (const Named<Enum>& entry : names(value)) {

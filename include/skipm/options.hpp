@@ -109,6 +109,10 @@ struct Options {
   /// Iterating on a changing subset of the columns of a wide problem. `automatic` needs presolve,
   /// and the automatic method and preconditioner. A Q that is not diagonal rules it out.
   Switch working_set = Switch::automatic;
+
+  /// Going on from the optimum of an LP to a vertex, with its basis, or polishing that of a QP.
+  /// Then a variable at a bound equals it exactly. In the library, `automatic` is `off`.
+  Switch crossover = Switch::automatic;
 };
 
 }  // namespace skipm

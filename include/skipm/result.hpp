@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
@@ -107,6 +108,29 @@ struct Plan {
   LinearAlgebra linear_algebra{};
 };
 
+/// The place of a column's variable, or of a row's value aᵢᵀx, in a basic solution.
+enum class BasisStatus : std::uint8_t {
+  basic,     ///< Its multiplier is exactly 0.
+  at_lower,  ///< Also for a fixed column and an equation, if its multiplier allows that.
+  at_upper,
+  at_zero  ///< It has no bound, and is not basic.
+};
+
+/// As many rows and columns are basic as there are rows.
+struct Basis {
+  std::vector<BasisStatus> cols{};  ///< This rank's.
+  std::vector<BasisStatus> rows{};  ///< The same on every rank.
+};
+
+/// What has become of Options::crossover. After the last two, the solution is the interior one.
+enum class Crossover {
+  none,      ///< It was not asked for, or there is no optimum.
+  vertex,    ///< The solution is basic.
+  polished,  ///< That of a QP lies exactly on its active bounds.
+  failed,
+  stopped  ///< By the time limit or the Observer.
+};
+
 struct Result {
   Status status = Status::numerical_failure;
   Solution solution;  ///< Unless the status says otherwise, the best point found.
@@ -137,6 +161,10 @@ struct Result {
 
   std::size_t rounds = 0;   ///< How many working sets there were, if any,
   std::size_t members = 0;  ///< and the columns of the largest.
+
+  Crossover crossover = Crossover::none;
+  std::optional<Basis> basis{};  ///< Under Crossover::vertex.
+  std::size_t pivots = 0;        ///< Changes of the basis on the way there.
 };
 
 }  // namespace skipm

@@ -9,6 +9,7 @@
 #include "skipm/export.hpp"
 #include "skipm/problem.hpp"
 #include "skipm/result.hpp"
+#include "skipm/solver.hpp"
 
 namespace skipm {
 
@@ -22,13 +23,18 @@ namespace skipm {
 SKIPM_EXPORT Problem formulate_svm(MPI_Comm comm, const Columns& features,
                                    std::span<const double> signs, double margin_cost = kInfinity);
 
+/// Changes C in a solver for that LP, which must have been formulated with a finite one.
+/// Collective.
+SKIPM_EXPORT void set_margin_cost(MPI_Comm comm, Solver& solver, double margin_cost);
+
 struct Hyperplane {
   std::vector<double> weights;  ///< Of this rank's features.
   double bias = 0;
 };
 
-/// The hyperplane in a solution of that LP. An interior-point method leaves no weight exactly at
-/// zero, so those that move no sample's score by more than `tolerance` are set to it. Collective.
+/// The hyperplane in a solution of that LP. An interior point has no weight exactly at zero, so
+/// those that move no sample's score by more than `tolerance` are set to it. For a vertex, pass 0.
+/// Collective.
 SKIPM_EXPORT Hyperplane extract_hyperplane(MPI_Comm comm, const Columns& features,
                                            const Solution& solution, double tolerance = 1e-8);
 

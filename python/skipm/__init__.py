@@ -1,22 +1,25 @@
 """An interior-point solver for wide linear and convex quadratic programs, over MPI ranks.
 
 `linprog` takes a problem as `scipy.optimize.linprog` does, and `solve` takes it with two-sided
-rows. The estimator `L1SVC` is in `skipm.svm`.
+rows. `Solver` solves one again after changes. The estimator `L1SVC` is in `skipm.svm`.
 """
 
 from skipm._core import InputError
 from skipm._core import version as __version__
 from skipm._linprog import Constraints, LinprogResult, linprog
 from skipm._solve import solve
-from skipm._types import Iteration, Options, Result
+from skipm._solver import Solver
+from skipm._types import BasisStatus, Iteration, Options, Result
 
 __all__ = [
+    "BasisStatus",
     "Constraints",
     "InputError",
     "Iteration",
     "LinprogResult",
     "Options",
     "Result",
+    "Solver",
     "__version__",
     "linprog",
     "solve",

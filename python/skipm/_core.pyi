@@ -14,19 +14,28 @@ class Problem:
     def __init__(
         self,
         *,
-        matrix: Columns,
-        cost: Vector,
-        col_lower: Vector,
-        col_upper: Vector,
-        row_lower: Vector,
-        row_upper: Vector,
-        hessian: Columns | None,
-        offset: float,
-        maximize: bool,
+        matrix: Columns = ...,
+        cost: Vector = ...,
+        col_lower: Vector = ...,
+        col_upper: Vector = ...,
+        row_lower: Vector = ...,
+        row_upper: Vector = ...,
+        hessian: Columns | None = ...,
+        offset: float = ...,
+        maximize: bool = ...,
     ) -> None: ...
 
 class Options:
     def __init__(self, given: Mapping[str, object], /) -> None: ...
+
+class Solver:
+    def __init__(self, comm: int, problem: Problem, options: Options, /) -> None: ...
+    def solve(self, comm: int, callback: Callable[[dict[str, Any]], object] | None, /) -> dict[str, Any]: ...
+    def set_costs(self, parts: Problem, /) -> None: ...
+    def set_col_bounds(self, parts: Problem, /) -> None: ...
+    def set_row_bounds(self, parts: Problem, /) -> None: ...
+    def add_columns(self, parts: Problem, /) -> None: ...
+    def set_margin_cost(self, comm: int, cost: float, /) -> None: ...
 
 def mpi_library() -> str: ...
 def solve(

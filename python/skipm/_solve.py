@@ -1,6 +1,7 @@
 """The general form of a problem."""
 
-from typing import Unpack
+from collections.abc import Callable
+from typing import Any, Unpack
 
 import numpy as np
 from mpi4py import MPI
@@ -8,9 +9,38 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from skipm import _core
-from skipm._arrays import MatrixLike, as_columns, as_vector
+from skipm._arrays import Columns, MatrixLike, as_columns, as_vector
 from skipm._ranks import communicator, failing_together
 from skipm._types import Callback, Iteration, Options, Result, Start
+
+
+Bounds = tuple[ArrayLike, ArrayLike]
+
+
+def make_problem(
+    c: ArrayLike, A: MatrixLike, of_rows: Bounds, of_cols: Bounds, Q: MatrixLike | None = None, offset: float = 0.0, maximize: bool = False
+) -> tuple[_core.Problem, Columns]:
+    """The problem, and the matrix that it borrows."""
+    cost = as_vector(c, "c")
+    cols = cost.size
+    matrix = as_columns(A, "A", cols)
+    rows = matrix.shape[0]
+    problem = _core.Problem(
+        matrix=matrix,
+        cost=cost,
+        col_lower=as_vector(of_cols[0], "col_lower", cols),
+        col_upper=as_vector(of_cols[1], "col_upper", cols),
+        row_lower=as_vector(of_rows[0], "row_lower", rows),
+        row_upper=as_vector(of_rows[1], "row_upper", rows),
+        hessian=None if Q is None else sparse.csc_array(as_columns(Q, "Q", cols)),
+        offset=float(offset),
+        maximize=bool(maximize),
+    )
+    return problem, matrix
+
+
+def reporter(callback: Callback | None) -> Callable[[dict[str, Any]], object] | None:
+    return None if callback is None else lambda fields: callback(Iteration(**fields))
 
 
 def solve(
@@ -47,26 +77,12 @@ def solve(
     """
     ranks = communicator(comm)
     with failing_together(ranks):
-        cost = as_vector(c, "c")
-        cols = cost.size
-        matrix = as_columns(A, "A", cols)
-        rows = matrix.shape[0]
-        problem = _core.Problem(
-            matrix=matrix,
-            cost=cost,
-            col_lower=as_vector(col_lower, "col_lower", cols),
-            col_upper=as_vector(col_upper, "col_upper", cols),
-            row_lower=as_vector(row_lower, "row_lower", rows),
-            row_upper=as_vector(row_upper, "row_upper", rows),
-            hessian=None if Q is None else sparse.csc_array(as_columns(Q, "Q", cols)),
-            offset=float(offset),
-            maximize=bool(maximize),
-        )
+        problem, matrix = make_problem(c, A, (row_lower, row_upper), (col_lower, col_upper), Q, offset, maximize)
+        rows, cols = matrix.shape
         settings = _core.Options(options)
         guess = None
         if start is not None:
             x, y = (start.x, start.y) if isinstance(start, Result) else start
             guess = Start(as_vector(x, "the start's x", cols), as_vector(y, "the start's y", rows))
 
-    report = None if callback is None else lambda fields: callback(Iteration(**fields))
-    return Result(**_core.solve(ranks.py2f(), problem, settings, guess, report))
+    return Result(**_core.solve(ranks.py2f(), problem, settings, guess, reporter(callback)))

@@ -2,7 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Literal, NamedTuple, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
 
 from skipm._arrays import Vector
 
@@ -39,6 +43,7 @@ class Options(TypedDict, total=False):
     dualize: Switch
     low_rank: Switch
     working_set: Switch
+    crossover: Switch
     single_copy: bool
 
     gamma: float
@@ -51,6 +56,15 @@ class Options(TypedDict, total=False):
     drop_threshold: float
     dense_cols: int
     dense_rows: int
+
+
+class BasisStatus(IntEnum):
+    """The place of a column's variable, or of a row's value, in a basic solution."""
+
+    BASIC = 0
+    AT_LOWER = 1
+    AT_UPPER = 2
+    AT_ZERO = 3
 
 
 class Start(NamedTuple):
@@ -85,6 +99,8 @@ class Result:
     x and z have this rank's columns, and y has all rows. At an optimum c + Q x = Aᵀy + z. Under
     "infeasible", y and z are a Farkas ray instead. Under "unbounded", x is feasible and `ray`
     improves the objective for ever.
+
+    If `crossover` is "vertex", `col_status` and `row_status` hold the values of BasisStatus.
     """
 
     status: Status
@@ -102,3 +118,9 @@ class Result:
     method: str
     precond: str
     krylov: str
+    rounds: int = 0
+    members: int = 0
+    crossover: Literal["none", "vertex", "polished", "failed", "stopped"] = "none"
+    pivots: int = 0
+    col_status: NDArray[np.uint8] | None = None
+    row_status: NDArray[np.uint8] | None = None

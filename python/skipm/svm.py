@@ -2,12 +2,13 @@
 
 import copy
 import warnings
+from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 import numpy as np
 from mpi4py import MPI
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -26,7 +27,8 @@ class L1SVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
         ‖w‖₁ + C Σ max(0, 1 − yᵢ (wᵀxᵢ + intercept)).
 
-    More classes are each set against the rest. The features are not scaled.
+    More classes are each set against the rest. The features are not scaled. The solution is a
+    vertex, so no more weights are nonzero than there are samples.
 
     Parameters
     ----------
@@ -59,32 +61,42 @@ class L1SVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: MatrixLike, y: ArrayLike) -> Self:
         """Raises InputError if the margin is hard and the classes overlap."""
+        self._fit_each([self], X, y)
+        return self
+
+    def path(self, X: MatrixLike, y: ArrayLike, Cs: Iterable[float]) -> list[Self]:
+        """A fitted copy for each finite C. Each begins from the basis of the one before."""
+        estimators = [clone(self).set_params(C=C) for C in Cs]
+        if estimators:
+            self._fit_each(estimators, X, y)
+        return estimators
+
+    def _fit_each(self, estimators: Sequence[Self], X: MatrixLike, y: ArrayLike) -> None:
+        """They differ from this one in C alone."""
         ranks = communicator(self.comm)
         with failing_together(ranks):
-            checked, labels = validate_data(self, X, y, **self._demands())
+            checked, labels = validate_data(estimators[0], X, y, **self._demands())
             check_classification_targets(labels)
             classes = np.unique(labels)
             if classes.size < 2:
                 raise InputError("there must be two classes or more, but there is only one class")
             features = as_columns(checked, "X", checked.shape[1])
-            cost = float(self.C)
-            limits = {"tolerance": self.tol, "max_iterations": self.max_iter}
-            if limits.keys() & (self.options or {}).keys():
-                raise InputError("set the tolerance and the iterations by tol and max_iter")
-            settings = _core.Options({**limits, **(self.options or {})})
-        if len(set(ranks.allgather(classes.size))) > 1:
-            raise InputError("the ranks disagree on the classes")
+            costs = [float(estimator.C) for estimator in estimators]
+            settings = self._settings()
+        if len(set(ranks.allgather((classes.size, len(costs))))) > 1:
+            raise InputError("the ranks disagree on the classes, or on the values of C")
 
-        planes = [
-            self._separate(ranks, features, np.where(labels == positive, 1.0, -1.0), cost, settings)
+        paths = [
+            self._separate(ranks, features, np.where(labels == positive, 1.0, -1.0), costs, settings)
             for positive in (classes[1:] if classes.size == 2 else classes)
         ]
-        weights, intercepts, iterations = zip(*planes, strict=True)
-        self.classes_ = classes
-        self.coef_ = np.array(weights)
-        self.intercept_ = np.array(intercepts)
-        self.n_iter_ = max(iterations)
-        return self
+        for estimator, planes in zip(estimators, zip(*paths, strict=True), strict=True):
+            validate_data(estimator, X, skip_check_array=True)  # It notes the features.
+            weights, intercepts, iterations = zip(*planes, strict=True)
+            estimator.classes_ = classes
+            estimator.coef_ = np.array(weights)
+            estimator.intercept_ = np.array(intercepts)
+            estimator.n_iter_ = max(iterations)
 
     def decision_function(self, X: MatrixLike) -> Vector:
         """The score of each sample. With more than two classes there is a column for each."""
@@ -102,23 +114,39 @@ class L1SVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         winners = (scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)
         return np.asarray(self.classes_[winners])
 
+    def _settings(self) -> _core.Options:
+        options: dict[str, object] = dict(self.options or {})
+        limits = {"tolerance": self.tol, "max_iterations": self.max_iter}
+        if limits.keys() & options.keys():
+            raise InputError("set the tolerance and the iterations by tol and max_iter")
+        if options.get("crossover") in (None, "auto"):
+            options["crossover"] = "on"
+        return _core.Options(limits | options)
+
     def _separate(
         self,
         ranks: MPI.Intracomm,
         features: Columns,
         signs: Vector,
-        cost: float,
+        costs: Sequence[float],
         settings: _core.Options,
-    ) -> tuple[Vector, float, int]:
+    ) -> list[tuple[Vector, float, int]]:
+        """The weights, the intercept and the iterations for each cost."""
         handle = ranks.py2f()
-        problem = _core.formulate_svm(handle, features, signs, cost)
-        result = Result(**_core.solve(handle, problem, settings, None, None))
-        if result.status == "infeasible":
-            raise InputError("no hyperplane separates the classes: choose a finite C")
-        if result.status != "optimal":
-            message = f"the solver ended with the status {result.status}"
-            warnings.warn(message, ConvergenceWarning, stacklevel=2)
-        return *_core.extract_hyperplane(handle, features, result.x, self.tol), result.iterations
+        solver = _core.Solver(handle, _core.formulate_svm(handle, features, signs, costs[0]), settings)
+        planes = []
+        for cost in costs:
+            if len(costs) > 1:
+                solver.set_margin_cost(handle, cost)
+            result = Result(**solver.solve(handle, None))
+            if result.status == "infeasible":
+                raise InputError("no hyperplane separates the classes: choose a finite C")
+            if result.status != "optimal":
+                message = f"the solver ended with the status {result.status}"
+                warnings.warn(message, ConvergenceWarning, stacklevel=4)
+            threshold = 0.0 if result.crossover == "vertex" else self.tol
+            planes.append((*_core.extract_hyperplane(handle, features, result.x, threshold), result.iterations))
+        return planes
 
     def _demands(self) -> dict[str, Any]:
         """A rank may have no features."""

@@ -71,6 +71,24 @@ Problem formulate_svm(MPI_Comm mpi_comm, const Columns& features, ConstSpan sign
   return problem;
 }
 
+void set_margin_cost(MPI_Comm mpi_comm, Solver& solver, double margin_cost) {
+  const auto turn = take_turn();
+  const Communicator comm(mpi_comm);
+  const Problem& problem = solver.problem();
+  Vector cost = problem.cost;
+  fail_together(comm, [&] {
+    require(margin_cost > 0 && std::isfinite(margin_cost),
+            "the costs of a path must be positive and finite");
+    if (!holds_bias(comm)) return;
+    const std::size_t samples = problem.rows();
+    require(cost.size() > samples && problem.col_lower[cost.size() - samples - 1] == -kInfinity,
+            "the problem is not an SVM with a soft margin");
+    std::ranges::fill(Span(cost).last(samples), margin_cost);
+  });
+  require_same_on_all_ranks(comm, Vector{margin_cost}, "the ranks disagree on the margin cost");
+  solver.set_costs(cost);
+}
+
 Hyperplane extract_hyperplane(MPI_Comm mpi_comm, const Columns& features, const Solution& solution,
                               double tolerance) {
   const auto turn = take_turn();
@@ -86,6 +104,7 @@ Hyperplane extract_hyperplane(MPI_Comm mpi_comm, const Columns& features, const 
   Hyperplane plane{.weights = Vector(local_cols(features))};
   for (std::size_t k = 0; k < plane.weights.size(); ++k) {
     const double weight = x[2 * k] - x[2 * k + 1];
+    if (weight == 0) continue;
     for_each_entry(features, k, [&](std::size_t /*sample*/, double value) {
       if (std::abs(weight * value) > tolerance) plane.weights[k] = weight;
     });

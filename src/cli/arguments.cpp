@@ -47,18 +47,35 @@ CLI::Option* add_choice(CLI::App& app, const std::string& flag, Enum& target,
 }
 
 /// CLI11's own conversion would take "-1" for a huge count, and "010" for eight.
+template <typename Number>
+Number parse_number(const std::string& flag, std::string_view word) {
+  Number value{};
+  const char* const end = word.data() + word.size();
+  const auto [stop, error] = std::from_chars(word.data(), end, value);
+  if (error != std::errc{} || stop != end || !(value >= 0)) {
+    throw InputError(fmt::format("{}: '{}' is not a {}number of 0 or more", flag, word,
+                                 std::is_integral_v<Number> ? "whole " : ""));
+  }
+  return value;
+}
+
+CLI::Option* add_numbers(CLI::App& app, const std::string& flag, std::vector<double>& target,
+                         const std::string& description) {
+  const auto store = [&target, flag](const std::string& list) {
+    for (std::size_t first = 0; first <= list.size();) {
+      const std::size_t end = std::min(list.find(',', first), list.size());
+      target.push_back(parse_number<double>(flag, list.substr(first, end - first)));
+      first = end + 1;
+    }
+  };
+  return app.add_option_function<std::string>(flag, store, description)->type_name("X[,X...]");
+}
+
 template <typename Number, typename Target>
 CLI::Option* add_number(CLI::App& app, const std::string& flag, Target& target,
                         const std::string& description) {
   const auto store = [&target, flag](const std::string& word) {
-    Number value{};
-    const char* const end = word.data() + word.size();
-    const auto [stop, error] = std::from_chars(word.data(), end, value);
-    if (error != std::errc{} || stop != end || !(value >= 0)) {
-      throw InputError(fmt::format("{}: '{}' is not a {}number of 0 or more", flag, word,
-                                   std::is_integral_v<Number> ? "whole " : ""));
-    }
-    target = value;
+    target = parse_number<Number>(flag, word);
   };
   return app.add_option_function<std::string>(flag, store, description)
       ->type_name(std::is_integral_v<Number> ? "N" : "X");
@@ -79,6 +96,7 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
 
   app.option_defaults()->group("Output");
   add_path(app, "--solution", settings.solution_path, "Write x, y and z (.h5 or .sol)");
+  add_path(app, "--basis", settings.basis_path, "Write an optimal basis, in MPS format (.bas)");
   add_path(app, "--report", settings.report_path, "Write status, timings and history as JSON");
   app.add_flag("--quiet", settings.quiet, "Print no log");
 
@@ -124,6 +142,7 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
       "Save memory: keep no single-precision copy of A");
   add_choice(app, "--dualize", options.dualize, "Solve a tall model through its dual");
   add_choice(app, "--working-set", options.working_set, "Iterate on a subset of the columns");
+  add_choice(app, "--crossover", options.crossover, "End at a vertex, or polish a QP's answer");
   add_choice(app, "--low-rank", options.low_rank, "Leave out dependent equations");
   add_path(app, "--start", settings.start_path, "Begin from the x and y of a solution file");
 
@@ -191,8 +210,8 @@ void add_svm(CLI::App& app, SvmCommand& command) {
   add_path(app, "DATA", command.data_path, "Two-class samples, as LIBSVM or CSV")->required();
   app.add_option("--label-column", command.label_column, "In CSV: a name, or a number from 1")
       ->type_name("NAME");
-  add_number<double>(app, "--soft-margin", command.margin_cost,
-                     "Cost C of a margin violation (default: a hard margin)");
+  add_numbers(app, "--soft-margin", command.margin_costs,
+              "Cost C of a margin violation, or a path of them (default: a hard margin)");
   add_path(app, "--weights", command.weights_path, "Write the bias and the nonzero weights");
   CLI::Option* test = add_path(app, "--test", command.test_path, "Classify these samples");
   add_path(app, "--predictions", command.predictions_path, "Write a label for each test sample")
@@ -212,7 +231,8 @@ void add_generate(CLI::App& app, GenerateCommand& command) {
 void add_check(CLI::App& app, CheckCommand& command) {
   app.footer("Exit codes: 0 accepted, 1 rejected, 2 bad input or usage.");
   add_path(app, "MODEL", command.model_path, kModelFormats)->required();
-  add_path(app, "SOLUTION", command.solution_path, "A solution or certificate (.h5 or .sol)")
+  add_path(app, "SOLUTION", command.solution_path,
+           "A solution or certificate (.h5 or .sol), or a basis (.bas)")
       ->required();
   add_number<double>(app, "--tol", command.tolerance,
                      fmt::format("Relative errors to accept (default {})", command.tolerance));
@@ -260,6 +280,12 @@ Command parse_arguments(const std::vector<std::string>& words) {
   } catch (const CLI::ParseError& error) {
     throw InputError(fmt::format("{} (see --help)", error.what()));
   }
+  const auto cross_over_unless_told = [](SolveSettings& settings) {
+    if (settings.options.crossover == Switch::automatic) settings.options.crossover = Switch::on;
+  };
+  cross_over_unless_told(svm.settings);
+  if (!solve.settings.basis_path.empty()) cross_over_unless_told(solve.settings);
+
   if (app.got_subcommand("solve")) return solve;
   if (app.got_subcommand("svm")) return svm;
   if (app.got_subcommand("generate")) return generate;

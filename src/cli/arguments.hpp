@@ -14,6 +14,7 @@ namespace skipm::cli {
 struct SolveSettings {
   Options options;
   std::string solution_path;
+  std::string basis_path;
   std::string report_path;
   std::string start_path;
   std::string checkpoint_path;
@@ -34,7 +35,7 @@ struct SolveCommand {
 struct SvmCommand {
   std::string data_path;
   std::string label_column;
-  std::optional<double> margin_cost;
+  std::vector<double> margin_costs;  ///< None for a hard margin, and several for a path.
   std::string weights_path;
   std::string test_path;
   std::string predictions_path;

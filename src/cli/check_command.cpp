@@ -3,7 +3,9 @@
 
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
+#include "crossover/crossover.hpp"
 #include "io/model_file.hpp"
+#include "io/results/basis_file.hpp"
 #include "io/results/solution_reader.hpp"
 #include "problem/certificates.hpp"
 #include "problem/quality.hpp"
@@ -74,10 +76,48 @@ struct Checker {
          ray_holds(measure(criteria, Ray{Ray::Kind::improving, stored.solution.ray}).quality)});
   }
 
+  /// The stated point must lie where the statuses say, and the basis itself be optimal.
+  [[nodiscard]] bool basis_holds(const Basis& basis, bool with_point) const {
+    if (criteria.problem.hessian != nullptr) throw InputError("only an LP has a basis");
+    const std::optional<Solution> basic = basic_solution(criteria, basis);
+    if (!basic) {
+      log.item("Fails", "the basis is singular, or has not as many variables as there are rows");
+      return false;
+    }
+    const Quality quality = measure_quality(criteria, *basic);
+    if (!with_point) log.item("Objective", "{:.12g}", quality.objective);
+    const double tolerance = criteria.tolerance;
+    return std::min({within("primal residual of the basis", quality.primal_residual, tolerance),
+                     within("dual residual of the basis", quality.dual_residual, tolerance),
+                     within("gap of the basis", quality.gap, tolerance),
+                     !with_point || is_on_basis(basis, *basic)});
+  }
+
+  [[nodiscard]] bool is_on_basis(const Basis& basis, const Solution& basic) const {
+    const Solution& point = stored.solution;
+    std::size_t faults = 0;
+    for (std::size_t j = 0; j < basis.cols.size(); ++j) {
+      if (basis.cols[j] == BasisStatus::basic ? point.z[j] != 0 : point.x[j] != basic.x[j])
+        ++faults;
+    }
+    for (std::size_t i = 0; criteria.comm.is_root() && i < basis.rows.size(); ++i) {
+      if (basis.rows[i] == BasisStatus::basic && point.y[i] != 0) ++faults;
+    }
+    faults = criteria.comm.sum(faults);
+    log.item(faults == 0 ? "Holds" : "Fails", "values that differ from what their status says: {}",
+             faults);
+    return faults == 0;
+  }
+
   /// The claim in words, and whether it holds. A run that was stopped is tried as an optimum.
   [[nodiscard]] std::pair<std::string_view, bool> verdict() const {
     if (stored.status == Status::infeasible) return {"infeasible", infeasibility_holds()};
     if (stored.status == Status::unbounded) return {"unbounded", unboundedness_holds()};
+    if (stored.basis) {
+      const bool with_point = stored.status || stored.has_multipliers;
+      return {"an optimal basis",
+              std::min({!with_point || point_holds(true), basis_holds(*stored.basis, with_point)})};
+    }
     if (stored.status || stored.has_multipliers) return {"optimal", point_holds(true)};
     return {"feasible (without multipliers, optimality cannot be checked)", point_holds(false)};
   }
@@ -93,7 +133,12 @@ int run(const Communicator& comm, const CheckCommand& command) {
   const Model model = read_model(comm, command.model_path);
   const Admitted admitted =
       blaming(command.model_path, [&] { return Admitted(comm, model.problem); });
-  const StoredSolution stored = read_solution(comm, model, command.solution_path);
+  StoredSolution stored;
+  if (is_basis_path(command.solution_path)) {
+    stored.basis = read_basis(comm, model, command.solution_path);
+  } else {
+    stored = read_solution(comm, model, command.solution_path);
+  }
   if (model.discrete_cols() > 0 && !command.relax_integers) {
     log.warning(command.model_path + ": only the LP relaxation is checked");
   }

@@ -183,6 +183,12 @@ void Log::summary(const Result& result, const RunFacts& facts) const {
   item("Iterations", "{} outer ({}), {} inner ({}, preconditioner {})", result.iterations,
        name_of(result.method), result.inner_iterations, name_of(result.krylov),
        name_of(result.precond));
+  if (result.crossover == Crossover::vertex)
+    item("Crossover", "a vertex, after {} pivots", result.pivots);
+  if (result.crossover == Crossover::polished) item("Crossover", "polished onto the active bounds");
+  if (result.crossover == Crossover::failed || result.crossover == Crossover::stopped) {
+    item("Crossover", "{}: the answer is the interior one", name_of(result.crossover));
+  }
   item("Time", "{:.2f} s solving, {:.2f} s in all", facts.solve_seconds, facts.total_seconds);
   item("Memory", "{} on the largest rank",
        format_bytes(static_cast<double>(facts.peak_memory_bytes)));

@@ -7,6 +7,7 @@
 #include "cli/petsc_options.hpp"
 #include "io/files/atomic_file.hpp"
 #include "io/files/paths.hpp"
+#include "io/results/basis_file.hpp"
 #include "io/results/solution_file.hpp"
 #include "io/results/solution_reader.hpp"
 #include "parallel/collective_error.hpp"
@@ -45,6 +46,10 @@ SolveRun::SolveRun(const Communicator& comm, const SolveSettings& settings,
     if (!path.empty()) fail_together(comm, [&] { require_readable_file(path); });
   }
 
+  if (!settings.basis_path.empty() && settings.options.crossover == Switch::off) {
+    throw InputError("--basis needs crossover");
+  }
+  other_outputs.push_back(settings.basis_path);
   other_outputs.push_back(settings.report_path);
   other_outputs.push_back(settings.checkpoint_path);
   for (const std::string& path : other_outputs) {
@@ -85,7 +90,7 @@ Continuation SolveRun::prepare_continuation(const Model& model) {
   return continuation;
 }
 
-const Result& SolveRun::solve(const Model& model, const std::string& path) {
+void SolveRun::begin(const Model& model, const std::string& path) {
   const Problem& problem = model.problem;
   facts_.rows = problem.rows();
   facts_.cols = comm_.sum(problem.local_cols());
@@ -96,7 +101,10 @@ const Result& SolveRun::solve(const Model& model, const std::string& path) {
                     "--relax-integers to solve the LP relaxation",
                     path, discrete));
   }
-  Continuation continuation = prepare_continuation(model);
+  if (problem.hessian && !settings_.basis_path.empty()) {
+    throw InputError(path + ": only an LP has a basis; --crossover on polishes a QP");
+  }
+  continuation_ = prepare_continuation(model);
   facts_.oversubscribed = is_oversubscribed(comm_);
   facts_.read_seconds = clock_.seconds();
   log_.banner();
@@ -107,25 +115,36 @@ const Result& SolveRun::solve(const Model& model, const std::string& path) {
     log_.warning(fmt::format("{}: {}", path, warning));
   }
 
-  const Observer observer{
-      .on_iteration =
-          [&](const Iteration& it) {
-            log_.iteration(it);
-            return Action::proceed;
-          },
-      .on_note = [&](std::string_view text) { log_.note(text); },
-      .should_stop = stop_requested,
-      .on_warning =
-          [&](std::string_view text) { log_.warning(fmt::format("{}: {}", path, text)); }};
   signals_.emplace();
-  result_ = blaming(path, [&] {
-    const Options& options = settings_.options;
-    MPI_Comm comm = comm_.handle();
-    if (checkpoint_files_)
-      return skipm::solve(comm, problem, options, observer, std::move(continuation));
-    return continuation.start ? solve_from(comm, problem, *continuation.start, options, observer)
-                              : skipm::solve(comm, problem, options, observer);
-  });
+}
+
+Observer SolveRun::observer(const std::string& path) {
+  return {.on_iteration =
+              [&](const Iteration& it) {
+                log_.iteration(it);
+                return Action::proceed;
+              },
+          .on_note = [&](std::string_view text) { log_.note(text); },
+          .should_stop = stop_requested,
+          .on_warning =
+              [&](std::string_view text) { log_.warning(fmt::format("{}: {}", path, text)); }};
+}
+
+const Result& SolveRun::solve(const Model& model, const std::string& path) {
+  begin(model, path);
+  return keep(blaming(path, [&] {
+    return skipm::solve(comm_.handle(), model.problem, settings_.options, observer(path),
+                        std::move(continuation_));
+  }));
+}
+
+const Result& SolveRun::solve(Solver& solver, const std::string& path) {
+  writing_.reset();
+  return keep(blaming(path, [&] { return solver.solve(observer(path)); }));
+}
+
+const Result& SolveRun::keep(Result result) {
+  result_ = std::move(result);
   writing_.emplace("write");
   facts_.solve_seconds = clock_.seconds() - facts_.read_seconds;
   return result_;
@@ -144,6 +163,12 @@ void SolveRun::conclude(const Model& model) {
   }
   if (!settings_.solution_path.empty()) {
     write_solution(comm_, model, result_, settings_.solution_path);
+  }
+  if (settings_.basis_path.empty()) return;
+  if (result_.basis) {
+    write_basis(comm_, model, *result_.basis, settings_.basis_path);
+  } else {
+    log_.warning(settings_.basis_path + " is not written, since there is no optimal basis");
   }
 }
 

@@ -10,6 +10,7 @@
 #include "io/results/checkpoint_file.hpp"
 #include "io/results/report.hpp"
 #include "parallel/context.hpp"
+#include "skipm/solver.hpp"
 
 namespace skipm::cli {
 
@@ -23,6 +24,10 @@ class SolveRun {
   /// Logs the model, which was read from `path`, and solves it.
   const Result& solve(const Model& model, const std::string& path);
 
+  /// The same in steps, for a solver that is used several times.
+  void begin(const Model& model, const std::string& path);
+  const Result& solve(Solver& solver, const std::string& path);
+
   /// Writes the solution and logs the summary.
   void conclude(const Model& model);
 
@@ -31,8 +36,11 @@ class SolveRun {
 
   [[nodiscard]] const Log& log() const { return log_; }
   void add_to_report(const std::string& key, double value) { facts_.extras[key] = value; }
+  void add_to_path(std::map<std::string, double> entry) { facts_.path.push_back(std::move(entry)); }
 
  private:
+  [[nodiscard]] Observer observer(const std::string& path);
+  const Result& keep(Result result);
   Continuation prepare_continuation(const Model& model);
   void measure_resources();
 
@@ -45,6 +53,7 @@ class SolveRun {
   std::optional<CheckpointFiles> checkpoint_files_;
   std::optional<StopOnSignals> signals_;
   std::optional<Activity> writing_;
+  Continuation continuation_;
 };
 
 }  // namespace skipm::cli

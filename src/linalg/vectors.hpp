@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <iterator>
 #include <limits>
 #include <span>
 #include <vector>
@@ -83,6 +84,13 @@ Indices indices_where(std::size_t count, Keep keep) {
     if (keep(k)) indices.push_back(k);
   }
   return indices;
+}
+
+/// Of two increasing lists.
+inline Indices united(const Indices& a, const Indices& b) {
+  Indices both;
+  std::ranges::set_union(a, b, std::back_inserter(both));
+  return both;
 }
 
 inline constexpr std::size_t kNoPlace = std::numeric_limits<std::size_t>::max();

@@ -7,8 +7,9 @@
 namespace skipm {
 namespace {
 
-constexpr std::array kPhaseNames{"setup",  "presolve",  "residuals", "sketch",      "factor",
-                                 "krylov", "direction", "step",      "diagnostics", "checkpoint"};
+constexpr std::array kPhaseNames{"setup",       "presolve",  "residuals", "sketch",
+                                 "factor",      "krylov",    "direction", "step",
+                                 "diagnostics", "crossover", "checkpoint"};
 static_assert(kPhaseNames.size() == kPhaseCount);
 
 std::size_t index_of(Phase phase) { return static_cast<std::size_t>(phase); }
@@ -37,6 +38,7 @@ Context::~Context() {
 
 /// It runs in destructors, and a fault in PETSc's profile is no reason to end a solve.
 Phase Context::enter(Phase phase) noexcept {
+  if (is_held_) return phase_;
   const double now = seconds();
   spent_[index_of(phase_)] += now - std::exchange(phase_start_, now);
   PetscLogEventEnd(events_[index_of(phase_)], nullptr, nullptr, nullptr, nullptr);

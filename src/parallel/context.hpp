@@ -34,6 +34,7 @@ enum class Phase : std::size_t {
   direction,
   step,
   diagnostics,
+  crossover,
   checkpoint
 };
 
@@ -60,6 +61,20 @@ class Context {
     Context& context_;
     Phase outer_;
     Activity activity_;
+  };
+
+  /// While it lives, all time goes to the present phase.
+  class [[nodiscard]] Charge {
+   public:
+    explicit Charge(Context& context)
+        : context_(context), was_held_(std::exchange(context.is_held_, true)) {}
+    ~Charge() { context_.is_held_ = was_held_; }
+    Charge(const Charge&) = delete;
+    Charge& operator=(const Charge&) = delete;
+
+   private:
+    Context& context_;
+    bool was_held_;
   };
 
   /// While it lives, notes are dropped.
@@ -122,6 +137,7 @@ class Context {
   Activity activity_{name_of(Phase::setup)};
   Stopwatch clock_;
   Phase phase_ = Phase::setup;
+  bool is_held_ = false;
   double phase_start_ = 0;
   std::array<double, kPhaseCount> spent_{};
   std::array<int, kPhaseCount> events_{};  ///< For PETSc's -log_view.

@@ -201,8 +201,12 @@ bool meets_absolute_tolerance(const Measures& measures, double tolerance) {
 }
 
 Measures measure(const Criteria& criteria, const Solution& solution) {
+  return measure(criteria, solution,
+                 Products(criteria.comm, criteria.problem.matrix, solution.x, solution.y));
+}
+
+Measures measure(const Criteria& criteria, const Solution& solution, const Products& products) {
   const auto& [comm, problem, tolerance, scales] = criteria;
-  const Products products(comm, problem.matrix, solution.x, solution.y);
   const Curvature curvature(comm, problem.hessian, solution.x);
   const bool moved = problem.hessian != nullptr && comm.any(max_norm(scales.origin) > 0);
   const Vector at_origin =

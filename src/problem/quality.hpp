@@ -1,6 +1,7 @@
 #pragma once
 
 #include "problem/criteria.hpp"
+#include "problem/products.hpp"
 #include "skipm/result.hpp"
 
 namespace skipm {
@@ -34,6 +35,9 @@ bool meets_absolute_tolerance(const Measures& measures, double tolerance);
 /// Measures any point, by the definitions at `Quality`. A violated column bound counts towards the
 /// primal residual, and a multiplier on a missing bound towards the dual residual. Collective.
 Measures measure(const Criteria& criteria, const Solution& solution);
+
+/// The same without a pass over A, given the products of that x and y.
+Measures measure(const Criteria& criteria, const Solution& solution, const Products& products);
 
 inline Quality measure_quality(const Criteria& criteria, const Solution& solution) {
   return measure(criteria, solution).quality;

@@ -6,8 +6,9 @@
 
 namespace skipm {
 
-Admitted::Admitted(const Communicator& comm, const Problem& problem) : view_(problem) {
-  validate(comm, problem);
+Admitted::Admitted(const Communicator& comm, const Problem& problem, bool matrix_is_checked)
+    : view_(problem) {
+  validate(comm, problem, matrix_is_checked);
   for (ConstSpan* bounds :
        {&view_.col_lower, &view_.col_upper, &view_.row_lower, &view_.row_upper}) {
     if (std::ranges::equal(*bounds, *bounds, {}, as_bound)) continue;

@@ -70,6 +70,10 @@ struct Continuation {
   /// Called on every rank after each `interval` seconds, and at an answer or a limit.
   std::function<void(const Checkpoint&)> save{};
   double interval = kInfinity;
+
+  /// The basis of `start`, which then has its z too. An LP with crossover pivots from there.
+  std::optional<Basis> basis{};
+  bool matrix_is_checked = false;  ///< By an earlier call.
 };
 
 }  // namespace skipm

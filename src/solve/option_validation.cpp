@@ -110,9 +110,9 @@ std::vector<double> shared_part(const Options& o) {
   const auto list = [](const auto&... values) { return std::vector{as_double(values)...}; };
   return list(o.method, o.precond, o.krylov, o.sketch, o.factor, o.sketch_rows, o.sketch_nonzeros,
               o.drop_threshold, o.dense_cols, o.dense_rows, o.presolve, o.dualize, o.low_rank,
-              o.working_set, o.single_copy, o.gamma, o.sigma, o.rho, o.delta, o.inner_tolerance,
-              o.inner_steps, o.correction, o.diagnostics, o.tolerance, o.max_iterations,
-              o.seed >> 32U, static_cast<std::uint32_t>(o.seed));
+              o.working_set, o.crossover, o.single_copy, o.gamma, o.sigma, o.rho, o.delta,
+              o.inner_tolerance, o.inner_steps, o.correction, o.diagnostics, o.tolerance,
+              o.max_iterations, o.seed >> 32U, static_cast<std::uint32_t>(o.seed));
 }
 
 }  // namespace

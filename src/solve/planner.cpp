@@ -85,11 +85,24 @@ class Planner {
       // Twins cost a run on all columns nothing, which matters only near the limit.
       // What presolve takes out of a wide problem is the easy part of it.
       sifts_ = working_set_pays(counts.part(was_wide_ ? 2 : 1), options_) &&
-               is_separable(comm_, problem) &&
+               is_separable(comm_, problem) && !is_mostly_curved(problem) &&
                (working_set_pays(counts.part(0.5), options_) || !counts.dense ||
                 !has_twins(problem.matrix));
     }
     return *sifts_;
+  }
+
+  /// Whether many columns have a square, and no cost that holds them at a bound. Those all move.
+  [[nodiscard]] bool is_mostly_curved(const ProblemView& problem) const {
+    constexpr std::size_t kColumnsPerCurved = 4;
+    if (problem.hessian == nullptr) return false;
+    const Indices unheld = indices_where(problem.local_cols(), [&](std::size_t j) {
+      const double cost = problem.cost[j];
+      return problem.is_curved(j) &&
+             (cost == 0 ||
+              bound_for(cost, problem.col_lower[j], problem.col_upper[j], problem.sense()) != 0);
+    });
+    return kColumnsPerCurved * comm_.sum(unheld.size()) > comm_.sum(problem.local_cols());
   }
 
   [[nodiscard]] bool has_twins(const Columns& matrix) const {

@@ -10,6 +10,7 @@
 #include "parallel/memory.hpp"
 #include "solve/admission.hpp"
 #include "solve/driver.hpp"
+#include "solve/finish.hpp"
 #include "solve/forecast.hpp"
 #include "solve/settings.hpp"
 #include "solve/validation.hpp"
@@ -40,7 +41,7 @@ Result validate_and_solve(const Communicator& comm, const Problem& problem, cons
   Context context(comm, options.time_limit, observer.on_note, observer.should_stop);
   validate(comm, options);
   const BlasThreads threads(options.threads);
-  const Admitted admitted(comm, problem);
+  const Admitted admitted(comm, problem, continuation.matrix_is_checked);
   validate_for(comm, problem, options);
   if (continuation.start) validate_start(comm, problem, options, *continuation.start);
   require_memory(
@@ -52,18 +53,28 @@ Result validate_and_solve(const Communicator& comm, const Problem& problem, cons
     if (observer.on_warning) observer.on_warning(warning);
   }
 
+  const bool crosses_over = options.crossover == Switch::on;
+  std::optional<Vertex> last;
+  if (crosses_over && continuation.basis && continuation.start && !problem.hessian) {
+    last = Vertex{std::move(*continuation.basis), *continuation.start};
+  }
   Runner runner(context, observer, std::move(continuation));
   Result& result = runner.result();
   result.plan = {.method = first_method(options),
                  .linear_algebra = default_linear_algebra(options)};
   const Criteria criteria(comm, admitted.problem(), options.tolerance);
-  Answer answer = Driver(context, options, runner).solve({criteria, admitted.penalty()});
+  if (!last || !pivot_from(context, criteria, std::move(*last), result)) {
+    Answer answer = Driver(context, options, runner).solve({criteria, admitted.penalty()});
+    result.status = answer.status;
+    result.solution = std::move(answer.solution);
+    result.quality = answer.quality;
+    if (crosses_over && result.status == Status::optimal)
+      finish_on_bounds(context, criteria, options, result);
+  }
+
   result.method = options.method != Method::automatic ? options.method : result.plan.method;
   result.precond = result.plan.linear_algebra.precond;
   result.krylov = result.plan.linear_algebra.krylov;
-  result.status = answer.status;
-  result.solution = std::move(answer.solution);
-  result.quality = answer.quality;
   add_counters(context, problem, result);
   return std::move(result);
 }

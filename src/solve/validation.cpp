@@ -45,7 +45,6 @@ void check_shape(const SparseColumns& matrix) {
 }
 
 void check_shapes(const Problem& problem) {
-  validate(problem.matrix);
   require(row_count(problem.matrix) == problem.rows() && problem.row_upper.size() == problem.rows(),
           "the matrix, row_lower and row_upper must have the same number of rows");
   const std::size_t cols = local_cols(problem.matrix);
@@ -72,11 +71,11 @@ bool is_finite(const Columns& matrix) {
   return max_norm(products) == 0;
 }
 
-void check_numbers(const Problem& problem, std::size_t first_col) {
+void check_numbers(const Problem& problem, std::size_t first_col, bool matrix_is_checked) {
   require(std::isfinite(problem.offset), "the objective constant is not a finite number");
   check_bounds(problem.row_lower, problem.row_upper, "row", 0);
   check_bounds(problem.col_lower, problem.col_upper, "column", first_col);
-  const bool finite_matrix = is_finite(problem.matrix);
+  const bool finite_matrix = matrix_is_checked || is_finite(problem.matrix);
   for (std::size_t j = 0; j < problem.local_cols(); ++j) {
     if (!std::isfinite(problem.cost[j])) {
       throw InputError(fmt::format("the cost of column {} is {}", first_col + j, problem.cost[j]));
@@ -119,15 +118,16 @@ void validate(const Columns& matrix) {
   std::visit([](const auto& stored) { check_shape(stored); }, matrix);
 }
 
-void validate(const Communicator& comm, const Problem& problem) {
+void validate(const Communicator& comm, const Problem& problem, bool matrix_is_checked) {
   const Share cols = share_of(comm, problem.local_cols());
   fail_together(comm, [&] {
+    if (!matrix_is_checked) validate(problem.matrix);
     check_shapes(problem);
-    check_numbers(problem, cols.first);
+    check_numbers(problem, cols.first, matrix_is_checked);
     if (problem.hessian) check_hessian(*problem.hessian, cols);
   });
 
-  count_passes(comm, problem.matrix);
+  if (!matrix_is_checked) count_passes(comm, problem.matrix);
 
   require_same_on_all_ranks(
       comm, replicated_part(problem),

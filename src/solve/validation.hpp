@@ -18,7 +18,7 @@ void validate(const Columns& matrix);
 
 /// Throws InputError for sizes that disagree, within a rank or between ranks, and for numbers that
 /// cannot be meant, such as a NaN. Rows and columns are numbered from 0. Collective.
-void validate(const Communicator& comm, const Problem& problem);
+void validate(const Communicator& comm, const Problem& problem, bool matrix_is_checked = false);
 
 /// Throws InputError if the method takes no start, or this one does not fit. Collective.
 void validate_start(const Communicator& comm, const Problem& problem, const Options& options,

@@ -134,7 +134,7 @@ TEST_F(WorkingSets, AnOptimumThatUsesMostColumnsIsLeftToTheWhole) {
   lp.row_lower = lp.row_upper = gaussian_vector(30, 7);
   Problem problem = spread(world, lp, Storage::dense);
   const Share cols = share_of(world, problem.local_cols());
-  problem.cost.assign(cols.local, 0);
+  problem.cost.assign(cols.local, 1e-9);
   problem.hessian = build_sparse(3000, cols.local,
                                  [&](std::size_t j, auto visit) { visit(cols.first + j, 1.0); });
   const Result result = solve(world.handle(), problem);

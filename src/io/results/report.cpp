@@ -91,10 +91,13 @@ void write_report(const Communicator& comm, const Options& options, const Result
   report["restarts"] = result.restarts;
   report["rounds"] = result.rounds;
   report["members"] = result.members;
+  report["crossover"] = name_of(result.crossover);
+  report["pivots"] = result.pivots;
   report["tolerance"] = options.tolerance;
   report["seed"] = options.seed;
   report["peak_memory_bytes"] = facts.peak_memory_bytes;
   for (const auto& [key, value] : facts.extras) report[key] = value;
+  if (!facts.path.empty()) report["path"] = facts.path;
   report["seconds"] = {
       {"read", facts.read_seconds}, {"solve", facts.solve_seconds}, {"total", facts.total_seconds}};
   for (const auto& [phase, seconds] : result.phase_seconds) report["seconds"][phase] = seconds;

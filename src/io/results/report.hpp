@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <map>
 #include <string>
+#include <vector>
 
 #include "parallel/communicator.hpp"
 #include "skipm/options.hpp"
@@ -20,6 +21,8 @@ struct RunFacts {
   double solve_seconds = 0;
   double total_seconds = 0;
   std::map<std::string, double> extras;  ///< Further keys, from the command.
+  std::vector<std::map<std::string, double>>
+      path;  ///< An entry for each solve, if there are several.
 };
 
 /// Writes the JSON report, with the root's timings. Collective.

@@ -1,5 +1,7 @@
 #include "io/results/solution_file.hpp"
 
+#include <algorithm>
+
 #include "io/files/file_format.hpp"
 #include "io/hdf5/hdf5_writer.hpp"
 #include "io/text/text_writer.hpp"
@@ -17,6 +19,13 @@ bool is_text(const std::string& path) {
   return format == FileFormat::sol;
 }
 
+std::vector<std::uint32_t> as_numbers(const std::vector<BasisStatus>& statuses) {
+  std::vector<std::uint32_t> numbers(statuses.size());
+  std::ranges::transform(statuses, numbers.begin(),
+                         [](BasisStatus status) { return static_cast<std::uint32_t>(status); });
+  return numbers;
+}
+
 void write_hdf5(const Communicator& comm, const Result& result, const std::string& path) {
   Hdf5Writer file(comm, path);
   file.set_attribute("format_version", kSolutionFormatVersion);
@@ -25,6 +34,11 @@ void write_hdf5(const Communicator& comm, const Result& result, const std::strin
   file.write("x", result.solution.x);
   file.write_replicated("y", result.solution.y);
   file.write("z", result.solution.z);
+  if (result.basis) {
+    file.write("col_status", as_numbers(result.basis->cols));
+    file.write("row_status",
+               as_numbers(comm.is_root() ? result.basis->rows : std::vector<BasisStatus>()));
+  }
   if (result.status == Status::unbounded) file.write("ray", result.solution.ray);
   file.commit();
 }

@@ -18,6 +18,18 @@ namespace {
 /// Lines that are read between two comparisons of what the ranks have recognised.
 constexpr std::size_t kBatchLines = std::size_t{1} << 16;
 
+std::vector<BasisStatus> read_statuses(const Hdf5Reader& file, const std::string& name,
+                                       const Share& share, std::string_view unit) {
+  file.require_length(name, share.global, unit);
+  std::vector<BasisStatus> statuses;
+  for (const double number : file.read(name, share.first, share.local)) {
+    if (number != 0 && number != 1 && number != 2 && number != 3)
+      file.fail(name, "a status must be 0, 1, 2 or 3");
+    statuses.push_back(static_cast<BasisStatus>(static_cast<int>(number)));
+  }
+  return statuses;
+}
+
 void read_hdf5(const std::string& path, const Share& cols, StoredSolution& stored) {
   const Hdf5Reader file(path);
   file.require_version(kSolutionFormatVersion);
@@ -35,6 +47,11 @@ void read_hdf5(const std::string& path, const Share& cols, StoredSolution& store
   Solution& solution = stored.solution;
   read_columns("x", solution.x);
   if (file.has("ray")) read_columns("ray", solution.ray);
+  if (file.has("col_status")) {
+    const std::size_t rows = solution.y.size();
+    stored.basis = {read_statuses(file, "col_status", cols, "column of the model"),
+                    read_statuses(file, "row_status", {0, rows, rows}, "row of the model")};
+  }
   if (!stored.has_multipliers) return;
   read_columns("z", solution.z);
   file.require_length("y", solution.y.size(), "row of the model");

@@ -15,6 +15,7 @@ struct StoredSolution {
   std::optional<double> objective;
   Solution solution;  ///< Every vector has its full size, with zeros for what the file leaves out.
   bool has_multipliers = false;
+  std::optional<Basis> basis;
 };
 
 /// Reads a solution of `model`, from HDF5 or from text. Collective.

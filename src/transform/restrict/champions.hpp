@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <iterator>
 
 #include "linalg/vectors.hpp"
 #include "parallel/communicator.hpp"
@@ -39,13 +38,6 @@ class Champions {
   Vector best_;
   Indices chosen_;
 };
-
-/// Of two increasing lists.
-inline Indices united(const Indices& a, const Indices& b) {
-  Indices both;
-  std::ranges::set_union(a, b, std::back_inserter(both));
-  return both;
-}
 
 /// Each row takes the best column of each of this many classes, which is much like its best few.
 inline constexpr std::size_t kClasses = 4;

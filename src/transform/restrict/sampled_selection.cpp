@@ -5,7 +5,6 @@
 #include "linalg/matrix/exponent_histogram.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "linalg/ranking.hpp"
-#include "transform/restrict/champions.hpp"
 #include "transform/restrict/first_members.hpp"
 #include "transform/restrict/selection.hpp"
 

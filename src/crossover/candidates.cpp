@@ -1,0 +1,123 @@
+#include "crossover/candidates.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "crossover/active_set.hpp"
+#include "linalg/matrix/redistribute.hpp"
+
+namespace skipm {
+namespace {
+
+/// The simplex methods get this share of the tolerance, and no more than the next number in the
+/// user's units, which is what other solvers ask of a basis. But no less than the last share of a
+/// quantity's own size, which is lost to rounding.
+constexpr double kToleranceShare = 0.02;
+constexpr double kAbsoluteTolerance = 1e-8;
+constexpr double kLeastRelativeTolerance = 1e-13;
+
+/// A basic variable within this share of its tolerance of a bound is there but for rounding.
+constexpr double kDegenerate = 1e-3;
+
+double tolerance_for(const Criteria& criteria, double scale, double size) {
+  const double wanted = kToleranceShare * std::min(criteria.tolerance, kAbsoluteTolerance) * scale;
+  return std::max(std::min(wanted, kAbsoluteTolerance),
+                  kLeastRelativeTolerance * std::max(scale, size));
+}
+
+/// What comes back from the root for a variable.
+struct Placed {
+  double x;
+  double z;
+  BasisStatus status;
+};
+
+Placed placed(const Variable& v, bool is_basic, double unit) {
+  if (is_basic) {
+    const double noise = kDegenerate * v.primal_tolerance;
+    const double x = v.x - v.lower <= noise ? v.lower : v.upper - v.x <= noise ? v.upper : v.x;
+    return {x * unit, 0, BasisStatus::basic};
+  }
+  const bool is_low = v.is_fixed() ? v.z >= 0 : v.x == v.lower;
+  return {v.x * unit, v.z / unit,
+          v.is_free() ? BasisStatus::at_zero
+          : is_low    ? BasisStatus::at_lower
+                      : BasisStatus::at_upper};
+}
+
+}  // namespace
+
+double dual_tolerance_of(const Criteria& criteria, std::size_t j) {
+  return tolerance_for(criteria, criteria.scales.costs[j], 0);
+}
+
+Candidates::Candidates(const Criteria& criteria, Indices cols, const Vertex& vertex,
+                       ConstSpan row_values)
+    : criteria_(criteria),
+      cols_(std::move(cols)),
+      route_(Route::to_root(criteria.comm, cols_.size())) {
+  const auto& [comm, problem, tolerance, scales] = criteria;
+  const Solution& point = vertex.solution;
+  send_columns(comm, problem.matrix, cols_, route_, lp_.matrix);
+  count_reads(comm, problem.matrix, cols_.size());
+
+  std::vector<Variable> variables;
+  std::vector<BasisStatus> statuses;
+  Vector resting = point.x;
+  for (const std::size_t j : cols_) {
+    variables.push_back({problem.sense() * problem.cost[j], problem.col_lower[j],
+                         problem.col_upper[j], std::exchange(resting[j], 0),
+                         problem.sense() * point.z[j],
+                         tolerance_for(criteria, scales.variables[j], std::abs(point.x[j])),
+                         dual_tolerance_of(criteria, j)});
+    statuses.push_back(vertex.basis.cols[j]);
+  }
+  lp_.variables = route_.forward(variables);
+  statuses = route_.forward(statuses);
+  const Vector resting_activity = activity_of(comm, problem.matrix, resting);
+  if (!comm.is_root()) return;
+
+  add_logicals(vertex, row_values, resting_activity);
+  statuses.insert(statuses.end(), vertex.basis.rows.begin(), vertex.basis.rows.end());
+  basis_ = indices_where(statuses.size(),
+                         [&](std::size_t j) { return statuses[j] == BasisStatus::basic; });
+  units_ = equilibrate(lp_);
+}
+
+void Candidates::add_logicals(const Vertex& vertex, ConstSpan row_values,
+                              ConstSpan resting_activity) {
+  const auto& [comm, problem, tolerance, scales] = criteria_;
+  for (std::size_t i = 0; i < problem.rows(); ++i) {
+    const double rest = resting_activity[i];
+    const bool is_free = problem.is_free_row(i) && vertex.basis.rows[i] == BasisStatus::at_zero;
+    lp_.variables.push_back(
+        {0, problem.row_lower[i] - rest, problem.row_upper[i] - rest,
+         is_free ? 0 : row_values[i] - rest, problem.sense() * vertex.solution.y[i],
+         tolerance_for(criteria_, scales.rows[i], std::abs(row_values[i]) + std::abs(rest)),
+         tolerance_for(criteria_, scales.multipliers[i], 0)});
+  }
+}
+
+void Candidates::scatter(FunctionRef<bool(std::size_t)> is_basic, Vertex& vertex) const {
+  const auto& [comm, problem, tolerance, scales] = criteria_;
+  std::vector<Placed> of_cols;
+  std::vector<Placed> of_rows;
+  for (std::size_t j = 0; j < lp_.variables.size(); ++j) {
+    (j < lp_.cols() ? of_cols : of_rows)
+        .push_back(placed(lp_.variables[j], is_basic(j), units_[j]));
+  }
+  of_cols = route_.back(of_cols);
+  of_rows.resize(problem.rows());
+  comm.broadcast(std::span(of_rows));
+  for (std::size_t k = 0; k < cols_.size(); ++k) {
+    vertex.solution.x[cols_[k]] = of_cols[k].x;
+    vertex.basis.cols[cols_[k]] = of_cols[k].status;
+  }
+  for (std::size_t i = 0; i < of_rows.size(); ++i) {
+    vertex.solution.y[i] = problem.sense() * of_rows[i].z;
+    vertex.basis.rows[i] = of_rows[i].status;
+  }
+}
+
+}  // namespace skipm

@@ -1,0 +1,279 @@
+#include "crossover/crossover.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "crossover/active_set.hpp"
+#include "crossover/optimal_face.hpp"
+#include "crossover/simplex/simplex.hpp"
+#include "linalg/ranking.hpp"
+#include "problem/quality.hpp"
+
+namespace skipm {
+namespace {
+
+/// The columns at a bound that are candidates, for each row. They are what stops a dual push.
+constexpr std::size_t kNearSparse = 8;
+constexpr std::size_t kNearDense = 3;
+constexpr std::size_t kLeastNear = 200;
+
+/// After a failure, with this many times the candidates.
+constexpr std::size_t kMoreCandidates = 8;
+
+constexpr std::size_t kMostPricings = 60;
+
+/// Pivots for each row, and besides.
+constexpr std::size_t kCrossoverPivots = 30;
+constexpr std::size_t kReoptimizingPivots = 3;
+constexpr std::size_t kSparePivots = 2000;
+
+/// A missing bound gives way to the other.
+double resting_value(BasisStatus& status, double lower, double upper) {
+  if (status == BasisStatus::at_upper ? std::isinf(upper) : std::isfinite(lower)) {
+    status = std::isfinite(lower) ? BasisStatus::at_lower : BasisStatus::at_zero;
+  } else {
+    status = std::isfinite(upper) ? BasisStatus::at_upper : BasisStatus::at_zero;
+  }
+  return status == BasisStatus::at_lower ? lower : status == BasisStatus::at_upper ? upper : 0;
+}
+
+/// Puts the columns that are not basic where their statuses say. Returns the same for the rows.
+Vector come_to_rest(const ProblemView& p, Vertex& vertex) {
+  for (std::size_t j = 0; j < p.local_cols(); ++j) {
+    BasisStatus& status = vertex.basis.cols[j];
+    if (status != BasisStatus::basic)
+      vertex.solution.x[j] = resting_value(status, p.col_lower[j], p.col_upper[j]);
+  }
+  Vector values(p.rows());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    BasisStatus& status = vertex.basis.rows[i];
+    if (status != BasisStatus::basic)
+      values[i] = resting_value(status, p.row_lower[i], p.row_upper[i]);
+  }
+  return values;
+}
+
+/// The part of a multiplier that a status allows. `sense` is that of the problem.
+double allowed_by(BasisStatus status, bool is_fixed, double sense, double multiplier) {
+  if (status == BasisStatus::basic || status == BasisStatus::at_zero) return 0;
+  const bool holds = (sense * multiplier > 0) == (status == BasisStatus::at_lower);
+  return holds || is_fixed ? multiplier : 0;
+}
+
+/// Sets z to the reduced costs, as far as the statuses allow them. Returns the products of x and y.
+Products complete(const Criteria& criteria, Vertex& vertex) {
+  const ProblemView& p = criteria.problem;
+  auto& [basis, solution] = vertex;
+  for (std::size_t i = 0; i < p.rows(); ++i) {
+    solution.y[i] =
+        allowed_by(basis.rows[i], p.row_lower[i] == p.row_upper[i], p.sense(), solution.y[i]);
+  }
+  Products products(criteria.comm, p.matrix, solution.x, solution.y);
+  for (std::size_t j = 0; j < p.local_cols(); ++j) {
+    solution.z[j] =
+        allowed_by(basis.cols[j], p.is_fixed(j), p.sense(), p.cost[j] - products.price[j]);
+    if (p.is_fixed(j) && basis.cols[j] != BasisStatus::basic) {
+      basis.cols[j] =
+          p.sense() * solution.z[j] >= 0 ? BasisStatus::at_lower : BasisStatus::at_upper;
+    }
+  }
+  return products;
+}
+
+/// Rounds of pivots on the root and pricing on all ranks.
+class BasisSearch {
+ public:
+  BasisSearch(Context& context, const Criteria& criteria, Vertex vertex, std::size_t pivots_per_row)
+      : context_(context),
+        criteria_(criteria),
+        comm_(criteria.comm),
+        problem_(criteria.problem),
+        first_col_(comm_.sum_before(problem_.local_cols())),
+        vertex_(std::move(vertex)),
+        most_pivots_(pivots_per_row * problem_.rows() + kSparePivots) {}
+
+  /// The basic columns, and `count` of the others whose `forces` hold them least at their bounds.
+  void choose_candidates(ConstSpan forces, std::size_t count) {
+    LowestScores nearest(count, first_col_);
+    for (std::size_t j = 0; j < forces.size(); ++j) {
+      if (vertex_.basis.cols[j] == BasisStatus::basic) {
+        cols_.push_back(j);
+      } else if (!problem_.is_fixed(j)) {
+        nearest.offer(j, score(j, forces[j]));
+      }
+    }
+    cols_ = united(cols_, nearest.over_ranks(comm_));
+  }
+
+  /// Until this is done, `basic` in the vertex means only that a variable is between its bounds.
+  bool push(ConstSpan row_values) {
+    return pivot(row_values,
+                 [](Simplex& simplex, const Indices& /*basis*/) { return simplex.cross_over(); });
+  }
+
+  bool reoptimize() {
+    return pivot(come_to_rest(problem_, vertex_),
+                 [](Simplex& simplex, const Indices& basis) { return simplex.reoptimize(basis); });
+  }
+
+  /// Goes on from an optimum of the candidates to one of all columns.
+  VertexSearch finish(bool is_sound) && {
+    for (std::size_t round = 0; is_sound && round < kMostPricings; ++round) {
+      const Products products = complete(criteria_, vertex_);
+      if (take_in_violated(products)) {
+        is_sound = reoptimize();
+        continue;
+      }
+      const Quality quality = measure(criteria_, vertex_.solution, products).quality;
+      if (getenv("V"))
+        fmt::print("quality {} {} {}\n", quality.primal_residual, quality.dual_residual,
+                   quality.gap);
+      if (worst_error(quality) > criteria_.tolerance) break;
+      return {std::move(vertex_), quality, pivots_};
+    }
+    return {.pivots = pivots_};
+  }
+
+ private:
+  /// What a move by its scale would cost a column that is not basic. It has no unit.
+  [[nodiscard]] double score(std::size_t j, double reduced_cost) const {
+    const BasisStatus status = vertex_.basis.cols[j];
+    const double cost = problem_.sense() * reduced_cost * criteria_.scales.variables[j];
+    if (status == BasisStatus::at_zero) return -std::abs(cost);
+    return status == BasisStatus::at_lower ? cost : -cost;
+  }
+
+  template <typename Run>
+  bool pivot(ConstSpan row_values, Run run) {
+    Candidates candidates(criteria_, cols_, vertex_, row_values);
+    std::optional<Simplex> simplex;
+    bool is_optimal = false;
+    if (comm_.is_root()) {
+      simplex.emplace(candidates.lp(),
+                      [&] { return ++pivots_ <= most_pivots_ && !context_.must_stop_here(); });
+      auto o = run(*simplex, candidates.basis());
+      is_optimal = o == Simplex::Outcome::optimal;
+      if (getenv("V"))
+        fmt::print("candidates {} between {} pivots {} outcome {} t {:.3f}\n", cols_.size(),
+                   candidates.basis().size(), pivots_, int(o), context_.seconds());
+    }
+    pivots_ = comm_.agree(pivots_);
+    if (!comm_.agree(is_optimal)) return false;
+    candidates.scatter([&](std::size_t j) { return simplex->is_basic(j); }, vertex_);
+    return true;
+  }
+
+  /// If any column that is no candidate is violated, the most violated and the nearest become ones.
+  bool take_in_violated(const Products& products) {
+    LowestScores best(std::max(problem_.rows(), kLeastNear), first_col_);
+    bool is_violated = false;
+    auto candidate = cols_.begin();
+    for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
+      if (candidate != cols_.end() && *candidate == j) {
+        ++candidate;
+      } else if (!problem_.is_fixed(j)) {
+        const double cost = score(j, problem_.cost[j] - products.price[j]);
+        best.offer(j, cost);
+        is_violated = is_violated || (cost < 0 && -cost / criteria_.scales.variables[j] >
+                                                      dual_tolerance_of(criteria_, j) +
+                                                          kSumRounding * products.price_terms[j]);
+      }
+    }
+    if (!comm_.any(is_violated)) return false;
+    cols_ = united(cols_, best.over_ranks(comm_));
+    return true;
+  }
+
+  Context& context_;
+  const Criteria& criteria_;
+  const Communicator& comm_;
+  const ProblemView& problem_;
+  std::size_t first_col_;
+  Vertex vertex_;
+  Indices cols_;  ///< The candidates.
+  std::size_t pivots_ = 0;
+  std::size_t most_pivots_;
+};
+
+std::size_t near_count(const ProblemView& problem) {
+  const bool is_dense = std::holds_alternative<DenseColumns>(problem.matrix);
+  return std::max((is_dense ? kNearDense : kNearSparse) * problem.rows(), kLeastNear);
+}
+
+Basis as_statuses(const ActiveSet& active) {
+  const auto convert = [](const std::vector<Side>& sides) {
+    std::vector<BasisStatus> statuses(sides.size());
+    std::ranges::transform(sides, statuses.begin(), [](Side side) {
+      if (side == Side::between) return BasisStatus::basic;
+      return side == Side::lower ? BasisStatus::at_lower : BasisStatus::at_upper;
+    });
+    return statuses;
+  };
+  return {convert(active.cols), convert(active.rows)};
+}
+
+}  // namespace
+
+VertexSearch cross_over(Context& context, const Criteria& criteria, Solution interior,
+                        const InteriorSolver& solver) {
+  const auto& [comm, problem, tolerance, scales] = criteria;
+  Vector row_values = activity_of(comm, problem.matrix, interior.x);
+  ActiveSet active = guess_active_set(criteria, interior, row_values);
+  make_complementary(problem, active, interior);
+  Vector forces = interior.z;
+  if (is_large_face(comm, active)) {
+    context.note("the optimum is far from unique: looking for a corner of it");
+    if (move_to_corner(criteria, solver, active, interior.x, forces)) {
+      row_values = activity_of(comm, problem.matrix, interior.x);
+    }
+  }
+  for (std::size_t i = 0; i < row_values.size(); ++i) {
+    const double lower = problem.row_lower[i];
+    const double upper = problem.row_upper[i];
+    row_values[i] = active.rows[i] == Side::between ? std::clamp(row_values[i], lower, upper)
+                                                    : bound_at(active.rows[i], lower, upper);
+  }
+
+  const Vertex start{as_statuses(active), std::move(interior)};
+  const std::size_t cols = comm.sum(problem.local_cols());
+  std::size_t pivots = 0;
+  for (const std::size_t count : {near_count(problem), kMoreCandidates * near_count(problem)}) {
+    BasisSearch search(context, criteria, start, kCrossoverPivots);
+    search.choose_candidates(forces, count);
+    const bool is_sound = search.push(row_values);
+    VertexSearch result = std::move(search).finish(is_sound);
+    result.pivots = pivots += result.pivots;
+    if (result.vertex) return result;
+    if (count >= cols || context.must_stop()) break;
+  }
+  return {.pivots = pivots};
+}
+
+VertexSearch reoptimize(Context& context, const Criteria& criteria, Vertex last) {
+  const Vector forces = last.solution.z;
+  BasisSearch search(context, criteria, std::move(last), kReoptimizingPivots);
+  search.choose_candidates(forces, near_count(criteria.problem));
+  const bool is_sound = search.reoptimize();
+  return std::move(search).finish(is_sound);
+}
+
+std::optional<Solution> basic_solution(const Criteria& criteria, const Basis& basis) {
+  const auto& [comm, problem, tolerance, scales] = criteria;
+  const Vector zeros(problem.local_cols());
+  Vertex vertex{basis, {.x = zeros, .y = Vector(problem.rows()), .z = zeros}};
+  const Vector row_values = come_to_rest(problem, vertex);
+  const Indices basic = indices_where(
+      zeros.size(), [&](std::size_t j) { return basis.cols[j] == BasisStatus::basic; });
+  Candidates candidates(criteria, basic, vertex, row_values);
+  std::optional<Simplex> simplex;
+  if (comm.is_root()) simplex.emplace(candidates.lp(), nullptr);
+  if (!comm.agree(simplex && simplex->evaluate(candidates.basis()))) return std::nullopt;
+  candidates.scatter([&](std::size_t j) { return simplex->is_basic(j); }, vertex);
+  complete(criteria, vertex);
+  return std::move(vertex.solution);
+}
+
+}  // namespace skipm

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "crossover/candidates.hpp"
+#include "parallel/context.hpp"
+
+namespace skipm {
+
+// The ways to an optimal basis of an LP. They work on the problem as it was given, so nothing has
+// to go back through a transform. The root pivots on a few columns for each row, and all others are
+// priced where they lie. All functions are collective.
+
+struct VertexSearch {
+  std::optional<Vertex> vertex{};  ///< Only if it meets the tolerance.
+  Quality quality{};
+  std::size_t pivots = 0;
+};
+
+/// Returns an interior optimum of an LP, if it finds one.
+using InteriorSolver = std::function<std::optional<Solution>(const Criteria&)>;
+
+/// From an optimal interior point. If its face has many more dimensions than there are rows,
+/// `solver` first finds the optimum of random costs on it, as in Ge, Wang, Xiong and Ye, "From an
+/// interior point to a corner point: smart crossover".
+VertexSearch cross_over(Context& context, const Criteria& criteria, Solution interior,
+                        const InteriorSolver& solver);
+
+/// From an optimal vertex of a problem that had other costs or bounds, or fewer columns. It gives
+/// up once a fresh start would be cheaper.
+VertexSearch reoptimize(Context& context, const Criteria& criteria, Vertex last);
+
+/// The solution of a basis. Nothing if it is singular or has the wrong size. A variable whose
+/// status names a missing bound is at the other.
+std::optional<Solution> basic_solution(const Criteria& criteria, const Basis& basis);
+
+}  // namespace skipm

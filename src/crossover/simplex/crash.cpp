@@ -1,0 +1,82 @@
+#include "crossover/simplex/crash.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "linalg/sparse/lu_factor.hpp"
+
+namespace skipm {
+namespace {
+
+/// By claim. An entry loses to a logical without a claim if elimination has left less than this.
+constexpr std::array kClaimWeights{1e-6, 1e-3, 1.0, 10.0};
+
+double weight_of(Claim claim) { return kClaimWeights.at(static_cast<std::size_t>(claim)); }
+
+/// Gives a row to each strong claimant that has a single entry. Returns the other rows.
+Indices seat_singletons(const LocalLp& lp, const std::vector<Claim>& claims, Indices& basis) {
+  Indices seated(lp.rows(), kNoPlace);
+  for (std::size_t j = 0; j < claims.size(); ++j) {
+    if (claims[j] < Claim::strong) continue;
+    std::size_t length = 0;
+    std::size_t row = 0;
+    lp.for_column(j, [&](std::size_t i, double /*a*/) {
+      ++length;
+      row = i;
+    });
+    if (length == 1 && (seated[row] == kNoPlace || claims[seated[row]] < claims[j]))
+      seated[row] = j;
+  }
+  std::ranges::copy_if(seated, std::back_inserter(basis),
+                       [](std::size_t j) { return j != kNoPlace; });
+  return indices_where(seated.size(), [&](std::size_t i) { return seated[i] == kNoPlace; });
+}
+
+/// The transpose of the open rows, with each variable times its weight. `variables` gets those that
+/// have an entry there.
+SparseColumns weighted_transpose(const LocalLp& lp, const std::vector<Claim>& claims,
+                                 IndexSpan open, Indices& variables) {
+  const Indices place = places_among(lp.rows(), open);
+  SparseColumns tall{.starts = Indices(open.size() + 1)};
+  for (std::size_t j = 0; j < claims.size(); ++j) {
+    if (claims[j] == Claim::none && j < lp.cols()) continue;
+    lp.for_column(j, [&](std::size_t i, double /*a*/) {
+      if (place[i] == kNoPlace) return;
+      ++tall.starts[place[i] + 1];
+      if (variables.empty() || variables.back() != j) variables.push_back(j);
+    });
+  }
+  std::partial_sum(tall.starts.begin(), tall.starts.end(), tall.starts.begin());
+  tall.rows = variables.size();
+  tall.indices.resize(tall.starts.back());
+  tall.values.resize(tall.starts.back());
+  Indices next = tall.starts;
+  for (std::size_t k = 0; k < variables.size(); ++k) {
+    const double weight = weight_of(claims[variables[k]]);
+    lp.for_column(variables[k], [&](std::size_t i, double a) {
+      if (place[i] == kNoPlace) return;
+      tall.indices[next[place[i]]] = static_cast<std::uint32_t>(k);
+      tall.values[next[place[i]]++] = weight * a;
+    });
+  }
+  return tall;
+}
+
+}  // namespace
+
+/// Partial pivoting on the weighted transpose takes, for one row after another, the heaviest
+/// variable that elimination has left an entry there.
+std::optional<Indices> crash_basis(const LocalLp& lp, const std::vector<Claim>& claims) {
+  Indices basis;
+  const Indices open = seat_singletons(lp, claims, basis);
+  if (open.empty()) return basis;
+  Indices variables;
+  const std::optional<Indices> picked = pivot_rows(weighted_transpose(lp, claims, open, variables));
+  if (!picked) return std::nullopt;
+  for (const std::size_t k : *picked) basis.push_back(variables[k]);
+  return basis;
+}
+
+}  // namespace skipm

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "linalg/vectors.hpp"
+#include "skipm/problem.hpp"
+
+namespace skipm {
+
+// LU factorisations on one rank: by LAPACK where the matrix is full, and by SuiteSparse otherwise.
+
+class LuFactor {
+ public:
+  virtual ~LuFactor() = default;
+
+  /// v ← B⁻¹v, or B⁻ᵀv.
+  virtual void solve(Span v, bool transposed) = 0;
+
+  /// What the factorisation has cost, in entries of a sparse product.
+  [[nodiscard]] virtual double cost() const = 0;
+};
+
+/// Null if the square matrix is singular to working precision. Its entries should be about 1.
+std::unique_ptr<LuFactor> factor_lu(const SparseColumns& matrix);
+
+/// The rows that partial pivoting picks from a matrix of full column rank. A row's scale is its
+/// priority. Nothing if the factorisation fails.
+std::optional<Indices> pivot_rows(const SparseColumns& tall);
+
+}  // namespace skipm

@@ -1,0 +1,64 @@
+#include "solve/finish.hpp"
+
+#include <utility>
+
+#include "crossover/crossover.hpp"
+#include "crossover/polish.hpp"
+#include "solve/driver.hpp"
+
+namespace skipm {
+namespace {
+
+/// A solve that nobody sees, and that has the default options but for the limits.
+std::optional<Solution> solve_quietly(Context& context, const Criteria& criteria,
+                                      const Options& options) {
+  const Context::Hush hush(context);
+  const Observer nobody;
+  Runner runner(context, nobody, {});
+  const Options plain{.tolerance = options.tolerance,
+                      .max_iterations = options.max_iterations,
+                      .seed = options.seed};
+  Answer answer = Driver(context, plain, runner).solve({criteria});
+  if (answer.status != Status::optimal) return std::nullopt;
+  return std::move(answer.solution);
+}
+
+bool adopt(VertexSearch search, Result& result) {
+  result.pivots += search.pivots;
+  if (!search.vertex) return false;
+  result.status = Status::optimal;
+  result.crossover = Crossover::vertex;
+  result.solution = std::move(search.vertex->solution);
+  result.basis = std::move(search.vertex->basis);
+  result.quality = search.quality;
+  return true;
+}
+
+}  // namespace
+
+void finish_on_bounds(Context& context, const Criteria& criteria, const Options& options,
+                      Result& result) {
+  const auto timer = context.time(Phase::crossover);
+  const Context::Charge charge(context);
+  if (criteria.problem.hessian == nullptr) {
+    const auto solver = [&](const Criteria& face) { return solve_quietly(context, face, options); };
+    if (adopt(cross_over(context, criteria, result.solution, solver), result)) return;
+  } else if (std::optional<Polished> polished = polish(context, criteria, result.solution)) {
+    result.crossover = Crossover::polished;
+    result.solution = std::move(polished->solution);
+    result.quality = polished->quality;
+    return;
+  }
+  const bool stopped = context.must_stop();
+  result.crossover = stopped ? Crossover::stopped : Crossover::failed;
+  context.note(stopped ? "crossover was stopped: the answer is the interior one"
+                       : "crossover has failed: the answer is the interior one");
+}
+
+bool pivot_from(Context& context, const Criteria& criteria, Vertex last, Result& result) {
+  const auto timer = context.time(Phase::crossover);
+  return !has_crossed_bounds(criteria) &&
+         adopt(reoptimize(context, criteria, std::move(last)), result);
+}
+
+}  // namespace skipm
