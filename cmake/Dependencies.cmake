@@ -21,7 +21,6 @@ find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 find_library(UMFPACK_LIBRARY umfpack REQUIRED)
-find_library(KLU_LIBRARY klu REQUIRED)
 
 find_path(MUMPS_INCLUDE_DIR dmumps_c.h HINTS ${PETSc_INCLUDE_DIRS} PATH_SUFFIXES MUMPS REQUIRED)
 find_library(MUMPS_LIBRARY dmumps HINTS ${PETSc_LIBRARY_DIRS} REQUIRED)
@@ -38,7 +37,7 @@ target_include_directories(
 target_link_libraries(
   skipm_dependencies
   INTERFACE MPI::MPI_CXX PkgConfig::SLEPc PkgConfig::PETSc ${LAPACKE_LIBRARY} LAPACK::LAPACK
-            hwy::hwy fmt::fmt ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${KLU_LIBRARY}
+            hwy::hwy fmt::fmt ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY}
             ${MUMPS_LIBRARY} ${CMAKE_DL_LIBS})
 
 # Only the program reads files and options.

@@ -3,11 +3,14 @@ cmake_minimum_required(VERSION 3.22)
 project(skipm_examples LANGUAGES CXX)
 
 if(NOT TARGET skipm::skipm)
-  find_package(skipm 1.0 REQUIRED)
+  find_package(skipm 1.1 REQUIRED)
 endif()
 
 add_executable(basis_pursuit basis_pursuit.cpp)
 target_link_libraries(basis_pursuit PRIVATE skipm::skipm)
+
+add_executable(cutting_stock cutting_stock.cpp)
+target_link_libraries(cutting_stock PRIVATE skipm::skipm)
 
 # It must be the PETSc that skipm was built with, so it is looked for in the same way.
 if(DEFINED ENV{PETSC_DIR})

@@ -4,7 +4,7 @@
 Start it through benchmark.sh, on an otherwise idle machine.
 """
 
-from harness import bench, cluster_suites, own_suites, peer_suites, qp_suites, regions, working_set_suites, writings
+from harness import bench, cluster_suites, crossover_suites, own_suites, peer_suites, qp_suites, regions, working_set_suites, writings
 
 if __name__ == "__main__":
     bench.main(
@@ -20,6 +20,9 @@ if __name__ == "__main__":
             "writings": writings.writings,
             "passes": working_set_suites.passes,
             "real": working_set_suites.real,
+            "crossover": crossover_suites.crossover,
+            "zeros": crossover_suites.zeros,
+            "again": crossover_suites.again,
             "regions": regions.regions,
             "dense": peer_suites.dense,
             "wide": peer_suites.wide,
@@ -33,5 +36,5 @@ if __name__ == "__main__":
             "network": cluster_suites.network,
             "huge": cluster_suites.huge,
         },
-        need_data={"wide", "large", "netlib", "reading", "maros-meszaros"},
+        need_data={"wide", "large", "netlib", "reading", "maros-meszaros", "crossover", "zeros"},
     )

@@ -74,7 +74,7 @@ def load(path: str) -> tuple[Model, float]:
 Solve = Callable[[], Any]
 
 
-def highs(method: str, lp: Model, wish: Settings) -> Solve:
+def highs(method: str, lp: Model, wish: Settings, crossover: str = "off") -> Solve:
     import highspy
 
     solver = highspy.Highs()
@@ -82,7 +82,7 @@ def highs(method: str, lp: Model, wish: Settings) -> Solve:
         "output_flag": False,
         "solver": method,
         "presolve": "on" if wish.presolve else "off",
-        "run_crossover": "off",
+        "run_crossover": crossover,
         "threads": wish.threads,
         "primal_feasibility_tolerance": wish.tolerance,
         "dual_feasibility_tolerance": wish.tolerance,
@@ -198,6 +198,7 @@ def clp(method: int, lp: Model, wish: Settings) -> Solve:
 
 SOLVERS: dict[str, Callable[[Model, Settings], Solve]] = {
     "highs-ipx": partial(highs, "ipx"),
+    "highs-crossover": partial(highs, "ipx", crossover="on"),
     "highs-hipo": partial(highs, "hipo"),
     "highs-simplex": partial(highs, "simplex"),
     "pdlp": pdlp,

@@ -90,10 +90,9 @@ void Candidates::add_logicals(const Vertex& vertex, ConstSpan row_values,
   const auto& [comm, problem, tolerance, scales] = criteria_;
   for (std::size_t i = 0; i < problem.rows(); ++i) {
     const double rest = resting_activity[i];
-    const bool is_free = problem.is_free_row(i) && vertex.basis.rows[i] == BasisStatus::at_zero;
     lp_.variables.push_back(
-        {0, problem.row_lower[i] - rest, problem.row_upper[i] - rest,
-         is_free ? 0 : row_values[i] - rest, problem.sense() * vertex.solution.y[i],
+        {0, problem.row_lower[i] - rest, problem.row_upper[i] - rest, row_values[i] - rest,
+         problem.sense() * vertex.solution.y[i],
          tolerance_for(criteria_, scales.rows[i], std::abs(row_values[i]) + std::abs(rest)),
          tolerance_for(criteria_, scales.multipliers[i], 0)});
   }

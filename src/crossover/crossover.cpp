@@ -1,7 +1,5 @@
 #include "crossover/crossover.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -128,9 +126,6 @@ class BasisSearch {
         continue;
       }
       const Quality quality = measure(criteria_, vertex_.solution, products).quality;
-      if (getenv("V"))
-        fmt::print("quality {} {} {}\n", quality.primal_residual, quality.dual_residual,
-                   quality.gap);
       if (worst_error(quality) > criteria_.tolerance) break;
       return {std::move(vertex_), quality, pivots_};
     }
@@ -154,11 +149,7 @@ class BasisSearch {
     if (comm_.is_root()) {
       simplex.emplace(candidates.lp(),
                       [&] { return ++pivots_ <= most_pivots_ && !context_.must_stop_here(); });
-      auto o = run(*simplex, candidates.basis());
-      is_optimal = o == Simplex::Outcome::optimal;
-      if (getenv("V"))
-        fmt::print("candidates {} between {} pivots {} outcome {} t {:.3f}\n", cols_.size(),
-                   candidates.basis().size(), pivots_, int(o), context_.seconds());
+      is_optimal = run(*simplex, candidates.basis()) == Simplex::Outcome::optimal;
     }
     pivots_ = comm_.agree(pivots_);
     if (!comm_.agree(is_optimal)) return false;
@@ -224,7 +215,7 @@ VertexSearch cross_over(Context& context, const Criteria& criteria, Solution int
   ActiveSet active = guess_active_set(criteria, interior, row_values);
   make_complementary(problem, active, interior);
   Vector forces = interior.z;
-  if (is_large_face(comm, active)) {
+  if (is_large_face(comm, problem.matrix, active)) {
     context.note("the optimum is far from unique: looking for a corner of it");
     if (move_to_corner(criteria, solver, active, interior.x, forces)) {
       row_values = activity_of(comm, problem.matrix, interior.x);
@@ -253,6 +244,9 @@ VertexSearch cross_over(Context& context, const Criteria& criteria, Solution int
 }
 
 VertexSearch reoptimize(Context& context, const Criteria& criteria, Vertex last) {
+  for (std::size_t i = 0; i < criteria.problem.rows(); ++i) {
+    if (criteria.problem.is_free_row(i) && last.basis.rows[i] != BasisStatus::basic) return {};
+  }
   const Vector forces = last.solution.z;
   BasisSearch search(context, criteria, std::move(last), kReoptimizingPivots);
   search.choose_candidates(forces, near_count(criteria.problem));

@@ -8,9 +8,10 @@
 namespace skipm {
 namespace {
 
-/// It is large from this many variables for each row, and so many more.
+/// It is large from this many variables for each row, and so many more. A sparse push is cheaper.
 constexpr std::size_t kFacePerRow = 3;
-constexpr std::size_t kSmallFace = 2000;
+constexpr std::size_t kSmallDenseFace = 2000;
+constexpr std::size_t kSmallSparseFace = 20'000;
 
 constexpr double kTinyForce = 1e-12;
 
@@ -37,9 +38,11 @@ Problem face_of(const Criteria& criteria, const ActiveSet& active, ConstSpan x) 
 
 }  // namespace
 
-bool is_large_face(const Communicator& comm, const ActiveSet& active) {
+bool is_large_face(const Communicator& comm, const Columns& matrix, const ActiveSet& active) {
   const auto between = static_cast<std::size_t>(std::ranges::count(active.cols, Side::between));
-  return comm.sum(between) > kFacePerRow * active.rows.size() + kSmallFace;
+  const bool is_dense = std::holds_alternative<DenseColumns>(matrix);
+  return comm.sum(between) >
+         kFacePerRow * active.rows.size() + (is_dense ? kSmallDenseFace : kSmallSparseFace);
 }
 
 bool move_to_corner(const Criteria& criteria, const InteriorSolver& solver, ActiveSet& active,

@@ -7,7 +7,7 @@ namespace skipm {
 
 /// Whether so many variables are between their bounds that pushing each would cost more than
 /// another solve. Collective.
-bool is_large_face(const Communicator& comm, const ActiveSet& active);
+bool is_large_face(const Communicator& comm, const Columns& matrix, const ActiveSet& active);
 
 /// Minimises random costs with the active bounds held. That leaves x near a vertex, with more
 /// bounds active. The columns that have come to those get a tiny force, in the order of their new

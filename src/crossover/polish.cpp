@@ -20,6 +20,8 @@ constexpr int kMostActiveSets = 8;
 /// The equations may be singular. These terms then choose the solution nearest to the interior
 /// point, and the repeated solves remove their error.
 constexpr Proximal kPolishProximal{.rho = 1e-9, .delta = 1e-9, .free_share = 0};
+/// These only bring x back onto the active rows.
+constexpr Proximal kProjection{.rho = 1e3, .delta = 1e-16, .free_share = 0};
 constexpr int kPolishSolves = 5;
 
 /// A violation below this share of its scale is rounding, and changes no side.
@@ -51,7 +53,7 @@ class HeldBounds final : public Subproblem {
 
 /// Sets x between the bounds, and y. Returns false if the equations could not be solved.
 bool solve_on(Context& context, const Criteria& criteria, const ActiveSet& active,
-              Solution& point) {
+              const Proximal& proximal, Solution& point) {
   const Context::Hush hush(context);
   const HeldBounds held(criteria.comm, criteria.problem, active, point.x);
   const Standardized standardized(criteria.comm, held.problem(), criteria.tolerance,
@@ -59,7 +61,7 @@ bool solve_on(Context& context, const Criteria& criteria, const ActiveSet& activ
   const StandardForm& form = standardized.form();
   const ChosenSolver newton =
       choose_newton_solver(context, standardized.matrices(), {.precond = Precond::exact});
-  NewtonSystem system(form, *newton.solver, kPolishProximal);
+  NewtonSystem system(form, *newton.solver, proximal);
   Iterate iterate = standardized.forward(held.forward(point));
   Iterate direction = zero_iterate(form);
   Residuals residuals;
@@ -140,7 +142,7 @@ std::optional<Polished> polish(Context& context, const Criteria& criteria,
   for (int round = 0; round < kMostActiveSets && !context.must_stop(); ++round) {
     Solution point = interior;
     make_complementary(problem, active, point);
-    if (!solve_on(context, criteria, active, point)) break;
+    if (!solve_on(context, criteria, active, kPolishProximal, point)) break;
     const Products products(comm, problem.matrix, point.x, point.y);
     point.z = gradient_at(comm, problem, point.x);
     add_scaled(-1, products.price, point.z);
@@ -149,8 +151,17 @@ std::optional<Polished> polish(Context& context, const Criteria& criteria,
     consider(cleaned_up(criteria, solved, std::move(point)));
     if (!changed) break;
   }
-  // Moving x onto the bounds may be all that the tolerance asks.
-  if (!best) consider(cleaned_up(criteria, guessed, interior));
+  if (best || context.must_stop()) return best;
+
+  // On a degenerate problem the active sets may not settle. The interior multipliers are good,
+  // though.
+  Solution point = interior;
+  make_complementary(problem, guessed, point);
+  consider(cleaned_up(criteria, guessed, point));
+  if (solve_on(context, criteria, guessed, kProjection, point)) {
+    point.y = interior.y;
+    consider(cleaned_up(criteria, guessed, std::move(point)));
+  }
   return best;
 }
 

@@ -27,6 +27,29 @@ TEST_F(SvmCommand, ASoftMarginHandlesOverlappingClasses) {
   expect_refusal(1, "svm overlap --soft-margin 0", "must be positive");
 }
 
+TEST_F(SvmCommand, EqualFeaturesDoNotShareAWeight) {
+  write("twins", "1 1:1 2:1 3:1\n-1 1:-1 2:-1 3:-1\n");
+  EXPECT_EQ(report_of(2, "svm twins").at("nonzero_weights"), 1);
+  EXPECT_EQ(report_of(2, "svm twins --crossover off").at("nonzero_weights"), 3);
+}
+
+TEST_F(SvmCommand, APathHasAnAnswerAndFilesForEachCost) {
+  write("overlap", "1 1:1\n1 1:1\n0 1:-1\n0 1:-1\n1 1:-1\n");
+  const auto path =
+      report_of(
+          2, "svm overlap --soft-margin 0.01,10,100 --weights w.txt --test overlap --predictions p")
+          .at("path");
+  ASSERT_EQ(path.size(), 3U);
+  EXPECT_NEAR(path[0].at("objective"), 0.04, 1e-12);
+  EXPECT_NEAR(path[2].at("objective"), 201, 1e-10);
+  EXPECT_EQ(path[0].at("nonzero_weights"), 0);
+  EXPECT_EQ(path[1].at("test_accuracy"), 0.8);
+  EXPECT_THAT(read("w-2.txt"), testing::EndsWith("\n1 1\n"));
+  EXPECT_EQ(read("p-1"), "1\n1\n1\n1\n1\n");
+  expect_refusal(1, "svm overlap --soft-margin 1,,2", "is not a number");
+  expect_refusal(1, "svm overlap --soft-margin 1,2 --checkpoint c.h5", "a path");
+}
+
 TEST_F(SvmCommand, AHardMarginOnOverlappingClassesIsInfeasible) {
   write("overlap", "1 1:1\n0 1:-1\n1 1:-1\n");
   EXPECT_EQ(report_of(2, "svm overlap --weights w").at("status"), "infeasible");

@@ -54,3 +54,20 @@ def test_threads_may_fit_at_once():
 def test_a_grid_search():
     search = GridSearchCV(L1SVC(options={"precond": "hybrid"}), {"C": [1e-4, 1]}, cv=3).fit(X, Y)
     assert search.best_params_ == {"C": 1}
+
+
+def test_copies_of_a_feature_do_not_share_its_weight():
+    model = L1SVC().fit(np.hstack([X, X, X]), Y)
+    assert np.count_nonzero(model.coef_) == np.count_nonzero(L1SVC().fit(X, Y).coef_) <= 40
+
+
+def test_a_path_gives_what_single_fits_give():
+    labels, costs = X[:, :3].argmax(axis=1), [0.05, 0.2, 5.0]
+    models = L1SVC().path(X, labels, costs)
+    assert [model.C for model in models] == costs
+    for model in models:
+        assert_allclose(model.coef_, L1SVC(C=model.C).fit(X, labels).coef_, atol=1e-9)
+    assert models[-1].n_iter_ == 0
+    assert models[-1].score(X, labels) == 1
+    with pytest.raises(skipm.InputError, match="finite"):
+        L1SVC().path(X, labels, [1, np.inf])

@@ -72,3 +72,24 @@ def test_an_svm_with_its_features_spread(share):
     assert_allclose(part.coef_, whole.coef_[:, mine], atol=1e-5)
     assert_allclose(part.decision_function(A[:, mine]), whole.decision_function(A), atol=1e-5)
     comm.Free()
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array])
+def test_a_solver_follows_changes_on_any_rank(form):
+    mine = even(WORLD)
+    solver = skipm.Solver(C[mine], form(A[:, mine]), B, B, comm=WORLD, crossover="on")
+    first = solver.solve()
+    basic = first.col_status == skipm.BasisStatus.BASIC
+    assert WORLD.allreduce(basic.sum()) == 10
+    assert not first.x[~basic].any() and not first.z[basic].any()
+
+    added = np.arange(5 if WORLD.rank == 0 else 0)
+    solver.add_columns(np.zeros(added.size), A[:, added] + 1, col_upper=2)
+    solver.set_row_bounds(2 * B, 2 * B)
+    with pytest.raises(skipm.InputError):
+        solver.set_costs(np.full(mine.size + added.size, np.nan if LAST else 1))
+    second = solver.solve()
+    upper = np.r_[np.full(300, np.inf), np.full(5, 2)]
+    whole = skipm.solve(np.r_[C, np.zeros(5)], np.c_[A, A[:, :5] + 1], 2 * B, 2 * B, 0, upper)
+    assert second.objective == pytest.approx(whole.objective)
+    assert (second.iterations, second.crossover, whole.col_status) == (0, "vertex", None)

@@ -13,25 +13,34 @@ namespace {
 /// By claim. An entry loses to a logical without a claim if elimination has left less than this.
 constexpr std::array kClaimWeights{1e-6, 1e-3, 1.0, 10.0};
 
+/// A singleton's entry must be this large. Its rounds go on while they seat this share of the rows.
+constexpr double kLeastSeat = 0.1;
+constexpr double kWorthSeating = 0.02;
+
 double weight_of(Claim claim) { return kClaimWeights.at(static_cast<std::size_t>(claim)); }
 
-/// Gives a row to each strong claimant that has a single entry. Returns the other rows.
-Indices seat_singletons(const LocalLp& lp, const std::vector<Claim>& claims, Indices& basis) {
-  Indices seated(lp.rows(), kNoPlace);
-  for (std::size_t j = 0; j < claims.size(); ++j) {
-    if (claims[j] < Claim::strong) continue;
+/// Gives a row to each strong claimant that has a single entry in the open ones. Logicals win a
+/// tie, so that of a free row is always basic. Returns how many rows were given.
+std::size_t seat_singletons(const LocalLp& lp, const std::vector<Claim>& claims, Indices& waiting,
+                            Indices& seated) {
+  const Indices before = seated;
+  std::size_t count = 0;
+  std::erase_if(waiting, [&](std::size_t j) {
     std::size_t length = 0;
     std::size_t row = 0;
-    lp.for_column(j, [&](std::size_t i, double /*a*/) {
+    double size = 0;
+    lp.for_column(j, [&](std::size_t i, double a) {
+      if (before[i] != kNoPlace) return;
       ++length;
       row = i;
+      size = std::abs(a);
     });
-    if (length == 1 && (seated[row] == kNoPlace || claims[seated[row]] < claims[j]))
-      seated[row] = j;
-  }
-  std::ranges::copy_if(seated, std::back_inserter(basis),
-                       [](std::size_t j) { return j != kNoPlace; });
-  return indices_where(seated.size(), [&](std::size_t i) { return seated[i] == kNoPlace; });
+    if (length != 1 || size < kLeastSeat) return length == 0;
+    if (seated[row] == kNoPlace) ++count;
+    if (seated[row] == kNoPlace || claims[seated[row]] <= claims[j]) seated[row] = j;
+    return true;
+  });
+  return count;
 }
 
 /// The transpose of the open rows, with each variable times its weight. `variables` gets those that
@@ -69,8 +78,15 @@ SparseColumns weighted_transpose(const LocalLp& lp, const std::vector<Claim>& cl
 /// Partial pivoting on the weighted transpose takes, for one row after another, the heaviest
 /// variable that elimination has left an entry there.
 std::optional<Indices> crash_basis(const LocalLp& lp, const std::vector<Claim>& claims) {
-  Indices basis;
-  const Indices open = seat_singletons(lp, claims, basis);
+  Indices waiting =
+      indices_where(claims.size(), [&](std::size_t j) { return claims[j] >= Claim::strong; });
+  Indices basis(lp.rows(), kNoPlace);
+  while (static_cast<double>(seat_singletons(lp, claims, waiting, basis)) >
+         kWorthSeating * static_cast<double>(basis.size())) {
+  }
+  const Indices open =
+      indices_where(basis.size(), [&](std::size_t i) { return basis[i] == kNoPlace; });
+  std::erase(basis, kNoPlace);
   if (open.empty()) return basis;
   Indices variables;
   const std::optional<Indices> picked = pivot_rows(weighted_transpose(lp, claims, open, variables));

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
+
+#include "linalg/matrix/transpose.hpp"
 
 namespace skipm {
 namespace {
@@ -12,37 +13,19 @@ namespace {
 constexpr double kTableauZero = 1e-13;
 
 /// Errors grow with each update, and most with a pivot that is small beside its column.
-constexpr std::size_t kMostEtas = 400;
+constexpr std::size_t kMostEtas = 1000;
 constexpr double kRiskyPivot = 1e-7;
 
 /// The solves for x and y are repeated on their residuals, which are summed in long double.
 constexpr int kBasicSolves = 2;
-
-SparseColumns rows_of(const SparseColumns& matrix) {
-  SparseColumns rows{.rows = local_cols(matrix),
-                     .starts = Indices(matrix.rows + 1),
-                     .indices = matrix.indices,
-                     .values = matrix.values};
-  for (const std::size_t i : matrix.indices) ++rows.starts[i + 1];
-  std::partial_sum(rows.starts.begin(), rows.starts.end(), rows.starts.begin());
-  Indices next = rows.starts;
-  for (std::size_t j = 0; j < local_cols(matrix); ++j) {
-    for (std::size_t p = matrix.starts[j]; p < matrix.starts[j + 1]; ++p) {
-      const std::size_t place = next[matrix.indices[p]]++;
-      rows.indices[place] = static_cast<std::uint32_t>(j);
-      rows.values[place] = matrix.values[p];
-    }
-  }
-  return rows;
-}
 
 }  // namespace
 
 Tableau::Tableau(LocalLp& lp)
     : lp_(lp),
       slice_(make_slice(lp.matrix)),
-      column_{Vector(lp.rows()), {}},
-      row_{Vector(lp.variables.size()), {}},
+      column_{MarkedVector(lp.rows()), {}},
+      row_{MarkedVector(lp.variables.size()), {}},
       multipliers_(lp.rows()) {}
 
 bool Tableau::set_basis(Indices basis) {
@@ -61,63 +44,65 @@ bool Tableau::refactor() {
   return lu_ != nullptr;
 }
 
-void Tableau::solve(Span v) {
+void Tableau::solve(MarkedVector& v) {
   lu_->solve(v, false);
   for (const Eta& eta : etas_) {
     if (v[eta.position] == 0) continue;
-    const double multiple = v[eta.position] /= eta.pivot;
+    const double multiple = v.at(eta.position) /= eta.pivot;
     for (std::size_t k = 0; k < eta.places.size(); ++k)
-      v[eta.places[k]] -= multiple * eta.values[k];
+      v.at(eta.places[k]) -= multiple * eta.values[k];
+    eta_work_ += static_cast<double>(eta.places.size());
   }
 }
 
-void Tableau::solve_transposed(Span v) {
+void Tableau::solve_transposed(MarkedVector& v) {
   for (auto eta = etas_.rbegin(); eta != etas_.rend(); ++eta) {
     double sum = v[eta->position];
     for (std::size_t k = 0; k < eta->places.size(); ++k) sum -= v[eta->places[k]] * eta->values[k];
-    v[eta->position] = sum / eta->pivot;
+    if (sum != 0 || v[eta->position] != 0) v.at(eta->position) = sum / eta->pivot;
   }
+  eta_work_ += eta_entries_;
   lu_->solve(v, true);
 }
 
 const IndexedVector& Tableau::column(std::size_t j) {
-  set_zero(column_.values);
-  lp_.for_column(j, [&](std::size_t i, double a) { column_.values[i] = a; });
-  solve(column_.values);
-  eta_work_ += eta_entries_ / 2;
+  column_.values.clear();
   column_.nonzeros.clear();
-  for (std::size_t p = 0; p < column_.values.size(); ++p) {
-    if (std::abs(column_.values[p]) > kTableauZero) column_.nonzeros.push_back(p);
-  }
+  lp_.for_column(j, [&](std::size_t i, double a) { column_.values.at(i) = a; });
+  solve(column_.values);
+  column_.values.ascend([&](std::size_t p, double value) {
+    if (std::abs(value) > kTableauZero) column_.nonzeros.push_back(p);
+  });
   return column_;
 }
 
-/// row_.values ← [A −I]ᵀ multipliers
-void Tableau::spread_over_rows(ConstSpan multipliers) {
+/// row_.values ← [A −I]ᵀ multipliers_, which become zero.
+void Tableau::spread_over_rows() {
   const std::size_t cols = lp_.cols();
-  const Span products = Span(row_.values).first(cols);
-  for (std::size_t i = 0; i < multipliers.size(); ++i) row_.values[cols + i] = -multipliers[i];
   const auto* const sparse = std::get_if<SparseColumns>(&lp_.matrix);
-  if (sparse == nullptr) return slice_->multiply_transposed(multipliers, products);
-  if (local_cols(by_rows_) == 0) by_rows_ = rows_of(*sparse);
-  set_zero(products);
-  for (std::size_t i = 0; i < multipliers.size(); ++i) {
-    if (std::abs(multipliers[i]) <= kTableauZero) continue;
-    for_each_entry(by_rows_, i,
-                   [&](std::size_t j, double a) { products[j] += a * multipliers[i]; });
+  if (sparse == nullptr) {
+    slice_->multiply_transposed(multipliers_.values(), row_.values.all().first(cols));
+  } else if (local_cols(by_rows_) == 0) {
+    by_rows_ = transposed(*sparse);
   }
+  multipliers_.drain([&](std::size_t i, double multiplier) {
+    if (std::abs(multiplier) <= kTableauZero) return;
+    row_.values.at(cols + i) = -multiplier;
+    if (sparse == nullptr) return;
+    for_each_entry(by_rows_, i,
+                   [&](std::size_t j, double a) { row_.values.at(j) += a * multiplier; });
+  });
 }
 
 const IndexedVector& Tableau::row(std::size_t position) {
-  set_zero(multipliers_);
-  multipliers_[position] = 1;
-  solve_transposed(multipliers_);
-  eta_work_ += eta_entries_;
-  spread_over_rows(multipliers_);
+  row_.values.clear();
   row_.nonzeros.clear();
-  for (std::size_t j = 0; j < row_.values.size(); ++j) {
-    if (std::abs(row_.values[j]) > kTableauZero && !is_basic(j)) row_.nonzeros.push_back(j);
-  }
+  multipliers_.at(position) = 1;
+  solve_transposed(multipliers_);
+  spread_over_rows();
+  row_.values.ascend([&](std::size_t j, double value) {
+    if (std::abs(value) > kTableauZero && !is_basic(j)) row_.nonzeros.push_back(j);
+  });
   return row_;
 }
 
@@ -126,7 +111,7 @@ bool Tableau::exchange(std::size_t position, std::size_t j) {
   is_basic_[j] = 1;
   Eta eta{position, column_.values[position], column_.nonzeros, {}};
   std::erase(eta.places, position);
-  eta.values = gathered(column_.values, eta.places);
+  eta.values = gathered(column_.values.values(), eta.places);
   if (etas_.size() == kMostEtas || eta_work_ > lu_->cost() ||
       std::abs(eta.pivot) < kRiskyPivot * std::max(1.0, max_norm(eta.values))) {
     return refactor();
@@ -144,25 +129,25 @@ void Tableau::compute_x() {
       const long double x = lp_.variables[j].x;
       if (x != 0) lp_.for_column(j, [&](std::size_t i, double a) { sums[i] -= a * x; });
     }
-    Vector change(sums.size());
-    std::ranges::transform(sums, change.begin(),
+    MarkedVector change(sums.size());
+    std::ranges::transform(sums, change.all().begin(),
                            [](long double sum) { return static_cast<double>(sum); });
     solve(change);
-    for (std::size_t p = 0; p < change.size(); ++p) lp_.variables[basis_[p]].x += change[p];
+    for (std::size_t p = 0; p < sums.size(); ++p) lp_.variables[basis_[p]].x += change[p];
   }
 }
 
 void Tableau::compute_z() {
   Vector y(lp_.rows());
   for (int round = 0; round < kBasicSolves; ++round) {
-    Vector change(y.size());
-    for (std::size_t p = 0; p < change.size(); ++p) {
+    MarkedVector change(y.size());
+    for (std::size_t p = 0; p < y.size(); ++p) {
       long double sum = lp_.variables[basis_[p]].cost;
       lp_.for_column(basis_[p], [&](std::size_t i, long double a) { sum -= a * y[i]; });
-      change[p] = static_cast<double>(sum);
+      change.at(p) = static_cast<double>(sum);
     }
     solve_transposed(change);
-    add_scaled(1, change, y);
+    add_scaled(1, change.values(), y);
   }
   Vector prices(lp_.cols());
   slice_->multiply_transposed(y, prices);

@@ -10,7 +10,7 @@ namespace skipm {
 
 /// A vector with a list of the places where it is not zero.
 struct IndexedVector {
-  Vector values;
+  MarkedVector values;
   Indices nonzeros;
 };
 
@@ -49,9 +49,9 @@ class Tableau {
     Vector values;
   };
 
-  void solve(Span v);
-  void solve_transposed(Span v);
-  void spread_over_rows(ConstSpan multipliers);
+  void solve(MarkedVector& v);
+  void solve_transposed(MarkedVector& v);
+  void spread_over_rows();
 
   LocalLp& lp_;
   std::unique_ptr<StoredSlice> slice_;
@@ -64,7 +64,7 @@ class Tableau {
   double eta_work_ = 0;  ///< What they have cost the solves.
   IndexedVector column_;
   IndexedVector row_;
-  Vector multipliers_;
+  MarkedVector multipliers_;
 };
 
 }  // namespace skipm

@@ -121,6 +121,24 @@ void transpose(const double* source, std::size_t source_stride, std::size_t rows
   }
 }
 
+SparseColumns transposed(const SparseColumns& matrix) {
+  SparseColumns rows{.rows = local_cols(matrix),
+                     .starts = Indices(matrix.rows + 1),
+                     .indices = matrix.indices,
+                     .values = matrix.values};
+  for (const std::size_t i : matrix.indices) ++rows.starts[i + 1];
+  std::partial_sum(rows.starts.begin(), rows.starts.end(), rows.starts.begin());
+  Indices next = rows.starts;
+  for (std::size_t j = 0; j < local_cols(matrix); ++j) {
+    for (std::size_t p = matrix.starts[j]; p < matrix.starts[j + 1]; ++p) {
+      const std::size_t place = next[matrix.indices[p]]++;
+      rows.indices[place] = static_cast<std::uint32_t>(j);
+      rows.values[place] = matrix.values[p];
+    }
+  }
+  return rows;
+}
+
 Columns transposed(const Communicator& comm, const Columns& matrix, const Share& mine,
                    std::size_t spare_cols) {
   return std::visit([&](const auto& a) { return transposed_stored(comm, a, mine, spare_cols); },

@@ -11,6 +11,9 @@ namespace skipm {
 void transpose(const double* source, std::size_t source_stride, std::size_t rows, std::size_t cols,
                double* target, std::size_t target_stride);
 
+/// Of a matrix that one rank holds whole.
+SparseColumns transposed(const SparseColumns& matrix);
+
 /// The columns `mine` of Aᵀ. A dense result has room for `spare_cols` more. Collective.
 Columns transposed(const Communicator& comm, const Columns& matrix, const Share& mine,
                    std::size_t spare_cols = 0);

@@ -1,23 +1,23 @@
 #include "linalg/sparse/lu_factor.hpp"
 
-#include <klu.h>
 #include <lapacke.h>
 #include <umfpack.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdlib>
 #include <numeric>
+#include <utility>
 
 #include "linalg/matrix/storage.hpp"
+#include "linalg/matrix/transpose.hpp"
 #include "parallel/narrow.hpp"
 
 namespace skipm {
 namespace {
 
 /// From this share of nonzeros on, the factors are full.
-constexpr double kFullLuFrom = 0.05;
+constexpr double kFullLuFrom = 0.1;
 
 /// The least ratio of the smallest pivot to the largest.
 constexpr double kLeastPivotRatio = 1e-14;
@@ -58,9 +58,9 @@ class FullLu final : public LuFactor {
     return rows;
   }
 
-  void solve(Span v, bool transposed) override {
+  void solve(MarkedVector& v, bool transposed) override {
     LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, transposed ? 'T' : 'N', to_int(rows_), 1, values_.data(),
-                        stride(), swaps_.data(), v.data(), stride());
+                        stride(), swaps_.data(), v.all().data(), stride());
   }
 
   [[nodiscard]] double cost() const override {
@@ -79,38 +79,26 @@ class FullLu final : public LuFactor {
 
 using Long = SuiteSparse_long;
 
-/// The indices of a matrix, as SuiteSparse takes them.
-struct LongPattern {
-  explicit LongPattern(const SparseColumns& matrix)
-      : rows(static_cast<Long>(matrix.rows)),
-        cols(static_cast<Long>(local_cols(matrix))),
-        starts(matrix.starts.begin(), matrix.starts.end()),
-        indices(matrix.indices.begin(), matrix.indices.end()) {}
-
-  Long rows;
-  Long cols;
-  std::vector<Long> starts;
-  std::vector<Long> indices;
-};
-
-/// For a matrix that fills in, and one that is not square.
-class FrontalLu final : public LuFactor {
+/// P A Q = L U, for an A that need not be square.
+class Umfpack {
  public:
   /// With `by_size`, only the sizes of the entries as they are decide on the pivot of a column.
-  FrontalLu(const SparseColumns& matrix, bool by_size)
+  Umfpack(const SparseColumns& matrix, bool by_size)
       : rows_(matrix.rows), cols_(local_cols(matrix)) {
-    umfpack_dl_defaults(control_.data());
-    control_[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_UNSYMMETRIC;
-    control_[UMFPACK_SCALE] = UMFPACK_SCALE_NONE;
-    control_[UMFPACK_IRSTEP] = 0;
-    control_[UMFPACK_SINGLETONS] = by_size ? 0 : 1;
-    const LongPattern a(matrix);
+    std::array<double, UMFPACK_CONTROL> control{};
+    umfpack_dl_defaults(control.data());
+    control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_UNSYMMETRIC;
+    control[UMFPACK_SCALE] = UMFPACK_SCALE_NONE;
+    control[UMFPACK_SINGLETONS] = by_size ? 0 : 1;
+    const std::vector<Long> starts(matrix.starts.begin(), matrix.starts.end());
+    const std::vector<Long> indices(matrix.indices.begin(), matrix.indices.end());
     void* symbolic = nullptr;
     void* numeric = nullptr;
-    if (umfpack_dl_symbolic(a.rows, a.cols, a.starts.data(), a.indices.data(), matrix.values.data(),
-                            &symbolic, control_.data(), info_.data()) == UMFPACK_OK) {
-      umfpack_dl_numeric(a.starts.data(), a.indices.data(), matrix.values.data(), symbolic,
-                         &numeric, control_.data(), info_.data());
+    if (umfpack_dl_symbolic(static_cast<Long>(rows_), static_cast<Long>(cols_), starts.data(),
+                            indices.data(), matrix.values.data(), &symbolic, control.data(),
+                            info_.data()) == UMFPACK_OK) {
+      umfpack_dl_numeric(starts.data(), indices.data(), matrix.values.data(), symbolic, &numeric,
+                         control.data(), info_.data());
     }
     umfpack_dl_free_symbolic(&symbolic);
     numeric_.reset(numeric);
@@ -118,6 +106,12 @@ class FrontalLu final : public LuFactor {
 
   [[nodiscard]] bool is_regular() const {
     return numeric_ && info_[UMFPACK_RCOND] > kLeastPivotRatio;
+  }
+
+  [[nodiscard]] double cost() const {
+    constexpr double kPerEntry = 60;
+    return kPerEntry * (info_[UMFPACK_LNZ] + info_[UMFPACK_UNZ]) +
+           kBlockedFlop * info_[UMFPACK_FLOPS];
   }
 
   [[nodiscard]] std::optional<Indices> pivot_rows() const {
@@ -131,101 +125,132 @@ class FrontalLu final : public LuFactor {
     return Indices(order.begin(), order.end());
   }
 
-  void solve(Span v, bool transposed) override {
-    rhs_.assign(v.begin(), v.end());
-    work_.resize(rows_);
-    index_work_.resize(rows_);
-    umfpack_dl_wsolve(transposed ? UMFPACK_At : UMFPACK_A, nullptr, nullptr, nullptr, v.data(),
-                      rhs_.data(), numeric_.get(), control_.data(), nullptr, index_work_.data(),
-                      work_.data());
-  }
+  /// The factors of a regular matrix. The triangles are without their diagonals.
+  struct Parts {
+    SparseColumns lower_by_rows;
+    SparseColumns upper;
+    Vector pivots;
+    Indices row_order;
+    Indices col_order;
+  };
 
-  [[nodiscard]] double cost() const override {
-    constexpr double kPerEntry = 50;
-    return kPerEntry * (info_[UMFPACK_LNZ] + info_[UMFPACK_UNZ]) +
-           kBlockedFlop * info_[UMFPACK_FLOPS];
+  [[nodiscard]] std::optional<Parts> parts() const {
+    Long lower_count = 0;
+    Long upper_count = 0;
+    Long unused = 0;
+    umfpack_dl_get_lunz(&lower_count, &upper_count, &unused, &unused, &unused, numeric_.get());
+    Triangle lower(rows_, lower_count);
+    Triangle upper(rows_, upper_count);
+    std::vector<Long> p(rows_);
+    std::vector<Long> q(rows_);
+    Vector pivots(rows_);
+    if (umfpack_dl_get_numeric(lower.starts.data(), lower.indices.data(), lower.values.data(),
+                               upper.starts.data(), upper.indices.data(), upper.values.data(),
+                               p.data(), q.data(), pivots.data(), nullptr, nullptr,
+                               numeric_.get()) != UMFPACK_OK) {
+      return std::nullopt;
+    }
+    return Parts{lower.off_diagonal(),
+                 upper.off_diagonal(),
+                 std::move(pivots),
+                 {p.begin(), p.end()},
+                 {q.begin(), q.end()}};
   }
 
  private:
+  struct Triangle {
+    Triangle(std::size_t order, Long count)
+        : starts(order + 1), indices(static_cast<std::size_t>(count)), values(indices.size()) {}
+
+    [[nodiscard]] SparseColumns off_diagonal() const {
+      const std::size_t order = starts.size() - 1;
+      return build_sparse(order, order, [&](std::size_t k, auto visit) {
+        for (auto p = static_cast<std::size_t>(starts[k]); std::cmp_less(p, starts[k + 1]); ++p) {
+          if (std::cmp_not_equal(indices[p], k))
+            visit(static_cast<std::size_t>(indices[p]), values[p]);
+        }
+      });
+    }
+
+    std::vector<Long> starts;
+    std::vector<Long> indices;
+    Vector values;
+  };
+
   struct Free {
     void operator()(void* numeric) const { umfpack_dl_free_numeric(&numeric); }
   };
 
   std::size_t rows_;
   std::size_t cols_;
-  std::array<double, UMFPACK_CONTROL> control_{};
   std::array<double, UMFPACK_INFO> info_{};
   std::unique_ptr<void, Free> numeric_;
-  Vector rhs_;
-  Vector work_;
-  std::vector<Long> index_work_;
 };
 
-/// For a matrix that is triangular but for small blocks, as most bases are.
-class BlockTriangularLu final : public LuFactor {
+/// UMFPACK's own solves visit every entry of the factors, and a row or column of a simplex tableau
+/// mostly needs a few. So each triangle is kept by rows and by columns.
+class SparseLu final : public LuFactor {
  public:
-  explicit BlockTriangularLu(const SparseColumns& matrix) : pattern_(matrix) {
-    klu_l_defaults(&common_);
-    common_.tol = 0.1;
-    common_.scale = 0;
-    common_.ordering = 1;  // COLAMD
-    symbolic_ =
-        klu_l_analyze(pattern_.rows, pattern_.starts.data(), pattern_.indices.data(), &common_);
-  }
-  ~BlockTriangularLu() override {
-    klu_l_free_numeric(&numeric_, &common_);
-    klu_l_free_symbolic(&symbolic_, &common_);
-  }
-  BlockTriangularLu(const BlockTriangularLu&) = delete;
-  BlockTriangularLu& operator=(const BlockTriangularLu&) = delete;
+  SparseLu(Umfpack::Parts parts, double cost)
+      : parts_(std::move(parts)),
+        lower_(transposed(parts_.lower_by_rows)),
+        upper_by_rows_(transposed(parts_.upper)),
+        row_places_(places_among(lower_.rows, parts_.row_order)),
+        col_places_(places_among(lower_.rows, parts_.col_order)),
+        work_(lower_.rows),
+        cost_(cost) {}
 
-  [[nodiscard]] bool has_small_blocks() const {
-    const Long kLargestBlock = getenv("KB") ? atoi(getenv("KB")) : 400;
-    return symbolic_ != nullptr && symbolic_->maxblock <= kLargestBlock;
-  }
-
-  /// Returns whether the matrix is regular.
-  bool factor(Vector values) {
-    numeric_ = klu_l_factor(pattern_.starts.data(), pattern_.indices.data(), values.data(),
-                            symbolic_, &common_);
-    return numeric_ != nullptr && klu_l_rcond(symbolic_, numeric_, &common_) != 0 &&
-           common_.rcond > kLeastPivotRatio;
-  }
-
-  void solve(Span v, bool transposed) override {
-    (transposed ? klu_l_tsolve : klu_l_solve)(symbolic_, numeric_, pattern_.rows, 1, v.data(),
-                                              &common_);
+  void solve(MarkedVector& v, bool transposed) override {
+    const Indices& places = transposed ? col_places_ : row_places_;
+    const Indices& order = transposed ? parts_.row_order : parts_.col_order;
+    v.drain([&](std::size_t i, double value) { work_.at(places[i]) = value; });
+    if (transposed) {
+      work_.ascend([&](std::size_t k, double& value) {
+        eliminate(upper_by_rows_, k, value /= parts_.pivots[k]);
+      });
+      work_.descend(
+          [&](std::size_t k, double value) { eliminate(parts_.lower_by_rows, k, value); });
+    } else {
+      work_.ascend([&](std::size_t k, double value) { eliminate(lower_, k, value); });
+      work_.descend([&](std::size_t k, double& value) {
+        eliminate(parts_.upper, k, value /= parts_.pivots[k]);
+      });
+    }
+    work_.drain([&](std::size_t k, double value) { v.at(order[k]) = value; });
   }
 
-  [[nodiscard]] double cost() const override {
-    constexpr double kPerEntry = 30;
-    return kPerEntry * static_cast<double>(numeric_->lnz + numeric_->unz + numeric_->nzoff);
-  }
+  [[nodiscard]] double cost() const override { return cost_; }
 
  private:
-  LongPattern pattern_;
-  klu_l_common common_{};
-  klu_l_symbolic* symbolic_ = nullptr;
-  klu_l_numeric* numeric_ = nullptr;
-};
+  void eliminate(const SparseColumns& triangle, std::size_t k, double multiple) {
+    for (std::size_t p = triangle.starts[k]; p < triangle.starts[k + 1]; ++p) {
+      work_.at(triangle.indices[p]) -= multiple * triangle.values[p];
+    }
+  }
 
-template <typename Lu>
-std::unique_ptr<LuFactor> if_regular(std::unique_ptr<Lu> lu) {
-  return lu->is_regular() ? std::move(lu) : nullptr;
-}
+  Umfpack::Parts parts_;
+  SparseColumns lower_;
+  SparseColumns upper_by_rows_;
+  Indices row_places_;
+  Indices col_places_;
+  MarkedVector work_;
+  double cost_;
+};
 
 }  // namespace
 
 std::unique_ptr<LuFactor> factor_lu(const SparseColumns& matrix) {
-  if (is_full(matrix)) return if_regular(std::make_unique<FullLu>(matrix));
-  if (auto lu = std::make_unique<BlockTriangularLu>(matrix); lu->has_small_blocks()) {
-    return lu->factor(matrix.values) ? std::move(lu) : nullptr;
+  if (is_full(matrix)) {
+    auto lu = std::make_unique<FullLu>(matrix);
+    return lu->is_regular() ? std::move(lu) : nullptr;
   }
-  return if_regular(std::make_unique<FrontalLu>(matrix, false));
+  const Umfpack lu(matrix, false);
+  std::optional<Umfpack::Parts> parts = lu.is_regular() ? lu.parts() : std::nullopt;
+  return parts ? std::make_unique<SparseLu>(std::move(*parts), lu.cost()) : nullptr;
 }
 
 std::optional<Indices> pivot_rows(const SparseColumns& tall) {
-  return is_full(tall) ? FullLu(tall).pivot_rows() : FrontalLu(tall, true).pivot_rows();
+  return is_full(tall) ? FullLu(tall).pivot_rows() : Umfpack(tall, true).pivot_rows();
 }
 
 }  // namespace skipm

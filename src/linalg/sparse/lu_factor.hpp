@@ -3,19 +3,20 @@
 #include <memory>
 #include <optional>
 
+#include "linalg/sparse/marked_vector.hpp"
 #include "linalg/vectors.hpp"
 #include "skipm/problem.hpp"
 
 namespace skipm {
 
-// LU factorisations on one rank: by LAPACK where the matrix is full, and by SuiteSparse otherwise.
+// LU factorisations on one rank: by LAPACK where the matrix is full, and by UMFPACK otherwise.
 
 class LuFactor {
  public:
   virtual ~LuFactor() = default;
 
   /// v ← B⁻¹v, or B⁻ᵀv.
-  virtual void solve(Span v, bool transposed) = 0;
+  virtual void solve(MarkedVector& v, bool transposed) = 0;
 
   /// What the factorisation has cost, in entries of a sparse product.
   [[nodiscard]] virtual double cost() const = 0;
