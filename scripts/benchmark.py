@@ -4,7 +4,17 @@
 Start it through benchmark.sh, on an otherwise idle machine.
 """
 
-from harness import bench, cluster_suites, crossover_suites, own_suites, peer_suites, qp_suites, regions, working_set_suites, writings
+from harness import (
+    bench,
+    cluster_suites,
+    crossover_suites,
+    own_suites,
+    peer_suites,
+    qp_suites,
+    regions,
+    working_set_suites,
+    writings,
+)
 
 if __name__ == "__main__":
     bench.main(

@@ -5,8 +5,11 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 
 install_packages build python benchmark
-configure "$build_dir" -DSKIPM_BENCHMARKS=ON
-build skipm_program kernel_benchmark
 python_tools benchmark
+configure "$build_dir" -DSKIPM_BENCHMARKS=ON -DSKIPM_PYTHON=ON \
+  -DPython_EXECUTABLE="$(command -v python)"
+build skipm_program skipm_python kernel_benchmark
+PYTHONPATH=$(realpath "$build_dir")/python
+export PYTHONPATH
 allow_local_mpirun
 python scripts/benchmark.py "$@"

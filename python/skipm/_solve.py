@@ -18,7 +18,13 @@ Bounds = tuple[ArrayLike, ArrayLike]
 
 
 def make_problem(
-    c: ArrayLike, A: MatrixLike, of_rows: Bounds, of_cols: Bounds, Q: MatrixLike | None = None, offset: float = 0.0, maximize: bool = False
+    c: ArrayLike,
+    A: MatrixLike,
+    of_rows: Bounds,
+    of_cols: Bounds,
+    Q: MatrixLike | None = None,
+    offset: float = 0.0,
+    maximize: bool = False,
 ) -> tuple[_core.Problem, Columns]:
     """The problem, and the matrix that it borrows."""
     cost = as_vector(c, "c")
@@ -77,7 +83,9 @@ def solve(
     """
     ranks = communicator(comm)
     with failing_together(ranks):
-        problem, matrix = make_problem(c, A, (row_lower, row_upper), (col_lower, col_upper), Q, offset, maximize)
+        problem, matrix = make_problem(
+            c, A, (row_lower, row_upper), (col_lower, col_upper), Q, offset, maximize
+        )
         rows, cols = matrix.shape
         settings = _core.Options(options)
         guess = None

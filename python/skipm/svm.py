@@ -87,7 +87,9 @@ class L1SVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             raise InputError("the ranks disagree on the classes, or on the values of C")
 
         paths = [
-            self._separate(ranks, features, np.where(labels == positive, 1.0, -1.0), costs, settings)
+            self._separate(
+                ranks, features, np.where(labels == positive, 1.0, -1.0), costs, settings
+            )
             for positive in (classes[1:] if classes.size == 2 else classes)
         ]
         for estimator, planes in zip(estimators, zip(*paths, strict=True), strict=True):
@@ -133,7 +135,9 @@ class L1SVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     ) -> list[tuple[Vector, float, int]]:
         """The weights, the intercept and the iterations for each cost."""
         handle = ranks.py2f()
-        solver = _core.Solver(handle, _core.formulate_svm(handle, features, signs, costs[0]), settings)
+        solver = _core.Solver(
+            handle, _core.formulate_svm(handle, features, signs, costs[0]), settings
+        )
         planes = []
         for cost in costs:
             if len(costs) > 1:
@@ -145,7 +149,12 @@ class L1SVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                 message = f"the solver ended with the status {result.status}"
                 warnings.warn(message, ConvergenceWarning, stacklevel=4)
             threshold = 0.0 if result.crossover == "vertex" else self.tol
-            planes.append((*_core.extract_hyperplane(handle, features, result.x, threshold), result.iterations))
+            planes.append(
+                (
+                    *_core.extract_hyperplane(handle, features, result.x, threshold),
+                    result.iterations,
+                )
+            )
         return planes
 
     def _demands(self) -> dict[str, Any]:

@@ -109,7 +109,7 @@ def network(bench: Bench) -> None:
 def huge(bench: Bench) -> None:
     """More than 2³¹ entries on one rank. It needs 20 GB."""
     runs.print_header("dense 400 x 5,400,000", "iterations", "largest error", "seconds", "peak, GB")
-    report = bench.solve_generated("dense", 400, 5_400_000, launcher=[])
+    report = bench.solve_generated("dense", 400, 5_400_000, "--precond", "hybrid", launcher=[])
     error = max(report[key] for key in ("primal_residual", "dual_residual", "gap"))
     measures = [
         f"{error:.0e}",

@@ -22,7 +22,17 @@ HIGHS_PATIENCE = 3  # HiGHS is stopped at this multiple of skipm's time.
 
 def clp_pivots(model: Path, basis: Path) -> int | None:
     """From the basis to what Clp takes to be optimal."""
-    command = ["clp", str(model), "-presolve", "off", "-basisI", str(basis), "-sec", "60", "-primalS"]
+    command = [
+        "clp",
+        str(model),
+        "-presolve",
+        "off",
+        "-basisI",
+        str(basis),
+        "-sec",
+        "60",
+        "-primalS",
+    ]
     output = subprocess.run(command, capture_output=True, text=True, check=False).stdout
     found = re.search(r"Optimal objective \S+ - (\d+) iterations", output)
     return int(found[1]) if found else None
@@ -80,7 +90,10 @@ def crossover(bench: Bench) -> None:
 def zeros(bench: Bench) -> None:
     runs.print_header("data", "samples", "nonzero weights", "without crossover")
     for path in sorted((bench.data / "svm").glob("*.libsvm.gz")):
-        on, off = (bench.report("svm", path, "--soft-margin", 1, "--crossover", when) for when in ("on", "off"))
+        on, off = (
+            bench.report("svm", path, "--soft-margin", 1, "--crossover", when)
+            for when in ("on", "off")
+        )
         runs.print_row([path.name, on["rows"], *(int(run["nonzero_weights"]) for run in (on, off))])
     x, hours = real_data.cells()
     fits = (L1SVC(options={"crossover": when}).fit(x, hours <= 24) for when in ("on", "off"))
@@ -89,10 +102,14 @@ def zeros(bench: Bench) -> None:
     x, y, weight = real_models.lasso_data()
     lasso = real_models.cells_lasso().model
     bounds = (lasso.row_lower, lasso.row_upper, lasso.col_lower, lasso.col_upper)
-    result = skipm.solve(lasso.c, lasso.a, *bounds, Q=sparse.diags_array(lasso.squares), crossover="on")
+    result = skipm.solve(
+        lasso.c, lasso.a, *bounds, Q=sparse.diags_array(lasso.squares), crossover="on"
+    )
     ours = result.x[y.size :].reshape(2, -1).any(axis=0)
     theirs = specialists.celer_weights(x, y, weight, 1e-14) != 0
-    print(f"\nThe lasso uses {ours.sum()} genes, celer {theirs.sum()}, and both {(ours & theirs).sum()}.")
+    print(
+        f"\nThe lasso uses {ours.sum()} genes, celer {theirs.sum()}, and both {(ours & theirs).sum()}."
+    )
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -105,7 +122,11 @@ def time_more_columns(rows: int, cols: int, when: Literal["on", "off"]) -> tuple
     """Of a cold solve, and of adding the last 1% of the columns to a solved problem."""
     rng = np.random.default_rng(0)
     a = rng.standard_normal((cols, rows)).T
-    b, c, first = a @ rng.random(cols), rng.standard_normal(rows) @ a + rng.random(cols), cols - cols // 101
+    b, c, first = (
+        a @ rng.random(cols),
+        rng.standard_normal(rows) @ a + rng.random(cols),
+        cols - cols // 101,
+    )
     cold = timed(lambda: skipm.solve(c, a, b, b, crossover=when))
     solver = skipm.Solver(c[:first], a[:, :first], b, b, crossover=when)
     solver.solve()
@@ -126,8 +147,17 @@ def again(bench: Bench) -> None:  # noqa: ARG001
         costs = np.logspace(least, most, 20)
         print_best(
             f"cells, 20 values of C from 1e{least} to 1e{most}",
-            partial(lambda cs: (timed(lambda: L1SVC().fit(x, classes)), timed(lambda: L1SVC().path(x, classes, cs))), costs),
+            partial(
+                lambda cs: (
+                    timed(lambda: L1SVC().fit(x, classes)),
+                    timed(lambda: L1SVC().path(x, classes, cs)),
+                ),
+                costs,
+            ),
         )
     for rows, cols in ((200, 101_000), (500, 50_500)):
         for when in ("on", "off"):
-            print_best(f"1% more columns on {rows} x {cols:,}, crossover {when}", partial(time_more_columns, rows, cols, when))
+            print_best(
+                f"1% more columns on {rows} x {cols:,}, crossover {when}",
+                partial(time_more_columns, rows, cols, when),
+            )

@@ -80,10 +80,11 @@ def memory(bench: Bench) -> None:
     runs.print_header(
         "dense 1,000 x 100,000, ranks", "share of A, MB", "peak, MB", "with `--no-single-copy`"
     )
+    hybrid = ["--precond", "hybrid"]
     for ranks in (1, 2, 4):
         reports = [
             bench.solve_generated("dense", 1000, 100_000, *options, launcher=runs.launcher(ranks))
-            for options in ([], ["--no-single-copy"])
+            for options in (hybrid, [*hybrid, "--no-single-copy"])
         ]
         peaks = (f"{report['peak_memory_bytes'] / 1e6:.0f}" for report in reports)
         runs.print_row([ranks, 800 // ranks, *peaks])

@@ -12,6 +12,7 @@
 
 #include "io/lp/lp.hpp"
 #include "io/mps/mps.hpp"
+#include "io/results/basis_file.hpp"
 #include "io/results/solution_reader.hpp"
 #include "io/samples/sample_scan.hpp"
 #include "io/text/tokens.hpp"
@@ -81,6 +82,7 @@ void parse_every_way(std::string_view input) {
   attempt([&] { scan_libsvm(path, read_cell); });
   attempt([&] { scan_csv(path, label_column, read_cell); });
   attempt([&] { read_solution(comm, tiny_model(), path); });
+  attempt([&] { read_basis(comm, tiny_model(), path); });
 }
 
 }  // namespace

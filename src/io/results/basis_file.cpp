@@ -17,22 +17,30 @@ constexpr std::size_t kFirstNameAt = 4;
 constexpr std::size_t kSecondNameAt = 14;
 constexpr std::size_t kFixedNameWidth = 8;
 
+/// What one rank finds in a file.
+struct ParsedBasis {
+  Basis basis;
+  // For each record: its line and column, and whether this rank has that.
+  std::vector<std::pair<std::size_t, std::string>> mentions{};
+  Vector recognised{};
+};
+
 class BasisParser {
  public:
   BasisParser(const Model& model, const Share& cols, const std::string& path)
       : reader_(path),
-        basis{std::vector(cols.local, BasisStatus::at_lower),
-              std::vector(model.problem.rows(), BasisStatus::basic)} {
+        parsed_{{std::vector(cols.local, BasisStatus::at_lower),
+                 std::vector(model.problem.rows(), BasisStatus::basic)}} {
     for (std::size_t i = 0; i < model.problem.rows(); ++i) rows_.emplace(model.row_name(i), i);
     for (std::size_t j = 0; j < cols.local; ++j) cols_.emplace(model.col_name(j, cols.first), j);
   }
 
-  void read() {
+  ParsedBasis read() && {
     while (const auto line = reader_.next()) {
       std::string_view rest = *line;
       const std::string_view key = take_word(rest);
       if (key.empty() || line->starts_with('*') || key == "NAME") continue;
-      if (key == "ENDATA") return;
+      if (key == "ENDATA") return std::move(parsed_);
       read_record(key, *line, rest);
     }
     reader_.fail("the basis ends without ENDATA");
@@ -55,6 +63,7 @@ class BasisParser {
       names = {field(kFirstNameAt), field(kSecondNameAt)};
     }
 
+    auto& [basis, mentions, recognised] = parsed_;
     const auto col = cols_.find(names[0]);
     mentions.emplace_back(reader_.line_number(), names[0]);
     recognised.push_back(col != cols_.end() ? 1 : 0);
@@ -72,12 +81,7 @@ class BasisParser {
   LineReader reader_;
   NameIndex rows_;
   NameIndex cols_;
-
- public:
-  Basis basis;
-  // For each record: its line and column, and whether this rank has that.
-  std::vector<std::pair<std::size_t, std::string>> mentions;
-  Vector recognised;
+  ParsedBasis parsed_;
 };
 
 }  // namespace
@@ -115,16 +119,15 @@ bool is_basis_path(const std::string& path) {
 
 Basis read_basis(const Communicator& comm, const Model& model, const std::string& path) {
   const Share cols = share_of(comm, model.problem.local_cols());
-  std::optional<BasisParser> parser;
-  fail_together(comm, [&] { parser.emplace(model, cols, path).read(); });
-  Vector& recognised = parser.value().recognised;
+  ParsedBasis parsed;
+  fail_together(comm, [&] { parsed = BasisParser(model, cols, path).read(); });
+  Vector& recognised = parsed.recognised;
   comm.max_each(recognised);
   if (const auto miss = std::ranges::find(recognised, 0.0); miss != recognised.end()) {
-    const auto& [line, name] =
-        parser->mentions[static_cast<std::size_t>(miss - recognised.begin())];
+    const auto& [line, name] = parsed.mentions[static_cast<std::size_t>(miss - recognised.begin())];
     throw InputError(fmt::format("{}:{}: the model has no column {}", path, line, in_quotes(name)));
   }
-  return std::move(parser->basis);
+  return std::move(parsed.basis);
 }
 
 }  // namespace skipm

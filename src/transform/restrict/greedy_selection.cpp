@@ -1,7 +1,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdlib>
 #include <numeric>
 
 #include "linalg/matrix/storage.hpp"
@@ -10,10 +9,7 @@
 #include "transform/restrict/champions.hpp"
 #include "transform/restrict/first_members.hpp"
 #include "transform/restrict/selection.hpp"
-inline double knob(const char* n, double d) {
-  const char* v = std::getenv(n);
-  return v ? std::atof(v) : d;
-}  // KNOB
+
 namespace skipm {
 namespace {
 
