@@ -10,6 +10,7 @@
 #include "problem/certificates.hpp"
 #include "problem/quality.hpp"
 #include "solve/admission.hpp"
+#include "io/files/file_format.hpp"
 
 namespace skipm::cli {
 namespace {
@@ -134,7 +135,7 @@ int run(const Communicator& comm, const CheckCommand& command) {
   const Admitted admitted =
       blaming(command.model_path, [&] { return Admitted(comm, model.problem); });
   StoredSolution stored;
-  if (is_basis_path(command.solution_path)) {
+  if (format_of(command.solution_path) == FileFormat::basis) {
     stored.basis = read_basis(comm, model, command.solution_path);
   } else {
     stored = read_solution(comm, model, command.solution_path);

@@ -6,7 +6,7 @@
 
 namespace skipm {
 
-enum class FileFormat { unknown, mps, lp, hdf5, petsc, sol, csv };
+enum class FileFormat { unknown, mps, lp, hdf5, petsc, sol, basis, csv };
 
 inline std::string_view extension_of(std::string_view path) {
   return path.substr(std::min(path.rfind('.'), path.size()));
@@ -22,6 +22,7 @@ inline FileFormat format_of(std::string_view path) {
   if (is_gzip_name(path)) path.remove_suffix(extension().size());
   if (is_one_of(extension(), {".mps", ".qps"})) return FileFormat::mps;
   if (is_one_of(extension(), {".sol"})) return FileFormat::sol;
+  if (is_one_of(extension(), {".bas"})) return FileFormat::basis;
   if (is_one_of(extension(), {".lp"})) return FileFormat::lp;
   if (is_one_of(extension(), {".csv", ".tsv"})) return FileFormat::csv;
   return FileFormat::unknown;

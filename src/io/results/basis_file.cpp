@@ -113,10 +113,6 @@ void write_basis(const Communicator& comm, const Model& model, const Basis& basi
   out.commit();
 }
 
-bool is_basis_path(const std::string& path) {
-  return path.ends_with(".bas") || path.ends_with(".bas.gz");
-}
-
 Basis read_basis(const Communicator& comm, const Model& model, const std::string& path) {
   const Share cols = share_of(comm, model.problem.local_cols());
   ParsedBasis parsed;

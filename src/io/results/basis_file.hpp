@@ -16,9 +16,6 @@ namespace skipm {
 void write_basis(const Communicator& comm, const Model& model, const Basis& basis,
                  const std::string& path);
 
-/// Whether the name of a file says that it is a basis.
-bool is_basis_path(const std::string& path);
-
 /// Collective.
 Basis read_basis(const Communicator& comm, const Model& model, const std::string& path);
 
