@@ -16,6 +16,7 @@ namespace {
 /// The columns at a bound that are candidates, for each row. They are what stops a dual push.
 constexpr std::size_t kNearSparse = 8;
 constexpr std::size_t kNearDense = 3;
+constexpr std::size_t kNearDenseAgain = 1;  // From a basis there is no push.
 constexpr std::size_t kLeastNear = 200;
 
 /// After a failure, with this many times the candidates.
@@ -189,9 +190,9 @@ class BasisSearch {
   std::size_t most_pivots_;
 };
 
-std::size_t near_count(const ProblemView& problem) {
+std::size_t near_count(const ProblemView& problem, std::size_t if_dense = kNearDense) {
   const bool is_dense = std::holds_alternative<DenseColumns>(problem.matrix);
-  return std::max((is_dense ? kNearDense : kNearSparse) * problem.rows(), kLeastNear);
+  return std::max((is_dense ? if_dense : kNearSparse) * problem.rows(), kLeastNear);
 }
 
 Basis as_statuses(const ActiveSet& active) {
@@ -249,7 +250,7 @@ VertexSearch reoptimize(Context& context, const Criteria& criteria, Vertex last)
   }
   const Vector forces = last.solution.z;
   BasisSearch search(context, criteria, std::move(last), kReoptimizingPivots);
-  search.choose_candidates(forces, near_count(criteria.problem));
+  search.choose_candidates(forces, near_count(criteria.problem, kNearDenseAgain));
   const bool is_sound = search.reoptimize();
   return std::move(search).finish(is_sound);
 }

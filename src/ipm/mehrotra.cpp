@@ -56,7 +56,7 @@ Mehrotra::Mehrotra(Context& context, const StandardForm& form, NewtonSolver& sol
       inexactness_(kInexactness) {}
 
 bool Mehrotra::start(Iterate& point) {
-  if (guess_ && warm_start(context_, form_, *guess_)) {
+  if (guess_ && warm_start(context_, form_, Guess::optimum, *guess_)) {
     point = std::move(*guess_);
     return true;
   }

@@ -19,6 +19,9 @@ constexpr double kWarmSpread = 10;
 constexpr double kCaution = 1.25;
 constexpr double kResidualWeight = 0.3;
 
+/// A multiplier starts with about this share of the way that the most violated one has to go.
+constexpr double kHeadStart = 0.15;
+
 /// What a guess says about the sizes of things.
 struct Appraisal {
   Vector reduced_costs;
@@ -26,6 +29,7 @@ struct Appraisal {
   Vector ranges;       ///< The sum of its two slacks, or infinity.
   double s_per_z = 0;  ///< A pair with a larger ratio looks basic.
   double gap = 0;      ///< sᵀz, with a price on what is violated.
+  double worst = 0;    ///< This rank's largest reduced cost of the wrong sign.
 };
 
 /// The geometric mean of the middle part.
@@ -82,6 +86,7 @@ Appraisal appraise(const Communicator& comm, const StandardForm& form, Iterate& 
   form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
     if (point.s[k] > a.nearest[j]) return;
     const double violation = point.z[k] - sign * a.reduced_costs[j];
+    a.worst = std::max(a.worst, violation);
     gap += point.s[k] * point.z[k] + kCaution * violation * std::min(typical_s, a.ranges[j]);
   });
   comm.sum_each(sums);
@@ -114,9 +119,11 @@ bool balance_all(const StandardForm& form, const Appraisal& a, double mu, Iterat
 
 }  // namespace
 
-bool warm_start(Context& context, const StandardForm& form, Iterate& point) {
+bool warm_start(Context& context, const StandardForm& form, Guess guess, Iterate& point) {
   const Appraisal a = appraise(context.comm(), form, point);
-  return balance_all(form, a, form.per_bound(a.gap), point);
+  const double least_z = guess == Guess::optimum ? kHeadStart * context.comm().max(a.worst) : 0;
+  return balance_all(form, a, std::max(form.per_bound(a.gap), least_z * least_z * a.s_per_z),
+                     point);
 }
 
 /// For the range u and the reduced cost r, μ/s − μ/(u − s) = r is a quadratic equation.

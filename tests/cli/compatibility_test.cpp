@@ -97,6 +97,7 @@ TEST_F(Compatibility, CheckpointsResumeUnderEachReduction) {
                    kReducibleOptimum);
   }
   expect_resumes(3, "covering.mps.gz", from("1.0", "sifting-checkpoint.h5"), 10, 253.0 / 6);
+  expect_resumes(2, "covering.mps.gz", from("1.1", "working-set-checkpoint.h5"), 9, 253.0 / 6);
   expect_resumes(1, "dependent.mps.gz --low-rank on", from("1.0", "low-rank-checkpoint.h5"), 6,
                  115.487707);
   expect_resumes(3, "pairs.h5", from("1.0", "pairs-checkpoint.h5"), 5, 0.57946934);
@@ -111,6 +112,12 @@ TEST_F(Compatibility, SolutionsOfReducedProblemsAreAccepted) {
     expect_accepted(from("1.0", "reducible.mps.gz"), from("1.0", solution), "optimal");
   }
   expect_accepted(from("1.0", "dependent.mps.gz"), from("1.0", "low-rank-solution.h5"), "optimal");
+}
+
+TEST_F(Compatibility, BasesAreAccepted) {
+  for (const char* basis : {"reducible.bas", "vertex-solution.h5"}) {
+    expect_accepted(from("1.0", "reducible.mps.gz"), from("1.1", basis), "an optimal basis");
+  }
 }
 
 TEST_F(Compatibility, AReportHasEveryKeyThatItHad) {

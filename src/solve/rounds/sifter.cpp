@@ -4,8 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "ipm/warm_start.hpp"
-
 namespace skipm {
 namespace {
 
@@ -85,7 +83,10 @@ bool Sifter::begin_at(const Solution& point, double gap) {
   offer_ = selection_->assess(size());
   keeps_x_ = selection_->select(size());
   gap_ = gap * static_cast<double>(set_.global_size()) / set_.counts().cols;
-  if (gap == 0) gap_ = offer_.gain;
+  if (gap == 0) {
+    gap_ = offer_.gain;
+    guess_ = Guess::optimum;
+  }
   is_probing_ = is_cold_ = 0;
   return true;
 }
@@ -112,9 +113,10 @@ std::optional<Iterate> Sifter::start(const Standardized& standardized) {
   if (is_cold_ != 0 || !set_.has_priced_point()) return std::nullopt;
   const StandardForm& form = standardized.form();
   const double unit = std::abs(form.units.objective_scale);
+  const Guess guess = std::exchange(guess_, Guess::iterate);
   Iterate point = standardized.forward(set_.priced_point());
   if (!keeps_x_ && gap_ > 0 ? start_on_path(context_, form, gap_ / unit, point)
-                            : warm_start(context_, form, point)) {
+                            : warm_start(context_, form, guess, point)) {
     return point;
   }
   is_cold_ = 1;

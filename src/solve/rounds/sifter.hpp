@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "ipm/residuals.hpp"
+#include "ipm/warm_start.hpp"
 #include "newton/working_set_costs.hpp"
 #include "parallel/context.hpp"
 #include "solve/rounds/pricing_schedule.hpp"
@@ -97,6 +98,7 @@ class Sifter {
   double gap_ = 0;  ///< What the next round should start with.
   bool runs_off_ = false;
   bool keeps_x_ = true;
+  Guess guess_ = Guess::iterate;
 };
 
 }  // namespace skipm
