@@ -13,7 +13,6 @@ from skipm._arrays import Columns, MatrixLike, as_columns, as_vector
 from skipm._ranks import communicator, failing_together
 from skipm._types import Callback, Iteration, Options, Result, Start
 
-
 Bounds = tuple[ArrayLike, ArrayLike]
 
 

@@ -16,9 +16,9 @@ from skipm._types import Callback, Options, Result
 class Solver:
     """Holds a copy of a problem, and begins each solve from the last optimum.
 
-    The arguments are those of `solve`. With `crossover="on"` an LP begins from its basis, and mostly
-    needs only a few pivots. With `comm`, every method is collective. A change that raises InputError
-    leaves the problem as it was.
+    The arguments are those of `solve`. With `crossover="on"` an LP begins from its basis, and
+    mostly needs only a few pivots. With `comm`, every method is collective. A change that raises
+    InputError leaves the problem as it was.
     """
 
     def __init__(

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
-import skipm
 from scipy import sparse
-from skipm.svm import L1SVC
 
+import skipm
 from harness import peers, real_data, real_models, runs, specialists
 from harness.bench import Bench, seconds
+from skipm.svm import L1SVC
 
 HIGHS_PATIENCE = 3  # HiGHS is stopped at this multiple of skipm's time.
 
@@ -107,9 +107,7 @@ def zeros(bench: Bench) -> None:
     )
     ours = result.x[y.size :].reshape(2, -1).any(axis=0)
     theirs = specialists.celer_weights(x, y, weight, 1e-14) != 0
-    print(
-        f"\nThe lasso uses {ours.sum()} genes, celer {theirs.sum()}, and both {(ours & theirs).sum()}."
-    )
+    print(f"\nLasso: {ours.sum()} genes, celer {theirs.sum()}, in common {(ours & theirs).sum()}.")
 
 
 def timed(work: Callable[[], object]) -> float:

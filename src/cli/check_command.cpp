@@ -4,13 +4,13 @@
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
 #include "crossover/crossover.hpp"
+#include "io/files/file_format.hpp"
 #include "io/model_file.hpp"
 #include "io/results/basis_file.hpp"
 #include "io/results/solution_reader.hpp"
 #include "problem/certificates.hpp"
 #include "problem/quality.hpp"
 #include "solve/admission.hpp"
-#include "io/files/file_format.hpp"
 
 namespace skipm::cli {
 namespace {

@@ -180,10 +180,11 @@ int run(const Communicator& comm, const SvmCommand& command) {
   if (!command.test_path.empty())
     score_samples(comm, command.test_path, samples.label_column, {}, {});
 
+  double first_cost = kInfinity;
+  if (!command.margin_costs.empty()) first_cost = command.margin_costs.front();
   Model model;
   model.problem =
-      formulate_svm(comm.handle(), samples.features, classes.signs(samples.labels),
-                    command.margin_costs.empty() ? kInfinity : command.margin_costs.front());
+      formulate_svm(comm.handle(), samples.features, classes.signs(samples.labels), first_cost);
   if (command.settings.dry_run) {
     dry_run(comm, command.settings, std::nullopt, [&] { return std::move(model); });
     return kExitSuccess;

@@ -67,7 +67,8 @@ Appraisal appraise(const Communicator& comm, const StandardForm& form, Iterate& 
   for (double& range : a.ranges) range = range == 2 ? 0 : kInfinity;
   set_slacks(form, point);
   std::array sums{0.0, 0.0};
-  auto& [gap, infeasibility] = sums;
+  double& gap = sums[0];
+  double& infeasibility = sums[1];
   form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
     a.ranges[j] -= form.bounds.g()[k];
     infeasibility += std::max(-point.s[k], 0.0);

@@ -32,9 +32,10 @@ inline void expect_vertex(const Communicator& comm, const Lp& lp, const Result& 
   EXPECT_EQ(
       std::ranges::count(cols, BasisStatus::basic) + std::ranges::count(rows, BasisStatus::basic),
       std::ssize(rows));
+  const Vector lower = lp.col_lower.empty() ? Vector(cols.size()) : lp.col_lower;
+  const Vector upper = lp.col_upper.empty() ? Vector(cols.size(), kInf) : lp.col_upper;
   for (std::size_t j = 0; j < cols.size(); ++j) {
-    const double bound = value_at(cols[j], lp.col_lower.empty() ? 0 : lp.col_lower[j],
-                                  lp.col_upper.empty() ? kInf : lp.col_upper[j]);
+    const double bound = value_at(cols[j], lower[j], upper[j]);
     EXPECT_EQ(cols[j] == BasisStatus::basic ? z[j] : x[j] - bound, 0) << j;
   }
   for (std::size_t i = 0; i < rows.size(); ++i) {

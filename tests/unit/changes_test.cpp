@@ -123,7 +123,8 @@ TEST_F(Changes, ABadChangeOnOneRankIsRefusedOnAllAndUndone) {
   if (world.is_root()) cost[0] = kInf;
   EXPECT_THROW(solver.set_costs(cost), InputError);
   EXPECT_THROW(solver.set_row_bounds(Vector(4), Vector(4)), InputError);
-  const DenseColumns column{.rows = 5, .cols = 1, .values = Vector(5, world.is_root() ? kInf : 1)};
+  DenseColumns column{.rows = 5, .cols = 1, .values = Vector(5, 1)};
+  if (world.is_root()) column.values[2] = kInf;
   EXPECT_THROW(solver.add_columns(column, Vector{1}, Vector{0}, Vector{1}), InputError);
   EXPECT_THROW(solver.add_columns(SparseColumns{.rows = 5}, Vector{1}, Vector{0}, Vector{1}),
                InputError);

@@ -57,8 +57,7 @@ class GreedySelection final : public Selection {
   Offer assess(std::size_t size) override {
     LowestScores& best = best_.emplace(share_of_size(quotas_.joining, size), set_.cols().first);
     violated_.clear();
-    std::array<double, 5> sums{};
-    auto& [count, total, moves, squared_moves, curved] = sums;
+    double total = 0;
     double steepest = 0;
     double bar = kInfinity;
     for (std::size_t j = 0; j < set_.cols().local; ++j) {
@@ -71,17 +70,21 @@ class GreedySelection final : public Selection {
       total -= distance;
       steepest = std::max(steepest, -distance);
     }
-    count = static_cast<double>(violated_.size());
+    double moves = 0;
+    double squared_moves = 0;
+    double curved = 0;
     for_each_moved([&](std::size_t j, double /*x*/, double move) {
       curved += set_.whole().is_curved(j) && score(j) < 0 ? 1 : 0;
       moves += move;
       squared_moves += move * move;
     });
+    std::array sums{static_cast<double>(violated_.size()), total, moves, squared_moves, curved};
     comm_.sum_each(sums);
+    const auto [count, all_violations, all_moves, all_squares, all_curved] = sums;
     const double rate =
-        std::min(total, static_cast<double>(set_.whole().rows()) * comm_.max(steepest));
-    return {static_cast<std::size_t>(count), rate * (moves > 0 ? squared_moves / moves : 1),
-            static_cast<std::size_t>(curved)};
+        std::min(all_violations, static_cast<double>(set_.whole().rows()) * comm_.max(steepest));
+    return {static_cast<std::size_t>(count), rate * (all_moves > 0 ? all_squares / all_moves : 1),
+            static_cast<std::size_t>(all_curved)};
   }
 
   bool select(std::size_t size) override {

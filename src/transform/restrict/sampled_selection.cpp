@@ -39,7 +39,8 @@ class SampledSelection final : public Selection {
   Offer assess(std::size_t /*size*/) override {
     changed_.clear();
     std::array<double, 2> sums{};
-    auto& [count, gain] = sums;
+    double& count = sums[0];
+    double& gain = sums[1];
     const auto note_if_wrong = [&](std::size_t j, bool has_overshot) {
       const double cost = set_.reduced_costs()[j];
       if (set_.direction(j) * cost >= 0 && set_.direction(j) != 0 && !has_overshot) return;
