@@ -130,7 +130,8 @@ if(SKIPM_TEST_PYTHON AND NOT SKIPM_SANITIZE)
 endif()
 
 if(SKIPM_TEST_PYTHON AND SKIPM_PYTHON)
-  list(APPEND environment PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+  list(APPEND environment PYTHONPATH=${PROJECT_BINARY_DIR}/python
+       SKIPM_MPIEXEC=${MPIEXEC_EXECUTABLE})
   set(python_tests ${CMAKE_CURRENT_SOURCE_DIR}/python)
   add_suite(Python 600 ${pytest} ${python_tests} --ignore=${python_tests}/test_ranks.py)
   add_on_ranks(PythonRanks "1;2;3" ${pytest} ${python_tests}/test_ranks.py)

@@ -4,6 +4,7 @@
 rows. `Solver` solves one again after changes. The estimator `L1SVC` is in `skipm.svm`.
 """
 
+from skipm import _startup  # noqa: F401 - It must run before anything imports mpi4py.
 from skipm._core import InputError
 from skipm._core import version as __version__
 from skipm._linprog import Constraints, LinprogResult, linprog
