@@ -109,7 +109,7 @@ class Umfpack {
   }
 
   [[nodiscard]] double cost() const {
-    constexpr double kPerEntry = 60;
+    constexpr double kPerEntry = 200;
     return kPerEntry * (info_[UMFPACK_LNZ] + info_[UMFPACK_UNZ]) +
            kBlockedFlop * info_[UMFPACK_FLOPS];
   }
