@@ -69,14 +69,21 @@ def test_the_library_shows_only_its_public_functions(prefix):
     )
     ours = [line.split(" T skipm::")[1] for line in symbols.splitlines() if " T skipm::" in line]
     public = [
+        "Solver::Solver",
+        "Solver::add_columns",
+        "Solver::set_col_bounds",
+        "Solver::set_costs",
+        "Solver::set_row_bounds",
+        "Solver::solve",
         "extract_hyperplane",
         "formulate_svm",
         "from_petsc",
+        "set_margin_cost",
         "solve",
         "solve_from",
         "to_petsc",
     ]
-    assert sorted(symbol.partition("(")[0] for symbol in ours) == public
+    assert sorted({symbol.partition("(")[0] for symbol in ours}) == public
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs dpkg-dev")
