@@ -113,6 +113,22 @@ TEST_F(Vertices, WideProblemsHaveNoMoreNonzerosThanRows) {
   }
 }
 
+TEST_F(Vertices, OneRankMayHoldAllColumns) {
+  const auto solved_on_last_rank = [&](const Lp& lp, Storage storage) {
+    const std::size_t cols = lp.cost.size();
+    const std::size_t mine = world.rank() + 1 == world.size() ? cols : 0;
+    return solve(world.handle(), spread(lp, {0, mine, cols}, storage), {.crossover = Switch::on});
+  };
+  const Lp lp = assignment(8, 3);
+  const Lp qp = generated(Family::elastic_net, 10, 110);
+  for (const Storage storage : {Storage::sparse, Storage::dense}) {
+    expect_vertex(world, lp, solved_on_last_rank(lp, storage));
+    const Result result = solved_on_last_rank(qp, storage);
+    expect_optimal(world, qp, result);
+    EXPECT_EQ(result.crossover, Crossover::polished);
+  }
+}
+
 TEST_F(Vertices, ALooseToleranceStillGivesTheOptimalVertex) {
   const Lp lp = generated(Family::dense, 30, 600);
   EXPECT_NEAR(cross(lp, Storage::dense, {.tolerance = 1e-2}).quality.objective,
