@@ -27,7 +27,7 @@ constexpr int kPolishSolves = 5;
 /// A violation below this share of its scale is rounding, and changes no side.
 constexpr double kPolishNoise = 1e-12;
 
-/// The problem in the moves from x of the variables between their bounds, on the active rows.
+/// The problem of the variables between their bounds, on the active rows. The others stay at x.
 class HeldBounds final : public Subproblem {
  public:
   HeldBounds(const Communicator& comm, const ProblemView& whole, const ActiveSet& active,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "io/results/model_names.hpp"
 #include "io/text/line_reader.hpp"
 #include "io/text/text_writer.hpp"
 #include "io/text/tokens.hpp"
@@ -17,30 +18,17 @@ constexpr std::size_t kFirstNameAt = 4;
 constexpr std::size_t kSecondNameAt = 14;
 constexpr std::size_t kFixedNameWidth = 8;
 
-/// What one rank finds in a file.
-struct ParsedBasis {
-  Basis basis;
-  // For each record: its line and column, and whether this rank has that.
-  std::vector<std::pair<std::size_t, std::string>> mentions{};
-  Vector recognised{};
-};
-
 class BasisParser {
  public:
-  BasisParser(const Model& model, const Share& cols, const std::string& path)
-      : reader_(path),
-        parsed_{{std::vector(cols.local, BasisStatus::at_lower),
-                 std::vector(model.problem.rows(), BasisStatus::basic)}} {
-    for (std::size_t i = 0; i < model.problem.rows(); ++i) rows_.emplace(model.row_name(i), i);
-    for (std::size_t j = 0; j < cols.local; ++j) cols_.emplace(model.col_name(j, cols.first), j);
-  }
+  BasisParser(const std::string& path, ModelNames& names, Basis& basis)
+      : reader_(path), names_(names), basis_(basis) {}
 
-  ParsedBasis read() && {
+  void read() {
     while (const auto line = reader_.next()) {
       std::string_view rest = *line;
       const std::string_view key = take_word(rest);
       if (key.empty() || line->starts_with('*') || key == "NAME") continue;
-      if (key == "ENDATA") return std::move(parsed_);
+      if (key == "ENDATA") return;
       read_record(key, *line, rest);
     }
     reader_.fail("the basis ends without ENDATA");
@@ -59,29 +47,23 @@ class BasisParser {
     const bool has_fixed_places =
         line.size() <= kSecondNameAt - 2 || line.substr(kSecondNameAt - 2).starts_with("  ");
     if (has_fixed_places && line.starts_with(' ') && field(kFirstNameAt).starts_with(names[0]) &&
-        (!is_exchange || rows_.contains(field(kSecondNameAt)))) {
+        (!is_exchange || names_.has_row(field(kSecondNameAt)))) {
       names = {field(kFirstNameAt), field(kSecondNameAt)};
     }
 
-    auto& [basis, mentions, recognised] = parsed_;
-    const auto col = cols_.find(names[0]);
-    mentions.emplace_back(reader_.line_number(), names[0]);
-    recognised.push_back(col != cols_.end() ? 1 : 0);
-    if (col != cols_.end()) {
-      basis.cols[col->second] = is_exchange   ? BasisStatus::basic
-                                : key == "UL" ? BasisStatus::at_upper
-                                              : BasisStatus::at_lower;
+    if (const auto j = names_.col(reader_, names[0])) {
+      basis_.cols[*j] = is_exchange   ? BasisStatus::basic
+                        : key == "UL" ? BasisStatus::at_upper
+                                      : BasisStatus::at_lower;
     }
     if (!is_exchange) return;
-    const auto row = rows_.find(names[1]);
-    if (row == rows_.end()) reader_.fail("the model has no row " + in_quotes(names[1]));
-    basis.rows[row->second] = key == "XU" ? BasisStatus::at_upper : BasisStatus::at_lower;
+    basis_.rows[names_.row(reader_, names[1])] =
+        key == "XU" ? BasisStatus::at_upper : BasisStatus::at_lower;
   }
 
   LineReader reader_;
-  NameIndex rows_;
-  NameIndex cols_;
-  ParsedBasis parsed_;
+  ModelNames& names_;
+  Basis& basis_;
 };
 
 }  // namespace
@@ -115,15 +97,12 @@ void write_basis(const Communicator& comm, const Model& model, const Basis& basi
 
 Basis read_basis(const Communicator& comm, const Model& model, const std::string& path) {
   const Share cols = share_of(comm, model.problem.local_cols());
-  ParsedBasis parsed;
-  fail_together(comm, [&] { parsed = BasisParser(model, cols, path).read(); });
-  Vector& recognised = parsed.recognised;
-  comm.max_each(recognised);
-  if (const auto miss = std::ranges::find(recognised, 0.0); miss != recognised.end()) {
-    const auto& [line, name] = parsed.mentions[static_cast<std::size_t>(miss - recognised.begin())];
-    throw InputError(fmt::format("{}:{}: the model has no column {}", path, line, in_quotes(name)));
-  }
-  return std::move(parsed.basis);
+  Basis basis{std::vector(cols.local, BasisStatus::at_lower),
+              std::vector(model.problem.rows(), BasisStatus::basic)};
+  ModelNames names(model, cols);
+  fail_together(comm, [&] { BasisParser(path, names, basis).read(); });
+  names.require_known(comm, path);
+  return basis;
 }
 
 }  // namespace skipm

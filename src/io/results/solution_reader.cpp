@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "io/hdf5/hdf5_reader.hpp"
+#include "io/results/model_names.hpp"
 #include "io/results/solution_file.hpp"
 #include "io/text/tokens.hpp"
 #include "parallel/collective_error.hpp"
@@ -58,36 +59,25 @@ void read_hdf5(const std::string& path, const Share& cols, StoredSolution& store
   solution.y = file.read("y", 0, solution.y.size());
 }
 
-/// Every rank reads the whole text and keeps the values of its own columns. A name is unknown only
-/// if no rank has it, so the ranks compare notes after each batch of lines.
+/// Each rank keeps the values of its own columns.
 class TextParser {
  public:
   TextParser(const Communicator& comm, const Model& model, const Share& cols,
              StoredSolution& stored)
-      : comm_(comm), stored_(stored) {
-    for (std::size_t i = 0; i < model.problem.rows(); ++i) rows_.emplace(model.row_name(i), i);
-    for (std::size_t j = 0; j < cols.local; ++j) cols_.emplace(model.col_name(j, cols.first), j);
-  }
+      : comm_(comm), stored_(stored), names_(model, cols) {}
 
   void read(const std::string& path) {
     fail_together(comm_, [&] { reader_.emplace(path); });
     for (bool more = true; more;) {
       fail_together(comm_, [&] { more = read_batch(); });
-      comm_.max_each(recognised_);
-      const auto miss = std::find(recognised_.begin(), recognised_.end(), 0.0);
-      if (miss == recognised_.end()) continue;
-      const auto& [line, name] = mentions_[static_cast<std::size_t>(miss - recognised_.begin())];
-      throw InputError(
-          fmt::format("{}:{}: the model has no column {}", path, line, in_quotes(name)));
+      names_.require_known(comm_, path);
     }
     if (!has_values_ && !ours_) throw InputError(path + ": the file holds no values");
   }
 
  private:
   bool read_batch() {
-    mentions_.clear();
-    recognised_.clear();
-    while (mentions_.size() < kBatchLines) {
+    while (names_.mentions() < kBatchLines) {
       const auto line = reader_->next();
       if (!line) return false;
       if (line->starts_with('#')) {
@@ -114,10 +104,7 @@ class TextParser {
       stored_.objective = value;
       return;
     }
-    const auto found = cols_.find(name);
-    if (found != cols_.end()) target[found->second] = value;
-    recognised_.push_back(found != cols_.end() ? 1 : 0);
-    mentions_.emplace_back(reader_->line_number(), name);
+    if (const auto j = names_.col(*reader_, name)) target[*j] = value;
   }
 
   /// Comments mean something only in a file that has declared itself one of ours.
@@ -143,20 +130,15 @@ class TextParser {
 
   void read_row_value(std::string_view text) {
     const auto [name, value] = split(text);
-    const auto found = rows_.find(name);
-    if (found == rows_.end()) reader_->fail("the model has no row " + in_quotes(name));
-    stored_.solution.y[found->second] = value;
+    stored_.solution.y[names_.row(*reader_, name)] = value;
   }
 
   const Communicator& comm_;
   StoredSolution& stored_;
-  NameIndex rows_;
-  NameIndex cols_;
+  ModelNames names_;
   std::optional<LineReader> reader_;
   bool ours_ = false;
   bool has_values_ = false;
-  std::vector<std::pair<std::size_t, std::string>> mentions_;  ///< Line and name.
-  Vector recognised_;
 };
 
 }  // namespace
