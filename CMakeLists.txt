@@ -33,9 +33,9 @@ include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 
 # No -march: the binary must run on any node, and the kernels choose their instructions at run
-# time. -fopenmp-simd lets marked loops reorder their sums, and starts no threads. A parent
-# project may have no build type, or -ffast-math, which would remove the tests for infinity.
-add_compile_options(-Wall -Wextra -Wconversion -Wshadow -fopenmp-simd -fno-fast-math -fno-math-errno
+# time. A parent project may have no build type, or -ffast-math, which would remove the tests for
+# infinity.
+add_compile_options(-Wall -Wextra -Wconversion -Wshadow -fno-fast-math -fno-math-errno
                     $<$<CONFIG:>:-O3> $<$<BOOL:${SKIPM_WERROR}>:-Werror>)
 
 if(SKIPM_SANITIZE OR SKIPM_FUZZER)

@@ -4,8 +4,7 @@
 //
 // The candidates take turns, so that a disturbance hits them alike, and all ranks run at once.
 
-#include <cblas.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -14,9 +13,11 @@
 #include <string>
 #include <vector>
 
+#include "linalg/dense/blas.hpp"
 #include "linalg/matrix/constraint_matrix.hpp"
 #include "models/generators.hpp"
 #include "newton/normal/normal_operator.hpp"
+#include "newton/precond/identity_preconditioner.hpp"
 #include "parallel/narrow.hpp"
 #include "parallel/runtime.hpp"
 
@@ -68,7 +69,8 @@ void measure_passes(const Communicator& comm, const ConstraintMatrix& matrix,
   Vector t(a.cols);
   Context context(comm, kInfinity);
   NormalOperator normal(context, matrix);
-  normal.set(weights, v);
+  const IdentityFactor identity(v);
+  normal.set(weights, identity);
 
   const auto gemv = [&](CBLAS_TRANSPOSE transpose, const double* x, double* y) {
     cblas_dgemv(CblasColMajor, transpose, m, n, 1.0, a.values.data(), m, x, 1, 0.0, y, 1);
@@ -102,7 +104,7 @@ void measure_gram(const Communicator& comm, const ConstraintMatrix& matrix, cons
   std::iota(all.begin(), all.end(), std::size_t{0});
   SquareMatrix gram(a.rows);
   std::vector<Candidate> candidates{
-      {"A Aᵀ in one call of dsyrk", [&] { GramAccumulator(gram, Precision::full).add(a.values); }},
+      {"A Aᵀ in one call of dsyrk", [&] { add_outer_products(a.values, Precision::full, gram); }},
       {"A D² Aᵀ as `exact` forms it", [&] { matrix.gram(all, weights, Precision::full, gram); }}};
   race(comm, 5, candidates);
   print_table(comm, candidates, 1, static_cast<double>(comm.sum(a.values.size()) * a.rows),

@@ -13,10 +13,49 @@ endforeach()
 pkg_search_module(PETSc REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
 pkg_search_module(SLEPc REQUIRED IMPORTED_TARGET SLEPc>=3.18 slepc>=3.18)
 
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+
+# MKL holds CBLAS, LAPACKE and ScaLAPACK itself. BLA_VENDOR chooses among several BLAS.
 find_package(LAPACK REQUIRED)
-find_path(CBLAS_INCLUDE_DIR cblas.h PATH_SUFFIXES openblas REQUIRED)
-find_path(LAPACKE_INCLUDE_DIR lapacke.h PATH_SUFFIXES openblas REQUIRED)
-find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
+add_library(skipm_lapack INTERFACE)
+if(LAPACK_LIBRARIES MATCHES "libmkl_")
+  find_path(MKL_INCLUDE_DIR mkl_lapacke.h HINTS $ENV{MKLROOT}/include PATH_SUFFIXES mkl REQUIRED)
+  target_include_directories(skipm_lapack SYSTEM INTERFACE ${MKL_INCLUDE_DIR})
+  target_compile_definitions(skipm_lapack INTERFACE SKIPM_MKL)
+else()
+  find_path(CBLAS_INCLUDE_DIR cblas.h PATH_SUFFIXES openblas flexiblas REQUIRED)
+  find_path(LAPACKE_INCLUDE_DIR lapacke.h PATH_SUFFIXES openblas flexiblas REQUIRED)
+  target_include_directories(skipm_lapack SYSTEM INTERFACE ${CBLAS_INCLUDE_DIR}
+                                                           ${LAPACKE_INCLUDE_DIR})
+  # Some builds of OpenBLAS hold both, and others leave them to libraries of their own.
+  foreach(name IN ITEMS lapacke cblas)
+    find_library(${name}_LIBRARY ${name})
+    if(${name}_LIBRARY)
+      target_link_libraries(skipm_lapack INTERFACE ${${name}_LIBRARY})
+    endif()
+  endforeach()
+endif()
+
+include(CheckCXXSymbolExists)
+set(CMAKE_REQUIRED_LIBRARIES MPI::MPI_CXX)
+check_cxx_symbol_exists(OPEN_MPI mpi.h SKIPM_HAS_OPEN_MPI)
+unset(CMAKE_REQUIRED_LIBRARIES)
+if(SKIPM_HAS_OPEN_MPI)
+  set(scalapack_name scalapack-openmpi)
+  set(blacs_name mkl_blacs_openmpi_lp64)
+else()
+  set(scalapack_name scalapack-mpich)
+  set(blacs_name mkl_blacs_intelmpi_lp64)
+endif()
+set(scalapack_hints ${PETSc_LIBRARY_DIRS} $ENV{MKLROOT}/lib $ENV{MKLROOT}/lib/intel64)
+find_library(SCALAPACK_LIBRARY NAMES ${scalapack_name} scalapack mkl_scalapack_lp64
+             HINTS ${scalapack_hints} REQUIRED)
+target_link_libraries(skipm_lapack INTERFACE ${SCALAPACK_LIBRARY})
+if(SCALAPACK_LIBRARY MATCHES "libmkl_")
+  find_library(BLACS_LIBRARY ${blacs_name} HINTS ${scalapack_hints} REQUIRED)
+  target_link_libraries(skipm_lapack INTERFACE ${BLACS_LIBRARY})
+endif()
+target_link_libraries(skipm_lapack INTERFACE LAPACK::LAPACK)
 
 find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
@@ -27,18 +66,14 @@ find_library(MUMPS_LIBRARY dmumps HINTS ${PETSc_LIBRARY_DIRS} REQUIRED)
 
 find_package(fmt 9 REQUIRED)
 find_package(hwy 1.0 REQUIRED)
-find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 add_library(skipm_dependencies INTERFACE)
-target_include_directories(
-  skipm_dependencies SYSTEM INTERFACE ${CBLAS_INCLUDE_DIR} ${LAPACKE_INCLUDE_DIR}
-                                      ${RANDOM123_INCLUDE_DIR} ${CHOLMOD_INCLUDE_DIR}
-                                      ${MUMPS_INCLUDE_DIR})
+target_include_directories(skipm_dependencies SYSTEM INTERFACE ${CHOLMOD_INCLUDE_DIR}
+                                                               ${MUMPS_INCLUDE_DIR})
 target_link_libraries(
   skipm_dependencies
-  INTERFACE MPI::MPI_CXX PkgConfig::SLEPc PkgConfig::PETSc ${LAPACKE_LIBRARY} LAPACK::LAPACK
-            hwy::hwy fmt::fmt ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY}
-            ${MUMPS_LIBRARY} ${CMAKE_DL_LIBS})
+  INTERFACE MPI::MPI_CXX OpenMP::OpenMP_CXX PkgConfig::SLEPc PkgConfig::PETSc skipm_lapack hwy::hwy
+            fmt::fmt ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${MUMPS_LIBRARY} ${CMAKE_DL_LIBS})
 
 # Only the program reads files and options.
 if(NOT SKIPM_PROGRAM)
@@ -46,7 +81,11 @@ if(NOT SKIPM_PROGRAM)
 endif()
 
 set(HDF5_PREFER_PARALLEL ON)
-find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
+# Given a version, the package file of HDF5 2 would refuse every request for a 1.x.
+find_package(HDF5 REQUIRED COMPONENTS C)
+if(HDF5_VERSION VERSION_LESS 1.10.7)
+  message(FATAL_ERROR "HDF5 1.10.7 or later is needed, but ${HDF5_VERSION} was found")
+endif()
 if(NOT HDF5_IS_PARALLEL)
   message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} was built without MPI")
 endif()

@@ -4,8 +4,8 @@
 #
 #     sbatch --ntasks=64 --time=04:00:00 examples/requeue.sbatch model.h5 --solution x.h5
 #
-# SKIPM names the program, and SKIPM_LAUNCHER may be "mpirun". The warning must leave time for one
-# outer iteration and for writing.
+# SKIPM names the program, and SKIPM_LAUNCHER may be "mpirun" or "srun --mpi=pmi2". The warning must
+# leave time for one outer iteration and for writing.
 #SBATCH --job-name=skipm
 #SBATCH --ntasks=2
 #SBATCH --time=01:00:00
@@ -20,7 +20,9 @@ options=(--report "$job.json" --checkpoint "$job.h5")
 if [[ -e $job.h5 ]]; then options+=(--resume "$job.h5"); fi
 rm -f "$job.json"
 
-read -ra launcher <<<"${SKIPM_LAUNCHER:-srun --mpi=pmix}"
+# Some releases of SLURM do not pass --cpus-per-task on to srun.
+export SRUN_CPUS_PER_TASK=${SLURM_CPUS_PER_TASK:-1}
+read -ra launcher <<<"${SKIPM_LAUNCHER:-srun}"
 "${launcher[@]}" "${SKIPM:-build/skipm}" solve "${options[@]}" "$@" &
 solver=$!
 trap 'kill -USR1 "$solver"' USR1

@@ -11,7 +11,9 @@
 #SBATCH --output=skipm-%j.out
 set -euo pipefail
 
+# Some releases of SLURM do not pass --cpus-per-task on to srun.
+export SRUN_CPUS_PER_TASK=${SLURM_CPUS_PER_TASK:-1}
 counts=()
 for ((ranks = 1; ranks < SLURM_NTASKS; ranks *= 2)); do counts+=("$ranks"); done
-exec python3 "${SKIPM_ROOT:-.}/scripts/scaling.py" --launcher "${SKIPM_LAUNCHER:-srun --mpi=pmix}" \
+exec python3 "${SKIPM_ROOT:-.}/scripts/scaling.py" --launcher "${SKIPM_LAUNCHER:-srun}" \
   --ranks "${counts[@]}" "$SLURM_NTASKS" --output "scaling-$SLURM_JOB_ID" "$@"

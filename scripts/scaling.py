@@ -26,7 +26,7 @@ def parse_arguments() -> tuple[argparse.Namespace, list[str]]:
     parser.add_argument("--cols", type=int, default=50_000)
     parser.add_argument("--model", type=Path, help="a file to solve, in a strong study")
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--launcher", help="mpirun; with --sbatch, srun --mpi=pmix")
+    parser.add_argument("--launcher", help="mpirun; with --sbatch, srun")
     parser.add_argument(
         "--sbatch",
         nargs="?",
@@ -41,7 +41,7 @@ def parse_arguments() -> tuple[argparse.Namespace, list[str]]:
     if settings.weak and settings.model:
         parser.error("a weak study needs generated problems")
     settings.launcher = settings.launcher or (
-        "mpirun" if settings.sbatch is None else "srun --mpi=pmix"
+        "mpirun" if settings.sbatch is None else "srun"
     )
     return settings, options
 

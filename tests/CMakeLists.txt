@@ -29,7 +29,8 @@ target_compile_definitions(
                     SKIPM_SABOTAGED_PROGRAM="$<TARGET_FILE:sabotaged_skipm>"
                     SKIPM_MPIEXEC="${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG}"
                     SKIPM_EXAMPLES="${PROJECT_SOURCE_DIR}/examples"
-                    SKIPM_RELEASED_FILES="${CMAKE_CURRENT_SOURCE_DIR}/compatibility")
+                    SKIPM_RELEASED_FILES="${CMAKE_CURRENT_SOURCE_DIR}/compatibility"
+                    $<$<BOOL:${SKIPM_HAS_OPEN_MPI}>:SKIPM_HAS_OPEN_MPI>)
 
 target_link_libraries(unit_tests PRIVATE skipm_tools GTest::gmock)
 target_link_libraries(cli_tests PRIVATE GTest::gmock GTest::gtest_main fmt::fmt

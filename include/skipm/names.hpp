@@ -61,7 +61,8 @@ constexpr auto names(Factor /*tag*/) {
   return std::to_array<Named<Factor>>({{"auto", Factor::automatic},
                                        {"cholesky", Factor::cholesky},
                                        {"qr", Factor::qr},
-                                       {"svd", Factor::svd}});
+                                       {"svd", Factor::svd},
+                                       {"distributed", Factor::distributed}});
 }
 
 constexpr auto names(Switch /*tag*/) {

@@ -46,7 +46,9 @@ enum class Krylov { automatic, cg, chebyshev, minres, richardson, steepest_desce
 enum class Sketch { hashing, gaussian, srht };
 
 /// How the preconditioner is factored. `automatic` starts with Cholesky and may move to QR.
-enum class Factor { automatic, cholesky, qr, svd };
+/// `distributed` is a dense Cholesky factor of which each rank holds only a share. `automatic`
+/// takes it for very many rows.
+enum class Factor { automatic, cholesky, qr, svd, distributed };
 
 /// A reformulation that is used where it pays, always, or never.
 enum class Switch { automatic, on, off };
@@ -101,9 +103,11 @@ struct Options {
   std::size_t max_iterations = 1000;
   /// In seconds, from the call of solve().
   double time_limit = kInfinity;
-  /// The same seed, ranks and processor give the same bits, unless MUMPS factors on several ranks.
+  /// The same seed, ranks, threads and processor give the same bits, unless MUMPS factors on
+  /// several ranks.
   std::uint64_t seed = 0;
-  /// BLAS threads on this rank, during the solve. Default: 1, unless the environment sets a number.
+  /// Threads of this rank, for the solver's kernels and for BLAS: at most the processors that it is
+  /// bound to. Default: OMP_NUM_THREADS, SLURM_CPUS_PER_TASK or 1, within its share of those.
   std::optional<int> threads{};
 
   /// Iterating on a changing subset of the columns of a wide problem. `automatic` needs presolve,

@@ -144,7 +144,7 @@ struct Result {
 
   /// The entries of A that were read, from checking it to verifying the answer, over those it has.
   double passes = 0;
-  // Of the rank that has the most.
+  // Of the rank that has the most, and without those inside MUMPS and ScaLAPACK.
   std::size_t collectives = 0;
   std::size_t bytes_sent = 0;
 
@@ -165,6 +165,8 @@ struct Result {
   Crossover crossover = Crossover::none;
   std::optional<Basis> basis{};  ///< Under Crossover::vertex.
   std::size_t pivots = 0;        ///< Changes of the basis on the way there.
+
+  std::size_t threads = 1;  ///< Of this rank.
 };
 
 }  // namespace skipm

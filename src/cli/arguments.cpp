@@ -1,6 +1,7 @@
 #include "cli/arguments.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <CLI/CLI.hpp>
 #include <charconv>
@@ -132,7 +133,8 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
   add_number<std::size_t>(app, "--sketch-nnz", options.sketch_nonzeros,
                           "Nonzeros per sketch column (hybrid 1, sketch 5)");
   add_number<std::uint64_t>(app, "--seed", options.seed, "Seed of the sketches (default 0)");
-  add_number<int>(app, "--threads", options.threads, "BLAS threads per rank (default 1)");
+  add_number<int>(app, "--threads", options.threads,
+                  "Threads per rank (default: OMP_NUM_THREADS, SLURM_CPUS_PER_TASK or 1)");
   app.add_flag_callback(
       "--no-presolve", [&options] { options.presolve = false; }, "Solve the model as it is");
   app.add_flag("--relax-integers", settings.relax_integers,

@@ -85,9 +85,11 @@ void Log::warning(std::string_view text) const {
   if (comm_.is_root()) std::fputs(fmt::format("skipm: warning: {}\n", text).c_str(), stderr);
 }
 
-void Log::banner() const {
-  line(fmt::format("skipm {} on {} rank{}, with {} kernels", SKIPM_VERSION, comm_.size(),
-                   comm_.size() == 1 ? "" : "s", dense_kernels().instruction_set));
+void Log::banner(std::size_t threads) const {
+  line(fmt::format("skipm {} on {} rank{}{}, with {} kernels", SKIPM_VERSION, comm_.size(),
+                   comm_.size() == 1 ? "" : "s",
+                   threads == 1 ? "" : fmt::format(" of {} threads", threads),
+                   dense_kernels().instruction_set));
 }
 
 void Log::problem(std::string_view path, const Problem& problem, double read_seconds) const {
@@ -140,7 +142,8 @@ void Log::plan(const Plan& plan) const {
   item("Method", "{}, preconditioner {}, inner solver {}", name_of(plan.method),
        name_of(algebra.precond), name_of(algebra.krylov));
   if (algebra.precond == Precond::none) return;
-  item("Factor", "{}, of the {}", algebra.sparse_factor ? "sparse" : "dense",
+  item("Factor", "{}{}, of the {}", algebra.sparse_factor ? "sparse" : "dense",
+       algebra.distributed ? " and distributed" : "",
        algebra.augmented ? "augmented system" : "normal equations");
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <string_view>
 #include <utility>
@@ -29,7 +29,7 @@ class Log {
   /// On standard error, and even when quiet.
   void warning(std::string_view text) const;
 
-  void banner() const;
+  void banner(std::size_t threads) const;
   /// Collective.
   void problem(std::string_view path, const Problem& problem, double read_seconds) const;
   void plan(const Plan& plan) const;

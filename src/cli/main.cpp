@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "cli/commands.hpp"
+#include "cli/launcher.hpp"
 #include "cli/petsc_options.hpp"
 #include "cli/signals.hpp"
 #include "parallel/collective_error.hpp"
@@ -32,7 +33,15 @@ int abort_job(const Communicator& comm, const char* cause) {
   return kExitFailure;
 }
 
+/// The others wait, since a launcher may end all copies as soon as one fails.
+int refuse(const StrayCopy& copy) {
+  copy.is_first ? print_error(copy.message.c_str())
+                : std::this_thread::sleep_for(std::chrono::seconds(2));
+  return kExitBadInput;
+}
+
 int run_program(const Communicator& comm, const std::vector<std::string>& words) {
+  if (const std::optional<StrayCopy> copy = find_stray_copy(comm)) return refuse(*copy);
   try {
     return std::visit([&](const auto& command) { return run(comm, command); },
                       parse_arguments(words));

@@ -65,7 +65,7 @@ SolveRun::SolveRun(const Communicator& comm, const SolveSettings& settings,
 
 Continuation SolveRun::prepare_continuation(const Model& model) {
   const Activity activity("read");
-  Continuation continuation{.interval = settings_.checkpoint_interval};
+  Continuation continuation{.interval = settings_.checkpoint_interval, .observer_may_stop = false};
   if (!settings_.start_path.empty()) {
     continuation.start = read_solution(comm_, model, settings_.start_path).solution;
   }
@@ -105,9 +105,10 @@ void SolveRun::begin(const Model& model, const std::string& path) {
     throw InputError(path + ": only an LP has a basis; --crossover on polishes a QP");
   }
   continuation_ = prepare_continuation(model);
-  facts_.oversubscribed = is_oversubscribed(comm_);
+  const std::size_t threads = choose_threads(comm_, settings_.options.threads);
+  facts_.oversubscribed = is_oversubscribed(comm_, threads);
   facts_.read_seconds = clock_.seconds();
-  log_.banner();
+  log_.banner(threads);
   if (facts_.oversubscribed)
     log_.item("Ranks", "share processors, so timings say nothing of scaling");
   log_.problem(path, problem, facts_.read_seconds);

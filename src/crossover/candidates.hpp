@@ -1,7 +1,7 @@
 #pragma once
 
 #include "crossover/simplex/local_lp.hpp"
-#include "linalg/function_ref.hpp"
+#include "parallel/function_ref.hpp"
 #include "parallel/route.hpp"
 #include "problem/criteria.hpp"
 #include "skipm/result.hpp"

@@ -29,6 +29,17 @@ class Bounds {
     for (std::size_t k = lower_count_; k < count(); ++k) visit(k, variables_[k], -1.0);
   }
 
+  /// The same with threads, for a visit that writes only entries k and j.
+  template <typename Visit>
+  void for_each_at_once(Visit visit) const {
+    for_each_index(aligned_, [visit](std::size_t k) { visit(k, k, 1.0); });
+    for_each_index(lower_count_ - aligned_,
+                   [&](std::size_t k) { visit(aligned_ + k, variables_[aligned_ + k], 1.0); });
+    for_each_index(count() - lower_count_, [&](std::size_t k) {
+      visit(lower_count_ + k, variables_[lower_count_ + k], -1.0);
+    });
+  }
+
  private:
   std::vector<std::size_t> variables_;
   std::vector<std::size_t> loose_;

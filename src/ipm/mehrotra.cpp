@@ -69,9 +69,8 @@ std::optional<StepLengths> Mehrotra::step(std::size_t iteration, const Residuals
   if (!system_.factor(point, residuals, iteration) || !predict()) return std::nullopt;
   const double sigma = choose_centring(point, residuals.mu);
   if (!correct(sigma * residuals.mu)) return std::nullopt;
-  improve_centrality(point, sigma * residuals.mu);
+  const StepLengths lengths = improve_centrality(point, sigma * residuals.mu).interior(form_);
   system_.review_proximal(context_.comm(), direction_);
-  const StepLengths lengths = interior_steps(context_.comm(), form_, point, direction_);
   take_step(direction_, lengths, point);
   adapt_inexactness(lengths, solver_.counts().inner_iterations - inner_before);
   return lengths;
@@ -81,31 +80,32 @@ std::optional<StepLengths> Mehrotra::step(std::size_t iteration, const Residuals
 bool Mehrotra::predict() {
   set_zero(target_);
   set_zero(direction_.y);
-  return system_.solve({.products = target_, .inexactness = kPredictorLeeway * inexactness_},
-                       direction_);
+  return system_.solve(
+      {.products = target_, .inexactness = kPredictorLeeway * inexactness_, .is_trial = true},
+      direction_);
 }
 
 /// σ: the less the affine direction would reduce μ, the more centring is needed.
 double Mehrotra::choose_centring(const Iterate& point, double mu) const {
   if (mu == 0) return 0;
-  const StepLengths affine = at_most_one(steps_to_boundary(context_.comm(), point, direction_));
-  const double ratio =
-      std::min(1.0, mu_after(context_.comm(), form_, point, direction_, affine) / mu);
+  const Outlook affine(context_.comm(), point, direction_);
+  const double ratio = std::min(1.0, affine.mu_after(form_, affine.full()) / mu);
   return ratio > 0 ? ratio * ratio * ratio : 0;  // Rounding can take a product below zero.
 }
 
 /// Aims at s ∘ z = σμ, allowing for the second-order term that the affine direction would leave.
 bool Mehrotra::correct(double target_mu) {
-  for (std::size_t k = 0; k < target_.size(); ++k) {
+  for_each_index(target_.size(), [&](std::size_t k) {
     target_[k] = target_mu - direction_.s[k] * direction_.z[k];
-  }
+  });
   return system_.solve({.products = target_, .inexactness = inexactness_}, direction_);
 }
 
 /// Each corrector looks at the point that a somewhat longer step would reach, and moves the
 /// products that stray too far from σμ back towards it. It is kept if the step does grow.
-void Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
-  StepLengths present = at_most_one(steps_to_boundary(context_.comm(), point, direction_));
+Outlook Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
+  Outlook outlook(context_.comm(), point, direction_);
+  StepLengths present = outlook.full();
   const bool was_short =
       std::exchange(was_short_,
                     std::min(present.primal, present.dual) < kWhenShort.long_enough ? 1 : 0) > 0;
@@ -115,7 +115,7 @@ void Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
     const CorrectorRules& rules = is_short ? kWhenShort : kWhenCheap;
     if (length > rules.long_enough ||
         round >= (is_short ? kMostCorrectorsWhenShort : max_correctors_))
-      return;
+      return outlook;
     if (trial_.x.empty()) trial_ = direction_;
     const StepLengths hoped = at_most_one({present.primal + kHopedGain, present.dual + kHopedGain});
     const double low = kLowProduct * target_mu;
@@ -126,10 +126,13 @@ void Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
       target_[k] += std::max(std::clamp(product, low, high) - product, -high);
     }
     trial_.y = direction_.y;
-    if (!system_.solve({.products = target_, .inexactness = inexactness_}, trial_)) return;
-    const StepLengths next = at_most_one(steps_to_boundary(context_.comm(), point, trial_));
-    if (next.primal + next.dual < rules.least_gain * (present.primal + present.dual)) return;
+    if (!system_.solve({.products = target_, .inexactness = inexactness_}, trial_)) return outlook;
+    const Outlook of_trial(context_.comm(), point, trial_);
+    const StepLengths next = of_trial.full();
+    if (next.primal + next.dual < rules.least_gain * (present.primal + present.dual))
+      return outlook;
     std::swap(direction_, trial_);
+    outlook = of_trial;
     present = next;
   }
 }

@@ -30,7 +30,7 @@ class Mehrotra final : public OuterMethod {
   bool predict();
   double choose_centring(const Iterate& point, double mu) const;
   bool correct(double target_mu);
-  void improve_centrality(const Iterate& point, double target_mu);
+  Outlook improve_centrality(const Iterate& point, double target_mu);
   void adapt_inexactness(StepLengths lengths, std::size_t inner_steps);
 
   Context& context_;

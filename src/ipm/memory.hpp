@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "linalg/function_ref.hpp"
+#include "parallel/function_ref.hpp"
 
 namespace skipm {
 

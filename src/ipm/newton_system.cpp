@@ -34,7 +34,7 @@ bool NewtonSystem::factor(const Iterate& point, const Residuals& residuals, std:
   inverse_s_.resize(point.s.size());
   weights_.assign(point.x.size(), proximal_.rho);
   if (form_.hessian != nullptr) add_scaled(1, form_.hessian->diagonal(), weights_);
-  form_.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {
+  form_.bounds.for_each_at_once([&](std::size_t k, std::size_t j, double /*sign*/) {
     inverse_s_[k] = 1 / point.s[k];
     weights_[j] += point.z[k] * inverse_s_[k];
   });
@@ -44,7 +44,7 @@ bool NewtonSystem::factor(const Iterate& point, const Residuals& residuals, std:
   for (const std::size_t j : form_.bounds.loose_variables()) {
     weights_[j] += free_weight_ / (1 + point.x[j] * point.x[j]);
   }
-  for (double& weight : weights_) weight = 1 / weight;
+  for_each_index(weights_.size(), [&](std::size_t j) { weights_[j] = 1 / weights_[j]; });
   solver_.set_mu(residuals.mu);
   return solver_.factor(weights_, proximal_.delta, iteration);
 }
@@ -72,19 +72,20 @@ bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
 
   // dz = S⁻¹(products − Z ds) − z and the second equation, put into the third.
   h_.resize(r.dual.size());
-  for (std::size_t j = 0; j < h_.size(); ++j) h_[j] = part * r.dual[j];
-  form_.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
+  for_each_index(h_.size(), [&](std::size_t j) { h_[j] = part * r.dual[j]; });
+  form_.bounds.for_each_at_once([&](std::size_t k, std::size_t j, double sign) {
     h_[j] -= sign * ((target[k] + z[k] * part * r.bound[k]) * inverse_s_[k] - z[k]);
   });
   primal_rhs_.assign(r.primal.size(), 0);
   add_scaled(part, r.primal, primal_rhs_);
 
   step_.dy = direction.y;
-  const Accuracy accuracy = aim.accuracy.value_or(accuracy_at(form_, r, aim.inexactness));
+  Accuracy accuracy = aim.accuracy.value_or(accuracy_at(form_, r, aim.inexactness));
+  accuracy.is_trial = aim.is_trial;
   if (!solver_.solve({.dual = h_, .primal = primal_rhs_}, accuracy, step_)) return false;
 
   // The correction enters ds but not dz, which keeps the third equation exact.
-  form_.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
+  form_.bounds.for_each_at_once([&](std::size_t k, std::size_t j, double sign) {
     const double ds = sign * step_.dx[j] - part * r.bound[k];
     direction.s[k] = ds;
     direction.z[k] = (target[k] - z[k] * (ds - sign * step_.correction[j])) * inverse_s_[k] - z[k];

@@ -38,6 +38,7 @@ struct Aim {
   double reduction = 1;                ///< The fraction of each residual that a full step removes.
   double inexactness = 0;              ///< η for accuracy_at(),
   std::optional<Accuracy> accuracy{};  ///< unless this is given.
+  bool is_trial = false;               ///< As in Accuracy.
 };
 
 /// Newton's equations at an iterate, with proximal terms ρ and δ centred on that iterate:

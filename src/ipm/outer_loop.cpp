@@ -21,6 +21,7 @@ Status run_outer_loop(Context& context, const StandardForm& form, OuterMethod& m
   Residuals residuals;
   std::optional<StepLengths> lengths = StepLengths{};
   for (std::size_t iteration = first_iteration; lengths; ++iteration) {
+    context.poll();
     compute_residuals(context, form, *point, residuals);
 
     const NewtonCounts before = std::exchange(reported, solver.counts());

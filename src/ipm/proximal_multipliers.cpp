@@ -64,6 +64,8 @@ std::optional<StepLengths> ProximalMultipliers::step(std::size_t iteration,
 void ProximalMultipliers::visit_memory(MemoryVisitor visit) {
   mehrotra_.visit_memory(visit);
   visit("penalty", penalty_);
+  visit("primal_penalty", rho_);
+  visit("stuck_above", stuck_above_);
 }
 
 }  // namespace skipm

@@ -20,35 +20,32 @@ double distance(ConstSpan u, ConstSpan v) {
   return largest;
 }
 
-void compute_vectors(const Communicator& comm, const StandardForm& form, const Iterate& point,
-                     Residuals& r) {
+/// It leaves this rank's term of A x in the place of the primal residual.
+void compute_local_vectors(const StandardForm& form, const Iterate& point, Residuals& r) {
   r.primal.resize(form.b.size());
   r.dual.resize(form.c.size());
   r.bound.resize(form.bounds.count());
   form.matrix.multiply_both_ways(point.x, point.y, r.primal, r.dual);
-  for (std::size_t j = 0; j < r.dual.size(); ++j) r.dual[j] = form.c[j] - r.dual[j];
-  comm.sum_each(r.primal);
-  for (std::size_t i = 0; i < r.primal.size(); ++i) r.primal[i] = form.b[i] - r.primal[i];
+  for_each_index(r.dual.size(), [&](std::size_t j) { r.dual[j] = form.c[j] - r.dual[j]; });
 
   const ConstSpan g = form.bounds.g();
-  form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
+  form.bounds.for_each_at_once([&](std::size_t k, std::size_t j, double sign) {
     r.dual[j] -= sign * point.z[k];
     r.bound[k] = g[k] - sign * point.x[j] + point.s[k];
   });
 }
 
-/// The errors of the iterate as either kind of ray, over their gains. Collective.
-void measure_as_rays(const Communicator& comm, const StandardForm& form, double cost,
-                     double dual_value, Residuals& r) {
-  if (dual_value > 0) {
-    Vector gradient = form.c;
-    add_scaled(1, r.curvature, gradient);
-    r.farkas_error = comm.max(distance(gradient, r.dual)) / dual_value;
-  }
-  if (cost < 0) {
-    const double bending = form.hessian != nullptr ? comm.max(max_norm(r.curvature)) : 0;
-    r.improving_ray_error = std::max(distance(form.b, r.primal), bending) / -cost;
-  }
+/// ‖Aᵀy + Gᵀz‖∞ on this rank: the error of (y, z) as a Farkas ray.
+double farkas_residual(const StandardForm& form, const Residuals& r) {
+  const auto over = [&](std::size_t first, std::size_t end) {
+    double largest = 0;
+    for (std::size_t j = first; j < end; ++j) {
+      const double gradient = form.c[j] + (r.curvature.empty() ? 0 : r.curvature[j]);
+      largest = std::max(largest, std::abs(gradient - r.dual[j]));
+    }
+    return largest;
+  };
+  return merged_parts(r.dual.size(), 2, over, raise_to);
 }
 
 /// The largest residual of a bound, relative to the bound and its slack.
@@ -69,26 +66,28 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
   const auto timer = context.time(Phase::residuals);
   const Communicator& comm = context.comm();
   const Units& units = form.units;
-  compute_vectors(comm, form, point, residuals);
+  compute_local_vectors(form, point, residuals);
 
   if (form.hessian != nullptr) {
     residuals.curvature = form.hessian->times(point.x);
     add_scaled(1, residuals.curvature, residuals.dual);
   }
 
-  std::array sums{dot(form.c, point.x), dot(form.bounds.g(), point.z), dot(point.s, point.z),
-                  dot(residuals.curvature, point.x)};
-  std::array maxima{bound_violation(form.bounds.g(), point.s, residuals.bound),
-                    max_norm(residuals.dual), max_norm(residuals.curvature), max_norm(point.x)};
-  comm.sum_each(sums);
-  comm.max_each(maxima);
-  const auto [cost, bound_value, products, energy] = sums;
+  const Later sums = comm.sum_later({dot(form.c, point.x), dot(form.bounds.g(), point.z),
+                                     dot(point.s, point.z), dot(residuals.curvature, point.x)});
+  const Later maxima = comm.max_later({bound_violation(form.bounds.g(), point.s, residuals.bound),
+                                       max_norm(residuals.dual), max_norm(residuals.curvature),
+                                       max_norm(point.x), farkas_residual(form, residuals)});
+  comm.sum_each(residuals.primal);
+  for (std::size_t i = 0; i < form.b.size(); ++i)
+    residuals.primal[i] = form.b[i] - residuals.primal[i];
+  const auto [cost, bound_value, products, energy] = sums.as_array<4>();
 
   const double dual_value = dot(form.b, point.y) + bound_value;
   const double primal = cost + energy / 2;
   const double dual = dual_value - energy / 2;
   const double objective = units.objective_scale * primal + units.shift;
-  const auto [bound_error, dual_norm, bending, x_norm] = maxima;
+  const auto [bound_error, dual_norm, bending, x_norm, farkas] = maxima.as_array<5>();
   const double size = std::min(std::abs(objective), std::abs(objective + units.offset)) /
                       std::abs(units.objective_scale);
   const double terms = std::abs(cost) + std::abs(bound_value) + energy + x_norm;
@@ -102,7 +101,10 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
       std::min(units.negligible_primal, units.tolerance / (gap_unit * norm(point.y)));
   residuals.farkas_error = residuals.improving_ray_error = kInfinity;
   // Along a ray, the dual objective overtakes the primal.
-  if (dual > primal) measure_as_rays(comm, form, cost, dual_value, residuals);
+  if (dual > primal && dual_value > 0) residuals.farkas_error = farkas / dual_value;
+  if (dual > primal && cost < 0) {
+    residuals.improving_ray_error = std::max(distance(form.b, residuals.primal), bending) / -cost;
+  }
   residuals.complementarity = products * gap_unit;
   residuals.quality = {
       .objective = objective + units.offset,

@@ -83,7 +83,7 @@ std::optional<Status> Termination::reason_to_give_up(std::size_t iteration, cons
                                                      const Residuals& residuals) {
   if (!std::isfinite(residuals.error())) return Status::numerical_failure;
   if (const std::optional<Status> status = find_ray(point, residuals)) return status;
-  if (context_.must_stop()) return reason_to_stop();
+  if (context_.polled_stop()) return reason_to_stop();
   if (iteration >= rules_.last_iteration) return Status::iteration_limit;
   if (verifier_.is_outdated(point, residuals) || stalled(residuals)) return Status::inaccurate;
   if (data_disagree(residuals) && best_error_ > rules_.tolerance) {

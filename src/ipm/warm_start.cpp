@@ -33,30 +33,23 @@ struct Appraisal {
 };
 
 /// The geometric mean of the middle part.
-double typical_size(const Communicator& comm, ConstSpan values) {
-  ExponentHistogram sizes;
-  sizes.add(values);
-  sizes.unite(comm);
+double typical_size(const ExponentHistogram& sizes) {
   return sizes.mean_between(sizes.at_rank(sizes.count() / 3), sizes.at_rank(3 * sizes.count() / 4));
 }
 
-/// That of the slacks which are not near 0: a geometric mean in which each counts by its size.
-double typical_slack(const Communicator& comm, ConstSpan slacks) {
+/// For the size of the slacks which are not near 0: a geometric mean in which each counts by its
+/// size.
+Vector weighted_logarithms(ConstSpan slacks) {
   std::array sums{0.0, 0.0};
   for (const double s : slacks) {
     if (s > 0 && s < kInfinity) sums = {sums[0] + s * std::log(s), sums[1] + s};
   }
-  comm.sum_each(sums);
-  return std::exp(sums[0] / sums[1]);
+  return {sums[0], sums[1]};
 }
 
 /// The median, which is infinite unless most variables have two bounds.
-double typical_range(const Communicator& comm, ConstSpan ranges) {
-  ExponentHistogram finite;
-  finite.add(ranges);
-  finite.unite(comm);
-  const auto middle = static_cast<double>(comm.sum(ranges.size())) / 2;
-  return finite.count() > middle ? finite.at_rank(middle) : kInfinity;
+double typical_range(const ExponentHistogram& finite, double variables) {
+  return finite.count() > variables / 2 ? finite.at_rank(variables / 2) : kInfinity;
 }
 
 /// Sets s and z to the non-negative parts of what x and y imply.
@@ -76,14 +69,18 @@ Appraisal appraise(const Communicator& comm, const StandardForm& form, Iterate& 
     point.z[k] = std::max(sign * a.reduced_costs[j], 0.0);
     a.nearest[j] = std::min(a.nearest[j], point.s[k]);
   });
+  const Later slacks = comm.sum_later(weighted_logarithms(a.nearest));
+  const Later variables = comm.sum_later({static_cast<double>(a.ranges.size())});
+  const Later ranges = ExponentHistogram::send(comm, a.ranges);
+  const Later costs = ExponentHistogram::send(comm, a.reduced_costs);
   for (const double entry : primal_residual_of(comm, form, point.x)) {
     if (comm.is_root()) infeasibility += std::abs(entry);
   }
 
   // Each variable counts at its nearer bound.
-  const double typical_s =
-      std::min(typical_slack(comm, a.nearest), typical_range(comm, a.ranges) / 2);
-  const double typical_z = typical_size(comm, a.reduced_costs);
+  const double typical_s = std::min(std::exp(slacks[0] / slacks[1]),
+                                    typical_range(ExponentHistogram(ranges), variables[0]) / 2);
+  const double typical_z = typical_size(ExponentHistogram(costs));
   form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
     if (point.s[k] > a.nearest[j]) return;
     const double violation = point.z[k] - sign * a.reduced_costs[j];

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <Random123/philox.h>
-
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -25,29 +24,44 @@ inline double scrambled_weight(std::size_t index, std::uint64_t draw) {
   return 1 + static_cast<double>(scrambled(index + ((draw + 1) << 56U)) >> 12U) * 0x1p-52;
 }
 
-/// Random numbers that are a function of (seed, purpose, draw, item) alone, from the Philox
-/// generator of Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3". Any
-/// rank can produce the numbers of any item, so nothing depends on the number of ranks.
+using TwoWords = std::array<std::uint64_t, 2>;
+
+/// The high and the low word of a product.
+inline TwoWords wide_product(std::uint64_t a, std::uint64_t b) {
+  const __uint128_t product = static_cast<__uint128_t>(a) * b;
+  return {static_cast<std::uint64_t>(product >> 64U), static_cast<std::uint64_t>(product)};
+}
+
+/// Philox2x64-10, of Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3".
+/// Few clusters have the authors' library.
+inline TwoWords philox(TwoWords counter, std::uint64_t key) {
+  constexpr std::uint64_t kMultiplier = 0xD2B74407B1CE6E93;
+  constexpr std::uint64_t kKeyStep = 0x9E3779B97F4A7C15;
+  for (int round = 0; round < 10; ++round, key += kKeyStep) {
+    const TwoWords product = wide_product(kMultiplier, counter[0]);
+    counter = {product[0] ^ key ^ counter[1], product[1]};
+  }
+  return counter;
+}
+
+/// Random numbers that are a function of (seed, purpose, draw, item) alone. Any rank can produce
+/// the numbers of any item, so nothing depends on the number of ranks.
 class RandomStream {
  public:
   /// `draw` must be below 2²⁴, and a stream is good for 2³³ numbers.
   RandomStream(std::uint64_t seed, Purpose purpose, std::uint64_t item, std::uint64_t draw = 0)
-      : key_{{seed}}, counter_{{item, static_cast<std::uint64_t>(purpose) << 56U | draw << 32U}} {}
+      : key_(seed), counter_{item, static_cast<std::uint64_t>(purpose) << 56U | draw << 32U} {}
 
   std::uint64_t bits() {
     have_spare_bits_ = !have_spare_bits_;
     if (!have_spare_bits_) return block_[1];
-    block_ = Generator{}(counter_, key_);
+    block_ = philox(counter_, key_);
     ++counter_[1];
     return block_[0];
   }
 
   /// Uniform on 0, …, bound − 1, with a bias of at most bound / 2⁶⁴.
-  std::size_t below(std::size_t bound) {
-    std::uint64_t high = 0;
-    mulhilo64(bits(), bound, &high);
-    return high;
-  }
+  std::size_t below(std::size_t bound) { return wide_product(bits(), bound)[0]; }
 
   double sign() { return (bits() & 1U) != 0 ? 1.0 : -1.0; }
 
@@ -82,11 +96,9 @@ class RandomStream {
   }
 
  private:
-  using Generator = r123::Philox2x64;
-
-  Generator::key_type key_;
-  Generator::ctr_type counter_;
-  Generator::ctr_type block_{};
+  std::uint64_t key_;
+  TwoWords counter_;
+  TwoWords block_{};
   double spare_normal_ = 0;
   bool have_spare_bits_ = false;
   bool have_spare_normal_ = false;

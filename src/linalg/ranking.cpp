@@ -14,6 +14,27 @@ constexpr unsigned kTieBits = kDigits * kDigitBits - kScoreBits;
 constexpr std::uint64_t kBins = std::uint64_t{1} << kDigitBits;
 constexpr double kTiedWithin = 0x1p-8;
 
+/// Up to this many keys travel whole, in one message.
+constexpr std::size_t kMostMergedKeys = 16'384;
+
+/// Both decrease. `own` becomes the largest of them.
+void keep_largest(std::span<const std::uint64_t> other, std::span<std::uint64_t> own) {
+  std::vector<std::uint64_t> both(2 * own.size());
+  std::ranges::merge(other, own, both.begin(), std::greater());
+  std::copy_n(both.begin(), own.size(), own.begin());
+}
+
+std::uint64_t threshold_by_merging(const Communicator& comm, std::vector<std::uint64_t> keys,
+                                   std::size_t count) {
+  keys.resize(std::max(keys.size(), count));
+  std::ranges::nth_element(keys, keys.begin() + static_cast<std::ptrdiff_t>(count - 1),
+                           std::greater());
+  keys.resize(count);
+  if (comm.size() > 1) std::ranges::sort(keys, std::greater());
+  comm.merge<std::uint64_t, keep_largest>(keys);
+  return keys.back();
+}
+
 }  // namespace
 
 /// An odd multiplier near 2²³/φ permutes the indices and spreads any run of them evenly.
@@ -23,9 +44,11 @@ std::uint64_t rank_key(double score, std::size_t global_index) {
          global_index * kGoldenMultiplier % (std::uint64_t{1} << kTieBits);
 }
 
-/// A radix selection.
+/// For a large count it is a radix selection, with four histograms.
 std::uint64_t threshold_key(const Communicator& comm, std::vector<std::uint64_t> keys,
                             std::size_t count) {
+  if (count > 0 && count <= kMostMergedKeys)
+    return threshold_by_merging(comm, std::move(keys), count);
   std::uint64_t threshold = 0;
   for (unsigned digit = kDigits; digit-- > 0;) {
     const auto bin_of = [&](std::uint64_t key) { return (key >> (digit * kDigitBits)) % kBins; };

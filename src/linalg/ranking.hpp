@@ -22,8 +22,7 @@ inline std::uint64_t ordered_bits(double value) {
 /// ties are spread evenly over the range of the indices. It is never 0.
 std::uint64_t rank_key(double score, std::size_t global_index);
 
-/// The `count`th largest key over all ranks, or 0 if there are fewer. It takes four histograms,
-/// however many keys there are. Collective.
+/// The `count`th largest key over all ranks, or 0 if there are fewer. Collective.
 std::uint64_t threshold_key(const Communicator& comm, std::vector<std::uint64_t> keys,
                             std::size_t count);
 
@@ -35,6 +34,10 @@ class LowestScores {
 
   void offer(std::size_t j, double score) {
     if (score <= cutoff_) keep(j, score);
+  }
+
+  void absorb(const LowestScores& other) {
+    for (const Entry& entry : other.entries_) offer(entry.col, entry.score);
   }
 
   /// No higher score has a chance any more.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/function_ref.hpp"
+#include "parallel/function_ref.hpp"
 
 namespace skipm {
 

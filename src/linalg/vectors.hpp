@@ -1,15 +1,19 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <iterator>
 #include <limits>
+#include <numeric>
 #include <span>
 #include <vector>
 
+#include "parallel/threads.hpp"
+
 // Operations on local vectors. They avoid BLAS, whose rounding depends on the processor, so that
-// replicated vectors stay identical between unlike nodes.
+// replicated vectors stay identical between unlike nodes. Nor does it depend on the threads.
 
 namespace skipm {
 
@@ -19,10 +23,20 @@ using ConstSpan = std::span<const double>;
 using IndexSpan = std::span<const std::size_t>;
 
 inline double dot(ConstSpan u, ConstSpan v) {
-  double sum = 0;
+  constexpr std::size_t kPiece = kLeastWorkPerThread;
+  const auto over = [&](std::size_t first, std::size_t end) {
+    double sum = 0;
 #pragma omp simd reduction(+ : sum)
-  for (std::size_t i = 0; i < u.size(); ++i) sum += u[i] * v[i];
-  return sum;
+    for (std::size_t i = first; i < end; ++i) sum += u[i] * v[i];
+    return sum;
+  };
+  if (u.size() <= kPiece) return over(0, u.size());
+  Vector sums((u.size() + kPiece - 1) / kPiece);
+  in_parts(sums.size(), kPiece, [&](std::size_t first, std::size_t end) {
+    for (std::size_t k = first; k < end; ++k)
+      sums[k] = over(k * kPiece, std::min((k + 1) * kPiece, u.size()));
+  });
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 
 inline double norm(ConstSpan v) { return std::sqrt(dot(v, v)); }
@@ -32,27 +46,32 @@ inline double magnitude(double value) {
   return std::isnan(value) ? std::numeric_limits<double>::infinity() : std::abs(value);
 }
 
+inline void raise_to(double& largest, double value) { largest = std::max(largest, value); }
+
 /// ‖v‖∞, which is infinite if v holds a NaN.
 inline double max_norm(ConstSpan v) {
-  double largest = 0;
-  double poison = 0;
+  const auto over = [&](std::size_t first, std::size_t end) {
+    double largest = 0;
+    double poison = 0;
 #pragma omp simd reduction(max : largest) reduction(+ : poison)
-  for (std::size_t i = 0; i < v.size(); ++i) {
-    const double size = std::abs(v[i]);
-    largest = size > largest ? size : largest;
-    poison += size * 0.0;
-  }
-  return magnitude(largest + poison);
+    for (std::size_t i = first; i < end; ++i) {
+      const double size = std::abs(v[i]);
+      largest = size > largest ? size : largest;
+      poison += size * 0.0;
+    }
+    return magnitude(largest + poison);
+  };
+  return merged_parts(v.size(), 1, over, raise_to);
 }
 
 /// target += factor · v
 inline void add_scaled(double factor, ConstSpan v, Span target) {
-  for (std::size_t i = 0; i < v.size(); ++i) target[i] += factor * v[i];
+  for_each_index(v.size(), [=](std::size_t i) { target[i] += factor * v[i]; });
 }
 
 /// target ← target ∘ factors
 inline void scale_by(ConstSpan factors, Span target) {
-  for (std::size_t i = 0; i < target.size(); ++i) target[i] *= factors[i];
+  for_each_index(target.size(), [=](std::size_t i) { target[i] *= factors[i]; });
 }
 
 inline void divide(Span v, double divisor) {
@@ -70,7 +89,7 @@ inline Vector scattered(ConstSpan values, IndexSpan places, std::size_t size) {
 
 inline Vector gathered(ConstSpan whole, IndexSpan places) {
   Vector values(places.size());
-  for (std::size_t k = 0; k < places.size(); ++k) values[k] = whole[places[k]];
+  for_each_index(places.size(), [&](std::size_t k) { values[k] = whole[places[k]]; });
   return values;
 }
 
@@ -84,6 +103,27 @@ Indices indices_where(std::size_t count, Keep keep) {
     if (keep(k)) indices.push_back(k);
   }
   return indices;
+}
+
+/// The same with threads and without branches, for a long range and a `keep` that changes nothing.
+template <typename Keep>
+Indices indices_where_at_once(std::size_t count, Keep keep) {
+  const auto over = [&](std::size_t first, std::size_t end) {
+    Indices indices;
+    std::array<std::size_t, 1024> batch{};
+    while (first < end) {
+      std::size_t kept = 0;
+      for (const std::size_t stop = std::min(first + batch.size(), end); first < stop; ++first) {
+        batch[kept] = first;
+        kept += keep(first) ? 1U : 0U;
+      }
+      indices.insert(indices.end(), batch.data(), batch.data() + kept);
+    }
+    return indices;
+  };
+  return merged_parts(count, 2, over, [](Indices& all, const Indices& more) {
+    all.insert(all.end(), more.begin(), more.end());
+  });
 }
 
 /// Of two increasing lists.

@@ -1,10 +1,11 @@
 #include "newton/choice.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
 
+#include "linalg/factor/gram_factor.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "newton/cost_model.hpp"
 #include "newton/precond/sketch_plan.hpp"
@@ -25,6 +26,14 @@ constexpr double kMinresGain = 5;
 
 /// A sparse factor is not even analysed unless it could gain this much.
 constexpr double kAnalysisGain = 1.5;
+
+/// A distributed factor has twice the work, and none of it in single precision. From these sizes
+/// on, it gains more than that over a root that factors alone.
+constexpr double kDistributedFromRows = 3000;
+constexpr std::size_t kDistributedFromRanks = 8;
+
+/// Few clusters have more memory than this for each core.
+constexpr double kMostReplicatedBytes = 2e9;
 
 struct SparseCandidate {
   std::unique_ptr<SparseDirect> solver;
@@ -135,13 +144,37 @@ bool can_copy(const Communicator& comm, const ConstraintMatrix& matrix, double b
 bool copy_pays(const Choice& choice, const NewtonSettings& settings) {
   const MatrixCounts& c = choice.counts;
   return settings.single_copy && c.dense && choice.precond == Precond::hybrid &&
-         c.entries >= kCopyFromEntries;
+         c.entries >= kCopyFromEntries && choice.factor != Factor::distributed;
+}
+
+/// Settles the kind of a dense factor, and the inner solver that suits it.
+void choose_factor(Context& context, const NewtonSettings& settings, Choice& choice) {
+  const Communicator& comm = context.comm();
+  choice.ranks = settings.planned_ranks.value_or(comm.size());
+  if (!choice.has_dense_factor()) return;
+  if (settings.factor != Factor::automatic) {
+    choice.factor = settings.factor;
+  } else if (choice.ranks > 1 && choice.counts.rows >= kDistributedFromRows &&
+             !settings.diagnostics) {
+    const double bytes = factor_bytes(choice, settings, true);
+    const bool pays = choice.ranks >= kDistributedFromRanks || bytes > kMostReplicatedBytes ||
+                      !fits_in_memory(comm, bytes + sizeof(double) * choice.counts.entries /
+                                                        static_cast<double>(choice.ranks));
+    if (pays) choice.factor = Factor::distributed;
+  }
+  // Its inner products would double the messages of a step, and the steps cost little beside the
+  // factor.
+  if (choice.factor == Factor::distributed && choice.ranks > 1 && sketches(choice.precond) &&
+      settings.krylov == Krylov::automatic && !settings.inner_steps) {
+    choice.krylov = Krylov::chebyshev;
+  }
 }
 
 }  // namespace
 
 Choice choose(Context& context, const MatrixCounts& counts, const NewtonSettings& settings) {
   Choice choice = choose_from(context, counts, nullptr, settings);
+  choose_factor(context, settings, choice);
   choice.single_copy = copy_pays(choice, settings);
   return choice;
 }
@@ -152,10 +185,15 @@ Choice choose(Context& context, const NewtonMatrices& matrices, const NewtonSett
   const NewtonMatrices seen = folds ? NewtonMatrices{matrices.folding->folded()} : matrices;
   const MatrixCounts counts(context.comm(), seen.a.stored(), seen.a.subset());
   Choice choice = choose_from(context, counts, &seen, settings);
+  choose_factor(context, settings, choice);
   choice.folding = folds ? matrices.folding : nullptr;
   choice.single_copy = copy_pays(choice, settings) &&
                        can_copy(context.comm(), seen.a, sizeof(float) * counts.entries);
   return choice;
+}
+
+bool Choice::has_dense_factor() const {
+  return !augmented && !sparse && !is_sparsified(precond) && precond != Precond::none;
 }
 
 LinearAlgebra Choice::summary() const {
@@ -163,30 +201,27 @@ LinearAlgebra Choice::summary() const {
           .krylov = krylov,
           .augmented = augmented != nullptr || is_for_augmented(precond),
           .sparse_factor = augmented != nullptr || sparse != nullptr || is_sparsified(precond),
-          .distributed = augmented && augmented->is_distributed(),
+          .distributed = augmented ? augmented->is_distributed() : factor == Factor::distributed,
           .single_copy = single_copy,
           .dense_cols = sparse ? sparse->long_cols() : 0,
           .folded_cols = folding != nullptr ? folding->pairs() : 0};
 }
 
-/// A dense factor has its square, its packed triangle and a square in single precision.
-double factor_bytes(const Choice& choice, const NewtonSettings& settings, std::size_t ranks) {
-  if (choice.augmented) return sparse_factor_bytes(choice.augmented->analysis().nonzeros);
-  if (choice.sparse) return sparse_factor_bytes(choice.sparse->analysis().nonzeros);
+double factor_bytes(const Choice& choice, const NewtonSettings& settings, bool on_root) {
+  if (choice.augmented)
+    return on_root ? sparse_factor_bytes(choice.augmented->analysis().nonzeros) : 0;
+  if (choice.sparse) return choice.sparse->bytes(choice.ranks, on_root);
   if (choice.precond == Precond::none) return 0;
   // A sparsified factor is known only once it is built, and is then checked. It has at least this.
   if (is_sparsified(choice.precond)) return sparse_factor_bytes(choice.counts.rows);
   const double m = choice.counts.rows;
-  const double sketch_rows =
-      sketches(choice.precond) ? sketch_rows_per_row(choice.precond, settings) * m : 0;
-  // Hashing forms its term of B piece by piece. The others hold it whole, and SRHT a block besides.
-  const double whole_sketches = settings.sketch == Sketch::hashing ? 0
-                                : settings.sketch == Sketch::srht  ? 3
-                                                                   : 1;
-  const double squares = settings.factor == Factor::svd     ? 8
-                         : choice.precond == Precond::exact ? 1.5
-                                                            : 2;
-  return 8 * m * (squares * m + sketch_rows * (whole_sketches + 1 / static_cast<double>(ranks)));
+  const double factor =
+      gram_factor_bytes(choice.factor, m, choice.ranks, choice.precond != Precond::exact);
+  if (!sketches(choice.precond)) return factor;
+  const Pooling pooling =
+      pooling_for(choice.factor, pools_sketch(choice.precond, settings, choice.ranks));
+  const double entries = sketch_rows_per_row(choice.precond, settings) * m * m;
+  return factor + sketch_bytes(settings.sketch, pooling, entries, choice.ranks);
 }
 
 }  // namespace skipm

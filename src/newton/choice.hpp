@@ -21,7 +21,10 @@ struct Choice {
   bool direct_in_reserve = false;    ///< `automatic` has taken MINRES, but `exact` would fit too.
   const Folding* folding = nullptr;  ///< If the choice is for its folded matrix.
   bool single_copy = false;
+  Factor factor = Factor::cholesky;  ///< Of a dense matrix.
+  std::size_t ranks = 1;             ///< That the choice is for.
 
+  [[nodiscard]] bool has_dense_factor() const;
   [[nodiscard]] LinearAlgebra summary() const;
 };
 
@@ -31,7 +34,7 @@ Choice choose(Context& context, const NewtonMatrices& matrices, const NewtonSett
 /// The same from the counts alone, which cannot tell what a sparse factor would gain. Collective.
 Choice choose(Context& context, const MatrixCounts& counts, const NewtonSettings& settings);
 
-/// What the factor and the sketch take on the root, if there are this many ranks.
-double factor_bytes(const Choice& choice, const NewtonSettings& settings, std::size_t ranks);
+/// What the factor and the sketch take on the root, or on another rank.
+double factor_bytes(const Choice& choice, const NewtonSettings& settings, bool on_root);
 
 }  // namespace skipm

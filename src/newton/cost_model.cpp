@@ -116,7 +116,7 @@ std::size_t affordable_correctors(const MatrixCounts& c, double factor_cost,
   // One corrector if the factor costs two thirds of a solve, and one more for each doubling.
   constexpr double kMost = 4;
   return static_cast<std::size_t>(
-      std::clamp(std::log2(std::max(1.0, 3 * factor_cost / (solve + 1))), 0.0, kMost));
+      std::clamp(std::logb(std::max(1.0, 3 * factor_cost / (solve + 1))), 0.0, kMost));
 }
 
 }  // namespace skipm

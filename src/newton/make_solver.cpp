@@ -1,6 +1,6 @@
 #include "newton/make_solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -30,8 +30,8 @@ ChosenSolver adopt_sparse_solver(Context& context, const ConstraintMatrix& matri
                   solver->long_cols() == 0
                       ? ""
                       : fmt::format(", and {} dense columns kept apart", solver->long_cols())));
-  const std::size_t correctors = context.comm().agree(affordable_correctors(
-      counts, sparse_exact_cost(counts, analysis, solver->long_cols() > 0), analysis.nonzeros));
+  const std::size_t correctors = affordable_correctors(
+      counts, sparse_exact_cost(counts, analysis, solver->long_cols() > 0), analysis.nonzeros);
   return {.solver = std::make_unique<AugmentedInReserve>(context, matrix, std::move(solver)),
           .correctors = correctors};
 }
@@ -41,24 +41,26 @@ ChosenSolver adopt_augmented_solver(Context& context, const MatrixCounts& counts
   const SparseFactor::Analysis& analysis = solver->analysis();
   context.note(fmt::format("a sparse factor of the augmented system with {:.0f} nonzeros, by {}",
                            analysis.nonzeros, solver->is_distributed() ? "MUMPS" : "CHOLMOD"));
-  const std::size_t correctors = context.comm().agree(affordable_correctors(
-      counts, sparse_factor_cost(analysis, solver->is_distributed()), analysis.nonzeros));
+  const std::size_t correctors = affordable_correctors(
+      counts, sparse_factor_cost(analysis, solver->is_distributed()), analysis.nonzeros);
   return {.solver = std::move(solver), .correctors = correctors};
 }
 
 std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
                                                     const ConstraintMatrix& matrix,
                                                     const MatrixCounts& counts, Precond precond,
-                                                    const NewtonSettings& settings) {
+                                                    Factor factor, const NewtonSettings& settings) {
   if (precond == Precond::none) {
     context.note("no preconditioner");
-    return std::make_unique<IdentityPreconditioner>(matrix.rows());
+    return std::make_unique<IdentityPreconditioner>(matrix);
   }
-  const SketchPlan plan = plan_for(precond, matrix, settings);
+  if (factor == Factor::distributed) context.note("each rank holds a share of the factor");
+  const SketchPlan plan = plan_for(precond, factor, matrix, settings, context.comm().size());
   const bool exact = plan.kept_cols >= matrix.structural().global;
   if (precond == Precond::mixed) {
     context.note("a dense factor of the normal matrix, in single precision");
-    return std::make_unique<MixedPreconditioner>(context, matrix, affordable_mixed_steps(counts));
+    return std::make_unique<MixedPreconditioner>(context, matrix, factor,
+                                                 affordable_mixed_steps(counts));
   }
   const std::string kind = plan.kind == Sketch::gaussian ? "Gaussian"
                            : plan.kind == Sketch::srht   ? "SRHT"
@@ -77,11 +79,15 @@ std::unique_ptr<NewtonSolver> make_iterative_solver(Context& context,
                          .tolerance = settings.inner_tolerance,
                          .steps = settings.inner_steps,
                          .correction = settings.correction,
-                         .diagnostics = settings.diagnostics};
-  const auto make = [&context, counts = choice.counts, precond = choice.precond, settings,
+                         .diagnostics = settings.diagnostics,
+                         .falls_back_on_cg = settings.krylov == Krylov::automatic &&
+                                             choice.krylov == Krylov::chebyshev,
+                         .corrects_trials = choice.precond != Precond::hybrid};
+  const auto make = [&context, counts = choice.counts, precond = choice.precond,
+                     factor = choice.factor, settings,
                      rules](const ConstraintMatrix& a) -> std::unique_ptr<NewtonSolver> {
     return std::make_unique<NormalEquations>(
-        context, a, make_preconditioner(context, a, counts, precond, settings), rules);
+        context, a, make_preconditioner(context, a, counts, precond, factor, settings), rules);
   };
   if (!choice.single_copy) return make(matrix);
   context.note(fmt::format("a single-precision copy of A takes {} in all",
@@ -95,9 +101,7 @@ ChosenSolver build_solver(Context& context, const NewtonMatrices& matrices, Choi
   const ConstraintMatrix& matrix = matrices.a;
   const MatrixCounts& counts = choice.counts;
   const LinearAlgebra summary = choice.summary();
-  const bool on_root_only = choice.sparse || choice.augmented;
-  require_memory(comm,
-                 on_root_only && !comm.is_root() ? 0 : factor_bytes(choice, settings, comm.size()),
+  require_memory(comm, factor_bytes(choice, settings, comm.is_root()),
                  fmt::format("the factor for {} rows", matrix.rows()));
   ChosenSolver chosen;
   if (choice.augmented) {
@@ -112,8 +116,8 @@ ChosenSolver build_solver(Context& context, const NewtonMatrices& matrices, Choi
   } else {
     chosen.solver = make_iterative_solver(context, matrix, choice, settings);
     if (choice.precond == Precond::exact) {
-      chosen.correctors = comm.agree(
-          affordable_correctors(counts, dense_exact_cost(counts), counts.rows * counts.rows / 6));
+      chosen.correctors =
+          affordable_correctors(counts, dense_exact_cost(counts), counts.rows * counts.rows / 6);
     }
   }
   chosen.linear_algebra = summary;

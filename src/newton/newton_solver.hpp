@@ -34,6 +34,8 @@ struct Accuracy {
   /// correction must stay well below it, and so must the term (Δ − δ) dy.
   double harmful = 0;
   double harmful_dual = 0;  ///< The same for the first equation.
+  /// No step will be taken along the answer, so a correction may be left out.
+  bool is_trial = false;
 };
 
 struct NewtonCounts {

@@ -26,6 +26,7 @@ struct NewtonSettings {
   bool diagnostics = false;
   double tolerance = 1e-8;
   std::uint64_t seed = 0;
+  std::optional<std::size_t> planned_ranks{};  ///< For a forecast, in place of the present ones.
 };
 
 inline bool sketches(Precond precond) {

@@ -1,17 +1,19 @@
 #pragma once
 
+#include <cstddef>
 #include <functional>
-#include <optional>
 #include <vector>
 
 namespace skipm {
+
+/// Whether a variable such as OPENBLAS_NUM_THREADS is set.
+bool environment_sets_blas_threads();
 
 /// While it lives, it sets the threads of whichever BLAS is loaded: OpenBLAS, MKL, BLIS or
 /// FlexiBLAS.
 class BlasThreads {
  public:
-  /// The default is one, since ranks usually fill the cores, unless the environment names a number.
-  explicit BlasThreads(std::optional<int> threads = std::nullopt);
+  explicit BlasThreads(std::size_t threads);
   ~BlasThreads();
   BlasThreads(const BlasThreads&) = delete;
   BlasThreads& operator=(const BlasThreads&) = delete;

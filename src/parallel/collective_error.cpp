@@ -1,6 +1,6 @@
 #include "parallel/collective_error.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdint>

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <numeric>
 #include <stdexcept>
 
 #include "parallel/narrow.hpp"
@@ -31,6 +33,24 @@ void in_pieces(std::span<T> values, std::size_t max_bytes, Transfer transfer) {
   const std::size_t piece = max_bytes / sizeof(T);
   for (std::size_t first = 0; first < values.size(); first += piece) {
     transfer(values.data() + first, to_int(std::min(piece, values.size() - first)));
+  }
+}
+
+/// A longer message takes longer than a latency, and MPI's own rules reduce it better.
+constexpr std::size_t kLongestMixed = 16'384;
+
+/// On up to this many ranks, exchanging a short message whole takes the fewest latencies. On more,
+/// MPI would cut it up, and some libraries send an item that they cannot cut from every rank to the
+/// root.
+constexpr std::size_t kFewRanks = 8;
+constexpr std::size_t kNeverCutBytes = 256;
+
+/// The first number tells how many sums follow it. The rest are maxima, in which a NaN wins.
+void add_and_raise(std::span<const double> other, std::span<double> own) {
+  const auto sums = static_cast<std::size_t>(own[0]);
+  for (std::size_t k = 1; k <= sums; ++k) own[k] += other[k];
+  for (std::size_t k = sums + 1; k < own.size(); ++k) {
+    if (other[k] > own[k] || std::isnan(other[k])) own[k] = other[k];
   }
 }
 
@@ -69,7 +89,82 @@ void Communicator::count_collective(std::size_t bytes_sent) const {
   if (size_ > 1) meter_.bytes_sent += bytes_sent;
 }
 
+const std::vector<double>& Later::values() const {
+  if (!parcel_->has_arrived) parcel_->comm.send_waiting();
+  return parcel_->values;
+}
+
+bool Communicator::is_short(std::size_t doubles) const {
+  return doubles <= std::min(kLongestMixed, max_message_bytes_ / sizeof(double));
+}
+
+Later Communicator::post(std::vector<double> values, bool is_sum) const {
+  auto parcel = std::make_shared<Later::Parcel>(Later::Parcel{*this, std::move(values), is_sum});
+  if (is_short(parcel->values.size())) {
+    waiting_.push_back(parcel);
+  } else {
+    reduce(std::span(parcel->values), is_sum ? MPI_SUM : MPI_MAX);
+    parcel->has_arrived = true;
+  }
+  return Later(std::move(parcel));
+}
+
+void Communicator::send_waiting() const {
+  auto parcels = std::exchange(waiting_, {});
+  std::ranges::stable_partition(parcels, [](const auto& parcel) { return parcel->is_sum; });
+  std::vector<double> message{0};
+  for (const auto& parcel : parcels) {
+    message.insert(message.end(), parcel->values.begin(), parcel->values.end());
+    if (parcel->is_sum) message[0] = static_cast<double>(message.size() - 1);
+  }
+  merge<double, add_and_raise>(message);
+  const double* next = message.data() + 1;
+  for (const auto& parcel : parcels) {
+    std::copy_n(next, parcel->values.size(), parcel->values.begin());
+    next += parcel->values.size();
+    parcel->has_arrived = true;
+  }
+}
+
+std::size_t Communicator::bytes_in(MPI_Datatype type) noexcept {
+  int bytes = 0;
+  MPI_Type_size(type, &bytes);
+  return static_cast<std::size_t>(bytes);
+}
+
+/// The bytes are one item of a type of their own, so that MPI cannot cut them up.
+void Communicator::merge_bytes(std::span<std::byte> bytes, MPI_User_function* rule) const {
+  count_collective(bytes.size());
+  if (size_ == 1 || bytes.empty()) return;
+  struct Handles {
+    MPI_Datatype type = MPI_DATATYPE_NULL;
+    MPI_Op operation = MPI_OP_NULL;
+    ~Handles() {
+      if (operation != MPI_OP_NULL) MPI_Op_free(&operation);
+      if (type != MPI_DATATYPE_NULL) MPI_Type_free(&type);
+    }
+  } handles;
+  check(MPI_Type_contiguous(to_int(bytes.size()), MPI_BYTE, &handles.type));
+  check(MPI_Type_commit(&handles.type));
+  check(MPI_Op_create(rule, 1, &handles.operation));
+  if (size_ <= kFewRanks || bytes.size() <= kNeverCutBytes) {
+    return check(
+        MPI_Allreduce(MPI_IN_PLACE, bytes.data(), 1, handles.type, handles.operation, comm_));
+  }
+  check(is_root()
+            ? MPI_Reduce(MPI_IN_PLACE, bytes.data(), 1, handles.type, handles.operation, 0, comm_)
+            : MPI_Reduce(bytes.data(), nullptr, 1, handles.type, handles.operation, 0, comm_));
+  broadcast_bytes(bytes, 0);
+}
+
 void Communicator::reduce(std::span<double> values, MPI_Op operation) const {
+  const bool is_better_whole =
+      size_ > 1 && size_ <= kFewRanks && values.size_bytes() > kNeverCutBytes;
+  if ((is_better_whole || !waiting_.empty()) && operation != MPI_MIN && is_short(values.size())) {
+    const Later own = post({values.begin(), values.end()}, operation == MPI_SUM);
+    std::ranges::copy(own.values(), values.begin());
+    return;
+  }
   count_collective(values.size_bytes());
   in_pieces(values, max_message_bytes_, [&](double* data, int count) {
     check(MPI_Allreduce(MPI_IN_PLACE, data, count, MPI_DOUBLE, operation, comm_));
@@ -90,10 +185,16 @@ bool Communicator::has_ranks_of(MPI_Comm other) const {
 }
 
 std::size_t Communicator::sum_before(std::size_t value) const {
+  std::vector<std::size_t> values = of_all_ranks(value);
+  values.resize(rank_);
+  return std::reduce(values.begin(), values.end());
+}
+
+std::vector<std::size_t> Communicator::of_all_ranks(std::size_t value) const {
   count_collective(sizeof value);
-  std::size_t inclusive = 0;
-  check(MPI_Scan(&value, &inclusive, 1, size_type(), MPI_SUM, comm_));
-  return inclusive - value;
+  std::vector<std::size_t> values(size_);
+  check(MPI_Allgather(&value, 1, size_type(), values.data(), 1, size_type(), comm_));
+  return values;
 }
 
 void Communicator::sum_to_root(std::span<double> values) const {
@@ -104,18 +205,25 @@ void Communicator::sum_to_root(std::span<double> values) const {
   });
 }
 
-void Communicator::sum_and_scatter(std::span<const double> blocks, std::span<double> mine) const {
+void Communicator::sum_and_scatter(std::span<const double> blocks,
+                                   std::span<const std::size_t> counts,
+                                   std::span<double> mine) const {
   count_collective(blocks.size_bytes());
   if (blocks.size_bytes() <= max_message_bytes_) {
-    check(MPI_Reduce_scatter_block(blocks.data(), mine.data(), to_int(mine.size()), MPI_DOUBLE,
-                                   MPI_SUM, comm_));
+    std::vector<int> narrowed(counts.size());
+    std::ranges::transform(counts, narrowed.begin(),
+                           [](std::size_t count) { return to_int(count); });
+    double unused = 0;  // Some libraries refuse a null pointer even without a count.
+    check(MPI_Reduce_scatter(blocks.data(), mine.empty() ? &unused : mine.data(), narrowed.data(),
+                             MPI_DOUBLE, MPI_SUM, comm_));
     return;
   }
   for (std::size_t owner = 0; owner < size_; ++owner) {
-    const auto block = blocks.subspan(owner * mine.size(), mine.size());
+    const auto block = blocks.first(counts[owner]);
+    blocks = blocks.subspan(block.size());
     in_pieces(block, max_message_bytes_, [&](const double* data, int count) {
-      check(MPI_Reduce(data, mine.data() + (data - block.data()), count, MPI_DOUBLE, MPI_SUM,
-                       to_int(owner), comm_));
+      double* const target = owner == rank_ ? mine.data() + (data - block.data()) : nullptr;
+      check(MPI_Reduce(data, target, count, MPI_DOUBLE, MPI_SUM, to_int(owner), comm_));
     });
   }
 }

@@ -2,11 +2,15 @@
 
 #include <mpi.h>
 
+#include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 namespace skipm {
@@ -16,6 +20,38 @@ struct Meter {
   std::size_t collectives = 0;
   std::size_t bytes_sent = 0;  ///< What it has handed to MPI. The library may relay more.
   double entries_read = 0;     ///< Of A, or of a part or copy of it.
+};
+
+class Communicator;
+
+/// Sums or maxima over all ranks that are not needed at once. They travel with the next sum or
+/// maximum of doubles, and so cost no message of their own.
+class Later {
+ public:
+  /// If none has come by yet, all that are waiting are sent now. Collective.
+  [[nodiscard]] const std::vector<double>& values() const;
+  double operator[](std::size_t k) const { return values()[k]; }
+
+  template <std::size_t Count>
+  [[nodiscard]] std::array<double, Count> as_array() const {
+    std::array<double, Count> copy{};
+    std::copy_n(values().begin(), Count, copy.begin());
+    return copy;
+  }
+
+ private:
+  friend class Communicator;
+
+  struct Parcel {
+    const Communicator& comm;
+    std::vector<double> values;
+    bool is_sum;
+    bool has_arrived = false;
+  };
+
+  explicit Later(std::shared_ptr<Parcel> parcel) : parcel_(std::move(parcel)) {}
+
+  std::shared_ptr<Parcel> parcel_;
 };
 
 /// All communication goes through this class. It owns a duplicate of an MPI communicator, checks
@@ -63,8 +99,33 @@ class Communicator {
   }
   [[nodiscard]] bool any(bool value) const { return max(value ? 1.0 : 0.0) > 0; }
 
+  [[nodiscard]] Later sum_later(std::vector<double> values) const {
+    return post(std::move(values), true);
+  }
+  [[nodiscard]] Later max_later(std::vector<double> values) const {
+    return post(std::move(values), false);
+  }
+
+  /// A reduction by a rule of one's own. Merge(other, own) folds one rank's values into another's,
+  /// and its result must not depend on which is which.
+  template <typename T, void (*Merge)(std::span<const T> other, std::span<T> own)>
+  void merge(std::span<T> values) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    merge_bytes(std::as_writable_bytes(values),
+                [](void* others, void* owns, int* count, MPI_Datatype* type) {
+                  const std::size_t length = bytes_in(*type) / sizeof(T);
+                  for (std::size_t k = 0; std::cmp_less(k, *count); ++k) {
+                    Merge({static_cast<const T*>(others) + k * length, length},
+                          {static_cast<T*>(owns) + k * length, length});
+                  }
+                });
+  }
+
   /// The sum of the values of the ranks before this one.
   [[nodiscard]] std::size_t sum_before(std::size_t value) const;
+
+  /// Every rank's value, in rank order.
+  [[nodiscard]] std::vector<std::size_t> of_all_ranks(std::size_t value) const;
 
   /// sum_each() over the ranks that share this rank's memory.
   void sum_each_on_node(std::span<double> values) const;
@@ -72,8 +133,10 @@ class Communicator {
   /// The root's values ← the sum over all ranks. The other ranks' values are unchanged.
   void sum_to_root(std::span<double> values) const;
 
-  /// `blocks` is size() blocks of the length of `mine`. mine ← the sum of all ranks' block rank().
-  void sum_and_scatter(std::span<const double> blocks, std::span<double> mine) const;
+  /// `blocks` has counts[r] values for each rank r in turn. mine ← the sum of all ranks' blocks for
+  /// this one.
+  void sum_and_scatter(std::span<const double> blocks, std::span<const std::size_t> counts,
+                       std::span<double> mine) const;
 
   /// blocks ← every rank's `mine`, in rank order.
   void gather_all(std::span<const double> mine, std::span<double> blocks) const;
@@ -119,6 +182,14 @@ class Communicator {
   void receive(std::span<std::byte> bytes, std::size_t source) const;
 
  private:
+  friend class Later;
+
+  static std::size_t bytes_in(MPI_Datatype type) noexcept;
+
+  [[nodiscard]] bool is_short(std::size_t doubles) const;
+  [[nodiscard]] Later post(std::vector<double> values, bool is_sum) const;
+  void send_waiting() const;
+  void merge_bytes(std::span<std::byte> bytes, MPI_User_function* rule) const;
   template <typename T>
   [[nodiscard]] T reduce_one(T value, MPI_Op operation) const {
     reduce(std::span<T>(&value, 1), operation);
@@ -136,6 +207,7 @@ class Communicator {
   std::size_t size_ = 1;
   std::size_t max_message_bytes_;
   mutable Meter meter_;
+  mutable std::vector<std::shared_ptr<Later::Parcel>> waiting_;
 };
 
 }  // namespace skipm

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -107,8 +108,17 @@ class Context {
   }
   /// Collective.
   [[nodiscard]] bool must_stop() const { return comm_.any(must_stop_here()); }
+  /// The same question without a message of its own: it travels with the next sum or maximum, and
+  /// polled_stop() has the answer. Collective.
+  void poll() { poll_ = comm_.max_later({must_stop_here() ? 1.0 : 0.0}); }
+  [[nodiscard]] bool polled_stop() const { return poll_ ? (*poll_)[0] > 0 : must_stop(); }
   /// Collective.
   [[nodiscard]] bool interrupted() const { return comm_.any(interrupted_here()); }
+
+  /// Before work that cannot be interrupted: if less than this is left, the time is up now.
+  void reserve_seconds(double needed) {
+    if (seconds() + needed >= time_limit_) time_limit_ = 0;
+  }
 
   /// Stops the solve on all ranks, when they next ask.
   void interrupt() { interrupted_ = true; }
@@ -134,6 +144,7 @@ class Context {
   Listener listener_;
   std::function<bool()> should_stop_;
   mutable bool interrupted_ = false;
+  std::optional<Later> poll_;
   Activity activity_{name_of(Phase::setup)};
   Stopwatch clock_;
   Phase phase_ = Phase::setup;

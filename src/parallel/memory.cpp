@@ -1,6 +1,6 @@
 #include "parallel/memory.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -12,6 +12,7 @@
 #include <memory>
 
 #include "parallel/collective_error.hpp"
+#include "parallel/threads.hpp"
 
 namespace skipm {
 
@@ -45,6 +46,17 @@ void ask_for_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size
   if (std::align(kHugePage, kHugePage, start, bytes) != nullptr) {
     madvise(start, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
   }
+#endif
+}
+
+void claim_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_POPULATE_WRITE
+  constexpr std::size_t kStretch = std::size_t{2} << 20;
+  if (ThreadTeam::size() == 1 || std::align(kStretch, kStretch, start, bytes) == nullptr) return;
+  in_parts(bytes / kStretch, kStretch, [&](std::size_t first, std::size_t end) {
+    madvise(static_cast<char*>(start) + first * kStretch, (end - first) * kStretch,
+            MADV_POPULATE_WRITE);
+  });
 #endif
 }
 

@@ -12,12 +12,17 @@ namespace skipm {
 /// It must come before the pages are first touched. Its failure costs only speed.
 void ask_for_huge_pages(void* start, std::size_t bytes);
 
+/// If there are threads, has them claim the pages, which spreads them over the threads' memory
+/// banks.
+void claim_pages(void* start, std::size_t bytes);
+
 /// `count` zeros, on huge pages where the system has them. For arrays that are streamed often.
 template <typename Real = double>
 std::vector<Real> large_array(std::size_t count) {
   std::vector<Real> values;
   values.reserve(count);
   ask_for_huge_pages(values.data(), count * sizeof(Real));
+  claim_pages(values.data(), count * sizeof(Real));
   values.resize(count);
   return values;
 }

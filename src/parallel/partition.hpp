@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -31,9 +32,17 @@ inline Share even_share(const Communicator& comm, std::size_t global) {
   return even_share(global, comm.rank(), comm.size());
 }
 
+/// A rank's share, given how many items each holds.
+inline Share share_among(std::span<const std::size_t> counts, std::size_t rank) {
+  const auto before = counts.first(rank);
+  return {.first = std::reduce(before.begin(), before.end()),
+          .local = counts[rank],
+          .global = std::reduce(counts.begin(), counts.end())};
+}
+
 /// This rank's share, given how many items it holds. Collective.
 inline Share share_of(const Communicator& comm, std::size_t local) {
-  return {.first = comm.sum_before(local), .local = local, .global = comm.sum(local)};
+  return share_among(comm.of_all_ranks(local), comm.rank());
 }
 
 /// A distributed vector whole, on every rank. `local` begins with the entries `share`. Collective.

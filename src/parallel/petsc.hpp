@@ -20,8 +20,13 @@ class Error : public std::runtime_error {
 inline void check(PetscErrorCode code) {
   if (code == 0) return;
   const char* kind = nullptr;
-  char* detail = nullptr;
-  PetscErrorMessage(code, &kind, &detail);
+  // The releases differ in whether this text is const.
+  const char* const detail =
+      [&]<typename Text>(PetscErrorCode (*describe)(PetscErrorCode, const char**, Text*)) {
+        Text text = nullptr;
+        describe(code, &kind, &text);
+        return text;
+      }(PetscErrorMessage);
   const char* text = detail != nullptr && *detail != '\0' ? detail : kind;
   throw Error(std::string("PETSc: ") + (text != nullptr ? text : "unknown error"));
 }
@@ -55,10 +60,17 @@ class QuietErrors {
 /// While it lives, options ask for viewers and monitors only if `wanted`.
 class OptionViewers {
  public:
+#if PETSC_VERSION_GE(3, 22, 0)
+  explicit OptionViewers(bool wanted) {
+    check(PetscOptionsPushCreateViewerOff(wanted ? PETSC_FALSE : PETSC_TRUE));
+  }
+  ~OptionViewers() { PetscOptionsPopCreateViewerOff(); }
+#else
   explicit OptionViewers(bool wanted) {
     check(PetscOptionsPushGetViewerOff(wanted ? PETSC_FALSE : PETSC_TRUE));
   }
   ~OptionViewers() { PetscOptionsPopGetViewerOff(); }
+#endif
   OptionViewers(const OptionViewers&) = delete;
   OptionViewers& operator=(const OptionViewers&) = delete;
 };

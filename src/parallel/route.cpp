@@ -31,15 +31,22 @@ Route Route::for_replies(std::span<const std::size_t> lengths) const {
   return {comm_, sums_by_rank(lengths, received_)};
 }
 
-Route Route::evenly(const Communicator& comm, std::size_t count) {
-  const Share mine = share_of(comm, count);
+Route Route::evenly(const Communicator& comm, std::span<const std::size_t> counts) {
+  const auto overlap = [](const Share& a, const Share& b) {
+    const std::size_t first = std::max(a.first, b.first);
+    return std::max(first, std::min(a.end(), b.end())) - first;
+  };
+  const Share held = share_among(counts, comm.rank());
+  const Share due = even_share(comm, held.global);
   std::vector<std::size_t> sent(comm.size());
+  std::vector<std::size_t> received(comm.size());
+  Share theirs;
   for (std::size_t rank = 0; rank < sent.size(); ++rank) {
-    const Share theirs = even_share(mine.global, rank, sent.size());
-    const std::size_t first = std::max(mine.first, theirs.first);
-    sent[rank] = std::max(first, std::min(mine.end(), theirs.end())) - first;
+    theirs = {.first = theirs.end(), .local = counts[rank]};
+    sent[rank] = overlap(held, even_share(held.global, rank, sent.size()));
+    received[rank] = overlap(due, theirs);
   }
-  return {comm, std::move(sent)};
+  return {comm, std::move(sent), std::move(received)};
 }
 
 Route Route::to_root(const Communicator& comm, std::size_t count) {

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "parallel/partition.hpp"
@@ -23,8 +24,9 @@ class Route {
   static Route to_owners(const Communicator& comm, const Share& mine,
                          std::span<const std::size_t> indices);
 
-  /// The items of all ranks keep their order, and are dealt out evenly.
-  static Route evenly(const Communicator& comm, std::size_t count);
+  /// The items of all ranks keep their order, and are dealt out evenly. Rank r has counts[r].
+  /// Local.
+  static Route evenly(const Communicator& comm, std::span<const std::size_t> counts);
 
   /// The same way, for lengths[k] parts of the item that leaves k-th.
   [[nodiscard]] Route for_parts(std::span<const std::size_t> lengths) const;
@@ -63,6 +65,9 @@ class Route {
   }
 
  private:
+  Route(const Communicator& comm, std::vector<std::size_t> sent, std::vector<std::size_t> received)
+      : comm_(comm), sent_(std::move(sent)), received_(std::move(received)) {}
+
   static std::size_t total(const std::vector<std::size_t>& counts) {
     return std::reduce(counts.begin(), counts.end());
   }

@@ -39,7 +39,7 @@ PetscSession::~PetscSession() {
   PETSC_COMM_WORLD = former_world_;
 }
 
-/// Only the calling thread uses MPI, but BLAS may have others.
+/// Only the calling thread uses MPI, but the kernels and BLAS may have others.
 Runtime::Mpi::Mpi() {
   int provided = 0;
   if (MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS) {

@@ -2,6 +2,8 @@
 
 #include <mpi.h>
 
+#include <optional>
+
 #include "parallel/blas_threads.hpp"
 #include "parallel/communicator.hpp"
 
@@ -29,6 +31,10 @@ class PetscSession {
 /// MPI_COMM_WORLD.
 class Runtime {
  public:
+  Runtime() {
+    if (!environment_sets_blas_threads()) threads_.emplace(1);
+  }
+
   [[nodiscard]] const Communicator& world() const { return world_; }
 
  private:
@@ -42,7 +48,7 @@ class Runtime {
   Mpi mpi_;
   Communicator world_{MPI_COMM_WORLD};
   PetscSession petsc_{world_};
-  BlasThreads threads_;
+  std::optional<BlasThreads> threads_;
 };
 
 }  // namespace skipm

@@ -1,6 +1,6 @@
 #include "problem/convexity.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -4,6 +4,7 @@
 #include "linalg/matrix/hessian.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "parallel/communicator.hpp"
+#include "parallel/memory.hpp"
 
 namespace skipm {
 
@@ -16,19 +17,22 @@ struct Products {
 
   /// Collective.
   Products(const Communicator& comm, const Columns& matrix, ConstSpan x, ConstSpan y)
-      : activity(y.size()), activity_terms(y.size()), price(x.size()), price_terms(x.size()) {
-    Vector sum(y.size());
-    for_each_run(matrix, [&](std::size_t first, const StoredSlice& run) {
+      : price(large_array(x.size())), price_terms(large_array(x.size())) {
+    const std::size_t m = y.size();
+    Vector both(2 * m);
+    for_each_run(matrix, both, [&](std::size_t first, const StoredSlice& run, Span own) {
       const ConstSpan part = x.subspan(first, run.cols());
+      Vector sum(m);
       run.absolute_products(part, y, sum, Span(price_terms).subspan(first, part.size()));
-      add_scaled(1, sum, activity_terms);
+      add_scaled(1, sum, own.last(m));
       run.multiply_transposed(y, Span(price).subspan(first, part.size()));
       run.multiply(part, sum);
-      add_scaled(1, sum, activity);
+      add_scaled(1, sum, own);
     });
     count_passes(comm, matrix);
-    comm.sum_each(activity);
-    comm.sum_each(activity_terms);
+    comm.sum_each(both);
+    activity.assign(both.data(), both.data() + m);
+    activity_terms.assign(both.data() + m, both.data() + 2 * m);
   }
 };
 
@@ -40,7 +44,9 @@ struct Curvature {
 
   /// Collective.
   Curvature(const Communicator& comm, const SparseColumns* columns, ConstSpan x)
-      : product(x.size()), terms(x.size()), diagonal(x.size()) {
+      : product(large_array(x.size())),
+        terms(large_array(x.size())),
+        diagonal(large_array(x.size())) {
     if (columns == nullptr) return;
     const Hessian hessian(comm, *columns);
     product = hessian.times(x);

@@ -106,10 +106,16 @@ class Tally {
     sums_[kTerms] += terms;
   }
 
+  void add(const Tally& other) {
+    add_scaled(1, other.sums_, sums_);
+    for (std::size_t k = 0; k < kMaxima; ++k) raise_to(maxima_.at(k), other.maxima_.at(k));
+  }
+
   /// Collective.
   Measures over_ranks(const Criteria& criteria) {
+    const Later maxima = criteria.comm.max_later({maxima_.begin(), maxima_.end()});
     criteria.comm.sum_each(sums_);
-    criteria.comm.max_each(maxima_);
+    maxima_ = maxima.as_array<kMaxima>();
     const double offset = criteria.problem.offset;
     const double objective = std::min(std::abs(sums_[kPrimal]), std::abs(sums_[kPrimal] + offset));
     const double difference = sums_[kPrimal] - sums_[kDual];
@@ -206,25 +212,35 @@ Measures measure(const Criteria& criteria, const Solution& solution) {
 }
 
 Measures measure(const Criteria& criteria, const Solution& solution, const Products& products) {
-  const auto& [comm, problem, tolerance, scales] = criteria;
+  const Communicator& comm = criteria.comm;
+  const ProblemView& problem = criteria.problem;
+  const Scales& scales = criteria.scales;
   const Curvature curvature(comm, problem.hessian, solution.x);
   const bool moved = problem.hessian != nullptr && comm.any(max_norm(scales.origin) > 0);
   const Vector at_origin =
       Curvature(comm, moved ? problem.hessian : nullptr, scales.origin).product;
-  Tally tally(criteria, far_out_limit(criteria, products.activity_terms),
-              comm.max(std::max(max_norm(problem.cost), max_norm(curvature.product))));
-  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
-    const double cost = problem.cost[j];
-    const double x = solution.x[j];
-    tally.add_column({problem.col_lower[j], x, problem.col_upper[j], 0, scales.variables[j],
-                      solution.z[j], scales.costs[j]},
-                     cost + curvature.product[j] - products.price[j],
-                     std::abs(cost) + curvature.terms[j] + products.price_terms[j],
-                     std::abs(curvature.diagonal[j]));
-    tally.add_objective(
-        cost * x, curvature.product[j] * x / 2, (std::abs(cost) + curvature.terms[j]) * std::abs(x),
-        (cost + (curvature.product[j] + at_origin[j]) / 2) * (x - scales.origin[j]));
-  }
+  const Tally empty(criteria, far_out_limit(criteria, products.activity_terms),
+                    comm.max(std::max(max_norm(problem.cost), max_norm(curvature.product))));
+  const auto tally_columns = [&](std::size_t first, std::size_t end) {
+    Tally part = empty;
+    for (std::size_t j = first; j < end; ++j) {
+      const double cost = problem.cost[j];
+      const double x = solution.x[j];
+      part.add_column({problem.col_lower[j], x, problem.col_upper[j], 0, scales.variables[j],
+                       solution.z[j], scales.costs[j]},
+                      cost + curvature.product[j] - products.price[j],
+                      std::abs(cost) + curvature.terms[j] + products.price_terms[j],
+                      std::abs(curvature.diagonal[j]));
+      part.add_objective(
+          cost * x, curvature.product[j] * x / 2,
+          (std::abs(cost) + curvature.terms[j]) * std::abs(x),
+          (cost + (curvature.product[j] + at_origin[j]) / 2) * (x - scales.origin[j]));
+    }
+    return part;
+  };
+  constexpr std::size_t kColumnWork = 12;
+  Tally tally = merged_parts(problem.local_cols(), kColumnWork, tally_columns,
+                             [](Tally& total, const Tally& part) { total.add(part); });
   for (std::size_t i = 0; comm.is_root() && i < problem.rows(); ++i) {
     tally.add_row({problem.row_lower[i], products.activity[i], problem.row_upper[i],
                    products.activity_terms[i], scales.rows[i], solution.y[i],

@@ -10,6 +10,7 @@
 #include "linalg/matrix/exponent_histogram.hpp"
 #include "linalg/matrix/hessian.hpp"
 #include "linalg/matrix/storage.hpp"
+#include "parallel/memory.hpp"
 #include "problem/origin.hpp"
 
 namespace skipm {
@@ -73,7 +74,7 @@ class Equations {
  private:
   [[nodiscard]] Vector largest(ConstSpan rows, ConstSpan cols, bool for_rows) const {
     Vector in_rows(rows.size());
-    Vector in_cols(cols.size());
+    Vector in_cols = large_array(cols.size());
     slice_.largest_entries(rows, cols, in_rows, in_cols);
     const auto read = std::ranges::count_if(cols, [](double weight) { return weight != 0; });
     if (read > 0) {
@@ -97,8 +98,8 @@ struct Sizes {
 };
 
 Vector missing(ConstSpan sizes) {
-  Vector mask(sizes.size());
-  std::ranges::transform(sizes, mask.begin(), [](double size) { return size == 0 ? 1 : 0; });
+  Vector mask = large_array(sizes.size());
+  for_each_index(sizes.size(), [&](std::size_t k) { mask[k] = sizes[k] == 0 ? 1 : 0; });
   return mask;
 }
 
@@ -109,17 +110,18 @@ class Propagation {
   Propagation(const Equations& equations, ConstSpan limits, std::size_t equation_count)
       : equations_(equations),
         limits_(limits),
-        sizes_{Vector(equation_count), Vector(limits.size())} {}
+        sizes_{large_array(equation_count), large_array(limits.size())} {}
 
   /// Gives the equations that have no size yet the ones in `seeds`, and passes those on.
   void from_equations(Vector seeds) {
     for (int link = 0; link < kMostLinks && adopt(seeds, sizes_.equations); ++link) {
-      for (double& seed : seeds) seed = seed > 0 ? 1 / seed : 0;
+      for_each_index(seeds.size(),
+                     [&](std::size_t k) { seeds[k] = seeds[k] > 0 ? 1 / seeds[k] : 0; });
       Vector reached = equations_.per_variable(seeds, missing(sizes_.variables));
-      for (std::size_t k = 0; k < reached.size(); ++k) {
-        if (reached[k] == 0) continue;
+      for_each_index(reached.size(), [&](std::size_t k) {
+        if (reached[k] == 0) return;
         reached[k] = limits_[k] > 0 ? std::min(1 / reached[k], limits_[k]) : 1 / reached[k];
-      }
+      });
       seeds = terms_of(std::move(reached));
     }
   }
@@ -127,17 +129,16 @@ class Propagation {
   void from_variables(Vector seeds) { from_equations(terms_of(std::move(seeds))); }
 
   [[nodiscard]] const Sizes& sizes() const { return sizes_; }
+  [[nodiscard]] Sizes take() && { return std::move(sizes_); }
 
  private:
   /// Leaves only those `seeds` that were needed, and returns whether there are any.
   bool adopt(Span seeds, Span sizes) const {
-    bool any = false;
-    for (std::size_t k = 0; k < sizes.size(); ++k) {
+    for_each_index(sizes.size(), [=](std::size_t k) {
       seeds[k] = sizes[k] == 0 && seeds[k] > 0 ? in_range(seeds[k]) : 0;
       sizes[k] += seeds[k];
-      any = any || seeds[k] > 0;
-    }
-    return equations_.comm().any(any);
+    });
+    return equations_.comm().any(std::ranges::any_of(seeds, [](double seed) { return seed > 0; }));
   }
 
   /// Adopts sizes of variables, and returns their largest term in each equation without a size.
@@ -214,19 +215,20 @@ std::optional<Sizes> find_suspects(const Equations& equations, const Negligible&
   return suspects;
 }
 
-/// Replaces each datum that is negligible beside the `sound` ones by the size that they give it.
-void replace_residues(const Equations& equations, const Negligible& is_negligible, Sizes sound,
-                      double tolerance, Sizes& data) {
+/// Replaces each datum that is negligible beside the `trusted` ones by the size that they give it.
+void replace_residues(const Equations& equations, const Negligible& is_negligible,
+                      const Sizes& trusted, double tolerance, Sizes& data) {
   const double share = std::max(is_negligible.share, kDataRounding);
-  const std::optional<Sizes> suspects = find_suspects(equations, is_negligible, sound, data);
+  const std::optional<Sizes> suspects = find_suspects(equations, is_negligible, trusted, data);
   if (!suspects) return;
+  Sizes sound = trusted;
   for (const auto part : {&Sizes::equations, &Sizes::variables}) {
     for (std::size_t k = 0; k < (sound.*part).size(); ++k) {
       if (((*suspects).*part)[k] != 0) (sound.*part)[k] = 0;
     }
   }
 
-  Sizes around = propagate(equations, sound).sizes();
+  Sizes around = propagate(equations, sound).take();
   // A variable whose other entries all vanish has a huge size, and one term must not decide.
   Vector thresholds = data.equations;
   divide(thresholds, share);
@@ -255,16 +257,17 @@ void replace_residues(const Equations& equations, const Negligible& is_negligibl
 Sizes sizes_from(const Equations& equations, const Sizes& data) {
   Propagation propagation = propagate(equations, data);
   const Sizes& found = propagation.sizes();
-  if (!equations.comm().any(
-          max_norm(missing(found.equations)) + max_norm(missing(found.variables)) > 0)) {
-    return found;
-  }
+  const auto has_gaps = [](const Vector& sizes) {
+    return std::ranges::find(sizes, 0.0) != sizes.end();
+  };
+  if (!equations.comm().any(has_gaps(found.equations) || has_gaps(found.variables)))
+    return std::move(propagation).take();
   const auto or_one = [](double size) { return size > 0 ? size : 1; };
   const double variable = or_one(typical(equations, {}, found.variables));
   const double equation = or_one(typical(equations, found.equations, {}));
   propagation.from_variables(Vector(data.variables.size(), variable));
   propagation.from_equations(Vector(data.equations.size(), equation));
-  return found;
+  return std::move(propagation).take();
 }
 
 /// The size of the bound that is nearer to 0, or of the other if that one is 0 itself.
@@ -292,13 +295,13 @@ Sizes demands_among(Sizes data, const ProblemView& problem) {
 /// from the row's value at the origin, and a bound at most as the width.
 Sizes primal_data(const Communicator& comm, const ProblemView& problem, const StoredSlice& slice,
                   ConstSpan origin, double tolerance) {
-  Sizes data{Vector(problem.rows()), Vector(problem.local_cols())};
-  for (std::size_t j = 0; j < origin.size(); ++j) {
+  Sizes data{Vector(problem.rows()), large_array(problem.local_cols())};
+  for_each_index(origin.size(), [&](std::size_t j) {
     const double lower = problem.col_lower[j];
     const double upper = problem.col_upper[j];
     const double size = origin[j] != 0 ? std::abs(origin[j]) : least_bound(lower, upper);
     data.variables[j] = upper - lower > tolerance * size ? std::min(size, upper - lower) : size;
-  }
+  });
   Vector at_origin(problem.rows());
   if (max_norm(origin) > 0) {
     slice.multiply(origin, at_origin);
@@ -318,7 +321,7 @@ Sizes primal_data(const Communicator& comm, const ProblemView& problem, const St
 
 /// Where a variable has a square and no cost, the square's slope at its scale stands in.
 Sizes dual_data(const Communicator& comm, const ProblemView& problem, ConstSpan variables) {
-  Sizes data{Vector(problem.local_cols()), Vector(problem.rows())};
+  Sizes data{large_array(problem.local_cols()), Vector(problem.rows())};
   for (std::size_t j = 0; j < variables.size(); ++j) data.equations[j] = std::abs(problem.cost[j]);
   if (problem.hessian == nullptr) return data;
   const Hessian hessian(comm, *problem.hessian);

@@ -74,6 +74,8 @@ struct Continuation {
   /// The basis of `start`, which then has its z too. An LP with crossover pivots from there.
   std::optional<Basis> basis{};
   bool matrix_is_checked = false;  ///< By an earlier call.
+  /// Whether Observer::on_iteration may ask to stop. Learning its answer takes a message.
+  bool observer_may_stop = true;
 };
 
 }  // namespace skipm

@@ -44,7 +44,7 @@ Forecast forecast_for(const MatrixCounts& given, double copies, const MatrixCoun
           .model = model_bytes(given) / p,
           .vectors = vector_bytes(solved.rows, solved.cols / p) + kBytesPerGivenRow * given.rows,
           .copies = copies / p,
-          .factor = factor_bytes(choice, newton_settings(options), ranks)};
+          .factor = factor_bytes(choice, newton_settings(options), true)};
 }
 
 /// For a `solved` that is a working set of `whole`. Its members are packed and then sent.
@@ -78,10 +78,11 @@ std::optional<Forecast> forecast(Context& context, const Task& task, const Optio
       stack.entries().empty()
           ? nullptr
           : dynamic_cast<const WorkingSet*>(stack.entries().back().transform.get());
-  const NewtonSettings settings =
+  NewtonSettings settings =
       set != nullptr
           ? settings_for_round(options, set->counts(), static_cast<double>(set->global_size()))
           : newton_settings(options);
+  settings.planned_ranks = ranks;
   const Choice choice = choose(context, standardized.matrices(), settings);
 
   const MatrixCounts counts(comm, given.matrix);
@@ -123,8 +124,9 @@ Forecast forecast(Context& context, const MatrixCounts& counts, const Options& o
   const bool sifts = options.working_set == Switch::on ? whole.cols > whole.rows
                                                        : working_set_pays(whole, options);
   if (sifts) solved = whole.part(WorkingSetCosts(whole).greedy_size() / whole.cols);
-  const NewtonSettings settings =
+  NewtonSettings settings =
       sifts ? settings_for_round(options, whole, solved.cols) : newton_settings(options);
+  settings.planned_ranks = ranks;
   Forecast result = forecast_for(counts, sifts && !dual ? 0 : copies, solved,
                                  choose(context, solved, settings), options, ranks);
   if (dual) result.plan.transforms.push_back(foreseen(TransformKind::dualize, whole));

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -65,6 +65,8 @@ void check_linear_algebra(const Options& options) {
   refuse_if(options.precond == Precond::mixed &&
                 (options.factor == Factor::qr || options.factor == Factor::svd),
             "mixed is a Cholesky factorisation, and has no QR or SVD form");
+  refuse_if(options.diagnostics && options.factor == Factor::distributed,
+            "the diagnostics need a replicated factor");
   refuse_if(none && (options.krylov == Krylov::chebyshev || slowness(options.krylov) > 1),
             fmt::format("{} needs a preconditioner: without one the spectrum is too wide for it",
                         name_of(options.krylov)));

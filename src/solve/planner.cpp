@@ -1,6 +1,6 @@
 #include "solve/planner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 #include <utility>
@@ -109,7 +109,7 @@ class Planner {
     Vector signatures(local_cols(matrix));
     make_slice(matrix)->multiply_transposed(signature_weights(row_count(matrix)), signatures);
     count_passes(comm_, matrix);
-    return comm_.any(!find_twins(comm_, signatures, share_of(comm_, signatures.size())).empty());
+    return find_twins(comm_, signatures, share_of(comm_, signatures.size())).has_value();
   }
 
   /// Passes over all columns would cost more than the rounds on a few.

@@ -1,6 +1,6 @@
 #include "solve/runner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -85,6 +85,7 @@ void Runner::record(const Run& run, Iteration iteration) {
   result_.iterations = iteration.number;
   if (observer_.on_iteration && observer_.on_iteration(iteration) == Action::stop)
     context_.interrupt();
+  if (continuation_.observer_may_stop) context_.poll();
 }
 
 bool Runner::checkpoint_is_due() const {

@@ -1,5 +1,7 @@
 #include "solve/solve.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -8,6 +10,8 @@
 #include "newton/settings.hpp"
 #include "parallel/blas_threads.hpp"
 #include "parallel/memory.hpp"
+#include "parallel/placement.hpp"
+#include "parallel/threads.hpp"
 #include "solve/admission.hpp"
 #include "solve/driver.hpp"
 #include "solve/finish.hpp"
@@ -27,10 +31,13 @@ LinearAlgebra default_linear_algebra(const Options& options) {
 void add_counters(Context& context, const Problem& problem, Result& result) {
   const Communicator& comm = context.comm();
   const Meter meter = comm.meter();
-  result.passes = comm.sum(meter.entries_read) /
-                  std::max(1.0, comm.sum(static_cast<double>(stored_entries(problem.matrix))));
-  result.collectives = comm.max(meter.collectives);
-  result.bytes_sent = comm.max(meter.bytes_sent);
+  const Later entries =
+      comm.sum_later({meter.entries_read, static_cast<double>(stored_entries(problem.matrix))});
+  const Later most = comm.max_later(
+      {static_cast<double>(meter.collectives), static_cast<double>(meter.bytes_sent)});
+  result.passes = entries[0] / std::max(1.0, entries[1]);
+  result.collectives = static_cast<std::size_t>(most[0]);
+  result.bytes_sent = static_cast<std::size_t>(most[1]);
   result.phase_seconds = context.phase_seconds();
 }
 
@@ -40,7 +47,10 @@ Result validate_and_solve(const Communicator& comm, const Problem& problem, cons
                           const Observer& observer, Continuation continuation) {
   Context context(comm, options.time_limit, observer.on_note, observer.should_stop);
   validate(comm, options);
-  const BlasThreads threads(options.threads);
+  const std::size_t threads = choose_threads(comm, options.threads);
+  const ThreadTeam team(threads);
+  std::optional<BlasThreads> blas_threads;
+  if (options.threads || !environment_sets_blas_threads()) blas_threads.emplace(threads);
   const Admitted admitted(comm, problem, continuation.matrix_is_checked);
   validate_for(comm, problem, options);
   if (continuation.start) validate_start(comm, problem, options, *continuation.start);
@@ -51,6 +61,13 @@ Result validate_and_solve(const Communicator& comm, const Problem& problem, cons
 
   for (const std::string& warning : admitted.warnings()) {
     if (observer.on_warning) observer.on_warning(warning);
+  }
+
+  if (options.threads && std::cmp_less(threads, *options.threads) && observer.on_warning) {
+    observer.on_warning(
+        fmt::format("{} threads were asked for, but the rank may run on only {} processor{}: see "
+                    "the launcher's binding",
+                    *options.threads, threads, threads == 1 ? "" : "s"));
   }
 
   const bool crosses_over = options.crossover == Switch::on;
@@ -72,6 +89,7 @@ Result validate_and_solve(const Communicator& comm, const Problem& problem, cons
       finish_on_bounds(context, criteria, options, result);
   }
 
+  result.threads = threads;
   result.method = options.method != Method::automatic ? options.method : result.plan.method;
   result.precond = result.plan.linear_algebra.precond;
   result.krylov = result.plan.linear_algebra.krylov;

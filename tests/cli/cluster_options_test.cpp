@@ -1,4 +1,5 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <sched.h>
 
 #include "support/program.hpp"
 
@@ -61,7 +62,8 @@ TEST_F(ClusterOptions, ADryRunForetellsTheChoiceAndTheMemory) {
 #endif
   for (const char* problem :
        {"dense --rows 400 --cols 60000", "dense --rows 400 --cols 60000 --working-set off",
-        "sparse --rows 3000 --cols 400000 --precond exact"}) {
+        "sparse --rows 3000 --cols 400000 --precond exact",
+        "sparse --rows 2500 --cols 5000 --precond exact --factor distributed"}) {
     const std::string solve = fmt::format("solve --generate {} --max-iterations 2", problem);
     const std::string forecast = run(1, solve + " --dry-run --ranks 2").out;
     run(2, solve + " --report report.json");
@@ -72,6 +74,49 @@ TEST_F(ClusterOptions, ADryRunForetellsTheChoiceAndTheMemory) {
                 testing::AllOf(testing::Ge(0.95), testing::Le(1.5)))
         << forecast;
   }
+}
+
+TEST_F(ClusterOptions, CopiesFromAForeignLauncherAreRefused) {
+  write("model.mps", example("workshop.mps"));
+  const auto run_with = [&](const char* variables) {
+    return run(1, "solve model.mps --solution x.sol", {.prefix = fmt::format("env {}", variables)});
+  };
+#ifdef SKIPM_HAS_OPEN_MPI
+  const Outcome first = run_with("PMI_SIZE=4 PMI_RANK=0");
+#else
+  const Outcome first = run_with("OMPI_COMM_WORLD_SIZE=4 OMPI_COMM_WORLD_RANK=0");
+#endif
+  EXPECT_EQ(first.code, 2);
+  EXPECT_THAT(first.err, HasSubstr("has started 4 processes"));
+  const Outcome other = run_with("SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=3");
+  EXPECT_EQ(other.code, 2);
+  EXPECT_EQ(other.err, "");
+  EXPECT_EQ(read("x.sol"), "");
+
+  EXPECT_EQ(run_with("SLURM_NTASKS=4 SLURM_PROCID=0").code, 0) << "a batch script itself";
+  EXPECT_EQ(run_with("SLURM_STEP_NUM_TASKS=4 SKIPM_SERIAL_COPIES=1").code, 0);
+}
+
+TEST_F(ClusterOptions, ThreadsFollowTheAllocationAndTheBinding) {
+  cpu_set_t allowed;
+  sched_getaffinity(0, sizeof allowed, &allowed);
+  const int processors = CPU_COUNT(&allowed);
+  write("model.mps", example("workshop.mps"));
+  const auto threads = [&](int ranks, const std::string& prefix, const std::string& options = "") {
+    run(ranks, "solve model.mps --report report.json " + options,
+        {.prefix = "env -u OMP_NUM_THREADS -u SLURM_CPUS_PER_TASK "
+                   "OMPI_MCA_hwloc_base_binding_policy=none " +
+                   prefix});
+    return nlohmann::json::parse(read("report.json")).at("threads").get<int>();
+  };
+  EXPECT_EQ(threads(1, ""), 1);
+  EXPECT_EQ(threads(1, "SLURM_CPUS_PER_TASK=2"), std::min(2, processors));
+  EXPECT_EQ(threads(1, "SLURM_CPUS_PER_TASK=2 OMP_NUM_THREADS=1"), 1);
+  EXPECT_EQ(threads(1, "SLURM_CPUS_PER_TASK=2", "--threads 1"), 1);
+  EXPECT_EQ(threads(2, "OMP_NUM_THREADS=4096"), std::max(1, processors / 2));
+  EXPECT_EQ(threads(1, "OMP_PROC_BIND=true", "--threads 2"), std::min(2, processors));
+  EXPECT_EQ(threads(1, fmt::format("taskset --cpu-list {}", sched_getcpu()), "--threads 2"), 1);
+  EXPECT_THAT(read(".err"), HasSubstr("binding"));
 }
 
 TEST_F(ClusterOptions, ADryRunSizesAJobThatThisMachineCouldNotHold) {

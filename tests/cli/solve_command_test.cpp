@@ -83,11 +83,11 @@ TEST_F(SolveCommand, IntegersNeedTheFlag) {
 
 TEST_F(SolveCommand, PetscOptionsPassThrough) {
   run(1, "generate dense --rows 10 --cols 300 --output wide.h5");
-  const Outcome outcome =
-      run(2, "solve -ksp_view wide.h5 --precond hybrid --krylov chebyshev -log_view");
+  const Outcome outcome = run(
+      2, "solve -ksp_view wide.h5 --precond hybrid --krylov chebyshev --inner-steps 5 -log_view");
   EXPECT_THAT(outcome.out, HasSubstr("type: chebyshev"));
   EXPECT_THAT(outcome.out, HasSubstr("using NONE norm type"));
-  EXPECT_THAT(outcome.out, HasSubstr("EPSSolve"));
+  EXPECT_THAT(outcome.out, testing::Not(HasSubstr("estimated")));
   EXPECT_THAT(outcome.out, HasSubstr("skipm_sketch"));
   EXPECT_THAT(run(1, "solve wide.h5 -ksp_veiw").err, HasSubstr("did not use the option -ksp_veiw"));
 

@@ -10,16 +10,16 @@ from pathlib import Path
 import pytest
 from harness import runs
 
-LAUNCHERS = ["srun --mpi=pmix", "mpirun"]
+LAUNCHERS = ["", "mpirun"]  # The first leaves it to the script.
 SMALL = ["--generate", "dense", "--rows", "20", "--cols", "500"]
 SLOW = ["--generate", "dense", "--rows", "300", "--cols", "30000", "--precond", "exact"]
 
 pytestmark = pytest.mark.skipif("SKIPM_IN_NAMESPACE" not in os.environ, reason="no private SLURM")
 
 
-def submit(example, launcher, *arguments):
+def submit(example, launcher, *arguments, allocation=()):
     settings = {"SKIPM": runs.PROGRAM, "SKIPM_ROOT": runs.ROOT, "SKIPM_LAUNCHER": launcher}
-    command = ["sbatch", "--parsable", runs.ROOT / "examples" / example, *arguments]
+    command = ["sbatch", "--parsable", *allocation, runs.ROOT / "examples" / example, *arguments]
     return subprocess.check_output(command, env=os.environ | settings, text=True).strip()
 
 
@@ -80,6 +80,12 @@ def test_a_job_that_stops_for_another_reason_is_not_requeued():
     record = finish(job)
     assert "ExitCode=3:0" in record
     assert "Restarts=0" in record
+
+
+def test_a_task_with_two_cpus_has_two_threads():
+    job = submit("solve.sbatch", "", *SMALL, allocation=["--ntasks=1", "--cpus-per-task=2"])
+    assert "JobState=COMPLETED" in finish(job), log_of(job)
+    assert report_of(job)["threads"] == min(2, len(os.sched_getaffinity(0)))
 
 
 def ranks_in(table):

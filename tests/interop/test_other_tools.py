@@ -183,3 +183,26 @@ def test_a_qp_goes_both_ways_with_highspy(path):
     assert skipm_optimum(path) == optimum
     skipm("convert", path, f"again-{path}")
     assert highs_optimum(highs_reading(f"again-{path}")) == optimum
+
+
+def refusal_of(model):
+    command = ["mpirun", "-n", "2", os.environ["SKIPM_PROGRAM"], "solve", model]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 2
+    return done.stderr
+
+
+def test_a_missing_hdf5_filter_is_named():
+    with h5py.File("model.h5", "w") as file:
+        file.create_dataset("A", data=np.ones((2, 500)), compression="lzf")
+        file["b"], file["c"] = np.ones(2), np.ones(500)
+    assert re.search("'A'.* filter 'lzf'.* gzip", refusal_of("model.h5"))
+
+
+def test_a_newer_hdf5_format_is_named():
+    with h5py.File("model.h5", "w", libver="v108") as file:
+        file["A"], file["b"], file["c"] = np.ones((2, 5)), np.ones(2), np.ones(5)
+    content = bytearray(Path("model.h5").read_bytes())
+    content[8] = 9  # The version of the superblock.
+    Path("model.h5").write_bytes(content)
+    assert "newer format" in refusal_of("model.h5")

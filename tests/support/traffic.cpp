@@ -1,16 +1,20 @@
 #include "support/traffic.hpp"
 
 #include <mpi.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <numeric>
 
 namespace {
 
 skipm::test::Traffic total;
 
-void note(int count, MPI_Datatype type, int blocks = 1) {
+void note(int count, MPI_Datatype type) {
   int size = 0;
   PMPI_Type_size(type, &size);
   ++total.calls;
-  total.bytes += static_cast<std::size_t>(count) * static_cast<std::size_t>(size * blocks);
+  total.bytes += static_cast<std::size_t>(count) * static_cast<std::size_t>(size);
 }
 
 }  // namespace
@@ -37,18 +41,18 @@ int MPI_Reduce(const void* sendbuf, void* recvbuf, int count, MPI_Datatype datat
   return PMPI_Reduce(sendbuf, recvbuf, count, datatype, op, root, comm);
 }
 
-int MPI_Reduce_scatter_block(const void* sendbuf, void* recvbuf, int recvcount,
-                             MPI_Datatype datatype, MPI_Op op, MPI_Comm comm) {
+int MPI_Reduce_scatter(const void* sendbuf, void* recvbuf, const int* recvcounts,
+                       MPI_Datatype datatype, MPI_Op op, MPI_Comm comm) {
   int ranks = 0;
   PMPI_Comm_size(comm, &ranks);
-  note(recvcount, datatype, ranks);
-  return PMPI_Reduce_scatter_block(sendbuf, recvbuf, recvcount, datatype, op, comm);
+  note(std::reduce(recvcounts, recvcounts + ranks), datatype);
+  return PMPI_Reduce_scatter(sendbuf, recvbuf, recvcounts, datatype, op, comm);
 }
 
-int MPI_Scan(const void* sendbuf, void* recvbuf, int count, MPI_Datatype datatype, MPI_Op op,
-             MPI_Comm comm) {
-  note(count, datatype);
-  return PMPI_Scan(sendbuf, recvbuf, count, datatype, op, comm);
+int MPI_Alltoall(const void* sendbuf, int sendcount, MPI_Datatype sendtype, void* recvbuf,
+                 int recvcount, MPI_Datatype recvtype, MPI_Comm comm) {
+  note(sendcount, sendtype);
+  return PMPI_Alltoall(sendbuf, sendcount, sendtype, recvbuf, recvcount, recvtype, comm);
 }
 
 int MPI_Bcast(void* buffer, int count, MPI_Datatype datatype, int root, MPI_Comm comm) {
@@ -71,4 +75,15 @@ int MPI_Isend(const void* buf, int count, MPI_Datatype datatype, int dest, int t
 int MPI_Ssend(const void* buf, int count, MPI_Datatype datatype, int dest, int tag, MPI_Comm comm) {
   note(count, datatype);
   return PMPI_Ssend(buf, count, datatype, dest, tag, comm);
+}
+
+int MPI_File_write_at_all(MPI_File fh, MPI_Offset offset, const void* buf, int count,
+                          MPI_Datatype datatype, MPI_Status* status) {
+  ++total.joint_writes;
+  return PMPI_File_write_at_all(fh, offset, buf, count, datatype, status);
+}
+
+int fsync(int fd) {
+  ++total.syncs;
+  return static_cast<int>(syscall(SYS_fsync, fd));
 }

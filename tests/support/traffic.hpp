@@ -9,9 +9,12 @@ namespace skipm::test {
 struct Traffic {
   std::size_t calls = 0;
   std::size_t bytes = 0;
+  std::size_t joint_writes = 0;  ///< Collective ones, of MPI-IO.
+  std::size_t syncs = 0;         ///< Calls of fsync().
 
   Traffic operator-(const Traffic& other) const {
-    return {calls - other.calls, bytes - other.bytes};
+    return {calls - other.calls, bytes - other.bytes, joint_writes - other.joint_writes,
+            syncs - other.syncs};
   }
 };
 

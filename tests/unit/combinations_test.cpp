@@ -19,7 +19,7 @@ void multiply(std::vector<Options>& all, Enum Options::*member) {
 
 /// What the manual says, apart from the code that enforces it.
 bool is_meaningful(const Options& o) {
-  const bool cholesky = o.factor == Factor::automatic || o.factor == Factor::cholesky;
+  const bool cholesky = o.factor != Factor::qr && o.factor != Factor::svd;
   if (o.precond == Precond::hybrid || o.precond == Precond::sketch) return true;
   if (o.sketch != Sketch::hashing) return false;
   if (o.precond != Precond::exact && o.precond != Precond::mixed && o.precond != Precond::none) {
@@ -45,7 +45,7 @@ TEST_F(Combinations, EachSolvesOrIsRefusedWithTheReason) {
   multiply(all, &Options::krylov);
   multiply(all, &Options::sketch);
   multiply(all, &Options::factor);
-  EXPECT_EQ(all.size(), 6U * 10 * 5 * 3 * 4);
+  EXPECT_EQ(all.size(), 6U * 10 * 5 * 3 * 5);
 
   for (const Options& o : all) {
     // `automatic` begins as Cholesky, where that is a choice.

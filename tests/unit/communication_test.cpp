@@ -31,8 +31,36 @@ TEST_F(Communication, LongReductionsAndBroadcastsAreSplit) {
 TEST_F(Communication, EachRankGetsItsBlockOfTheSum) {
   for (const Communicator* comm : {&world, &narrow}) {
     Vector mine(7);
-    comm->sum_and_scatter(ramp(7 * world.size(), 1), mine);
+    comm->sum_and_scatter(ramp(7 * world.size(), 1), Indices(world.size(), 7), mine);
     EXPECT_EQ(gather(world, mine), ramp(7 * world.size(), ranks));
+  }
+}
+
+TEST_F(Communication, BlocksOfASumMayDifferInLength) {
+  Indices counts(world.size());
+  counts.back() = 5;
+  for (const Communicator* comm : {&world, &narrow}) {
+    Vector mine(counts[world.rank()]);
+    comm->sum_and_scatter(ramp(5, 1), counts, mine);
+    EXPECT_EQ(gather(world, mine), ramp(5, ranks));
+  }
+}
+
+TEST_F(Communication, NumbersThatCanWaitTravelWithTheNextSum) {
+  const auto rank = static_cast<double>(world.rank());
+  const std::size_t before = world.meter().collectives;
+  const Later maxima = world.max_later({rank, -rank, world.is_root() ? NAN : 1});
+  const Later sums = world.sum_later({1, 2});
+  Vector values = ramp(100, 1);
+  world.sum_each(values);
+  EXPECT_EQ(values, ramp(100, ranks));
+  EXPECT_THAT(sums.values(), testing::ElementsAre(ranks, 2 * ranks));
+  EXPECT_THAT(maxima.values(), testing::ElementsAre(ranks - 1, 0, testing::IsNan()));
+  EXPECT_EQ(world.meter().collectives, before + 1);
+
+  for (const Communicator* comm : {&world, &narrow}) {
+    const Later alone = comm->sum_later(ramp(10, 1));
+    EXPECT_EQ(alone.values(), ramp(10, ranks));
   }
 }
 

@@ -5,6 +5,7 @@
 #include "io/model_file.hpp"
 #include "io/text/text_writer.hpp"
 #include "support/fixtures.hpp"
+#include "support/traffic.hpp"
 
 namespace skipm::test {
 namespace {
@@ -53,6 +54,18 @@ class ModelFiles : public FileTest {
                    .offset = 4.25,
                    .maximize = true};
 };
+
+/// With two columns, a third rank has nothing to write but must take part.
+TEST_F(ModelFiles, RanksWriteADenseMatrixTogetherAndEachSyncsIt) {
+  for (const std::size_t cols : {2U, 50U}) {
+    const Lp lp = random_matrix(300, cols, 1);
+    const Traffic before = traffic_so_far();
+    EXPECT_EQ(round_trip(lp, Storage::dense, "model.h5").a, lp.a);
+    const Traffic traffic = traffic_so_far() - before;
+    EXPECT_GE(traffic.syncs, 1U);
+    EXPECT_GE(traffic.joint_writes, world.size() > 1 ? 3U : 0U);
+  }
+}
 
 TEST_F(ModelFiles, EveryFormatKeepsEveryBit) {
   for (const char* name : {"m.h5", "m.mps", "m.mps.gz", "M.MPS"}) {

@@ -1,9 +1,9 @@
-#include <lapacke.h>
-
 #include <cmath>
 
+#include "linalg/dense/blas.hpp"
 #include "newton/normal/normal_equations.hpp"
 #include "newton/normal/spectrum.hpp"
+#include "newton/precond/identity_preconditioner.hpp"
 #include "newton/precond/sketch_preconditioner.hpp"
 #include "support/fixtures.hpp"
 
@@ -20,6 +20,16 @@ constexpr SketchPlan kExact{.kept_cols = kN};
 
 SketchPlan with_qr(SketchPlan plan) {
   plan.factor = Factor::qr;
+  return plan;
+}
+
+SketchPlan distributed(SketchPlan plan) {
+  plan.factor = Factor::distributed;
+  return plan;
+}
+
+SketchPlan unpooled(SketchPlan plan) {
+  plan.pools = false;
   return plan;
 }
 
@@ -68,8 +78,8 @@ class Newton : public ParallelTest {
     SketchPreconditioner preconditioner(context, matrix, plan);
     EXPECT_TRUE(preconditioner.build(weights, kDelta, 0));
     NormalOperator normal(context, matrix);
-    normal.set(weights, preconditioner.regularization());
-    return estimate_spectrum(world, normal, preconditioner, kM);
+    normal.set(weights, preconditioner.factor());
+    return estimate_spectrum(normal, kM);
   }
 
   const Lp lp = random_matrix(kM, kN, 1);
@@ -86,8 +96,8 @@ TEST_F(Newton, TheCorrectedStepIsPrimalFeasibleAfterOneCgStep) {
   single.sketch_precision = Precision::single;
   const SketchPlan gaussian{.rows = 2 * kM, .kind = Sketch::gaussian, .factor = Factor::svd};
   const SketchPlan srht{.rows = 2 * kM, .kind = Sketch::srht};
-  for (const SketchPlan& plan :
-       {kHybrid, kHashing, with_qr(kHybrid), with_qr(kHashing), single, gaussian, srht}) {
+  for (const SketchPlan& plan : {kHybrid, kHashing, with_qr(kHybrid), with_qr(kHashing), single,
+                                 gaussian, srht, distributed(kHybrid), unpooled(kHybrid)}) {
     NormalEquations newton = solver(plan);
     const NewtonStep step = solve(newton, weights, {.reduction = 0.99});
     Vector uncorrected = step.dx;
@@ -107,7 +117,8 @@ TEST_F(Newton, EveryConfigurationReachesTheExactAnswer) {
   EXPECT_LT(primal_error(expected.dx), 1e-11);
   for (const Krylov krylov : {Krylov::cg, Krylov::chebyshev, Krylov::minres, Krylov::richardson,
                               Krylov::steepest_descent}) {
-    for (const SketchPlan& plan : {kHybrid, kHashing, with_qr(kHybrid), with_qr(kExact)}) {
+    for (const SketchPlan& plan : {kHybrid, kHashing, with_qr(kHybrid), with_qr(kExact),
+                                   distributed(kHybrid), distributed(kExact), unpooled(kHybrid)}) {
       NormalEquations newton = solver(plan, krylov);
       EXPECT_THAT(solve(newton, weights, {.correction = 1e-5}).dy, near(expected.dy, 1e-5));
       EXPECT_EQ(newton.counts().recoveries, 0U);
@@ -120,24 +131,26 @@ TEST_F(Newton, SteepestDescentSearchesAlongEachPreconditionedResidual) {
   SketchPreconditioner preconditioner(context, matrix, kHashing);
   ASSERT_TRUE(preconditioner.build(weights, kDelta, 0));
   NormalOperator normal(context, matrix);
-  normal.set(weights, preconditioner.regularization());
+  const IdentityFactor identity(Vector(kM, kDelta));
+  normal.set(weights, identity);
   Vector expected(kM);
   Vector residual = r;
   for (int k = 0; k < 4; ++k) {
-    Vector direction = residual;
+    const Vector direction = preconditioner.factor().solved(residual);
     Vector product(kM);
-    preconditioner.solve_lower(direction);
-    preconditioner.solve_upper(direction);
     normal.apply(direction, product);
     const double length = dot(direction, residual) / dot(direction, product);
     add_scaled(length, direction, expected);
     add_scaled(-length, product, residual);
   }
   normal.end_run();
-  Vector u(kM);
-  make_inner_solver(Krylov::steepest_descent, world, normal, preconditioner)
-      ->solve({.rhs = r, .rhs_size = 1, .max_steps = 4}, u);
-  EXPECT_THAT(u, near(expected, 1e-12 * max_norm(expected)));
+  normal.set(weights, preconditioner.factor());
+  Vector halfway(kM);
+  preconditioner.factor().solve_lower(r, halfway);
+  const InnerAnswer answer =
+      make_inner_solver(Krylov::steepest_descent, normal)
+          ->solve({.residual = r, .halfway = halfway, .size = norm(halfway), .max_steps = 4});
+  EXPECT_THAT(answer.rest, near(expected, 1e-12 * max_norm(expected)));
 }
 
 TEST_F(Newton, TheSvdFactorIsTheSymmetricInverseRoot) {
@@ -148,17 +161,12 @@ TEST_F(Newton, TheSvdFactorIsTheSymmetricInverseRoot) {
   SketchPreconditioner cholesky(context, matrix, kHashing);
   ASSERT_TRUE(svd.build(weights, kDelta, 0) && cholesky.build(weights, kDelta, 0));
   const Vector other = gaussian_vector(kM, 9);
-  Vector left = r;
-  Vector right = other;
-  svd.solve_lower(left);
-  svd.solve_lower(right);
+  Vector left(kM);
+  Vector right(kM);
+  svd.factor().solve_lower(r, left);
+  svd.factor().solve_lower(other, right);
   EXPECT_NEAR(dot(left, other), dot(r, right), 1e-14);
-
-  Vector expected = r;
-  cholesky.solve_lower(expected);
-  cholesky.solve_upper(expected);
-  svd.solve_lower(left);
-  EXPECT_THAT(left, near(expected, 1e-14));
+  EXPECT_THAT(svd.factor().solved(r), near(cholesky.factor().solved(r), 1e-14));
 }
 
 TEST_F(Newton, DiagnosticsAgreeWithLapack) {
@@ -227,7 +235,7 @@ TEST_F(Newton, QrResolvesWhatCholeskyMustShiftAway) {
   const auto shift = [&](const SketchPlan& plan) {
     SketchPreconditioner preconditioner(context, matrix, plan);
     EXPECT_TRUE(preconditioner.build(weights, kDelta, 0));
-    return max_norm(preconditioner.regularization());
+    return max_norm(preconditioner.factor().regularization());
   };
   EXPECT_GT(shift(kHybrid), 1e-7);
   EXPECT_LT(shift(with_qr(kHybrid)), 1e-10);
@@ -237,18 +245,41 @@ TEST_F(Newton, QrResolvesWhatCholeskyMustShiftAway) {
 /// As happens when unlike processors disagree on a convergence test.
 TEST_F(Newton, RanksThatStopAtDifferentStepsDoNotHang) {
   const Vector weights = split_weights(1);
-  const Vector regularization(kM, kDelta);
+  const IdentityFactor identity(Vector(kM, kDelta));
   NormalOperator normal(context, matrix);
-  normal.set(weights, regularization);
+  normal.set(weights, identity);
   Vector product(kM);
   const std::size_t steps = world.size() - world.rank();
   for (std::size_t k = 0; k < steps; ++k) normal.apply(r, product);
-  EXPECT_EQ(normal.abandoned(), steps > 1);
-  EXPECT_EQ(normal.end_run(), world.size() - 1);
+  EXPECT_EQ(normal.is_over(), steps > 1);
+  EXPECT_EQ(normal.end_run().source, world.size() - 1);
 
   normal.apply(r, product);
   EXPECT_GT(dot(r, product), 0);
-  EXPECT_EQ(normal.end_run(), 0U);
+  EXPECT_EQ(normal.end_run().source, 0U);
+}
+
+/// As happens when they round the vectors of a Krylov method differently.
+TEST_F(Newton, AFollowerSeesTheSameBitsOnAllRanks) {
+  const Vector weights = split_weights(1);
+  const IdentityFactor identity(Vector(kM, 1));
+  NormalOperator normal(context, matrix);
+  normal.set(weights, identity);
+  Vector seen;
+  normal.set_follower([&](const NormalOperator::Product& product, ConstSpan /*halfway*/) {
+    seen = product.image;
+    EXPECT_EQ(product.v, r);
+    return true;
+  });
+  Vector own = r;
+  divide(own, 1 + 1e-15 * static_cast<double>(world.rank()));
+  Vector product(kM);
+  normal.apply(own, product);
+  const std::size_t messages = world.meter().collectives;
+  EXPECT_EQ(normal.end_run().products, 1U);
+  EXPECT_EQ(world.meter().collectives, messages);
+  world.broadcast(Span(product));
+  EXPECT_EQ(seen, product);
 }
 
 TEST_F(Newton, OneRanksDeadlineStopsTheSolveOnAll) {

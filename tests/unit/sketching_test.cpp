@@ -1,8 +1,8 @@
-#include <lapacke.h>
-
 #include <cmath>
 #include <numeric>
 
+#include "linalg/dense/blas.hpp"
+#include "linalg/random.hpp"
 #include "linalg/sketch/heavy_columns.hpp"
 #include "linalg/sketch/sketcher.hpp"
 #include "parallel/narrow.hpp"
@@ -97,6 +97,13 @@ TEST_F(Sketching, EachColumnHasSEntriesOfEqualSize) {
   }
 }
 
+/// The vectors that its authors publish.
+TEST_F(Sketching, PhiloxGivesTheKnownAnswers) {
+  EXPECT_EQ(philox({0, 0}, 0), (TwoWords{0xca00a0459843d731, 0x66c24222c9a845b5}));
+  EXPECT_EQ(philox({0x243f6a8885a308d3, 0x13198a2e03707344}, 0xa4093822299f31d0),
+            (TwoWords{0x0a5e742c2997341c, 0xb0f883d38000de5d}));
+}
+
 TEST_F(Sketching, SeedsAndDrawsDiffer) {
   const auto w = [&](std::uint64_t seed, std::uint64_t draw) {
     return sketch_of(world, identity(30), {.rows = 9, .seed = seed, .draw = draw}, Vector(30, 1));
@@ -173,6 +180,13 @@ TEST_F(Sketching, TiesAreBrokenEvenlyAndAlikeOnAnyNumberOfRanks) {
   EXPECT_EQ(flags, heavy_flags(self, Vector(1000, 2), 100));
   EXPECT_EQ(std::count(flags.begin(), flags.end(), 1), 100);
   EXPECT_NEAR(static_cast<double>(std::count(flags.begin(), flags.begin() + 500, 1)), 50, 3);
+}
+
+TEST_F(Sketching, VeryManyHeavyColumnsAreCountedExactly) {
+  Vector scores = gaussian_vector(30000, 1);
+  scale_by(scores, scores);
+  const Vector flags = heavy_flags(world, scores, 20000);
+  EXPECT_EQ(std::count(flags.begin(), flags.end(), 1), 20000);
 }
 
 TEST_F(Sketching, NoneOrAllColumnsCanBeHeavy) {

@@ -304,5 +304,16 @@ TEST_F(SmallQps, ACheckpointGoesOnWhereItStopped) {
   EXPECT_NEAR(rest.quality.objective, whole.quality.objective, 1e-9);
 }
 
+/// With a tiny ℓ1 weight, both parts of a control stay off their bounds for long.
+TEST_F(SmallQps, BlockCholeskyCopesWithSplitVariables) {
+  const Problem problem =
+      generate(world, {.family = Family::poisson_control, .grid = 17, .l1 = 1e-6});
+  const Result direct = solve(world.handle(), problem, {.precond = Precond::exact});
+  const Result result = solve(world.handle(), problem, {.precond = Precond::block_cholesky});
+  EXPECT_EQ(result.status, Status::optimal);
+  EXPECT_NEAR(result.quality.objective, direct.quality.objective, 1e-8);
+  EXPECT_LT(result.inner_iterations, 150 * result.iterations);
+}
+
 }  // namespace
 }  // namespace skipm::test

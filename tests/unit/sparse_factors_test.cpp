@@ -1,10 +1,14 @@
 #include <cmath>
 
 #include "linalg/sparse/sparse_factor.hpp"
+#include "newton/augmented/augmented_factor.hpp"
+#include "newton/normal/sparse_direct.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {
 namespace {
+
+class SparseFactors : public ParallelTest {};
 
 /// A symmetric matrix with a dominant diagonal. Its factor has a large dense block at the end, and
 /// many tiny supernodes before it.
@@ -32,7 +36,7 @@ SparseTriangle lower_triangle(const std::vector<Vector>& a) {
   return triangle;
 }
 
-TEST(SparseFactors, SupernodesSolveWithEachNewSetOfValues) {
+TEST_F(SparseFactors, SupernodesSolveWithEachNewSetOfValues) {
   for (std::uint64_t seed = 0; seed < 3; ++seed) {
     std::vector<Vector> a = dominant_matrix(500, seed);
     SparseTriangle triangle = lower_triangle(a);
@@ -50,7 +54,7 @@ TEST(SparseFactors, SupernodesSolveWithEachNewSetOfValues) {
   }
 }
 
-TEST(SparseFactors, ANegativePivotIsReportedWhereverItLies) {
+TEST_F(SparseFactors, ANegativePivotIsReportedWhereverItLies) {
   SparseTriangle triangle = lower_triangle(dominant_matrix(500, 7));
   SparseFactor factor(triangle);
   for (const std::int64_t row : {factor.order().front(), factor.order().back()}) {
@@ -60,6 +64,35 @@ TEST(SparseFactors, ANegativePivotIsReportedWhereverItLies) {
     diagonal = -diagonal;
     EXPECT_TRUE(factor.factor());
   }
+}
+
+TEST_F(SparseFactors, EveryRanksCopyOfThePatternIsCounted) {
+  const Problem problem = spread(world, random_matrix(200, 2000, 1, 0.02));
+  const ConstraintMatrix matrix = unscaled(world, problem);
+  Context context(world, kInf);
+  const SparseDirect solver(context, matrix, std::make_shared<SparseColumns>(matrix.to_sparse()),
+                            200);
+  SparseKkt same(world, std::get<SparseColumns>(problem.matrix), 200);
+  const SparseTriangle& held = same.triangle();
+  const auto bytes =
+      static_cast<double>(std::span(held.rows).size_bytes() + ConstSpan(held.values).size_bytes());
+  EXPECT_GE(solver.bytes(world.size(), false), bytes);
+  EXPECT_GE(solver.bytes(world.size(), true), bytes + 8 * solver.analysis().nonzeros);
+}
+
+/// MUMPS cannot be interrupted.
+TEST_F(SparseFactors, NoFactorisationBeginsThatWouldOutlastTheTimeLimit) {
+  const Problem problem = spread(world, random_matrix(20, 60, 1, 0.3));
+  const ConstraintMatrix a = unscaled(world, problem);
+  Context context(world, 1000);
+  AugmentedMatrix matrix(context, a, nullptr);
+  const Vector weights(a.cols(), 1);
+  matrix.set(weights, 1e-8);
+  AugmentedFactor factor(matrix, std::vector<char>(a.cols(), 1), AugmentedMatrix::Blocks::both);
+  factor.choose_pivots();
+  EXPECT_TRUE(factor.factor(0));
+  context.reserve_seconds(world.is_root() ? 1000 : 1);
+  EXPECT_FALSE(factor.factor(0));
 }
 
 }  // namespace

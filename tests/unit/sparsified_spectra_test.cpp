@@ -1,7 +1,6 @@
-#include <lapacke.h>
-
 #include <cmath>
 
+#include "linalg/dense/blas.hpp"
 #include "newton/precond/sparsified_preconditioners.hpp"
 #include "parallel/narrow.hpp"
 #include "support/fixtures.hpp"
@@ -98,7 +97,8 @@ class SparsifiedSpectra : public ParallelTest {
     const Problem problem = spread(world, lp);
     const ConstraintMatrix a = unscaled(world, problem);
     const Hessian hessian(world, problem.hessian.value());
-    AugmentedMatrix matrix(world, a, &hessian);
+    Context context(world, kInf);
+    AugmentedMatrix matrix(context, a, &hessian);
     const Vector mine = share(world, weights);
     matrix.set(mine, kPenalty);
 

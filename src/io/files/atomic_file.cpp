@@ -1,7 +1,7 @@
 #include "io/files/atomic_file.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -88,14 +88,18 @@ void AtomicFile::reserve(std::size_t bytes) const {
   });
 }
 
-void AtomicFile::commit() {
+void AtomicFile::commit(Writers writers) {
+  if (working_path_ == path_) return;
+  const auto sync = [](int descriptor) { return fsync(descriptor) == 0; };
+  fail_together(comm_, [&] {
+    if (writers == Writers::root && !comm_.is_root()) return;
+    if (const int cause = with_descriptor(working_path_, O_WRONLY, sync); cause != 0)
+      fail(std::strerror(cause));
+  });
   on_root(comm_, [&] {
-    if (final_path_.empty()) return;
-    const int cause = with_descriptor(working_path_, O_WRONLY,
-                                      [](int descriptor) { return fsync(descriptor) == 0; });
-    if (cause != 0) fail(std::strerror(cause));
     if (rename(working_path_.c_str(), final_path_.c_str()) != 0) fail(std::strerror(errno));
-    final_path_.clear();
+    // That makes the new name last. Some file systems cannot do it.
+    with_descriptor(fs::path(std::exchange(final_path_, {})).parent_path(), O_RDONLY, sync);
   });
 }
 

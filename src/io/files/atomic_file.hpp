@@ -27,8 +27,11 @@ class AtomicFile {
   /// are free. Throws InputError if there is not enough. Collective.
   void reserve(std::size_t bytes) const;
 
-  /// To be called once every rank has closed the file. Collective.
-  void commit();
+  enum class Writers { root, all_ranks };
+
+  /// To be called once the file is closed. Each of its writers first has its node's data put on the
+  /// disk. Collective.
+  void commit(Writers writers = Writers::root);
 
  private:
   void create();

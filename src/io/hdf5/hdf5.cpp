@@ -1,5 +1,7 @@
 #include "io/hdf5/hdf5.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cstring>
@@ -14,14 +16,18 @@ namespace {
 constexpr std::size_t kTileRows = 128;
 constexpr std::size_t kTileCols = 16384;
 
-using Description = std::array<char, 256>;
+/// What the library's stack of errors tells.
+struct Causes {
+  std::array<char, 256> innermost{};
+  bool is_of_version = false;
+};
 
-herr_t keep_innermost(unsigned depth, const H5E_error2_t* error, void* description) noexcept {
-  if (depth == 0 && error->desc != nullptr) {
-    Description& text = *static_cast<Description*>(description);
-    const std::string_view line(error->desc, std::strcspn(error->desc, "\n"));
-    line.copy(text.data(), text.size() - 1);
-  }
+herr_t note_cause(unsigned depth, const H5E_error2_t* error, void* found) noexcept {
+  if (error->desc == nullptr) return 0;
+  Causes& causes = *static_cast<Causes*>(found);
+  const std::string_view line(error->desc, std::strcspn(error->desc, "\n"));
+  if (depth == 0) line.copy(causes.innermost.data(), causes.innermost.size() - 1);
+  causes.is_of_version = causes.is_of_version || line.find("version") != std::string_view::npos;
   return 0;
 }
 
@@ -32,9 +38,16 @@ std::size_t round_to_chunks(std::size_t size, std::size_t chunk) {
 }  // namespace
 
 void throw_error() {
-  Description text{};
-  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_innermost, &text);
-  throw Error(text.front() != '\0' ? text.data() : "unknown HDF5 error");
+  Causes causes;
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, note_cause, &causes);
+  const char* const text =
+      causes.innermost.front() != '\0' ? causes.innermost.data() : "unknown HDF5 error";
+  if (!causes.is_of_version) throw Error(text);
+  throw Error(
+      fmt::format("the file is damaged, or has a newer format than this skipm's HDF5 {}.{} knows "
+                  "({}): write it "
+                  "in the default format, as h5py does without libver='latest'",
+                  H5_VERS_MAJOR, H5_VERS_MINOR, text));
 }
 
 void silence() { H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr); }

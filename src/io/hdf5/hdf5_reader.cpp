@@ -1,8 +1,10 @@
 #include "io/hdf5/hdf5_reader.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 #include <memory>
 #include <utility>
@@ -43,10 +45,37 @@ bool holds_one_value(const Handle& attribute) {
   return H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute.get())).get()) == 1;
 }
 
+/// Many parallel file systems have no locks. The sieve would read other ranks' columns.
+Handle reading_access() {
+  Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  check(H5Pset_file_locking(access.get(), false, true));
+  check(H5Pset_sieve_buf_size(access.get(), 0));
+  return access;
+}
+
 bool is_hdf5_file(const std::string& path) {
   hdf5::silence();
   std::error_code ignored;
-  return std::filesystem::is_regular_file(path, ignored) && H5Fis_hdf5(path.c_str()) > 0;
+  if (!std::filesystem::is_regular_file(path, ignored)) return false;
+#if H5_VERSION_GE(1, 12, 0)
+  return H5Fis_accessible(path.c_str(), reading_access().get()) > 0;
+#else
+  return H5Fis_hdf5(path.c_str()) > 0;
+#endif
+}
+
+/// A filter that the dataset is stored with and this HDF5 lacks, or nothing.
+std::string missing_filter(const Handle& dataset) {
+  const Handle properties(H5Dget_create_plist(dataset.get()));
+  for (int k = 0; k < check(H5Pget_nfilters(properties.get())); ++k) {
+    std::array<char, 64> name{};
+    std::size_t no_values = 0;
+    const H5Z_filter_t filter =
+        check(H5Pget_filter2(properties.get(), static_cast<unsigned>(k), nullptr, &no_values,
+                             nullptr, name.size() - 1, name.data(), nullptr));
+    if (H5Zfilter_avail(filter) <= 0) return fmt::format("'{}' (number {})", name.data(), filter);
+  }
+  return {};
 }
 
 }  // namespace
@@ -67,13 +96,8 @@ auto Hdf5Reader::guarded(std::string_view name, Work work) const {
 Hdf5Reader::Hdf5Reader(std::string path) : path_(std::move(path)) {
   require_readable_file(path_);
   if (!is_hdf5_file(path_)) fail("", "this is not an HDF5 file");
-  guarded("", [&] {
-    const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-    // Many parallel file systems have no locks. The sieve would read other ranks' columns.
-    check(H5Pset_file_locking(access.get(), false, true));
-    check(H5Pset_sieve_buf_size(access.get(), 0));
-    file_ = Handle(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, access.get()));
-  });
+  guarded("",
+          [&] { file_ = Handle(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, reading_access().get())); });
 }
 
 void Hdf5Reader::fail(std::string_view name, std::string_view cause) const {
@@ -116,6 +140,12 @@ Handle Hdf5Reader::open_dataset(const std::string& name) const {
   if (!has(name)) fail(name, "the dataset is missing");
   Handle dataset(H5Dopen2(file_.get(), name.c_str(), H5P_DEFAULT));
   if (!is_numeric(Handle(H5Dget_type(dataset.get())))) fail(name, "it must hold real numbers");
+  if (const std::string filter = missing_filter(dataset); !filter.empty()) {
+    fail(name, fmt::format("it is compressed with the filter {}, which this HDF5 lacks: write it "
+                           "with gzip or without "
+                           "compression, or name the filter's folder in HDF5_PLUGIN_PATH",
+                           filter));
+  }
   return dataset;
 }
 

@@ -1,5 +1,6 @@
 #include "io/hdf5/hdf5_writer.hpp"
 
+#include <algorithm>
 #include <exception>
 #include <numeric>
 
@@ -19,9 +20,9 @@ namespace {
 constexpr std::size_t kMetadataBytes = std::size_t{1} << 16;
 
 void write_block(const Handle& dataset, hid_t type, const Shape& first, const Shape& count,
-                 const void* values) {
+                 const void* values, hid_t transfer = H5P_DEFAULT) {
   check(H5Dwrite(dataset.get(), type, hdf5::make_space(count).get(),
-                 hdf5::select_block(dataset, first, count).get(), H5P_DEFAULT, values));
+                 hdf5::select_block(dataset, first, count).get(), transfer, values));
 }
 
 }  // namespace
@@ -126,16 +127,27 @@ void Hdf5Writer::write(const std::string& name, std::span<const std::uint32_t> l
 void Hdf5Writer::write(const std::string& name, const DenseColumns& local) {
   const Share share = share_of(comm_, local.cols);
   const Handle dataset = create(name, H5T_IEEE_F64LE, {local.rows, share.global});
+  std::vector<hdf5::Tile> tiles = hdf5::tiles(local.rows, share.first, share.end(), {1, 1});
+  Vector buffer;
   guarded([&] {
-    Vector buffer;
-    for (const hdf5::Tile& tile : hdf5::tiles(local.rows, share.first, share.end(), {1, 1})) {
-      buffer.resize(tile.rows * tile.cols);
-      transpose(&local.entries()[tile.first_row + (tile.first_col - share.first) * local.rows],
-                local.rows, tile.cols, tile.rows, buffer.data(), tile.cols);
-      write_block(dataset, H5T_NATIVE_DOUBLE, {tile.first_row, tile.first_col},
-                  {tile.rows, tile.cols}, buffer.data());
-    }
+    for (const hdf5::Tile& tile : tiles)
+      buffer.resize(std::max(buffer.size(), tile.rows * tile.cols));
   });
+  // A tile is a short piece of each of many rows. MPI-IO can join the ranks' pieces only if they
+  // write together, so a rank that has fewer tiles writes empty ones.
+  tiles.resize(comm_.max(tiles.size()));
+  for (const hdf5::Tile& tile : tiles) {
+    guarded([&] {
+      const Handle transfer(H5Pcreate(H5P_DATASET_XFER));
+      if (comm_.size() > 1) check(H5Pset_dxpl_mpio(transfer.get(), H5FD_MPIO_COLLECTIVE));
+      if (tile.cols > 0) {
+        transpose(&local.entries()[tile.first_row + (tile.first_col - share.first) * local.rows],
+                  local.rows, tile.cols, tile.rows, buffer.data(), tile.cols);
+      }
+      write_block(dataset, H5T_NATIVE_DOUBLE, {tile.first_row, tile.first_col},
+                  {tile.rows, tile.cols}, buffer.data(), transfer.get());
+    });
+  }
 }
 
 void Hdf5Writer::write_attribute(const std::string& name, hid_t type, const void* value) {
@@ -163,7 +175,7 @@ void Hdf5Writer::set_attribute(const std::string& name, const std::string& value
 
 void Hdf5Writer::commit() {
   guarded([&] { file_.close(); });
-  output_.commit();
+  output_.commit(AtomicFile::Writers::all_ranks);
 }
 
 }  // namespace skipm

@@ -1,6 +1,6 @@
 #include "io/lp/lp_tokens.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "io/mps/mps_lines.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "io/results/checkpoint_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <sstream>
 

@@ -83,6 +83,7 @@ void write_report(const Communicator& comm, const Options& options, const Result
   report["rows"] = facts.rows;
   report["cols"] = facts.cols;
   report["ranks"] = comm.size();
+  report["threads"] = result.threads;
   report["oversubscribed"] = facts.oversubscribed;
   report["method"] = name_of(result.method);
   report["precond"] = name_of(result.precond);

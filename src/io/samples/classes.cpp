@@ -1,6 +1,6 @@
 #include "io/samples/classes.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "io/text/line_reader.hpp"
-#include "linalg/function_ref.hpp"
+#include "parallel/function_ref.hpp"
 
 // The two text formats for labelled samples, behind one way of walking them. All of it is local.
 

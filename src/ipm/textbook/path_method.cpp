@@ -1,6 +1,6 @@
 #include "ipm/textbook/path_method.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -140,7 +140,7 @@ bool PathMethod::approach_path(double theta, bool feasible, Iterate& point) {
         .correction = theta * std::sqrt(mu) / 8, .primal = kRoundingLevel, .dual = kRoundingLevel};
     if (!find_direction(kCentringDraws + steps, residuals, point, mu, accuracy)) return false;
 
-    const StepLengths longest = steps_to_boundary(comm_, point, direction_);
+    const StepLengths longest = Outlook(comm_, point, direction_).to_boundary();
     const StepLengths lengths =
         at_most_one({kCentringFraction * longest.primal, kCentringFraction * longest.dual});
     take_step(direction_, lengths, point);

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "ipm/standard_form.hpp"
-#include "linalg/function_ref.hpp"
 #include "parallel/communicator.hpp"
+#include "parallel/function_ref.hpp"
 
 // How far one step length α, for the primal and the dual alike, can go in a neighbourhood of the
 // central path. Along it each product sₖzₖ is a quadratic in α, and so is their mean μ.

@@ -6,6 +6,15 @@
 
 namespace skipm {
 
+/// The entries of a triangle, which is also where column `order` begins in a packed one.
+inline std::size_t triangle_size(std::size_t order) { return order * (order + 1) / 2; }
+
+/// The columns of one of `parts` equal parts of an upper triangle.
+Share triangle_share(std::size_t order, std::size_t part, std::size_t parts);
+
+/// for (j = 0; j < order; ++j) body(j), for a body that works on column j of an upper triangle.
+void for_each_upper_column(std::size_t order, FunctionRef<void(std::size_t j)> body);
+
 /// A dense square matrix, stored by columns. Its users keep a symmetric matrix or a triangular
 /// factor in the upper triangle.
 class SquareMatrix {
@@ -26,8 +35,8 @@ class SquareMatrix {
 
   void clear_upper();
 
-  /// Copies the upper triangle to and from order · (order + 1) / 2 consecutive values.
-  void pack_upper(Vector& packed) const;
+  /// Copies the upper triangle to and from triangle_size() consecutive values.
+  void pack_upper(Span packed) const;
   void unpack_upper(ConstSpan packed);
 
  private:

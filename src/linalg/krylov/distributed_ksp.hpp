@@ -5,9 +5,9 @@
 #include <cstddef>
 #include <exception>
 
-#include "linalg/function_ref.hpp"
 #include "linalg/krylov/shell.hpp"
 #include "parallel/communicator.hpp"
+#include "parallel/function_ref.hpp"
 #include "skipm/options.hpp"
 
 namespace skipm {

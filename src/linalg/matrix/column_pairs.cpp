@@ -77,13 +77,14 @@ Vector signature_weights(std::size_t rows) {
   return weights;
 }
 
-std::vector<Twin> find_twins(const Communicator& comm, ConstSpan products, const Share& cols) {
+std::optional<std::vector<Twin>> find_twins(const Communicator& comm, ConstSpan products,
+                                            const Share& cols) {
   if (cols.global > kSampledFrom) {
     const std::size_t sampled = comm.sum(match(comm, products, cols, kOneSampledIn).size());
     if (2 * kColumnsPerTwin * kOneSampledIn * sampled < cols.global) return {};
   }
   std::vector<Twin> twins = match(comm, products, cols, 1);
-  if (kColumnsPerTwin * comm.sum(twins.size()) < cols.global) return {};
+  if (kColumnsPerTwin * comm.sum(twins.size()) < std::max(cols.global, std::size_t{1})) return {};
   return twins;
 }
 

@@ -23,7 +23,8 @@ Vector signature_weights(std::size_t rows);
 /// Finds the columns that are equal or opposite to others, in any order and on any ranks, by those
 /// products. Finds nothing unless about a quarter of the columns `cols` are twins. The leaders are
 /// spread over the ranks also if the columns come as [A, −A]. Collective.
-std::vector<Twin> find_twins(const Communicator& comm, ConstSpan products, const Share& cols);
+std::optional<std::vector<Twin>> find_twins(const Communicator& comm, ConstSpan products,
+                                            const Share& cols);
 
 /// Moves values between the twins and their leaders, which may lie on other ranks. A *folded*
 /// vector has an entry for each of this rank's columns that is no twin.

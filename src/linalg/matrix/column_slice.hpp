@@ -6,15 +6,16 @@
 #include <utility>
 #include <vector>
 
-#include "linalg/dense/gram_accumulator.hpp"
-#include "linalg/function_ref.hpp"
+#include "linalg/dense/symmetric.hpp"
 #include "linalg/vectors.hpp"
+#include "parallel/function_ref.hpp"
 #include "skipm/problem.hpp"
 
 namespace skipm {
 
-/// Called by a sweep on consecutive blocks of columns. On entry block[k] is the inner product of
-/// column first + k with the input vector; on return it is that column's weight in the sum.
+/// Called by a sweep once for each block of columns, perhaps by several threads at once. On entry
+/// block[k] is the inner product of column first + k with the input vector; on return it is that
+/// column's weight in the sum.
 using Weigh = FunctionRef<void(std::size_t first, Span block)>;
 
 /// Products with one rank's columns aⱼ of a matrix A. A result named `sum` is this rank's term of a
@@ -112,9 +113,10 @@ inline std::unique_ptr<StoredSlice> make_slice(const Columns& columns,
   return std::visit([&](const auto& stored) { return make_slice(stored, subset); }, columns);
 }
 
-/// Calls visit(first, run) on consecutive runs of the columns. Those of a dense matrix fit in the
-/// cache, so that any number of operations on each run add up to one pass over memory.
-void for_each_run(const Columns& matrix,
-                  FunctionRef<void(std::size_t first, const StoredSlice& run)> visit);
+/// Calls visit(first, run, own) on each run of the columns, perhaps on several at once. `sums`
+/// becomes the total of what the calls add to `own`. The runs of a dense matrix fit in the cache,
+/// so that any number of operations on each add up to one pass over memory.
+void for_each_run(const Columns& matrix, Span sums,
+                  FunctionRef<void(std::size_t first, const StoredSlice& run, Span own)> visit);
 
 }  // namespace skipm

@@ -1,6 +1,8 @@
 #include "linalg/matrix/constraint_matrix.hpp"
 
 #include <algorithm>
+#include <atomic>
+#include <cmath>
 #include <utility>
 
 #include "linalg/matrix/dense_block.hpp"
@@ -37,8 +39,9 @@ ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const ConstraintMat
 
 void ConstraintMatrix::count_reads(std::size_t columns) const {
   if (columns == 0) return;
-  meter_.entries_read += static_cast<double>(stored_entries(stored_)) *
-                         static_cast<double>(columns) / static_cast<double>(stored_share_.local);
+  const double share = static_cast<double>(columns) / static_cast<double>(stored_share_.local);
+  std::atomic_ref(meter_.entries_read) +=
+      std::round(share * static_cast<double>(stored_entries(stored_)));
 }
 
 IndexSpan ConstraintMatrix::structural_part(IndexSpan columns) const {
@@ -106,7 +109,7 @@ void ConstraintMatrix::sweep(ConstSpan v, Weigh weigh, Span sum) const {
 
 void ConstraintMatrix::multiply(ConstSpan x, Span sum) const {
   const Span scaled = Span(col_work_).first(share_.local);
-  for (std::size_t j = 0; j < scaled.size(); ++j) scaled[j] = scaling_.cols[j] * x[j];
+  for_each_index(scaled.size(), [&](std::size_t j) { scaled[j] = scaling_.cols[j] * x[j]; });
   count_reads(share_.local);
   slice_->multiply(scaled, sum);
   scale_by(scaling_.rows, sum);
@@ -115,7 +118,7 @@ void ConstraintMatrix::multiply(ConstSpan x, Span sum) const {
 
 void ConstraintMatrix::combine(IndexSpan columns, ConstSpan weights, Span sum) const {
   const IndexSpan structural = structural_part(columns);
-  const Span scaled = Span(col_work_).first(structural.size());
+  Vector scaled(structural.size());
   for (std::size_t k = 0; k < scaled.size(); ++k) {
     scaled[k] = scaling_.cols[columns[k]] * weights[k];
   }
@@ -145,10 +148,10 @@ void ConstraintMatrix::gram(IndexSpan columns, ConstSpan weights, Precision prec
   }
   count_reads(structural.size());
   slice_->gram(structural, col_work_, precision, gram);
-  for (std::size_t j = 0; j < rows(); ++j) {
+  for_each_upper_column(rows(), [&](std::size_t j) {
     const Span column = gram.upper_column(j);
     for (std::size_t i = 0; i <= j; ++i) column[i] *= scaling_.rows[i] * scaling_.rows[j];
-  }
+  });
   for (const std::size_t j : columns.subspan(structural.size())) {
     const std::size_t row = slack_rows_[j - share_.local];
     gram(row, row) += weights[j];

@@ -50,6 +50,9 @@ class ConstraintMatrix final : public ColumnSlice {
   /// All of those numbers are below this.
   [[nodiscard]] std::size_t global_id_count() const { return stored_share_.global + rows(); }
 
+  /// The columns of A in a list that has its slacks last.
+  [[nodiscard]] IndexSpan structural_part(IndexSpan columns) const;
+
   /// target ← scale · column j
   void copy_column(std::size_t j, double scale, Span target) const {
     combine({&j, 1}, {&scale, 1}, target);
@@ -66,14 +69,13 @@ class ConstraintMatrix final : public ColumnSlice {
 
   void sweep(ConstSpan v, Weigh weigh, Span sum) const override;
   void multiply(ConstSpan x, Span sum) const override;
-  /// Here and in dots(), the slacks must come last in `columns`.
+  /// Here and in dots(), the slacks must come last in `columns`. Threads may call this at once.
   void combine(IndexSpan columns, ConstSpan weights, Span sum) const override;
   void dots(IndexSpan columns, ConstSpan v, Span products) const override;
   void gram(IndexSpan columns, ConstSpan weights, Precision precision,
             SquareMatrix& gram) const override;
 
  private:
-  [[nodiscard]] IndexSpan structural_part(IndexSpan columns) const;
   [[nodiscard]] ConstSpan row_scaled(ConstSpan v) const;
 
   void count_reads(std::size_t columns) const;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <mutex>
 #include <utility>
 
 #include "linalg/matrix/storage.hpp"
@@ -55,19 +56,18 @@ class BlockedSlice final : public StoredSlice {
     const Indices& members = block_.local_cols;
     prices_.resize(cols());
     parts().rest->multiply_transposed(v, prices_);
-    std::size_t done = 0;
-    const auto weigh_up_to = [&](std::size_t end) {
-      if (end > done) weigh(done, Span(prices_).subspan(done, end - done));
-      done = end;
+    const auto weigh_between = [&](std::size_t first_member, std::size_t end) {
+      const std::size_t first = first_member == 0 ? 0 : members[first_member - 1] + 1;
+      if (end > first) weigh(first, Span(prices_).subspan(first, end - first));
     };
     const auto weigh_run = [&](std::size_t first, Span run) {
       for (std::size_t k = 0; k < run.size(); ++k) prices_[members[first + k]] += run[k];
-      weigh_up_to(members[first + run.size() - 1] + 1);
+      weigh_between(first, members[first + run.size() - 1] + 1);
       for (std::size_t k = 0; k < run.size(); ++k) run[k] = prices_[members[first + k]];
     };
     Vector block_sum(block_.rows.size());
     parts().dense->sweep(gathered(v, block_.rows), weigh_run, block_sum);
-    weigh_up_to(cols());
+    weigh_between(members.size(), cols());
     parts().rest->multiply(prices_, sum);
     add_to_rows(block_sum, sum);
   }
@@ -140,7 +140,8 @@ class BlockedSlice final : public StoredSlice {
   };
 
   [[nodiscard]] const BlockAndRest& parts() const {
-    if (!parts_) parts_ = std::make_unique<BlockAndRest>(matrix_, subset_, block_);
+    std::call_once(copied_,
+                   [&] { parts_ = std::make_unique<BlockAndRest>(matrix_, subset_, block_); });
     return *parts_;
   }
 
@@ -162,6 +163,7 @@ class BlockedSlice final : public StoredSlice {
   const SparseColumns& matrix_;
   ColumnSubset subset_;
   DenseBlock block_;
+  mutable std::once_flag copied_;
   mutable std::unique_ptr<BlockAndRest> parts_;
   mutable Vector prices_;
 };

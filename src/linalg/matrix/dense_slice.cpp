@@ -64,21 +64,10 @@ class DenseSlice final : public StoredSlice {
   [[nodiscard]] std::size_t rows() const override { return rows_; }
   [[nodiscard]] std::size_t cols() const override { return cols_; }
 
-  /// A pipeline: the inner products of one block are taken while the block before it is summed.
   void sweep(ConstSpan v, Weigh weigh, Span sum) const override {
-    set_zero(sum);
-    const std::size_t block_cols =
-        kGroupSize * std::clamp(kBlockEntries / kGroupSize / std::max(rows_, std::size_t{1}),
-                                std::size_t{1}, kMaxBlockCols / kGroupSize);
-    std::array<double, 2 * kMaxBlockCols> storage{};
-    Span weights;  // Of the block before `first`.
-    for (std::size_t first = 0, turn = 0; first < cols_ || !weights.empty(); turn ^= 1U) {
-      const Span block(storage.data() + turn * kMaxBlockCols, std::min(block_cols, cols_ - first));
-      advance(first, v, block, weights, sum);
-      if (!block.empty()) weigh(first, block);
-      first += block.size();
-      weights = block;
-    }
+    fold_parts(cols_, rows_, Fold::sum, sum, [&](std::size_t first, std::size_t end, Span own) {
+      sweep_over(first, end, v, weigh, own);
+    });
   }
 
   void multiply(ConstSpan x, Span sum) const override {
@@ -90,62 +79,72 @@ class DenseSlice final : public StoredSlice {
   }
 
   void dots(IndexSpan columns, ConstSpan v, Span products) const override {
-    const Groups groups(columns.size());
-    for (std::size_t g = 0; g < groups.count(); ++g) {
-      const auto group = groups.columns(g, [&](std::size_t k) { return column(columns[k]); });
-      groups.store(g, kernels_.dots(rows_, group, v.data()), products);
-    }
+    in_parts(columns.size(), rows_, [&](std::size_t first, std::size_t end) {
+      const Groups groups(end - first);
+      for (std::size_t g = 0; g < groups.count(); ++g) {
+        const auto group =
+            groups.columns(g, [&](std::size_t k) { return column(columns[first + k]); });
+        groups.store(g, kernels_.dots(rows_, group, v.data()), products.subspan(first));
+      }
+    });
   }
 
   void gram(IndexSpan columns, ConstSpan weights, Precision precision,
             SquareMatrix& gram) const override {
     gram.clear_upper();
-    GramAccumulator sum(gram, precision);
-    Vector panel(rows_ * std::min(kPanelVectors, columns.size()));
-    std::size_t filled = 0;
+    Indices full;
     for (const std::size_t j : columns) {
-      const std::span<const Real> entries(column(j), rows_);
       // A slack or a penalty that the user wrote as a column costs nothing here.
+      const std::span<const Real> entries(column(j), rows_);
       if (const std::optional<std::size_t> i = sole_nonzero(entries)) {
         gram(*i, *i) += weights[j] * entries[*i] * entries[*i];
-        continue;
+      } else {
+        full.push_back(j);
       }
-      const double scale = std::sqrt(weights[j]);
-      std::ranges::transform(entries, panel.data() + filled,
-                             [scale](double entry) { return scale * entry; });
-      filled += rows_;
-      if (filled == panel.size()) sum.add(ConstSpan(panel).first(std::exchange(filled, 0)));
     }
-    sum.add(ConstSpan(panel).first(filled));
-    sum.finish();
+    add_outer_products(
+        full.size(),
+        [&](std::size_t k, Span target) {
+          const double scale = std::sqrt(weights[full[k]]);
+          std::transform(column(full[k]), column(full[k]) + rows_, target.begin(),
+                         [scale](double entry) { return scale * entry; });
+        },
+        precision, gram);
   }
 
   void largest_entries(ConstSpan row_scale, ConstSpan col_scale, Span in_rows,
                        Span in_cols) const override {
-    set_zero(in_rows);
-    for (std::size_t j = 0; j < cols_; ++j) {
-      in_cols[j] = 0;
-      if (col_scale[j] == 0) continue;
-      in_cols[j] = kernels_.largest_entries(rows_, column(j), row_scale.data(), col_scale[j],
-                                            in_rows.data());
-    }
+    fold_parts(cols_, rows_, Fold::maximum, in_rows,
+               [&](std::size_t first, std::size_t end, Span own) {
+                 for (std::size_t j = first; j < end; ++j) {
+                   in_cols[j] = 0;
+                   if (col_scale[j] == 0) continue;
+                   in_cols[j] = kernels_.largest_entries(rows_, column(j), row_scale.data(),
+                                                         col_scale[j], own.data());
+                 }
+               });
   }
 
   void multiply_transposed(ConstSpan v, Span products) const override {
-    advance(0, v, products, {}, {});
+    in_parts(products.size(), rows_, [&](std::size_t first, std::size_t end) {
+      advance(first, v, products.subspan(first, end - first), {}, {});
+    });
   }
 
   void squared_norms(ConstSpan row_scale, Span norms) const override {
-    for (std::size_t j = 0; j < cols_; ++j) {
-      norms[j] = kernels_.squared_norm(rows_, column(j), row_scale.data());
-    }
+    in_parts(cols_, rows_, [&](std::size_t first, std::size_t end) {
+      for (std::size_t j = first; j < end; ++j) {
+        norms[j] = kernels_.squared_norm(rows_, column(j), row_scale.data());
+      }
+    });
   }
 
   void absolute_products(ConstSpan x, ConstSpan y, Span sum, Span products) const override {
-    set_zero(sum);
-    for (std::size_t j = 0; j < cols_; ++j) {
-      products[j] = kernels_.absolute_products(rows_, column(j), x[j], y.data(), sum.data());
-    }
+    fold_parts(cols_, rows_, Fold::sum, sum, [&](std::size_t first, std::size_t end, Span own) {
+      for (std::size_t j = first; j < end; ++j) {
+        products[j] = kernels_.absolute_products(rows_, column(j), x[j], y.data(), own.data());
+      }
+    });
   }
 
  private:
@@ -153,12 +152,32 @@ class DenseSlice final : public StoredSlice {
 
   template <typename ColumnOf>
   void add_up(ColumnOf column_of, ConstSpan weights, Span sum) const {
-    set_zero(sum);
-    const Groups groups(weights.size());
-    for (std::size_t g = 0; g < groups.count(); ++g) {
-      const GroupValues group = groups.load(g, weights);
-      if (group == GroupValues{}) continue;  // As for most columns outside a working set.
-      kernels_.accumulate(rows_, groups.columns(g, column_of), group, sum.data());
+    fold_parts(weights.size(), rows_, Fold::sum, sum,
+               [&](std::size_t first, std::size_t end, Span own) {
+                 const Groups groups(end - first);
+                 const auto in_part = [&](std::size_t k) { return column_of(first + k); };
+                 for (std::size_t g = 0; g < groups.count(); ++g) {
+                   const GroupValues group = groups.load(g, weights.subspan(first));
+                   if (group == GroupValues{})
+                     continue;  // As for most columns outside a working set.
+                   kernels_.accumulate(rows_, groups.columns(g, in_part), group, own.data());
+                 }
+               });
+  }
+
+  /// A pipeline: the inner products of one block are taken while the block before it is summed.
+  void sweep_over(std::size_t first, std::size_t end, ConstSpan v, Weigh weigh, Span sum) const {
+    const std::size_t block_cols =
+        kGroupSize * std::clamp(kBlockEntries / kGroupSize / std::max(rows_, std::size_t{1}),
+                                std::size_t{1}, kMaxBlockCols / kGroupSize);
+    std::array<double, 2 * kMaxBlockCols> storage{};
+    Span weights;  // Of the block before `first`.
+    for (std::size_t turn = 0; first < end || !weights.empty(); turn ^= 1U) {
+      const Span block(storage.data() + turn * kMaxBlockCols, std::min(block_cols, end - first));
+      advance(first, v, block, weights, sum);
+      if (!block.empty()) weigh(first, block);
+      first += block.size();
+      weights = block;
     }
   }
 
@@ -201,16 +220,21 @@ std::unique_ptr<StoredSlice> make_dense_slice(const double* values, std::size_t 
   return std::make_unique<DenseSlice<double>>(values, rows, cols, subset);
 }
 
-void for_each_run(const Columns& matrix,
-                  FunctionRef<void(std::size_t first, const StoredSlice& run)> visit) {
+void for_each_run(const Columns& matrix, Span sums,
+                  FunctionRef<void(std::size_t first, const StoredSlice& run, Span own)> visit) {
   const auto* const dense = std::get_if<DenseColumns>(&matrix);
-  if (dense == nullptr) return visit(0, *make_slice(matrix));
+  if (dense == nullptr) {
+    set_zero(sums);
+    return visit(0, *make_slice(matrix), sums);
+  }
   const std::size_t m = dense->rows;
   const std::size_t width = std::max(kLeastRunCols, kRunEntries / (m + 1));
-  for (std::size_t first = 0; first < dense->cols; first += width) {
-    visit(first, DenseSlice<double>(dense->entries().data() + first * m, m,
-                                    std::min(width, dense->cols - first), {}));
-  }
+  fold_parts(dense->cols, m, Fold::sum, sums, [&](std::size_t first, std::size_t end, Span own) {
+    for (; first < end; first += width) {
+      const double* const values = dense->entries().data() + first * m;
+      visit(first, DenseSlice<double>(values, m, std::min(width, end - first), {}), own);
+    }
+  });
 }
 
 std::unique_ptr<StoredSlice> make_rounded_slice(const DenseColumns& columns,
@@ -218,11 +242,13 @@ std::unique_ptr<StoredSlice> make_rounded_slice(const DenseColumns& columns,
   const std::size_t m = columns.rows;
   const std::size_t cols = subset.size(columns.cols);
   std::vector<float> rounded = large_array<float>(m * cols);
-  for (std::size_t j = 0; j < cols; ++j) {
-    const double* const column = columns.entries().data() + subset[j] * m;
-    std::transform(column, column + m, rounded.data() + j * m,
-                   [](double a) { return static_cast<float>(a); });
-  }
+  in_parts(cols, m, [&](std::size_t first, std::size_t end) {
+    for (std::size_t j = first; j < end; ++j) {
+      const double* const column = columns.entries().data() + subset[j] * m;
+      std::transform(column, column + m, rounded.data() + j * m,
+                     [](double a) { return static_cast<float>(a); });
+    }
+  });
   return std::make_unique<DenseSlice<float>>(std::move(rounded), m, cols);
 }
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "linalg/vectors.hpp"
 #include "parallel/communicator.hpp"
@@ -16,6 +17,17 @@ namespace skipm {
 /// count. Sizes are returned as powers of two.
 class ExponentHistogram {
  public:
+  ExponentHistogram() = default;
+  /// Of all ranks' numbers. Collective.
+  explicit ExponentHistogram(const Later& sent) : counts_(sent.values()) {}
+
+  /// Has this rank's numbers counted along with the next reduction.
+  static Later send(const Communicator& comm, ConstSpan values) {
+    ExponentHistogram own;
+    own.add(values);
+    return comm.sum_later(std::move(own.counts_));
+  }
+
   void add(double value) {
     constexpr int kBias = 1023;
     constexpr int kNotFinite = 2047;

@@ -10,9 +10,8 @@ std::unique_ptr<Folding> Folding::find(const Communicator& comm, const Constrain
   std::iota(all.begin(), all.end(), std::size_t{0});
   Vector signatures(all.size());
   whole.dots(all, signature_weights(whole.rows()), signatures);
-  std::vector<Twin> twins = find_twins(comm, signatures, whole.structural());
-  if (!comm.any(!twins.empty())) return nullptr;
-  return std::make_unique<Folding>(comm, whole, std::move(twins));
+  auto twins = find_twins(comm, signatures, whole.structural());
+  return twins ? std::make_unique<Folding>(comm, whole, std::move(*twins)) : nullptr;
 }
 
 Folding::Folding(const Communicator& comm, const ConstraintMatrix& whole, std::vector<Twin> twins)

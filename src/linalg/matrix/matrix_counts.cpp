@@ -51,9 +51,10 @@ MatrixCounts MatrixCounts::part(double share) const {
 
 void MatrixCounts::unite(const Communicator& comm) {
   std::array sums{cols, entries, pairs, long_cols, long_pairs};
+  const Later most = comm.max_later({longest});
   comm.sum_each(sums);
   std::tie(cols, entries, pairs, long_cols, long_pairs) = std::tuple_cat(sums);
-  longest = comm.max(longest);
+  longest = most[0];
 }
 
 }  // namespace skipm

@@ -1,9 +1,8 @@
-#include <cblas.h>
-
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
+#include "linalg/dense/blas.hpp"
 #include "linalg/random.hpp"
 #include "linalg/sketch/sketcher.hpp"
 #include "parallel/narrow.hpp"

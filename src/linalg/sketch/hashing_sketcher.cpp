@@ -19,12 +19,15 @@ class HashingSketcher final : public Sketcher {
     const std::size_t s = shape.nonzeros;
     std::vector<std::size_t> rows(columns.size() * s);
     Vector entries(rows.size());
-    for (std::size_t k = 0; k < columns.size(); ++k) {
-      RandomStream random(shape.seed, Purpose::sketch, matrix_.global_id(columns[k]), shape.draw);
-      random.choose(shape.rows, std::span(rows).subspan(k * s, s));
-      const double size = std::sqrt(weights[columns[k]] / static_cast<double>(s));
-      for (double& entry : Span(entries).subspan(k * s, s)) entry = random.sign() * size;
-    }
+    constexpr std::size_t kDrawWork = 16;
+    in_parts(columns.size(), kDrawWork * s, [&](std::size_t first, std::size_t end) {
+      for (std::size_t k = first; k < end; ++k) {
+        RandomStream random(shape.seed, Purpose::sketch, matrix_.global_id(columns[k]), shape.draw);
+        random.choose(shape.rows, std::span(rows).subspan(k * s, s));
+        const double size = std::sqrt(weights[columns[k]] / static_cast<double>(s));
+        for (double& entry : Span(entries).subspan(k * s, s)) entry = random.sign() * size;
+      }
+    });
 
     // A counting sort by row, which keeps each row's columns in order.
     row_starts_.assign(shape.rows + 1, 0);

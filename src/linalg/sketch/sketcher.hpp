@@ -18,11 +18,18 @@ struct SketchShape {
   std::uint64_t draw = 0;  ///< Different draws are independent.
 };
 
+/// How the ranks' terms of a sketch come together.
+enum class Pooling {
+  at_once,     ///< They are summed in one message, or in one for each 64 MB.
+  in_batches,  ///< The same in small messages, which takes less memory.
+  /// Not at all: each rank has `rows` rows for its own columns. W is then block diagonal.
+  none
+};
+
 /// The sketch B = W D Aᵀ of some columns of A D. Column j of W depends on the shape and on the
-/// global identity of column j alone, so B is the same on any number of ranks, up to rounding.
-///
-/// Every rank contributes to every row of B, and the rows of the sum are shared out evenly. A
-/// subclass supplies the distribution of W, and never communicates.
+/// global identity of column j alone, so a pooled B is the same on any number of ranks, up to
+/// rounding. Its rows are shared out evenly. A subclass supplies the distribution of W, and never
+/// communicates.
 class Sketcher {
  public:
   Sketcher(const Communicator& comm, const ConstraintMatrix& matrix)
@@ -30,7 +37,8 @@ class Sketcher {
   virtual ~Sketcher() = default;
 
   /// Sketches the local `columns`, which increase, with D² = diag(weights). Collective.
-  void form(const SketchShape& shape, IndexSpan columns, ConstSpan weights);
+  void form(const SketchShape& shape, IndexSpan columns, ConstSpan weights,
+            Pooling pooling = Pooling::at_once);
 
   /// This rank's rows of B, one after another. The last ranks may end with rows of zeros.
   [[nodiscard]] ConstSpan local_rows() const { return local_rows_; }
@@ -44,7 +52,7 @@ class Sketcher {
  protected:
   /// Settles this rank's columns of W D.
   virtual void draw(const SketchShape& shape, IndexSpan columns, ConstSpan weights) = 0;
-  /// sum ← this rank's term of a row of B.
+  /// sum ← this rank's term of a row of B. Threads may call it at once.
   virtual void form_partial_row(std::size_t row, Span sum) const = 0;
   /// target += D Wᵀ v
   virtual void add_transposed(ConstSpan v, Span target) const = 0;
@@ -52,12 +60,17 @@ class Sketcher {
   const ConstraintMatrix& matrix_;
 
  private:
-  [[nodiscard]] Vector local_product(ConstSpan u) const;
+  void form_partial_rows(std::size_t count, FunctionRef<std::size_t(std::size_t k)> row_of,
+                         Span rows) const;
+  /// The local rows of B, as the columns of a matrix.
+  [[nodiscard]] std::unique_ptr<StoredSlice> transposed() const;
 
   const Communicator& comm_;
+  bool is_pooled_ = false;
   std::size_t rows_ = 0;
   std::size_t rows_per_rank_ = 0;
   Vector local_rows_;
+  Vector terms_;  ///< On their way to the ranks.
 };
 
 /// For a dense W, whose term of B is formed all at once.
@@ -86,6 +99,9 @@ std::unique_ptr<Sketcher> make_gaussian_sketcher(const Communicator& comm,
 /// power of two, and w of its rows.
 std::unique_ptr<Sketcher> make_srht_sketcher(const Communicator& comm,
                                              const ConstraintMatrix& matrix);
+
+/// What a rank takes for a sketch of so many entries.
+double sketch_bytes(Sketch kind, Pooling pooling, double entries, std::size_t ranks);
 
 std::unique_ptr<Sketcher> make_sketcher(Sketch kind, const Communicator& comm,
                                         const ConstraintMatrix& matrix);

@@ -1,6 +1,5 @@
 #include "linalg/sparse/lu_factor.hpp"
 
-#include <lapacke.h>
 #include <umfpack.h>
 
 #include <algorithm>
@@ -9,6 +8,7 @@
 #include <numeric>
 #include <utility>
 
+#include "linalg/dense/blas.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "linalg/matrix/transpose.hpp"
 #include "parallel/narrow.hpp"

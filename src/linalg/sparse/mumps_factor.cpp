@@ -1,7 +1,7 @@
 #include "linalg/sparse/mumps_factor.hpp"
 
 #include <dmumps_c.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 #include <type_traits>
@@ -117,11 +117,13 @@ MumpsFactor::MumpsFactor(const Communicator& comm, SparseTriangle& matrix,
 
 MumpsFactor::~MumpsFactor() = default;
 
-/// Pivots that are put off need more room than the analysis has foreseen.
-bool MumpsFactor::factor() {
+/// Pivots that are put off need more room than the analysis has foreseen. MUMPS cannot be
+/// interrupted, but an attempt ends when its room is used up.
+bool MumpsFactor::factor(FunctionRef<bool()> must_stop) {
   int status = mumps_->run(kFactor);
   int& spare = mumps_->control(kSparePercent);
   while (lacks_workspace(status) && spare < kMostSparePercent) {
+    if (must_stop()) return false;
     spare = 2 * spare + 50;
     status = mumps_->run(kFactor);
   }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "linalg/sparse/sparse_triangle.hpp"
+#include "parallel/function_ref.hpp"
 
 namespace skipm {
 
@@ -25,8 +26,9 @@ class MumpsFactor {
   MumpsFactor(const MumpsFactor&) = delete;
   MumpsFactor& operator=(const MumpsFactor&) = delete;
 
-  /// Factors the matrix's present values. Returns false if it is singular.
-  [[nodiscard]] bool factor();
+  /// Factors the matrix's present values. Returns false if it is singular, or if must_stop() says
+  /// so between two attempts.
+  [[nodiscard]] bool factor(FunctionRef<bool()> must_stop);
 
   [[nodiscard]] std::size_t negative_pivots() const;
 

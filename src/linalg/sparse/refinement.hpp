@@ -1,6 +1,6 @@
 #pragma once
 
-#include "linalg/function_ref.hpp"
+#include "parallel/function_ref.hpp"
 
 namespace skipm {
 

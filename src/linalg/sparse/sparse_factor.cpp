@@ -1,7 +1,7 @@
 #include "linalg/sparse/sparse_factor.hpp"
 
 #include <cholmod.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

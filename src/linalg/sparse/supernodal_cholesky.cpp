@@ -1,12 +1,11 @@
 #include "linalg/sparse/supernodal_cholesky.hpp"
 
-#include <cblas.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <numeric>
 
+#include "linalg/dense/blas.hpp"
 #include "linalg/dense/dense_kernels.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/narrow.hpp"

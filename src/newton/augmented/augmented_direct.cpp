@@ -19,7 +19,7 @@ constexpr double kPivotedShift = 1e-16;
 AugmentedDirect::AugmentedDirect(Context& context, const ConstraintMatrix& matrix,
                                  const Hessian* hessian)
     : context_(context),
-      matrix_(context.comm(), matrix, hessian),
+      matrix_(context, matrix, hessian),
       factor_(matrix_, std::vector<char>(matrix.cols(), 1), AugmentedMatrix::Blocks::both) {
   counts_.factor_nonzeros = analysis().nonzeros;
 }

@@ -46,8 +46,14 @@ bool AugmentedFactor::factor(double shift, double stiffening) {
     mumps_.emplace(matrix_.comm(), triangle_,
                    serial_ ? serial_->order() : std::span<const std::int64_t>(), pivots_);
   }
-  return mumps_->factor() &&
-         (chooses_pivots() || mumps_->negative_pivots() == matrix_.cols().global);
+  // Each factorisation takes about as long as the last, or longer.
+  Context& context = matrix_.context();
+  context.reserve_seconds(last_seconds_);
+  if (context.must_stop()) return false;
+  const Stopwatch clock;
+  const bool factored = mumps_->factor([&] { return context.must_stop(); });
+  last_seconds_ = clock.seconds();
+  return factored && (chooses_pivots() || mumps_->negative_pivots() == matrix_.cols().global);
 }
 
 void AugmentedFactor::choose_pivots() {

@@ -48,7 +48,8 @@ class AugmentedFactor {
   bool distributed_ = false;
   MumpsFactor::Pivots pivots_ = MumpsFactor::Pivots::in_order;
   std::optional<MumpsFactor> mumps_;
-  Vector whole_;  ///< On the root.
+  double last_seconds_ = 0;  ///< Of a factorisation by MUMPS.
+  Vector whole_;             ///< On the root.
 };
 
 }  // namespace skipm

@@ -2,13 +2,14 @@
 
 namespace skipm {
 
-AugmentedMatrix::AugmentedMatrix(const Communicator& comm, const ConstraintMatrix& matrix,
+AugmentedMatrix::AugmentedMatrix(Context& context, const ConstraintMatrix& matrix,
                                  const Hessian* hessian)
-    : comm_(comm),
+    : context_(context),
+      comm_(context.comm()),
       matrix_(matrix),
       hessian_(hessian),
       columns_(matrix.to_sparse()),
-      cols_(share_of(comm, matrix.cols())) {}
+      cols_(share_of(comm_, matrix.cols())) {}
 
 Vector AugmentedMatrix::replicated(ConstSpan second_block) const {
   Vector y(rows());

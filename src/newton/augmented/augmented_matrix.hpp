@@ -7,6 +7,7 @@
 #include "linalg/matrix/hessian.hpp"
 #include "linalg/sparse/sparse_triangle.hpp"
 #include "newton/newton_solver.hpp"
+#include "parallel/context.hpp"
 #include "parallel/route.hpp"
 
 namespace skipm {
@@ -21,8 +22,9 @@ namespace skipm {
 class AugmentedMatrix {
  public:
   /// `hessian` may be null. It and `matrix` must outlive this. Collective.
-  AugmentedMatrix(const Communicator& comm, const ConstraintMatrix& matrix, const Hessian* hessian);
+  AugmentedMatrix(Context& context, const ConstraintMatrix& matrix, const Hessian* hessian);
 
+  [[nodiscard]] Context& context() const { return context_; }
   [[nodiscard]] const Communicator& comm() const { return comm_; }
 
   /// This rank's columns of A, slacks included, and their place among the n.
@@ -40,6 +42,10 @@ class AugmentedMatrix {
   }
   [[nodiscard]] ConstSpan weights() const { return weights_; }
   [[nodiscard]] double delta() const { return delta_; }
+  /// Null unless Q has entries off its diagonal.
+  [[nodiscard]] const Hessian* coupled_hessian() const {
+    return hessian_ != nullptr && !hessian_->is_diagonal() ? hessian_ : nullptr;
+  }
   /// Qⱼⱼ
   [[nodiscard]] double curvature(std::size_t j) const {
     return hessian_ != nullptr && j < hessian_->cols().local ? hessian_->diagonal()[j] : 0;
@@ -71,6 +77,7 @@ class AugmentedMatrix {
  private:
   [[nodiscard]] Vector replicated(ConstSpan second_block) const;
 
+  Context& context_;
   const Communicator& comm_;
   const ConstraintMatrix& matrix_;
   const Hessian* hessian_;

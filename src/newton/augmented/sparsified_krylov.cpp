@@ -1,11 +1,13 @@
 #include "newton/augmented/sparsified_krylov.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
+#include "linalg/matrix/matrix_counts.hpp"
 #include "linalg/shift_ladder.hpp"
 #include "linalg/sparse/sparse_factor.hpp"
 #include "parallel/memory.hpp"
@@ -33,6 +35,9 @@ constexpr double kDeepReduction = 1e-4;
 constexpr double kHeadway = 0.9;
 constexpr std::size_t kMostIdleSteps = 8;
 
+/// A Cholesky factor may take the place of an LDLᵀ one if it is at most this many times as large.
+constexpr double kMostCholeskyGrowth = 3;
+
 /// The diagonal is shifted, beyond ρ and δ, as far as the factorisation needs.
 constexpr double kFirstFactorShift = 1e-14;
 constexpr int kFactorShifts = 10;
@@ -44,7 +49,7 @@ SparsifiedKrylov::SparsifiedKrylov(Context& context, const ConstraintMatrix& mat
     : context_(context),
       settings_(settings),
       augmented_(is_for_augmented(settings.precond)),
-      matrix_(context.comm(), matrix, hessian),
+      matrix_(context, matrix, hessian),
       rule_(matrix_, settings),
       preconditioner_(make_sparsified(settings.precond, matrix_)),
       ksp_(
@@ -107,9 +112,23 @@ bool SparsifiedKrylov::solve(const NewtonRhs& rhs, const Accuracy& accuracy, New
 
 std::optional<std::string> SparsifiedKrylov::strengthen() {
   if (auto remedy = rule_.relent()) return remedy;
+  if (std::exchange(may_move_to_cholesky_, false) && move_to_cholesky())
+    return "factoring by Cholesky from here on";
   if (!preconditioner_->choose_pivots()) return std::nullopt;
-
   return "choosing the pivots for stability from here on";
+}
+
+/// It is the same preconditioner in a stable order. Pivots that are chosen on the way can cost a
+/// hundred times as much, and nothing foretells it.
+bool SparsifiedKrylov::move_to_cholesky() {
+  const double most = kMostCholeskyGrowth * preconditioner_->nonzeros();
+  if (MatrixCounts(context_.comm(), matrix_.columns()).pairs > most) return false;
+  auto cholesky = make_sparsified(Precond::dropping, matrix_);
+  cholesky->analyse(analysed_.value());
+  if (cholesky->nonzeros() > most) return false;
+  preconditioner_ = std::move(cholesky);
+  counts_.factor_nonzeros = std::max(counts_.factor_nonzeros, preconditioner_->nonzeros());
+  return true;
 }
 
 SparsifiedKrylov::Targets SparsifiedKrylov::targets_for(ConstSpan rhs,

@@ -42,6 +42,7 @@ class SparsifiedKrylov final : public NewtonSolver {
 
   bool build();
   std::optional<std::string> strengthen();
+  bool move_to_cholesky();
   [[nodiscard]] Targets targets_for(ConstSpan rhs, const Accuracy& accuracy) const;
   [[nodiscard]] double error_of(ConstSpan residual, const Targets& targets) const;
   double converge(ConstSpan rhs, const Targets& targets, Vector& solution);
@@ -62,6 +63,7 @@ class SparsifiedKrylov final : public NewtonSolver {
   DistributedKsp ksp_;
 
   double mu_ = 0;
+  bool may_move_to_cholesky_ = settings_.precond == Precond::dropping_ldlt;
   NewtonCounts counts_;
 };
 

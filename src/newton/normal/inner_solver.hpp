@@ -4,18 +4,27 @@
 #include <memory>
 
 #include "newton/normal/normal_operator.hpp"
-#include "newton/precond/preconditioner.hpp"
 #include "skipm/options.hpp"
 
 namespace skipm {
 
 /// M u = e, with residuals measured as ‖R⁻ᵀ·‖.
 struct InnerTask {
-  ConstSpan rhs;
-  double rhs_size = 0;
-  double target = 0;  ///< 0 asks for exactly `max_steps`.
+  ConstSpan residual;  ///< e
+  ConstSpan halfway;   ///< R⁻ᵀe
+  double size = 0;     ///< Its norm.
+  double target = 0;   ///< 0 asks for exactly `max_steps`.
   std::size_t max_steps = 0;
   bool retry = false;  ///< The last answer for this right-hand side missed its target.
+  /// Takes a multiple of a product's v into the caller's own answer, and updates `residual`. That
+  /// needs no further pass over A.
+  std::function<void(double length, const NormalOperator::Product& product)> follow{};
+};
+
+struct InnerAnswer {
+  std::size_t steps = 0;
+  Vector
+      rest{};  ///< The part of u that was not followed, if any. It has the same bits on every rank.
 };
 
 /// An iterative method for the preconditioned normal equations. Its answer is a proposal: the
@@ -24,22 +33,21 @@ class InnerSolver {
  public:
   virtual ~InnerSolver() = default;
 
-  /// Whether each step is an exact line search along the vector that it multiplies by M.
-  [[nodiscard]] virtual bool searches_lines() const { return false; }
-
   /// Tells that M and P have changed.
   virtual void system_changed() {}
 
-  /// Returns the steps taken. Every rank gets the same bits. Collective.
-  virtual std::size_t solve(const InnerTask& task, Span u) = 0;
+  /// Collective.
+  virtual InnerAnswer solve(const InnerTask& task) = 0;
+
+ protected:
+  /// R⁻¹t, for the t that a run has ended with. Collective.
+  static Vector rest_for(const NormalOperator& normal, const NormalOperator::Run& run, Span t);
 };
 
 /// How many times the steps of CG a method may take before its preconditioner is blamed.
 std::size_t slowness(Krylov method);
 
-/// Collective.
-std::unique_ptr<InnerSolver> make_inner_solver(Krylov method, const Communicator& comm,
-                                               NormalOperator& normal,
-                                               const Preconditioner& preconditioner);
+/// The operator must have its factor. Collective.
+std::unique_ptr<InnerSolver> make_inner_solver(Krylov method, NormalOperator& normal);
 
 }  // namespace skipm

@@ -6,30 +6,42 @@
 
 #include "linalg/krylov/shell.hpp"
 #include "newton/normal/normal_operator.hpp"
-#include "newton/precond/preconditioner.hpp"
 
 namespace skipm {
 
-/// A PETSc KSP for M u = e, with shells for M and P. Every rank has its own, on replicated
-/// vectors, so inner products need no communication.
+/// The ranks that share one halfway vector.
+inline MPI_Comm halfway_ranks(const NormalOperator& normal) {
+  return normal.factor().is_distributed() ? normal.comm().handle() : PETSC_COMM_SELF;
+}
+
+/// A PETSc KSP for K t = R⁻ᵀe. With a replicated factor every rank has its own, and inner products
+/// need no communication.
 class Ksp {
  public:
   /// Throws InputError if PETSc refuses its options. Collective.
-  Ksp(const Communicator& comm, NormalOperator& normal, const Preconditioner& preconditioner,
-      KSPType type, KSPNormType norm, const std::function<void(KSP)>& configure = {});
+  Ksp(NormalOperator& normal, KSPType type, KSPNormType norm,
+      const std::function<void(KSP)>& configure = {});
 
   [[nodiscard]] KSP get() const { return ksp_.get(); }
 
-  /// Solves from u = 0, until the KSP's norm of the residual has fallen by `reduction` or for
-  /// `max_steps`. Returns the steps taken. Every rank gets the same bits. Collective.
-  std::size_t solve(ConstSpan e, double reduction, std::size_t max_steps, Span u);
+  /// Solves from t = 0, for `max_steps`, until the residual is at most `target`, or until the
+  /// operator's run is over. It ends that run. Collective.
+  NormalOperator::Run solve(ConstSpan rhs, double target, std::size_t max_steps, Span t);
 
  private:
-  const Communicator& comm_;
+  static PetscErrorCode test(KSP ksp, PetscInt step, PetscReal norm, KSPConvergedReason* reason,
+                             void* self) noexcept;
+
   NormalOperator& normal_;
+  bool has_inner_products_;
   Shell matrix_;
-  Shell inverse_;  // P⁻¹
+  Vector rhs_;
+  Vector solution_;
+  // PETSc gathers the sizes of each new vector, so these are kept.
+  VecOver rhs_view_;
+  VecOver solution_view_;
   petsc::Handle<KSP, KSPDestroy> ksp_;
+  double target_ = 0;
 };
 
 }  // namespace skipm

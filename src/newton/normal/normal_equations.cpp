@@ -1,6 +1,6 @@
 #include "newton/normal/normal_equations.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -33,7 +33,7 @@ constexpr double kRounding = 100 * std::numeric_limits<double>::epsilon();
 
 }  // namespace
 
-NormalEquations::NormalEquations(Context& context, const ColumnSlice& matrix,
+NormalEquations::NormalEquations(Context& context, const ConstraintMatrix& matrix,
                                  std::unique_ptr<Preconditioner> preconditioner,
                                  const InnerRules& rules)
     : context_(context),
@@ -41,9 +41,7 @@ NormalEquations::NormalEquations(Context& context, const ColumnSlice& matrix,
       preconditioner_(std::move(preconditioner)),
       normal_(context, matrix),
       rules_(rules),
-      residual_(matrix.rows()),
-      half_solved_(matrix.rows()),
-      update_(matrix.rows()) {}
+      residual_(matrix.rows()) {}
 
 bool NormalEquations::factor(ConstSpan weights, double delta, std::size_t iteration) {
   weights_ = weights;
@@ -56,13 +54,15 @@ bool NormalEquations::factor(ConstSpan weights, double delta, std::size_t iterat
 bool NormalEquations::build() {
   const bool built =
       preconditioner_->build(weights_, delta_, iteration_ * kDrawsPerIteration + failures_);
-  normal_.set(weights_, preconditioner_->regularization());
+  normal_.set(weights_, root());
+  halfway_.resize(root().halfway_size());
   if (inner_) inner_->system_changed();
   return built;
 }
 
 void NormalEquations::report_remedy(std::string_view symptom, std::string_view remedy) {
   ++counts_.recoveries;
+  inner_.reset();  // Its vectors are those of the factor, which may be of another kind now.
   context_.note(fmt::format("{}: {}", symptom, remedy));
 }
 
@@ -74,7 +74,7 @@ std::string_view NormalEquations::symptom_of(Outcome outcome) {
 
 /// Moves to a better factorisation if the term (Δ − δ) dy does harm. Returns whether it did.
 bool NormalEquations::sharpen(const Accuracy& accuracy, ConstSpan dy) {
-  const ConstSpan shift = preconditioner_->regularization();
+  const ConstSpan shift = root().regularization();
   double largest = 0;
   for (std::size_t i = 0; i < dy.size(); ++i) {
     largest = std::max(largest, (shift[i] - delta_) * std::abs(dy[i]));
@@ -129,8 +129,7 @@ bool NormalEquations::solve(const NewtonRhs& rhs, const Accuracy& accuracy, Newt
 std::optional<Spectra> NormalEquations::spectra() {
   if (!rules_.diagnostics) return std::nullopt;
   const auto timer = context_.time(Phase::diagnostics);
-  preconditioner_->replicate();
-  return measure_spectra(context_.comm(), matrix_, weights_, normal_, *preconditioner_);
+  return measure_spectra(context_, matrix_, weights_, *preconditioner_);
 }
 
 bool NormalEquations::corrects() const {
@@ -155,8 +154,12 @@ double NormalEquations::target_for(const Accuracy& accuracy, double first_error)
 NormalEquations::Outcome NormalEquations::take_fixed_steps(const NewtonRhs& rhs, NewtonStep& step) {
   restart(rhs, step);
   if (std::isnormal(error_.natural)) {
-    counts_.inner_iterations += run_inner_solver(
-        rhs, {.rhs = residual_, .rhs_size = error_.natural, .max_steps = *rules_.steps}, step);
+    counts_.inner_iterations += run_inner_solver(rhs,
+                                                 {.residual = residual_,
+                                                  .halfway = halfway_,
+                                                  .size = error_.natural,
+                                                  .max_steps = *rules_.steps},
+                                                 step);
   }
   if (context_.must_stop()) return Outcome::stopped;
   return std::isfinite(error_.natural) ? Outcome::converged : Outcome::not_finite;
@@ -174,15 +177,21 @@ NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const A
     const double target = target_for(accuracy, first_error);
     if (error_.natural <= target) return Outcome::converged;
     if (run > 0 && only_rounding_left(step)) return Outcome::rounding_only;
-    if (context_.must_stop()) return Outcome::stopped;
+    if (run > 0 && context_.must_stop()) return Outcome::stopped;  // Each step asks too.
     if (steps_left == 0) return Outcome::too_slow;
     if (run == kMaxRuns) return Outcome::stagnated;
+    if (run > 1 && std::exchange(rules_.falls_back_on_cg, false)) {
+      context_.note("the spectrum has outliers: using cg from here on");
+      rules_.krylov = Krylov::cg;
+      inner_.reset();
+    }
 
     const double error_before = error_.natural;
     const Vector dy_before = step.dy;
     const std::size_t steps = run_inner_solver(rhs,
-                                               {.rhs = residual_,
-                                                .rhs_size = error_before,
+                                               {.residual = residual_,
+                                                .halfway = halfway_,
+                                                .size = error_before,
                                                 .target = kAim * target,
                                                 .max_steps = steps_left,
                                                 .retry = run > 0},
@@ -199,38 +208,27 @@ NormalEquations::Outcome NormalEquations::converge(const NewtonRhs& rhs, const A
 
 /// Adds the inner solver's answer to the step. That takes a pass for D² Aᵀdy, unless the step can
 /// follow the solver's line searches, whose products have computed just that along the way.
-std::size_t NormalEquations::run_inner_solver(const NewtonRhs& rhs, const InnerTask& task,
+std::size_t NormalEquations::run_inner_solver(const NewtonRhs& rhs, InnerTask task,
                                               NewtonStep& step) {
-  preconditioner_->replicate();
-  if (!inner_)
-    inner_ = make_inner_solver(rules_.krylov, context_.comm(), normal_, *preconditioner_);
-  const bool follow = inner_->searches_lines() && !task.retry;
-  if (follow) {
-    normal_.set_follower([&](ConstSpan v, ConstSpan product, ConstSpan weighted) {
-      const double length = dot(v, residual_) / dot(v, product);
-      if (!std::isfinite(length)) return;
-      add_scaled(length, v, step.dy);
-      add_scaled(length, weighted, step.dx);
-      add_scaled(-length, product, residual_);
-    });
-  }
-  const std::size_t steps = [&] {
+  if (!inner_) inner_ = make_inner_solver(rules_.krylov, normal_);
+  task.follow = [&](double length, const NormalOperator::Product& product) {
+    add_scaled(length, product.v, step.dy);
+    add_scaled(length, product.weighted, step.dx);
+    add_scaled(-length, product.image, residual_);
+  };
+  const InnerAnswer answer = [&] {
     const auto timer = context_.time(Phase::krylov);
-    return inner_->solve(task, update_);
+    return inner_->solve(task);
   }();
-  if (!follow) {
-    advance(rhs, step);
-    return steps;
-  }
-  context_.comm().broadcast(Span(step.dy));
-  if (steps <= kTrustedSteps) {
-    context_.comm().broadcast(Span(residual_));
+  if (!answer.rest.empty()) {
+    advance(rhs, answer.rest, step);
+  } else if (answer.steps <= kTrustedSteps) {
     size_up();
   } else {
     matrix_.multiply(step.dx, residual_);
     measure(rhs, step.dy);
   }
-  return steps;
+  return answer.steps;
 }
 
 /// Whether e is no more than the rounding error of A dx, in which no preconditioner is at fault and
@@ -242,7 +240,7 @@ bool NormalEquations::only_rounding_left(const NewtonStep& step) const {
 /// dx ← D² (Aᵀdy − h)
 void NormalEquations::restart(const NewtonRhs& rhs, NewtonStep& step) {
   if (max_norm(step.dy) == 0) {
-    for (std::size_t j = 0; j < step.dx.size(); ++j) step.dx[j] = -weights_[j] * rhs.dual[j];
+    for_each_index(step.dx.size(), [&](std::size_t j) { step.dx[j] = -weights_[j] * rhs.dual[j]; });
     matrix_.multiply(step.dx, residual_);
     return measure(rhs, step.dy);
   }
@@ -257,21 +255,21 @@ void NormalEquations::restart(const NewtonRhs& rhs, NewtonStep& step) {
 
 /// dy += update, dx += D² Aᵀ update. Computing dx afresh would bring in new rounding errors,
 /// magnified by D², and refinement could never get below them.
-void NormalEquations::advance(const NewtonRhs& rhs, NewtonStep& step) {
+void NormalEquations::advance(const NewtonRhs& rhs, ConstSpan update, NewtonStep& step) {
   const auto weigh = [&](std::size_t first, Span block) {
     for (std::size_t k = 0, j = first; k < block.size(); ++k, ++j) {
       block[k] = step.dx[j] += weights_[j] * block[k];
     }
   };
-  matrix_.sweep(update_, weigh, residual_);
-  add_scaled(1, update_, step.dy);
+  matrix_.sweep(update, weigh, residual_);
+  add_scaled(1, update, step.dy);
   measure(rhs, step.dy);
 }
 
 /// Turns this rank's term of A dx, in residual_, into e and its sizes.
 void NormalEquations::measure(const NewtonRhs& rhs, ConstSpan dy) {
   context_.comm().sum_each(residual_);
-  const ConstSpan regularization = preconditioner_->regularization();
+  const ConstSpan regularization = root().regularization();
   for (std::size_t i = 0; i < residual_.size(); ++i) {
     residual_[i] = rhs.primal[i] - residual_[i] - regularization[i] * dy[i];
   }
@@ -279,21 +277,22 @@ void NormalEquations::measure(const NewtonRhs& rhs, ConstSpan dy) {
 }
 
 void NormalEquations::size_up() {
-  half_solved_ = residual_;
-  preconditioner_->solve_lower(half_solved_);
-  error_ = context_.comm().agree(Error{norm(half_solved_), norm(residual_), max_norm(residual_)});
+  root().solve_lower(residual_, halfway_);
+  double square = dot(halfway_, halfway_);
+  normal_.complete({&square, 1});
+  error_ = {std::sqrt(square), norm(residual_), max_norm(residual_)};
 }
 
 /// dy += P⁻¹e
 void NormalEquations::solve_directly(const NewtonRhs& rhs, NewtonStep& step) {
-  update_ = half_solved_;
-  preconditioner_->solve_upper(update_);
-  context_.comm().broadcast(Span(update_));
-  advance(rhs, step);
+  Vector update(residual_.size());
+  root().solve_upper(halfway_, update);
+  advance(rhs, update, step);
 }
 
 void NormalEquations::correct(const Accuracy& accuracy, NewtonStep& step) {
-  if (error_.largest <= accuracy.primal || !corrects()) {
+  if (error_.largest <= accuracy.primal || !corrects() ||
+      (accuracy.is_trial && !rules_.corrects_trials)) {
     set_zero(step.correction);
     return;
   }

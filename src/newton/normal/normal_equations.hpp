@@ -4,7 +4,7 @@
 #include <memory>
 #include <string_view>
 
-#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/constraint_matrix.hpp"
 #include "newton/newton_solver.hpp"
 #include "newton/normal/inner_solver.hpp"
 #include "newton/normal/normal_operator.hpp"
@@ -20,6 +20,10 @@ struct InnerRules {
   std::optional<std::size_t> steps{};
   bool correction = true;
   bool diagnostics = false;
+  /// Whether CG takes over for good, once `krylov` has missed its target twice in one solve.
+  bool falls_back_on_cg = false;
+  /// With the heavy columns kept, an error hardly bends a trial direction.
+  bool corrects_trials = true;
 };
 
 /// Solves the Newton system through the normal equations
@@ -32,7 +36,7 @@ struct InnerRules {
 class NormalEquations final : public NewtonSolver {
  public:
   /// Collective.
-  NormalEquations(Context& context, const ColumnSlice& matrix,
+  NormalEquations(Context& context, const ConstraintMatrix& matrix,
                   std::unique_ptr<Preconditioner> preconditioner, const InnerRules& rules);
 
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
@@ -50,6 +54,7 @@ class NormalEquations final : public NewtonSolver {
     double largest = 0;    ///< ‖e‖∞
   };
 
+  [[nodiscard]] const GramFactor& root() const { return preconditioner_->factor(); }
   bool build();
   void report_remedy(std::string_view symptom, std::string_view remedy);
   static std::string_view symptom_of(Outcome outcome);
@@ -60,16 +65,16 @@ class NormalEquations final : public NewtonSolver {
   Outcome take_fixed_steps(const NewtonRhs& rhs, NewtonStep& step);
   Outcome converge(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step);
   [[nodiscard]] bool only_rounding_left(const NewtonStep& step) const;
-  std::size_t run_inner_solver(const NewtonRhs& rhs, const InnerTask& task, NewtonStep& step);
+  std::size_t run_inner_solver(const NewtonRhs& rhs, InnerTask task, NewtonStep& step);
   void restart(const NewtonRhs& rhs, NewtonStep& step);
-  void advance(const NewtonRhs& rhs, NewtonStep& step);
+  void advance(const NewtonRhs& rhs, ConstSpan update, NewtonStep& step);
   void measure(const NewtonRhs& rhs, ConstSpan dy);
   void size_up();
   void solve_directly(const NewtonRhs& rhs, NewtonStep& step);
   void correct(const Accuracy& accuracy, NewtonStep& step);
 
   Context& context_;
-  const ColumnSlice& matrix_;
+  const ConstraintMatrix& matrix_;
   std::unique_ptr<Preconditioner> preconditioner_;
   NormalOperator normal_;
   InnerRules rules_;
@@ -82,9 +87,8 @@ class NormalEquations final : public NewtonSolver {
   std::size_t failures_ = 0;  ///< In this iteration.
   NewtonCounts counts_;
 
-  Vector residual_;     ///< e
-  Vector half_solved_;  ///< R⁻ᵀe
-  Vector update_;       ///< To dy.
+  Vector residual_;  ///< e
+  Vector halfway_;   ///< R⁻ᵀe
   Error error_;
 };
 

@@ -1,7 +1,6 @@
 #include "newton/normal/single_precision_first.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -28,6 +27,10 @@ bool SinglePrecisionFirst::factor(ConstSpan weights, double delta, std::size_t i
   weights_ = weights;
   delta_ = delta;
   iteration_ = iteration;
+  if (copy_) {
+    const ConstSpan of_a = weights.first(matrix_.structural().local);
+    total_weight_ = context_.comm().sum_later({std::reduce(of_a.begin(), of_a.end())});
+  }
   return solver_->factor(weights, delta, iteration) || (copy_ && give_up_copy());
 }
 
@@ -41,20 +44,23 @@ bool SinglePrecisionFirst::solve(const NewtonRhs& rhs, const Accuracy& accuracy,
 }
 
 /// With E the rounding errors, the step leaves Eᵀdy in the dual equation and E dx in the primal.
-/// Rows that are dependent, or nearly so, show as a huge dy.
-bool SinglePrecisionFirst::rounding_is_harmless(const Accuracy& accuracy,
-                                                const NewtonStep& step) const {
-  const ConstSpan weights = weights_.first(matrix_.structural().local);
-  const ConstSpan dx = ConstSpan(step.dx).first(weights.size());
-  std::array sums{std::accumulate(weights.begin(), weights.end(), 0.0), dot(dx, dx)};
-  context_.comm().sum_each(sums);
-  const double dual = kEntryError * norm(step.dy) * std::sqrt(sums[0]);  // ‖D Eᵀdy‖
-  const double primal = kEntryError * std::sqrt(sums[1]);
-  // A starting point has no μ yet. There D = I, and dx sets the scale.
-  if (accuracy.correction == 0) return dual <= kStartShare * std::sqrt(sums[1]);
+/// Rows that are dependent, or nearly so, show as a huge dy. The primal error grows slowly beside
+/// what is allowed, so it is judged one solve late, which saves a message.
+bool SinglePrecisionFirst::rounding_is_harmless(const Accuracy& accuracy, const NewtonStep& step) {
+  const ConstSpan dx = ConstSpan(step.dx).first(matrix_.structural().local);
+  if (squared_step_ && !(kEntryError * std::sqrt((*squared_step_)[0]) <= allowed_primal_))
+    return false;
+  squared_step_ = context_.comm().sum_later({dot(dx, dx)});
+  const double dual =
+      kEntryError * norm(step.dy) * std::sqrt(total_weight_.value()[0]);  // ‖D Eᵀdy‖
+  if (accuracy.correction ==
+      0) {  // A starting point has no μ yet. There D = I, and dx sets the scale.
+    allowed_primal_ = kInfinity;
+    return dual <= kStartShare * std::sqrt((*squared_step_)[0]);
+  }
   // A primal error that is small beside μ is gone long before it could matter.
-  const double about_mu = accuracy.correction * accuracy.correction;
-  return dual <= accuracy.correction && primal <= std::max(accuracy.harmful, about_mu);
+  allowed_primal_ = std::max(accuracy.harmful, accuracy.correction * accuracy.correction);
+  return dual <= accuracy.correction;
 }
 
 bool SinglePrecisionFirst::give_up_copy() {

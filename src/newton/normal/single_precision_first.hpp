@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "linalg/matrix/constraint_matrix.hpp"
 #include "newton/newton_solver.hpp"
@@ -28,7 +29,7 @@ class SinglePrecisionFirst final : public NewtonSolver {
   [[nodiscard]] NewtonCounts counts() const override;
 
  private:
-  [[nodiscard]] bool rounding_is_harmless(const Accuracy& accuracy, const NewtonStep& step) const;
+  [[nodiscard]] bool rounding_is_harmless(const Accuracy& accuracy, const NewtonStep& step);
   bool give_up_copy();
 
   Context& context_;
@@ -41,6 +42,10 @@ class SinglePrecisionFirst final : public NewtonSolver {
   ConstSpan weights_;
   double delta_ = 0;
   std::size_t iteration_ = 0;
+  std::optional<Later> total_weight_;
+  // Of the last step: ‖dx‖², and the primal error that it may leave.
+  std::optional<Later> squared_step_;
+  double allowed_primal_ = 0;
 };
 
 }  // namespace skipm

@@ -27,6 +27,11 @@ class SparseDirect final : public NewtonSolver {
 
   [[nodiscard]] const SparseFactor::Analysis& analysis() const { return analysis_; }
   [[nodiscard]] std::size_t long_cols() const { return kkt_.long_share().global; }
+  /// For K and its factor, on the root or on another of so many ranks.
+  [[nodiscard]] double bytes(std::size_t ranks, bool on_root) const {
+    return SparseKkt::bytes(kkt_.entries(), ranks, on_root) +
+           (on_root ? sparse_factor_bytes(analysis_.nonzeros) : 0);
+  }
   /// ‖e‖∞ of the second equation, after the last solve.
   [[nodiscard]] double primal_error() const { return primal_error_; }
 

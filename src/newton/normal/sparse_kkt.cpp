@@ -5,7 +5,9 @@
 #include <numeric>
 #include <utility>
 
+#include "linalg/dense/square_matrix.hpp"
 #include "linalg/matrix/storage.hpp"
+#include "parallel/memory.hpp"
 
 namespace skipm {
 
@@ -41,21 +43,49 @@ std::size_t SparseKkt::border_row(std::size_t col) const {
   return rows() + long_share_.first + static_cast<std::size_t>(place - long_cols_.begin());
 }
 
+/// An entry has an index and a value, and MPI needs room to sum the values. The root's analysis
+/// copies the pattern several times.
+double SparseKkt::bytes(double entries, std::size_t ranks, bool on_root) {
+  return entries * (16 + (ranks > 1 ? 12 : 0) + (on_root ? 16 : 0));
+}
+
+void SparseKkt::require_room_for(double entries) const {
+  require_memory(comm_, bytes(entries, comm_.size(), comm_.is_root()),
+                 "the pattern of the normal matrix, which every rank holds,");
+}
+
+/// Calls visit(row) once for each entry that this rank's columns make in column i of K.
+template <typename Visit>
+void SparseKkt::visit_local_column(std::size_t i, Indices& seen_in, Visit visit) const {
+  const auto note = [&](std::size_t row) {
+    if (std::exchange(seen_in[row], i) != i) visit(row);
+  };
+  note(i);
+  if (i >= rows()) return;
+  for (const RowEntry& entry : row(i)) {
+    if (entry.tail == 0) note(border_row(entry.col));
+    for (std::size_t q = 0; q < entry.tail; ++q) note(columns_.indices[entry.position + q]);
+  }
+}
+
 void SparseKkt::find_local_pattern() {
   const std::size_t order = rows() + long_share_.global;
-  std::vector<std::size_t> seen_in(order, order);
   std::vector<std::int64_t>& pattern = triangle_.rows;
+  // Counting takes as long as finding, so a small pattern goes without.
+  constexpr std::size_t kAlwaysFits = 4'000'000;
+  std::size_t pairs = 0;
+  for (const RowEntry& entry : row_entries_) pairs += entry.tail;
+  std::size_t count = 0;
+  Indices seen_in(order, order);
+  for (std::size_t i = 0; std::min(pairs, triangle_size(order)) > kAlwaysFits && i < order; ++i) {
+    visit_local_column(i, seen_in, [&](std::size_t /*row*/) { ++count; });
+  }
+  require_room_for(static_cast<double>(count));
+  pattern.reserve(count);
+  seen_in.assign(order, order);
   for (std::size_t i = 0; i < order; ++i) {
-    const auto note = [&](std::size_t row) {
-      if (std::exchange(seen_in[row], i) != i) pattern.push_back(static_cast<std::int64_t>(row));
-    };
-    note(i);
-    if (i < rows()) {
-      for (const RowEntry& entry : row(i)) {
-        if (entry.tail == 0) note(border_row(entry.col));
-        for (std::size_t q = 0; q < entry.tail; ++q) note(columns_.indices[entry.position + q]);
-      }
-    }
+    visit_local_column(i, seen_in,
+                       [&](std::size_t row) { pattern.push_back(static_cast<std::int64_t>(row)); });
     std::sort(pattern.begin() + triangle_.starts.back(), pattern.end());
     triangle_.end_column();
   }
@@ -69,6 +99,7 @@ void SparseKkt::unite_patterns() {
     const auto starts = comm_.shift(Pattern(mine.starts), distance);
     const auto pattern = comm_.shift(Pattern(mine.rows), distance);
     SparseTriangle both;
+    both.rows.reserve(mine.rows.size() + pattern.size());
     for (std::size_t j = 0; j < mine.order(); ++j) {
       std::set_union(mine.rows.begin() + mine.starts[j], mine.rows.begin() + mine.starts[j + 1],
                      pattern.begin() + starts[j], pattern.begin() + starts[j + 1],
@@ -76,6 +107,7 @@ void SparseKkt::unite_patterns() {
       both.end_column();
     }
     triangle_ = std::move(both);
+    require_room_for(entries());
   }
   triangle_.values.resize(triangle_.rows.size());
 }

@@ -20,7 +20,7 @@ namespace skipm {
 class SparseKkt {
  public:
   /// `columns` is this rank's slice, and must outlive this. A column is long if it has more than
-  /// `longest_short` entries. Collective.
+  /// `longest_short` entries. Throws InputError if the pattern cannot fit in memory. Collective.
   SparseKkt(const Communicator& comm, const SparseColumns& columns, std::size_t longest_short);
 
   [[nodiscard]] std::size_t rows() const { return columns_.rows; }
@@ -28,6 +28,10 @@ class SparseKkt {
   [[nodiscard]] IndexSpan long_cols() const { return long_cols_; }
   [[nodiscard]] const Share& long_share() const { return long_share_; }
 
+  /// What so many entries take at the most, on the root or on another of so many ranks.
+  static double bytes(double entries, std::size_t ranks, bool on_root);
+
+  [[nodiscard]] double entries() const { return static_cast<double>(triangle_.rows.size()); }
   SparseTriangle& triangle() { return triangle_; }
 
   /// Fills in the root's values for D² = diag(weights). Collective.
@@ -46,6 +50,9 @@ class SparseKkt {
   }
   void index_by_rows(std::size_t longest_short);
   [[nodiscard]] std::size_t border_row(std::size_t col) const;
+  template <typename Visit>
+  void visit_local_column(std::size_t i, Indices& seen_in, Visit visit) const;
+  void require_room_for(double entries) const;
   void find_local_pattern();
   void unite_patterns();
 

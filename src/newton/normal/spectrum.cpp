@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "linalg/random.hpp"
+#include "newton/normal/ksp.hpp"
 #include "parallel/narrow.hpp"
 
 namespace skipm {
@@ -18,22 +19,26 @@ PetscErrorCode accept_every_pair(EPS /*eps*/, double /*real*/, double /*imaginar
 }
 
 /// Throws petsc::Error if SLEPc fails, as it does when a product is not finite.
-SpectrumEstimate run_lanczos(Shell& matrix, std::size_t order, std::size_t steps) {
-  Vector start(order);
-  RandomStream random(0, Purpose::lanczos, 0);
+SpectrumEstimate run_lanczos(Shell& matrix, std::size_t size, std::size_t steps, MPI_Comm comm) {
+  PetscInt order = 0;
+  PetscInt first = 0;
+  petsc::check(MatGetSize(matrix.get(), &order, nullptr));
+  petsc::check(MatGetOwnershipRange(matrix.get(), &first, nullptr));
+  Vector start(size);
+  RandomStream random(0, Purpose::lanczos, static_cast<std::uint64_t>(first));
   for (double& entry : start) entry = random.normal();
-  const VecOver start_view(start);
+  const VecOver start_view(start, comm);
   Vec start_vec = start_view.get();
 
   petsc::Handle<EPS, EPSDestroy> solver;
-  petsc::check(EPSCreate(PETSC_COMM_SELF, solver.out()));
+  petsc::check(EPSCreate(comm, solver.out()));
   EPS eps = solver.get();
   petsc::check(EPSSetOptionsPrefix(eps, petsc::kOptionsPrefix));
   petsc::check(EPSSetOperators(eps, matrix.get(), nullptr));
   petsc::check(EPSSetProblemType(eps, EPS_HEP));
   petsc::check(EPSSetType(eps, EPSKRYLOVSCHUR));
   petsc::check(EPSSetWhichEigenpairs(eps, EPS_LARGEST_REAL));
-  petsc::check(EPSSetDimensions(eps, 1, to_int(std::min(steps, order)), PETSC_DEFAULT));
+  petsc::check(EPSSetDimensions(eps, 1, std::min<PetscInt>(to_int(steps), order), PETSC_DEFAULT));
   petsc::check(EPSSetTolerances(eps, PETSC_DEFAULT, 1));
   petsc::check(EPSSetConvergenceTestFunction(eps, accept_every_pair, nullptr, nullptr));
   petsc::check(EPSSetInitialSpace(eps, 1, &start_vec));
@@ -49,15 +54,19 @@ SpectrumEstimate run_lanczos(Shell& matrix, std::size_t order, std::size_t steps
 
 }  // namespace
 
-SpectrumEstimate ritz_range(std::size_t order, std::size_t steps, const Shell::Function& multiply) {
+SpectrumEstimate ritz_range(std::size_t size, std::size_t steps, const Shell::Function& multiply,
+                            MPI_Comm comm) {
   const petsc::QuietErrors quiet;
   std::size_t products = 0;
-  Shell matrix(order, [&](ConstSpan v, Span product) {
-    multiply(v, product);
-    ++products;
-  });
+  Shell matrix(
+      size,
+      [&](ConstSpan v, Span product) {
+        multiply(v, product);
+        ++products;
+      },
+      comm);
   try {
-    SpectrumEstimate estimate = run_lanczos(matrix, order, steps);
+    SpectrumEstimate estimate = run_lanczos(matrix, size, steps, comm);
     estimate.products = products;
     return estimate;
   } catch (const petsc::Error&) {
@@ -65,17 +74,11 @@ SpectrumEstimate ritz_range(std::size_t order, std::size_t steps, const Shell::F
   }
 }
 
-SpectrumEstimate estimate_spectrum(const Communicator& comm, NormalOperator& normal,
-                                   const Preconditioner& preconditioner, std::size_t steps) {
-  Vector work(normal.order());
-  const SpectrumEstimate estimate =
-      ritz_range(normal.order(), steps, [&](ConstSpan v, Span product) {
-        copy_to(v, work);
-        preconditioner.solve_upper(work);
-        normal.apply(work, product);
-        preconditioner.solve_lower(product);
-      });
-  return comm.agree(estimate, normal.end_run());
+SpectrumEstimate estimate_spectrum(NormalOperator& normal, std::size_t steps) {
+  const SpectrumEstimate estimate = ritz_range(
+      normal.factor().halfway_size(), steps,
+      [&](ConstSpan t, Span product) { normal.apply(t, product); }, halfway_ranks(normal));
+  return normal.comm().agree(estimate, normal.end_run().source);
 }
 
 }  // namespace skipm

@@ -4,7 +4,6 @@
 
 #include "linalg/krylov/shell.hpp"
 #include "newton/normal/normal_operator.hpp"
-#include "newton/precond/preconditioner.hpp"
 
 namespace skipm {
 
@@ -15,11 +14,12 @@ struct SpectrumEstimate {
   std::size_t products = 0;  ///< Zero if there is no estimate.
 };
 
-/// Runs `steps` steps of SLEPc's Lanczos process. Local, unless the function communicates.
-SpectrumEstimate ritz_range(std::size_t order, std::size_t steps, const Shell::Function& multiply);
+/// Runs `steps` steps of SLEPc's Lanczos process, on vectors of which each rank of `comm` has
+/// `size` entries.
+SpectrumEstimate ritz_range(std::size_t size, std::size_t steps, const Shell::Function& multiply,
+                            MPI_Comm comm = PETSC_COMM_SELF);
 
 /// The same for R⁻ᵀ M R⁻¹. Every rank gets the same result. Collective.
-SpectrumEstimate estimate_spectrum(const Communicator& comm, NormalOperator& normal,
-                                   const Preconditioner& preconditioner, std::size_t steps);
+SpectrumEstimate estimate_spectrum(NormalOperator& normal, std::size_t steps);
 
 }  // namespace skipm

@@ -1,6 +1,6 @@
 #include "newton/precond/dropping_rule.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,10 +1,9 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <vector>
 
-#include "linalg/dense/dense_factor.hpp"
-#include "linalg/matrix/column_slice.hpp"
 #include "newton/precond/preconditioner.hpp"
 #include "parallel/context.hpp"
 
@@ -20,28 +19,26 @@ namespace skipm {
 class MixedPreconditioner final : public Preconditioner {
  public:
   /// `affordable_steps` is what single precision saves in a solve, counted in inner steps.
-  MixedPreconditioner(Context& context, const ColumnSlice& matrix, std::size_t affordable_steps);
+  MixedPreconditioner(Context& context, const ConstraintMatrix& matrix, Factor factor,
+                      std::size_t affordable_steps);
 
   [[nodiscard]] Kind kind() const override {
     return precision_ == Precision::single ? Kind::uncorrected : Kind::exact;
   }
   bool build(ConstSpan weights, double delta, std::uint64_t draw) override;
-  [[nodiscard]] ConstSpan regularization() const override { return factor_.regularization(); }
-  void solve_lower(Span v) const override { factor_.solve_lower(v); }
-  void solve_upper(Span v) const override { factor_.solve_upper(v); }
-  void replicate() override { factor_.replicate(); }
+  [[nodiscard]] const GramFactor& factor() const override { return *factor_; }
   void lift(ConstSpan e, Span correction) override;
   [[nodiscard]] std::size_t step_budget() const override;
   std::optional<std::string> strengthen(std::size_t failures) override;
 
  private:
   Context& context_;
-  const ColumnSlice& matrix_;
+  const ConstraintMatrix& matrix_;
   std::size_t affordable_steps_;
   Precision precision_ = Precision::single;
   std::vector<std::size_t> all_columns_;
   ConstSpan weights_;
-  DenseFactor factor_;
+  std::unique_ptr<GramFactor> factor_;
 };
 
 }  // namespace skipm

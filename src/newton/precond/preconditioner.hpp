@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "linalg/vectors.hpp"
+#include "linalg/factor/gram_factor.hpp"
 
 namespace skipm {
 
@@ -32,15 +32,8 @@ class Preconditioner {
   /// false if the factorisation breaks down. Collective.
   [[nodiscard]] virtual bool build(ConstSpan weights, double delta, std::uint64_t draw) = 0;
 
-  /// The diagonal of Δ: δ, raised where the factorisation needed it.
-  [[nodiscard]] virtual ConstSpan regularization() const = 0;
-
-  virtual void solve_lower(Span v) const = 0;  ///< v ← R⁻ᵀv
-  virtual void solve_upper(Span v) const = 0;  ///< v ← R⁻¹v
-
-  /// P may be the root's alone until this is called, since a direct solve needs no more.
-  /// Collective.
-  virtual void replicate() {}
+  /// R and Δ, of the P that was built last. A remedy may replace the object.
+  [[nodiscard]] virtual const GramFactor& factor() const = 0;
 
   /// Sets `correction` to a vector v on this rank's columns with A v = (P − Δ) P⁻¹e. Collective.
   virtual void lift(ConstSpan e, Span correction) = 0;

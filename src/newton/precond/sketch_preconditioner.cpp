@@ -1,11 +1,13 @@
 #include "newton/precond/sketch_preconditioner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
+
+#include "parallel/memory.hpp"
 
 namespace skipm {
 namespace {
@@ -26,6 +28,13 @@ constexpr std::size_t kBluntFactorsAllowed = 3;
 
 constexpr std::size_t kFewSteps = 2;
 
+/// Sketches of single ranks are given up after a solve of more steps than this. The weight then
+/// lies on a few ranks, as it may if the columns are sorted.
+constexpr std::size_t kMostStepsUnpooled = 12;
+
+/// A row of a sketch costs as much as a pass over m / 24 columns.
+constexpr std::size_t kPassesPerRow = 24;
+
 /// Single precision is given up when P⁻¹ leaves more than this fraction of a residual.
 constexpr double kTolerableRounding = 1e-4;
 
@@ -37,7 +46,7 @@ SketchPreconditioner::SketchPreconditioner(Context& context, const ConstraintMat
       matrix_(matrix),
       plan_(plan),
       sketch_(make_sketcher(plan.kind, context.comm(), matrix)),
-      factor_(context.comm(), matrix.rows()) {
+      factor_(make_gram_factor(plan.factor, context.comm(), matrix.rows())) {
   if (!exact()) squared_norms_ = matrix.structural_norms();
 }
 
@@ -60,6 +69,7 @@ void SketchPreconditioner::choose_columns() {
 /// rows are then halved, down to m, and restored once more steps are needed.
 void SketchPreconditioner::choose_rows() {
   const std::size_t steps = std::exchange(most_steps_, 0);
+  if (steps > kMostStepsUnpooled) plan_.pools = true;
   if (!plan_.elastic || rows_ == 0 || steps > kFewSteps) {
     rows_ = plan_.rows;
   } else if (steps <= 1) {
@@ -68,56 +78,44 @@ void SketchPreconditioner::choose_rows() {
   if (exact()) rows_ = 0;
 }
 
+/// At least the rank's share of the rows. It takes more, up to the cost of one pass, so that a few
+/// ranks together can stand for all.
+std::size_t SketchPreconditioner::rows_of_own_sketch() const {
+  if (rows_ == 0) return 0;
+  const std::size_t cols = matrix_.cols();
+  const std::size_t share = rows_ * cols / matrix_.structural().global + 1;
+  return std::min(rows_, std::max(share, kPassesPerRow * cols / matrix_.rows()));
+}
+
 bool SketchPreconditioner::build(ConstSpan weights, double delta, std::uint64_t draw) {
   weights_ = weights;
   {
     const auto timer = context_.time(Phase::sketch);
     choose_columns();
     choose_rows();
-    sketch_->form({.rows = rows_,
-                   .nonzeros = std::min(plan_.nonzeros, rows_),
+    const std::size_t rows = plan_.pools ? rows_ : rows_of_own_sketch();
+    sketch_->form({.rows = rows,
+                   .nonzeros = std::min(plan_.nonzeros, rows),
                    .seed = plan_.seed,
                    .draw = draw},
-                  split_.light, weights);
+                  split_.light, weights, pooling_for(plan_.factor, plan_.pools));
   }
   const auto timer = context_.time(Phase::factor);
   present_is_blunt_ = false;
-  rounded_ = plan_.sketch_precision == Precision::single && !orthogonal() && !exact();
-  if (!(orthogonal() ? factor_by_qr(delta) : factor_by_cholesky(delta))) return false;
-  if (plan_.factor == Factor::svd) return factor_.take_inverse_root();
-  if (!exact()) replicate();
-  return true;
-}
-
-bool SketchPreconditioner::factor_by_cholesky(double delta) {
-  matrix_.gram(split_.heavy, weights_, Precision::full, factor_.triangle());
-  GramAccumulator sum(factor_.triangle(), plan_.sketch_precision);
-  sum.add(sketch_->local_rows());
-  sum.finish();
-  if (!rounded_) return factor_.finish_cholesky(delta);
-  // Growing the shift would hide the rounding in Δ, and so in the primal equation.
-  if (factor_.finish_cholesky(delta, 1)) return true;
+  if (factor_rows(delta)) return true;
+  if (!rounded_) return false;
   plan_.sketch_precision = Precision::full;
-  rounded_ = false;
-  return factor_by_cholesky(delta);
+  return factor_rows(delta);
 }
 
-bool SketchPreconditioner::factor_by_qr(double delta) {
-  const std::size_t m = matrix_.rows();
-  const IndexSpan kept = split_.heavy;
-  factor_.triangle().clear_upper();
-  Vector panel;
-  for (std::size_t first = 0; first < kept.size(); first += kPanelVectors) {
-    const std::size_t count = std::min(kPanelVectors, kept.size() - first);
-    panel.resize(count * m);
-    for (std::size_t k = 0; k < count; ++k) {
-      const std::size_t j = kept[first + k];
-      matrix_.copy_column(j, std::sqrt(weights_[j]), Span(panel).subspan(k * m, m));
-    }
-    factor_.absorb_rows(panel);
-  }
-  factor_.absorb_rows(sketch_->local_rows());
-  return factor_.finish_qr(delta);
+bool SketchPreconditioner::factor_rows(double delta) {
+  rounded_ = plan_.sketch_precision == Precision::single && !orthogonal() && !exact();
+  return factor_->factor({.matrix = matrix_,
+                          .columns = split_.heavy,
+                          .weights = weights_,
+                          .dense = sketch_->local_rows(),
+                          .dense_precision = rounded_ ? Precision::single : Precision::full},
+                         Vector(matrix_.rows(), delta));
 }
 
 /// dⱼ² aⱼᵀu for the kept columns.
@@ -134,15 +132,15 @@ void SketchPreconditioner::refine(ConstSpan e, Vector& u) {
   matrix_.combine(split_.heavy, kept_weights(u), residual);
   sketch_->add_local_gram_product(u, residual);
   context_.comm().sum_each(residual);
-  for (std::size_t i = 0; i < u.size(); ++i)
-    residual[i] = e[i] - residual[i] - regularization()[i] * u[i];
+  const ConstSpan shift = factor_->regularization();
+  for (std::size_t i = 0; i < u.size(); ++i) residual[i] = e[i] - residual[i] - shift[i] * u[i];
   if (max_norm(residual) > kTolerableRounding * max_norm(e))
     plan_.sketch_precision = Precision::full;
-  add_scaled(1, factor_.solved(residual), u);
+  add_scaled(1, factor_->solved(residual), u);
 }
 
 void SketchPreconditioner::lift(ConstSpan e, Span correction) {
-  Vector u = factor_.solved(e);
+  Vector u = factor_->solved(e);
   if (rounded_) refine(e, u);
   set_zero(correction);
   const Vector kept = kept_weights(u);
@@ -164,6 +162,7 @@ std::optional<std::string> SketchPreconditioner::strengthen(std::size_t failures
   const std::size_t m = matrix_.rows();
   plan_.sketch_precision = Precision::full;
   plan_.elastic = false;
+  plan_.pools = true;
   if (!exact() && failures == 1) return "drawing the sketch again";
   if (!exact() && plan_.kept_cols < kMostKeptPerRow * m) {
     plan_.kept_cols = std::max(2 * m, kKeptGrowth * plan_.kept_cols);
@@ -183,8 +182,15 @@ std::optional<std::string> SketchPreconditioner::sharpen() {
 }
 
 std::optional<std::string> SketchPreconditioner::move_to_qr() {
-  if (plan_.factor != Factor::automatic) return std::nullopt;
+  if (!std::exchange(plan_.may_move_to_qr, false)) return std::nullopt;
+  const auto m = static_cast<double>(matrix_.rows());
+  if (factor_->is_distributed() &&
+      !fits_in_memory(context_.comm(), 2 * gram_factor_bytes(Factor::qr, m, 2, false))) {
+    return std::nullopt;
+  }
   plan_.factor = Factor::qr;
+  factor_.reset();
+  factor_ = make_gram_factor(plan_.factor, context_.comm(), matrix_.rows());
   return "factoring by QR from here on";
 }
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 
-#include "linalg/dense/dense_factor.hpp"
 #include "linalg/matrix/constraint_matrix.hpp"
 #include "linalg/sketch/heavy_columns.hpp"
 #include "linalg/sketch/sketcher.hpp"
@@ -26,16 +26,13 @@ class SketchPreconditioner final : public Preconditioner {
 
   [[nodiscard]] Kind kind() const override { return exact() ? Kind::exact : Kind::approximate; }
   bool build(ConstSpan weights, double delta, std::uint64_t draw) override;
-  [[nodiscard]] ConstSpan regularization() const override { return factor_.regularization(); }
-  void solve_lower(Span v) const override { factor_.solve_lower(v); }
-  void solve_upper(Span v) const override { factor_.solve_upper(v); }
-  void replicate() override { factor_.replicate(); }
+  [[nodiscard]] const GramFactor& factor() const override { return *factor_; }
   void lift(ConstSpan e, Span correction) override;
   [[nodiscard]] std::size_t step_budget() const override;
 
   void note_steps(std::size_t steps) override { most_steps_ = std::max(most_steps_, steps); }
 
-  /// In this order: draw again, keep more columns, move to QR, keep all columns.
+  /// In this order: draw again and pool, keep more columns, move to QR, keep all columns.
   std::optional<std::string> strengthen(std::size_t failures) override;
   std::optional<std::string> sharpen() override;
 
@@ -47,8 +44,8 @@ class SketchPreconditioner final : public Preconditioner {
   std::optional<std::string> move_to_qr();
   void choose_columns();
   void choose_rows();
-  bool factor_by_cholesky(double delta);
-  bool factor_by_qr(double delta);
+  [[nodiscard]] std::size_t rows_of_own_sketch() const;
+  bool factor_rows(double delta);
   [[nodiscard]] Vector kept_weights(ConstSpan u) const;
   void refine(ConstSpan e, Vector& u);
 
@@ -62,7 +59,7 @@ class SketchPreconditioner final : public Preconditioner {
   ConstSpan weights_;
   ColumnSplit split_;
   std::unique_ptr<Sketcher> sketch_;
-  DenseFactor factor_;
+  std::unique_ptr<GramFactor> factor_;
   std::size_t blunt_factors_ = 0;  ///< How many were found to need sharpening,
   bool present_is_blunt_ = false;  ///< and whether the present one is among them.
   bool rounded_ = false;           ///< Part of the present factor comes from single precision.

@@ -5,6 +5,7 @@
 
 #include "newton/augmented/augmented_factor.hpp"
 #include "newton/normal/sparse_kkt.hpp"
+#include "newton/precond/paired_diagonal.hpp"
 
 namespace skipm {
 namespace {
@@ -124,21 +125,6 @@ class FirstBlockLdlt final : public OnLdlt {
   }
 };
 
-class FirstBlockDiagonal final : public SparsifiedPreconditioner {
- public:
-  explicit FirstBlockDiagonal(const AugmentedMatrix& matrix) : matrix_(matrix) {}
-
-  void analyse(const Sparsification& /*choice*/) override {}
-  bool factor(double /*shift*/) override { return true; }
-  void solve(Span v) override { scale_by(matrix_.weights(), v); }
-  [[nodiscard]] double nonzeros() const override {
-    return static_cast<double>(matrix_.cols().global);
-  }
-
- private:
-  const AugmentedMatrix& matrix_;
-};
-
 template <typename First, typename Second>
 class BlockDiagonal final : public SparsifiedPreconditioner {
  public:
@@ -173,7 +159,7 @@ std::unique_ptr<SparsifiedPreconditioner> make_sparsified(Precond precond,
     case Precond::dropping_ldlt:
       return std::make_unique<NormalLdlt>(matrix);
     case Precond::block_cholesky:
-      return std::make_unique<BlockDiagonal<FirstBlockDiagonal, NormalCholesky>>(matrix);
+      return std::make_unique<BlockDiagonal<PairedDiagonal, NormalCholesky>>(matrix);
     case Precond::block_ldlt:
       return std::make_unique<BlockDiagonal<FirstBlockLdlt, NormalLdlt>>(matrix);
     default:

@@ -13,7 +13,7 @@ namespace skipm {
 ///
 ///     dropping        Â D² Âᵀ + δI, less the dense lines, by Cholesky              (section 2.1)
 ///     dropping-ldlt   Â Ĥ⁻¹Âᵀ + δI, through an LDLᵀ factor of K̂ = [−Ĥ Âᵀ; Â δI]   (section 2.2)
-///     block-cholesky  diag(D⁻², dropping)                                         (section 3.1)
+///     block-cholesky  diag(D⁻² with its pairs, dropping)                          (section 3.1)
 ///     block-ldlt      diag(Ĥ, dropping-ldlt)                                      (section 3.1)
 ///     factorized      L |D| Lᵀ, for K̂ = L D Lᵀ                                    (section 3.2)
 ///

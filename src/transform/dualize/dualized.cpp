@@ -71,8 +71,8 @@ bool is_tall(const Communicator& comm, const ProblemView& problem) {
   });
   Vector signatures(long_ones.size());
   make_slice(problem.matrix)->dots(long_ones, signature_weights(problem.rows()), signatures);
-  const std::size_t twins = find_twins(comm, signatures, share_of(comm, long_ones.size())).size();
-  return is_tall(rows, left - static_cast<double>(comm.sum(twins)), full);
+  const auto twins = find_twins(comm, signatures, share_of(comm, long_ones.size()));
+  return is_tall(rows, left - static_cast<double>(twins ? comm.sum(twins->size()) : 0), full);
 }
 
 bool is_very_tall(const Communicator& comm, const ProblemView& problem) {

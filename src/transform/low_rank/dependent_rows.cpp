@@ -1,14 +1,13 @@
 #include "transform/low_rank/dependent_rows.hpp"
 
-#include <cblas.h>
-#include <fmt/core.h>
-#include <lapacke.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <new>
 #include <stdexcept>
 
+#include "linalg/dense/blas.hpp"
 #include "linalg/sketch/sketcher.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/narrow.hpp"
@@ -70,7 +69,7 @@ void check_lapack(int code) {
 /// Never above the true rank, and far cheaper than a pivoted QR factorisation.
 std::size_t rough_rank(const SketchedRows& sketch) {
   SquareMatrix gram(sketch.height);
-  GramAccumulator(gram, Precision::full).add(sketch.values);
+  add_outer_products(sketch.values, Precision::full, gram);
   std::vector<int> pivots(sketch.height);
   int rank = 0;
   const double largest = max_norm({gram.data(), sketch.height * sketch.height});

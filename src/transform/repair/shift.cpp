@@ -56,14 +56,14 @@ class Shifted final : public Transform {
 
 Proposal shift_to_origin(const Communicator& comm, const ProblemView& problem,
                          const Scales& scales) {
-  Vector origin = scales.origin;
-  for (std::size_t j = 0; j < origin.size(); ++j) {
-    const double size = std::abs(origin[j]);
-    const bool is_far = size > kFarOrigin * scales.variables[j] ||
-                        size * std::abs(problem.cost[j]) > kFarOrigin * scales.objective;
-    if (problem.is_fixed(j) || !is_far) origin[j] = 0;
-  }
-  if (!comm.any(max_norm(origin) > 0)) return {};
+  const Indices far = indices_where_at_once(scales.origin.size(), [&](std::size_t j) {
+    const double size = std::abs(scales.origin[j]);
+    return size > 0 && !problem.is_fixed(j) &&
+           (size > kFarOrigin * scales.variables[j] ||
+            size * std::abs(problem.cost[j]) > kFarOrigin * scales.objective);
+  });
+  if (!comm.any(!far.empty())) return {};
+  Vector origin = scattered(gathered(scales.origin, far), far, scales.origin.size());
   return {std::make_unique<Shifted>(comm, problem, std::move(origin))};
 }
 

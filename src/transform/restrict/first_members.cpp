@@ -46,9 +46,12 @@ void enter_all(const Communicator& comm, const WorkingSet& set, const DenseColum
   }
   comm.sum_each(covered);
   const Indices thin = indices_where(m, [&](std::size_t i) { return covered[i] < kThinRow; });
-  for (std::size_t j = 0; j < matrix.cols; ++j) {
-    const ConstSpan column = matrix.entries().subspan(j * m, m);
-    if (set.whole().is_fixed(j)) continue;
+  const auto column_at = [&](std::size_t j) { return matrix.entries().subspan(j * m, m); };
+  const auto may_compete = [&](std::size_t j) {
+    return !set.whole().is_fixed(j) && (!thin.empty() || sole_nonzero(column_at(j)));
+  };
+  for (const std::size_t j : indices_where_at_once(matrix.cols, may_compete)) {
+    const ConstSpan column = column_at(j);
     if (const std::optional<std::size_t> i = sole_nonzero(column)) {
       entering(set, j, true, champions)(*i, column[*i]);
       continue;
@@ -74,7 +77,7 @@ Members first_members(const Communicator& comm, const WorkingSet& set, double dr
   const Share& cols = set.cols();
   const double rate = drawn / static_cast<double>(cols.global);
   const auto is_drawn = [&](std::size_t j) { return lot_of(cols.first + j) < rate; };
-  Indices chosen = indices_where(cols.local, [&](std::size_t j) {
+  Indices chosen = indices_where_at_once(cols.local, [&](std::size_t j) {
     return is_permanent(set, j) || (is_drawn(j) && !set.whole().is_fixed(j));
   });
 

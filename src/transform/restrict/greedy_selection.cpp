@@ -40,6 +40,21 @@ std::size_t share_of_size(double share, std::size_t size) {
   return static_cast<std::size_t>(share * static_cast<double>(size)) + 1;
 }
 
+/// The resting columns at the priced point.
+struct Resting {
+  LowestScores best;
+  Indices violated{};
+  double total = 0;  ///< Of their violations.
+  double steepest = 0;
+
+  void add(const Resting& later) {
+    best.absorb(later.best);
+    violated.insert(violated.end(), later.violated.begin(), later.violated.end());
+    total += later.total;
+    raise_to(steepest, later.steepest);
+  }
+};
+
 class GreedySelection final : public Selection {
  public:
   /// The singletons among the first members stay, since they cost next to nothing.
@@ -55,21 +70,11 @@ class GreedySelection final : public Selection {
 
   /// At most m columns will move, each about as far as the members that have moved.
   Offer assess(std::size_t size) override {
-    LowestScores& best = best_.emplace(share_of_size(quotas_.joining, size), set_.cols().first);
-    violated_.clear();
-    double total = 0;
-    double steepest = 0;
-    double bar = kInfinity;
-    for (std::size_t j = 0; j < set_.cols().local; ++j) {
-      if (signed_distance(j) > bar || set_.is_member(j)) continue;
-      const double distance = score(j);
-      best.offer(j, distance);
-      bar = std::max(best.cutoff(), 0.0);
-      if (distance >= 0) continue;
-      violated_.push_back(j);
-      total -= distance;
-      steepest = std::max(steepest, -distance);
-    }
+    const std::size_t joining = share_of_size(quotas_.joining, size);
+    const Resting& resting = resting_.emplace(merged_parts(
+        set_.cols().local, 2,
+        [&](std::size_t first, std::size_t end) { return survey_resting(joining, first, end); },
+        [](Resting& all, const Resting& more) { all.add(more); }));
     double moves = 0;
     double squared_moves = 0;
     double curved = 0;
@@ -78,11 +83,13 @@ class GreedySelection final : public Selection {
       moves += move;
       squared_moves += move * move;
     });
-    std::array sums{static_cast<double>(violated_.size()), total, moves, squared_moves, curved};
+    std::array sums{static_cast<double>(resting.violated.size()), resting.total, moves,
+                    squared_moves, curved};
+    const Later largest = comm_.max_later({resting.steepest});
     comm_.sum_each(sums);
     const auto [count, all_violations, all_moves, all_squares, all_curved] = sums;
     const double rate =
-        std::min(all_violations, static_cast<double>(set_.whole().rows()) * comm_.max(steepest));
+        std::min(all_violations, static_cast<double>(set_.whole().rows()) * largest[0]);
     return {static_cast<std::size_t>(count), rate * (all_moves > 0 ? all_squares / all_moves : 1),
             static_cast<std::size_t>(all_curved)};
   }
@@ -95,7 +102,7 @@ class GreedySelection final : public Selection {
       nearest.offer(j, score(j));
       furthest.offer(j, -move);
     });
-    Indices cols = united(permanent_, best_.value().over_ranks(comm_));
+    Indices cols = united(permanent_, resting_.value().best.over_ranks(comm_));
     if (quotas_.by_rows) cols = united(cols, best_of_rows());
     if (is_wary_) {
       cols = united(united(cols, set_.members().cols),
@@ -111,6 +118,23 @@ class GreedySelection final : public Selection {
   void become_wary() override { is_wary_ = true; }
 
  private:
+  [[nodiscard]] Resting survey_resting(std::size_t joining, std::size_t first,
+                                       std::size_t end) const {
+    Resting resting{LowestScores(joining, set_.cols().first)};
+    double bar = kInfinity;
+    for (std::size_t j = first; j < end; ++j) {
+      if (signed_distance(j) > bar || set_.is_member(j)) continue;
+      const double distance = score(j);
+      resting.best.offer(j, distance);
+      bar = std::max(resting.best.cutoff(), 0.0);
+      if (distance >= 0) continue;
+      resting.violated.push_back(j);
+      resting.total -= distance;
+      raise_to(resting.steepest, -distance);
+    }
+    return resting;
+  }
+
   /// From y to the column's hyperplane. It is negative if the column should leave its bound.
   [[nodiscard]] double signed_distance(std::size_t j) const {
     return set_.direction(j) * set_.reduced_costs()[j] * set_.pricing().inverse_lengths()[j];
@@ -164,7 +188,7 @@ class GreedySelection final : public Selection {
 
   [[nodiscard]] Indices best_of_rows() const {
     Champions champions(kClasses * set_.whole().rows());
-    for (const std::size_t j : violated_) {
+    for (const std::size_t j : resting_.value().violated) {
       const double lot = lot_of(set_.cols().first + j);
       const double merit = merit_of(score(j), lot);
       const std::size_t place = class_of(lot);
@@ -172,7 +196,7 @@ class GreedySelection final : public Selection {
         champions.compete(kClasses * i + place, j, merit);
       });
     }
-    count_reads(comm_, set_.whole().matrix, violated_.size());
+    count_reads(comm_, set_.whole().matrix, resting_.value().violated.size());
     return champions.winners(comm_);
   }
 
@@ -181,9 +205,7 @@ class GreedySelection final : public Selection {
   Quotas quotas_;
   bool is_wary_ = false;
   Indices permanent_;
-  // Of the resting columns, at the priced point.
-  std::optional<LowestScores> best_;
-  Indices violated_;
+  std::optional<Resting> resting_;
 };
 
 }  // namespace

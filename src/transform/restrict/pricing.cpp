@@ -44,7 +44,7 @@ void Pricing::survey(ConstSpan y, Span prices) {
   const Vector weights = signature_weights(y.size());
   Vector signatures(has_long_columns_ ? cols.local : 0);
   inverse_lengths_.resize(cols.local);
-  for_each_run(matrix_, [&](std::size_t first, const StoredSlice& run) {
+  for_each_run(matrix_, {}, [&](std::size_t first, const StoredSlice& run, Span /*own*/) {
     const Span part = prices.subspan(first, run.cols());
     run.squared_norms(row_scale_, part);
     if (has_long_columns_)
@@ -57,9 +57,9 @@ void Pricing::survey(ConstSpan y, Span prices) {
   });
   count_passes(comm_, matrix_);
   if (!has_long_columns_) return;
-  std::vector<Twin> twins = find_twins(comm_, signatures, cols);
-  if (!comm_.any(!twins.empty())) return;
-  folded_.resize(twins_.emplace(comm_, cols, std::move(twins)).leaders().size());
+  if (auto twins = find_twins(comm_, signatures, cols)) {
+    folded_.resize(twins_.emplace(comm_, cols, std::move(*twins)).leaders().size());
+  }
 }
 
 }  // namespace skipm

@@ -104,10 +104,11 @@ void WorkingSet::move_rest(std::size_t j, double value) {
 }
 
 void WorkingSet::settle_moves() {
-  if (!comm_.any(!shifts_.empty())) return;
   Vector change(whole_.rows());
-  (pricing_ ? pricing_->slice() : *make_slice(whole_.matrix))
-      .combine(shifted_cols_, shifts_, change);
+  if (!shifts_.empty()) {
+    (pricing_ ? pricing_->slice() : *make_slice(whole_.matrix))
+        .combine(shifted_cols_, shifts_, change);
+  }
   count_reads(comm_, whole_.matrix, shifts_.size());
   comm_.sum_each(change);
   add_scaled(1, change, activity_);
@@ -116,12 +117,14 @@ void WorkingSet::settle_moves() {
 }
 
 void WorkingSet::restrict_to(Members members) {
+  const Later rest_cost = comm_.sum_later({rest_cost_});
   settle_moves();
   for (const std::size_t j : members_.cols) is_member_[j] = 0;
   members_ = std::move(members);
   for (const std::size_t j : members_.cols) is_member_[j] = 1;
-  global_size_ = comm_.sum(members_.cols.size());
-  route_.emplace(Route::evenly(comm_, members_.cols.size()));
+  const Indices sizes = comm_.of_all_ranks(members_.cols.size());
+  global_size_ = share_among(sizes, 0).global;
+  route_.emplace(Route::evenly(comm_, sizes));
   send_columns(comm_, whole_.matrix, members_.cols, *route_, restricted_.matrix);
   count_reads(comm_, whole_.matrix, members_.cols.size());
 
@@ -144,7 +147,7 @@ void WorkingSet::restrict_to(Members members) {
     restricted_.row_lower[i] = difference_or_zero(whole_.row_lower[i], activity_[i]);
     restricted_.row_upper[i] = difference_or_zero(whole_.row_upper[i], activity_[i]);
   }
-  restricted_.offset = whole_.offset + comm_.sum(rest_cost_);
+  restricted_.offset = whole_.offset + rest_cost[0];
   restricted_.maximize = whole_.maximize;
   add_artificials();
   if (whole_.hessian == nullptr) return;
@@ -201,42 +204,41 @@ Vector WorkingSet::dealt_out(const Vector& of_members, ConstSpan of_rows) const 
 }
 
 void WorkingSet::update_reduced_costs(const Vector& y) const {
-  if (!comm_.any(y_ != y || !screened_cols_.empty())) return;
+  if (y_ == y && !comm_.any(!screened_cols_.empty())) return;
   y_ = y;
   screened_cols_.clear();
   pricing_->multiply(y, reduced_costs_);
   const double sense = whole_.sense();
   for (std::size_t j = 0; j < squares_.size(); ++j) reduced_costs_[j] -= squares_[j] * rest_[j];
-  for (std::size_t j = 0; j < cols_.local; ++j) {
+  for_each_index(cols_.local, [&](std::size_t j) {
     reduced_costs_[j] = sense * (whole_.cost[j] - reduced_costs_[j]);
-  }
+  });
 }
 
 /// A column whose hyperplane is further away than y has moved cannot have come to be violated, and
 /// need not be read. Returns false if too few are that far.
 bool WorkingSet::screen(const Vector& y) {
-  if (!y_ || !pricing_->has_long_columns() || !comm_.any(y_ != y)) return false;
-  for (std::size_t k = 0; k < screened_cols_.size(); ++k) {
-    reduced_costs_[screened_cols_[k]] = screened_costs_[k];
-  }
+  if (!y_ || !pricing_->has_long_columns() || y_ == y) return false;
+  for_each_index(screened_cols_.size(),
+                 [&](std::size_t k) { reduced_costs_[screened_cols_[k]] = screened_costs_[k]; });
   const double radius = pricing_->distance(y, *y_);
   const std::vector<float>& inverse_lengths = pricing_->inverse_lengths();
   const auto is_near = [&](std::size_t j) {
     return direction_[j] * reduced_costs_[j] * inverse_lengths[j] <= radius || is_member(j);
   };
-  std::size_t near = 0;
-  for (std::size_t j = 0; j < cols_.local; ++j) near += is_near(j) ? 1U : 0U;
+  Indices near_cols = indices_where_at_once(cols_.local, is_near);
+  const std::size_t near = near_cols.size();
   if (comm_.any(!pricing_->is_few(near))) return false;
 
-  screened_cols_ = indices_where(cols_.local, is_near);
+  screened_cols_ = std::move(near_cols);
   screened_costs_ = gathered(reduced_costs_, screened_cols_);
   Vector prices(near);
   pricing_->slice().dots(screened_cols_, y, prices);
   count_reads(comm_, whole_.matrix, near);
-  for (std::size_t k = 0; k < near; ++k) {
+  for_each_index(near, [&](std::size_t k) {
     const std::size_t j = screened_cols_[k];
     reduced_costs_[j] = whole_.sense() * (gradient_at_rest(j) - prices[k]);
-  }
+  });
   return true;
 }
 

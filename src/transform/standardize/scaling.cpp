@@ -99,13 +99,14 @@ class Scaler {
   }
 
   [[nodiscard]] bool has_mixed_units() const {
-    const auto is_wide = [&](ConstSpan values, bool replicated) {
-      const ExponentHistogram sizes = histogram_of(values, replicated);
+    const auto is_wide = [&](const ExponentHistogram& sizes) {
       const double few = std::floor(sizes.count() / 20);
       return sizes.at_rank(sizes.count() - 1 - few) > kMixedUnits * sizes.at_rank(few);
     };
-    return is_wide(in_rows_, true) || is_wide(rhs_, true) || is_wide(in_cols_, false) ||
-           is_wide(cost_, false);
+    const Later cols = ExponentHistogram::send(comm_, in_cols_);
+    const Later costs = ExponentHistogram::send(comm_, cost_);
+    return is_wide(ExponentHistogram(cols)) || is_wide(ExponentHistogram(costs)) ||
+           is_wide(histogram_of(in_rows_, true)) || is_wide(histogram_of(rhs_, true));
   }
 
   /// In these units a variable and its reduced cost are alike in size, as are a row and its

@@ -1,7 +1,6 @@
 #include "transform/standardize/standardized.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -51,12 +50,12 @@ double costless_price(const Communicator& comm, const ProblemView& problem,
     return problem.cost[j] == 0 && !problem.is_curved(j);
   };
   const Indices costless = indices_where(problem.local_cols(), is_costless);
-  const std::size_t count = comm.sum(costless.size());
-  if (2 * count <= matrix.structural().global) return 0;
+  const double count = comm.sum(static_cast<double>(costless.size()));
+  if (2 * count <= static_cast<double>(matrix.structural().global)) return 0;
   const Vector squares = gathered(matrix.structural_norms(), costless);
   constexpr double kTypicalMultiplier = 0.75;
-  return kTypicalMultiplier * std::sqrt(comm.sum(std::reduce(squares.begin(), squares.end())) /
-                                        static_cast<double>(count));
+  return kTypicalMultiplier *
+         std::sqrt(comm.sum(std::reduce(squares.begin(), squares.end())) / count);
 }
 
 /// The tolerance in the scaled problem. It is lowered for the row or column with the largest unit,
@@ -114,25 +113,24 @@ StandardForm Standardized::build_form(double tolerance) {
   double cost_unit = 0;
   for (const double r : scaling.rows) row_unit = std::max(row_unit, in_units(primal_scale_, r));
   for (const double s : scaling.cols) cost_unit = std::max(cost_unit, in_units(scaling_.dual, s));
-  std::array maxima{max_norm(c), max_norm(p.cost), cost_unit};
-  comm_.max_each(maxima);
+  Bounds bounds(lower, upper);
+  const Later counts = comm_.sum_later(
+      {static_cast<double>(bounds.count()), static_cast<double>(bounds.loose_variables().size())});
+  const Later maxima = comm_.max_later({max_norm(c), max_norm(p.cost), cost_unit});
+  const double price = costless_price(comm_, p, matrix_);
   const Units units{.objective_scale = primal_scale_ * dual_scale_,
                     .shift = fixed.constant,
                     .offset = p.offset,
                     .largest_cost = maxima[0],
-                    .costless_price = costless_price(comm_, p, matrix_),
+                    .costless_price = price,
                     .tolerance = tolerance,
                     .negligible_primal = negligible(tolerance, row_unit),
                     .negligible_dual = negligible(tolerance, maxima[2] / (1 + maxima[1]))};
-
-  Bounds bounds(lower, upper);
-  std::array counts{bounds.count(), bounds.loose_variables().size()};
-  comm_.sum_each(counts);
   return {.matrix = folding_ ? static_cast<const MatrixProducts&>(*folding_) : matrix_,
           .b = std::move(b),
           .c = std::move(c),
           .bounds = std::move(bounds),
-          .global_bound_count = counts[0],
+          .global_bound_count = static_cast<std::size_t>(counts[0]),
           .has_loose_variables = counts[1] > 0,
           .units = units,
           .hessian = hessian_ ? &*hessian_ : nullptr};

@@ -1,11 +1,9 @@
-#include "linalg/dense/inverse_root.hpp"
-
-#include <cblas.h>
-#include <lapacke.h>
+#include "linalg/factor/inverse_root.hpp"
 
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/dense/blas.hpp"
 #include "parallel/narrow.hpp"
 
 namespace skipm {
@@ -31,14 +29,14 @@ bool InverseRoot::decompose(SquareMatrix& r) {
                      [](double value) { return std::isnormal(value); });
 }
 
+/// Without BLAS, so that all ranks get the same bits.
 void InverseRoot::apply(Span v) const {
-  const int m = to_int(v.size());
-  Vector t(v.size());
-  cblas_dgemv(CblasColMajor, CblasNoTrans, m, m, 1.0, vt_.data(), vt_.stride(), v.data(), 1, 0.0,
-              t.data(), 1);
-  for (std::size_t i = 0; i < t.size(); ++i) t[i] /= singular_values_[i];
-  cblas_dgemv(CblasColMajor, CblasTrans, m, m, 1.0, vt_.data(), vt_.stride(), t.data(), 1, 0.0,
-              v.data(), 1);
+  const std::size_t m = v.size();
+  const auto column = [&](std::size_t j) { return ConstSpan(vt_.data() + j * m, m); };
+  Vector t(m);
+  for (std::size_t j = 0; j < m; ++j) add_scaled(v[j], column(j), t);
+  for (std::size_t i = 0; i < m; ++i) t[i] /= singular_values_[i];
+  for (std::size_t j = 0; j < m; ++j) v[j] = dot(column(j), t);
 }
 
 }  // namespace skipm

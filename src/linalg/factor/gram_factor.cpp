@@ -1,0 +1,30 @@
+#include "linalg/factor/gram_factor.hpp"
+
+#include "linalg/factor/distributed_factor.hpp"
+#include "linalg/factor/replicated_factor.hpp"
+#include "linalg/shift_ladder.hpp"
+
+namespace skipm {
+
+std::unique_ptr<GramFactor> make_gram_factor(Factor kind, const Communicator& comm,
+                                             std::size_t order) {
+  if (kind == Factor::distributed) return std::make_unique<DistributedFactor>(comm, order);
+  return std::make_unique<ReplicatedFactor>(comm, order, kind);
+}
+
+/// A replicated factor has its square and its packed triangle, and MPI another for their sum.
+double gram_factor_bytes(Factor kind, double order, std::size_t ranks, bool single) {
+  if (kind == Factor::distributed) return DistributedFactor::bytes(order, ranks);
+  const double squares = kind == Factor::svd ? 8 : 1.5 + (single ? 0.5 : 0) + (ranks > 1 ? 0.5 : 0);
+  return sizeof(double) * squares * order * order;
+}
+
+/// The first share is about the rounding error of forming BᵀB. When rows are dependent that may be
+/// too little.
+bool climb_cholesky_shifts(int attempts, FunctionRef<bool(double share)> try_with) {
+  constexpr double kFirstShare = 1e-15;
+  return ShiftLadder(attempts).climb(
+      [&](double multiple) { return try_with(multiple * kFirstShare); }, [] { return false; });
+}
+
+}  // namespace skipm

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "newton/precond/sparsified_preconditioners.hpp"
+
+namespace skipm {
+
+/// The diagonal of H, with a 2 × 2 block for each two variables that Q cannot tell apart, such as
+/// the parts of u = u⁺ − u⁻. Q vanishes along their sum, where only the barrier is left. The
+/// diagonal alone would give that direction a tiny eigenvalue, a different one for each pair, and
+/// MINRES would stall.
+class PairedDiagonal final : public SparsifiedPreconditioner {
+ public:
+  /// Collective.
+  explicit PairedDiagonal(const AugmentedMatrix& matrix);
+
+  void analyse(const Sparsification& /*choice*/) override {}
+  bool factor(double shift) override;
+  void solve(Span v) override;
+  [[nodiscard]] double nonzeros() const override {
+    return static_cast<double>(matrix_.cols().global);
+  }
+
+ private:
+  struct Pair {
+    std::size_t col;      ///< Local.
+    std::size_t partner;  ///< Its slot in an extended vector.
+    double coupling;
+    // The column's row of the inverse of their block.
+    double own = 0;
+    double other = 0;
+  };
+
+  const AugmentedMatrix& matrix_;
+  const Hessian* hessian_;  ///< Null if no rank has a pair.
+  std::vector<Pair> pairs_;
+};
+
+}  // namespace skipm

@@ -1,0 +1,97 @@
+#include "linalg/factor/gram_factor.hpp"
+#include "models/generators.hpp"
+#include "newton/choice.hpp"
+#include "support/fixtures.hpp"
+
+namespace skipm::test {
+namespace {
+
+class GramFactors : public SolveTest {};
+
+/// With scales, slacks and dense rows, and with sizes that are no multiple of a block or a panel.
+TEST_F(GramFactors, EveryKindSolvesWithTheSameMatrix) {
+  for (const auto& [m, density] :
+       {std::pair(1U, 1.0), std::pair(37U, 1.0), std::pair(300U, 1.0), std::pair(300U, 0.05)}) {
+    const std::size_t n = 2 * m;
+    const Lp lp = random_matrix(m, n, m, density);
+    const Problem problem = spread(world, lp, density < 1 ? Storage::sparse : Storage::dense);
+    const Indices slacks = world.is_root() ? Indices{0} : Indices{};
+    const ConstraintMatrix matrix(world, problem.matrix,
+                                  {Vector(m, 2), Vector(problem.local_cols(), 0.25)}, slacks);
+    const Vector weights(matrix.cols(), 3);
+    const Indices all = indices_where(matrix.cols(), [](std::size_t /*j*/) { return true; });
+    const Vector row = gaussian_vector(m, 1);
+    const Vector e = gaussian_vector(m, 2);
+
+    for (const Factor kind : {Factor::cholesky, Factor::qr, Factor::svd, Factor::distributed}) {
+      const auto factor = make_gram_factor(kind, world, m);
+      ASSERT_TRUE(factor->factor({matrix, all, weights, row}, Vector(m, 0.5)));
+      EXPECT_EQ(world.sum(factor->halfway_size()),
+                kind == Factor::distributed ? m : m * world.size());
+      const Vector u = factor->solved(e);
+      Vector product(m);
+      matrix.sweep(
+          u,
+          [&](std::size_t first, Span block) {
+            scale_by(ConstSpan(weights).subspan(first), block);
+          },
+          product);
+      add_scaled(dot(row, u), row, product);
+      world.sum_each(product);
+      add_scaled(0.5, u, product);
+      EXPECT_THAT(product, near(e, 1e-10)) << name_of(kind) << m;
+    }
+  }
+}
+
+TEST_F(GramFactors, ASingularMatrixIsShiftedAndOneThatIsNotFiniteFails) {
+  const Problem problem = spread(world, random_matrix(40, 10, 1), Storage::dense);
+  const ConstraintMatrix matrix = unscaled(world, problem);
+  const Indices all = indices_where(matrix.cols(), [](std::size_t /*j*/) { return true; });
+  for (const Factor kind : {Factor::cholesky, Factor::distributed}) {
+    const auto factor = make_gram_factor(kind, world, 40);
+    ASSERT_TRUE(factor->factor({matrix, all, Vector(all.size(), 1)}, Vector(40)));
+    EXPECT_THAT(factor->regularization(),
+                testing::Each(testing::AllOf(testing::Gt(0), testing::Lt(1e-9))));
+    EXPECT_FALSE(factor->factor({matrix, all, Vector(all.size(), NAN)}, Vector(40)));
+  }
+}
+
+TEST_F(GramFactors, ADistributedFactorGivesTheReplicatedAnswers) {
+  for (const Family family : {Family::dense, Family::svm, Family::sparse, Family::elastic_net}) {
+    const Problem problem = generate(world, {.family = family, .rows = 45, .cols = 901});
+    const Result expected = solve(world.handle(), problem);
+    for (const Precond precond :
+         {Precond::automatic, Precond::exact, Precond::hybrid, Precond::mixed}) {
+      const Result result =
+          solve(world.handle(), problem, {.precond = precond, .factor = Factor::distributed});
+      EXPECT_EQ(result.status, Status::optimal);
+      EXPECT_TRUE(result.plan.linear_algebra.distributed);
+      EXPECT_NEAR(result.quality.objective / expected.quality.objective, 1, 1e-7);
+      EXPECT_EQ(result.krylov == Krylov::chebyshev,
+                result.precond == Precond::hybrid && world.size() > 1);
+    }
+  }
+}
+
+TEST_F(GramFactors, RanksMayHaveNeitherColumnsNorAPartOfTheFactor) {
+  const Lp lp{.a = {{1, 2}}, .row_lower = {4}, .row_upper = {4}, .cost = {1, 1}};
+  expect_optimal(world, lp, run(lp, {.factor = Factor::distributed, .presolve = false}));
+}
+
+TEST_F(GramFactors, ThePlanDistributesManyRowsOverManyRanks) {
+  Context context(world, kInf);
+  const auto is_distributed = [&](std::size_t rows, std::size_t ranks) {
+    MatrixCounts counts(rows, true);
+    counts.add_columns(2 * rows, rows);
+    return choose(context, counts, {.planned_ranks = ranks}).summary().distributed;
+  };
+  EXPECT_FALSE(is_distributed(1000, 1024));
+  EXPECT_FALSE(is_distributed(3000, 2));
+  EXPECT_FALSE(is_distributed(30000, 1));
+  EXPECT_TRUE(is_distributed(3000, 64));
+  EXPECT_TRUE(is_distributed(30000, 2));
+}
+
+}  // namespace
+}  // namespace skipm::test
