@@ -57,13 +57,4 @@ void make_complementary(const ProblemView& problem, const ActiveSet& active, Sol
   }
 }
 
-Vector activity_of(const Communicator& comm, const Columns& matrix, ConstSpan x) {
-  const Indices used = indices_where(x.size(), [&](std::size_t j) { return x[j] != 0; });
-  Vector activity(row_count(matrix));
-  if (!used.empty()) make_slice(matrix)->combine(used, gathered(x, used), activity);
-  count_reads(comm, matrix, used.size());
-  comm.sum_each(activity);
-  return activity;
-}
-
 }  // namespace skipm

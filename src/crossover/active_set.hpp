@@ -27,7 +27,4 @@ inline double bound_at(Side side, double lower, double upper) {
   return side == Side::lower ? lower : upper;
 }
 
-/// A x, which reads only the columns whose x is not 0. Collective.
-Vector activity_of(const Communicator& comm, const Columns& matrix, ConstSpan x);
-
 }  // namespace skipm

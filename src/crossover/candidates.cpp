@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "crossover/active_set.hpp"
+#include "linalg/matrix/product.hpp"
 #include "linalg/matrix/redistribute.hpp"
 
 namespace skipm {

@@ -7,6 +7,7 @@
 #include "crossover/active_set.hpp"
 #include "crossover/optimal_face.hpp"
 #include "crossover/simplex/simplex.hpp"
+#include "linalg/matrix/product.hpp"
 #include "linalg/ranking.hpp"
 #include "problem/quality.hpp"
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/matrix/product.hpp"
 #include "linalg/random.hpp"
 
 namespace skipm {

@@ -6,6 +6,7 @@
 
 #include "crossover/active_set.hpp"
 #include "ipm/newton_system.hpp"
+#include "linalg/matrix/product.hpp"
 #include "newton/make_solver.hpp"
 #include "problem/objective.hpp"
 #include "problem/quality.hpp"

@@ -32,6 +32,11 @@ constexpr std::size_t kSpareIterations = 15;
 Answer without_iterating(const Criteria& criteria, Status status) {
   const Vector zeros(criteria.problem.local_cols());
   Solution solution{.x = zeros, .y = Vector(criteria.problem.rows()), .z = zeros};
+  for (std::size_t j = 0; j < zeros.size(); ++j) {
+    const double x =
+        std::min(std::max(0.0, criteria.problem.col_lower[j]), criteria.problem.col_upper[j]);
+    if (std::isfinite(x)) solution.x[j] = x;
+  }
   const Quality quality = measure_quality(criteria, solution);
   return {.status = status, .solution = std::move(solution), .quality = quality};
 }

@@ -65,6 +65,8 @@ void check_linear_algebra(const Options& options) {
   refuse_if(options.precond == Precond::mixed &&
                 (options.factor == Factor::qr || options.factor == Factor::svd),
             "mixed is a Cholesky factorisation, and has no QR or SVD form");
+  refuse_if(options.precond == Precond::mixed && options.factor == Factor::distributed,
+            "mixed needs a replicated factor");
   refuse_if(options.diagnostics && options.factor == Factor::distributed,
             "the diagnostics need a replicated factor");
   refuse_if(none && (options.krylov == Krylov::chebyshev || slowness(options.krylov) > 1),

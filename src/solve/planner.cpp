@@ -14,6 +14,7 @@
 #include "solve/settings.hpp"
 #include "transform/dualize/dualized.hpp"
 #include "transform/eliminate/eliminate.hpp"
+#include "transform/eliminate/split.hpp"
 #include "transform/low_rank/dependent_rows.hpp"
 #include "transform/presolve/parallel_rows.hpp"
 #include "transform/presolve/presolve.hpp"
@@ -52,6 +53,8 @@ class Planner {
         return is_left_to_sifting(problem) ? Proposal{} : merge_parallel_rows(context_, problem);
       case TransformKind::presolve:
         return is_left_to_sifting(problem) ? Proposal{} : presolve(context_, problem);
+      case TransformKind::split:
+        return is_left_to_sifting(problem) ? Proposal{} : split_absolute_values(context_, problem);
       case TransformKind::eliminate:
         return is_left_to_sifting(problem) ? Proposal{} : eliminate(context_, problem);
       case TransformKind::orthogonalize_columns:
@@ -189,6 +192,7 @@ Pipeline pipeline_for(Attempt attempt, const Options& options) {
            {convexify, true},
            {shift, reduces},
            {storage, reduces},
+           {split, reshapes},
            {presolve, reduces},
            {eliminate, reshapes},
            {eliminate, reshapes},

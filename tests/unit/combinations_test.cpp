@@ -19,7 +19,7 @@ void multiply(std::vector<Options>& all, Enum Options::*member) {
 
 /// What the manual says, apart from the code that enforces it.
 bool is_meaningful(const Options& o) {
-  const bool cholesky = o.factor != Factor::qr && o.factor != Factor::svd;
+  const bool cholesky = o.factor == Factor::automatic || o.factor == Factor::cholesky;
   if (o.precond == Precond::hybrid || o.precond == Precond::sketch) return true;
   if (o.sketch != Sketch::hashing) return false;
   if (o.precond != Precond::exact && o.precond != Precond::mixed && o.precond != Precond::none) {

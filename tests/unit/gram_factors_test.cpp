@@ -61,8 +61,7 @@ TEST_F(GramFactors, ADistributedFactorGivesTheReplicatedAnswers) {
   for (const Family family : {Family::dense, Family::svm, Family::sparse, Family::elastic_net}) {
     const Problem problem = generate(world, {.family = family, .rows = 45, .cols = 901});
     const Result expected = solve(world.handle(), problem);
-    for (const Precond precond :
-         {Precond::automatic, Precond::exact, Precond::hybrid, Precond::mixed}) {
+    for (const Precond precond : {Precond::automatic, Precond::exact, Precond::hybrid}) {
       const Result result =
           solve(world.handle(), problem, {.precond = precond, .factor = Factor::distributed});
       EXPECT_EQ(result.status, Status::optimal);

@@ -84,5 +84,19 @@ TEST_F(Presolve, ItStopsWhenTimeIsUp) {
   EXPECT_TRUE(find_reductions(context, problem).rounds.empty());
 }
 
+TEST_F(Presolve, AColumnThatNothingHoldsBackIsARay) {
+  Lp lp{{{1, 0, 1}}, {1, 1, -1}, {1}, {kInf}, {0, 2, 0}, {1, 3, kInf}};
+  const auto run = [&](const Lp& given) { return solve(world.handle(), spread(world, given)); };
+  const Result result = run(lp);
+  expect_unbounded(world, lp, result);
+  EXPECT_EQ(gather(world, result.solution.ray), (Vector{0, 0, 1}));
+  lp.row_lower = {0};
+  EXPECT_EQ(run(lp).iterations, 0U);
+  lp.a.push_back({1, 1, 0});
+  lp.row_lower.push_back(5);
+  lp.row_upper.push_back(kInf);
+  expect_infeasible(world, lp, run(lp));
+}
+
 }  // namespace
 }  // namespace skipm::test

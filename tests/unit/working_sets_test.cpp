@@ -154,7 +154,8 @@ TEST_F(WorkingSets, CertificatesAreForTheWholeProblem) {
     lp.row_upper.assign(15, kInf);
     lp.col_upper[5000] = kInf;
     lp.cost[5000] = -1;
-    const Result result = run(lp, {}, storage);
+    expect_unbounded(world, lp, run(lp, {}, storage));
+    const Result result = run(lp, {.presolve = false, .working_set = Switch::on}, storage);
     expect_unbounded(world, lp, result);
     EXPECT_GE(result.rounds, 1U);
   }
@@ -224,7 +225,8 @@ TEST_F(WorkingSets, ColumnsFromOneRankAreDealtOutEvenly) {
   for (const Storage storage : {Storage::sparse, Storage::dense}) {
     const Problem problem = spread(lp, {0, world.is_root() ? 30U : 0U, 30}, storage);
     Columns dealt;
-    send_columns(world, problem.matrix, picked, Route::evenly(world, world.of_all_ranks(picked.size())), dealt);
+    send_columns(world, problem.matrix, picked,
+                 Route::evenly(world, world.of_all_ranks(picked.size())), dealt);
     EXPECT_EQ(local_cols(dealt), even_share(world, 6).local);
     Vector last_row(local_cols(dealt));
     for (std::size_t k = 0; k < last_row.size(); ++k) {

@@ -136,6 +136,34 @@ TEST_F(Writings, AnEpigraphOfAbsoluteValuesBecomesOppositeColumns) {
   EXPECT_NEAR(optimum(disguise(lp, 0, 6)), expected, 1e-6 * expected);
   EXPECT_EQ(rows_left(), kMeasurements);
   EXPECT_EQ(plan.linear_algebra.folded_cols, kAtoms);
+  EXPECT_EQ(transforms().at(0), "split");
+}
+
+TEST_F(Writings, AnyKinkIsSplitIfNoBoundStandsInTheWay) {
+  for (const double least_t : {-kInf, 0.0, 0.1}) {
+    Lp lp = equations(kMeasurements, kAtoms);
+    const Vector kinks = gaussian_vector(kAtoms, 7);
+    for (std::size_t j = 0; j < kAtoms; ++j) {
+      Vector atom(kAtoms);
+      atom[j] = 1;
+      add_epigraph(lp, atom, j % 2 == 0 ? 0 : kinks[j], 1, j % 3 == 0 ? 1 : 4);
+      lp.col_lower.back() = least_t;
+      lp.cost[j] = 0.5 * std::cos(kinks[j]);
+    }
+    const double expected =
+        solve(world.handle(), spread(world, lp), {.presolve = false}).quality.objective;
+    EXPECT_NEAR(optimum(lp), expected, 1e-6 * std::abs(expected));
+    EXPECT_EQ(std::ranges::count(transforms(), "split"), least_t <= 0 ? 1 : 0);
+    const Result cold = run(lp);
+    EXPECT_LT(solve_from(world.handle(), spread(world, lp), cold.solution).iterations,
+              cold.iterations);
+
+    Lp rising = lp;
+    for (std::size_t j = 0; j < kAtoms; ++j) rising.cost[j] = 20 * kinks[j];
+    expect_unbounded(world, rising, run(rising));
+    add_row(lp, lp.a[0], lp.row_lower[0] + 1);
+    expect_infeasible(world, lp, run(lp));
+  }
 }
 
 TEST_F(Writings, AFullMatrixIsStoredDenselyHoweverItArrives) {

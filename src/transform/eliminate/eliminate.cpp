@@ -8,15 +8,13 @@
 
 #include "linalg/matrix/assembly.hpp"
 #include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/product.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "transform/eliminate/pivots.hpp"
 #include "transform/subproblem.hpp"
 
 namespace skipm {
 namespace {
-
-/// The new matrix is a copy, which must save one row in this many.
-constexpr std::size_t kRowsPerPivot = 50;
 
 /// The pivots of all ranks, by their rows. A row without one has zeros.
 struct PivotRows {
@@ -165,7 +163,7 @@ class Eliminated final : public Subproblem {
   }
 
   [[nodiscard]] Solution forward(Solution start) const override {
-    const Vector activity = activity_of(start.x);
+    const Vector activity = activity_of(comm_, whole_.matrix, start.x);
     for (const auto& [i, j, value] : pivots_) start.x[j] = activity[i];
     return Subproblem::forward(std::move(start));
   }
@@ -200,19 +198,11 @@ class Eliminated final : public Subproblem {
     return whole_.row_lower[i] == whole_.row_upper[i];
   }
 
-  [[nodiscard]] Vector activity_of(ConstSpan x) const {
-    Vector activity(whole_.rows());
-    make_slice(whole_.matrix)->multiply(x, activity);
-    count_passes(comm_, whole_.matrix);
-    comm_.sum_each(activity);
-    return activity;
-  }
-
   /// On entry the pivots' columns hold w.
   void solve_for_variables(Span x) const {
     Vector w;
     for (const Pivot& pivot : pivots_) w.push_back(std::exchange(x[pivot.col], 0));
-    const Vector others = activity_of(x);
+    const Vector others = activity_of(comm_, whole_.matrix, x);
     for (std::size_t k = 0; k < w.size(); ++k) {
       const auto& [i, j, value] = pivots_[k];
       x[j] = difference_or_zero(w[k], others[i]) / value;
@@ -241,7 +231,7 @@ Proposal eliminate(Context& context, const ProblemView& problem) {
   if (!std::holds_alternative<SparseColumns>(problem.matrix)) return {};
   std::vector<Pivot> pivots = choose_pivots(comm, problem);
   const std::size_t count = comm.sum(pivots.size());
-  if (count == 0 || kRowsPerPivot * count < problem.rows()) return {};
+  if (!is_worth_a_copy(count, problem.rows())) return {};
 
   const PivotRows pivot_rows(comm, problem, pivots, comm.sum_before(problem.local_cols()));
   std::vector<bool> goes(problem.local_cols());

@@ -15,6 +15,11 @@ struct Pivot {
   double value = 0;
 };
 
+/// The new matrix is a copy, which must save one row in fifty.
+inline bool is_worth_a_copy(std::size_t saved_rows, std::size_t rows) {
+  return saved_rows > 0 && 50 * saved_rows >= rows;
+}
+
 /// Pivots whose elimination saves a row and causes next to no fill. The variable is not in Q, and
 /// is free, or its bounds follow from the rows. It is one of:
 ///

@@ -129,6 +129,12 @@ Proposal presolve(Context& context, const ProblemView& problem) {
     undo_ray_transfers(comm, problem.matrix, found, y);
     return {.ray = Ray{Ray::Kind::farkas, std::move(y)}};
   }
+  if (comm.any(!found.runaways.empty())) {
+    Vector direction(problem.local_cols());
+    for (const std::size_t j : found.runaways)
+      direction[j] = std::copysign(1.0, -problem.sense() * problem.cost[j]);
+    return {.ray = Ray{Ray::Kind::improving, std::move(direction)}};
+  }
 
   Indices rows =
       indices_where(problem.rows(), [&](std::size_t i) { return !found.row_dropped[i]; });

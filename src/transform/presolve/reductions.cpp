@@ -137,6 +137,10 @@ class Reducer {
     if (cost == 0 && !held_up && !held_down) {
       return fix(j, std::clamp(0.0, found_.col_lower[j], found_.col_upper[j]));
     }
+    if (cost > 0 ? !held_up && std::isinf(found_.col_lower[j])
+                 : cost < 0 && !held_down && std::isinf(found_.col_upper[j])) {
+      found_.runaways.push_back(j);
+    }
     return (cost >= 0 && !held_up && fix(j, found_.col_lower[j])) ||
            (cost <= 0 && !held_down && fix(j, found_.col_upper[j]));
   }

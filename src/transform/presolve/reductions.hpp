@@ -33,6 +33,8 @@ struct Reductions {
   std::vector<std::vector<Transfer>> rounds{};  ///< This rank's transfers. All have as many rounds.
   std::size_t released_bounds = 0;              ///< Over all ranks.
   std::optional<RowSide> violated{};            ///< A row bound that no x can meet.
+  /// This rank's columns that improve the objective for ever. One may be listed again.
+  Indices runaways{};
 };
 
 /// Looks for reductions in rounds, each of two passes over A and one sum of m-vectors:
@@ -41,7 +43,7 @@ struct Reductions {
 ///   - a row that can be met only with all its columns at a bound fixes them there;
 ///   - a row with one column becomes a bound on it;
 ///   - a column that is not in Q, and that neither its cost nor any row holds back from a bound,
-///     is fixed there.
+///     is fixed there. If that bound is infinite, it runs away.
 ///
 /// In the end, upper bounds that the rows make needless are released. It stops early, with valid
 /// reductions, when time runs out. Collective.
