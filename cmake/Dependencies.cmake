@@ -75,27 +75,37 @@ target_link_libraries(
   INTERFACE MPI::MPI_CXX OpenMP::OpenMP_CXX PkgConfig::SLEPc PkgConfig::PETSc skipm_lapack hwy::hwy
             fmt::fmt ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${MUMPS_LIBRARY} ${CMAKE_DL_LIBS})
 
-# Only the program reads files and options.
-if(NOT SKIPM_PROGRAM)
-  return()
+# The program and the Python package read files. The library alone does so if it can.
+if(SKIPM_PROGRAM OR SKIPM_PYTHON)
+  set(need REQUIRED)
+else()
+  set(need "")
 endif()
 
 set(HDF5_PREFER_PARALLEL ON)
 # Given a version, the package file of HDF5 2 would refuse every request for a 1.x.
-find_package(HDF5 REQUIRED COMPONENTS C)
-if(HDF5_VERSION VERSION_LESS 1.10.7)
-  message(FATAL_ERROR "HDF5 1.10.7 or later is needed, but ${HDF5_VERSION} was found")
-endif()
-if(NOT HDF5_IS_PARALLEL)
-  message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} was built without MPI")
+find_package(HDF5 ${need} COMPONENTS C)
+find_package(ZLIB ${need})
+find_package(BZip2 ${need})
+find_package(LibLZMA ${need})
+pkg_check_modules(zstd ${need} IMPORTED_TARGET libzstd>=1.4)
+find_package(nlohmann_json 3.9 ${need})
+find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h ${need})
+
+if(HDF5_IS_PARALLEL AND HDF5_VERSION VERSION_GREATER_EQUAL 1.10.7 AND ZLIB_FOUND AND BZIP2_FOUND
+   AND LIBLZMA_FOUND AND zstd_FOUND AND nlohmann_json_FOUND AND FAST_FLOAT_INCLUDE_DIR)
+  add_library(skipm_file_dependencies INTERFACE)
+  target_include_directories(skipm_file_dependencies SYSTEM INTERFACE ${FAST_FLOAT_INCLUDE_DIR})
+  target_link_libraries(
+    skipm_file_dependencies INTERFACE HDF5::HDF5 ZLIB::ZLIB BZip2::BZip2 LibLZMA::LibLZMA
+                                      PkgConfig::zstd nlohmann_json::nlohmann_json)
+elseif(need)
+  message(FATAL_ERROR "HDF5 1.10.7 or later, built with MPI, is needed, but that in "
+                      "${HDF5_INCLUDE_DIRS} is ${HDF5_VERSION} (with MPI: ${HDF5_IS_PARALLEL})")
+else()
+  message(STATUS "skipm: a dependency of skipm/files.hpp is missing, so the library goes without")
 endif()
 
-find_package(ZLIB REQUIRED)
-find_package(CLI11 2 REQUIRED)
-find_package(nlohmann_json 3.9 REQUIRED)
-find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
-
-add_library(skipm_file_dependencies INTERFACE)
-target_include_directories(skipm_file_dependencies SYSTEM INTERFACE ${FAST_FLOAT_INCLUDE_DIR})
-target_link_libraries(skipm_file_dependencies INTERFACE HDF5::HDF5 ZLIB::ZLIB
-                                                        nlohmann_json::nlohmann_json)
+if(SKIPM_PROGRAM)
+  find_package(CLI11 2 REQUIRED)
+endif()

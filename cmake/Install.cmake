@@ -2,7 +2,7 @@
 # tree may be moved.
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/skipm)
-install(TARGETS skipm_library EXPORT skipmTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS skipm_library skipm_petsc EXPORT skipmTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/skipm TYPE INCLUDE)
 install(EXPORT skipmTargets NAMESPACE skipm:: DESTINATION ${package_dir})
 
@@ -30,7 +30,7 @@ if(NOT PROJECT_IS_TOP_LEVEL)
   return()
 endif()
 
-install(FILES README.md TYPE DOC)
+install(FILES README.md CHANGELOG.md TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
 
 set(CPACK_GENERATOR DEB)

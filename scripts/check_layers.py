@@ -22,6 +22,7 @@ LAYERS = (
     ("io", "models"),
     ("cli",),
 )
+PYTHON_EXTRAS = ("api/log.hpp", "conversions.hpp")
 HEIGHT = {folder: height for height, layer in enumerate(LAYERS) for folder in layer}
 
 
@@ -33,14 +34,14 @@ def layer_of(path: Path) -> str:
 def may_include(folder: str, header: str) -> bool:
     other = header.partition("/")[0]
     if folder in ("python", "examples"):
-        return other == "skipm"
+        return other == "skipm" or (folder == "python" and header in PYTHON_EXTRAS)
     if folder == "ipm" and other == "newton":
         return header == "newton/newton_solver.hpp"
     return other == folder or HEIGHT[other] < HEIGHT[folder]
 
 
 def main() -> int:
-    patterns = ("include/skipm/*.hpp", "src/**/*.?pp", "python/*.cpp", "examples/*.cpp")
+    patterns = ("include/skipm/*.hpp", "src/**/*.?pp", "python/*.?pp", "examples/*.cpp")
     faults = [
         f"{path.relative_to(ROOT)} must not include {header}"
         for pattern in patterns

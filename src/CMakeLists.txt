@@ -22,6 +22,7 @@ endfunction()
 
 add_folders(skipm_solver OBJECT newton solve crossover transform linalg ipm api parallel problem)
 target_link_libraries(skipm_solver PUBLIC skipm_dependencies)
+target_compile_definitions(skipm_solver PRIVATE SKIPM_VERSION="${PROJECT_VERSION}")
 # Highway includes this file from itself.
 set_source_files_properties(linalg/dense/dense_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
@@ -36,13 +37,26 @@ set_target_properties(
   skipm_library PROPERTIES OUTPUT_NAME skipm EXPORT_NAME skipm VERSION ${PROJECT_VERSION}
                            SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
+# For skipm/petsc.hpp. It names the very PETSc that the library was built with.
+add_library(skipm_petsc INTERFACE)
+add_library(skipm::petsc ALIAS skipm_petsc)
+set_target_properties(skipm_petsc PROPERTIES EXPORT_NAME petsc)
+target_include_directories(skipm_petsc SYSTEM INTERFACE ${PETSc_INCLUDE_DIRS})
+target_link_libraries(skipm_petsc INTERFACE skipm_library ${PETSc_LINK_LIBRARIES})
+
+if(TARGET skipm_file_dependencies)
+  add_folders(skipm_files OBJECT io)
+  target_link_libraries(skipm_files PUBLIC skipm_dependencies skipm_file_dependencies)
+  target_link_libraries(skipm_library PRIVATE skipm_files)
+endif()
+
 if(NOT SKIPM_PROGRAM)
   return()
 endif()
 
 # The solver with its files and generators, for the program, the tests and the benchmarks.
-add_folders(skipm_tools STATIC io models)
-target_link_libraries(skipm_tools PUBLIC skipm_solver skipm_file_dependencies)
+add_folders(skipm_tools STATIC models)
+target_link_libraries(skipm_tools PUBLIC skipm_solver skipm_files)
 
 add_folders(skipm_cli OBJECT cli)
 target_compile_definitions(skipm_cli PRIVATE SKIPM_VERSION="${PROJECT_VERSION}")

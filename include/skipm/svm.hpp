@@ -27,6 +27,9 @@ SKIPM_EXPORT Problem formulate_svm(MPI_Comm comm, const Columns& features,
 /// Collective.
 SKIPM_EXPORT void set_margin_cost(MPI_Comm comm, Solver& solver, double margin_cost);
 
+/// The same with a Cᵢ ≥ 0 for each sample, as weights of samples or classes give it. Collective.
+SKIPM_EXPORT void set_margin_costs(MPI_Comm comm, Solver& solver, std::span<const double> costs);
+
 struct Hyperplane {
   std::vector<double> weights;  ///< Of this rank's features.
   double bias = 0;

@@ -73,19 +73,29 @@ Problem formulate_svm(MPI_Comm mpi_comm, const Columns& features, ConstSpan sign
 
 void set_margin_cost(MPI_Comm mpi_comm, Solver& solver, double margin_cost) {
   const auto turn = take_turn();
-  const Communicator comm(mpi_comm);
-  const Problem& problem = solver.problem();
-  Vector cost = problem.cost;
-  fail_together(comm, [&] {
+  fail_together(Communicator(mpi_comm), [&] {
     require(margin_cost > 0 && std::isfinite(margin_cost),
             "the costs of a path must be positive and finite");
+  });
+  set_margin_costs(mpi_comm, solver, Vector(solver.problem().rows(), margin_cost));
+}
+
+void set_margin_costs(MPI_Comm mpi_comm, Solver& solver, ConstSpan costs) {
+  const auto turn = take_turn();
+  const Communicator comm(mpi_comm);
+  const Problem& problem = solver.problem();
+  const std::size_t samples = problem.rows();
+  Vector cost = problem.cost;
+  fail_together(comm, [&] {
+    require(costs.size() == samples &&
+                std::ranges::all_of(costs, [](double c) { return c >= 0 && std::isfinite(c); }),
+            "each sample needs a finite margin cost of 0 or more");
     if (!holds_bias(comm)) return;
-    const std::size_t samples = problem.rows();
     require(cost.size() > samples && problem.col_lower[cost.size() - samples - 1] == -kInfinity,
             "the problem is not an SVM with a soft margin");
-    std::ranges::fill(Span(cost).last(samples), margin_cost);
+    copy_to(costs, Span(cost).last(samples));
   });
-  require_same_on_all_ranks(comm, Vector{margin_cost}, "the ranks disagree on the margin cost");
+  require_same_on_all_ranks(comm, costs, "the ranks disagree on the margin cost");
   solver.set_costs(cost);
 }
 

@@ -30,7 +30,7 @@ Exit codes:
   2  bad input or usage
   3  iteration_limit, time_limit or interrupted)";
 
-constexpr const char* kModelFormats = "MPS, QPS, CPLEX LP (also gzipped), HDF5 or PETSc binary";
+constexpr const char* kModelFormats = "MPS, QPS, CPLEX LP (also compressed), HDF5 or PETSc binary";
 
 template <typename Enum>
 CLI::Option* add_choice(CLI::App& app, const std::string& flag, Enum& target,
@@ -60,16 +60,18 @@ Number parse_number(const std::string& flag, std::string_view word) {
   return value;
 }
 
-CLI::Option* add_numbers(CLI::App& app, const std::string& flag, std::vector<double>& target,
-                         const std::string& description) {
-  const auto store = [&target, flag](const std::string& list) {
+/// `convert` takes each of the words between the commas.
+template <typename Item, typename Convert>
+CLI::Option* add_list(CLI::App& app, const std::string& flag, std::vector<Item>& target,
+                      Convert convert, const std::string& description) {
+  const auto store = [&target, convert](const std::string& list) {
     for (std::size_t first = 0; first <= list.size();) {
       const std::size_t end = std::min(list.find(',', first), list.size());
-      target.push_back(parse_number<double>(flag, list.substr(first, end - first)));
+      target.push_back(convert(list.substr(first, end - first)));
       first = end + 1;
     }
   };
-  return app.add_option_function<std::string>(flag, store, description)->type_name("X[,X...]");
+  return app.add_option_function<std::string>(flag, store, description);
 }
 
 template <typename Number, typename Target>
@@ -208,12 +210,35 @@ void add_solve(CLI::App& app, SolveCommand& command) {
   });
 }
 
-void add_svm(CLI::App& app, SvmCommand& command) {
-  add_path(app, "DATA", command.data_path, "Two-class samples, as LIBSVM or CSV")->required();
-  app.add_option("--label-column", command.label_column, "In CSV: a name, or a number from 1")
+void add_table_options(CLI::App& app, TableOptions& table) {
+  const auto as_is = [](const std::string& word) { return word; };
+  app.add_option("--label-column", table.label_column, "In a table: a name, or a number from 1")
       ->type_name("NAME");
-  add_numbers(app, "--soft-margin", command.margin_costs,
-              "Cost C of a margin violation, or a path of them (default: a hard margin)");
+  add_list(app, "--ignore-columns", table.ignored, as_is, "Columns that are no features")
+      ->type_name("NAME[,NAME...]");
+  add_list(app, "--keep-columns", table.kept, as_is, "Features, though they look like ids")
+      ->type_name("NAME[,NAME...]");
+  app.add_flag("--transpose", table.transposed, "The table has a column for each sample");
+}
+
+void add_predict(CLI::App& app, PredictCommand& command) {
+  add_path(app, "WEIGHTS", command.weights_path, "From skipm svm --weights")->required();
+  add_path(app, "DATA", command.data_path, "Samples, which need no labels")->required();
+  add_table_options(app, command.table);
+  add_path(app, "--predictions", command.predictions_path,
+           "Write a label for each sample (default: to standard output)");
+  app.add_flag("--quiet", command.quiet, "Print no log");
+}
+
+void add_svm(CLI::App& app, SvmCommand& command) {
+  add_path(app, "DATA", command.data_path, "Two-class samples, as LIBSVM or a table")->required();
+  add_table_options(app, command.table);
+  const auto as_cost = [](const std::string& word) {
+    return parse_number<double>("--soft-margin", word);
+  };
+  add_list(app, "--soft-margin", command.margin_costs, as_cost,
+           "Cost C of a margin violation, or a path of them (default: a hard margin)")
+      ->type_name("X[,X...]");
   add_path(app, "--weights", command.weights_path, "Write the bias and the nonzero weights");
   CLI::Option* test = add_path(app, "--test", command.test_path, "Classify these samples");
   add_path(app, "--predictions", command.predictions_path, "Write a label for each test sample")
@@ -244,7 +269,8 @@ void add_check(CLI::App& app, CheckCommand& command) {
 
 void add_convert(CLI::App& app, ConvertCommand& command) {
   add_path(app, "IN", command.input_path, kModelFormats)->required();
-  add_path(app, "OUT", command.output_path, "Ends in .h5, .mps, .lp, .mps.gz or .lp.gz")
+  add_path(app, "OUT", command.output_path,
+           "Ends in .h5, .petsc, .mps or .lp; text may add .gz, .bz2, .xz or .zst")
       ->required();
   app.add_flag("--relax-integers", command.relax_integers, "Write the LP relaxation");
 }
@@ -259,11 +285,13 @@ Command parse_arguments(const std::vector<std::string>& words) {
 
   SolveCommand solve;
   SvmCommand svm;
+  PredictCommand predict;
   GenerateCommand generate;
   CheckCommand check;
   ConvertCommand convert;
   add_solve(*app.add_subcommand("solve", "Solve a linear or convex quadratic program"), solve);
   add_svm(*app.add_subcommand("svm", "Train an l1-regularised support vector machine"), svm);
+  add_predict(*app.add_subcommand("predict", "Classify samples with saved weights"), predict);
   add_generate(*app.add_subcommand("generate", "Write a test problem"), generate);
   add_check(*app.add_subcommand("check", "Verify a solution or certificate against a model"),
             check);
@@ -290,6 +318,7 @@ Command parse_arguments(const std::vector<std::string>& words) {
 
   if (app.got_subcommand("solve")) return solve;
   if (app.got_subcommand("svm")) return svm;
+  if (app.got_subcommand("predict")) return predict;
   if (app.got_subcommand("generate")) return generate;
   if (app.got_subcommand("check")) return check;
   if (app.got_subcommand("convert")) return convert;

@@ -5,6 +5,7 @@
 #include <variant>
 #include <vector>
 
+#include "io/samples/sample_scan.hpp"
 #include "models/generators.hpp"
 #include "skipm/options.hpp"
 
@@ -34,12 +35,20 @@ struct SolveCommand {
 
 struct SvmCommand {
   std::string data_path;
-  std::string label_column;
+  TableOptions table;
   std::vector<double> margin_costs;  ///< None for a hard margin, and several for a path.
   std::string weights_path;
   std::string test_path;
   std::string predictions_path;
   SolveSettings settings;
+};
+
+struct PredictCommand {
+  std::string weights_path;
+  std::string data_path;
+  TableOptions table;
+  std::string predictions_path;  ///< Without one, they go to standard output.
+  bool quiet = false;
 };
 
 struct GenerateCommand {
@@ -65,8 +74,8 @@ struct PrintCommand {
   std::string text;
 };
 
-using Command = std::variant<PrintCommand, SolveCommand, SvmCommand, GenerateCommand, CheckCommand,
-                             ConvertCommand>;
+using Command = std::variant<PrintCommand, SolveCommand, SvmCommand, PredictCommand,
+                             GenerateCommand, CheckCommand, ConvertCommand>;
 
 /// `words` are the arguments after the program's name. Throws InputError.
 Command parse_arguments(const std::vector<std::string>& words);

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "api/log.hpp"
 #include "cli/commands.hpp"
-#include "cli/log.hpp"
 #include "crossover/crossover.hpp"
 #include "io/files/file_format.hpp"
 #include "io/model_file.hpp"

@@ -58,15 +58,12 @@ int run(const Communicator& comm, const ConvertCommand& command) {
   require_distinct_files(comm, {command.input_path}, {command.output_path});
   Model model = read_model(comm, command.input_path);
   blaming(command.input_path, [&] { Admitted(comm, model.problem); });
-  for (const std::string& warning : model.warnings)
-    log.warning(command.input_path + ": " + warning);
+  log.warnings(command.input_path, model.warnings);
   if (command.relax_integers) {
     model.integer.clear();
     model.integer_cols = model.semicontinuous_cols = 0;
   }
-  for (const std::string& change : fit_to_format(comm, model, command.output_path)) {
-    log.warning(command.output_path + ": " + change);
-  }
+  log.warnings(command.output_path, fit_to_format(comm, model, command.output_path));
   write_model(comm, model, command.output_path);
   log.item("Wrote", "{}: {} x {}", command.output_path, model.problem.rows(),
            comm.sum(model.problem.local_cols()));

@@ -1,6 +1,6 @@
 #include "cli/dry_run.hpp"
 
-#include "cli/log.hpp"
+#include "api/log.hpp"
 #include "parallel/memory.hpp"
 #include "problem/certificates.hpp"
 #include "skipm/names.hpp"

@@ -112,9 +112,7 @@ void SolveRun::begin(const Model& model, const std::string& path) {
   if (facts_.oversubscribed)
     log_.item("Ranks", "share processors, so timings say nothing of scaling");
   log_.problem(path, problem, facts_.read_seconds);
-  for (const std::string& warning : model.warnings) {
-    log_.warning(fmt::format("{}: {}", path, warning));
-  }
+  log_.warnings(path, model.warnings);
 
   signals_.emplace();
 }
@@ -158,7 +156,11 @@ void SolveRun::measure_resources() {
 
 void SolveRun::conclude(const Model& model) {
   measure_resources();
-  log_.summary(result_, facts_);
+  log_.summary(result_);
+  log_.item("Time", "{:.2f} s solving, {:.2f} s in all", facts_.solve_seconds,
+            facts_.total_seconds);
+  log_.item("Memory", "{} on the largest rank",
+            format_bytes(static_cast<double>(facts_.peak_memory_bytes)));
   for (const std::string& name : unused_petsc_options()) {
     log_.warning(fmt::format("PETSc did not use the option -{}", name));
   }

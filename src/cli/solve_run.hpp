@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
+#include "api/log.hpp"
 #include "cli/arguments.hpp"
-#include "cli/log.hpp"
 #include "cli/signals.hpp"
 #include "io/model.hpp"
 #include "io/results/checkpoint_file.hpp"

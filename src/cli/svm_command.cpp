@@ -3,20 +3,15 @@
 #include <map>
 #include <tuple>
 
+#include "cli/classification.hpp"
 #include "cli/commands.hpp"
 #include "cli/dry_run.hpp"
 #include "cli/solve_run.hpp"
-#include "crossover/active_set.hpp"
-#include "io/samples/classes.hpp"
-#include "io/samples/samples.hpp"
-#include "io/text/text_writer.hpp"
-#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/product.hpp"
 #include "skipm/svm.hpp"
 
 namespace skipm::cli {
 namespace {
-
-constexpr int kWeightsFormatVersion = 1;
 
 /// On a path, the k-th cost has w-k.txt for w.txt, counted from 1.
 std::string numbered(const SvmCommand& command, const std::string& path, std::size_t k) {
@@ -26,17 +21,12 @@ std::string numbered(const SvmCommand& command, const std::string& path, std::si
   return fmt::format("{}-{}{}", path.substr(0, dot), k + 1, path.substr(dot));
 }
 
-void write_weights(const Communicator& comm, const Hyperplane& plane, const Samples& samples,
-                   const Classes& classes, Status status, const std::string& path) {
-  TextWriter out(comm, path);
-  out.print("# skipm svm weights\n# format_version {}\n# status {}\n# classes {} {}\nbias {}\n",
-            kWeightsFormatVersion, name_of(status), classes.negative, classes.positive, plane.bias);
-  out.in_rank_order([&] {
-    for (std::size_t k = 0; k < plane.weights.size(); ++k) {
-      if (plane.weights[k] != 0) out.print("{} {}\n", samples.numbers.first + k, plane.weights[k]);
-    }
-  });
-  out.commit();
+/// The test file has its labels where the training table had them.
+Scores score_test(const Communicator& comm, const SvmCommand& command, const Schema& schema,
+                  std::span<const Weight> weights) {
+  TableOptions options = command.table;
+  if (schema.features) options.label_column.clear();
+  return score_samples(comm, command.test_path, Purpose::test, options, schema, weights);
 }
 
 /// What is reported of a hyperplane.
@@ -50,65 +40,30 @@ struct Training {
   const Samples& samples;
   const Classes& classes;
 
-  /// Logs the share of the samples that are classified rightly. Returns the predictions.
-  Labels assess(const std::string& set, const Scores& scores, double bias, Figures& figures) const {
-    Labels predictions;
-    std::size_t right = 0;
-    for (std::size_t i = 0; i < scores.labels.size(); ++i) {
-      predictions.push_back(classes.predict(scores.products[i] + bias));
-      if (predictions.back() == scores.labels[i]) ++right;
-    }
-    const double accuracy = static_cast<double>(right) / static_cast<double>(predictions.size());
-    run.log().item("Accuracy", "{:.2f}% on the {} set ({} of {})", 100 * accuracy, set, right,
-                   predictions.size());
-    run.add_to_report(set + "_accuracy", figures[set + "_accuracy"] = accuracy);
-    return predictions;
-  }
-
-  void assess_training(const Hyperplane& plane, Figures& figures) const {
-    const auto zeros = std::count(plane.weights.begin(), plane.weights.end(), 0.0);
-    const std::size_t nonzeros = comm.sum(plane.weights.size() - static_cast<std::size_t>(zeros));
-    run.log().item("Weights", "{} of {} are nonzero, and the bias is {:.6g}", nonzeros,
-                   samples.numbers.global, plane.bias);
-    run.add_to_report("nonzero_weights",
-                      figures["nonzero_weights"] = static_cast<double>(nonzeros));
-    assess("training", {samples.labels, activity_of(comm, samples.features, plane.weights)},
-           plane.bias, figures);
-  }
-
-  void assess_test(const Hyperplane& plane, const std::string& predictions_path,
-                   Figures& figures) const {
-    const Scores scores = score_samples(comm, command.test_path, samples.label_column,
-                                        samples.numbers, plane.weights);
-    const auto strangers = std::count_if(
-        scores.labels.begin(), scores.labels.end(),
-        [&](const std::string& y) { return y != classes.negative && y != classes.positive; });
-    if (strangers > 0) {
-      run.log().warning(fmt::format("{}: {} labels are neither {} nor {}, and count as errors",
-                                    command.test_path, strangers, classes.negative,
-                                    classes.positive));
-    }
-    const Labels predictions = assess("test", scores, plane.bias, figures);
-    if (predictions_path.empty()) return;
-    TextWriter out(comm, predictions_path);
-    for (const std::string& label : predictions) out.print("{}\n", label);
-    out.commit();
-  }
-
   /// Assesses and writes the hyperplane of the k-th cost.
   [[nodiscard]] Figures publish(const Result& result, std::size_t k) const {
     const double threshold =
         result.crossover == Crossover::vertex ? 0 : command.settings.options.tolerance;
     const Hyperplane plane =
         extract_hyperplane(comm.handle(), samples.features, result.solution, threshold);
-    Figures figures;
-    assess_training(plane, figures);
-    if (!command.weights_path.empty()) {
-      write_weights(comm, plane, samples, classes, result.status,
-                    numbered(command, command.weights_path, k));
+    const Classifier classifier = Classifier::of(comm, plane, samples, classes, result.status);
+    run.log().item("Weights", "{} of {} are nonzero, and the bias is {:.6g}",
+                   classifier.weights.size(), samples.numbers.global, plane.bias);
+    const Scores own{samples.labels, activity_of(comm, samples.features, plane.weights)};
+    Figures figures{
+        {"nonzero_weights", static_cast<double>(classifier.weights.size())},
+        {"training_accuracy", assess(run.log(), command.data_path, "training", classifier, own)}};
+    if (!command.weights_path.empty())
+      write_classifier(comm, classifier, numbered(command, command.weights_path, k));
+    if (!command.test_path.empty()) {
+      const Scores scores = score_test(comm, command, samples.schema, classifier.weights);
+      figures["test_accuracy"] = assess(run.log(), command.test_path, "test", classifier, scores);
+      if (!command.predictions_path.empty()) {
+        write_predictions(comm, classifier.predict(scores),
+                          numbered(command, command.predictions_path, k));
+      }
     }
-    if (!command.test_path.empty())
-      assess_test(plane, numbered(command, command.predictions_path, k), figures);
+    for (const auto& [key, value] : figures) run.add_to_report(key, value);
     return figures;
   }
 
@@ -173,12 +128,18 @@ int run(const Communicator& comm, const SvmCommand& command) {
   SolveRun run(comm, command.settings, {command.data_path, command.test_path}, std::move(outputs));
   const Samples samples = [&] {
     const Activity activity("read");
-    return read_samples(comm, command.data_path, command.label_column);
+    return read_samples(comm, command.data_path, command.table);
   }();
+  run.log().warnings(command.data_path, samples.warnings);
   const Classes classes = blaming(command.data_path, [&] { return Classes::of(samples.labels); });
+  if (samples.schema.features) {
+    run.log().item("Table", "{} features, and the labels {} and {} under {}",
+                   *samples.schema.features, classes.negative, classes.positive,
+                   samples.schema.label_column);
+  }
   // A fault in the test file should show before the training, not after.
   if (!command.test_path.empty())
-    score_samples(comm, command.test_path, samples.label_column, {}, {});
+    run.log().warnings(command.test_path, score_test(comm, command, samples.schema, {}).warnings);
 
   double first_cost = kInfinity;
   if (!command.margin_costs.empty()) first_cost = command.margin_costs.front();

@@ -10,6 +10,7 @@
 #include "io/lp/lp_tokens.hpp"
 #include "io/mps/mps.hpp"
 #include "io/petsc/petsc_model.hpp"
+#include "parallel/collective_error.hpp"
 #include "skipm/error.hpp"
 
 namespace skipm {
@@ -21,20 +22,37 @@ bool is_portable_mps_name(const std::string& name) {
          !name.starts_with('*');
 }
 
+/// By the first line, and by the extension if that leaves a doubt.
+bool holds_lp_format(const std::string& path) {
+  const FileFormat named = format_of(path);
+  LineReader reader(path, kLongestLine);
+  while (auto line = reader.next()) {
+    const std::string_view word = take_word(*line);
+    if (word.empty()) continue;
+    if (word.starts_with('\\') || lp::opens_objective(word.substr(0, word.find_first_of(":\\"))))
+      return true;
+    if (word.starts_with('*') || is_one_of(word, {"NAME", "ROWS", "OBJSENSE"})) return false;
+    break;
+  }
+  return named == FileFormat::lp;
+}
+
 using ModelWriter = void (*)(const Communicator&, const Model&, const std::string&);
 
 ModelWriter writer_for(const std::string& path) {
   switch (format_of(path)) {
     case FileFormat::hdf5:
       return write_hdf5_model;
+    case FileFormat::petsc:
+      return write_petsc_model;
     case FileFormat::mps:
       return write_mps;
     case FileFormat::lp:
       return write_lp;
     default:
       throw InputError(path +
-                       ": the name of a model must end in .h5, .mps, .qps or .lp, the last three "
-                       "with or without .gz");
+                       ": the name of a model must end in .h5, .petsc, .mps, .qps or .lp, the last "
+                       "three with or without .gz, .bz2, .xz or .zst");
   }
 }
 
@@ -43,7 +61,9 @@ ModelWriter writer_for(const std::string& path) {
 Model read_model(const Communicator& comm, const std::string& path) {
   if (reads_as_hdf5(comm, path)) return read_hdf5_model(comm, path);
   if (reads_as_petsc(comm, path)) return read_petsc_model(comm, path);
-  return format_of(path) == FileFormat::lp ? read_lp(comm, path) : read_mps(comm, path);
+  bool is_lp = false;
+  on_root(comm, [&] { is_lp = holds_lp_format(path); });
+  return comm.agree(is_lp) ? read_lp(comm, path) : read_mps(comm, path);
 }
 
 std::optional<MatrixCounts> survey_model(const Communicator& comm, const std::string& path) {
@@ -55,12 +75,13 @@ std::vector<std::string> fit_to_format(const Communicator& comm, Model& model,
                                        const std::string& path) {
   const FileFormat format = format_of(path);
   const Problem& problem = model.problem;
-  if (model.semicontinuous_cols > 0 || (format == FileFormat::hdf5 && model.integer_cols > 0)) {
+  const bool is_binary = format == FileFormat::hdf5 || format == FileFormat::petsc;
+  if (model.semicontinuous_cols > 0 || (is_binary && model.integer_cols > 0)) {
     throw InputError(path +
                      ": the model's integer or semi-continuous variables cannot be written there; "
                      "pass --relax-integers to write the LP relaxation");
   }
-  if (format == FileFormat::hdf5) return {};
+  if (is_binary) return {};
 
   std::vector<std::string> changes;
   const auto fits = [&](const std::string& name) {

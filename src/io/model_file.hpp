@@ -10,8 +10,7 @@
 
 namespace skipm {
 
-/// Reads a model. HDF5 and PETSc binary are known by their content, and CPLEX LP by its extension.
-/// Any other text is MPS. Collective.
+/// Reads a model. The format is known by the content. Collective.
 Model read_model(const Communicator& comm, const std::string& path);
 
 /// The sizes of the matrix, if the format tells them without loading it. Collective.

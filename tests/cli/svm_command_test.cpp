@@ -64,6 +64,42 @@ TEST_F(SvmCommand, CsvWithWordsForLabels) {
   EXPECT_EQ(read("p"), "yes\nyes\nyes\nno\nno\nno\n");
 }
 
+TEST_F(SvmCommand, SavedWeightsClassifySamplesWithoutLabels) {
+  write("train.csv", "g,big gene,g,label\n0,2,0,not sick\n0,-2,0,very sick\n1,3,0,not sick\n");
+  write("new.csv", "big gene,note\n-1,x\n5,y\n");
+  write("new.libsvm", "2:-1\n1:3 2:5\n");
+  report_of(2, "svm train.csv --weights w");
+  EXPECT_THAT(read("w"), testing::HasSubstr("# name 2 big gene\n2 -0.5\n"));
+  for (const int ranks : {1, 3}) {
+    EXPECT_EQ(run(ranks, "predict w new.csv").out, "very sick\nnot sick\n");
+    EXPECT_EQ(run(ranks, "predict w new.libsvm --predictions p").code, 0);
+    EXPECT_EQ(read("p"), "very sick\nnot sick\n");
+  }
+  write("cut", read("w").substr(0, read("w").find("# name")));
+  expect_refusal(2, "predict cut new.csv", "truncated");
+  expect_refusal(1, "predict new.csv w", "not a weights file");
+}
+
+TEST_F(SvmCommand, WeightsWithoutNamesGoByPosition) {
+  const std::string weights =
+      "# skipm svm weights\n# format_version 1\n# status optimal\n# classes no yes\nbias 0\n2 "
+      "0.5\n";
+  write("w", weights);
+  write("points.csv", example("points.csv"));
+  EXPECT_EQ(run(1, "predict w points.csv").out, "yes\nyes\nyes\nno\nno\nno\n");
+  write("first.csv", "1,5,-2\n0,-5,2\n1,6,-3\n");
+  expect_refusal(1, "predict w first.csv", "may hold labels");
+  EXPECT_EQ(run(1, "predict w first.csv --label-column 1").out, "no\nyes\nno\n");
+  write("later", replaced(weights, "version 1", "version 2"));
+  expect_refusal(1, "predict later points.csv", "needs a later skipm");
+}
+
+TEST_F(SvmCommand, NoPredictionIsAFormula) {
+  write("train.csv", "a,label\n1,=1+1\n-1,\"x,@y\"\n");
+  report_of(1, "svm train.csv --test train.csv --predictions p.csv");
+  EXPECT_EQ(read("p.csv"), "'=1+1\n\"x,@y\"\n");
+}
+
 TEST_F(SvmCommand, ASpreadsheetsErrorValueIsNoComment) {
   write("train.csv", "a,b,label\n# a comment\n1,2,yes\n#DIV/0!,3,no\n2,1,no\n");
   expect_refusal(1, "svm train.csv", "train.csv:4: expected a number, found '#DIV/0!'");

@@ -1,4 +1,4 @@
-// libFuzzer's entry to every text parser. An input may be refused with an InputError. Any other
+// libFuzzer's entry to every parser. An input may be refused with an InputError. Any other
 // exception, and any finding of a sanitizer, is a fault.
 
 #include <unistd.h>
@@ -12,9 +12,10 @@
 
 #include "io/lp/lp.hpp"
 #include "io/mps/mps.hpp"
+#include "io/petsc/petsc_model.hpp"
 #include "io/results/basis_file.hpp"
 #include "io/results/solution_reader.hpp"
-#include "io/samples/sample_scan.hpp"
+#include "io/samples/classifier.hpp"
 #include "io/text/tokens.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "parallel/runtime.hpp"
@@ -76,11 +77,17 @@ void parse_every_way(std::string_view input) {
   test::write_file(path, input);
 
   const auto read_cell = [](const Cell& cell) { read_finite_number(cell.reader, cell.text); };
-  std::string label_column;
   attempt([&] { require_consistent(read_mps(comm, path)); });
   attempt([&] { require_consistent(read_lp(comm, path)); });
-  attempt([&] { scan_libsvm(path, read_cell); });
-  attempt([&] { scan_csv(path, label_column, read_cell); });
+  attempt([&] { require_consistent(read_petsc_model(comm, path)); });
+  attempt([&] { read_classifier(comm, path); });
+  const Schema schema{.features = 2, .label_column = "class", .names = {{1, "first"}, {2, "b"}}};
+  for (const Purpose purpose : {Purpose::train, Purpose::test, Purpose::predict}) {
+    attempt([&] { scan_libsvm(path, purpose, read_cell); });
+    const TableOptions options{.transposed = input.size() % 3 == 0};
+    const bool is_known = purpose != Purpose::train && input.size() % 2 == 0;
+    attempt([&] { scan_table(path, purpose, options, is_known ? schema : Schema{}, read_cell); });
+  }
   attempt([&] { read_solution(comm, tiny_model(), path); });
   attempt([&] { read_basis(comm, tiny_model(), path); });
 }

@@ -9,30 +9,42 @@ using testing::HasSubstr;
 
 class Csv : public FileTest {
  protected:
-  void expect_table(std::string_view text, const Labels& labels,
-                    const std::string& label_column = {}) {
+  Samples expect_table(std::string_view text, const Labels& labels,
+                       const TableOptions& options = {}, const std::string& name = "data.csv") {
     SCOPED_TRACE(text);
-    const Samples samples = read_samples(world, write("data.csv", text), label_column);
-    const Vector cols(local_cols(samples.features));
-    const Vector rows(samples.labels.size());
+    Samples samples = read_samples(world, write(name, text), options);
     EXPECT_EQ(samples.labels, labels);
-    EXPECT_EQ(gather(world, Problem{samples.features, cols, cols, cols, {}, rows, rows}).a,
-              (std::vector<Vector>{{0.5, 2}, {0, -3}, {4, 5}}));
+    EXPECT_EQ(rows_of(samples), (std::vector<Vector>{{0.5, 2}, {0, -3}, {4, 5}}));
+    return samples;
   }
 
-  std::string error_for(std::string_view text, const std::string& label_column = {}) {
-    return error_of([&] { read_samples(world, write("data.csv", text), label_column); });
+  std::vector<Vector> rows_of(const Samples& samples) {
+    const Vector cols(local_cols(samples.features));
+    const Vector rows(samples.labels.size());
+    return gather(world, Problem{samples.features, cols, cols, cols, {}, rows, rows}).a;
+  }
+
+  std::string error_for(std::string_view text, const TableOptions& options = {}) {
+    return error_of([&] { read_samples(world, write("data.csv", text), options); });
+  }
+
+  /// With the weights 1 for a and 10 for b.
+  Scores score(std::string_view text, Purpose purpose = Purpose::test) {
+    const Schema schema{.features = 2, .label_column = "y", .names = {{1, "a"}, {2, "b"}}};
+    const std::vector<Weight> weights{{1, 1}, {2, 10}};
+    return score_samples(world, write("other.csv", text), purpose, {}, schema, weights);
   }
 
   const Labels numbers{"1", "0", "1"};
+  const Labels words{"yes", "no", "yes"};
 };
 
 TEST_F(Csv, TheLabelsAreFoundAtEitherEndOrByName) {
   expect_table("1,0.5,2\n0,0,-3\n1.0,4,5\n", numbers);
   expect_table("0.5,2,yes\n0,-3,no\n4,5,yes", {"yes", "no", "yes"});
   expect_table("a,Class,b\n0.5,1,2\n0,0,-3\n4,1,5\n", numbers);
-  expect_table("a,sick,b\n0.5,1,2\n0,0,-3\n4,1,5\n", numbers, "sick");
-  expect_table("0.5,1,2\n0,0,-3\n4,1,5\n", numbers, "2");
+  expect_table("a,sick,b\n0.5,1,2\n0,0,-3\n4,1,5\n", numbers, {"sick"});
+  expect_table("0.5,1,2\n0,0,-3\n4,1,5\n", numbers, {"2"});
 }
 
 TEST_F(Csv, AsSpreadsheetsAndDataFramesSaveIt) {
@@ -45,13 +57,93 @@ TEST_F(Csv, AsSpreadsheetsAndDataFramesSaveIt) {
   expect_table("0,1,2\n1,0.5,2\n0,0,-3\n1,4,5\n", numbers);
 }
 
+TEST_F(Csv, AsRAndNumpyWriteIt) {
+  const std::string r =
+      "\"a\" \"b c\" \"y\"\n\"1\" 0.5 2 \"yes\"\n\"2\" 0 -3 \"no\"\n\"3\" 4 5 \"yes\"\n";
+  EXPECT_EQ(expect_table(r, words).schema.names.at(1).name, "b c");
+  expect_table(r, words, {}, "data.txt");
+  expect_table("a\tb\ty\nr1\t0.5\t2\tyes\nr2\t0\t-3\tno\nr3\t4\t5\tyes\n", words);
+  EXPECT_EQ(expect_table("# a b y\n0.5  2 1\n0   -3 0\n4    5 1\n", numbers).schema.label_column,
+            "y");
+}
+
+TEST_F(Csv, TruthValuesAreFeatures) {
+  const Samples samples = read_samples(world, write("d.csv", "a,label\nTRUE,x\nFalse,y\n"));
+  EXPECT_EQ(rows_of(samples), (std::vector<Vector>{{1}, {0}}));
+}
+
+TEST_F(Csv, IdsAreNoFeatures) {
+  EXPECT_EQ(expect_table("id,a,b,y\n7,0.5,2,1\n3,0,-3,0\n9,4,5,1\n", numbers).warnings.size(), 1U);
+  expect_table("a,PatientId,b,y\n0.5,7,2,1\n0,3,-3,0\n4,9,5,1\n", numbers);
+  expect_table("who,a,b,y\nAl,0.5,2,1\nBo,0,-3,0\nCy,4,5,1\n", numbers);
+  expect_table("S1,0.5,2,yes\nS2,0,-3,no\nS3,4,5,yes\n", words);
+  expect_table("a,site,b,y\n0.5,x,2,1\n0,x,-3,0\n4,z,5,1\n", numbers, {.ignored = {"site"}});
+  expect_table("a,id,y\n0.5,2,1\n0,-3,0\n4,5,1\n", numbers, {.kept = {"id"}});
+}
+
+TEST_F(Csv, WhatMayBeAnIdIsRefusedWithBothOptions) {
+  std::string counted = "case,a,label\n";
+  for (int k = 1; k <= 9; ++k) counted += fmt::format("{},0.5,{}\n", k, k % 2);
+  EXPECT_THAT(error_for(counted), HasSubstr("--ignore-columns case, or --keep-columns case"));
+  EXPECT_THAT(error_for("site_id,a,label\n4,1,x\n4,2,y\n"), HasSubstr("--ignore-columns site_id"));
+  EXPECT_THAT(error_for("share,a,label\n5%,1,x\n6%,2,y\n7%,3,y\n"),
+              HasSubstr(":2: expected a number, found '5%' in column 1 ('share')"));
+  EXPECT_THAT(error_for("a,label\n1,x\n2,y\n", {.ignored = {"b"}}), HasSubstr("no column 'b'"));
+}
+
+TEST_F(Csv, AHashMayBeginAnIdOrAComment) {
+  expect_table(",a,b,y\n#1,0.5,2,1\n#2,0,-3,0\n#3,4,5,1\n", numbers);
+  expect_table("# made by us, 2020\n#id,a,b,y\nS1,0.5,2,1\n#2,0,-3,0\n# note\nS3,4,5,1\n", numbers);
+  expect_table("#a,0.5,2,yes\n#b,0,-3,no\n#c,4,5,yes\n", words);
+  EXPECT_EQ(expect_table("a,b,y\n0.5,2,1\n#9,9,0\n0,-3,0\n4,5,1\n", numbers).warnings.size(), 1U);
+  expect_table("#9,9,0\n0.5,2,1\n0,-3,0\n4,5,1\n", numbers);
+}
+
+TEST_F(Csv, FeaturesMayLieInRows) {
+  const TableOptions across{.transposed = true};
+  expect_table("gene,S1,S2,S3\na,0.5,0,4\n#b,2,-3,5\nlabel,yes,no,yes\n", words, across);
+  expect_table("S1\tS2\tS3\nsick\t1\t0\t1\na\t0.5\t0\t4\nb\t2\t-3\t5\n", numbers, across);
+  expect_table("1,0,1\n0.5,0,4\n2,-3,5\n", numbers, across);
+  EXPECT_THAT(error_for("gene,S1,S2,S3\na,0.5,0,4\nlabel,yes,no,yes\n"), HasSubstr("--transpose"));
+  EXPECT_THAT(error_for("label,1,0,1\na,0.5,NA,4\n", across),
+              HasSubstr(":2: a value is missing in row 2 ('a'), column 3"));
+}
+
+TEST_F(Csv, AMissingValueIsNamedByLineAndColumn) {
+  for (const char* gap : {"", "NA", "NaN", "?", "#N/A"}) {
+    EXPECT_THAT(error_for(fmt::format("label,a,b\nx,1,2\ny,3,{}\n", gap)),
+                HasSubstr("data.csv:3: a value is missing in column 3 ('b')"));
+  }
+  EXPECT_THAT(error_for("a,label\n1,x\n2,\n3,y\n"), HasSubstr(":3: the label is missing"));
+}
+
+TEST_F(Csv, AnotherTableIsMatchedByName) {
+  const Scores scores = score("y,b,extra,a\n1,2,text,3\n0,4,text,5\n");
+  EXPECT_EQ(scores.products, (Vector{23, 45}));
+  EXPECT_EQ(scores.labels, (Labels{"1", "0"}));
+  EXPECT_THAT(error_of([&] { score("y,b,c\n1,2,3\n"); }), HasSubstr("the feature 'a' is missing"));
+  EXPECT_EQ(score("V1,V2,y\n3,2,1\n").warnings.size(), 1U);
+  EXPECT_THAT(error_of([&] { score("3,2,7,yes\n4,4,8,no\n5,4,8,no\n"); }),
+              HasSubstr("there are 3 features"));
+}
+
+TEST_F(Csv, SamplesToPredictNeedNoLabels) {
+  for (const char* text : {"b,a\n2,3\n", "3,2\n", "a,b,y\n3,2,\n", "id,a,b,y\nS1,3,2,NA\n"}) {
+    const Scores scores = score(text, Purpose::predict);
+    EXPECT_EQ(scores.products, Vector{23}) << text;
+    EXPECT_THAT(scores.labels, testing::IsEmpty());
+  }
+  EXPECT_THAT(error_of([&] { score("b,a\n2,3\n"); }), HasSubstr("use skipm predict"));
+}
+
 TEST_F(Csv, WhatIsAmbiguousOrMissingIsRefused) {
   EXPECT_THAT(error_for("1,5,0\n0,6,1\n1,7,1\n"), HasSubstr("pass --label-column"));
-  EXPECT_THAT(error_for("1,5\n0,6\n1,7\n", "sick"), HasSubstr("no column 'sick'"));
+  EXPECT_THAT(error_for("1,5\n0,6\n1,7\n", {"sick"}), HasSubstr("no column 'sick'"));
   EXPECT_THAT(error_for("1;1,234\n0;6\n1;7\n"),
               HasSubstr("data.csv:1: expected a number, found '1,234'"));
   EXPECT_THAT(error_for("1;0,5\n0;1.234\n1;7\n"), HasSubstr("data.csv:2: '1.234' has a point"));
-  EXPECT_THAT(error_for("1,5,2\n0,,3\n1,7,4\n"), HasSubstr("data.csv:2: cell 2 is empty"));
+  EXPECT_THAT(error_for("1,5,2\n0,,3\n1,7,4\n"),
+              HasSubstr("data.csv:2: a value is missing in column 2"));
   EXPECT_THAT(error_for("1,5,2\n0,6\n"),
               HasSubstr("data.csv:2: the row has 2 cells, but the first has 3"));
 }

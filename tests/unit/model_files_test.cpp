@@ -68,7 +68,7 @@ TEST_F(ModelFiles, RanksWriteADenseMatrixTogetherAndEachSyncsIt) {
 }
 
 TEST_F(ModelFiles, EveryFormatKeepsEveryBit) {
-  for (const char* name : {"m.h5", "m.mps", "m.mps.gz", "M.MPS"}) {
+  for (const char* name : {"m.h5", "m.mps", "m.mps.gz", "m.mps.bz2", "M.MPS"}) {
     for (const Storage storage : {Storage::sparse, Storage::dense}) {
       EXPECT_EQ(round_trip(general, storage, name), general) << name;
     }

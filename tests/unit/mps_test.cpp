@@ -1,6 +1,5 @@
 #include "io/mps/mps.hpp"
 
-#include "io/text/text_writer.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "support/fixtures.hpp"
 
@@ -195,17 +194,6 @@ TEST_F(Mps, FaultsAreNamedWithTheirLineOnEveryRank) {
   EXPECT_THAT(error_with("BOUNDS", "BOUNCE"), HasSubstr(":12: unknown section 'BOUNCE'"));
   EXPECT_THAT(error_of([&] { read(""); }), HasSubstr("the file is empty"));
   EXPECT_THAT(error_of([&] { read_mps(world, path("none")); }), HasSubstr("No such file"));
-}
-
-TEST_F(Mps, ADamagedGzipFileIsRefused) {
-  TextWriter out(world, path("model.mps.gz"));
-  out.print("{}", kBase);
-  out.commit();
-  EXPECT_EQ(gather(world, read_mps(world, path("model.mps.gz")).problem), base);
-  std::string bytes = read_file(path("model.mps.gz"));
-  EXPECT_THAT(error_of([&] { read(bytes.substr(0, bytes.size() / 2)); }), HasSubstr("truncated"));
-  bytes[bytes.size() - 6] ^= 1;  // In the checksum.
-  EXPECT_THAT(error_of([&] { read(bytes); }), HasSubstr("damaged"));
 }
 
 TEST_F(Mps, ColumnsKeepTheirOrderAndAreBalancedByNonzeros) {

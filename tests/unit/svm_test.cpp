@@ -84,10 +84,9 @@ TEST_F(Svm, TheSoftMarginPaysForAnOutlier) {
 }
 
 TEST_F(Svm, ScoresIgnoreFeaturesThatTrainingNeverSaw) {
-  Share numbers = even_share(world, 3);
-  ++numbers.first;
-  const Scores scores = score_samples(world, write("test", "1 1:2 3:1 9:100\n-1\n-1 2:1\n"), "",
-                                      numbers, share(world, Vector{1, 10, 100}));
+  const std::vector<Weight> weights{{1, 1}, {2, 10}, {3, 100}};
+  const Scores scores = score_samples(world, write("test", "1 1:2 3:1 9:100\n-1\n-1 2:1\n"),
+                                      Purpose::test, {}, {}, weights);
   EXPECT_EQ(scores.products, (Vector{102, 0, 10}));
 }
 

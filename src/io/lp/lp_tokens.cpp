@@ -36,8 +36,8 @@ constexpr auto kKeywords = std::to_array<Keyword>({
     {"bounds", "", Section::bounds},
     {"bound", "", Section::bounds},
     {"general", "constraints", Section::unsupported},
-    {"lazy", "constraints", Section::unsupported},
-    {"user", "cuts", Section::unsupported},
+    {"lazy", "constraints", Section::constraints},
+    {"user", "cuts", Section::constraints},
     {"sos", "", Section::unsupported},
     {"generals", "", Section::generals},
     {"general", "", Section::generals},
@@ -78,6 +78,12 @@ bool is_portable_name(std::string_view name) {
          !is_one_of(name, {"free", "int"}) && !is_one_of(name.substr(0, 3), {"inf", "nan"});
 }
 
+bool opens_objective(std::string_view word) {
+  return std::ranges::any_of(kKeywords, [&](const Keyword& keyword) {
+    return keyword.section <= Section::maximize && equal_ignoring_case(word, keyword.first);
+  });
+}
+
 void Lexer::expected(std::string_view what) const {
   if (at(Kind::end_of_file)) reader_.fail("the file ends before 'end': it is truncated");
   reader_.fail(fmt::format("expected {}, found {}", what, in_quotes(token_.text)));
@@ -99,6 +105,7 @@ bool Lexer::skip_blanks() {
 void Lexer::take(Kind kind, std::size_t length) {
   token_.kind = kind;
   token_.text = rest_.substr(0, length);
+  reader_.require_short(token_.text);
   rest_.remove_prefix(length);
 }
 
@@ -141,6 +148,7 @@ bool Lexer::read_section() {
   const std::string_view last = found->second.empty() ? first : second;
   token_.section = found->section;
   take(Kind::section, static_cast<std::size_t>(last.data() + last.size() - rest_.data()));
+  if (is_one_of(first, {"lazy", "user"}) && is_lazy_level(trimmed(uncommented(rest_)))) rest_ = {};
   return true;
 }
 

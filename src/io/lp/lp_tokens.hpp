@@ -52,7 +52,7 @@ struct Token {
 /// Splits a file into tokens, across lines and without comments.
 class Lexer {
  public:
-  explicit Lexer(const std::string& path) : reader_(path) { advance(); }
+  explicit Lexer(const std::string& path) : reader_(path, kLongestLine) { advance(); }
 
   [[nodiscard]] const Token& token() const { return token_; }
   [[nodiscard]] bool at(Token::Kind kind) const { return token_.kind == kind; }
@@ -80,6 +80,8 @@ class Lexer {
   bool in_brackets_ = false;
   Token token_;
 };
+
+bool opens_objective(std::string_view word);
 
 /// Whether a row or column may have this name in a file that other programs are to read.
 bool is_portable_name(std::string_view name);

@@ -15,6 +15,8 @@ constexpr auto kSections = std::to_array<std::pair<std::string_view, Section>>({
     {"OBJSENS", Section::objsense},
     {"OBJNAME", Section::objname},
     {"ROWS", Section::rows},
+    {"LAZYCONS", Section::more_rows},
+    {"USERCUTS", Section::more_rows},
     {"COLUMNS", Section::columns},
     {"RHS", Section::rhs},
     {"RANGES", Section::ranges},
@@ -33,8 +35,6 @@ constexpr auto kUnsupported = std::to_array<std::pair<std::string_view, std::str
     {"INDICATORS", "indicator constraints"},
     {"GENCONS", "general constraints"},
     {"PWLOBJ", "a piecewise linear objective"},
-    {"LAZYCONS", "lazy constraints"},
-    {"USERCUTS", "user cuts"},
 });
 
 /// The first and one past the last column of each field, from 0. A number may run on into the
@@ -73,7 +73,9 @@ Fields::Fields(const LineReader& reader, std::string_view line, Form form) {
     split_fixed(reader, line);
     return;
   }
-  while (size_ < fields_.size() && !(fields_.at(size_) = take_word(line)).empty()) ++size_;
+  while (size_ < fields_.size() && !(fields_.at(size_) = take_word(line)).empty()) {
+    reader.require_short(fields_.at(size_++));
+  }
 }
 
 void Fields::split_fixed(const LineReader& reader, std::string_view line) {

@@ -20,6 +20,7 @@ enum class Section {
   objsense,
   objname,
   rows,
+  more_rows,  ///< Lazy constraints or user cuts.
   columns,
   rhs,
   ranges,

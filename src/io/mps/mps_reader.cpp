@@ -130,7 +130,7 @@ class MpsParser {
         find_row(header.argument) != objective_) {
       fail("section QSECTION of a constraint (quadratic constraints) is not supported");
     }
-    if (section_ > Section::rows && !objective_name_.empty() && !objective_) {
+    if (section_ > Section::more_rows && !objective_name_.empty() && !objective_) {
       fail("OBJNAME names " + in_quotes(objective_name_) + ", which is not an N row");
     }
   }
@@ -149,7 +149,9 @@ class MpsParser {
       return quadratic_.read(*reader_, fields, *section_);
     }
     drop_comment(fields);
-    if (section_ == Section::rows) return read_row(fields);
+    if (section_ == Section::more_rows && fields.size() == 3 && is_lazy_level(fields[2]))
+      fields.truncate(2);
+    if (section_ == Section::rows || section_ == Section::more_rows) return read_row(fields);
     if (section_ == Section::columns) return read_column(fields);
     if (section_ == Section::rhs) return read_row_values(fields, rhs_set_, &Row::rhs);
     if (section_ == Section::ranges) return read_row_values(fields, range_set_, &Row::range);
@@ -159,7 +161,9 @@ class MpsParser {
 
   /// A "$" where a row's name would stand begins a comment.
   void drop_comment(Fields& fields) const {
-    const std::size_t first = section_ == Section::rows ? 2 : section_ == Section::bounds ? 3 : 1;
+    const std::size_t first = section_ <= Section::more_rows ? 2
+                              : section_ == Section::bounds  ? 3
+                                                             : 1;
     for (std::size_t k = first; k < fields.size(); ++k) {
       if (fields[k].starts_with('$') && !row_index_.contains(fields[k])) return fields.truncate(k);
     }

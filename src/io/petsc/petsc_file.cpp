@@ -14,11 +14,6 @@
 namespace skipm {
 namespace {
 
-// MAT_FILE_CLASSID, VEC_FILE_CLASSID and MATRIX_BINARY_FORMAT_DENSE.
-constexpr std::int64_t kMatId = 1211216;
-constexpr std::int64_t kVecId = 1211214;
-constexpr std::int64_t kDense = -1;
-
 constexpr std::string_view kHint = "it is truncated, or its scalars are not real doubles";
 
 std::uint64_t big_endian(const char* bytes, std::size_t width) {

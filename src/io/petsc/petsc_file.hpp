@@ -16,6 +16,11 @@ namespace skipm {
 /// big-endian numbers by their offsets. Local. Every failure is an InputError.
 class PetscFile {
  public:
+  // MAT_FILE_CLASSID, VEC_FILE_CLASSID and MATRIX_BINARY_FORMAT_DENSE.
+  static constexpr std::int64_t kMatId = 1211216;
+  static constexpr std::int64_t kVecId = 1211214;
+  static constexpr std::int64_t kDense = -1;
+
   struct Mat {
     std::size_t rows = 0;
     std::size_t cols = 0;

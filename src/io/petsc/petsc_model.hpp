@@ -17,4 +17,8 @@ bool reads_as_petsc(const Communicator& comm, const std::string& path);
 /// one PETSc build. This takes either width, and each rank keeps only its own columns.
 Model read_petsc_model(const Communicator& comm, const std::string& path);
 
+/// Writes the Mat in AIJ form, and five Vecs. Throws InputError for what the format cannot express:
+/// a Q, an offset or maximising. Collective.
+void write_petsc_model(const Communicator& comm, const Model& model, const std::string& path);
+
 }  // namespace skipm

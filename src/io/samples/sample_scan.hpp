@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,7 +10,7 @@
 #include "io/text/line_reader.hpp"
 #include "parallel/function_ref.hpp"
 
-// The two text formats for labelled samples, behind one way of walking them. All of it is local.
+// The two text formats for samples, behind one way of walking them. All of it is local.
 
 namespace skipm {
 
@@ -23,15 +24,48 @@ struct Cell {
 
 using CellVisitor = FunctionRef<void(const Cell&)>;
 
-/// A label is a number or, in CSV, a word. Numbers are respelt, so that "+1" and "1.0" are "1".
+/// A label is a number or, in a table, a word. Numbers are respelt, so that "+1" and "1.0" are "1".
 using Labels = std::vector<std::string>;
 
-/// The lines "label index:value ...".
-Labels scan_libsvm(const std::string& path, CellVisitor visit);
+/// What a user says about a table. A column is given by its name, or by its number from 1.
+struct TableOptions {
+  std::string label_column{};
+  std::vector<std::string> ignored{};
+  std::vector<std::string> kept{};  ///< They are features, however much they look like ids.
+  bool transposed = false;          ///< Then the file's rows are the columns meant here.
+};
 
-/// A table with a sample in each row. Its other columns are the features 1, 2, ... in order.
-/// `label_column` is a name from the header or a number from 1. If it is empty, it is set to the
-/// column that the file suggests.
-Labels scan_csv(const std::string& path, std::string& label_column, CellVisitor visit);
+struct FeatureName {
+  std::uint32_t feature = 0;
+  std::string name;
+};
+
+/// How the features of a training table are found again in another. LIBSVM leaves it empty.
+struct Schema {
+  std::optional<std::size_t> features{};
+  std::string label_column{};
+  /// Of the features that are needed, in order. Equal names are matched in order too.
+  std::vector<FeatureName> names{};
+};
+
+enum class Purpose {
+  train,   ///< The file sets the schema.
+  test,    ///< It follows one.
+  predict  ///< The same, and it need not have labels.
+};
+
+struct Scan {
+  std::size_t samples = 0;
+  Labels labels{};  ///< One for each sample, or none.
+  Schema schema{};  ///< Under Purpose::train.
+  std::vector<std::string> warnings{};
+};
+
+/// The lines "label index:value ...".
+Scan scan_libsvm(const std::string& path, Purpose purpose, CellVisitor visit);
+
+/// In training, the features of a table are numbered 1, 2, ... in order.
+Scan scan_table(const std::string& path, Purpose purpose, const TableOptions& options,
+                const Schema& schema, CellVisitor visit);
 
 }  // namespace skipm

@@ -18,27 +18,53 @@ namespace {
 /// What a feature costs in memory, from reading to solving, even if no sample has it.
 constexpr double kBytesPerFeature = 500;
 
-Labels scan(const std::string& path, std::string& label_column, CellVisitor visit) {
-  if (format_of(path) == FileFormat::csv) return scan_csv(path, label_column, visit);
-  return scan_libsvm(path, visit);
+/// The first line with more than a label tells.
+bool holds_table(const std::string& path) {
+  const FileFormat named = format_of(path);
+  if (named == FileFormat::csv || named == FileFormat::libsvm) return named == FileFormat::csv;
+  const auto is_pair = [](std::string_view word) {
+    const std::size_t colon = word.find(':');
+    return colon != std::string_view::npos &&
+           (word.starts_with("qid:") || parse_number(word.substr(0, colon)));
+  };
+  LineReader reader(path, kLongestLine);
+  while (const auto line = reader.next()) {
+    std::string_view rest = line->substr(0, line->find('#'));
+    const std::string_view first = take_word(rest);
+    const std::string_view second = take_word(rest);
+    if (is_pair(first) || is_pair(second)) return false;
+    if (!second.empty() || first.find_first_of(",;") != std::string_view::npos) return true;
+  }
+  return false;
+}
+
+Scan scan_samples(const std::string& path, Purpose purpose, const TableOptions& options,
+                  const Schema& schema, CellVisitor visit) {
+  if (holds_table(path)) return scan_table(path, purpose, options, schema, visit);
+  require(purpose != Purpose::train || (!options.transposed && options.ignored.empty()),
+          path + ": --transpose and --ignore-columns are for tables, and this is LIBSVM");
+  return scan_libsvm(path, purpose, visit);
 }
 
 }  // namespace
 
-Samples read_samples(const Communicator& comm, const std::string& path, std::string label_column) {
+Samples read_samples(const Communicator& comm, const std::string& path,
+                     const TableOptions& options) {
   Samples samples;
-  samples.label_column = std::move(label_column);
   LooseColumns loose;  // Feature f is column f / size on rank f % size.
   std::size_t first = 1;
   std::size_t end = 1;
   fail_together(comm, [&] {
-    samples.labels = scan(path, samples.label_column, [&](const Cell& cell) {
+    Scan scan = scan_samples(path, Purpose::train, options, {}, [&](const Cell& cell) {
       first = std::min<std::size_t>(first, cell.feature);
       end = std::max(end, std::size_t{cell.feature} + 1);
       if (cell.feature % comm.size() != comm.rank()) return;
       const double value = read_finite_number(cell.reader, cell.text);
       if (value != 0) loose.add_entry(cell.feature / comm.size(), cell.sample, value);
     });
+    samples.labels = std::move(scan.labels);
+    samples.schema = std::move(scan.schema);
+    samples.warnings = std::move(scan.warnings);
   });
 
   require_memory(comm, kBytesPerFeature * static_cast<double>(even_share(comm, end).local),
@@ -58,19 +84,23 @@ Samples read_samples(const Communicator& comm, const std::string& path, std::str
   return samples;
 }
 
-Scores score_samples(const Communicator& comm, const std::string& path, std::string label_column,
-                     const Share& numbers, ConstSpan weights) {
+Scores score_samples(const Communicator& comm, const std::string& path, Purpose purpose,
+                     const TableOptions& options, const Schema& schema,
+                     std::span<const Weight> weights) {
   Scores scores;
+  Vector& products = scores.products;
   fail_together(comm, [&] {
-    scores.labels = scan(path, label_column, [&](const Cell& cell) {
+    Scan scan = scan_samples(path, purpose, options, schema, [&](const Cell& cell) {
       const double value = read_finite_number(cell.reader, cell.text);
-      if (cell.feature < numbers.first || cell.feature >= numbers.end()) return;
-      scores.products.resize(cell.sample + 1);
-      scores.products.back() += weights[cell.feature - numbers.first] * value;
+      const auto weight = std::ranges::lower_bound(weights, cell.feature, {}, &Weight::feature);
+      if (weight == weights.end() || weight->feature != cell.feature) return;
+      if (products.size() <= cell.sample) products.resize(cell.sample + 1);
+      products[cell.sample] += weight->value * value;
     });
+    products.resize(scan.samples);
+    scores.labels = std::move(scan.labels);
+    scores.warnings = std::move(scan.warnings);
   });
-  scores.products.resize(scores.labels.size());
-  comm.sum_each(scores.products);
   return scores;
 }
 

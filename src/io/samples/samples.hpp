@@ -18,23 +18,30 @@ struct Samples {
   /// Which features those are, by their numbers in the file. The numbers begin at 1, or at 0 if
   /// the file uses 0.
   Share numbers;
-  std::string label_column;  ///< Where a CSV file has its labels.
+  Schema schema;
+  std::vector<std::string> warnings;
 };
 
-/// Reads CSV if the extension says so, and otherwise LIBSVM. For `label_column`, see scan_csv().
-/// Collective.
+/// Reads a table or LIBSVM, by the extension or else by the content. Collective.
 Samples read_samples(const Communicator& comm, const std::string& path,
-                     std::string label_column = {});
+                     const TableOptions& options = {});
 
-/// The labels of a file's samples, and their products with a weight vector.
-struct Scores {
-  Labels labels;
-  Vector products;
+struct Weight {
+  std::uint32_t feature = 0;
+  double value = 0;
 };
 
-/// Scores a file without storing it. `weights` are those of the features `numbers`, and every
-/// feature that no rank has a weight for counts as zero. Collective.
-Scores score_samples(const Communicator& comm, const std::string& path, std::string label_column,
-                     const Share& numbers, ConstSpan weights);
+/// A file's samples, as their products with a weight vector.
+struct Scores {
+  Labels labels;  ///< One for each, or none.
+  Vector products;
+  std::vector<std::string> warnings{};
+};
+
+/// Scores a file without storing it. `weights` are the nonzero ones of all ranks, in order.
+/// Collective.
+Scores score_samples(const Communicator& comm, const std::string& path, Purpose purpose,
+                     const TableOptions& options, const Schema& schema,
+                     std::span<const Weight> weights);
 
 }  // namespace skipm

@@ -1,16 +1,12 @@
 #include "io/text/line_reader.hpp"
 
 #include <fmt/format.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <cstdint>
-#include <cstring>
+#include <system_error>
 #include <utility>
 
-#include "io/files/paths.hpp"
 #include "parallel/collective_error.hpp"
 
 namespace skipm {
@@ -31,11 +27,11 @@ void append_utf8(std::uint32_t code, std::string& text) {
 
 }  // namespace
 
-LineReader::LineReader(std::string path) : path_(std::move(path)), file_(nullptr, gzclose) {
-  require_readable_file(path_);
-  file_.reset(gzopen(path_.c_str(), "rb"));
-  if (!file_) throw InputError(fmt::format("{}: cannot open: {}", path_, std::strerror(errno)));
-  gzbuffer(file_.get(), kChunkBytes / 2);
+LineReader::LineReader(std::string path, std::size_t longest_line)
+    : path_(std::move(path)), longest_line_(longest_line), file_(path_) {}
+
+void LineReader::fail_as_too_long(std::string_view what, std::size_t limit) const {
+  fail(fmt::format("{} is longer than the limit of {} bytes", what, limit));
 }
 
 void LineReader::fail(std::string_view cause) const {
@@ -45,7 +41,7 @@ void LineReader::fail(std::string_view cause) const {
 
 std::optional<std::string_view> LineReader::next() {
   std::size_t end = text_.find('\n', position_);
-  while (end == std::string::npos) {
+  while (end == std::string::npos && text_.size() - position_ <= longest_line_) {
     const std::size_t searched = text_.size() - position_;
     if (!refill()) {
       if (text_.empty()) return std::nullopt;
@@ -54,6 +50,7 @@ std::optional<std::string_view> LineReader::next() {
     end = text_.find('\n', searched);
   }
   ++line_number_;
+  if (end - position_ > longest_line_) fail_as_too_long("the line", longest_line_);
   const std::size_t start = std::exchange(position_, end + 1);
   return std::string_view(text_).substr(start, end - start);
 }
@@ -86,7 +83,7 @@ bool LineReader::refill() {
   if (const std::size_t zero = text_.find('\0', old_size); zero != std::string::npos) {
     const std::string_view before = std::string_view(text_).substr(0, zero);
     line_number_ += 1 + static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n'));
-    fail("this is not a text file in UTF-8 or UTF-16, plain or gzipped: it holds a zero byte");
+    fail("this is not a text file in UTF-8 or UTF-16, plain or compressed: it holds a zero byte");
   }
   return true;
 }
@@ -94,16 +91,14 @@ bool LineReader::refill() {
 void LineReader::read_raw() {
   const std::size_t old_size = raw_.size();
   raw_.resize(old_size + kChunkBytes);
-  const int count = gzread(file_.get(), raw_.data() + old_size, kChunkBytes);
-  raw_.resize(old_size + static_cast<std::size_t>(std::max(count, 0)));
-  if (count > 0) return;
-
-  at_end_ = true;
-  int code = Z_OK;
-  gzerror(file_.get(), &code);
-  if (code == Z_ERRNO) fail(fmt::format("cannot read: {}", std::strerror(errno)));
-  if (code == Z_BUF_ERROR) fail("the compressed file is truncated");
-  if (code != Z_OK) fail("the compressed file is damaged");
+  try {
+    raw_.resize(old_size + file_.read(std::span(raw_).subspan(old_size)));
+  } catch (const CodecError& error) {
+    fail(fmt::format("the compressed file {}", error.what()));
+  } catch (const std::system_error& error) {
+    fail("cannot read: " + error.code().message());
+  }
+  at_end_ = raw_.size() == old_size;
 }
 
 /// By the byte-order mark or, without one, by the zero half of a first character that is ASCII.

@@ -14,6 +14,7 @@ std::size_t NamedColumns::add(std::string_view name, std::size_t key) {
   loose_.columns.push_back({.key = key});
   loose_.names.emplace_back(name);
   marks_.emplace_back();
+  last_entries_.push_back(kNoPlace);
   return count() - 1;
 }
 

@@ -50,7 +50,14 @@ class NamedColumns {
 
   void set_lower(std::size_t col, double bound);
   void set_upper(std::size_t col, double bound);
+  /// Repeats within a row are added up at once, so that they take no memory.
   void add_entry(std::size_t col, std::size_t row, double value) {
+    std::size_t& last = last_entries_[col];
+    if (last != kNoPlace && loose_.entries[last].row == row) {
+      loose_.entries[last].value += value;
+      return;
+    }
+    last = loose_.entries.size();
     loose_.add_entry(col, row, value);
   }
 
@@ -74,6 +81,7 @@ class NamedColumns {
   NameIndex index_;
   LooseColumns loose_;
   std::vector<Marks> marks_;
+  Indices last_entries_;
   std::vector<std::vector<Half>> halves_;  ///< By the rank of the other factor.
 };
 

@@ -1,19 +1,16 @@
 #include "io/text/text_writer.hpp"
 
-#include <cerrno>
 #include <cstring>
 
-#include "io/files/file_format.hpp"
 #include "parallel/collective_error.hpp"
 
 namespace skipm {
 
 TextWriter::TextWriter(const Communicator& comm, const std::string& path)
-    : comm_(comm), file_(comm, path), stream_(nullptr, gzclose) {
+    : comm_(comm), file_(comm, path) {
   on_root(comm, [&] {
-    // "T" asks zlib for no compression and no header.
-    stream_.reset(gzopen(file_.working_path().c_str(), is_gzip_name(path) ? "ab" : "abT"));
-    if (!stream_) file_.fail(std::strerror(errno));
+    stream_.emplace(file_.working_path(), compression_named(path));
+    if (stream_->error() != 0) file_.fail(std::strerror(stream_->error()));
   });
 }
 
@@ -26,8 +23,8 @@ void TextWriter::flush() {
   if (!comm_.is_root()) {
     send_size(buffer_.size());
     comm_.send(std::as_bytes(std::span(buffer_.data(), buffer_.size())), 0);
-  } else if (error_ == 0 && gzfwrite(buffer_.data(), buffer_.size(), 1, stream_.get()) == 0) {
-    error_ = errno != 0 ? errno : EIO;
+  } else {
+    stream_->write({buffer_.data(), buffer_.size()});
   }
   buffer_.clear();
 }
@@ -55,8 +52,8 @@ void TextWriter::in_rank_order(const std::function<void()>& print_local) {
 void TextWriter::commit() {
   on_root(comm_, [&] {
     flush();
-    if (gzclose(stream_.release()) != Z_OK && error_ == 0) error_ = errno != 0 ? errno : EIO;
-    if (error_ != 0) file_.fail(std::strerror(error_));
+    stream_->close();
+    if (stream_->error() != 0) file_.fail(std::strerror(stream_->error()));
   });
   file_.commit();
 }

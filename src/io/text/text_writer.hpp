@@ -1,20 +1,20 @@
 #pragma once
 
 #include <fmt/format.h>
-#include <zlib.h>
 
 #include <cstddef>
 #include <functional>
 #include <iterator>
-#include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 
 #include "io/files/atomic_file.hpp"
+#include "io/files/byte_streams.hpp"
 
 namespace skipm {
 
-/// A text file that the root writes, atomically, and gzipped if its name ends in ".gz". The other
+/// A text file that the root writes, atomically, and compressed as its extension says. The other
 /// ranks send their text in bounded pieces, so no rank holds the whole.
 class TextWriter {
  public:
@@ -44,10 +44,10 @@ class TextWriter {
 
   const Communicator& comm_;
   AtomicFile file_;
-  std::unique_ptr<gzFile_s, int (*)(gzFile)> stream_;
+  /// On the root. A failure is held until commit(), so that no rank hangs.
+  std::optional<ByteWriter> stream_;
   fmt::memory_buffer buffer_;
   bool in_turn_ = false;
-  int error_ = 0;  ///< The errno of the first failure, held until commit() so that no rank hangs.
 };
 
 }  // namespace skipm

@@ -21,6 +21,7 @@ std::optional<double> parse_number(std::string_view word) {
 }
 
 double read_number(const LineReader& reader, std::string_view word) {
+  reader.require_short(word);
   const std::optional<double> value = parse_number(word);
   if (!value) reader.fail("expected a number, found " + in_quotes(word));
   if (std::isnan(*value)) reader.fail("the value " + in_quotes(word) + " is not a number (NaN)");

@@ -31,6 +31,9 @@ inline bool is_one_of(std::string_view word, std::initializer_list<std::string_v
                      [&](std::string_view choice) { return equal_ignoring_case(word, choice); });
 }
 
+/// Gurobi's files tell how eagerly a lazy constraint is added.
+inline bool is_lazy_level(std::string_view word) { return is_one_of(word, {"1", "2", "3"}); }
+
 inline std::string_view trimmed(std::string_view text) {
   while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
   while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);

@@ -1,4 +1,4 @@
-#include "cli/log.hpp"
+#include "api/log.hpp"
 
 #include <cmath>
 #include <cstdio>
@@ -8,11 +8,10 @@
 
 #include "linalg/dense/dense_kernels.hpp"
 #include "linalg/matrix/storage.hpp"
-#include "parallel/memory.hpp"
 #include "problem/problem_view.hpp"
 #include "skipm/names.hpp"
 
-namespace skipm::cli {
+namespace skipm {
 namespace {
 
 /// How many pairs of bounds there are of each kind.
@@ -72,17 +71,26 @@ class Range {
   double most_;
 };
 
+/// Every line is flushed, so that a batch job's file is always up to date. A log that cannot be
+/// written must not end the solve, so errors are ignored.
+Log::Sink printer(std::FILE* stream, std::string_view prefix) {
+  return [=](std::string_view text) {
+    std::fputs(fmt::format("{}{}\n", prefix, text).c_str(), stream);
+    std::fflush(stream);
+  };
+}
+
 }  // namespace
 
-/// A log that cannot be written must not end the solve, so errors are ignored.
+Log::Log(const Communicator& comm, bool quiet)
+    : Log(comm, quiet ? Sink() : printer(stdout, ""), printer(stderr, "skipm: warning: ")) {}
+
 void Log::line(std::string_view text) const {
-  if (quiet_ || !comm_.is_root()) return;
-  std::fputs(fmt::format("{}\n", text).c_str(), stdout);
-  std::fflush(stdout);
+  if (lines_ && comm_.is_root()) lines_(text);
 }
 
 void Log::warning(std::string_view text) const {
-  if (comm_.is_root()) std::fputs(fmt::format("skipm: warning: {}\n", text).c_str(), stderr);
+  if (warnings_ && comm_.is_root()) warnings_(text);
 }
 
 void Log::banner(std::size_t threads) const {
@@ -92,14 +100,15 @@ void Log::banner(std::size_t threads) const {
                    dense_kernels().instruction_set));
 }
 
-void Log::problem(std::string_view path, const Problem& problem, double read_seconds) const {
+void Log::problem(std::string_view path, const Problem& problem,
+                  std::optional<double> read_seconds) const {
   auto col_kinds = count_kinds(problem.col_lower, problem.col_upper);
   comm_.sum_each(col_kinds);
   const std::size_t entries = comm_.sum(stored_entries(problem.matrix));
   const std::size_t most_entries = comm_.max(stored_entries(problem.matrix));
 
-  item("Model", "{}: {}, read in {:.2f} s", path, problem.maximize ? "maximise" : "minimise",
-       read_seconds);
+  item("Model", "{}: {}{}", path, problem.maximize ? "maximise" : "minimise",
+       read_seconds ? fmt::format(", read in {:.2f} s", *read_seconds) : "");
   item("Rows", "{}",
        describe_kinds(count_kinds(problem.row_lower, problem.row_upper),
                       {"free", "one-sided", "ranged", "equal"}));
@@ -109,7 +118,7 @@ void Log::problem(std::string_view path, const Problem& problem, double read_sec
        most_entries);
   if (problem.hessian)
     item("Quadratic", "{} entries in Q", comm_.sum(problem.hessian->values.size()));
-  if (!quiet_) ranges(path, problem);
+  if (lines_) ranges(path, problem);
 }
 
 void Log::ranges(std::string_view path, const Problem& problem) const {
@@ -172,7 +181,7 @@ void Log::iteration(const Iteration& iteration) {
   }
 }
 
-void Log::summary(const Result& result, const RunFacts& facts) const {
+void Log::summary(const Result& result) const {
   const Quality& quality = result.quality;
   line("");
   item("Status", "{}", name_of(result.status));
@@ -192,9 +201,6 @@ void Log::summary(const Result& result, const RunFacts& facts) const {
   if (result.crossover == Crossover::failed || result.crossover == Crossover::stopped) {
     item("Crossover", "{}: the answer is the interior one", name_of(result.crossover));
   }
-  item("Time", "{:.2f} s solving, {:.2f} s in all", facts.solve_seconds, facts.total_seconds);
-  item("Memory", "{} on the largest rank",
-       format_bytes(static_cast<double>(facts.peak_memory_bytes)));
 }
 
-}  // namespace skipm::cli
+}  // namespace skipm

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <functional>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "parallel/communicator.hpp"
+#include "skipm/problem.hpp"
+#include "skipm/result.hpp"
+
+namespace skipm {
+
+/// The log of the program and of the Python package. Only the root writes.
+class Log {
+ public:
+  /// Takes a line without its end. It must not throw.
+  using Sink = std::function<void(std::string_view)>;
+
+  /// A sink may be empty.
+  Log(const Communicator& comm, Sink lines, Sink warnings)
+      : comm_(comm), lines_(std::move(lines)), warnings_(std::move(warnings)) {}
+
+  /// On standard output, and warnings on standard error even when quiet.
+  Log(const Communicator& comm, bool quiet);
+
+  /// A line of the form "Label     text".
+  template <typename... Arguments>
+  void item(std::string_view label, fmt::format_string<Arguments...> format,
+            Arguments&&... arguments) const {
+    line(
+        fmt::format("{:<12}{}", label, fmt::format(format, std::forward<Arguments>(arguments)...)));
+  }
+
+  void warning(std::string_view text) const;
+  void warnings(std::string_view path, const std::vector<std::string>& texts) const {
+    for (const std::string& text : texts) warning(fmt::format("{}: {}", path, text));
+  }
+
+  void banner(std::size_t threads) const;
+  /// Collective.
+  void problem(std::string_view path, const Problem& problem,
+               std::optional<double> read_seconds = {}) const;
+  void plan(const Plan& plan) const;
+  void note(std::string_view text) const;
+  void iteration(const Iteration& iteration);
+  void summary(const Result& result) const;
+
+ private:
+  void ranges(std::string_view path, const Problem& problem) const;
+  void line(std::string_view text) const;
+
+  const Communicator& comm_;
+  Sink lines_;
+  Sink warnings_;
+  bool in_table_ = false;
+};
+
+}  // namespace skipm

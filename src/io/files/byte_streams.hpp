@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdio>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "io/files/codec.hpp"
+
+// Files as streams of bytes, through any compression. All of it is local.
+
+namespace skipm {
+
+struct FileCloser {
+  void operator()(std::FILE* file) const { std::fclose(file); }
+};
+
+/// It tells the compression from the content.
+class ByteReader {
+ public:
+  /// Throws InputError if the file cannot be opened.
+  explicit ByteReader(const std::string& path);
+
+  /// Fills `output` unless the file ends, and returns the count. Throws CodecError, or
+  /// std::system_error if the disk fails.
+  std::size_t read(std::span<char> output);
+
+ private:
+  void fill();
+
+  std::unique_ptr<std::FILE, FileCloser> file_;
+  Compression compression_ = Compression::none;
+  std::unique_ptr<Codec> codec_;  ///< None between two streams.
+  std::string buffer_;
+  std::size_t used_ = 0;
+  bool has_all_input_ = false;
+};
+
+/// It appends to a file. After a failure it writes nothing more.
+class ByteWriter {
+ public:
+  ByteWriter(const std::string& path, Compression compression);
+
+  void write(std::span<char> bytes) { push(bytes, false); }
+  void close();
+
+  /// The errno of the first failure, or 0.
+  [[nodiscard]] int error() const { return error_; }
+
+ private:
+  void push(std::span<char> bytes, bool is_last);
+
+  std::unique_ptr<std::FILE, FileCloser> file_;
+  int error_;
+  std::unique_ptr<Codec> codec_;
+  std::string buffer_;
+};
+
+}  // namespace skipm

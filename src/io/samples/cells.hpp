@@ -1,0 +1,38 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "io/text/tokens.hpp"
+
+// What the cells of a table may hold.
+
+namespace skipm {
+
+inline std::string with_decimal_point(std::string_view cell) {
+  std::string text(cell);
+  std::ranges::replace(text, ',', '.');
+  return text;
+}
+
+/// With a decimal point or comma.
+inline std::optional<double> number_in(std::string_view cell) {
+  const std::optional<double> number = parse_number(cell);
+  if (number || cell.find(',') == std::string_view::npos) return number;
+  return parse_number(with_decimal_point(cell));
+}
+
+inline bool is_truth_value(std::string_view cell) { return is_one_of(cell, {"TRUE", "FALSE"}); }
+
+inline bool is_missing(std::string_view cell) {
+  return is_one_of(cell, {"", "NA", "N/A", "#N/A", "<NA>", "NaN", "NULL", "None", "?", "."});
+}
+
+/// A number or a truth value, or the place of one.
+inline bool is_value(std::string_view cell) {
+  return number_in(cell) || is_truth_value(cell) || is_missing(cell);
+}
+
+}  // namespace skipm
