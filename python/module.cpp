@@ -1,10 +1,5 @@
 // skipm._core: include/skipm for Python, with NumPy arrays for vectors and dicts for structs.
 
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
-#include <algorithm>
 #include <array>
 #include <chrono>
 #include <functional>
@@ -12,178 +7,14 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
-#include <type_traits>
 
-#include "skipm/solve.hpp"
+#include "api/log.hpp"
+#include "conversions.hpp"
 #include "skipm/solver.hpp"
 #include "skipm/svm.hpp"
 
-namespace skipm {
+namespace skipm::python {
 namespace {
-
-namespace py = pybind11;
-using namespace py::literals;
-
-/// By columns. An array of another type or order is converted.
-template <typename T>
-using Array = py::array_t<T, py::array::f_style | py::array::forcecast>;
-
-template <typename T>
-std::vector<T> to_vector(const py::handle& values) {
-  const auto array = values.cast<Array<T>>();
-  return {array.data(), array.data() + array.size()};
-}
-
-Array<double> to_array(const std::vector<double>& values) {
-  return Array<double>(std::ssize(values), values.data());
-}
-
-Array<std::uint8_t> to_array(const std::vector<BasisStatus>& statuses) {
-  Array<std::uint8_t> numbers(std::ssize(statuses));
-  std::ranges::transform(statuses, numbers.mutable_data(),
-                         [](BasisStatus status) { return static_cast<std::uint8_t>(status); });
-  return numbers;
-}
-
-/// For a SciPy matrix in canonical CSC form.
-SparseColumns to_sparse(const py::handle& matrix) {
-  return {.rows = matrix.attr("shape").cast<std::pair<std::size_t, std::size_t>>().first,
-          .starts = to_vector<std::size_t>(matrix.attr("indptr")),
-          .indices = to_vector<std::uint32_t>(matrix.attr("indices")),
-          .values = to_vector<double>(matrix.attr("data"))};
-}
-
-/// A dense array is borrowed, so it must already hold doubles by columns.
-Columns to_columns(const py::handle& matrix) {
-  if (!py::isinstance<py::array>(matrix)) return to_sparse(matrix);
-  if (!py::isinstance<Array<double>>(matrix)) throw py::type_error("the array is not by columns");
-  const auto array = py::reinterpret_borrow<Array<double>>(matrix);
-  return DenseColumns{.rows = static_cast<std::size_t>(array.shape(0)),
-                      .cols = static_cast<std::size_t>(array.shape(1)),
-                      .borrowed = {array.data(), static_cast<std::size_t>(array.size())}};
-}
-
-/// A part that is not given stays empty.
-Problem make_problem(const py::kwargs& parts) {
-  Problem problem;
-  const auto has = [&](const char* name) { return parts.contains(name) && !parts[name].is_none(); };
-  const auto read = [&](const char* name, std::vector<double>& values) {
-    if (has(name)) values = to_vector<double>(parts[name]);
-  };
-  read("cost", problem.cost);
-  read("col_lower", problem.col_lower);
-  read("col_upper", problem.col_upper);
-  read("row_lower", problem.row_lower);
-  read("row_upper", problem.row_upper);
-  if (has("matrix")) problem.matrix = to_columns(parts["matrix"]);
-  if (has("hessian")) problem.hessian = to_sparse(parts["hessian"]);
-  if (has("offset")) problem.offset = parts["offset"].cast<double>();
-  if (has("maximize")) problem.maximize = parts["maximize"].cast<bool>();
-  return problem;
-}
-
-template <typename Value>
-void read_option(const std::string& name, const py::handle& given, Value& option) {
-  if (given.is_none()) return;
-  std::string problem = name + " cannot be " + std::string(py::repr(given));
-  if constexpr (std::is_enum_v<Value>) {
-    if (const auto value = value_named<Value>(std::string(py::str(given)))) {
-      option = *value;
-      return;
-    }
-    problem += ": choose from";
-    for (const auto& choice : names(option)) problem += " '" + std::string(choice.name) + "'";
-    throw InputError(problem);
-  } else {
-    try {
-      option = given.cast<Value>();
-    } catch (const py::cast_error&) {
-      throw InputError(problem);
-    }
-  }
-}
-
-Options make_options(const py::dict& given) {
-  Options options;
-  const auto unread = given.attr("copy")().cast<py::dict>();
-  const auto read = [&](const char* name, auto& option) {
-    if (unread.contains(name)) read_option(name, unread.attr("pop")(name), option);
-  };
-  read("method", options.method);
-  read("precond", options.precond);
-  read("krylov", options.krylov);
-  read("sketch", options.sketch);
-  read("factor", options.factor);
-  read("sketch_rows", options.sketch_rows);
-  read("sketch_nonzeros", options.sketch_nonzeros);
-  read("drop_threshold", options.drop_threshold);
-  read("dense_cols", options.dense_cols);
-  read("dense_rows", options.dense_rows);
-  read("presolve", options.presolve);
-  read("dualize", options.dualize);
-  read("working_set", options.working_set);
-  read("crossover", options.crossover);
-  read("low_rank", options.low_rank);
-  read("single_copy", options.single_copy);
-  read("gamma", options.gamma);
-  read("sigma", options.sigma);
-  read("rho", options.rho);
-  read("delta", options.delta);
-  read("inner_tolerance", options.inner_tolerance);
-  read("inner_steps", options.inner_steps);
-  read("correction", options.correction);
-  read("tolerance", options.tolerance);
-  read("max_iterations", options.max_iterations);
-  read("time_limit", options.time_limit);
-  read("seed", options.seed);
-  read("threads", options.threads);
-  if (!unread.empty())
-    throw InputError("unknown option " + std::string(py::repr(unread.begin()->first)));
-  return options;
-}
-
-py::dict fields_of(const Quality& quality) {
-  return py::dict("objective"_a = quality.objective, "dual_objective"_a = quality.dual_objective,
-                  "primal_residual"_a = quality.primal_residual,
-                  "dual_residual"_a = quality.dual_residual, "gap"_a = quality.gap);
-}
-
-py::dict fields_of(const Iteration& iteration) {
-  py::dict fields = fields_of(iteration.quality);
-  fields["number"] = iteration.number;
-  fields["mu"] = iteration.mu;
-  fields["primal_step"] = iteration.primal_step;
-  fields["dual_step"] = iteration.dual_step;
-  fields["inner_iterations"] = iteration.inner_iterations;
-  fields["seconds"] = iteration.seconds;
-  return fields;
-}
-
-py::dict fields_of(const Result& result) {
-  py::dict fields = fields_of(result.quality);
-  fields["status"] = name_of(result.status);
-  fields["x"] = to_array(result.solution.x);
-  fields["y"] = to_array(result.solution.y);
-  fields["z"] = to_array(result.solution.z);
-  fields["ray"] = py::none();
-  if (result.status == Status::unbounded) fields["ray"] = to_array(result.solution.ray);
-  fields["iterations"] = result.iterations;
-  fields["inner_iterations"] = result.inner_iterations;
-  fields["method"] = name_of(result.method);
-  fields["precond"] = name_of(result.precond);
-  fields["krylov"] = name_of(result.krylov);
-  fields["rounds"] = result.rounds;
-  fields["members"] = result.members;
-  fields["crossover"] = name_of(result.crossover);
-  fields["pivots"] = result.pivots;
-  fields["col_status"] = py::none();
-  fields["row_status"] = py::none();
-  if (result.basis) {
-    fields["col_status"] = to_array(result.basis->cols);
-    fields["row_status"] = to_array(result.basis->rows);
-  }
-  return fields;
-}
 
 /// Lets Python run its signal handlers now and then, so that Ctrl-C ends a solve.
 class SignalPoll {
@@ -202,21 +33,22 @@ class SignalPoll {
   std::chrono::steady_clock::time_point next_{};
 };
 
-/// Runs a collective solve while other threads may run. If Python code has raised inside it on one
-/// rank, all ranks raise, since their callers would otherwise go on to wait for that one.
+bool on_any_rank(MPI_Comm comm, bool value) {
+  int ranks = 0;
+  int any = value ? 1 : 0;
+  MPI_Comm_size(comm, &ranks);
+  if (ranks > 1) MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_MAX, comm);
+  return any != 0;
+}
+
+/// Runs a collective solve. If Python code has raised inside it on one rank, all ranks raise, since
+/// their callers would otherwise go on to wait for that one.
 Result raising_together(MPI_Comm comm, const std::function<Result()>& work) {
-  const py::gil_scoped_release others_may_run;
-  const auto any_rank = [comm](int raised) {
-    int ranks = 0;
-    MPI_Comm_size(comm, &ranks);
-    if (ranks > 1) MPI_Allreduce(MPI_IN_PLACE, &raised, 1, MPI_INT, MPI_MAX, comm);
-    return raised != 0;
-  };
   try {
     Result result = work();
-    if (!any_rank(0)) return result;
+    if (!on_any_rank(comm, false)) return result;
   } catch (const py::error_already_set&) {
-    any_rank(1);
+    on_any_rank(comm, true);
     throw;
   }
   throw std::runtime_error("an exception on another rank has ended the solve");
@@ -239,19 +71,68 @@ Observer observer_for(const py::object& callback) {
   return observer;
 }
 
+/// A log that cannot be written must not end the solve, but Ctrl-C must.
+Log::Sink sink_for(const py::object& print) {
+  return [&print](std::string_view line) {
+    const py::gil_scoped_acquire lock;
+    try {
+      if (!print.is_none()) print(line);
+    } catch (py::error_already_set& error) {
+      if (error.matches(PyExc_KeyboardInterrupt)) return PyErr_SetInterrupt();
+      error.discard_as_unraisable("writing skipm's log");
+    }
+  };
+}
+
+using Work = std::function<Result(const Observer&)>;
+
+Result logged(MPI_Comm handle, const Problem& problem, const Observer& plain, const Log::Sink& sink,
+              const Work& work) {
+  const Communicator comm(handle);
+  Log log(comm, sink, sink);
+  log.problem("skipm " SKIPM_VERSION, problem);
+  Observer observer = plain;
+  observer.on_note = [&](std::string_view text) { log.note(text); };
+  observer.on_iteration = [&](const Iteration& iteration) {
+    log.iteration(iteration);
+    return plain.on_iteration ? plain.on_iteration(iteration) : Action::proceed;
+  };
+  Result result = work(observer);
+  log.summary(result);
+  return result;
+}
+
+/// Other threads may run meanwhile. `print` is None, or takes the lines of the log.
+py::dict observed(MPI_Comm comm, const Problem& problem, const py::object& callback,
+                  const py::object& print, const Work& work) {
+  const Observer observer = observer_for(callback);
+  const bool prints = !print.is_none();
+  const auto start = std::chrono::steady_clock::now();
+  const Result result = [&] {
+    const py::gil_scoped_release others_may_run;
+    return raising_together(comm, [&] {
+      return on_any_rank(comm, prints) ? logged(comm, problem, observer, sink_for(print), work)
+                                       : work(observer);
+    });
+  }();
+  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+  py::dict fields = fields_of(result);
+  fields["seconds"] = seconds.count();
+  return fields;
+}
+
 /// `start` is None, or has x and y.
 py::dict run(MPI_Fint handle, const Problem& problem, const Options& options,
-             const py::object& start, const py::object& callback) {
-  const Observer observer = observer_for(callback);
+             const py::object& start, const py::object& callback, const py::object& print) {
   std::optional<Solution> guess;
   if (!start.is_none()) {
     guess = {.x = to_vector<double>(start.attr("x")), .y = to_vector<double>(start.attr("y"))};
   }
   MPI_Comm comm = MPI_Comm_f2c(handle);
-  return fields_of(raising_together(comm, [&] {
+  return observed(comm, problem, callback, print, [&](const Observer& observer) {
     return guess ? solve_from(comm, problem, *guess, options, observer)
                  : solve(comm, problem, options, observer);
-  }));
+  });
 }
 
 // These wait their turn behind another thread's solve, whose callbacks need the interpreter.
@@ -280,9 +161,26 @@ std::unique_ptr<Solver> make_solver(MPI_Fint handle, Problem& problem, const Opt
   return std::make_unique<Solver>(MPI_Comm_f2c(handle), std::move(problem), options);
 }
 
-py::dict solve_again(Solver& solver, MPI_Fint handle, const py::object& callback) {
-  const Observer observer = observer_for(callback);
-  return fields_of(raising_together(MPI_Comm_f2c(handle), [&] { return solver.solve(observer); }));
+py::dict solve_again(Solver& solver, MPI_Fint handle, const py::object& callback,
+                     const py::object& print) {
+  return observed(MPI_Comm_f2c(handle), solver.problem(), callback, print,
+                  [&](const Observer& observer) { return solver.solve(observer); });
+}
+
+py::dict read_file(MPI_Fint handle, const std::string& path, bool relax_integers) {
+  return fields_of([&] {
+    const py::gil_scoped_release others_may_run;
+    return read_problem(MPI_Comm_f2c(handle), path,
+                        relax_integers ? Integers::relax : Integers::refuse);
+  }());
+}
+
+std::vector<std::string> write_file(MPI_Fint handle, const std::string& path,
+                                    const Problem& problem, std::string name,
+                                    std::vector<std::string> rows, std::vector<std::string> cols) {
+  const py::gil_scoped_release others_may_run;
+  return write_problem(MPI_Comm_f2c(handle), path, problem,
+                       {std::move(name), std::move(rows), std::move(cols)});
 }
 
 /// A change comes as a Problem that has only the parts to be changed.
@@ -306,9 +204,9 @@ void define_solver(py::module_& core) {
           },
           unlocked)
       .def(
-          "set_margin_cost",
-          [](Solver& s, MPI_Fint handle, double cost) {
-            set_margin_cost(MPI_Comm_f2c(handle), s, cost);
+          "set_margin_costs",
+          [](Solver& s, MPI_Fint handle, const std::vector<double>& costs) {
+            set_margin_costs(MPI_Comm_f2c(handle), s, costs);
           },
           unlocked);
 }
@@ -321,19 +219,30 @@ std::string mpi_library() {
 }
 
 void define(py::module_& core) {
-  py::register_exception<InputError>(core, "InputError", PyExc_ValueError).attr("__module__") =
-      "skipm";
+  static const py::handle error_type =
+      py::exception<InputError>(core, "InputError", PyExc_ValueError).release();
+  error_type.attr("__module__") = "skipm";
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 sets the signature.
+  py::register_local_exception_translator([](std::exception_ptr thrown) {
+    try {
+      std::rethrow_exception(thrown);
+    } catch (const InputError& error) {  // It may quote any bytes of a file.
+      py::set_error(error_type, py::bytes(error.what()).attr("decode")("utf-8", "replace"));
+    }
+  });
   core.attr("version") = SKIPM_VERSION;
   core.def("mpi_library", mpi_library);
   py::class_<Problem>(core, "Problem").def(py::init(&make_problem));
   py::class_<Options>(core, "Options").def(py::init(&make_options));
   define_solver(core);
   core.def("solve", run);
+  core.def("read", read_file);
+  core.def("write", write_file);
   core.def("formulate_svm", formulate);
   core.def("extract_hyperplane", extract);
 }
 
 }  // namespace
-}  // namespace skipm
+}  // namespace skipm::python
 
-PYBIND11_MODULE(_core, core) { skipm::define(core); }
+PYBIND11_MODULE(_core, core) { skipm::python::define(core); }

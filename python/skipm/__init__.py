@@ -1,16 +1,19 @@
 """An interior-point solver for wide linear and convex quadratic programs, over MPI ranks.
 
 `linprog` takes a problem as `scipy.optimize.linprog` does, and `solve` takes it with two-sided
-rows. `Solver` solves one again after changes. The estimator `L1SVC` is in `skipm.svm`.
+rows. `Solver` solves one again after changes, and `read` and `write` handle model files. The
+estimators are in `skipm.svm` and `skipm.regression`, and the plug-ins for modelling tools in
+`skipm.cvxpy`, `skipm.pulp` and `skipm.pyomo`.
 """
 
 from skipm import _startup  # noqa: F401 - It must run before anything imports mpi4py.
 from skipm._core import InputError
 from skipm._core import version as __version__
+from skipm._files import read, write
 from skipm._linprog import Constraints, LinprogResult, linprog
 from skipm._solve import solve
 from skipm._solver import Solver
-from skipm._types import BasisStatus, Iteration, Options, Result
+from skipm._types import BasisStatus, Iteration, Options, Problem, Result
 
 __all__ = [
     "BasisStatus",
@@ -19,9 +22,12 @@ __all__ = [
     "Iteration",
     "LinprogResult",
     "Options",
+    "Problem",
     "Result",
     "Solver",
     "__version__",
     "linprog",
+    "read",
     "solve",
+    "write",
 ]

@@ -22,14 +22,20 @@ Columns: TypeAlias = Any  # Doubles by columns: an array in Fortran's order, or 
 MOST_ROWS = 2**31 - 2
 
 
+class NotNumbersError(InputError, TypeError):
+    """SciPy raises a TypeError for text in place of numbers."""
+
+
 def as_numbers(values: object, name: str) -> Vector:
     """Aligned doubles in Fortran's order, without a copy if they are that already."""
     try:
-        if np.iscomplexobj(values):  # type: ignore[arg-type]
+        array = np.asarray(values)
+        if np.iscomplexobj(array):
             raise TypeError("some are complex")
-        return np.require(np.asarray(values, dtype=np.float64, order="F"), requirements="A")
+        return np.require(np.asarray(array, dtype=np.float64, order="F"), requirements="A")
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be an array of real numbers: {error}") from error
+        kind = NotNumbersError if "string" in str(error) else InputError
+        raise kind(f"{name} must be an array of real numbers: {error}") from error
 
 
 def as_vector(values: object, name: str, size: int | None = None) -> Vector:
@@ -41,6 +47,18 @@ def as_vector(values: object, name: str, size: int | None = None) -> Vector:
         wanted = "one dimension" if size is None else f"{size} entries"
         raise InputError(f"{name} must have {wanted}, but has the shape {array.shape}")
     return array.ravel()
+
+
+def as_weights(values: object, samples: int) -> Vector:
+    """None gives every sample the weight 1."""
+    weights = as_numbers(1.0 if values is None else values, "sample_weight")
+    if weights.shape not in ((), (samples,)):
+        raise InputError(f"sample_weight must have the shape ({samples},), not {weights.shape}")
+    if not np.all(np.isfinite(weights) & (weights >= 0)):
+        raise InputError("sample_weight must be finite, and not negative")
+    if not weights.any():
+        raise InputError("sample_weight must hold at least one non-zero weight")
+    return np.full(samples, weights)
 
 
 def as_columns(matrix: object, name: str, cols: int) -> Columns:

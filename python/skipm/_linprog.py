@@ -1,7 +1,10 @@
 """The form of a problem that scipy.optimize.linprog has."""
 
+import difflib
+import inspect
+import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -13,12 +16,12 @@ from skipm._arrays import Columns, MatrixLike, Vector, as_columns, as_numbers, a
 from skipm._core import InputError
 from skipm._ranks import communicator, failing_together
 from skipm._solve import solve
-from skipm._types import Callback, Iteration, Result, Status
+from skipm._types import Callback, Options, Result, Status
 
 Bound = Sequence[float | None]
 
 OUTCOMES: dict[Status, tuple[int, str]] = {
-    "optimal": (0, "The solution is optimal."),
+    "optimal": (0, "Optimization terminated successfully."),
     "iteration_limit": (1, "The iteration limit was reached."),
     "time_limit": (1, "The time limit was reached."),
     "interrupted": (1, "The solve was interrupted."),
@@ -30,8 +33,26 @@ OUTCOMES: dict[Status, tuple[int, str]] = {
 SCIPY_OPTIONS = {"maxiter": "max_iterations", "tol": "tolerance"}
 
 
+class Keyed:
+    """The fields of a dataclass by key too, as SciPy's results have them."""
+
+    def keys(self) -> list[str]:
+        return [entry.name for entry in fields(self)]  # type: ignore[arg-type]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self.keys()
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self:
+            raise KeyError(key)
+        return getattr(self, key)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return getattr(self, key) if key in self else default
+
+
 @dataclass(frozen=True, eq=False)
-class Constraints:
+class Constraints(Keyed):
     """How far each is from its bound, and the derivative of the objective by that bound."""
 
     residual: Vector
@@ -39,7 +60,7 @@ class Constraints:
 
 
 @dataclass(frozen=True, eq=False)
-class LinprogResult:
+class LinprogResult(Keyed):
     """The fields of SciPy's result. x, `lower` and `upper` have this rank's columns.
 
     `status` is 0 for optimal, 1 for a limit, 2 for infeasible, 3 for unbounded and 4 for numerical
@@ -72,6 +93,8 @@ def linprog(
     method: str = "auto",
     callback: Callback | None = None,
     options: Mapping[str, Any] | None = None,
+    x0: ArrayLike | None = None,
+    integrality: ArrayLike | None = None,
     *,
     Q: MatrixLike | None = None,
     comm: MPI.Intracomm | None = None,
@@ -80,8 +103,9 @@ def linprog(
     """Minimises cᵀx + ½ xᵀQx subject to A_ub x ≤ b_ub, A_eq x = b_eq and the bounds.
 
     `bounds` is one pair of a lower and an upper bound, or a pair for each variable, with None for
-    no bound. `options` has those of `Options`, and SciPy's `maxiter`, `tol` and `disp`. The other
-    arguments are as in `solve`.
+    no bound. `options` has those of `Options`, and SciPy's `maxiter`, `tol` and `disp`. The answer
+    to an LP is a vertex, unless `crossover` is "off". `x0` is not used, and `integrality` must be
+    0. The other arguments are as in `solve`.
     """
     ranks = communicator(comm)
     with failing_together(ranks):
@@ -90,10 +114,11 @@ def linprog(
         equal, targets = rows_of(A_eq, b_eq, "eq", cost.size)
         matrix = stacked(below + equal, cost.size)
         lower, upper = split_bounds(bounds, cost.size)
-        given = dict(options or {})
-        if given.pop("disp", False) and ranks.rank == 0:
-            callback = printing(callback)
-        settings = settings_of(given, method)
+        if integrality is not None and np.any(integrality):
+            raise InputError("skipm has no integer variables: leave out integrality to relax them")
+        if x0 is not None:
+            warn("x0 is not used: pass an earlier result as start")
+        settings = settings_of(options or {}, method, vertex=Q is None)
 
     guess = start.details if isinstance(start, LinprogResult) else start
     row_lower = np.concatenate([np.full(limits.size, -np.inf), targets])
@@ -120,14 +145,28 @@ def linprog(
     )
 
 
-def settings_of(options: dict[str, Any], method: str) -> dict[str, Any]:
+def warn(message: str, stacklevel: int = 3) -> None:
+    from scipy.optimize import OptimizeWarning  # It takes long to import.
+
+    warnings.warn(message, OptimizeWarning, stacklevel=stacklevel)
+
+
+def settings_of(options: Mapping[str, Any], method: str, vertex: bool) -> dict[str, Any]:
+    """The arguments of `solve` for SciPy's options. Those of another solver get a warning, as in
+    SciPy, but what looks like a slip is refused."""
+    known = [*Options.__annotations__, *SCIPY_OPTIONS, *inspect.signature(solve).parameters]
     settings: dict[str, Any] = {} if method == "auto" else {"method": method}
     for name, value in options.items():
         if (ours := SCIPY_OPTIONS.get(name, name)) in settings:
             raise InputError(f"the option {ours} is given twice")
-        settings[ours] = value
+        if difflib.get_close_matches(str(name), known, cutoff=0.85):
+            settings[ours] = value
+        elif name != "disp":
+            warn(f"the unknown option {name!r} is not used", stacklevel=4)
+    if vertex and settings.get("crossover") in (None, "auto"):
+        settings["crossover"] = "on"
     _core.Options(settings)  # It refuses names that `solve` would take for its other arguments.
-    return settings
+    return settings | {"verbose": bool(options.get("disp"))}
 
 
 def rows_of(A: Any, b: Any, kind: str, cols: int) -> tuple[list[Columns], Vector]:
@@ -151,14 +190,3 @@ def split_bounds(bounds: object, cols: int) -> tuple[Vector, Vector]:
         raise InputError(f"bounds must be one pair or {cols}, but has the shape {pairs.shape}")
     lower, upper = np.broadcast_to(np.where(np.isnan(pairs), (-np.inf, np.inf), pairs), (cols, 2)).T
     return lower, upper
-
-
-def printing(callback: Callback | None) -> Callback:
-    def report(now: Iteration) -> bool | None:
-        print(
-            f"{now.number:4d}  objective {now.objective:15.8e}  primal {now.primal_residual:.1e}  "
-            f"dual {now.dual_residual:.1e}  gap {now.gap:.1e}"
-        )
-        return None if callback is None else callback(now)
-
-    return report

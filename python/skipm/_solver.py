@@ -1,6 +1,6 @@
 """Solving a problem again after a change."""
 
-from typing import Unpack
+from typing import TextIO, Unpack
 
 import numpy as np
 from mpi4py import MPI
@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from skipm import _core
 from skipm._arrays import MatrixLike, as_vector
 from skipm._ranks import communicator, failing_together
-from skipm._solve import make_problem, reporter
-from skipm._types import Callback, Options, Result
+from skipm._solve import make_problem, printer, reporter, whole
+from skipm._types import Callback, Options, Problem, Result
 
 
 class Solver:
@@ -23,8 +23,8 @@ class Solver:
 
     def __init__(
         self,
-        c: ArrayLike,
-        A: MatrixLike,
+        c: ArrayLike | Problem,
+        A: MatrixLike | None = None,
         row_lower: ArrayLike = -np.inf,
         row_upper: ArrayLike = np.inf,
         col_lower: ArrayLike = 0.0,
@@ -39,14 +39,26 @@ class Solver:
         self._ranks = communicator(comm)
         with failing_together(self._ranks):
             problem, matrix = make_problem(
-                c, A, (row_lower, row_upper), (col_lower, col_upper), Q, offset, maximize
+                whole(
+                    c,
+                    A,
+                    row_lower,
+                    row_upper,
+                    col_lower,
+                    col_upper,
+                    Q=Q,
+                    offset=offset,
+                    maximize=maximize,
+                )
             )
             settings = _core.Options(options)
         self._rows, self._cols = matrix.shape
         self._solver = _core.Solver(self._ranks.py2f(), problem, settings)
 
-    def solve(self, callback: Callback | None = None) -> Result:
-        return Result(**self._solver.solve(self._ranks.py2f(), reporter(callback)))
+    def solve(self, callback: Callback | None = None, *, verbose: bool | TextIO = False) -> Result:
+        return Result(
+            **self._solver.solve(self._ranks.py2f(), reporter(callback), printer(verbose))
+        )
 
     def set_costs(self, c: ArrayLike) -> None:
         """Of all this rank's columns."""
@@ -63,7 +75,7 @@ class Solver:
     ) -> None:
         """Puts columns after this rank's, which have no entries in Q. A rank may add none."""
         with failing_together(self._ranks):
-            added, matrix = make_problem(c, A, (0.0, 0.0), (col_lower, col_upper))
+            added, matrix = make_problem(Problem(c, A, 0.0, 0.0, col_lower, col_upper))
         self._solver.add_columns(added)
         self._cols += matrix.shape[1]
 

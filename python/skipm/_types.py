@@ -1,14 +1,14 @@
 """What goes into a solve, and what comes out."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from enum import IntEnum
 from typing import Literal, NamedTuple, TypedDict
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from skipm._arrays import Vector
+from skipm._arrays import MatrixLike, Vector
 
 Status = Literal[
     "optimal",
@@ -56,6 +56,25 @@ class Options(TypedDict, total=False):
     drop_threshold: float
     dense_cols: int
     dense_rows: int
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The data that `solve` takes, with the names that a model file gives them."""
+
+    c: ArrayLike
+    A: MatrixLike
+    row_lower: ArrayLike = -np.inf
+    row_upper: ArrayLike = np.inf
+    col_lower: ArrayLike = 0.0
+    col_upper: ArrayLike = np.inf
+    _: KW_ONLY
+    Q: MatrixLike | None = None
+    offset: float = 0.0
+    maximize: bool = False
+    name: str = ""
+    row_names: Sequence[str] = field(default=(), repr=False)
+    col_names: Sequence[str] = field(default=(), repr=False)
 
 
 class BasisStatus(IntEnum):
@@ -124,3 +143,5 @@ class Result:
     pivots: int = 0
     col_status: NDArray[np.uint8] | None = None
     row_status: NDArray[np.uint8] | None = None
+    seconds: float = 0.0
+    threads: int = 1

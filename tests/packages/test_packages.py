@@ -78,12 +78,17 @@ def test_the_library_shows_only_its_public_functions(prefix):
         "extract_hyperplane",
         "formulate_svm",
         "from_petsc",
+        "read_problem",
         "set_margin_cost",
+        "set_margin_costs",
         "solve",
         "solve_from",
         "to_petsc",
+        "write_problem",
     ]
-    assert sorted({symbol.partition("(")[0] for symbol in ours}) == public
+    assert (
+        sorted({symbol.partition("(")[0].removesuffix("[abi:cxx11]") for symbol in ours}) == public
+    )
 
 
 @pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="needs dpkg-dev")
@@ -131,3 +136,6 @@ def test_a_wheel_from_a_git_url(monkeypatch):
     assert Path("site/skipm/py.typed").exists()
     monkeypatch.setenv("PYTHONPATH", str(Path("site").resolve()))
     assert "optimal" in on_two_ranks(sys.executable, "-m", "mpi4py", EXAMPLES / "wide_lp.py")
+    assert "optimal" in on_two_ranks("site/bin/skipm", "solve", EXAMPLES / "workshop.mps")
+    answers = run(sys.executable, EXAMPLES / "modelling_tools.py").splitlines()
+    assert answers == [f"{tool}: 36" for tool in ("CVXPY", "PuLP", "Pyomo")]

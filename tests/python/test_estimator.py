@@ -32,6 +32,24 @@ def test_the_weights_are_optimal_and_few(form):
     assert np.count_nonzero(model.coef_) < 40
 
 
+def test_weights_count_as_copies_of_a_sample():
+    counts = np.arange(40) % 3
+    copies = L1SVC(0.05).fit(X.repeat(counts, axis=0), Y.repeat(counts))
+    assert_allclose(L1SVC(0.05).fit(X, Y, counts).coef_, copies.coef_, atol=1e-9)
+    by_class = L1SVC(0.05, class_weight={"yes": 3}).fit(X, Y, counts)
+    by_sample = L1SVC(0.05).fit(X, Y, counts * np.where(Y == "yes", 3, 1))
+    assert_allclose(by_class.coef_, by_sample.coef_, atol=1e-9)
+    assert not np.allclose(by_class.coef_, copies.coef_)
+
+
+def test_balanced_classes_weigh_the_same():
+    rare = X[:, 3] > 1
+    shares = np.where(rare, 20 / rare.sum(), 20 / (~rare).sum())
+    balanced = L1SVC(0.05, class_weight="balanced").fit(X, rare)
+    assert_allclose(balanced.coef_, L1SVC(0.05).fit(X, rare, shares).coef_, atol=1e-9)
+    assert balanced.coef_.any()
+
+
 def test_a_hard_margin_separates_or_says_why_not():
     assert L1SVC(np.inf).fit(X, Y).score(X, Y) == 1
     with pytest.raises(skipm.InputError, match="finite C"):

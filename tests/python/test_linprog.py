@@ -170,7 +170,13 @@ def test_threads_take_turns():
 def test_scipys_options(capsys):
     result = skipm.linprog(**WORKSHOP, method="homogeneous", options={"maxiter": 2, "disp": True})
     assert (result.status, result.nit, result.details.method) == (1, 2, "homogeneous")
-    assert capsys.readouterr().out.count("objective") == 3
+    assert capsys.readouterr().out.count("iteration_limit") == 1
+
+
+def test_the_options_of_another_solver_get_a_warning():
+    with pytest.warns(optimize.OptimizeWarning, match="simplex_dual_edge"):
+        result = skipm.linprog(**WORKSHOP, options={"simplex_dual_edge_weight_strategy": "devex"})
+    assert list(result["x"]) == [2, 6]
 
 
 def test_each_typed_option_reaches_the_solver():
@@ -196,6 +202,7 @@ def test_each_typed_option_reaches_the_solver():
         ({"options": {"tol": 0.1, "tolerance": 0.2}}, "tolerance is given twice"),
         ({"options": {"maxiter": -1}}, "max_iterations cannot be -1"),
         ({"Q": [[1, 0], [0, -1]]}, "not convex"),
+        ({"integrality": [0, 1]}, "no integer variables"),
         ({"comm": "world"}, "intracommunicator"),
     ],
 )

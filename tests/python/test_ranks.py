@@ -1,6 +1,7 @@
 """These run under mpirun. Each rank compares its part with a solve of the whole by itself."""
 
 import numpy as np
+import pulp
 import pytest
 from mpi4py import MPI
 from numpy.testing import assert_allclose
@@ -8,6 +9,7 @@ from scipy import sparse
 from sklearn.base import clone
 
 import skipm
+from skipm.pulp import SKIPM
 from skipm.svm import L1SVC
 
 WORLD = MPI.COMM_WORLD
@@ -93,3 +95,19 @@ def test_a_solver_follows_changes_on_any_rank(form):
     whole = skipm.solve(np.r_[C, np.zeros(5)], np.c_[A, A[:, :5] + 1], 2 * B, 2 * B, 0, upper)
     assert second.objective == pytest.approx(whole.objective)
     assert (second.iterations, second.crossover, whole.col_status) == (0, "vertex", None)
+
+
+def test_a_file_is_written_and_read_by_all_ranks(tmp_path):
+    mine, path = all_on_the_last(WORLD), WORLD.bcast(tmp_path) / "model.mps.zst"
+    skipm.write(path, skipm.Problem(C[mine], A[:, mine], B, B), comm=WORLD)
+    result = skipm.solve(skipm.read(path, comm=WORLD), comm=WORLD, verbose=LAST)
+    assert result.objective == pytest.approx(skipm.solve(C, A, B, B).objective)
+
+
+def test_a_plug_in_gives_every_rank_the_whole_answer():
+    lp = pulp.LpProblem("two")
+    x, y = lp.add_variable("x", 0), lp.add_variable("y", 0, 1)
+    lp += 2 * x + y
+    lp += x + y >= 3
+    assert lp.solve(SKIPM(msg=False, comm=WORLD)) == pulp.LpStatusOptimal
+    assert (x.varValue, y.varValue, y.dj) == (2, 1, -1)

@@ -20,3 +20,9 @@ sys.exit(subprocess.run(command).returncode)
 def test_a_child_launcher_still_starts(isolated):
     environment = {**os.environ, "OMPI_MCA_ess_singleton_isolated": isolated}
     subprocess.run([sys.executable, "-c", PARENT], env=environment, check=True, timeout=120)
+
+
+def test_the_import_needs_no_modelling_tool():
+    tools = "{'cvxpy', 'pulp', 'pyomo', 'sklearn'}"
+    code = f"import sys, skipm; sys.exit(bool({tools} & sys.modules.keys()))"
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=120)

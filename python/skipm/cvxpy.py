@@ -1,0 +1,102 @@
+"""skipm as a solver of CVXPY, for LPs and convex QPs: `problem.solve(solver=SKIPM())`."""
+
+from typing import Any
+
+import cvxpy.settings as s
+import numpy as np
+from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers import utilities
+from cvxpy.reductions.solvers.qp_solvers.qp_solver import QpSolver
+from mpi4py import MPI
+from scipy import sparse
+
+from skipm import __version__
+from skipm._modelling import LIMITS, solve_whole
+from skipm._types import Problem, Result
+
+__all__ = ["SKIPM"]
+
+# A point that has missed the tolerance is handed back only if its errors are below this.
+ROUGH_TOLERANCE = 1e-5
+STATUSES = {
+    "optimal": s.OPTIMAL,
+    "infeasible": s.INFEASIBLE,
+    "unbounded": s.UNBOUNDED,
+    **dict.fromkeys(LIMITS, s.USER_LIMIT),
+}
+
+
+class SKIPM(QpSolver):  # type: ignore[misc]
+    """The fields of `skipm.Options` may be given here, or to `problem.solve`.
+
+    With `comm`, every rank builds the same problem and gets the whole answer.
+    `problem.solver_stats.extra_stats` is the `skipm.Result`.
+    """
+
+    BOUNDED_VARIABLES = True
+
+    def __init__(self, *, comm: MPI.Intracomm | None = None, **options: Any) -> None:
+        super().__init__()
+        self.comm = comm
+        self.options = options
+
+    def name(self) -> str:
+        return "SKIPM"
+
+    def import_solver(self) -> None:
+        """It came with this module."""
+
+    def cite(self, data: Any) -> str:
+        return f"@misc{{skipm, title = {{skipm {__version__}}}}}"
+
+    def solve_via_data(
+        self,
+        data: dict[str, Any],
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
+        solver_cache: dict[str, Any] | None = None,
+    ) -> Result:
+        targets, limits = data[s.B], data[s.G]
+        lower, upper = data[s.LOWER_BOUNDS], data[s.UPPER_BOUNDS]
+        problem = Problem(
+            data[s.Q],
+            sparse.vstack([data[s.A], data[s.F]], format="csc"),
+            np.concatenate([targets, np.full(limits.size, -np.inf)]),
+            np.concatenate([targets, limits]),
+            -np.inf if lower is None else lower,
+            np.inf if upper is None else upper,
+            Q=data[s.P] if data[s.P].count_nonzero() else None,
+        )
+        options = self.options | solver_opts
+        options.pop("use_quad_obj", None)
+
+        cache = {} if solver_cache is None else solver_cache
+        last = cache.get(self.name()) if warm_start and "method" not in options else None
+        sizes = (data["n_var"], targets.size + limits.size)
+        if last is not None and (last.status != "optimal" or (last.x.size, last.y.size) != sizes):
+            last = None
+        result = cache[self.name()] = solve_whole(
+            problem, self.comm, last, verbose=verbose, **options
+        )
+        return result
+
+    def invert(self, solution: Result, inverse_data: Any) -> Any:
+        statistics = {
+            s.SOLVE_TIME: solution.seconds,
+            s.NUM_ITERS: solution.iterations,
+            s.EXTRA_STATS: solution,
+        }
+        error = max(solution.primal_residual, solution.dual_residual, solution.gap)
+        otherwise = s.OPTIMAL_INACCURATE if error <= ROUGH_TOLERANCE else s.SOLVER_ERROR
+        status = STATUSES.get(solution.status, otherwise)
+        if status in (s.UNBOUNDED, s.SOLVER_ERROR):
+            return failure_solution(status, statistics)
+
+        constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+        duals = utilities.get_dual_values(-solution.y, utilities.extract_dual_value, constraints)
+        if status == s.INFEASIBLE:
+            return failure_solution(status, statistics, duals)
+        objective = solution.objective + inverse_data[s.OFFSET]
+        values = {inverse_data[self.VAR_ID]: solution.x}
+        return Solution(status, objective, values, duals, statistics)

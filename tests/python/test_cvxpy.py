@@ -1,0 +1,75 @@
+"""The plug-in for CVXPY, with that package's own tests of solvers for LPs and QPs."""
+
+import cvxpy as cp
+import numpy as np
+import pytest
+from cvxpy.tests import solver_test_helpers as helpers
+from cvxpy.tests import test_qp_solvers as theirs
+
+from skipm.cvxpy import SKIPM
+
+STANDARD = [
+    getattr(group, name)
+    for group in (
+        helpers.StandardTestLPs,
+        helpers.StandardTestQPs,
+        helpers.StandardTestInfeasibleProblems,
+    )
+    for name in vars(group)
+    if name.startswith(("test_lp", "test_qp")) and name != "test_lp_7"  # That one is only for SDPA.
+]
+MODELS = [
+    name
+    for name, member in vars(theirs.QPTestBase).items()
+    if getattr(member, "__code__", None) and member.__code__.co_varnames[:2] == ("self", "solver")
+]
+
+
+@pytest.mark.parametrize("test", STANDARD, ids=lambda test: test.__name__)
+def test_their_standard_problems(test):
+    test(solver=SKIPM())
+
+
+@pytest.mark.parametrize(
+    "name", sorted(set(MODELS) - {"norm_2", "mat_norm_2"})
+)  # Those have cones.
+def test_their_qp_models(name):
+    case = theirs.TestQp()
+    case.setUp()
+    if name == "huber":  # Its data come from the random state that this one leaves.
+        case.smooth_ridge(SKIPM())
+    getattr(case, name)(SKIPM())
+
+
+def pursuit():
+    atoms = np.random.default_rng(0).standard_normal((20, 200))
+    x, target = cp.Variable(200), cp.Parameter(20, value=atoms[:, 0] - 2 * atoms[:, 1])
+    return cp.Problem(cp.Minimize(cp.norm1(x)), [atoms @ x == target]), target
+
+
+def test_options_limits_and_the_log(capsys):
+    problem, _ = pursuit()
+    with pytest.warns(UserWarning, match="inaccurate"):
+        problem.solve(solver=SKIPM(max_iterations=50), max_iterations=2, verbose=True)
+    assert (problem.status, problem.solver_stats.num_iters) == (cp.USER_LIMIT, 2)
+    assert "iteration_limit" in capsys.readouterr().out
+    assert problem.solve(solver=SKIPM(crossover="on")) == pytest.approx(3, abs=1e-12)
+    with pytest.raises(ValueError, match="unknown option 'eps'"):
+        problem.solve(solver=SKIPM(), eps=1)
+
+
+def test_a_changed_parameter_starts_warm():
+    problem, target = pursuit()
+    solver = SKIPM()
+    problem.solve(solver=solver)
+    cold = problem.solver_stats.num_iters
+    target.value = 1.001 * target.value
+    assert problem.solve(solver=solver, warm_start=True) == pytest.approx(3.003)
+    assert problem.solver_stats.num_iters < cold
+
+
+def test_integers_and_cones_are_refused():
+    x = cp.Variable(2)
+    for constraint in (cp.norm2(x) <= 1, x == cp.Variable(2, boolean=True)):
+        with pytest.raises(cp.SolverError):
+            cp.Problem(cp.Minimize(x[0]), [constraint]).solve(solver=SKIPM())

@@ -1,0 +1,84 @@
+"""The plug-in for Pyomo, with that package's own tests of solvers."""
+
+import inspect
+
+import pyomo.environ as pyo
+import pytest
+from pyomo.contrib.solver.common.util import IncompatibleModelError
+from pyomo.contrib.solver.tests.solvers import test_solvers as theirs
+
+from skipm.pyomo import SKIPM
+
+
+def original(method):
+    return inspect.getclosurevars(method).nonlocals["func"]
+
+
+# Their tests are expanded once for each solver of a list. Those for HiGHS need only LPs, QPs and
+# integers.
+CASES = {
+    f"{group.__name__}.{original(method).__name__}": (group, original(method))
+    for group in (
+        theirs.TestDualSignConvention,
+        theirs.TestSolvers,
+        theirs.TestLegacySolverInterface,
+    )
+    for name, method in vars(group).items()
+    if name.endswith("_highs")
+}
+WITH_INTEGERS = ("test_domain_with_integers", "test_with_gdp", "test_node_limit")
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_theirs(case, monkeypatch):
+    group, test = CASES[case]
+    if test.__name__ in WITH_INTEGERS:
+        pytest.skip("It has integers")
+    monkeypatch.setattr(theirs, "dual_solvers", [("skipm", SKIPM)])
+    count = len(inspect.signature(test).parameters)
+    test(*(group(), "skipm", SKIPM, None)[:count])
+
+
+def portfolio():
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+    model.risk = pyo.Objective(expr=model.x**2 + model.x * model.y + 2 * model.y**2 + 1)
+    model.budget = pyo.Constraint(expr=model.x + model.y + 1 == 5)
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    return model
+
+
+def test_a_qp_with_its_duals(capsys):
+    model = portfolio()
+    pyo.assert_optimal_termination(pyo.SolverFactory("skipm").solve(model, tee=True))
+    found = [model.x(), model.y(), model.risk(), model.dual[model.budget]]
+    assert found == pytest.approx([3, 1, 15, 7])
+    assert "optimal" in capsys.readouterr().out
+
+
+def test_the_classic_factory_returns_every_status():
+    model, solver, ends = portfolio(), pyo.SolverFactory("skipm"), pyo.TerminationCondition
+    limited = pyo.SolverFactory("skipm").solve(model, options={"max_iterations": 0})
+    assert limited.solver.termination_condition == ends.maxIterations
+    model.cap = pyo.Constraint(expr=model.x + model.y <= 1)
+    assert solver.solve(model).solver.termination_condition == ends.infeasible
+    model.cap.deactivate()
+    model.z = pyo.Var()
+    model.risk.expr = model.z
+    assert solver.solve(model).solver.termination_condition == ends.unbounded
+
+
+def test_what_skipm_cannot_solve_is_refused():
+    solver = pyo.SolverFactory("skipm")
+    model = portfolio()
+    model.x.domain = pyo.Integers
+    with pytest.raises(IncompatibleModelError, match="relax_integers"):
+        solver.solve(model)
+    pyo.assert_optimal_termination(solver.solve(model, options={"relax_integers": True}))
+    model.disc = pyo.Constraint(expr=model.x**2 <= 1)
+    with pytest.raises(IncompatibleModelError, match="disc is not linear"):
+        solver.solve(model)
+    model.z = pyo.Var([1, 2])
+    model.one = pyo.SOSConstraint(var=model.z, sos=1)
+    with pytest.raises(IncompatibleModelError, match="SOSConstraint"):
+        solver.solve(model)
