@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "io/results/model_names.hpp"
+#include "io/results/name_lookup.hpp"
 #include "io/text/line_reader.hpp"
 #include "io/text/text_writer.hpp"
 #include "io/text/tokens.hpp"
@@ -20,7 +20,7 @@ constexpr std::size_t kFixedNameWidth = 8;
 
 class BasisParser {
  public:
-  BasisParser(const std::string& path, ModelNames& names, Basis& basis)
+  BasisParser(const std::string& path, NameLookup& names, Basis& basis)
       : reader_(path), names_(names), basis_(basis) {}
 
   void read() {
@@ -62,7 +62,7 @@ class BasisParser {
   }
 
   LineReader reader_;
-  ModelNames& names_;
+  NameLookup& names_;
   Basis& basis_;
 };
 
@@ -99,7 +99,7 @@ Basis read_basis(const Communicator& comm, const Model& model, const std::string
   const Share cols = share_of(comm, model.problem.local_cols());
   Basis basis{std::vector(cols.local, BasisStatus::at_lower),
               std::vector(model.problem.rows(), BasisStatus::basic)};
-  ModelNames names(model, cols);
+  NameLookup names(model, cols);
   fail_together(comm, [&] { BasisParser(path, names, basis).read(); });
   names.require_known(comm, path);
   return basis;

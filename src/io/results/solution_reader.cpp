@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "io/hdf5/hdf5_reader.hpp"
-#include "io/results/model_names.hpp"
+#include "io/results/name_lookup.hpp"
 #include "io/results/solution_file.hpp"
 #include "io/text/tokens.hpp"
 #include "parallel/collective_error.hpp"
@@ -135,7 +135,7 @@ class TextParser {
 
   const Communicator& comm_;
   StoredSolution& stored_;
-  ModelNames names_;
+  NameLookup names_;
   std::optional<LineReader> reader_;
   bool ours_ = false;
   bool has_values_ = false;

@@ -20,9 +20,9 @@ namespace skipm {
 
 /// Finds the rows and columns that a file names. Every rank reads the whole text and knows only its
 /// own columns, so a column is unknown only if no rank has it.
-class ModelNames {
+class NameLookup {
  public:
-  ModelNames(const Model& model, const Share& cols) {
+  NameLookup(const Model& model, const Share& cols) {
     for (std::size_t i = 0; i < model.problem.rows(); ++i) rows_.emplace(model.row_name(i), i);
     for (std::size_t j = 0; j < cols.local; ++j) cols_.emplace(model.col_name(j, cols.first), j);
   }
