@@ -64,7 +64,8 @@ class Planner {
       case TransformKind::dualize:
         return dualize(problem);
       case TransformKind::low_rank:
-        return drop_dependent_rows(context_, problem, options_.low_rank, options_.seed);
+        return drop_dependent_rows(context_, problem, options_.low_rank, options_.seed,
+                                   pipeline_.is_replay ? kMaxRows : kHighestLowRank);
       case TransformKind::working_set:
         return restrict(problem);
     }

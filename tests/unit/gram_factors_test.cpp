@@ -2,6 +2,7 @@
 #include "models/generators.hpp"
 #include "newton/choice.hpp"
 #include "support/fixtures.hpp"
+#include "transform/low_rank/dependent_rows.hpp"
 
 namespace skipm::test {
 namespace {
@@ -71,6 +72,15 @@ TEST_F(GramFactors, ADistributedFactorGivesTheReplicatedAnswers) {
                 result.precond == Precond::hybrid && world.size() > 1);
     }
   }
+}
+
+TEST_F(GramFactors, TheSearchForALowRankSendsLittleIfThereAreManyRows) {
+  constexpr std::size_t kM = 2000;
+  const Problem problem = generate(world, {.family = Family::dense, .rows = kM, .cols = kM + 100});
+  Context context(world, kInf);
+  const std::size_t before = world.meter().bytes_sent;
+  EXPECT_FALSE(drop_dependent_rows(context, problem, Switch::automatic, 0).transform);
+  EXPECT_LT(world.meter().bytes_sent - before, kM * kM);
 }
 
 TEST_F(GramFactors, RanksMayHaveNeitherColumnsNorAPartOfTheFactor) {

@@ -85,7 +85,7 @@ TEST_F(Presolve, ItStopsWhenTimeIsUp) {
 }
 
 TEST_F(Presolve, AColumnThatNothingHoldsBackIsARay) {
-  Lp lp{{{1, 0, 1}}, {1, 1, -1}, {1}, {kInf}, {0, 2, 0}, {1, 3, kInf}};
+  Lp lp{{{1, 0, 1}}, {1}, {kInf}, {1, 1, -1}, {0, 2, 0}, {1, 3, kInf}};
   const auto run = [&](const Lp& given) { return solve(world.handle(), spread(world, given)); };
   const Result result = run(lp);
   expect_unbounded(world, lp, result);

@@ -24,6 +24,10 @@ constexpr std::size_t kEquationsPerRank = 4;
 constexpr std::size_t kLeastEquations = 64;
 constexpr std::size_t kSampledPerEquation = 4;
 
+/// From this many equations on, a sketch of them all would outweigh a share of a distributed
+/// factor.
+constexpr std::size_t kBlockFirstFrom = 2000;
+
 /// Enough for a sketch to keep the rank even where a few columns carry it.
 constexpr std::size_t kReliableNonzeros = 8;
 
@@ -76,6 +80,22 @@ std::size_t rough_rank(const SketchedRows& sketch) {
   check_lapack(LAPACKE_dpstrf(LAPACK_COL_MAJOR, 'U', to_int(sketch.height), gram.data(),
                               gram.stride(), pivots.data(), &rank, kZeroSquaredPivot * largest));
   return static_cast<std::size_t>(rank);
+}
+
+/// The rank of a square block of a dense matrix, with evenly spaced lines. Collective.
+std::size_t rank_of_block(const Communicator& comm, const DenseColumns& matrix, IndexSpan equations,
+                          std::size_t order) {
+  const Share cols = share_of(comm, matrix.cols);
+  SketchedRows block{.height = order, .values = Vector(order * order), .lengths = {}};
+  for (std::size_t k = 0; k < order; ++k) {
+    const std::size_t j = k * cols.global / order;
+    if (j < cols.first || j >= cols.end()) continue;
+    const ConstSpan column = matrix.entries().subspan((j - cols.first) * matrix.rows);
+    for (std::size_t r = 0; r < order; ++r)
+      block.values[k * order + r] = column[equations[r * equations.size() / order]];
+  }
+  comm.sum_to_root(block.values);
+  return comm.agree(comm.is_root() ? rough_rank(block) : 0);
 }
 
 /// Reorders `equations` so that the first k span the rest, and returns k. Column j ≥ k of the
@@ -134,7 +154,7 @@ void find_mismatch(const SketchedRows& sketch, IndexSpan equations, std::size_t 
 }  // namespace
 
 Proposal drop_dependent_rows(Context& context, const ProblemView& problem, Switch when,
-                             std::uint64_t seed) {
+                             std::uint64_t seed, std::size_t highest_rank) {
   const Communicator& comm = context.comm();
   Indices equations = indices_where(
       problem.rows(), [&](std::size_t i) { return problem.row_lower[i] == problem.row_upper[i]; });
@@ -149,7 +169,12 @@ Proposal drop_dependent_rows(Context& context, const ProblemView& problem, Switc
   const ConstraintMatrix matrix(comm, problem.matrix, {.rows = rows, .cols = weights}, {});
   std::size_t height = equations.size() + kOversampling;
   if (!asked) {
-    const std::size_t most = equations.size() / kEquationsPerRank;
+    const std::size_t most = std::min(equations.size() / kEquationsPerRank, highest_rank);
+    if (equations.size() >= kBlockFirstFrom &&
+        rank_of_block(comm, std::get<DenseColumns>(problem.matrix), equations,
+                      most + kOversampling) > most) {
+      return {};
+    }
     const auto rank_of = [&](ConstSpan included) {
       const SketchedRows rough = sketch_rows(comm, matrix, equations, included,
                                              {.rows = most + kOversampling, .seed = seed});
