@@ -40,9 +40,7 @@ def parse_arguments() -> tuple[argparse.Namespace, list[str]]:
         parser.error("ranks and repeats must be at least 1")
     if settings.weak and settings.model:
         parser.error("a weak study needs generated problems")
-    settings.launcher = settings.launcher or (
-        "mpirun" if settings.sbatch is None else "srun"
-    )
+    settings.launcher = settings.launcher or ("mpirun" if settings.sbatch is None else "srun")
     return settings, options
 
 

@@ -1,109 +1,102 @@
-"""The suites behind the cluster page: ranks, a slow network, a huge problem, and the cost model."""
+"""The suites behind the cluster page: threads, a distributed factor, a slow network, a huge problem."""
 
-import math
 import os
-from dataclasses import dataclass
+import re
 
 from harness import delayed_link, runs
-from harness.bench import Bench, seconds
+from harness.bench import DENSE_FAMILIES, Bench, seconds
 
-# Naming the rows of the sketch keeps them from shrinking, so that every iteration costs the same.
-HYBRID = ("--precond", "hybrid", "--sketch-rows", 4, "--no-single-copy")
-
-# The network that the projection assumes.
-LATENCY_SECONDS = 2e-6
-BYTES_PER_SECOND = 1e9  # For each rank.
+HYBRID = ("--precond", "hybrid")
 
 
-@dataclass
-class CostModel:
-    """The seconds of an outer iteration of hybrid, with rates taken from runs on one rank."""
-
-    flops: float
-    bandwidth: float
-    passes: float
-    solves: float
-    collectives: float
-    per_column: float = 0
-
-    @classmethod
-    def fit(cls, hybrid: runs.Report, exact: runs.Report) -> "CostModel":
-        m, n, outer = hybrid["rows"], hybrid["cols"], hybrid["iterations"]
-        model = cls(
-            flops=m * m * n * (exact["iterations"] + 1) / exact["seconds"]["factor"],
-            bandwidth=8 * m * n * hybrid["inner_iterations"] / hybrid["seconds"]["krylov"],
-            passes=hybrid["passes"] / outer,
-            solves=hybrid["inner_iterations"] / outer + 8,
-            collectives=hybrid["collectives"] / outer,
-        )
-        model.per_column = max(0, seconds(hybrid) / outer - sum(model.parts(m, n, 1).values())) / n
-        return model
-
-    def parts(self, m: int, n: int, ranks: int) -> dict[str, float]:
-        rounds = math.ceil(math.log2(ranks))
-        return {
-            "columns": (8 * m * self.passes / self.bandwidth + self.per_column) * n / ranks,
-            "Gram": 4 * m**3 / self.flops / ranks,
-            "replicated": 2 * m**3 / 3 / self.flops + 8 * m * m * self.solves / self.bandwidth,
-            "volume": 48 * m * m * (1 - 1 / ranks) / BYTES_PER_SECOND,
-            "latency": self.collectives * rounds * LATENCY_SECONDS,
-        }
-
-
-def print_projection(model: CostModel, m: int, n: int) -> None:
-    alone = model.parts(m, n, 1)
-    runs.print_header(f"projected for {m:,} x {n:,}: ranks", *alone, "total", "efficiency")
-    for ranks in (16, 64, 256, 1024):
-        parts = model.parts(m, n, ranks).values()
-        efficiency = sum(alone.values()) / ranks / sum(parts)
-        runs.print_row([ranks, *(f"{s:.2g}" for s in (*parts, sum(parts))), f"{efficiency:.0%}"])
-
-
-def ranks(bench: Bench) -> None:
-    m, n = 1000, 100_000
-    hybrid, exact = (
-        [
-            bench.solve_generated("dense", m, n, *options, launcher=runs.launcher(count))
-            for count in (1, 2)
+def threads(bench: Bench) -> None:
+    """The best of three, taken in turns."""
+    runs.print_header("problem", "2 ranks, s", "1 rank of 2 threads, s", "ratio")
+    problems: list[tuple[str, int, int, tuple[str, ...]]] = [
+        *((family, 500, 20_000, ()) for family in DENSE_FAMILIES),
+        ("dense", 200, 1_000_000, ()),
+        ("dense", 1000, 100_000, ()),
+        ("dense", 500, 50_000, HYBRID),
+    ]
+    for family, rows, cols, options in problems:
+        problem = (family, rows, cols, *options)
+        pairs = [
+            (
+                seconds(bench.solve_generated(*problem, launcher=runs.launcher(2))),
+                seconds(bench.solve_generated(*problem, "--threads", 2, launcher=[])),
+            )
+            for _ in range(3)
         ]
-        for options in (HYBRID, ("--precond", "exact", "--max-iterations", 3))
-    )
-    runs.print_header("dense 1,000 x 100,000", "1 rank, s", "2 ranks, s", "speed-up")
-    phases = [("exact", exact, "factor")]
-    phases += [("hybrid", hybrid, phase) for phase in ("factor", "sketch", "krylov", "solve")]
-    for name, pair, phase in phases:
-        one, two = (report["seconds"][phase] / report["iterations"] for report in pair)
-        runs.print_row([f"{name}: {phase}", f"{one:.3f}", f"{two:.3f}", f"{one / two:.2f}"])
+        ranks, threaded = map(min, zip(*pairs, strict=True))
+        name = f"{family} {rows:,} x {cols:,}{', hybrid' if options else ''}"
+        runs.print_row([name, f"{ranks:.3g}", f"{threaded:.3g}", f"{threaded / ranks:.2f}"])
 
-    model = CostModel.fit(hybrid[0], exact[0])
-    print(f"\n{model}")
-    runs.print_header("2 ranks", "model, s", "measured, s")
-    other = bench.solve_generated("dense", 500, 200_000, *HYBRID, launcher=runs.launcher(2))
-    for report in (hybrid[1], other):
-        predicted = sum(model.parts(report["rows"], report["cols"], 2).values())
-        measured = seconds(report) / report["iterations"]
-        size = f"{report['rows']:,} x {report['cols']:,}"
-        runs.print_row([size, f"{predicted:.3f}", f"{measured:.3f}"])
-    print_projection(model, 1000, 10_000_000)
+
+def foreseen_bytes(*arguments: object) -> float:
+    found = re.search(r"about (\S+) ([MG])B", runs.skipm(1, *arguments, "--dry-run").stdout)
+    assert found is not None
+    return float(found[1]) * (1e9 if found[2] == "G" else 1e6)
+
+
+def distributed(bench: Bench) -> None:
+    """Memory and counts only, so more ranks than cores do no harm."""
+    m, n = 6000, 9000
+    problem = ("solve", "--generate", "dense", "--rows", m, "--cols", n, "--precond", "exact")
+    runs.print_header(
+        f"dense {m:,} x {n:,}",
+        "ranks",
+        "share of A, MB",
+        "beyond it",
+        "peak",
+        "dry run",
+        "objective",
+    )
+    for factor, ranks in (("cholesky", 2), *(("distributed", count) for count in (1, 2, 4))):
+        arguments = (*problem, "--factor", factor)
+        report = bench.report(*arguments, "--max-iterations", 1, launcher=runs.launcher(ranks))
+        share, peak = 8 * m * n / ranks, report["peak_memory_bytes"]
+        sizes = (share, peak - share, peak, foreseen_bytes(*arguments, "--ranks", ranks))
+        megabytes = (f"{size / 1e6:.0f}" for size in sizes)
+        runs.print_row([factor, ranks, *megabytes, f"{report['objective']:.10g}"])
+
+
+def chebyshev(bench: Bench) -> None:
+    runs.print_header(
+        "hybrid, 200 x 20,000",
+        "factor",
+        "CG steps",
+        "Chebyshev steps",
+        "CG collectives",
+        "Chebyshev collectives",
+    )
+    for family in DENSE_FAMILIES:
+        for factor in ("cholesky", "distributed"):
+            problem = (family, 200, 20_000, *HYBRID, "--factor", factor, "--krylov")
+            reports = [
+                bench.solve_generated(*problem, krylov, launcher=runs.launcher(2))
+                for krylov in ("cg", "chebyshev")
+            ]
+            counts = [run[key] for key in ("inner_iterations", "collectives") for run in reports]
+            runs.print_row([family, factor, *counts])
 
 
 def network(bench: Bench) -> None:
     if os.geteuid() != 0:
         print("\nSkipped: network namespaces need root.")
         return
-    runs.print_header("delay, ms", "solver", "outer", "inner", "collectives", "seconds", "model, s")
-    undelayed: dict[str, float] = {}
+    runs.print_header("delay, ms", "solver", "collectives", "seconds")
+    solvers = {"hybrid": (runs.PROGRAM, HYBRID), "default": (runs.PROGRAM, ())}
+    if bench.baseline is not None:
+        solvers["baseline, hybrid"] = (bench.baseline, HYBRID)
     for delay in (0, 1e-3, 4e-3):
         with delayed_link.two_hosts(delay, bench.folder) as launcher:
-            for krylov in ("cg", "chebyshev"):
-                options = ("--precond", "hybrid", "--krylov", krylov)
-                report = bench.solve_generated("dense", 300, 20_000, *options, launcher=launcher)
-                model = (
-                    undelayed.setdefault(krylov, seconds(report)) + report["collectives"] * delay
-                )
-                counts = [report[key] for key in ("iterations", "inner_iterations", "collectives")]
-                times = [f"{seconds(report):.2f}", f"{model:.2f}"]
-                runs.print_row([f"{1000 * delay:.0f}", krylov, *counts, *times])
+            for name, (program, options) in solvers.items():
+                with runs.another_program(program):
+                    report = bench.solve_generated(
+                        "dense", 300, 20_000, *options, launcher=launcher
+                    )
+                figures = (report["collectives"], f"{seconds(report):.2f}")
+                runs.print_row([f"{1000 * delay:.0f}", name, *figures])
 
 
 def huge(bench: Bench) -> None:
