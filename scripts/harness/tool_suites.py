@@ -24,9 +24,9 @@ def solver_seconds(problem: Any) -> float:
     return float(problem.solver_stats.solve_time)
 
 
-def pursuit(rows: int, atoms: int) -> None:
-    """The best of five, taken in turns."""
-    rng = np.random.default_rng(0)
+def pursuit_seconds(rows: int, atoms: int, seed: int) -> tuple[float, ...]:
+    """The best of two, taken in turns."""
+    rng = np.random.default_rng(seed)
     a = rng.standard_normal((rows, atoms))
     b = a[:, : rows // 10] @ rng.standard_normal(rows // 10)
     both = np.asfortranarray(np.hstack([a, -a]))
@@ -39,13 +39,20 @@ def pursuit(rows: int, atoms: int) -> None:
             solver_seconds(by_hand),
             skipm.solve(np.ones(2 * atoms), both, b, b).seconds,
         )
-        for _ in range(5)
+        for _ in range(2)
     ]
     if runs.relative_error(natural.value, by_hand.value) > 1e-6:
         raise runs.RunError("the objectives differ")
-    norm, *others = best = list(map(min, zip(*times, strict=True)))
-    ratios = (f"{norm / other:.2f}" for other in others)
-    runs.print_row([f"{rows} x {atoms:,}", *(f"{seconds:.3g}" for seconds in best), *ratios])
+    return tuple(map(min, zip(*times, strict=True)))
+
+
+def pursuit(rows: int, atoms: int) -> None:
+    """The rounds of a working set vary from one draw to the next, so five are taken."""
+    draws = [pursuit_seconds(rows, atoms, seed) for seed in range(5)]
+    means = [runs.geometric_mean(times) for times in zip(*draws, strict=True)]
+    ratios = (means[0] / means[1], max(norm / split for norm, split, _ in draws))
+    cells = (*(f"{mean:.3g}" for mean in means), *(f"{ratio:.2f}" for ratio in ratios))
+    runs.print_row([f"{rows} x {atoms:,}", *cells])
 
 
 def timed_fit(estimator: Any, x: real_data.Array, y: real_data.Array) -> tuple[float, float]:
@@ -79,8 +86,8 @@ def tools(bench: Bench) -> None:
         "`norm1`, s",
         "split in CVXPY, s",
         "dense arrays, s",
-        "over the first",
-        "over the second",
+        "`norm1` / split",
+        "in the worst draw",
     )
     with threadpool_limits(limits=1):
         for rows, atoms in ((100, 5_000), (200, 20_000), (500, 10_000)):
