@@ -1,7 +1,8 @@
-"""The suites behind the cluster page: threads, a distributed factor, a slow network, a huge problem."""
+"""The suites behind the cluster page: threads, a distributed factor, and a slow network."""
 
 import os
 import re
+from functools import partial
 
 from harness import delayed_link, runs
 from harness.bench import DENSE_FAMILIES, Bench, seconds
@@ -19,11 +20,11 @@ def threads(bench: Bench) -> None:
         ("dense", 500, 50_000, HYBRID),
     ]
     for family, rows, cols, options in problems:
-        problem = (family, rows, cols, *options)
+        solve = partial(bench.solve_generated, family, rows, cols, *options)
         pairs = [
             (
-                seconds(bench.solve_generated(*problem, launcher=runs.launcher(2))),
-                seconds(bench.solve_generated(*problem, "--threads", 2, launcher=[])),
+                seconds(solve(launcher=runs.launcher(2))),
+                seconds(solve("--threads", 2, launcher=[])),
             )
             for _ in range(3)
         ]

@@ -40,8 +40,8 @@ int run(const Communicator& comm, const PredictCommand& command) {
     log.warning(fmt::format("{}: the training ended with the status {}", command.weights_path,
                             classifier.status));
   }
-  const Scores scores = score_samples(comm, command.data_path, Purpose::predict, command.table,
-                                      classifier.schema, classifier.weights);
+  const Scores scores = score_samples(comm, command.data_path, SamplePurpose::predict,
+                                      command.table, classifier.schema, classifier.weights);
   log.warnings(command.data_path, scores.warnings);
   const Labels predictions = classifier.predict(scores);
   if (output.empty()) {

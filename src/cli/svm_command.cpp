@@ -26,7 +26,7 @@ Scores score_test(const Communicator& comm, const SvmCommand& command, const Sch
                   std::span<const Weight> weights) {
   TableOptions options = command.table;
   if (schema.features) options.label_column.clear();
-  return score_samples(comm, command.test_path, Purpose::test, options, schema, weights);
+  return score_samples(comm, command.test_path, SamplePurpose::test, options, schema, weights);
 }
 
 /// What is reported of a hyperplane.

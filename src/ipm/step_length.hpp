@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <array>
-#include <compare>
 #include <span>
+#include <tuple>
 
 #include "ipm/standard_form.hpp"
 #include "parallel/communicator.hpp"
@@ -50,7 +50,10 @@ class Outlook {
     double partner = 0;
     double partner_change = 0;
 
-    auto operator<=>(const Blocking&) const = default;
+    bool operator<(const Blocking& other) const {
+      return std::tie(rate, value, partner, partner_change) <
+             std::tie(other.rate, other.value, other.partner, other.partner_change);
+    }
   };
 
   struct Survey {

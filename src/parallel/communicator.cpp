@@ -111,7 +111,8 @@ Later Communicator::post(std::vector<double> values, bool is_sum) const {
 
 void Communicator::send_waiting() const {
   auto parcels = std::exchange(waiting_, {});
-  std::ranges::stable_partition(parcels, [](const auto& parcel) { return parcel->is_sum; });
+  std::stable_partition(parcels.begin(), parcels.end(),
+                        [](const auto& parcel) { return parcel->is_sum; });
   std::vector<double> message{0};
   for (const auto& parcel : parcels) {
     message.insert(message.end(), parcel->values.begin(), parcel->values.end());

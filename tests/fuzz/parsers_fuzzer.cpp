@@ -82,10 +82,11 @@ void parse_every_way(std::string_view input) {
   attempt([&] { require_consistent(read_petsc_model(comm, path)); });
   attempt([&] { read_classifier(comm, path); });
   const Schema schema{.features = 2, .label_column = "class", .names = {{1, "first"}, {2, "b"}}};
-  for (const Purpose purpose : {Purpose::train, Purpose::test, Purpose::predict}) {
+  for (const SamplePurpose purpose :
+       {SamplePurpose::train, SamplePurpose::test, SamplePurpose::predict}) {
     attempt([&] { scan_libsvm(path, purpose, read_cell); });
     const TableOptions options{.transposed = input.size() % 3 == 0};
-    const bool is_known = purpose != Purpose::train && input.size() % 2 == 0;
+    const bool is_known = purpose != SamplePurpose::train && input.size() % 2 == 0;
     attempt([&] { scan_table(path, purpose, options, is_known ? schema : Schema{}, read_cell); });
   }
   attempt([&] { read_solution(comm, tiny_model(), path); });

@@ -29,7 +29,7 @@ class Csv : public FileTest {
   }
 
   /// With the weights 1 for a and 10 for b.
-  Scores score(std::string_view text, Purpose purpose = Purpose::test) {
+  Scores score(std::string_view text, SamplePurpose purpose = SamplePurpose::test) {
     const Schema schema{.features = 2, .label_column = "y", .names = {{1, "a"}, {2, "b"}}};
     const std::vector<Weight> weights{{1, 1}, {2, 10}};
     return score_samples(world, write("other.csv", text), purpose, {}, schema, weights);
@@ -129,7 +129,7 @@ TEST_F(Csv, AnotherTableIsMatchedByName) {
 
 TEST_F(Csv, SamplesToPredictNeedNoLabels) {
   for (const char* text : {"b,a\n2,3\n", "3,2\n", "a,b,y\n3,2,\n", "id,a,b,y\nS1,3,2,NA\n"}) {
-    const Scores scores = score(text, Purpose::predict);
+    const Scores scores = score(text, SamplePurpose::predict);
     EXPECT_EQ(scores.products, Vector{23}) << text;
     EXPECT_THAT(scores.labels, testing::IsEmpty());
   }

@@ -13,7 +13,7 @@ class GramFactors : public SolveTest {};
 TEST_F(GramFactors, EveryKindSolvesWithTheSameMatrix) {
   for (const auto& [m, density] :
        {std::pair(1U, 1.0), std::pair(37U, 1.0), std::pair(300U, 1.0), std::pair(300U, 0.05)}) {
-    const std::size_t n = 2 * m;
+    const std::size_t n = std::size_t{2} * m;
     const Lp lp = random_matrix(m, n, m, density);
     const Problem problem = spread(world, lp, density < 1 ? Storage::sparse : Storage::dense);
     const Indices slacks = world.is_root() ? Indices{0} : Indices{};

@@ -86,7 +86,7 @@ TEST_F(Svm, TheSoftMarginPaysForAnOutlier) {
 TEST_F(Svm, ScoresIgnoreFeaturesThatTrainingNeverSaw) {
   const std::vector<Weight> weights{{1, 1}, {2, 10}, {3, 100}};
   const Scores scores = score_samples(world, write("test", "1 1:2 3:1 9:100\n-1\n-1 2:1\n"),
-                                      Purpose::test, {}, {}, weights);
+                                      SamplePurpose::test, {}, {}, weights);
   EXPECT_EQ(scores.products, (Vector{102, 0, 10}));
 }
 

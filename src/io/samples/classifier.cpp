@@ -114,7 +114,7 @@ std::string as_text_cell(const std::string& label, bool is_table) {
   constexpr std::string_view kFormulaStarts = "=+-@";
   if (parse_number(label)) return label;
   const std::size_t sign = label.find_first_of(kFormulaStarts);
-  const std::string cell = (sign == 0 && label.size() > 1 ? "'" : "") + label;
+  std::string cell = (sign == 0 && label.size() > 1 ? "'" : "") + label;
   const bool splits = label.find_first_of(",;\t\"") != std::string::npos;
   if (!splits || (!is_table && sign == std::string::npos)) return cell;
   std::string quoted = "\"";

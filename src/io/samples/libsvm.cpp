@@ -36,7 +36,7 @@ void require_distinct(const LineReader& reader, std::vector<std::uint32_t>& feat
 
 }  // namespace
 
-Scan scan_libsvm(const std::string& path, Purpose purpose, CellVisitor visit) {
+Scan scan_libsvm(const std::string& path, SamplePurpose purpose, CellVisitor visit) {
   LineReader reader(path, kLongestLine);
   Scan scan;
   std::vector<std::uint32_t> features;
@@ -46,7 +46,7 @@ Scan scan_libsvm(const std::string& path, Purpose purpose, CellVisitor visit) {
     const std::string_view label = take_word(rest);
     if (label.empty()) continue;
     if (scan.samples++ == kMaxRows) reader.fail("too many samples");
-    if (purpose == Purpose::predict && label.find(':') != std::string_view::npos) {
+    if (purpose == SamplePurpose::predict && label.find(':') != std::string_view::npos) {
       rest = data;
     } else {
       scan.labels.push_back(fmt::format("{}", read_finite_number(reader, label) + 0.0));

@@ -48,7 +48,7 @@ struct Schema {
   std::vector<FeatureName> names{};
 };
 
-enum class Purpose {
+enum class SamplePurpose {
   train,   ///< The file sets the schema.
   test,    ///< It follows one.
   predict  ///< The same, and it need not have labels.
@@ -57,15 +57,15 @@ enum class Purpose {
 struct Scan {
   std::size_t samples = 0;
   Labels labels{};  ///< One for each sample, or none.
-  Schema schema{};  ///< Under Purpose::train.
+  Schema schema{};  ///< Under SamplePurpose::train.
   std::vector<std::string> warnings{};
 };
 
 /// The lines "label index:value ...".
-Scan scan_libsvm(const std::string& path, Purpose purpose, CellVisitor visit);
+Scan scan_libsvm(const std::string& path, SamplePurpose purpose, CellVisitor visit);
 
 /// In training, the features of a table are numbered 1, 2, ... in order.
-Scan scan_table(const std::string& path, Purpose purpose, const TableOptions& options,
+Scan scan_table(const std::string& path, SamplePurpose purpose, const TableOptions& options,
                 const Schema& schema, CellVisitor visit);
 
 }  // namespace skipm

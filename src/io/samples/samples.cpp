@@ -38,10 +38,10 @@ bool holds_table(const std::string& path) {
   return false;
 }
 
-Scan scan_samples(const std::string& path, Purpose purpose, const TableOptions& options,
+Scan scan_samples(const std::string& path, SamplePurpose purpose, const TableOptions& options,
                   const Schema& schema, CellVisitor visit) {
   if (holds_table(path)) return scan_table(path, purpose, options, schema, visit);
-  require(purpose != Purpose::train || (!options.transposed && options.ignored.empty()),
+  require(purpose != SamplePurpose::train || (!options.transposed && options.ignored.empty()),
           path + ": --transpose and --ignore-columns are for tables, and this is LIBSVM");
   return scan_libsvm(path, purpose, visit);
 }
@@ -55,7 +55,7 @@ Samples read_samples(const Communicator& comm, const std::string& path,
   std::size_t first = 1;
   std::size_t end = 1;
   fail_together(comm, [&] {
-    Scan scan = scan_samples(path, Purpose::train, options, {}, [&](const Cell& cell) {
+    Scan scan = scan_samples(path, SamplePurpose::train, options, {}, [&](const Cell& cell) {
       first = std::min<std::size_t>(first, cell.feature);
       end = std::max(end, std::size_t{cell.feature} + 1);
       if (cell.feature % comm.size() != comm.rank()) return;
@@ -84,7 +84,7 @@ Samples read_samples(const Communicator& comm, const std::string& path,
   return samples;
 }
 
-Scores score_samples(const Communicator& comm, const std::string& path, Purpose purpose,
+Scores score_samples(const Communicator& comm, const std::string& path, SamplePurpose purpose,
                      const TableOptions& options, const Schema& schema,
                      std::span<const Weight> weights) {
   Scores scores;

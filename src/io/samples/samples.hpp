@@ -40,7 +40,7 @@ struct Scores {
 
 /// Scores a file without storing it. `weights` are the nonzero ones of all ranks, in order.
 /// Collective.
-Scores score_samples(const Communicator& comm, const std::string& path, Purpose purpose,
+Scores score_samples(const Communicator& comm, const std::string& path, SamplePurpose purpose,
                      const TableOptions& options, const Schema& schema,
                      std::span<const Weight> weights);
 

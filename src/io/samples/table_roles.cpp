@@ -17,7 +17,7 @@ constexpr std::size_t kFewestThatCount = 8;
 
 class RoleSearch {
  public:
-  RoleSearch(const TableSurvey& table, Purpose purpose, const TableOptions& options,
+  RoleSearch(const TableSurvey& table, SamplePurpose purpose, const TableOptions& options,
              const Schema& schema)
       : table_(table),
         fields_(table.fields),
@@ -31,11 +31,11 @@ class RoleSearch {
     if (!options_.label_column.empty())
       roles_.label = required(options_.label_column, "for the labels").front();
     if (!match_names()) match_places();
-    if (!roles_.label && purpose_ != Purpose::predict) {
+    if (!roles_.label && purpose_ != SamplePurpose::predict) {
       fail(fmt::format("it is not clear which {} holds the labels: pass --label-column{}", kind(),
-                       purpose_ == Purpose::test ? ", or use skipm predict if none does"
-                       : table_.transposed       ? ""
-                                                 : ", or --transpose if a row does"));
+                       purpose_ == SamplePurpose::test ? ", or use skipm predict if none does"
+                       : table_.transposed             ? ""
+                                                       : ", or --transpose if a row does"));
     }
     return std::move(roles_);
   }
@@ -70,7 +70,7 @@ class RoleSearch {
     std::vector<bool> marks(fields_.size());
     for (const std::string& handle : handles) {
       for (const std::size_t k :
-           purpose_ == Purpose::train ? required(handle, use) : called(handle))
+           purpose_ == SamplePurpose::train ? required(handle, use) : called(handle))
         marks[k] = true;
     }
     return marks;
@@ -112,7 +112,7 @@ class RoleSearch {
       return k != roles_.label && !ignored[k] && (kept_[k] || !sets_aside(k));
     });
     if (!roles_.label) roles_.label = find_label(open);
-    if (!roles_.label && purpose_ != Purpose::predict) return;
+    if (!roles_.label && purpose_ != SamplePurpose::predict) return;
     std::erase(open, roles_.label.value_or(kNoPlace));
 
     if (schema_.features && open.size() != schema_.features) {
@@ -144,13 +144,14 @@ class RoleSearch {
     const IdName name = id_name(field.name);
     // Weights that tell nothing of their table may have taken its id for a feature.
     const bool is_numbered =
-        field.is_whole && field.is_unique && (purpose_ != Purpose::predict || schema_.features) &&
+        field.is_whole && field.is_unique &&
+        (purpose_ != SamplePurpose::predict || schema_.features) &&
         (name == IdName::surely || (name == IdName::perhaps && field.counts_up));
     const bool is_named = field.words > 0 && field.is_unique &&
                           (name != IdName::no ||
                            (field.values == 0 && field.distinct > 2 && !field.begins_as_number));
     if (!is_numbered && !is_named && !(name == IdName::surely && field.words > 0)) return false;
-    if (purpose_ == Purpose::train)
+    if (purpose_ == SamplePurpose::train)
       roles_.warnings.push_back(table_.describe(k) + " is taken for an id, and is no feature");
     return true;
   }
@@ -172,9 +173,9 @@ class RoleSearch {
     const auto has_classes = [&](std::size_t k) {
       const TableField& field = fields_[k];
       return field.distinct == 2 ||
-             (purpose_ != Purpose::train && field.distinct == 1 && field.values == 0);
+             (purpose_ != SamplePurpose::train && field.distinct == 1 && field.values == 0);
     };
-    if (purpose_ == Purpose::predict && !schema_.features) {
+    if (purpose_ == SamplePurpose::predict && !schema_.features) {
       // Only words prove a label. After the last weight it does no harm as a feature.
       for (const std::size_t k : {open.front(), open.back()}) {
         if (has_classes(k) && fields_[k].values == 0) return k;
@@ -189,7 +190,7 @@ class RoleSearch {
 
   const TableSurvey& table_;
   const std::vector<TableField>& fields_;
-  Purpose purpose_;
+  SamplePurpose purpose_;
   const TableOptions& options_;
   const Schema& schema_;
   std::vector<bool> kept_;
@@ -198,8 +199,8 @@ class RoleSearch {
 
 }  // namespace
 
-TableRoles assign_roles(const TableSurvey& table, Purpose purpose, const TableOptions& options,
-                        const Schema& schema) {
+TableRoles assign_roles(const TableSurvey& table, SamplePurpose purpose,
+                        const TableOptions& options, const Schema& schema) {
   return RoleSearch(table, purpose, options, schema).run();
 }
 

@@ -16,7 +16,7 @@ struct TableRoles {
 };
 
 /// Where the table leaves a doubt, it throws InputError with the option that settles it.
-TableRoles assign_roles(const TableSurvey& table, Purpose purpose, const TableOptions& options,
-                        const Schema& schema);
+TableRoles assign_roles(const TableSurvey& table, SamplePurpose purpose,
+                        const TableOptions& options, const Schema& schema);
 
 }  // namespace skipm

@@ -21,10 +21,10 @@ struct RawCell {
     return table.describe(field) + (table.transposed ? fmt::format(", column {}", place + 1) : "");
   }
 
-  [[nodiscard]] std::string as_label(Purpose purpose) const {
+  [[nodiscard]] std::string as_label(SamplePurpose purpose) const {
     // "NA" and "None" may be one of the two classes.
-    if (purpose != Purpose::predict && is_missing(text) &&
-        (text.empty() || (purpose == Purpose::train && table.fields[field].distinct > 2))) {
+    if (purpose != SamplePurpose::predict && is_missing(text) &&
+        (text.empty() || (purpose == SamplePurpose::train && table.fields[field].distinct > 2))) {
       reader.fail("the label is missing in " + where());
     }
     const auto number = number_in(text);
@@ -66,17 +66,17 @@ Schema schema_of(const TableSurvey& table, const TableRoles& roles) {
 
 }  // namespace
 
-Scan scan_table(const std::string& path, Purpose purpose, const TableOptions& options,
+Scan scan_table(const std::string& path, SamplePurpose purpose, const TableOptions& options,
                 const Schema& schema, CellVisitor visit) {
   const TableSurvey table = TableSurvey::of(path, options.transposed, schema);
   TableRoles roles = assign_roles(table, purpose, options, schema);
   Scan scan{.samples = table.samples, .warnings = std::move(roles.warnings)};
-  if (purpose == Purpose::train) scan.schema = schema_of(table, roles);
+  if (purpose == SamplePurpose::train) scan.schema = schema_of(table, roles);
   if (table.skips_hashed) {
     scan.warnings.push_back(
         fmt::format("rows that begin with '#' are left out ({} in all)", table.hashed_rows));
   }
-  if (purpose == Purpose::predict && roles.label &&
+  if (purpose == SamplePurpose::predict && roles.label &&
       table.fields[*roles.label].missing == table.samples) {
     roles.label.reset();
   }
