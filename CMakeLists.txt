@@ -36,7 +36,8 @@ include(cmake/Dependencies.cmake)
 # time. A parent project may have no build type, or -ffast-math, which would remove the tests for
 # infinity.
 add_compile_options(-Wall -Wextra -Wconversion -Wshadow -fno-fast-math -fno-math-errno
-                    $<$<CONFIG:>:-O3> $<$<BOOL:${SKIPM_WERROR}>:-Werror>)
+                    $<$<CONFIG:>:-O3> $<$<BOOL:${SKIPM_WERROR}>:-Werror>
+                    $<$<COMPILE_LANG_AND_ID:CXX,Clang>:-Wno-pass-failed>)
 
 if(SKIPM_SANITIZE OR SKIPM_FUZZER)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS

@@ -41,7 +41,10 @@ set_target_properties(
 add_library(skipm_petsc INTERFACE)
 add_library(skipm::petsc ALIAS skipm_petsc)
 set_target_properties(skipm_petsc PROPERTIES EXPORT_NAME petsc)
-target_include_directories(skipm_petsc SYSTEM INTERFACE ${PETSc_INCLUDE_DIRS})
+# CMake exports a folder inside the checkout, as that of an environment may be, only in an expression.
+foreach(folder IN LISTS PETSc_INCLUDE_DIRS)
+  target_include_directories(skipm_petsc SYSTEM INTERFACE $<1:${folder}>)
+endforeach()
 target_link_libraries(skipm_petsc INTERFACE skipm_library ${PETSc_LINK_LIBRARIES})
 
 if(TARGET skipm_file_dependencies)

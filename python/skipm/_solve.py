@@ -36,15 +36,15 @@ def make_problem(given: Problem) -> tuple[_core.Problem, Columns]:
     return problem, matrix
 
 
-def whole(c: ArrayLike | Problem, A: MatrixLike | None, *bounds: ArrayLike, **rest: Any) -> Problem:
+def whole(c: ArrayLike | Problem, A: MatrixLike | None, *rest: Any) -> Problem:
     """The problem of a call that gives either one, or its parts."""
     if not isinstance(c, Problem):
         if A is None:
             raise InputError("A is needed, unless the first argument is a Problem")
-        return Problem(c, A, *bounds, **rest)
+        return Problem(c, A, *rest)
     usual = (-np.inf, np.inf, 0.0, np.inf, None, 0.0, False, None)
-    given = zip((*bounds, *rest.values(), A), usual, strict=True)
-    if any(np.ndim(part) > 0 or part != default for part, default in given):  # type: ignore[arg-type]
+    given = zip((*rest, A), usual, strict=True)
+    if any(np.ndim(part) > 0 or part != default for part, default in given):
         raise InputError("a Problem takes no further data: change it with dataclasses.replace")
     return c
 
@@ -96,19 +96,8 @@ def solve(
     """
     ranks = communicator(comm)
     with failing_together(ranks):
-        problem, matrix = make_problem(
-            whole(
-                c,
-                A,
-                row_lower,
-                row_upper,
-                col_lower,
-                col_upper,
-                Q=Q,
-                offset=offset,
-                maximize=maximize,
-            )
-        )
+        given = whole(c, A, row_lower, row_upper, col_lower, col_upper, Q, offset, maximize)
+        problem, matrix = make_problem(given)
         rows, cols = matrix.shape
         settings = _core.Options(options)
         guess = None

@@ -38,19 +38,8 @@ class Solver:
     ) -> None:
         self._ranks = communicator(comm)
         with failing_together(self._ranks):
-            problem, matrix = make_problem(
-                whole(
-                    c,
-                    A,
-                    row_lower,
-                    row_upper,
-                    col_lower,
-                    col_upper,
-                    Q=Q,
-                    offset=offset,
-                    maximize=maximize,
-                )
-            )
+            given = whole(c, A, row_lower, row_upper, col_lower, col_upper, Q, offset, maximize)
+            problem, matrix = make_problem(given)
             settings = _core.Options(options)
         self._rows, self._cols = matrix.shape
         self._solver = _core.Solver(self._ranks.py2f(), problem, settings)
