@@ -1,7 +1,7 @@
 """The general form of a problem."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TextIO, Unpack
 
 import numpy as np
@@ -37,13 +37,14 @@ def make_problem(given: Problem) -> tuple[_core.Problem, Columns]:
 
 
 def whole(c: ArrayLike | Problem, A: MatrixLike | None, *rest: Any) -> Problem:
-    """The problem of a call that gives either one, or its parts."""
+    """The problem of a call that gives either one, or its parts in the order of `solve`."""
     if not isinstance(c, Problem):
         if A is None:
             raise InputError("A is needed, unless the first argument is a Problem")
-        return Problem(c, A, *rest)
+        *bounds, Q, offset, maximize = rest
+        return Problem(c, A, *bounds, Q=Q, offset=offset, maximize=maximize)
     usual = (-np.inf, np.inf, 0.0, np.inf, None, 0.0, False, None)
-    given = zip((*rest, A), usual, strict=True)
+    given: Iterable[tuple[Any, object]] = zip((*rest, A), usual, strict=True)
     if any(np.ndim(part) > 0 or part != default for part, default in given):
         raise InputError("a Problem takes no further data: change it with dataclasses.replace")
     return c

@@ -28,8 +28,8 @@ void for_each_entry_of(const Standardized& standardized, Point& point, Visit vis
   });
 }
 
-const Vector& required(const std::map<std::string, Vector>& vectors, const std::string& name) {
-  if (!vectors.contains(name)) throw InputError("the checkpoint lacks '" + name + "'");
+const Vector& required(const std::map<std::string, Vector>& vectors, const char* name) {
+  if (!vectors.contains(name)) throw InputError("the checkpoint lacks '" + std::string(name) + "'");
   return vectors.at(name);
 }
 
