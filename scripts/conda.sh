@@ -32,6 +32,5 @@ unset PETSC_DIR PETSC_ARCH SLEPC_DIR # They would name another installation.
 configure "$build_dir" -DSKIPM_TESTS=ON -DSKIPM_WERROR="${SKIPM_WERROR:-OFF}" -DBLA_VENDOR=$vendor \
   -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_IGNORE_PREFIX_PATH="/usr;/usr/local" -DMPI_HOME="$prefix"
 build all
-# Waiting ranks of MPICH spin, so runs on many more ranks than cores would take too long.
-ctest --test-dir "$build_dir" --output-on-failure --exclude-regex '\.(8|32)$' "$@"
+ctest --test-dir "$build_dir" --output-on-failure "$@"
 echo "Start $build_dir/skipm with $prefix/bin/mpirun."

@@ -55,11 +55,12 @@ if(SKIPM_SANITIZE)
 endif()
 
 # Open MPI must be told that root, and more ranks than cores, are meant. Waiting ranks should yield,
-# and on one node there is no network to probe for.
+# those of MPICH too, and on one node there is no network to probe for.
 set(environment
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_mpi_yield_when_idle=1
-    OMPI_MCA_pml=ob1 OMPI_MCA_odls_base_sigkill_timeout=0 SKIPM_DATA_DIR=${SKIPM_DATA_DIR})
+    OMPI_MCA_pml=ob1 OMPI_MCA_odls_base_sigkill_timeout=0 MPIR_CVAR_CH4_PROGRESS_THROTTLE=1
+    MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT=10 SKIPM_DATA_DIR=${SKIPM_DATA_DIR})
 
 # The suite in a file some_name_test.cpp is SomeName.
 function(suite_of source variable)
