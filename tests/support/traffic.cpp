@@ -10,7 +10,7 @@ namespace {
 
 skipm::test::Traffic total;
 
-void note(int count, MPI_Datatype type) {
+void note(MPI_Count count, MPI_Datatype type) {
   int size = 0;
   PMPI_Type_size(type, &size);
   ++total.calls;
@@ -28,6 +28,14 @@ int MPI_Allreduce(const void* sendbuf, void* recvbuf, int count, MPI_Datatype da
   note(count, datatype);
   return PMPI_Allreduce(sendbuf, recvbuf, count, datatype, op, comm);
 }
+
+#if MPI_VERSION >= 4
+int MPI_Allreduce_c(const void* sendbuf, void* recvbuf, MPI_Count count, MPI_Datatype datatype,
+                    MPI_Op op, MPI_Comm comm) {
+  note(count, datatype);
+  return PMPI_Allreduce_c(sendbuf, recvbuf, count, datatype, op, comm);
+}
+#endif
 
 int MPI_Iallreduce(const void* sendbuf, void* recvbuf, int count, MPI_Datatype datatype, MPI_Op op,
                    MPI_Comm comm, MPI_Request* request) {
