@@ -57,9 +57,14 @@ BlasThreads::~BlasThreads() {
   std::for_each(undo_.rbegin(), undo_.rend(), [](const auto& undo) { undo(); });
 }
 
-NoOpenMpTeams::NoOpenMpTeams()
-    : undo_(Setting<int>("omp_get_max_active_levels", "omp_set_max_active_levels").change(0)) {}
+NoOpenMpTeams::NoOpenMpTeams() {
+  static const Setting<int> levels("omp_get_max_active_levels", "omp_set_max_active_levels");
+  static const Setting<int> threads("omp_get_max_threads", "omp_set_num_threads");
+  undo_ = {levels.change(0), threads.change(1)};
+}
 
-NoOpenMpTeams::~NoOpenMpTeams() { undo_(); }
+NoOpenMpTeams::~NoOpenMpTeams() {
+  for (const auto& undo : undo_) undo();
+}
 
 }  // namespace skipm

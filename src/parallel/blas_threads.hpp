@@ -22,7 +22,8 @@ class BlasThreads {
   std::vector<std::function<void()>> undo_;
 };
 
-/// While it lives, OpenMP regions that this thread enters run on this thread alone.
+/// While it lives, OpenMP regions that this thread enters run on this thread alone. A library
+/// that asks is told so, since MUMPS would wait for the other threads for ever.
 class NoOpenMpTeams {
  public:
   NoOpenMpTeams();
@@ -31,7 +32,7 @@ class NoOpenMpTeams {
   NoOpenMpTeams& operator=(const NoOpenMpTeams&) = delete;
 
  private:
-  std::function<void()> undo_;
+  std::vector<std::function<void()>> undo_;
 };
 
 }  // namespace skipm

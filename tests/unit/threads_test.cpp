@@ -6,7 +6,10 @@
 
 #include "linalg/matrix/dense_block.hpp"
 #include "models/generators.hpp"
+#include "parallel/blas_threads.hpp"
 #include "support/fixtures.hpp"
+
+extern "C" int omp_get_max_threads() noexcept;
 
 namespace skipm::test {
 namespace {
@@ -26,6 +29,15 @@ TEST_F(Threads, ALongLoopHasAThreadForEachPartAndLoopsInsideItHaveNoMore) {
   });
   EXPECT_EQ(threads.size(), 3U);
   EXPECT_EQ(std::ranges::count(visits, 1), std::ssize(visits));
+}
+
+TEST_F(Threads, ALibraryThatGetsNoTeamIsNotPromisedOne) {
+  const int before = omp_get_max_threads();
+  {
+    const NoOpenMpTeams serial;
+    EXPECT_EQ(omp_get_max_threads(), 1);
+  }
+  EXPECT_EQ(omp_get_max_threads(), before);
 }
 
 TEST_F(Threads, AnExceptionReachesTheCaller) {
