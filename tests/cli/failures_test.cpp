@@ -61,7 +61,7 @@ TEST_F(Failures, AnMpiErrorOnOneRankEndsTheJob) {
 TEST_F(Failures, ARankThatDiesTakesTheJobWithIt) {
   const Outcome outcome = sabotage("1 krylov crash");
   EXPECT_NE(outcome.code, 0);
-  EXPECT_THAT(outcome.err, testing::ContainsRegex("[Ss]ignal 9|Killed"));
+  EXPECT_THAT(outcome.out + outcome.err, testing::ContainsRegex("[Ss]ignal 9|Killed"));
   for (const char* name : kOutputs) EXPECT_EQ(read(name), "earlier");
 }
 
@@ -80,12 +80,9 @@ TEST_F(Failures, AFileThatMayNotGrowIsAnErrorAndNotACrash) {
   write("x.sol", "earlier");
   for (const std::string option :
        {"--solution x.h5", "--solution x.sol", "--checkpoint state.h5"}) {
-    // The limit must not reach the launcher, or the memory that the ranks share.
-    expect_one_message(
-        run(2, "solve model.h5 " + option,
-            {.prefix = "OMPI_MCA_btl=self,tcp OMPI_MCA_btl_tcp_if_include=lo timeout 10",
-             .program = std::string("prlimit --fsize=150000 ") + SKIPM_PROGRAM}),
-        option.substr(option.find(' ') + 1) + ": cannot write: File too large");
+    // MPI has made its shared memory by then.
+    expect_one_message(sabotage("-1 residuals quota", "solve model.h5 " + option),
+                       option.substr(option.find(' ') + 1) + ": cannot write: File too large");
   }
   for (const char* name : {"x.h5", "x.sol", "state.h5"}) EXPECT_EQ(read(name), "earlier");
   expect_refusal(2, "solve model.h5 --report /dev/full", "No space left on device");

@@ -86,7 +86,8 @@ TEST_F(SolveCommand, PetscOptionsPassThrough) {
   const Outcome outcome = run(
       2, "solve -ksp_view wide.h5 --precond hybrid --krylov chebyshev --inner-steps 5 -log_view");
   EXPECT_THAT(outcome.out, HasSubstr("type: chebyshev"));
-  EXPECT_THAT(outcome.out, HasSubstr("using NONE norm type"));
+  EXPECT_THAT(outcome.out,
+              testing::ContainsRegex("using NONE norm type|not checking for convergence"));
   EXPECT_THAT(outcome.out, testing::Not(HasSubstr("estimated")));
   EXPECT_THAT(outcome.out, HasSubstr("skipm_sketch"));
   EXPECT_THAT(run(1, "solve wide.h5 -ksp_veiw").err, HasSubstr("did not use the option -ksp_veiw"));

@@ -13,6 +13,7 @@ namespace skipm::test {
 namespace {
 
 constexpr int kSolves = 200;
+constexpr int kAttempts = 6;
 
 /// MPI keeps buffers for early messages, and gets more of them when a rank falls behind. The
 /// smallest vector of a solve, lost 200 times, would be more than this.
@@ -109,11 +110,20 @@ class Leaks : public testing::Test {
     for (int k = 0; k < 3 * kKinds; ++k) solve_one(k % kKinds);
   }
 
+  [[nodiscard]] bool any_rank(bool holds) const {
+    MPI_Allreduce(MPI_IN_PLACE, &holds, 1, MPI_CXX_BOOL, MPI_LOR, world);
+    return holds;
+  }
+
   void expect_no_growth() const {
     const auto objects = mpi_objects();
-    const double bytes = heap_bytes();
-    for (int k = 0; k < kSolves; ++k) solve_one(k % kKinds);
-    const double growth = heap_bytes() - bytes;
+    // The pools of some MPIs grow in rare steps, and a leak grows every time.
+    double growth = kSlackBytes;
+    for (int attempt = 0; attempt < kAttempts && any_rank(growth >= kSlackBytes); ++attempt) {
+      const double bytes = heap_bytes();
+      for (int k = 0; k < kSolves; ++k) solve_one(k % kKinds);
+      growth = std::min(growth, heap_bytes() - bytes);
+    }
     std::printf("the heap grew by %.0f bytes in %d solves\n", growth, kSolves);
     EXPECT_LT(growth, kSlackBytes);
     EXPECT_EQ(mpi_objects(), objects);

@@ -2,10 +2,12 @@
 //
 //     SKIPM_SABOTAGE="RANK PHASE KIND"
 //
-// KIND is "memory" (an allocation fails), "mpi" (a reduction fails), "crash", or the number of a
-// signal to raise. PHASE is a name from Activity.
+// KIND is "memory" (an allocation fails), "mpi" (a reduction fails), "quota" (files may
+// not grow beyond 150 kB), "crash", or the number of a signal to raise. PHASE is a name from
+// Activity. The rank -1 stands for all.
 
 #include <mpi.h>
+#include <sys/resource.h>
 
 #include <array>
 #include <csignal>
@@ -41,13 +43,14 @@ bool is_due(std::string_view kind) {
   int rank = 0;
   PMPI_Comm_rank(MPI_COMM_WORLD, &rank);
   plan.armed = false;
-  return rank == plan.rank;
+  return rank == plan.rank || plan.rank < 0;
 }
 
 }  // namespace
 
 void* operator new(std::size_t size) {
   if (is_due("memory")) throw std::bad_alloc();
+  if (const rlimit quota{150'000, 150'000}; is_due("quota")) setrlimit(RLIMIT_FSIZE, &quota);
   if (is_due("crash")) std::raise(SIGKILL);
   if (const int signal = std::atoi(plan.kind.data()); signal > 0 && is_due(plan.kind.data())) {
     std::raise(signal);
