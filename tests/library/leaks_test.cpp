@@ -13,7 +13,7 @@ namespace skipm::test {
 namespace {
 
 constexpr int kSolves = 200;
-constexpr int kAttempts = 6;
+constexpr int kAttempts = 4;
 
 /// MPI keeps buffers for early messages, and gets more of them when a rank falls behind. The
 /// smallest vector of a solve, lost 200 times, would be more than this.
@@ -115,17 +115,24 @@ class Leaks : public testing::Test {
     return holds;
   }
 
-  void expect_no_growth() const {
-    const auto objects = mpi_objects();
-    // The pools of some MPIs grow in rare steps, and a leak grows every time.
-    double growth = kSlackBytes;
-    for (int attempt = 0; attempt < kAttempts && any_rank(growth >= kSlackBytes); ++attempt) {
+  /// Over kSolves calls. The pools of some MPIs grow in rare steps, and a leak grows every time, so
+  /// it is measured again unless it is below `enough`.
+  template <typename Work>
+  [[nodiscard]] double least_growth(double enough, Work work) const {
+    double growth = kInfinity;
+    for (int attempt = 0; attempt < kAttempts && any_rank(growth >= enough); ++attempt) {
       const double bytes = heap_bytes();
-      for (int k = 0; k < kSolves; ++k) solve_one(k % kKinds);
+      for (int k = 0; k < kSolves; ++k) work(k);
       growth = std::min(growth, heap_bytes() - bytes);
     }
+    return growth;
+  }
+
+  void expect_growth_below(double bytes) const {
+    const auto objects = mpi_objects();
+    const double growth = least_growth(bytes, [&](int k) { solve_one(k % kKinds); });
     std::printf("the heap grew by %.0f bytes in %d solves\n", growth, kSolves);
-    EXPECT_LT(growth, kSlackBytes);
+    EXPECT_LT(growth, bytes);
     EXPECT_EQ(mpi_objects(), objects);
   }
 
@@ -137,7 +144,9 @@ class Leaks : public testing::Test {
 
 TEST_F(Leaks, NoneWhenEachSolveStartsPetsc) {
   warm_up();
-  expect_no_growth();
+  // Under MPICH, each start of PETSc loses a few bytes by itself.
+  const double by_petsc = least_growth(kSlackBytes, [](int /*k*/) { const HostsPetsc petsc(""); });
+  expect_growth_below(kSlackBytes + std::max(by_petsc, 0.0));
 }
 
 TEST_F(Leaks, NoneInTheHostsPetsc) {
@@ -146,7 +155,7 @@ TEST_F(Leaks, NoneInTheHostsPetsc) {
   PetscLogDouble before = 0;
   PetscLogDouble after = 0;
   PetscMallocGetCurrentUsage(&before);
-  expect_no_growth();
+  expect_growth_below(kSlackBytes);
   PetscMallocGetCurrentUsage(&after);
   EXPECT_GT(before, 0);
   EXPECT_EQ(after, before);
