@@ -29,7 +29,10 @@ int abort_job(const Communicator& comm, const char* cause) {
   constexpr std::chrono::duration<double> kLongestWait(4);
   std::this_thread::sleep_for(kLongestWait * std::log1p(comm.rank()) / std::log1p(comm.size()));
   print_error(failure_message(comm, cause).c_str());
-  if (comm.size() > 1) MPI_Abort(MPI_COMM_WORLD, kExitFailure);
+  if (comm.size() == 1) return kExitFailure;
+  // MPICH's launcher drops what it has not passed on by the time of the abort.
+  std::this_thread::sleep_for(std::chrono::milliseconds(200));
+  MPI_Abort(MPI_COMM_WORLD, kExitFailure);
   return kExitFailure;
 }
 
