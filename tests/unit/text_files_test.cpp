@@ -82,6 +82,15 @@ TEST_F(TextFiles, ANameMayReachItsLimitAndNoMore) {
   }
 }
 
+TEST_F(TextFiles, RepeatedProductsTakeNoMemory) {
+  const std::size_t before = peak_memory_bytes();
+  std::string text = "min [";
+  for (int k = 0; k < 500'000; ++k) text += "+x^2+x*y+y*y\n";
+  const Lp lp = model_in(write("a.lp", text + "]/2\nend\n"));
+  EXPECT_EQ(lp.q, (std::vector<Vector>{{500'000, 250'000}, {250'000, 500'000}}));
+  EXPECT_LT(peak_memory_bytes() - before, 50'000'000U);
+}
+
 TEST_F(TextFiles, ASmallFileCannotClaimMuchMemory) {
   const std::string megabyte(1'000'000, '1');
   const std::size_t before = peak_memory_bytes();

@@ -6,6 +6,7 @@
 
 #include "io/lp/lp.hpp"
 #include "io/lp/lp_tokens.hpp"
+#include "io/lp/recent_products.hpp"
 #include "io/text/named_columns.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "parallel/collective_error.hpp"
@@ -60,6 +61,7 @@ class LpParser {
       while (row_index_.contains(name)) name += '_';
       model_.row_names[i] = name;
     }
+    products_.hand_over();
     columns_.move_into(model_);
     return std::move(model_);
   }
@@ -123,21 +125,25 @@ class LpParser {
       double coefficient = sign * read_signs();
       if (lexer_->at(Kind::number)) coefficient *= read_constant();
       if (std::isinf(coefficient)) fail("a coefficient must be finite");
+      std::string names(token().text);
       const NamedColumns::Mention factor = read_mention();
-      columns_.add_product(factor, read_second_factor(factor), coefficient / 2);
+      const NamedColumns::Mention other = read_second_factor(factor, names);
+      products_.add(std::move(names), factor, other, coefficient / 2);
     }
     lexer_->advance();
     if (!lexer_->at(Kind::over)) lexer_->expected("'/ 2' after the quadratic terms");
     read_two("'/ 2' after the quadratic terms");
   }
 
-  NamedColumns::Mention read_second_factor(const NamedColumns::Mention& first) {
+  /// Appends its name, unless the term is a square.
+  NamedColumns::Mention read_second_factor(const NamedColumns::Mention& first, std::string& names) {
     if (lexer_->at(Kind::power)) {
       read_two("the exponent 2");
       return first;
     }
     if (!lexer_->at(Kind::times)) lexer_->expected("'^' or '*'");
     lexer_->advance();
+    names.append(" ").append(token().text);
     return read_mention();
   }
 
@@ -267,6 +273,7 @@ class LpParser {
   std::optional<lp::Lexer> lexer_;
   Model model_;
   NamedColumns columns_;
+  RecentProducts products_{columns_};
   NameIndex row_index_;
   std::size_t mentions_ = 0;
 };

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "parallel/collective_error.hpp"
@@ -23,8 +24,9 @@ void QuadraticReader::read(const LineReader& reader, const Fields& fields, Secti
     const std::string_view b = fields[k];
     const double value = read_finite_number(reader, fields[k + 1]);
     const bool mirrored = section == Section::quadobj && a != b;
-    columns_.add_product(mention(a), mention(b), mirrored ? value : value / 2);
+    const std::array factors{mention(a), mention(b)};
     if (value == 0) continue;
+    columns_.add_product(factors[0], factors[1], mirrored ? value : value / 2);
     check_pair(reader, a, b,
                {value, reader.line_number(), a < b, section == Section::qmatrix && a != b});
   }
