@@ -21,7 +21,7 @@ NO_DENSE_LINES = ("--dense-cols", 0, "--dense-rows", 0)
 
 
 def run(bench: Bench, *arguments: object, limit: int = LIMIT_SECONDS) -> runs.Report | None:
-    """None if it had to be killed: a factorisation by MUMPS does not look at the clock."""
+    """None if it had to be killed: a factorisation that has begun does not look at the clock."""
     launcher = ["timeout", "--kill-after=5", str(limit + 30), *runs.launcher(bench.ranks)]
     started = time.monotonic()
     try:
