@@ -261,8 +261,9 @@ void add_check(CLI::App& app, CheckCommand& command) {
   add_path(app, "SOLUTION", command.solution_path,
            "A solution or certificate (.h5 or .sol), or a basis (.bas)")
       ->required();
-  add_number<double>(app, "--tol", command.tolerance,
-                     fmt::format("Relative errors to accept (default {})", command.tolerance));
+  add_number<double>(
+      app, "--tol", command.tolerance,
+      fmt::format("Relative errors to accept (default {})", CheckCommand::kUsualTolerance));
   app.add_flag("--relax-integers", command.relax_integers,
                "Do not warn that integrality is not checked");
 }

@@ -57,9 +57,11 @@ struct GenerateCommand {
 };
 
 struct CheckCommand {
+  static constexpr double kUsualTolerance = 1e-6;
+
   std::string model_path;
   std::string solution_path;
-  double tolerance = 1e-6;
+  std::optional<double> tolerance;
   bool relax_integers = false;
 };
 

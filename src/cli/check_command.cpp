@@ -124,10 +124,21 @@ struct Checker {
   }
 };
 
+bool has_weak_ray(const Communicator& comm, const ProblemView& problem,
+                  const StoredSolution& stored) {
+  if (stored.status != Status::infeasible && stored.status != Status::unbounded) return false;
+  const Ray ray = stored.status == Status::infeasible
+                      ? Ray{Ray::Kind::farkas, stored.solution.y}
+                      : Ray{Ray::Kind::improving, stored.solution.ray};
+  const Criteria criteria(comm, problem, CheckCommand::kUsualTolerance);
+  return !has_crossed_bounds(criteria) && measure(criteria, ray).quality.margin <= 1;
+}
+
 }  // namespace
 
 int run(const Communicator& comm, const CheckCommand& command) {
-  if (!(command.tolerance > 0 && command.tolerance < 1)) {
+  double tolerance = command.tolerance.value_or(CheckCommand::kUsualTolerance);
+  if (!(tolerance > 0 && tolerance < 1)) {
     throw InputError("the tolerance must lie between 0 and 1");
   }
   const Log log(comm, false);
@@ -145,9 +156,12 @@ int run(const Communicator& comm, const CheckCommand& command) {
   }
   for (const std::string& warning : admitted.warnings())
     log.warning(command.model_path + ": " + warning);
-  const Criteria criteria(comm, admitted.problem(), command.tolerance);
+  // A ray must gain more than the tolerance, so a looser one asks more of it than the solver did.
+  if (!command.tolerance && has_weak_ray(comm, admitted.problem(), stored))
+    tolerance = Options{}.tolerance;
+  const Criteria criteria(comm, admitted.problem(), tolerance);
   const auto [claim, holds] = Checker{criteria, stored, log}.verdict();
-  log.item(holds ? "Accepted" : "Rejected", "as {}, at tolerance {}", claim, command.tolerance);
+  log.item(holds ? "Accepted" : "Rejected", "as {}, at tolerance {}", claim, tolerance);
   return holds ? kExitSuccess : kExitFailure;
 }
 

@@ -38,6 +38,13 @@ TEST_F(CheckCommand, AcceptsEachKindOfAnswerInEitherFormatOnOtherRanks) {
   }
 }
 
+TEST_F(CheckCommand, AcceptsTheSolversProofOfASlightContradiction) {
+  write("slight.lp", "min x\nst\n x + y >= 1.000001\n x + y <= 1\nend\n");
+  EXPECT_EQ(report_of(1, "solve slight.lp --solution x.sol").at("status"), "infeasible");
+  EXPECT_EQ(run(2, "check slight.lp x.sol").code, 0);
+  EXPECT_EQ(run(1, "check slight.lp x.sol --tol 1e-6").code, 1);
+}
+
 TEST_F(CheckCommand, RejectsEachKindOfFalseClaim) {
   const std::string optimum =
       "# skipm solution\n# status optimal\n# objective 36\n# y sashes 1.5\n# y assembly 1\ndoors "
