@@ -63,15 +63,15 @@ class CostModel:
         }
 
 
-def print_projection(alone: CostModel, many: CostModel, m: int, cols: int, weak: bool) -> None:
-    """Under weak scaling `cols` are those of each rank."""
-    first = alone.parts(m, cols, 1)
+def print_projection(model: CostModel, m: int, cols: int, weak: bool) -> None:
+    """Under weak scaling `cols` are those of each rank. All but the columns counts as a loss."""
     title = f"{m:,} x {cols:,}{' per rank' if weak else ''}, projected: ranks"
-    runs.print_header(title, *first, "total", "efficiency")
+    runs.print_header(title, *model.parts(m, cols, 1), "total", "efficiency")
     for ranks in (16, 64, 256, 1024):
-        parts = many.parts(m, cols * ranks if weak else cols, ranks).values()
-        efficiency = sum(first.values()) / (1 if weak else ranks) / sum(parts)
-        runs.print_row([ranks, *(f"{s:.2g}" for s in (*parts, sum(parts))), f"{efficiency:.0%}"])
+        parts = model.parts(m, cols * ranks if weak else cols, ranks)
+        total = sum(parts.values())
+        times = (f"{part:.2g}" for part in (*parts.values(), total))
+        runs.print_row([ranks, *times, f"{parts['columns'] / total:.0%}"])
 
 
 def ranks(bench: Bench) -> None:
@@ -112,5 +112,5 @@ def ranks(bench: Bench) -> None:
         measured = seconds(report) / report["iterations"]
         size = f"{report['rows']:,} x {report['cols']:,}"
         runs.print_row([size, f"{predicted:.3f}", f"{measured:.3f}"])
-    print_projection(model, many, m, n, weak=True)
-    print_projection(model, many, m, 10_000_000, weak=False)
+    print_projection(many, m, n, weak=True)
+    print_projection(many, m, 10_000_000, weak=False)

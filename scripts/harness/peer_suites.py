@@ -56,15 +56,32 @@ def best_of_three(bench: Bench, model: Path, first: float) -> float:
     return min([first, *(seconds(bench.solve(model)) for _ in range(repeats))])
 
 
+def draw_ratios(ratios: dict[str, float], path: Path) -> None:
+    from matplotlib import figure
+
+    names = sorted(ratios, key=ratios.__getitem__, reverse=True)
+    plot = figure.Figure(figsize=(9, 2.5), layout="constrained")
+    axes = plot.subplots()
+    colours = ["#2a7ab8" if ratios[name] >= 1 else "#d9822b" for name in names]
+    axes.bar(names, [ratios[name] - 1 for name in names], bottom=1, color=colours)
+    axes.set(yscale="log", title="Time of the best of Clp and HiGHS, over skipm's")
+    axes.set_yticks([0.5, 1, 2, 5, 10, 20], ["0.5", "1", "2", "5", "10", "20"])
+    axes.set_xticks(names, [name[:10] for name in names], rotation=45, ha="right", fontsize=8)
+    axes.minorticks_off()
+    runs.save_plot(plot, path)
+
+
 def wide(bench: Bench) -> None:
     runs.print_header("model", "skipm, s", "best of Clp and HiGHS, s", "which", "ratio")
-    ratios = []
+    ratios = {}
     for entry in [*runs.entries(bench.data / "wide"), *runs.entries(bench.data / "large")]:
         if int(entry.facts["columns"]) >= 20 * int(entry.facts["rows"]):
             ours, race = solve_entry(bench, entry)
             ours = best_of_three(bench, race.model, ours)
-            ratios.append(race_general(entry.name, ours, race, max(1, 6 * ours)))
-    runs.print_row(["geometric mean, at least", "", "", "", f"{runs.geometric_mean(ratios):.2f}"])
+            ratios[entry.name] = race_general(entry.name, ours, race, max(1, 6 * ours))
+    mean = runs.geometric_mean(list(ratios.values()))
+    runs.print_row(["geometric mean, at least", "", "", "", f"{mean:.2f}"])
+    draw_ratios(ratios, bench.figures / "wide.png")
 
 
 def sparse(bench: Bench) -> None:
@@ -102,14 +119,14 @@ def netlib(bench: Bench) -> None:
         else:
             pairs[entry.name] = (ours, theirs.seconds)
 
-    runs.print_header("model", "skipm, s", "IPX, s", "skipm / IPX")
+    runs.print_header("model", "skipm, s", "IPX, s", "IPX / skipm")
     mean_ours, mean_ipx = (
         runs.geometric_mean(times, SHIFT_SECONDS) for times in zip(*pairs.values(), strict=True)
     )
     losses = sorted(pairs, key=lambda name: pairs[name][1] - pairs[name][0])[:4]
     rows = [(f"shifted geometric mean of {len(pairs)}", mean_ours, mean_ipx)]
     for name, ours, ipx in rows + [(name, *pairs[name]) for name in losses]:
-        runs.print_row([name, f"{ours:.3g}", f"{ipx:.3g}", f"{ours / ipx:.2f}"])
+        runs.print_row([name, f"{ours:.3g}", f"{ipx:.3g}", f"{ipx / ours:.2f}"])
     print(f"\nIPX gave no right answer on: {', '.join(left_out) or 'none'}")
 
 
