@@ -135,7 +135,7 @@ def test_a_wheel_from_a_git_url(monkeypatch):
     run(*pip, "install", "--no-deps", "--target", "site", *Path().glob("skipm-*.whl"))
     assert Path("site/skipm/py.typed").exists()
     monkeypatch.setenv("PYTHONPATH", str(Path("site").resolve()))
-    assert "optimal" in on_two_ranks(sys.executable, "-m", "mpi4py", EXAMPLES / "wide_lp.py")
+    assert "successfully" in on_two_ranks(sys.executable, "-m", "mpi4py", EXAMPLES / "wide_lp.py")
     assert "optimal" in on_two_ranks("site/bin/skipm", "solve", EXAMPLES / "workshop.mps")
     answers = run(sys.executable, EXAMPLES / "modelling_tools.py").splitlines()
     assert answers == [f"{tool}: 36" for tool in ("CVXPY", "PuLP", "Pyomo")]
