@@ -29,7 +29,7 @@ if [[ ${CONDA_PREFIX:-} != "$prefix" ]]; then
 fi
 
 unset PETSC_DIR PETSC_ARCH SLEPC_DIR # They would name another installation.
-configure "$build_dir" -DSKIPM_TESTS=ON -DSKIPM_WERROR="${SKIPM_WERROR:-OFF}" -DBLA_VENDOR=$vendor \
+configure "$build_dir" -DSKIPM_TESTS=ON -DSKIPM_WERROR="${SKIPM_WERROR:-OFF}" -DBLA_VENDOR="$vendor" \
   -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_IGNORE_PREFIX_PATH="/usr;/usr/local" -DMPI_HOME="$prefix"
 build all
 ctest --test-dir "$build_dir" --output-on-failure "$@"
