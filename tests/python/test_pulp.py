@@ -20,7 +20,7 @@ class TestTheirs(theirs.BaseSolverTest.PuLPTest):
 
 
 for name in WITH_INTEGERS.split():
-    setattr(TestTheirs, f"test_{name}", pytest.mark.skip("It has integers")(lambda self: None))
+    setattr(TestTheirs, f"test_{name}", lambda self: self.skipTest("It has integers"))
 
 
 def workshop():

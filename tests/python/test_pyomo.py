@@ -35,6 +35,8 @@ def test_theirs(case, monkeypatch):
     if test.__name__ in WITH_INTEGERS:
         pytest.skip("It has integers")
     monkeypatch.setattr(theirs, "dual_solvers", [("skipm", SKIPM)])
+    factory = pyo.SolverFactory  # Their own solvers have this suffix in the classic factory.
+    monkeypatch.setattr(pyo, "SolverFactory", lambda name: factory(name.removesuffix("_v2")))
     count = len(inspect.signature(test).parameters)
     test(*(group(), "skipm", SKIPM, None)[:count])
 
