@@ -58,7 +58,8 @@ TEST_F(PublicData, InfeasibleModelsComeWithRaysThatPassTheCheck) {
     const std::string model = entry.path();
     const Outcome outcome = run(2, fmt::format("solve '{}' --solution x.h5", model));
     if (outcome.code != 0) continue;
-    EXPECT_EQ(run(1, fmt::format("check '{}' x.h5", model)).code, 0) << model;
+    for (const char* option : {"--tol 1e-8", ""})
+      EXPECT_EQ(run(1, fmt::format("check '{}' x.h5 {}", model, option)).code, 0) << model;
     if (outcome.out.find("Status      infeasible") != std::string::npos) ++proved;
   }
   EXPECT_GE(proved, 25U);
