@@ -2,6 +2,7 @@ import io
 from dataclasses import replace
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -54,3 +55,38 @@ def test_the_log_goes_to_any_stream_and_changes_nothing():
     problem, log = skipm.read(EXAMPLES / "workshop.mps"), io.StringIO()
     assert_array_equal(skipm.solve(problem, verbose=log).x, skipm.solve(problem).x)
     assert "optimal" in log.getvalue()
+
+
+def hdf5_model(path, **members):
+    file = h5py.File(path, "w")
+    file.update({"b": [1, 2], "c": [3, 4], **members})
+    return file
+
+
+SQUARE = np.array([[1.0, 2], [0, 5]])
+
+
+@pytest.mark.parametrize("attribute", ["format", "encoding-type", "h5sparse_format"])
+def test_a_square_matrix_by_rows_is_refused(tmp_path, attribute):
+    by_rows = sparse.csr_array(SQUARE)
+    parts = {f"A/{part}": getattr(by_rows, part) for part in ("data", "indices", "indptr")}
+    with hdf5_model(tmp_path / "m.h5", **parts) as file:
+        file["A"].attrs[attribute] = "csr_matrix"
+    with pytest.raises(skipm.InputError, match="CSC"):
+        skipm.read(tmp_path / "m.h5")
+
+
+def test_a_matrix_from_matlab_is_read_as_matlab_shows_it(tmp_path):
+    with hdf5_model(tmp_path / "m.h5", A=SQUARE.T) as file:
+        file["A"].attrs["MATLAB_class"] = "double"
+    with pytest.warns(UserWarning, match="MATLAB"):
+        assert_array_equal(skipm.read(tmp_path / "m.h5").A, SQUARE)
+
+
+def test_no_dataset_is_passed_over_in_silence(tmp_path):
+    extras = {"maximize": True, "offset": 7.0, "lb": [-1, -2], "ub": [8, 9], "A_ub": [[1, 1]]}
+    hdf5_model(tmp_path / "m.h5", A=SQUARE, **extras).close()
+    with pytest.warns(UserWarning, match="'A_ub'"):
+        model = skipm.read(tmp_path / "m.h5")
+    assert (model.maximize, model.offset) == (True, 7)
+    assert_array_equal([model.col_lower, model.col_upper], [[-1, -2], [8, 9]])

@@ -167,6 +167,18 @@ TEST_F(Mps, OnlyTheFirstSetCounts) {
   EXPECT_THAT(model.warnings, testing::ElementsAre(HasSubstr("RHS has several sets")));
 }
 
+TEST_F(Mps, AColumnThatOnlyBoundsNamesHasNoEntries) {
+  const Model model = read(replaced(kBase, "BND       Y", "BND       Q"));
+  const Lp lp = gather(world, model.problem);
+  EXPECT_EQ(lp.cost, (Vector{1.5, -1, 0}));
+  EXPECT_EQ(lp.col_upper, (Vector{kInf, kInf, 9}));
+  EXPECT_THAT(model.warnings, testing::ElementsAre(HasSubstr("line 13")));
+}
+
+TEST_F(Mps, ABlankNameInFixedFormRepeatsTheOneBefore) {
+  EXPECT_EQ(parse(replaced(kBase, "X         NEED", "          NEED")), base);
+}
+
 TEST_F(Mps, MarkedColumnsAreIntegerAndBinaryByDefault) {
   const Model model = read(replaced(replaced(kBase, "COLUMNS", "COLUMNS\n M 'MARKER' 'INTORG'"),
                                     "RHS\n", " M 'MARKER' 'INTEND'\n Z LIM 1\nRHS\n"));
@@ -181,7 +193,6 @@ TEST_F(Mps, FaultsAreNamedWithTheirLineOnEveryRank) {
   EXPECT_EQ(error_with("300", "3x0"), file + ":9: expected a number, found '3x0'");
   EXPECT_THAT(error_with("300", "nan"), HasSubstr(":9: the value 'nan' is not a number"));
   EXPECT_THAT(error_with("300", "1e999"), HasSubstr(":9: the value '1e999' must be finite"));
-  EXPECT_THAT(error_with("BND       Y", "BND       Q"), HasSubstr(":13: unknown column 'Q'"));
   EXPECT_THAT(error_with(" UP ", " XX "), HasSubstr(":13: unknown bound type 'XX'"));
   EXPECT_THAT(error_with(" G  NEED", " G  LIM"), HasSubstr(":5: the row 'LIM' is defined twice"));
   EXPECT_THAT(error_with("X         NEED", "X         LIM "),

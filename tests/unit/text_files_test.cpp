@@ -55,6 +55,23 @@ TEST_F(TextFiles, EachCompressionIsKnownByItsContent) {
   }
 }
 
+TEST_F(TextFiles, NothingAfterTheFirstMemberIsPassedOver) {
+  const Lp expected = model_in(write("plain.lp", kLp));
+  const std::size_t cut = kLp.find("st\n");
+  for (const std::string end : kCompressions) {
+    SCOPED_TRACE(end);
+    const std::string first = read_file(write_repeated("a" + end, kLp.substr(0, cut)));
+    std::string second = read_file(write_repeated("b" + end, kLp.substr(cut)));
+    EXPECT_EQ(model_in(write("padded", first + second + std::string(512, '\0'))), expected);
+    if (end == ".zst") {
+      const std::string skippable("\x5B\x2A\x4D\x18\x02\0\0\0hi", 10);
+      EXPECT_EQ(model_in(write("skipping", (first + skippable).append(second))), expected);
+    }
+    second[0] ^= 1;
+    EXPECT_THAT(error_in(write("damaged", first + second)), HasSubstr("is damaged"));
+  }
+}
+
 TEST_F(TextFiles, TheFormatIsKnownByItsContent) {
   const Lp expected = model_in(write("plain.mps", kMps));
   for (const char* name : {"a.rlp", "a.lp.txt", "a.mps", "a"})

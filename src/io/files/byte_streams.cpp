@@ -41,9 +41,17 @@ std::size_t ByteReader::read(std::span<char> output) {
     if (buffer_.size() - used_ < kSignatureBytes && !has_all_input_) fill();
     std::span<char> input = std::span(buffer_).subspan(used_);
     if (!codec_) {
-      // Parallel compressors write one stream after another. Anything else there is padding.
+      // Parallel compressors write one stream after another, and tapes pad with zeros.
+      const bool has_begun = compression_ != Compression::none;
+      if (has_begun && !input.empty() && input.front() == 0) {
+        is_in_padding_ = true;
+        used_ = std::min(buffer_.find_first_not_of('\0', used_), buffer_.size());
+        continue;
+      }
+      if (input.empty()) break;
       const Compression found = compression_of({input.data(), input.size()});
-      if (input.empty() || (compression_ != Compression::none && found != compression_)) break;
+      if (has_begun && (is_in_padding_ || found != compression_))
+        throw CodecError("is damaged after the end of one of its parts");
       codec_ = Codec::make(compression_ = found, Codec::Way::expand);
     }
     const std::size_t before = input.size() + room.size();

@@ -33,6 +33,7 @@ class ByteReader {
   std::unique_ptr<Codec> codec_;  ///< None between two streams.
   std::string buffer_;
   std::size_t used_ = 0;
+  bool is_in_padding_ = false;
   bool has_all_input_ = false;
 };
 

@@ -167,8 +167,10 @@ Compression compression_of(std::string_view head) {
   if (head.starts_with("\x1F\x8B")) return Compression::gzip;
   if (head.starts_with("BZh") && head.size() > 3 && is_digit(head[3])) return Compression::bzip2;
   if (head.starts_with("\3757zXZ")) return Compression::xz;
-  // The second is a frame to be skipped, with which pzstd begins.
-  if (head.starts_with("\x28\xB5\x2F\xFD") || head.starts_with("P*M\x18")) return Compression::zstd;
+  // pzstd and the seekable format have frames to be skipped, which begin with any of 16 bytes.
+  const bool is_skippable =
+      head.size() > 3 && (head[0] & 0xF0) == 0x50 && head.substr(1).starts_with("*M\x18");
+  if (head.starts_with("\x28\xB5\x2F\xFD") || is_skippable) return Compression::zstd;
   return Compression::none;
 }
 

@@ -1,14 +1,17 @@
 #include "io/hdf5/hdf5_model.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <utility>
 
 #include "io/hdf5/hdf5_reader.hpp"
 #include "io/hdf5/hdf5_writer.hpp"
+#include "io/text/tokens.hpp"
 #include "linalg/matrix/assembly.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "parallel/collective_error.hpp"
@@ -46,14 +49,20 @@ class ModelReader {
     const Share cols = sparse_ ? balanced_share() : even_share(comm_, cols_);
     Model model;
     Problem& problem = model.problem;
-    fail_together(comm_, [&] { read_vectors(cols, problem); });
+    fail_together(comm_, [&] {
+      read_vectors(cols, problem);
+      model.warnings = warnings();
+    });
     if (sparse_) {
       SparseColumns matrix;
       fail_together(comm_, [&] { matrix = read_sparse(a_, cols); });
       problem.matrix = choose_storage(comm_, std::move(matrix));
     } else {
       DenseColumns matrix = allocate_dense(comm_, rows_, cols.local);
-      fail_together(comm_, [&] { file_->read_columns("A", cols.first, matrix); });
+      fail_together(comm_, [&] {
+        is_by_columns_ ? file_->read_transposed_columns("A", cols.first, matrix)
+                       : file_->read_columns("A", cols.first, matrix);
+      });
       problem.matrix = std::move(matrix);
     }
     if (q_) {
@@ -87,9 +96,11 @@ class ModelReader {
   /// A symmetric matrix is the same by rows.
   [[nodiscard]] CscGroup open_group(const std::string& name, std::size_t rows,
                                     bool symmetric) const {
-    const std::string format = file_->text_attribute(name, "format").value_or("csc");
-    if (format != "csc" && !(symmetric && format == "csr")) {
-      file_->fail(name, "it must be in CSC layout, not " + format);
+    // As SciPy, anndata and h5sparse name the layout.
+    for (const char* attribute : {"format", "encoding-type", "h5sparse_format"}) {
+      const std::string format = file_->text_attribute(name, attribute).value_or("csc");
+      if (!format.starts_with("csc") && !(symmetric && format.starts_with("csr")))
+        file_->fail(name, "it must be in CSC layout, not " + format);
     }
     CscGroup group{.name = name, .rows = rows};
     group.entries = file_->length(group / "data");
@@ -113,8 +124,11 @@ class ModelReader {
     } else {
       const hdf5::Shape shape = file_->shape("A");
       if (shape.size() != 2) file_->fail("A", "it must have two dimensions, or be a CSC group");
-      rows_ = shape[0];
-      cols_ = shape[1];
+      // MATLAB stores a matrix by columns, so its shape is reversed. Its user may have allowed for
+      // that.
+      is_by_columns_ = file_->has_attribute("A", "MATLAB_class") && shape[0] == file_->length("c");
+      rows_ = shape[is_by_columns_ ? 1 : 0];
+      cols_ = shape[is_by_columns_ ? 0 : 1];
     }
     if (rows_ > kMaxRows) file_->fail("A", "it has too many rows");
     file_->require_length("c", cols_, "column of 'A'");
@@ -123,7 +137,9 @@ class ModelReader {
       if (cols_ > kMaxRows) file_->fail("Q", "it has too many columns");
       q_ = open_group("Q", cols_, true);
     }
-    for (const char* name : {"col_lower", "col_upper"}) {
+    if (file_->has("lb") && !file_->has(lower_)) lower_ = "lb";
+    if (file_->has("ub") && !file_->has(upper_)) upper_ = "ub";
+    for (const std::string& name : {lower_, upper_}) {
       if (file_->has(name)) file_->require_length(name, cols_, "column of 'A'");
     }
     for (const char* name : {"row_lower", "row_upper"}) {
@@ -206,21 +222,62 @@ class ModelReader {
     return bounds;
   }
 
+  /// An attribute, or a dataset of one number. Without either it is 0.
+  [[nodiscard]] double setting(const std::string& name) const {
+    const std::optional<double> attribute = file_->number_attribute(name);
+    if (!file_->has(name)) return attribute.value_or(0);
+    const double value = file_->read_number(name);
+    if (attribute.value_or(value) != value)
+      file_->fail(name, "the dataset and the attribute differ");
+    return value;
+  }
+
+  /// Of what the file may mean otherwise than it is read.
+  [[nodiscard]] std::vector<std::string> warnings() const {
+    std::vector<std::string> unused = file_->members("/");
+    std::erase_if(unused, [&](const std::string& name) {
+      constexpr std::array kUsed{"A",         "Q",         "b",      "c",
+                                 "row_lower", "row_upper", "offset", "maximize"};
+      return name == lower_ || name == upper_ || name.starts_with('#') ||
+             std::ranges::find(kUsed, name) != kUsed.end();
+    });
+    for (const char* name : {"maximise", "sense", "lb", "ub", "col_lower", "col_upper"}) {
+      if (file_->has_attribute("/", name)) unused.emplace_back(name);
+    }
+    std::ranges::transform(unused, unused.begin(), in_quotes);
+    constexpr std::size_t kMostNames = 8;
+    if (unused.size() > kMostNames) {
+      unused.resize(kMostNames);
+      unused.emplace_back("more");
+    }
+    std::vector<std::string> warnings;
+    if (!unused.empty())
+      warnings.push_back(
+          fmt::format("no part of a model, and not read: {}", fmt::join(unused, ", ")));
+    if (is_by_columns_ && rows_ == cols_ && rows_ > 1)
+      warnings.emplace_back(
+          "'A' is square and from MATLAB: it is read as MATLAB shows it, not as h5py does");
+    return warnings;
+  }
+
   void read_vectors(const Share& cols, Problem& problem) const {
     const bool equations = file_->has("b");
     problem.cost = file_->read("c", cols.first, cols.local);
-    problem.col_lower = read_bounds("col_lower", cols.first, cols.local, 0);
-    problem.col_upper = read_bounds("col_upper", cols.first, cols.local, kInfinity);
+    problem.col_lower = read_bounds(lower_, cols.first, cols.local, 0);
+    problem.col_upper = read_bounds(upper_, cols.first, cols.local, kInfinity);
     problem.row_lower = read_bounds(equations ? "b" : "row_lower", 0, rows_, -kInfinity);
     problem.row_upper = read_bounds(equations ? "b" : "row_upper", 0, rows_, kInfinity);
-    problem.offset = file_->number_attribute("offset").value_or(0);
-    problem.maximize = file_->number_attribute("maximize").value_or(0) != 0;
+    problem.offset = setting("offset");
+    problem.maximize = setting("maximize") != 0;
   }
 
   const Communicator& comm_;
   std::string path_;
   std::optional<Hdf5Reader> file_;
   bool sparse_ = false;
+  bool is_by_columns_ = false;  ///< A dense A has the shape (n, m).
+  std::string lower_ = "col_lower";
+  std::string upper_ = "col_upper";
   std::size_t rows_ = 0;
   std::size_t cols_ = 0;
   CscGroup a_;  ///< If it is sparse.

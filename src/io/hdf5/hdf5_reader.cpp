@@ -201,8 +201,32 @@ void Hdf5Reader::read_columns(const std::string& name, std::size_t first_col,
   });
 }
 
+void Hdf5Reader::read_transposed_columns(const std::string& name, std::size_t first_col,
+                                         DenseColumns& columns) const {
+  if (columns.values.empty()) return;
+  guarded(name, [&] {
+    read_block(open_dataset(name), {first_col, 0}, {columns.cols, columns.rows},
+               columns.values.data());
+  });
+}
+
+double Hdf5Reader::read_number(const std::string& name) const {
+  if (std::ranges::any_of(shape(name), [](hsize_t extent) { return extent != 1; }))
+    fail(name, "it must be one number");
+  return guarded(name, [&] {
+    double value = 0;
+    check(H5Dread(open_dataset(name).get(), H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT,
+                  &value));
+    return value;
+  });
+}
+
+bool Hdf5Reader::has_attribute(const std::string& object, const std::string& name) const {
+  return H5Aexists_by_name(file_.get(), object.c_str(), name.c_str(), H5P_DEFAULT) > 0;
+}
+
 std::optional<double> Hdf5Reader::number_attribute(const std::string& name) const {
-  if (H5Aexists(file_.get(), name.c_str()) <= 0) return std::nullopt;
+  if (!has_attribute("/", name)) return std::nullopt;
   return guarded(name, [&] {
     const Handle attribute(H5Aopen(file_.get(), name.c_str(), H5P_DEFAULT));
     if (!is_numeric(Handle(H5Aget_type(attribute.get()))) || !holds_one_value(attribute)) {
@@ -216,9 +240,7 @@ std::optional<double> Hdf5Reader::number_attribute(const std::string& name) cons
 
 std::optional<std::string> Hdf5Reader::text_attribute(const std::string& object,
                                                       const std::string& name) const {
-  if (H5Aexists_by_name(file_.get(), object.c_str(), name.c_str(), H5P_DEFAULT) <= 0) {
-    return std::nullopt;
-  }
+  if (!has_attribute(object, name)) return std::nullopt;
   return guarded(name, [&] {
     const Handle attribute(
         H5Aopen_by_name(file_.get(), object.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));

@@ -37,6 +37,14 @@ class Hdf5Reader {
   /// Fills `columns` from a two-dimensional dataset.
   void read_columns(const std::string& name, std::size_t first_col, DenseColumns& columns) const;
 
+  /// The same from one that holds a column in each of its rows.
+  void read_transposed_columns(const std::string& name, std::size_t first_col,
+                               DenseColumns& columns) const;
+
+  /// A dataset that holds one number or Boolean.
+  [[nodiscard]] double read_number(const std::string& name) const;
+
+  [[nodiscard]] bool has_attribute(const std::string& object, const std::string& name) const;
   /// An attribute of the root group that holds one number or Boolean.
   [[nodiscard]] std::optional<double> number_attribute(const std::string& name) const;
   /// An attribute that holds a string.

@@ -90,6 +90,7 @@ void Fields::split_fixed(const LineReader& reader, std::string_view line) {
     if (!part(first, end).empty()) fields_.at(size_++) = part(first, end);
     previous_end = end;
   }
+  lacks_name_ = trimmed(line.substr(0, kFixedFields[1].second)).empty();
 }
 
 }  // namespace skipm::mps

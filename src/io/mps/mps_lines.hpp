@@ -47,6 +47,8 @@ class Fields {
 
   [[nodiscard]] std::size_t size() const { return size_; }
   std::string_view operator[](std::size_t k) const { return fields_.at(k); }
+  /// Whether the line is in fixed form, and blank up to the end of its first name.
+  [[nodiscard]] bool lacks_name() const { return lacks_name_; }
   void truncate(std::size_t size) { size_ = size; }
 
  private:
@@ -55,6 +57,7 @@ class Fields {
   /// One more than any line may have, so that a surplus shows.
   std::array<std::string_view, 7> fields_;
   std::size_t size_ = 0;
+  bool lacks_name_ = false;
 };
 
 }  // namespace skipm::mps

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <utility>
 
@@ -41,12 +42,14 @@ std::pair<double, double> bounds_of(const Row& row) {
 struct FirstSet {
   std::string name;
   bool others = false;
+  bool is_in_first = true;
 
+  /// A line without a name belongs to the set of the line before.
   bool accepts(std::string_view candidate) {
     if (name.empty()) name = candidate;
-    const bool accepted = candidate.empty() || candidate == name;
-    others = others || !accepted;
-    return accepted;
+    if (!candidate.empty()) is_in_first = candidate == name;
+    others = others || !is_in_first;
+    return is_in_first;
   }
 };
 
@@ -87,6 +90,12 @@ class MpsParser {
     if (objective_ && rows_[*objective_].rhs) problem.offset = -*rows_[*objective_].rhs;
     problem.maximize = maximize_.value_or(maximize_by_comment_);
     apply_default_bounds();
+    if (const std::size_t count = comm_.sum(unlisted_cols_); count > 0) {
+      model_.warnings.push_back(
+          fmt::format("BOUNDS names a column that is not under COLUMNS, on line {} ({} in all): it "
+                      "is taken for one without entries",
+                      comm_.min(first_unlisted_line_), count));
+    }
     for (const auto& [set, section] :
          {std::pair(&rhs_set_, "RHS"), std::pair(&range_set_, "RANGES"),
           std::pair(&bound_set_, "BOUNDS")}) {
@@ -206,11 +215,13 @@ class MpsParser {
         !parse_number(fields[2])) {
       return read_marker(fields[2]);
     }
-    if (fields.size() != 3 && fields.size() != 5 && fields.size() != 1) {
+    // In fixed form, a blank name repeats the one before.
+    const bool has_name = !fields.lacks_name() || col_line_ == 0;
+    if (fields.size() > 5 || fields.size() % 2 != (has_name ? 1 : 0)) {
       fail("a line of COLUMNS needs a column, then one or two pairs of row and value");
     }
-    if (fields[0] != col_name_) begin_column(fields[0]);
-    for (std::size_t k = 1; col_ && k < fields.size(); k += 2) {
+    if (has_name && fields[0] != col_name_) begin_column(fields[0]);
+    for (std::size_t k = has_name ? 1 : 0; col_ && k < fields.size(); k += 2) {
       const std::size_t r = find_row(fields[k]);
       const double value = read_finite_number(*reader_, fields[k + 1]);
       if (std::exchange(rows_[r].last_col_line, col_line_) == col_line_) {
@@ -275,8 +286,11 @@ class MpsParser {
     const double value = needs_value ? read_number(*reader_, fields[fields.size() - 1]) : 0;
     const bool used = bound_set_.accepts(has_set ? fields[1] : "");
     if (!columns_.owns(name)) return;
-    const auto col = columns_.find(name);
-    if (!col) fail("unknown column " + in_quotes(name));
+    std::optional<std::size_t> col = columns_.find(name);
+    if (!col) {
+      col = columns_.add(name, reader_->line_number());
+      if (unlisted_cols_++ == 0) first_unlisted_line_ = reader_->line_number();
+    }
     if (used) apply_bound(fields[0], *col, value);
   }
 
@@ -334,6 +348,8 @@ class MpsParser {
   std::string col_name_;
   std::size_t col_line_ = 0;
   std::optional<std::size_t> col_;  ///< The current column, if this rank owns it.
+  std::size_t unlisted_cols_ = 0;   ///< This rank's that appear first under BOUNDS.
+  std::size_t first_unlisted_line_ = std::numeric_limits<int>::max();
   bool in_integers_ = false;
   bool numeric_col_names_ = false;
 
