@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.util import IncompatibleModelError, get_objective
+from pyomo.core.expr import identify_variables
 from pyomo.network import Port
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
@@ -17,6 +18,15 @@ UNDERSTOOD = {
     *(pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.BooleanVar, pyo.ExternalFunction, Port),
     *(pyo.BuildAction, pyo.BuildCheck),
 }
+
+
+def rest_of(bound: float, constant: float, body: Any) -> float:
+    """bound − constant, or 0 if that is only the rounding error of the body's fixed variables."""
+    rest = float(bound - constant)
+    if constant == 0 or rest == 0 or abs(rest) >= 1:
+        return rest
+    size = abs(constant) + sum(abs(v.value) for v in identify_variables(body) if v.fixed)
+    return 0.0 if abs(rest) <= 1e-13 * size else rest
 
 
 class Translation:
@@ -39,7 +49,7 @@ class Translation:
             if not terms.is_linear():
                 raise IncompatibleModelError(f"the constraint {constraint.name} is not linear")
             self.rows[constraint] = len(self.rows)
-            bounds = lower_bound(lower) - terms.constant, upper_bound(upper) - terms.constant
+            bounds = (rest_of(b, terms.constant, body) for b in (lower_bound(lower), upper_bound(upper)))
             rows.add(map(self._col, terms.linear_vars), terms.linear_coefs, *bounds)
 
         cost, hessian, offset = self._read_objective()

@@ -48,6 +48,9 @@ class L1SVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     intercept_, classes_, n_features_in_, n_iter_ : As in `sklearn.svm.LinearSVC`.
     """
 
+    # SelectFromModel keeps every feature with a weight only if it finds this.
+    penalty = "l1"
+
     def __init__(
         self,
         C: float = 1.0,

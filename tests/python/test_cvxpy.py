@@ -73,3 +73,11 @@ def test_integers_and_cones_are_refused():
     for constraint in (cp.norm2(x) <= 1, x == cp.Variable(2, boolean=True)):
         with pytest.raises(cp.SolverError):
             cp.Problem(cp.Minimize(x[0]), [constraint]).solve(solver=SKIPM())
+
+
+@pytest.mark.parametrize(("slip", "status"), [(0, "optimal"), (1e-3, "infeasible")])
+def test_a_row_of_constants_holds_up_to_rounding(slip, status):
+    x = cp.Variable(nonneg=True)
+    problem = cp.Problem(cp.Minimize(x), [x >= 1, 0 * x + 1e7 * (0.1 + 0.2) == 3e6 + slip])
+    problem.solve(solver=SKIPM())
+    assert problem.status == status

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, sparse
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.feature_selection import SelectFromModel
 from sklearn.model_selection import GridSearchCV
 from sklearn.utils.estimator_checks import check_estimator
 
@@ -89,3 +90,8 @@ def test_a_path_gives_what_single_fits_give():
     assert models[-1].score(X, labels) == 1
     with pytest.raises(skipm.InputError, match="finite"):
         L1SVC().path(X, labels, [1, np.inf])
+
+
+def test_a_selection_keeps_every_feature_with_a_weight():
+    selection = SelectFromModel(L1SVC()).fit(X, Y)
+    assert list(selection.get_support()) == list(selection.estimator_.coef_[0] != 0)

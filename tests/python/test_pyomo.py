@@ -84,3 +84,14 @@ def test_what_skipm_cannot_solve_is_refused():
     model.one = pyo.SOSConstraint(var=model.z, sos=1)
     with pytest.raises(IncompatibleModelError, match="SOSConstraint"):
         solver.solve(model)
+
+
+def test_variables_can_be_fixed_at_the_optimum():
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(0, None))
+    model.cost = pyo.Objective(expr=model.x + 2 * model.y)
+    model.mix = pyo.Constraint(expr=0.7 * model.x + 0.1 * model.y == 1234.5)
+    model.ratio = pyo.Constraint(expr=0.3 * model.x - 1.1 * model.y == 0)
+    model.x.fix(1234.5 / (0.7 + 0.03 / 1.1))
+    model.y.fix(0.3 * model.x.value / 1.1 * (1 + 1e-15))
+    assert pyo.check_optimal_termination(pyo.SolverFactory("skipm").solve(model))

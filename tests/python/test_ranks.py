@@ -111,3 +111,14 @@ def test_a_plug_in_gives_every_rank_the_whole_answer():
     lp += x + y >= 3
     assert lp.solve(SKIPM(msg=False, comm=WORLD)) == pulp.LpStatusOptimal
     assert (x.varValue, y.varValue, y.dj) == (2, 1, -1)
+
+
+@pytest.mark.skipif(WORLD.size == 1, reason="one rank agrees with itself")
+def test_a_plug_in_refuses_rows_in_another_order():
+    lp = pulp.LpProblem("two")
+    x, y = lp.add_variable("x", 0), lp.add_variable("y", 0)
+    lp += x + y
+    for row in [x + 2 * y >= 3, 2 * x + y >= 3][:: -1 if LAST else 1]:
+        lp += row
+    with pytest.raises(pulp.PulpSolverError, match="another model"):
+        lp.solve(SKIPM(msg=False, comm=WORLD))
