@@ -41,12 +41,12 @@ struct Solution {
 /// row, a reduced cost and the objective, which come from the data alone. With b the row bounds:
 ///
 ///     primal_residual = maxᵢ (violation of row i) / (Fᵢ + min(100 Fᵢ, |bᵢ| + Σⱼ|aᵢⱼxⱼ|))
-///     dual_residual   = maxⱼ |cⱼ − aⱼᵀy − zⱼ| / (Gⱼ + |cⱼ| + Σᵢ|aᵢⱼyᵢ|)
-///     gap             = (error of the objective) / max(min(|objective|, |cᵀx|), W)
+///     dual_residual   = maxⱼ |cⱼ − aⱼᵀy − zⱼ| / (Gⱼ + min(10⁴ Gⱼ, |cⱼ| + Σᵢ|aᵢⱼyᵢ|))
+///     gap             = (error of the objective) / max(min(|objective|, |cᵀx|), min(W, 1))
 ///
-/// That error is what the reduced costs and the rows' slacks could still gain, or a thirtieth of
-/// |objective − dual_objective| if that is more. Every error counts only beyond the rounding of its
-/// own sum. In a QP, Qx is added to c and ½ xᵀQx to cᵀx. docs/statuses.md has the details.
+/// That error is what the reduced costs and the rows' slacks could still gain, plus a thirtieth of
+/// Σᵢ |yᵢ| (violation of row i). All its terms are positive, so none can cancel another. In a QP,
+/// Qx is added to c and ½ xᵀQx to cᵀx. docs/statuses.md has the details.
 struct Quality {
   double objective = 0;
   double dual_objective = 0;

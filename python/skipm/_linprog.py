@@ -126,6 +126,9 @@ def linprog(
     problem = (cost, matrix, row_lower, row_upper, lower, upper)
     result = solve(*problem, Q=Q, comm=ranks, start=guess, callback=callback, **settings)
 
+    if Q is None and result.crossover in ("failed", "stopped"):
+        warn(f"crossover has {result.crossover}: x is optimal, but not a vertex")
+
     slack, con = np.split(row_upper - ranks.allreduce(matrix @ result.x), [limits.size])
     status, message = OUTCOMES[result.status]
     return LinprogResult(

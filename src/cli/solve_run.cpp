@@ -180,6 +180,7 @@ int SolveRun::finish() {
     measure_resources();
     write_report(comm_, settings_.options, result_, facts_, settings_.report_path);
   }
+  if (result_.crossover == Crossover::stopped && comm_.any(stop_requested())) return kExitStopped;
   return exit_code(result_.status);
 }
 

@@ -94,7 +94,7 @@ void Candidates::add_logicals(const Vertex& vertex, ConstSpan row_values,
     lp_.variables.push_back(
         {0, problem.row_lower[i] - rest, problem.row_upper[i] - rest, row_values[i] - rest,
          problem.sense() * vertex.solution.y[i],
-         tolerance_for(criteria_, scales.rows[i], std::abs(row_values[i]) + std::abs(rest)),
+         tolerance_for(criteria_, scales.violations[i], std::abs(row_values[i]) + std::abs(rest)),
          tolerance_for(criteria_, scales.multipliers[i], 0)});
   }
 }

@@ -86,14 +86,16 @@ Products complete(const Criteria& criteria, Vertex& vertex) {
 /// Rounds of pivots on the root and pricing on all ranks.
 class BasisSearch {
  public:
-  BasisSearch(Context& context, const Criteria& criteria, Vertex vertex, std::size_t pivots_per_row)
+  BasisSearch(Context& context, const Criteria& criteria, Vertex vertex, std::size_t pivots_per_row,
+              Simplex::Values values = Simplex::Values::computed)
       : context_(context),
         criteria_(criteria),
         comm_(criteria.comm),
         problem_(criteria.problem),
         first_col_(comm_.sum_before(problem_.local_cols())),
         vertex_(std::move(vertex)),
-        most_pivots_(pivots_per_row * problem_.rows() + kSparePivots) {}
+        most_pivots_(pivots_per_row * problem_.rows() + kSparePivots),
+        values_(values) {}
 
   /// The basic columns, and `count` of the others whose `forces` hold them least at their bounds.
   void choose_candidates(ConstSpan forces, std::size_t count) {
@@ -110,12 +112,22 @@ class BasisSearch {
 
   /// Until this is done, `basic` in the vertex means only that a variable is between its bounds.
   bool push(ConstSpan row_values) {
+    // Each of those may take a pivot of its own.
+    most_pivots_ += comm_.sum(
+        static_cast<std::size_t>(std::ranges::count(vertex_.basis.cols, BasisStatus::basic)));
     return pivot(row_values,
                  [](Simplex& simplex, const Indices& /*basis*/) { return simplex.cross_over(); });
   }
 
   bool reoptimize() {
-    return pivot(come_to_rest(problem_, vertex_),
+    Vector row_values = come_to_rest(problem_, vertex_);
+    if (values_ == Simplex::Values::carried) {
+      const Vector activity = activity_of(comm_, problem_.matrix, vertex_.solution.x);
+      for (std::size_t i = 0; i < activity.size(); ++i) {
+        if (vertex_.basis.rows[i] == BasisStatus::basic) row_values[i] = activity[i];
+      }
+    }
+    return pivot(row_values,
                  [](Simplex& simplex, const Indices& basis) { return simplex.reoptimize(basis); });
   }
 
@@ -124,7 +136,7 @@ class BasisSearch {
     for (std::size_t round = 0; is_sound && round < kMostPricings; ++round) {
       const Products products = complete(criteria_, vertex_);
       if (take_in_violated(products)) {
-        is_sound = reoptimize();
+        is_sound = !context_.must_stop() && reoptimize();
         continue;
       }
       const Quality quality = measure(criteria_, vertex_.solution, products).quality;
@@ -149,8 +161,12 @@ class BasisSearch {
     std::optional<Simplex> simplex;
     bool is_optimal = false;
     if (comm_.is_root()) {
-      simplex.emplace(candidates.lp(),
-                      [&] { return ++pivots_ <= most_pivots_ && !context_.must_stop_here(); });
+      simplex.emplace(
+          candidates.lp(),
+          [&](bool is_pivot) {
+            return (!is_pivot || ++pivots_ <= most_pivots_) && !context_.must_stop_here();
+          },
+          values_);
       is_optimal = run(*simplex, candidates.basis()) == Simplex::Outcome::optimal;
     }
     pivots_ = comm_.agree(pivots_);
@@ -189,6 +205,7 @@ class BasisSearch {
   Indices cols_;  ///< The candidates.
   std::size_t pivots_ = 0;
   std::size_t most_pivots_;
+  Simplex::Values values_;
 };
 
 std::size_t near_count(const ProblemView& problem, std::size_t if_dense = kNearDense) {
@@ -233,14 +250,18 @@ VertexSearch cross_over(Context& context, const Criteria& criteria, Solution int
   const Vertex start{as_statuses(active), std::move(interior)};
   const std::size_t cols = comm.sum(problem.local_cols());
   std::size_t pivots = 0;
-  for (const std::size_t count : {near_count(problem), kMoreCandidates * near_count(problem)}) {
-    BasisSearch search(context, criteria, start, kCrossoverPivots);
+  const std::size_t few = near_count(problem);
+  for (const auto& [count, values] : {std::pair(few, Simplex::Values::computed),
+                                      {kMoreCandidates * few, Simplex::Values::computed},
+                                      {kMoreCandidates * few, Simplex::Values::carried}}) {
+    if (count > few && few >= cols && values == Simplex::Values::computed) continue;
+    if (context.must_stop()) break;
+    BasisSearch search(context, criteria, start, kCrossoverPivots, values);
     search.choose_candidates(forces, count);
     const bool is_sound = search.push(row_values);
     VertexSearch result = std::move(search).finish(is_sound);
     result.pivots = pivots += result.pivots;
     if (result.vertex) return result;
-    if (count >= cols || context.must_stop()) break;
   }
   return {.pivots = pivots};
 }

@@ -62,7 +62,7 @@ bool solve_on(Context& context, const Criteria& criteria, const ActiveSet& activ
   const StandardForm& form = standardized.form();
   const ChosenSolver newton =
       choose_newton_solver(context, standardized.matrices(), {.precond = Precond::exact});
-  NewtonSystem system(form, *newton.solver, proximal);
+  NewtonSystem system(context.comm(), form, *newton.solver, proximal);
   Iterate iterate = standardized.forward(held.forward(point));
   Iterate direction = zero_iterate(form);
   Residuals residuals;

@@ -26,7 +26,7 @@ Homogeneous::Homogeneous(Context& context, const StandardForm& form, NewtonSolve
     : context_(context),
       form_(form),
       solver_(solver),
-      system_(form, solver, proximal),
+      system_(context.comm(), form, solver, proximal),
       tau_column_(zero_iterate(form)),
       direction_(zero_iterate(form)),
       target_(form.bounds.count()) {}

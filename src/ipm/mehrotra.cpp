@@ -42,18 +42,26 @@ constexpr CorrectorRules kWhenCheap{.long_enough = 0.9, .high_product = 10, .lea
 constexpr CorrectorRules kWhenShort{.long_enough = 0.5, .high_product = 100, .least_gain = 0.8};
 constexpr std::size_t kMostCorrectorsWhenShort = 6;
 
+/// Where the optimal face is unbounded there is no central path: the barrier −μ log s pushes a
+/// slack to infinity. From a cold start the dual residual holds it back, but a warm start has next
+/// to none. So each slack then costs κμ, which keeps it below about 1/κ, as in Wächter and Biegler,
+/// "On the implementation of an interior-point filter line-search algorithm for large-scale
+/// nonlinear programming".
+constexpr double kWarmDamping = 0.03;
+
 }  // namespace
 
 Mehrotra::Mehrotra(Context& context, const StandardForm& form, NewtonSolver& solver,
-                   const Proximal& proximal, std::size_t max_correctors)
+                   const Proximal& proximal, std::size_t max_correctors, bool is_warm)
     : context_(context),
       form_(form),
       solver_(solver),
-      system_(form, solver, proximal),
+      system_(context.comm(), form, solver, proximal),
       max_correctors_(max_correctors),
       direction_(zero_iterate(form)),
       target_(form.bounds.count()),
-      inexactness_(kInexactness) {}
+      inexactness_(kInexactness),
+      damping_(is_warm ? kWarmDamping : 0) {}
 
 bool Mehrotra::start(Iterate& point) {
   if (guess_ && warm_start(context_, form_, Guess::optimum, *guess_)) {
@@ -67,10 +75,11 @@ std::optional<StepLengths> Mehrotra::step(std::size_t iteration, const Residuals
                                           Iterate& point) {
   const std::size_t inner_before = solver_.counts().inner_iterations;
   if (!system_.factor(point, residuals, iteration) || !predict()) return std::nullopt;
-  const double sigma = choose_centring(point, residuals.mu);
-  if (!correct(sigma * residuals.mu)) return std::nullopt;
-  const StepLengths lengths = improve_centrality(point, sigma * residuals.mu).interior(form_);
-  system_.review_proximal(context_.comm(), direction_);
+  const double target_mu = choose_centring(point, residuals.mu) * residuals.mu;
+  const double damping = residuals.ray_error() < kRayBegins ? 0 : damping_ * target_mu;
+  if (!correct(target_mu, damping)) return std::nullopt;
+  const StepLengths lengths = improve_centrality(point, target_mu, damping).interior(form_);
+  system_.review_proximal(direction_);
   take_step(direction_, lengths, point);
   adapt_inexactness(lengths, solver_.counts().inner_iterations - inner_before);
   return lengths;
@@ -94,16 +103,17 @@ double Mehrotra::choose_centring(const Iterate& point, double mu) const {
 }
 
 /// Aims at s ∘ z = σμ, allowing for the second-order term that the affine direction would leave.
-bool Mehrotra::correct(double target_mu) {
+bool Mehrotra::correct(double target_mu, double damping) {
   for_each_index(target_.size(), [&](std::size_t k) {
     target_[k] = target_mu - direction_.s[k] * direction_.z[k];
   });
-  return system_.solve({.products = target_, .inexactness = inexactness_}, direction_);
+  return system_.solve({.products = target_, .inexactness = inexactness_, .damping = damping},
+                       direction_);
 }
 
 /// Each corrector looks at the point that a somewhat longer step would reach, and moves the
 /// products that stray too far from σμ back towards it. It is kept if the step does grow.
-Outlook Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
+Outlook Mehrotra::improve_centrality(const Iterate& point, double target_mu, double damping) {
   Outlook outlook(context_.comm(), point, direction_);
   StepLengths present = outlook.full();
   const bool was_short =
@@ -126,7 +136,9 @@ Outlook Mehrotra::improve_centrality(const Iterate& point, double target_mu) {
       target_[k] += std::max(std::clamp(product, low, high) - product, -high);
     }
     trial_.y = direction_.y;
-    if (!system_.solve({.products = target_, .inexactness = inexactness_}, trial_)) return outlook;
+    if (!system_.solve({.products = target_, .inexactness = inexactness_, .damping = damping},
+                       trial_))
+      return outlook;
     const Outlook of_trial(context_.comm(), point, trial_);
     const StepLengths next = of_trial.full();
     if (next.primal + next.dual < rules.least_gain * (present.primal + present.dual))

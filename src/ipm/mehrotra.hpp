@@ -13,7 +13,7 @@ namespace skipm {
 class Mehrotra final : public OuterMethod {
  public:
   Mehrotra(Context& context, const StandardForm& form, NewtonSolver& solver,
-           const Proximal& proximal, std::size_t max_correctors);
+           const Proximal& proximal, std::size_t max_correctors, bool is_warm);
 
   void set_proximal(const Proximal& proximal) { system_.set_proximal(proximal); }
 
@@ -23,14 +23,15 @@ class Mehrotra final : public OuterMethod {
   void visit_memory(MemoryVisitor visit) override {
     visit("inexactness", inexactness_);
     visit("was_short", was_short_);
+    visit("damping", damping_);
     system_.visit_memory(visit);
   }
 
  private:
   bool predict();
   double choose_centring(const Iterate& point, double mu) const;
-  bool correct(double target_mu);
-  Outlook improve_centrality(const Iterate& point, double target_mu);
+  bool correct(double target_mu, double damping);
+  Outlook improve_centrality(const Iterate& point, double target_mu, double damping);
   void adapt_inexactness(StepLengths lengths, std::size_t inner_steps);
 
   Context& context_;
@@ -42,6 +43,7 @@ class Mehrotra final : public OuterMethod {
   Iterate trial_;
   Vector target_;         ///< For s ∘ z.
   double inexactness_;    ///< η
+  double damping_;        ///< κ
   double was_short_ = 0;  ///< 1 if the last step was short before its centrality correctors.
 };
 

@@ -1,5 +1,7 @@
 #include "ipm/methods.hpp"
 
+#include <algorithm>
+
 #include "ipm/homogeneous.hpp"
 #include "ipm/mehrotra.hpp"
 #include "ipm/proximal_multipliers.hpp"
@@ -12,12 +14,15 @@ namespace skipm {
 std::unique_ptr<OuterMethod> make_method(Method method, Context& context, const StandardForm& form,
                                          NewtonSolver& solver, std::size_t correctors,
                                          const MethodSettings& settings) {
+  // δ dy must stay below the primal residual, and y is as large as the costs.
+  const Proximal adaptive{.delta = Proximal{}.delta / std::max(1.0, form.units.largest_cost),
+                          .adapts = true};
   const bool sparsified = solver.needs_regularization();
   // Without any bound there is no path to follow, and one Newton step is all there is to do.
   switch (form.global_bound_count == 0 && assumes_an_optimum(method) ? Method::mehrotra : method) {
     case Method::homogeneous: {
       const double least = ProximalMultipliers::kForSparsified.least;
-      const Proximal proximal = sparsified ? Proximal{.rho = least, .delta = least} : Proximal{};
+      const Proximal proximal = sparsified ? Proximal{.rho = least, .delta = least} : adaptive;
       return std::make_unique<Homogeneous>(context, form, solver, proximal.with(settings));
     }
     case Method::long_step:
@@ -37,7 +42,8 @@ std::unique_ptr<OuterMethod> make_method(Method method, Context& context, const 
         context, form, solver, correctors, settings,
         sparsified ? ProximalMultipliers::kForSparsified : ProximalMultipliers::kForDirect);
   }
-  return std::make_unique<Mehrotra>(context, form, solver, Proximal{}.with(settings), correctors);
+  return std::make_unique<Mehrotra>(context, form, solver, adaptive.with(settings), correctors,
+                                    settings.is_warm);
 }
 
 }  // namespace skipm

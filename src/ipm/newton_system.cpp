@@ -1,6 +1,7 @@
 #include "ipm/newton_system.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace skipm {
@@ -24,15 +25,24 @@ constexpr double kCurvedShare = 0.1;
 /// Until the gap is this small, a later iteration will remove an error that this one leaves.
 constexpr double kLateGap = 1e-6;
 constexpr double kMostLeeway = 1e4;
+/// Nor does an error matter yet that moves the objective by this share of sᵀz.
+constexpr double kRivalShare = 1e-2;
 
 }  // namespace
 
 bool NewtonSystem::factor(const Iterate& point, const Residuals& residuals, std::size_t iteration) {
   point_ = &point;
   residuals_ = &residuals;
+  iteration_ = iteration;
+  regularization_.begin_iteration();
+  return factor_weights();
+}
 
+bool NewtonSystem::factor_weights() {
+  const Iterate& point = *point_;
+  const Residuals& residuals = *residuals_;
   inverse_s_.resize(point.s.size());
-  weights_.assign(point.x.size(), proximal_.rho);
+  weights_.assign(point.x.size(), std::max(proximal_.rho, regularization_.rho()));
   if (form_.hessian != nullptr) add_scaled(1, form_.hessian->diagonal(), weights_);
   form_.bounds.for_each_at_once([&](std::size_t k, std::size_t j, double /*sign*/) {
     inverse_s_[k] = 1 / point.s[k];
@@ -46,21 +56,39 @@ bool NewtonSystem::factor(const Iterate& point, const Residuals& residuals, std:
   }
   for_each_index(weights_.size(), [&](std::size_t j) { weights_[j] = 1 / weights_[j]; });
   solver_.set_mu(residuals.mu);
-  return solver_.factor(weights_, proximal_.delta, iteration);
+  return solver_.factor(weights_, proximal_.delta, iteration_);
+}
+
+/// Factors again with a larger ρ where that promises a better direction.
+bool NewtonSystem::solve_for_step(const Accuracy& accuracy) {
+  while (solver_.solve({.dual = h_, .primal = primal_rhs_}, accuracy, step_)) {
+    if (!proximal_.adapts) return true;
+    const double error = step_.primal_error / std::max(accuracy.harmful, kRoundingLevel);
+    if (error <= 1 && regularization_.rho() == 0) return true;
+    std::array largest{max_norm(step_.dx), max_norm(weights_)};
+    comm_.max_each(largest);
+    if (!regularization_.review({error, largest[0] / accuracy.harmful_dual}, largest[1]))
+      return true;
+    if (!factor_weights()) break;
+  }
+  return false;
 }
 
 Accuracy accuracy_at(const StandardForm& form, const Residuals& residuals, double inexactness) {
   const Residuals& r = residuals;
   const double primal = max_norm(r.primal);
   const double leeway = std::clamp(r.quality.gap / kLateGap, 1.0, kMostLeeway);
-  const double harmful_dual = std::max(r.dual_norm / 2, leeway * form.units.negligible_dual);
+  const double harmful_dual = std::max(r.dual_norm / 2, leeway * r.negligible_dual);
+  const double harmful =
+      std::max({primal / 2, leeway * r.negligible_primal,
+                std::min(leeway * form.units.negligible_primal, kRivalShare * r.rival_primal)});
 
   const double curved =
       form.hessian != nullptr ? kCurvedShare * std::max(r.mu, harmful_dual) : kInfinity;
   return {.correction = inexactness * std::min(std::sqrt(r.mu), curved),
           .primal = std::max(kNegligibleShare * primal, kRoundingLevel),
           .dual = std::max(kNegligibleShare * r.dual_norm, kRoundingLevel),
-          .harmful = std::max(primal / 2, leeway * r.negligible_primal),
+          .harmful = harmful,
           .harmful_dual = harmful_dual};
 }
 
@@ -74,7 +102,7 @@ bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
   h_.resize(r.dual.size());
   for_each_index(h_.size(), [&](std::size_t j) { h_[j] = part * r.dual[j]; });
   form_.bounds.for_each_at_once([&](std::size_t k, std::size_t j, double sign) {
-    h_[j] -= sign * ((target[k] + z[k] * part * r.bound[k]) * inverse_s_[k] - z[k]);
+    h_[j] -= sign * ((target[k] + z[k] * part * r.bound[k]) * inverse_s_[k] - z[k] - aim.damping);
   });
   primal_rhs_.assign(r.primal.size(), 0);
   add_scaled(part, r.primal, primal_rhs_);
@@ -82,7 +110,7 @@ bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
   step_.dy = direction.y;
   Accuracy accuracy = aim.accuracy.value_or(accuracy_at(form_, r, aim.inexactness));
   accuracy.is_trial = aim.is_trial;
-  if (!solver_.solve({.dual = h_, .primal = primal_rhs_}, accuracy, step_)) return false;
+  if (!solve_for_step(accuracy)) return false;
 
   // The correction enters ds but not dz, which keeps the third equation exact.
   form_.bounds.for_each_at_once([&](std::size_t k, std::size_t j, double sign) {
@@ -95,25 +123,25 @@ bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
   return true;
 }
 
-void NewtonSystem::review_proximal(const Communicator& comm, const Iterate& direction) {
+void NewtonSystem::review_proximal(const Iterate& direction) {
   if (!form_.has_loose_variables) return;
   double error = 0;
   for (const std::size_t j : form_.bounds.loose_variables()) {
     error = std::max(error,
                      free_weight_ * std::abs(direction.x[j]) / (1 + point_->x[j] * point_->x[j]));
   }
-  const double residual = std::max(residuals_->dual_norm, form_.units.negligible_dual);
-  if (comm.max(error) > kHoldingBack * residual)
+  const double residual = std::max(residuals_->dual_norm, residuals_->negligible_dual);
+  if (comm_.max(error) > kHoldingBack * residual)
     free_relief_ = std::max(kRelief * free_relief_, kMostRelief);
 }
 
-double NewtonSystem::complementarity_error(const Communicator& comm) const {
+double NewtonSystem::complementarity_error() const {
   double squares = 0;
   form_.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {
     const double error = point_->z[k] * step_.correction[j];
     squares += error * error;
   });
-  return std::sqrt(comm.sum(squares));
+  return std::sqrt(comm_.sum(squares));
 }
 
 }  // namespace skipm

@@ -4,15 +4,13 @@
 #include <optional>
 
 #include "ipm/memory.hpp"
+#include "ipm/primal_regularization.hpp"
 #include "ipm/residuals.hpp"
 #include "ipm/settings.hpp"
 #include "ipm/standard_form.hpp"
 #include "newton/newton_solver.hpp"
 
 namespace skipm {
-
-/// An error of this size in an equation of the scaled problem is as good as none.
-inline constexpr double kRoundingLevel = 1e-13;
 
 struct Proximal {
   /// By default these only keep D² finite and the normal matrix definite. Any more slows a variable
@@ -22,10 +20,12 @@ struct Proximal {
   /// A variable far from its bound has D⁻² = μ / x². A free one gets this share of that on top of
   /// ρ, so that it does not swamp the normal matrix.
   double free_share = 1e-2;
+  bool adapts = false;  ///< Whether PrimalRegularization may raise ρ.
 
   /// With the user's values, where there are any.
   [[nodiscard]] Proximal with(const MethodSettings& settings) const {
-    return {settings.rho.value_or(rho), settings.delta.value_or(delta), free_share};
+    return {settings.rho.value_or(rho), settings.delta.value_or(delta), free_share,
+            adapts && !settings.rho};
   }
 };
 
@@ -39,6 +39,8 @@ struct Aim {
   double inexactness = 0;              ///< η for accuracy_at(),
   std::optional<Accuracy> accuracy{};  ///< unless this is given.
   bool is_trial = false;               ///< As in Accuracy.
+  /// A cost for each unit of slack. On a variable with two bounds the two cancel.
+  double damping = 0;
 };
 
 /// Newton's equations at an iterate, with proximal terms ρ and δ centred on that iterate:
@@ -53,8 +55,9 @@ struct Aim {
 /// and dz leaves the system of NewtonSolver, with D⁻² = Gᵀ S⁻¹ Z G + diag(Q) + ρ.
 class NewtonSystem {
  public:
-  NewtonSystem(const StandardForm& form, NewtonSolver& solver, const Proximal& proximal)
-      : form_(form), solver_(solver), proximal_(proximal) {}
+  NewtonSystem(const Communicator& comm, const StandardForm& form, NewtonSolver& solver,
+               const Proximal& proximal)
+      : comm_(comm), form_(form), solver_(solver), proximal_(proximal) {}
 
   void set_proximal(const Proximal& proximal) { proximal_ = proximal; }
 
@@ -68,21 +71,30 @@ class NewtonSystem {
 
   /// Shrinks the proximal term of the free variables, for later iterations, if it has kept this
   /// direction from removing the dual residual. Collective.
-  void review_proximal(const Communicator& comm, const Iterate& direction);
-  void visit_memory(MemoryVisitor visit) { visit("free_relief", free_relief_); }
+  void review_proximal(const Iterate& direction);
+  void visit_memory(MemoryVisitor visit) {
+    visit("free_relief", free_relief_);
+    regularization_.visit_memory(visit);
+  }
 
   /// The 2-norm of the error of the last solve, in the last equation. Collective.
-  [[nodiscard]] double complementarity_error(const Communicator& comm) const;
+  [[nodiscard]] double complementarity_error() const;
 
  private:
+  [[nodiscard]] bool factor_weights();
+  [[nodiscard]] bool solve_for_step(const Accuracy& accuracy);
+
+  const Communicator& comm_;
   const StandardForm& form_;
   NewtonSolver& solver_;
   Proximal proximal_;
+  PrimalRegularization regularization_;
   double free_relief_ = 1;  ///< What is left of its free share.
   double free_weight_ = 0;  ///< That share of μ.
 
   const Iterate* point_ = nullptr;
   const Residuals* residuals_ = nullptr;
+  std::size_t iteration_ = 0;
   Vector inverse_s_;
   Vector weights_;  ///< D²
   Vector h_;

@@ -36,7 +36,7 @@ ProximalMultipliers::ProximalMultipliers(Context& context, const StandardForm& f
     : form_(form),
       settings_(settings),
       schedule_(schedule),
-      mehrotra_(context, form, solver, {}, max_correctors),
+      mehrotra_(context, form, solver, {}, max_correctors, settings.is_warm),
       penalty_(schedule.most) {}
 
 bool ProximalMultipliers::start(Iterate& point) {
@@ -55,7 +55,7 @@ std::optional<StepLengths> ProximalMultipliers::step(std::size_t iteration,
   rho_ = only_primal_residual_left(form_, residuals)
              ? std::clamp(kRhoGrowth * rho_, kFirstRhoToFinish, kLastRhoToFinish)
              : penalty_;
-  mehrotra_.set_proximal(Proximal{.rho = rho_, .delta = penalty_}.with(settings_));
+  mehrotra_.set_proximal(Proximal{.rho = rho_, .delta = penalty_, .adapts = true}.with(settings_));
   const std::optional<StepLengths> lengths = mehrotra_.step(iteration, residuals, point);
   stuck_above_ = lengths && lengths->primal >= kLongStep ? kStuckShare * primal : kInfinity;
   return lengths;

@@ -20,6 +20,14 @@ double distance(ConstSpan u, ConstSpan v) {
   return largest;
 }
 
+/// |u|ᵀ|v|
+double absolute_dot(ConstSpan u, ConstSpan v) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 0; i < u.size(); ++i) sum += std::abs(u[i] * v[i]);
+  return sum;
+}
+
 /// It leaves this rank's term of A x in the place of the primal residual.
 void compute_local_vectors(const StandardForm& form, const Iterate& point, Residuals& r) {
   r.primal.resize(form.b.size());
@@ -97,8 +105,16 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
       1 + std::max(units.largest_cost, bending) + kIterateShare * max_norm(point.y);
   residuals.mu = form.per_bound(products);
   residuals.dual_norm = dual_norm;
+  const double primal_effect = absolute_dot(point.y, residuals.primal);
+  const double primal_norm = max_norm(residuals.primal);
+  // What a residual of size 1 does to the objective, if it is random or like the present one.
+  const double leverage =
+      std::max(norm(point.y), primal_norm > 0 ? primal_effect / primal_norm : 0);
   residuals.negligible_primal =
-      std::min(units.negligible_primal, units.tolerance / (gap_unit * norm(point.y)));
+      std::min(units.negligible_primal, units.tolerance / (gap_unit * leverage));
+  residuals.negligible_dual = std::min(
+      units.negligible_dual, std::max(units.tolerance / (gap_unit * x_norm), kRoundingLevel));
+  residuals.rival_primal = products / leverage;
   residuals.farkas_error = residuals.improving_ray_error = kInfinity;
   // Along a ray, the dual objective overtakes the primal.
   if (dual > primal && dual_value > 0) residuals.farkas_error = farkas / dual_value;
@@ -109,7 +125,7 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
   residuals.quality = {
       .objective = objective + units.offset,
       .dual_objective = units.objective_scale * dual + units.shift + units.offset,
-      .primal_residual = std::max(bound_error, max_norm(residuals.primal) / primal_size),
+      .primal_residual = std::max(bound_error, primal_norm / primal_size),
       .dual_residual = dual_norm / dual_size,
       .gap = magnitude((primal - dual) / (2 / gap_unit + std::abs(primal - dual)))};
 }

@@ -12,6 +12,9 @@ namespace skipm {
 /// An iterate begins to look like a ray once its error as one is below this.
 inline constexpr double kRayBegins = 1e-3;
 
+/// An error of this size in an equation of the scaled problem is as good as none.
+inline constexpr double kRoundingLevel = 1e-13;
+
 /// What an iterate lacks to be optimal. The scalars are over all ranks.
 struct Residuals {
   Vector primal;     ///< b − A x
@@ -23,6 +26,10 @@ struct Residuals {
   double dual_norm = 0;  ///< ‖dual‖∞
   /// A primal residual this small meets the tolerance, and does not hold the gap open either.
   double negligible_primal = 0;
+  double negligible_dual = 0;  ///< The same for a dual residual.
+
+  /// The primal residual that would move the objective by as much as sᵀz does.
+  double rival_primal = 0;
 
   /// Roughly, the errors of (y, z) as a Farkas ray and of x as an improving ray, over their gains.
   double farkas_error = kInfinity;

@@ -14,6 +14,7 @@ struct MethodSettings {
   std::optional<double> delta{};
   double tolerance = 1e-8;
   bool fixed_inner_rule = false;  ///< The user has set the inner solver's tolerance or steps.
+  bool is_warm = false;           ///< The solve has begun from a start that the user gave.
 };
 
 }  // namespace skipm

@@ -58,6 +58,7 @@ std::optional<Status> Termination::review(std::size_t iteration, const Iterate& 
 
 bool Termination::is_finished(const Iterate& point, const Residuals& residuals) {
   double error = residuals.error();
+  least_estimate_ = std::min(least_estimate_, error);
   double strict_error = kInfinity;
   verified_error_ = kInfinity;
   if (error <= rules_.tolerance) {
@@ -83,7 +84,7 @@ std::optional<Status> Termination::reason_to_give_up(std::size_t iteration, cons
                                                      const Residuals& residuals) {
   if (!std::isfinite(residuals.error())) return Status::numerical_failure;
   if (const std::optional<Status> status = find_ray(point, residuals)) return status;
-  if (context_.polled_stop()) return reason_to_stop();
+  if (context_.polled_stop()) return reason_to_stop(context_);
   if (iteration >= rules_.last_iteration) return Status::iteration_limit;
   if (verifier_.is_outdated(point, residuals) || stalled(residuals)) return Status::inaccurate;
   if (data_disagree(residuals) && best_error_ > rules_.tolerance) {
@@ -150,12 +151,17 @@ bool Termination::stalled(const Residuals& residuals) {
   return idle_iterations_ >= kShortPatience || residuals.mu > kDivergence * records_[2];
 }
 
-Status Termination::after_failure() const {
-  return unless_solved(context_.must_stop() ? reason_to_stop() : Status::numerical_failure);
+bool Termination::has_converged() const {
+  constexpr double kNear = 1e-6;
+  return least_estimate_ <= std::max(kNear, rules_.tolerance);
 }
 
-Status Termination::reason_to_stop() const {
-  return context_.interrupted() ? Status::interrupted : Status::time_limit;
+Status Termination::after_failure() const {
+  return unless_solved(context_.must_stop() ? reason_to_stop(context_) : Status::numerical_failure);
+}
+
+Status reason_to_stop(const Context& context) {
+  return context.interrupted() ? Status::interrupted : Status::time_limit;
 }
 
 void Termination::visit_memory(MemoryVisitor visit) {

@@ -35,6 +35,9 @@ class Verifier {
   virtual void visit_memory(MemoryVisitor /*visit*/) {}
 };
 
+/// The status for a context that must stop. Collective.
+Status reason_to_stop(const Context& context);
+
 struct StoppingRules {
   double tolerance = 0;
   std::size_t last_iteration = 0;
@@ -60,13 +63,14 @@ class Termination {
   /// The reviewed iterate whose error is least.
   [[nodiscard]] const std::optional<Iterate>& best() const { return best_; }
   [[nodiscard]] bool best_is_last() const { return best_is_last_; }
+  /// Whether an iterate has come near the tolerance by its own residuals.
+  [[nodiscard]] bool has_converged() const;
   /// The last iterate, if the run has ended because the data seem to disagree.
   [[nodiscard]] const std::optional<Iterate>& drifted() const { return drifted_; }
 
   void visit_memory(MemoryVisitor visit);
 
  private:
-  [[nodiscard]] Status reason_to_stop() const;
   bool is_finished(const Iterate& point, const Residuals& residuals);
   std::optional<Status> find_ray(const Iterate& point, const Residuals& residuals);
   std::optional<Status> reason_to_give_up(std::size_t iteration, const Iterate& point,
@@ -82,6 +86,7 @@ class Termination {
   std::optional<Iterate> best_;
   std::optional<Iterate> drifted_;
   double best_error_ = kInfinity;
+  double least_estimate_ = kInfinity;     ///< Of the error, from the residuals alone.
   double best_strict_error_ = kInfinity;  ///< Among those that meet the tolerance.
   bool best_is_last_ = false;
   double verified_error_ = kInfinity;  ///< Of the last iterate, if the verifier has seen it.

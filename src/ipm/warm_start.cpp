@@ -47,13 +47,22 @@ Vector weighted_logarithms(ConstSpan slacks) {
   return {sums[0], sums[1]};
 }
 
+/// At a degenerate optimum all slacks, or all reduced costs, may be 0 but for the tolerance. Their
+/// size then says nothing, and that of the scaled data stands in.
+double believable(double size) {
+  constexpr double kNoise = 1e-4;
+  constexpr double kSpread = 1e2;
+  return size >= kNoise ? std::clamp(size, 1 / kSpread, kSpread) : 1;
+}
+
 /// The median, which is infinite unless most variables have two bounds.
 double typical_range(const ExponentHistogram& finite, double variables) {
   return finite.count() > variables / 2 ? finite.at_rank(variables / 2) : kInfinity;
 }
 
 /// Sets s and z to the non-negative parts of what x and y imply.
-Appraisal appraise(const Communicator& comm, const StandardForm& form, Iterate& point) {
+Appraisal appraise(const Communicator& comm, const StandardForm& form, Guess guess,
+                   Iterate& point) {
   Appraisal a{.reduced_costs = reduced_costs_of(form, point),
               .nearest = Vector(form.c.size(), kInfinity),
               .ranges = count_bounds(form)};
@@ -77,10 +86,15 @@ Appraisal appraise(const Communicator& comm, const StandardForm& form, Iterate& 
     if (comm.is_root()) infeasibility += std::abs(entry);
   }
 
+  double typical_s = std::exp(slacks[0] / slacks[1]);
+  double typical_z = typical_size(ExponentHistogram(costs));
+  if (guess == Guess::optimum) {
+    typical_s = believable(typical_s);
+    typical_z = believable(typical_z);
+  }
+  typical_s = std::min(typical_s, typical_range(ExponentHistogram(ranges), variables[0]) / 2);
+
   // Each variable counts at its nearer bound.
-  const double typical_s = std::min(std::exp(slacks[0] / slacks[1]),
-                                    typical_range(ExponentHistogram(ranges), variables[0]) / 2);
-  const double typical_z = typical_size(ExponentHistogram(costs));
   form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {
     if (point.s[k] > a.nearest[j]) return;
     const double violation = point.z[k] - sign * a.reduced_costs[j];
@@ -118,7 +132,7 @@ bool balance_all(const StandardForm& form, const Appraisal& a, double mu, Iterat
 }  // namespace
 
 bool warm_start(Context& context, const StandardForm& form, Guess guess, Iterate& point) {
-  const Appraisal a = appraise(context.comm(), form, point);
+  const Appraisal a = appraise(context.comm(), form, guess, point);
   const double least_z = guess == Guess::optimum ? kHeadStart * context.comm().max(a.worst) : 0;
   return balance_all(form, a, std::max(form.per_bound(a.gap), least_z * least_z * a.s_per_z),
                      point);
@@ -126,7 +140,7 @@ bool warm_start(Context& context, const StandardForm& form, Guess guess, Iterate
 
 /// For the range u and the reduced cost r, μ/s − μ/(u − s) = r is a quadratic equation.
 bool start_on_path(Context& context, const StandardForm& form, double gap, Iterate& point) {
-  const Appraisal a = appraise(context.comm(), form, point);
+  const Appraisal a = appraise(context.comm(), form, Guess::iterate, point);
   const double mu = form.per_bound(gap);
   if (!balance_all(form, a, mu, point)) return false;
   form.bounds.for_each([&](std::size_t k, std::size_t j, double sign) {

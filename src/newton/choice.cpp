@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "linalg/factor/gram_factor.hpp"
@@ -40,6 +41,18 @@ struct SparseCandidate {
   double cost = kInfinity;
 };
 
+/// A lower bound on the entries of the normal matrix's triangle: a row of A is coupled with all
+/// rows of its longest column. Collective.
+double least_normal_entries(const Communicator& comm, const SparseColumns& columns) {
+  Vector longest(columns.rows);
+  for (std::size_t j = 0; j < local_cols(columns); ++j) {
+    const auto length = static_cast<double>(columns.starts[j + 1] - columns.starts[j]);
+    for_each_entry(columns, j, [&](std::size_t i, double /*a*/) { raise_to(longest[i], length); });
+  }
+  comm.max_each(longest);
+  return std::reduce(longest.begin(), longest.end()) / 2;
+}
+
 /// The better of the sparse solvers with and without a border, if it costs less than `to_beat`.
 SparseCandidate best_sparse_solver(Context& context, const ConstraintMatrix& matrix,
                                    const MatrixCounts& counts, double to_beat) {
@@ -50,6 +63,11 @@ SparseCandidate best_sparse_solver(Context& context, const ConstraintMatrix& mat
     if (counts.rows == 0 || kAnalysisGain * least_sparse_cost(counts, bordered) >= to_beat)
       continue;
     if (!columns) columns = std::make_shared<SparseColumns>(matrix.to_sparse());
+    if (best.solver &&
+        (sparse_factor_cost({.nonzeros = least_normal_entries(context.comm(), *columns)}, true) >=
+             to_beat ||
+         context.must_stop()))
+      break;
     auto solver = std::make_unique<SparseDirect>(
         context, matrix, columns, bordered ? MatrixCounts::kLongestShort : matrix.rows());
     const double cost = sparse_exact_cost(counts, solver->analysis(), bordered);

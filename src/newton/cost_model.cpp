@@ -19,6 +19,7 @@ constexpr double kIterationOverhead = 1e6;
 constexpr double kCholesky = 2;           // A multiply-add inside dpotrf.
 constexpr double kSupernodal = 3;         // The same in a sparse factorisation with dense blocks,
 constexpr double kSimplicial = 20;        // and in one without.
+constexpr double kDoubleDouble = 40;      // The same in twice the precision.
 constexpr double kDenseFactorEntry = 80;  // Clearing, reducing and solving, per entry of a factor.
 constexpr double kSparseFactorEntry = 500;
 
@@ -81,6 +82,12 @@ double sparse_exact_cost(const MatrixCounts& c, const SparseFactor::Analysis& an
 double sparse_factor_cost(const SparseFactor::Analysis& analysis, bool frontal) {
   return (frontal ? kSupernodal : kSimplicial) * analysis.flops / 2 +
          kSparseFactorEntry * analysis.nonzeros;
+}
+
+double extended_precision_ratio(const SparseFactor::Analysis& analysis, double rows) {
+  const double usual =
+      sparse_factor_cost(analysis, analysis.supernodal) + 2 * kVectorColumn * (rows + 1);
+  return 1 + (kDoubleDouble * analysis.flops / 2 + kSparseFactorEntry * analysis.nonzeros) / usual;
 }
 
 /// Its factor is taken to be dense. A step multiplies twice, since the true residual is measured.

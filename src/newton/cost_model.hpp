@@ -41,4 +41,7 @@ std::size_t affordable_mixed_steps(const MatrixCounts& counts);
 std::size_t affordable_correctors(const MatrixCounts& counts, double factor_cost,
                                   double factor_entries);
 
+/// How many times as much an iteration costs with a sparse factor in double-double.
+double extended_precision_ratio(const SparseFactor::Analysis& analysis, double rows);
+
 }  // namespace skipm

@@ -7,7 +7,6 @@
 
 #include "linalg/matrix/storage.hpp"
 #include "newton/augmented/sparsified_krylov.hpp"
-#include "newton/augmented_in_reserve.hpp"
 #include "newton/choice.hpp"
 #include "newton/cost_model.hpp"
 #include "newton/normal/folded_pairs.hpp"
@@ -22,8 +21,8 @@
 namespace skipm {
 namespace {
 
-ChosenSolver adopt_sparse_solver(Context& context, const ConstraintMatrix& matrix,
-                                 const MatrixCounts& counts, std::unique_ptr<SparseDirect> solver) {
+ChosenSolver adopt_sparse_solver(Context& context, const MatrixCounts& counts,
+                                 std::unique_ptr<SparseDirect> solver) {
   const SparseFactor::Analysis& analysis = solver->analysis();
   context.note(
       fmt::format("a sparse factor with {:.0f} nonzeros{}", analysis.nonzeros,
@@ -32,8 +31,7 @@ ChosenSolver adopt_sparse_solver(Context& context, const ConstraintMatrix& matri
                       : fmt::format(", and {} dense columns kept apart", solver->long_cols())));
   const std::size_t correctors = affordable_correctors(
       counts, sparse_exact_cost(counts, analysis, solver->long_cols() > 0), analysis.nonzeros);
-  return {.solver = std::make_unique<AugmentedInReserve>(context, matrix, std::move(solver)),
-          .correctors = correctors};
+  return {.solver = std::move(solver), .correctors = correctors};
 }
 
 ChosenSolver adopt_augmented_solver(Context& context, const MatrixCounts& counts,
@@ -107,7 +105,7 @@ ChosenSolver build_solver(Context& context, const NewtonMatrices& matrices, Choi
   if (choice.augmented) {
     chosen = adopt_augmented_solver(context, counts, std::move(choice.augmented));
   } else if (choice.sparse) {
-    chosen = adopt_sparse_solver(context, matrix, counts, std::move(choice.sparse));
+    chosen = adopt_sparse_solver(context, counts, std::move(choice.sparse));
   } else if (is_sparsified(choice.precond)) {
     NewtonSettings settled = settings;
     settled.precond = choice.precond;

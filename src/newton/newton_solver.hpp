@@ -18,6 +18,8 @@ struct NewtonStep {
   Vector dx;          ///< This rank's columns.
   Vector dy;          ///< All rows, with the same bits on every rank.
   Vector correction;  ///< v: the part of dx that makes up for an inexact dy.
+  /// ‖e‖∞ of the second equation, from a solver whose accuracy falls with the largest weight.
+  double primal_error = 0;
 };
 
 /// An answer may be returned as soon as it meets any one of these. With P the preconditioner and

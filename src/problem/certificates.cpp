@@ -69,9 +69,9 @@ MeasuredRay measure_farkas_ray(const Criteria& criteria, ConstSpan y) {
     const double bound = bound_for(wanted, problem.col_lower[j], problem.col_upper[j], 1);
     // What would be excused on a free variable must not be multiplied by a loose bound.
     const bool stray = std::abs(wanted) <= RayQuality::kMostBackwardError * terms &&
-                       std::abs(bound) > kMostCancellation * scales.variables[j];
+                       std::abs(bound - scales.origin[j]) > kMostCancellation * scales.variables[j];
     if (std::isinf(bound) || stray) {
-      tally.add_violation(wanted, terms, scales.variables[j]);
+      tally.add_violation(wanted, terms, std::abs(scales.origin[j]) + scales.variables[j]);
     } else {
       tally.add_gain(z[j] = wanted, terms, bound, scales.variables[j]);
     }
@@ -82,8 +82,8 @@ MeasuredRay measure_farkas_ray(const Criteria& criteria, ConstSpan y) {
       tally.add_violation(y[i], std::abs(y[i]), scales.rows[i]);
       continue;
     }
-    tally.add_gain(y[i], std::abs(y[i]), bound, scales.rows[i]);
-    tally.add_equation(y[i], scales.rows[i]);
+    tally.add_gain(y[i], std::abs(y[i]), bound, scales.violations[i]);
+    tally.add_equation(y[i], scales.violations[i]);
   }
   MeasuredRay measured = tally.over_ranks(criteria);
   measured.z = std::move(z);
@@ -151,7 +151,7 @@ RayQuality try_ray(const Criteria& criteria, Ray ray, Solution& solution) {
 
 bool has_crossed_bounds(const Criteria& criteria) {
   const auto& [comm, problem, tolerance, scales] = criteria;
-  return comm.any(any_crossed(problem.row_lower, problem.row_upper, scales.rows, tolerance) ||
+  return comm.any(any_crossed(problem.row_lower, problem.row_upper, scales.violations, tolerance) ||
                   any_crossed(problem.col_lower, problem.col_upper, scales.variables, tolerance));
 }
 

@@ -4,12 +4,15 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "linalg/matrix/assembly.hpp"
 #include "linalg/matrix/hessian.hpp"
 #include "linalg/matrix/transpose.hpp"
+#include "linalg/random.hpp"
 #include "linalg/sparse/sparse_factor.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
@@ -20,6 +23,8 @@ namespace {
 /// A singular Q that was computed or printed is a little indefinite. So it may differ from a
 /// semidefinite one by this share of each entry.
 constexpr double kComputedError = 1e-10;
+/// The same for one that was computed in single precision.
+constexpr double kSingleError = 5e-7;
 /// Between near bounds a little negative curvature can gain only a little. There six digits will
 /// do, as long as the variable's term of the objective could not change by more than this.
 constexpr double kPrintedError = 5e-6;
@@ -43,6 +48,22 @@ std::vector<Triplet> triplets_of(const SparseColumns& q, std::size_t first_col, 
     });
   }
   return entries;
+}
+
+/// Whether Q equals its transpose bit for bit. Each pair of mirror entries cancels in a sum of
+/// hashes, which takes one pass where a transpose takes a sort.
+bool is_exactly_symmetric(const Communicator& comm, const SparseColumns& q, std::size_t first_col) {
+  std::size_t sum = 0;
+  for (std::size_t k = 0; k < local_cols(q); ++k) {
+    const std::size_t j = first_col + k;
+    for_each_entry(q, k, [&](std::size_t i, double value) {
+      const std::size_t hash = scrambled(scrambled(scrambled(std::min(i, j)) + std::max(i, j)) +
+                                         std::bit_cast<std::uint64_t>(value));
+      if (i != j) sum += i < j ? hash : -hash;
+    });
+  }
+  const Indices sums = comm.of_all_ranks(sum);
+  return std::reduce(sums.begin(), sums.end()) == 0;
 }
 
 /// (Q + sign Qᵀ) / 2
@@ -81,7 +102,9 @@ void normalize(const Communicator& comm, const ProblemView& problem, Hessian& he
   hessian.scale(1, scale);
 }
 
-bool has_cholesky_factor(const Communicator& comm, const Hessian& hessian, ConstSpan diagonal) {
+/// Also true if the factorisation is cut short.
+bool has_cholesky_factor(const Communicator& comm, const Hessian& hessian, ConstSpan diagonal,
+                         FunctionRef<bool()> must_stop) {
   SparseTriangle local;
   for (std::size_t j = 0; j < diagonal.size(); ++j) {
     const std::size_t col = hessian.global_index(j);
@@ -96,13 +119,62 @@ bool has_cholesky_factor(const Communicator& comm, const Hessian& hessian, Const
   on_root(comm, [&] { factor.emplace(whole); });
   require_memory(comm, factor ? sparse_factor_bytes(factor->analysis().nonzeros) : 0,
                  "the test that Q is semidefinite");
-  return comm.agree(!factor || factor->factor());
+  return comm.agree(!factor || factor->factor(must_stop) || must_stop());
 }
 
-/// Whether the objective is convex once each entry of Q may be off by `error` of its size, or
-/// between near bounds by `boxed_error`.
+/// The range of each variable, by its bounds or by a row that limits it, as a budget does weights
+/// that are not negative.
+Vector implied_widths(const Communicator& comm, const ProblemView& problem) {
+  const std::size_t m = problem.rows();
+  Vector extremes(2 * m);  // The least value of each row, and then the most.
+  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+    for_each_entry(problem.matrix, j, [&](std::size_t i, double a) {
+      extremes[i] += a * (a > 0 ? problem.col_lower[j] : problem.col_upper[j]);
+      extremes[m + i] += a * (a > 0 ? problem.col_upper[j] : problem.col_lower[j]);
+    });
+  }
+  count_passes(comm, problem.matrix, 2);
+  comm.sum_each(extremes);
+  Vector widths(problem.local_cols());
+  for (std::size_t j = 0; j < widths.size(); ++j) {
+    widths[j] = problem.col_upper[j] - problem.col_lower[j];
+    for_each_entry(problem.matrix, j, [&](std::size_t i, double a) {
+      for (const double room :
+           {problem.row_upper[i] - extremes[i], extremes[m + i] - problem.row_lower[i]}) {
+        if (room > 0) widths[j] = std::min(widths[j], room / std::abs(a));
+      }
+    });
+  }
+  return widths;
+}
+
+/// Whether Q seems to have been computed in single precision: all its entries are such numbers, and
+/// most use all their bits.
+bool is_single_precision(const Communicator& comm, const SparseColumns& q) {
+  constexpr int kShortBits = 16;
+  std::array<std::size_t, 3> counts{0, 0, 0};
+  auto& [doubles, full, others] = counts;
+  for (const double entry : q.values) {
+    int exponent = 0;
+    const double mantissa = std::frexp(entry, &exponent);
+    const double leading = std::ldexp(mantissa, kShortBits);
+    ++(static_cast<double>(static_cast<float>(mantissa)) != mantissa  ? doubles
+       : leading != std::trunc(leading) && entry != std::trunc(entry) ? full
+                                                                      : others);
+  }
+  comm.sum_each(counts);
+  return doubles == 0 && full > others;
+}
+
+/// How far each entry of Q may be off, as a share of its size.
+struct Leeway {
+  double anywhere = kComputedError;
+  ConstSpan widths{};  ///< If given, kPrintedError applies where these ranges are narrow.
+};
+
+/// Whether the objective is convex with that leeway.
 bool is_convex(const Communicator& comm, const ProblemView& problem, const SparseColumns& q,
-               double error, double boxed_error) {
+               const Leeway& leeway, FunctionRef<bool()> must_stop) {
   Hessian hessian(comm, q);
   const Vector squares(hessian.diagonal().begin(), hessian.diagonal().end());
   normalize(comm, problem, hessian);
@@ -111,14 +183,14 @@ bool is_convex(const Communicator& comm, const ProblemView& problem, const Spars
   Vector diagonal(sizes.size());
   bool dominant = true;
   for (std::size_t j = 0; j < sizes.size(); ++j) {
-    const double width = problem.col_upper[j] - problem.col_lower[j];
+    const double width = leeway.widths.empty() ? kInfinity : leeway.widths[j];
     const double reach = std::abs(squares[j]) * width * width;
     const double printed =
-        reach > 0 ? std::min(boxed_error * sizes[j], kMostHiddenGain / reach) : 0;
-    diagonal[j] = 1 + std::max(error * sizes[j], printed);
+        reach > 0 ? std::min(kPrintedError * sizes[j], kMostHiddenGain / reach) : 0;
+    diagonal[j] = 1 + std::max(leeway.anywhere * sizes[j], printed);
     dominant = dominant && sizes[j] - 1 <= diagonal[j];
   }
-  return !comm.any(!dominant) || has_cholesky_factor(comm, hessian, diagonal);
+  return !comm.any(!dominant) || has_cholesky_factor(comm, hessian, diagonal, must_stop);
 }
 
 /// The weight that makes each equation as large as the diagonal of Q. An equation with a variable
@@ -167,8 +239,8 @@ SparseColumns penalized(const Communicator& comm, const ProblemView& problem, Co
 }  // namespace
 
 std::optional<SparseColumns> symmetrized(const Communicator& comm, const SparseColumns& q) {
+  if (is_exactly_symmetric(comm, q, comm.sum_before(local_cols(q)))) return std::nullopt;
   const Hessian hessian(comm, q);
-  if (hessian.is_diagonal()) return std::nullopt;
   const Share& cols = hessian.cols();
   const SparseColumns skew = with_transpose(comm, q, cols, -1);
   const Vector sizes = hessian.absolute_times(Vector(cols.local, 1));
@@ -188,18 +260,24 @@ std::optional<SparseColumns> symmetrized(const Communicator& comm, const SparseC
   return with_transpose(comm, q, cols, 1);
 }
 
-std::optional<Penalty> require_convex(const Communicator& comm, const ProblemView& problem) {
-  if (problem.hessian == nullptr ||
-      is_convex(comm, problem, *problem.hessian, kComputedError, kPrintedError)) {
-    return std::nullopt;
-  }
+std::optional<Penalty> require_convex(const Communicator& comm, const ProblemView& problem,
+                                      FunctionRef<bool()> must_stop) {
+  if (problem.hessian == nullptr) return std::nullopt;
+  const SparseColumns& q = *problem.hessian;
+  Vector widths(problem.col_upper.begin(), problem.col_upper.end());
+  add_scaled(-1, problem.col_lower, widths);
+  if (is_convex(comm, problem, q, {.widths = widths}, must_stop)) return std::nullopt;
+  widths = implied_widths(comm, problem);
+  const double error = is_single_precision(comm, q) ? kSingleError : kComputedError;
+  if (is_convex(comm, problem, q, {error, widths}, must_stop)) return std::nullopt;
+
   const Vector unit = unit_weights(comm, problem);
-  if (max_norm(unit) > 0 && is_convex(comm, problem, *problem.hessian, kRoundedError, 0)) {
+  if (max_norm(unit) > 0 && is_convex(comm, problem, q, {.anywhere = kRoundedError}, must_stop)) {
     for (const double size : kPenalties) {
       Vector weights(unit.size());
       add_scaled(size, unit, weights);
       SparseColumns hessian = penalized(comm, problem, weights);
-      if (is_convex(comm, problem, hessian, kComputedError, 0)) {
+      if (is_convex(comm, problem, hessian, {}, must_stop)) {
         return Penalty{std::move(weights), std::move(hessian)};
       }
     }

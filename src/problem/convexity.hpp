@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "parallel/communicator.hpp"
+#include "parallel/function_ref.hpp"
 #include "problem/problem_view.hpp"
 
 // All functions are collective.
@@ -21,7 +22,9 @@ struct Penalty {
 
 /// Nothing if the objective is convex (or concave, when maximising) in the variables that are not
 /// fixed. If it is so but for rounding, and truly so on the equations, a penalty that makes it so
-/// everywhere. Throws InputError otherwise. Q must be symmetric.
-std::optional<Penalty> require_convex(const Communicator& comm, const ProblemView& problem);
+/// everywhere. Throws InputError otherwise. Q must be symmetric. Once must_stop() says so, on
+/// any rank's own view, the test may end as if it had passed.
+std::optional<Penalty> require_convex(const Communicator& comm, const ProblemView& problem,
+                                      FunctionRef<bool()> must_stop);
 
 }  // namespace skipm

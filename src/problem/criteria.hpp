@@ -6,9 +6,6 @@
 
 namespace skipm {
 
-/// Terms that cancel add to the scale of their sum, up to this many times that scale.
-inline constexpr double kMostCancellation = 100;
-
 /// The termination criteria of a problem: what every claim about it is measured against. They use
 /// nothing that a solve has computed.
 struct Criteria {

@@ -13,15 +13,22 @@ constexpr double kAgreement = 1e-3;
 
 bool agree(double a, double b) { return std::abs(a - b) <= kAgreement * std::abs(a); }
 
+/// Bounds of ±b, which may be infinite or stand for that, point to no offset.
+bool is_symmetric(double lower, double upper) { return lower < 0 && lower == -upper; }
+
 double origin_inside(const ProblemView& problem, std::size_t j) {
-  const double bound = nearer_bound(problem.col_lower[j], problem.col_upper[j]);
+  const double bound = is_symmetric(problem.col_lower[j], problem.col_upper[j])
+                           ? 0
+                           : nearer_bound(problem.col_lower[j], problem.col_upper[j]);
   double least = kInfinity;
   double most = -kInfinity;
   double nearest = kInfinity;
   std::size_t count = 0;
   bool at_bound = false;
   for_each_entry(problem.matrix, j, [&](std::size_t i, double a) {
-    if (problem.is_free_row(i) || (bound == 0 && count > 0 && !agree(least, most))) return;
+    if (is_symmetric(problem.row_lower[i], problem.row_upper[i]) ||
+        (bound == 0 && count > 0 && !agree(least, most)))
+      return;
     const double multiple = nearer_bound(problem.row_lower[i], problem.row_upper[i]) / a;
     least = std::min(least, multiple);
     most = std::max(most, multiple);

@@ -10,6 +10,17 @@
 
 namespace skipm {
 
+/// The largest size among the finite bounds.
+inline double largest_finite(ConstSpan lower, ConstSpan upper) {
+  double largest = 0;
+  for (const ConstSpan bounds : {lower, upper}) {
+    for (const double bound : bounds) {
+      if (std::isfinite(bound)) largest = std::max(largest, std::abs(bound));
+    }
+  }
+  return largest;
+}
+
 /// A Problem that owns nothing, so that one part can be swapped without copying the matrix.
 struct ProblemView {
   ProblemView(const Problem& problem) : ProblemView(problem, problem.matrix) {}
@@ -94,15 +105,9 @@ struct ProblemView {
   }
 
   /// ‖b‖∞: the largest finite row bound, in size.
-  [[nodiscard]] double largest_row_bound() const {
-    double largest = 0;
-    for (const ConstSpan bounds : {row_lower, row_upper}) {
-      for (const double bound : bounds) {
-        if (std::isfinite(bound)) largest = std::max(largest, std::abs(bound));
-      }
-    }
-    return largest;
-  }
+  [[nodiscard]] double largest_row_bound() const { return largest_finite(row_lower, row_upper); }
+  /// The same for this rank's columns.
+  [[nodiscard]] double largest_col_bound() const { return largest_finite(col_lower, col_upper); }
 
   const Columns& matrix;
   ConstSpan cost;
@@ -153,6 +158,11 @@ inline constexpr double kDataRounding = 1e-13;
 
 /// What a sum may be off by, as a share of the sizes of its terms.
 inline constexpr double kSumRounding = 8 * std::numeric_limits<double>::epsilon();
+
+/// By ratios alone, a rounding error beside ordinary data cannot be told from ordinary data beside
+/// a loose bound or a big-M cost. So a datum counts as one only below this too, which is the
+/// rounding error of about 1e5.
+inline constexpr double kLargestResidue = 1e-10;
 
 /// a − b, or 0 if that is no more than their rounding error.
 inline double difference_or_zero(double a, double b) {

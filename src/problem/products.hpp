@@ -5,6 +5,7 @@
 #include "linalg/matrix/storage.hpp"
 #include "parallel/communicator.hpp"
 #include "parallel/memory.hpp"
+#include "problem/problem_view.hpp"
 
 namespace skipm {
 
@@ -36,7 +37,34 @@ struct Products {
   }
 };
 
-/// The same for Q, on this rank's columns. An LP has zeros.
+/// A x for an x that is to be taken out of the rows, and that is mostly 0.
+class RowSums {
+ public:
+  /// Collective.
+  RowSums(const Communicator& comm, const Columns& matrix, ConstSpan x)
+      : sums_(2 * row_count(matrix)) {
+    const Indices moved = indices_where_at_once(x.size(), [&](std::size_t j) { return x[j] != 0; });
+    for (const std::size_t j : moved) {
+      for_each_entry(matrix, j, [&](std::size_t i, double a) {
+        sums_[2 * i] += a * x[j];
+        sums_[2 * i + 1] += std::abs(a * x[j]);
+      });
+    }
+    count_reads(comm, matrix, moved.size());
+    comm.sum_each(sums_);
+  }
+
+  /// bound − aᵢᵀx, or 0 if that is no more than the rounding error of its terms.
+  [[nodiscard]] double rest_of(double bound, std::size_t i) const {
+    const double rest = bound - sums_[2 * i];
+    return std::abs(rest) <= kSumRounding * sums_[2 * i + 1] ? 0 : rest;
+  }
+
+ private:
+  Vector sums_;  ///< Each row's sum, followed by the size of its terms.
+};
+
+/// The products with Q, on this rank's columns. An LP has zeros.
 struct Curvature {
   Vector product;  ///< Q x
   Vector terms;    ///< |Q| |x|

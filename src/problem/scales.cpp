@@ -19,17 +19,22 @@ namespace {
 /// A scale is passed along at most this many equations in a row. Those beyond get a typical one.
 constexpr int kMostLinks = 12;
 
-/// By ratios alone, a rounding error beside ordinary data cannot be told from ordinary data beside
-/// a loose bound or a big-M cost. So a datum is negligible only if it is small by itself too: below
-/// the rounding error of about 1e11 beside data that cannot be loose, and of 1e5 beside any.
+/// Beside data that cannot be loose, this takes the place of kLargestResidue. It is the rounding
+/// error of about 1e11.
 constexpr double kLargestResidueOfDemands = 1e-4;
-constexpr double kLargestResidue = 1e-10;
 
 /// Only a datum below this share of the largest, or below the tolerance times that, is examined.
 constexpr double kSuspectShare = 1e-5;
 
 /// The least scale of a negligible datum without neighbours, as a share of the typical one.
 constexpr double kLeastShareAlone = 1e-5;
+
+/// A right-hand side within this many tolerances of its row's value at the origin gives no scale.
+constexpr double kCancelled = 10;
+
+/// The scale of a violation is at least this share of its row's. At the default tolerance that asks
+/// for 14 digits.
+constexpr double kLeastViolationShare = 1e-8;
 
 /// Keeps the product of two scales, and its reciprocal, finite.
 double in_range(double scale) { return std::clamp(scale, 1e-150, 1e150); }
@@ -233,8 +238,15 @@ void replace_residues(const Equations& equations, const Negligible& is_negligibl
   Vector thresholds = data.equations;
   divide(thresholds, share);
   const Vector votes = equations.majority_above(thresholds, around.variables);
+  // Without a majority, no variable counts as larger than a typical one.
+  const double usual = typical(equations, {}, around.variables);
+  Vector modest = around.variables;
+  for (double& size : modest) size = std::min(size, usual);
+  const Vector modest_terms = equations.per_equation(suspects->equations, modest);
   for (std::size_t k = 0; k < votes.size(); ++k) {
-    if (votes[k] <= 0) around.equations[k] = std::min(around.equations[k], data.equations[k]);
+    if (votes[k] <= 0)
+      around.equations[k] =
+          std::min(around.equations[k], std::max(data.equations[k], modest_terms[k]));
   }
   // A datum without neighbours can be set only beside the whole, and only rounding is excused.
   const double whole = typical(equations, sound.equations, sound.variables);
@@ -311,12 +323,27 @@ Sizes primal_data(const Communicator& comm, const ProblemView& problem, const St
   for (std::size_t i = 0; i < at_origin.size(); ++i) {
     const double bound = nearer_bound(problem.row_lower[i], problem.row_upper[i]);
     const double rest = magnitude(bound - at_origin[i]);
-    constexpr double kCancelled = 10;
-    if (rest > kCancelled * tolerance * std::abs(bound)) {
-      data.equations[i] = std::min(std::abs(bound), rest);
-    }
+    const double size = std::abs(bound);
+    if (rest > kCancelled * tolerance * std::min(size, kMostCancellation) + kSumRounding * size)
+      data.equations[i] = std::min(size, rest);
   }
   return data;
+}
+
+/// No datum tells a free variable that is large from one that is far from 0, and a loose bound does
+/// not either. Only in the first case may the violation of its rows be large too.
+Vector violation_scales(const Equations& primal, const ProblemView& problem, Vector rows) {
+  if (max_norm(rows) <= 1) return rows;
+  Vector unanchored = large_array(problem.local_cols());
+  for_each_index(unanchored.size(), [&](std::size_t j) {
+    unanchored[j] = problem.col_lower[j] != 0 && problem.col_upper[j] != 0 ? 1 : 0;
+  });
+  const Vector entries = primal.per_equation(Vector(rows.size(), 1), unanchored);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    if (entries[i] > 0)
+      rows[i] = std::min(rows[i], std::max({1.0, entries[i], kLeastViolationShare * rows[i]}));
+  }
+  return rows;
 }
 
 /// Where a variable has a square and no cost, the square's slope at its scale stands in.
@@ -361,11 +388,13 @@ Scales find_scales(const Communicator& comm, const ProblemView& problem, double 
   replace_residues(dual, {kLargestResidue}, prices, tolerance, prices);
   auto [costs, multipliers] = sizes_from(dual, prices);
 
+  Vector violations = violation_scales(primal, problem, rows);
   return {.origin = std::move(origin),
           .rows = std::move(rows),
           .variables = std::move(variables),
           .costs = std::move(costs),
           .multipliers = std::move(multipliers),
+          .violations = std::move(violations),
           .objective = objective,
           .typical_objective = typical_objective,
           .has_objective = comm.any(max_norm(prices.equations) > 0)};

@@ -5,6 +5,9 @@
 
 namespace skipm {
 
+/// Terms that cancel add to the scale of their sum, up to this many times that scale.
+inline constexpr double kMostCancellation = 100;
+
 /// How large the quantities of a problem are by nature, judged from its data alone. Each scale
 /// changes with the unit of its row or column, so an error over its scale has no unit.
 ///
@@ -19,6 +22,10 @@ struct Scales {
   Vector variables;    ///< Of xⱼ, for this rank's columns.
   Vector costs;        ///< Of cⱼ − aⱼᵀy, for this rank's columns.
   Vector multipliers;  ///< Of yᵢ.
+
+  /// Of a row's violation. It is `rows`, unless that may be the offset of a variable: one that has
+  /// no bound at 0 is not believed to have a scale above 1.
+  Vector violations;
 
   /// The least that a variable with a cost adds to the objective at its scale, to a factor of 2.
   double objective = 1;

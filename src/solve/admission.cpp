@@ -6,7 +6,8 @@
 
 namespace skipm {
 
-Admitted::Admitted(const Communicator& comm, const Problem& problem, bool matrix_is_checked)
+Admitted::Admitted(const Communicator& comm, const Problem& problem, bool matrix_is_checked,
+                   FunctionRef<bool()> must_stop)
     : view_(problem) {
   validate(comm, problem, matrix_is_checked);
   for (ConstSpan* bounds :
@@ -18,7 +19,7 @@ Admitted::Admitted(const Communicator& comm, const Problem& problem, bool matrix
   }
   if (problem.hessian) symmetric_ = symmetrized(comm, *problem.hessian);
   if (symmetric_) view_.hessian = &*symmetric_;
-  penalty_ = require_convex(comm, view_);
+  penalty_ = require_convex(comm, view_, must_stop);
 }
 
 std::vector<std::string> Admitted::warnings() const {

@@ -15,7 +15,9 @@ namespace skipm {
 class Admitted {
  public:
   /// Throws InputError for an invalid or non-convex problem, which must outlive this. Collective.
-  Admitted(const Communicator& comm, const Problem& problem, bool matrix_is_checked = false);
+  Admitted(
+      const Communicator& comm, const Problem& problem, bool matrix_is_checked = false,
+      FunctionRef<bool()> must_stop = [] { return false; });
   Admitted(const Admitted&) = delete;
   Admitted& operator=(const Admitted&) = delete;
 

@@ -12,7 +12,10 @@ struct Answer {
   Quality quality;
   /// If positive: the margin of an exact Farkas ray that gains too little to be a proof.
   double weak_margin = 0;
-  bool is_rough = false;  ///< Its objectives differ by more than the tolerance.
+  bool is_rough = false;         ///< Its objectives differ, or count as 0: see Measures.
+  bool lacks_precision = false;  ///< As in Measures.
+  /// The method has nearly converged in its own terms, whatever the errors are on the problem.
+  bool has_converged = false;
 };
 
 inline bool is_limit(Status status) {
@@ -25,8 +28,12 @@ inline bool is_final(Status status) {
   return status != Status::inaccurate && status != Status::numerical_failure;
 }
 
-/// The later status, with the better point unless that status comes with its own.
+/// The later status, with the better point unless that status comes with its own. An optimum gives
+/// way only to one that is not rough.
 inline Answer combined(Answer earlier, Answer later) {
+  if (earlier.status == Status::optimal)
+    return later.status == Status::optimal && !later.is_rough ? std::move(later)
+                                                              : std::move(earlier);
   const bool verdict = is_final(later.status) && !is_limit(later.status);
   if (verdict || worst_error(later.quality) < worst_error(earlier.quality)) return later;
   if (is_final(later.status)) earlier.status = later.status;

@@ -12,6 +12,7 @@
 #include "solve/settings.hpp"
 #include "transform/ray_cone.hpp"
 #include "transform/repair/perturbed.hpp"
+#include "transform/repair/shift.hpp"
 #include "transform/restrict/working_set.hpp"
 
 namespace skipm {
@@ -96,7 +97,6 @@ Answer Driver::seek(const Task& task) {
   attempt(search, first);
   for (const Attempt next : {Attempt::full, Attempt::presolved, Attempt::as_given}) {
     if (search.is_over() || assumes_an_optimum(options_.method)) break;
-    if (next != Attempt::full && options_.dualize == Switch::on) break;
     if (warm || next > first.attempt) attempt(search, pipeline_for(next, options_));
   }
   return std::move(search.answer.value());
@@ -113,16 +113,16 @@ Pipeline Driver::first_pipeline() const {
 }
 
 /// The whole way from a problem to a verified answer.
-void Driver::attempt(Search& search, const Pipeline& pipeline,
-                     std::unique_ptr<Transform> perturbation) {
+void Driver::attempt(Search& search, const Pipeline& pipeline, TransformStack repairs) {
   const Criteria& criteria = search.task.criteria;
-  TransformStack stack(criteria.problem);
-  if (perturbation) stack.push(TransformKind::perturb, std::move(perturbation));
+  TransformStack stack = std::move(repairs);
+  if (stops_in_setup(search)) return;
   if (std::optional<Ray> ray = apply_pipeline(context_, search.task, pipeline, options_, stack)) {
     context_.note("presolve has found that there is no optimum");
     return search.record(from_ray(criteria, std::move(*ray)));
   }
   if (pipeline.attempt != Attempt::full && search.exhausted == stack.kinds()) return;
+  if (stops_in_setup(search)) return;
   if (search.answer)
     runner_.restart("no answer so far: starting again with another form of the problem");
   if (stack.has(TransformKind::working_set)) return sift(search, pipeline, stack, std::nullopt);
@@ -131,6 +131,7 @@ void Driver::attempt(Search& search, const Pipeline& pipeline,
   {
     const Standardized standardized(comm_, stack.problem(), options_.tolerance,
                                     outliers_for(pipeline.attempt));
+    if (stops_in_setup(search)) return;
     const bool warm = runner_.start().has_value();
     search.most_unsettled = most_unsettled(pipeline, stack.problem());
     run_methods(search, pipeline.attempt, stack, standardized);
@@ -142,6 +143,15 @@ void Driver::attempt(Search& search, const Pipeline& pipeline,
   stack.push(TransformKind::working_set,
              std::make_unique<WorkingSet>(comm_, whole, MatrixCounts(comm_, whole.matrix)));
   sift(search, pipeline, stack, handover);
+}
+
+/// Records the limit, if one has been reached between the steps that lead to a run. A checkpoint or
+/// a start is taken up whatever the time, so that its point is not lost.
+bool Driver::stops_in_setup(Search& search) {
+  if (runner_.resumed() || runner_.start() || !context_.must_stop()) return false;
+  search.record(without_iterating(search.task.criteria, reason_to_stop(context_)));
+  runner_.save_without_run(first_method(options_));
+  return true;
 }
 
 double Driver::most_unsettled(const Pipeline& pipeline, const ProblemView& problem) const {
@@ -158,6 +168,7 @@ void Driver::sift(Search& search, const Pipeline& pipeline, TransformStack& stac
   RoundsOutcome outcome =
       solve_in_rounds(context_, runner_, search.task.criteria, stack, options_, handover);
   if (outcome.answer) return search.record(std::move(*outcome.answer));
+  if (outcome.ray) return search.record(from_ray(search.task.criteria, std::move(*outcome.ray)));
   stack.clear();
   Options whole = options_;
   if (outcome.is_too_crowded && !handover) {
@@ -178,10 +189,12 @@ void Driver::run_methods(Search& search, Attempt attempt, const TransformStack& 
   const auto run = [&](Method method) {
     Answer answer = run_method(search, {attempt, method, stack, standardized, newton});
     if (search.handover) return;
-    if (is_final(answer.status) || assumes_an_optimum(method))
+    const bool is_rough = answer.status == Status::optimal && answer.is_rough;
+    if ((is_final(answer.status) && !is_rough) || assumes_an_optimum(method))
       return search.record(std::move(answer));
     search.record(answer);
-    try_perturbed(search, answer);
+    try_smaller_numbers(search, answer);
+    if (!search.is_over()) try_perturbed(search, answer);
   };
 
   const Method first = runner_.resumed() ? runner_.resumed()->stage.method : first_method(options_);
@@ -199,16 +212,16 @@ void Driver::run_methods(Search& search, Attempt attempt, const TransformStack& 
   if (!search.is_over()) {
     runner_.restart("no answer so far: starting again with the homogeneous method");
     run(Method::homogeneous);
-  } else if (search.is_roughly_solved() && !search.has_moved_data()) {
+  } else if (search.is_roughly_solved() && !search.has_moved_data() &&
+             !search.answer->lacks_precision) {
     runner_.restart("the objectives differ a little: trying the homogeneous method");
     // There is an answer already, so this may take only about as long again.
     Options brief = options_;
     brief.max_iterations =
         std::min(brief.max_iterations, 2 * runner_.result().iterations + kSpareIterations);
-    Answer other =
+    search.record(
         Driver(context_, brief, runner_)
-            .run_method(search, {attempt, Method::homogeneous, stack, standardized, newton});
-    if (other.status == Status::optimal && !other.is_rough) search.record(std::move(other));
+            .run_method(search, {attempt, Method::homogeneous, stack, standardized, newton}));
   }
 }
 
@@ -222,8 +235,9 @@ Answer Driver::run_method(Search& search, const Run& run) {
        .last_iteration = options_.max_iterations,
        .impatient = options_.method == Method::automatic && run.method != Method::homogeneous},
       verifier);
-  const auto method = make_method(run.method, context_, run.standardized.form(), *run.newton.solver,
-                                  run.newton.correctors, method_settings(options_));
+  const auto method =
+      make_method(run.method, context_, run.standardized.form(), *run.newton.solver,
+                  run.newton.correctors, method_settings(options_, runner_.start().has_value()));
   try {
     const Status status = runner_.run(run, *method, termination);
     search.handover = std::move(verifier.handover());
@@ -233,23 +247,66 @@ Answer Driver::run_method(Search& search, const Run& run) {
   }
 }
 
+/// Solves what `repairs` leave, records the answer, and returns it.
+Answer Driver::attempt_repaired(Search& search, TransformStack repairs, Repair kind) {
+  Pipeline pipeline = pipeline_for(Attempt::full, options_);
+  std::erase(pipeline.transforms, TransformKind::perturb);
+  std::erase(pipeline.transforms, TransformKind::working_set);
+  if (kind == Repair::smaller_numbers) std::erase(pipeline.transforms, TransformKind::shift);
+  Options options = options_;
+  options.working_set = Switch::off;
+  if (kind == Repair::moved_data) options.delta = options.delta.value_or(kDeltaWhenPerturbed);
+
+  Search nearby{.task = search.task, .is_repaired = true};
+  const bool kept = runner_.keep_iterates(false);
+  Driver(context_, options, runner_).attempt(nearby, pipeline, std::move(repairs));
+  runner_.keep_iterates(kept);
+  search.record(nearby.answer.value());
+  return std::move(nearby.answer.value());
+}
+
+/// A run may converge and yet miss the tolerance, because loose bounds or an offset have set the
+/// size of its numbers. Its point shows both, and a second run does without them.
+void Driver::try_smaller_numbers(Search& search, const Answer& open) {
+  if (search.is_repaired || !open.has_converged || (search.is_over() && !open.lacks_precision) ||
+      std::exchange(search.has_shrunk_numbers, true)) {
+    return;
+  }
+  const Criteria& criteria = search.task.criteria;
+  Vector centre = open.solution.x;
+  bool can_relax = false;
+  if (auto relaxation = drop_loose_bounds(criteria, open.solution, open.quality)) {
+    runner_.restart("the iterates are too large for the tolerance: leaving out the loose bounds");
+    TransformStack repairs(criteria.problem);
+    repairs.push(TransformKind::perturb, std::move(relaxation));
+    Answer answer = attempt_repaired(search, std::move(repairs), Repair::smaller_numbers);
+    if (search.is_over() && !search.is_roughly_solved()) return;
+    can_relax =
+        answer.has_converged && answer.quality.primal_residual <=
+                                    std::max(criteria.tolerance, open.quality.primal_residual);
+    if (can_relax) centre = std::move(answer.solution.x);
+  }
+  TransformStack repairs(criteria.problem);
+  if (auto bounds = can_relax ? drop_loose_bounds(criteria, open.solution, open.quality)
+                              : clean_bounds(criteria, true))
+    repairs.push(TransformKind::perturb, std::move(bounds));
+  if (auto shifted = shift_to_point(comm_, repairs.problem(), centre)) {
+    repairs.push(TransformKind::shift, std::move(shifted));
+    runner_.restart(
+        "the variables are too large for the tolerance: measuring them from this point");
+    attempt_repaired(search, std::move(repairs), Repair::smaller_numbers);
+  }
+}
+
 /// If the data seem to disagree by less than the tolerance, solves a problem on which they agree.
 void Driver::try_perturbed(Search& search, const Answer& open) {
-  if (search.is_perturbed) return;
+  if (search.is_repaired) return;
   const Criteria& criteria = search.task.criteria;
   const auto attempt_with = [&](std::unique_ptr<Transform> perturbation) {
-    context_.note("the data may disagree by less than the tolerance: moving them that far");
-    Pipeline pipeline = pipeline_for(Attempt::full, options_);
-    std::erase(pipeline.transforms, TransformKind::perturb);
-    std::erase(pipeline.transforms, TransformKind::working_set);
-    Search nearby{.task = search.task, .answer = std::move(search.answer), .is_perturbed = true};
-    const bool kept = runner_.keep_iterates(false);
-    Options regularized = options_;
-    regularized.working_set = Switch::off;
-    regularized.delta = options_.delta.value_or(kDeltaWhenPerturbed);
-    Driver(context_, regularized, runner_).attempt(nearby, pipeline, std::move(perturbation));
-    runner_.keep_iterates(kept);
-    search.answer = std::move(nearby.answer);
+    runner_.restart("the data may disagree by less than the tolerance: moving them that far");
+    TransformStack repairs(criteria.problem);
+    repairs.push(TransformKind::perturb, std::move(perturbation));
+    attempt_repaired(search, std::move(repairs), Repair::moved_data);
   };
 
   const double residual =

@@ -16,7 +16,9 @@ namespace skipm {
 ///   4. all that on the problem without its costs, for a feasible point or a Farkas ray, and then
 ///      on the problem without its right-hand sides, for an improving ray.
 ///
-/// Once the data seem to disagree by less than the tolerance, they are moved until they agree.
+/// A run that converges and yet misses the tolerance is repeated without its loose bounds, and with
+/// the variables measured from its point. Data that seem to disagree by less than the tolerance are
+/// moved until they agree.
 /// Options that name a method or turn presolve off leave out the other ways, and a checkpoint
 /// leaves out those before its own.
 class Driver {
@@ -34,7 +36,8 @@ class Driver {
     std::optional<Answer> answer{};  ///< The best so far.
     /// Transforms with which every method has failed.
     std::optional<std::vector<TransformKind>> exhausted{};
-    bool is_perturbed = false;  ///< It is a search on data that were moved.
+    bool is_repaired = false;  ///< It is a search on data that were moved.
+    bool has_shrunk_numbers = false;
     bool has_absorbed = false;
     double widening = 0;  ///< The most that was tried.
     /// The next run on all columns may hand over to a working set of this many, and has if set.
@@ -46,23 +49,31 @@ class Driver {
     }
     [[nodiscard]] bool is_over() const { return answer && is_final(answer->status); }
     [[nodiscard]] bool has_moved_data() const {
-      return is_perturbed || has_absorbed || widening > 0;
+      return is_repaired || has_shrunk_numbers || has_absorbed || widening > 0;
     }
     [[nodiscard]] bool is_roughly_solved() const {
       return answer && answer->status == Status::optimal && answer->is_rough;
     }
   };
 
+  enum class Repair { smaller_numbers, moved_data };
+
   Answer seek(const Task& task);
   [[nodiscard]] Pipeline first_pipeline() const;
-  void attempt(Search& search, const Pipeline& pipeline,
-               std::unique_ptr<Transform> perturbation = nullptr);
+  /// `repairs` holds the transforms that come before the pipeline's.
+  void attempt(Search& search, const Pipeline& pipeline, TransformStack repairs);
+  void attempt(Search& search, const Pipeline& pipeline) {
+    attempt(search, pipeline, TransformStack(search.task.criteria.problem));
+  }
+  bool stops_in_setup(Search& search);
   void run_methods(Search& search, Attempt attempt, const TransformStack& stack,
                    const Standardized& standardized);
   Answer run_method(Search& search, const Run& run);
   [[nodiscard]] double most_unsettled(const Pipeline& pipeline, const ProblemView& problem) const;
   void sift(Search& search, const Pipeline& pipeline, TransformStack& stack,
             const std::optional<Handover>& handover);
+  Answer attempt_repaired(Search& search, TransformStack repairs, Repair kind);
+  void try_smaller_numbers(Search& search, const Answer& open);
   void try_perturbed(Search& search, const Answer& open);
 
   Answer settle(const Task& task, Answer open);

@@ -49,10 +49,7 @@ void finish_on_bounds(Context& context, const Criteria& criteria, const Options&
     result.quality = polished->quality;
     return;
   }
-  const bool stopped = context.must_stop();
-  result.crossover = stopped ? Crossover::stopped : Crossover::failed;
-  context.note(stopped ? "crossover was stopped: the answer is the interior one"
-                       : "crossover has failed: the answer is the interior one");
+  result.crossover = context.must_stop() ? Crossover::stopped : Crossover::failed;
 }
 
 bool pivot_from(Context& context, const Criteria& criteria, Vertex last, Result& result) {

@@ -29,7 +29,8 @@ Measures ModelVerifier::measure(const Iterate& point) {
   }
   const Measures measures = skipm::measure(criteria_, last_.solution);
   last_.quality = measures.quality;
-  last_.is_rough = measures.objectives_differ;
+  last_.is_rough = measures.objectives_differ || measures.counts_as_zero;
+  last_.lacks_precision = measures.lacks_precision;
   return measures;
 }
 
@@ -65,6 +66,7 @@ Answer ModelVerifier::conclude(Status status, const Termination& termination) {
     measure(*termination.drifted());
   Answer answer = std::move(last_);
   answer.status = status;
+  answer.has_converged = termination.has_converged();
   answer.weak_margin = weak_margin_;
   if (status == Status::optimal || !proof_) return answer;
   if (proof_ == Ray::Kind::farkas) {

@@ -19,6 +19,7 @@
 #include "transform/presolve/parallel_rows.hpp"
 #include "transform/presolve/presolve.hpp"
 #include "transform/presolve/storage_change.hpp"
+#include "transform/repair/centre.hpp"
 #include "transform/repair/convexified.hpp"
 #include "transform/repair/orthogonalize.hpp"
 #include "transform/repair/perturbed.hpp"
@@ -59,6 +60,10 @@ class Planner {
         return is_left_to_sifting(problem) ? Proposal{} : eliminate(context_, problem);
       case TransformKind::orthogonalize_columns:
         return orthogonalize_columns(context_, problem);
+      case TransformKind::centre_columns:
+        return centre_columns(context_, problem);
+      case TransformKind::centre_rhs:
+        return centre_rhs(context_, problem);
       case TransformKind::orthogonalize_rows:
         return orthogonalize_rows(context_, problem);
       case TransformKind::dualize:
@@ -200,6 +205,8 @@ Pipeline pipeline_for(Attempt attempt, const Options& options) {
            {parallel_rows, reshapes},
            {presolve, reshapes},
            {orthogonalize_columns, reshapes},
+           {centre_columns, reshapes},
+           {centre_rhs, reshapes},
            {dualize, dual},
            {presolve, reduces && dual},
            {parallel_rows, reshapes && dual},
@@ -232,6 +239,7 @@ std::optional<Ray> apply_pipeline(Context& context, const Task& task, const Pipe
     if (!proposal.transform) continue;
     stack.push(kind, std::move(proposal.transform));
     planner.problem_changed();
+    if (!pipeline.is_replay && context.must_stop()) break;
     done.clear();
     if (kind == TransformKind::presolve) done.insert(kind);
   }

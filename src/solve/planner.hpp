@@ -42,7 +42,8 @@ inline Outliers outliers_for(Attempt attempt) {
 Pipeline pipeline_for(Attempt attempt, const Options& options);
 
 /// Pushes the transforms that apply, each deciding on the problem that the one before has left.
-/// Stops with a ray of the task's problem, if one of them finds a proof. Collective.
+/// Stops with a ray of the task's problem, if one of them finds a proof, and early at a limit.
+/// Collective.
 std::optional<Ray> apply_pipeline(Context& context, const Task& task, const Pipeline& pipeline,
                                   const Options& options, TransformStack& stack);
 

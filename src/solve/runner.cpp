@@ -96,22 +96,32 @@ bool Runner::checkpoint_is_due() const {
 void Runner::save(const Run& run, const VisitMemory& visit_memory,
                   const std::optional<Iterate>& point) {
   const auto timer = context_.time(Phase::checkpoint);
-  Checkpoint checkpoint{.stage = {.goal = goal_, .method = run.method},
-                        .iterations = result_.iterations,
-                        .inner_iterations = result_.inner_iterations,
-                        .vectors = {},
-                        .memory = {}};
+  Checkpoint checkpoint{
+      .stage = {.goal = goal_, .method = run.method}, .vectors = {}, .memory = {}};
   if (saves_iterates_) {
     checkpoint.stage = {goal_, run.attempt, run.stack.kinds(), run.method};
     if (point)
       checkpoint.vectors = run.stack.expand(snapshot_of(context_.comm(), run.standardized, *point));
   }
-  checkpoint.vectors.columns.insert(findings_.columns.begin(), findings_.columns.end());
-  checkpoint.vectors.rows.insert(findings_.rows.begin(), findings_.rows.end());
   const auto store = [&](const std::string& name, double& value) {
     checkpoint.memory[name] = value;
   };
   visit_memory(store);
+  write(std::move(checkpoint));
+}
+
+void Runner::save_without_run(Method method) {
+  const auto timer = context_.time(Phase::checkpoint);
+  if (continuation_.save)
+    write({.stage = {.goal = goal_, .method = method}, .vectors = {}, .memory = {}});
+}
+
+/// Adds what every checkpoint holds.
+void Runner::write(Checkpoint checkpoint) {
+  checkpoint.iterations = result_.iterations;
+  checkpoint.inner_iterations = result_.inner_iterations;
+  checkpoint.vectors.columns.insert(findings_.columns.begin(), findings_.columns.end());
+  checkpoint.vectors.rows.insert(findings_.rows.begin(), findings_.rows.end());
   continuation_.save(checkpoint);
   saved_at_ = context_.seconds();
 }

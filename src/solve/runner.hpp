@@ -51,6 +51,10 @@ class Runner {
   Status run(const Run& run, OuterMethod& method, Termination& termination,
              std::optional<Iterate> point = std::nullopt);
 
+  /// For a solve that ends before a run could begin: a checkpoint that starts the goal again.
+  /// Collective.
+  void save_without_run(Method method);
+
   /// With the counts and choices of all runs so far.
   Result& result() { return result_; }
 
@@ -61,6 +65,8 @@ class Runner {
   void record(const Run& run, Iteration iteration);
   [[nodiscard]] bool checkpoint_is_due() const;
   void save(const Run& run, const VisitMemory& visit_memory, const std::optional<Iterate>& point);
+
+  void write(Checkpoint checkpoint);
 
   Context& context_;
   const Observer& observer_;

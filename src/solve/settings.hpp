@@ -30,13 +30,14 @@ inline NewtonSettings newton_settings(const Options& o) {
           .seed = o.seed};
 }
 
-inline MethodSettings method_settings(const Options& o) {
+inline MethodSettings method_settings(const Options& o, bool is_warm = false) {
   return {.gamma = o.gamma,
           .sigma = o.sigma,
           .rho = o.rho,
           .delta = o.delta,
           .tolerance = o.tolerance,
-          .fixed_inner_rule = o.inner_steps || o.inner_tolerance};
+          .fixed_inner_rule = o.inner_steps || o.inner_tolerance,
+          .is_warm = is_warm};
 }
 
 inline Method first_method(const Options& options) {

@@ -28,6 +28,19 @@ LinearAlgebra default_linear_algebra(const Options& options) {
           .krylov = krylov_for(newton_settings(options))};
 }
 
+std::string why_inaccurate(const Answer& answer, double tolerance) {
+  const Quality& quality = answer.quality;
+  const std::string_view error = quality.primal_residual > tolerance ? "primal residual"
+                                 : quality.dual_residual > tolerance ? "dual residual"
+                                                                     : "error of the objective";
+  return fmt::format(
+      "the {} stays above the tolerance: {}", error,
+      answer.has_converged && answer.lacks_precision
+          ? "the terms that cancel in the rows or the objective are too large for double "
+            "precision; take offsets out of the data, or loosen the tolerance"
+          : "the model is nearly infeasible, nearly unbounded or too ill-conditioned");
+}
+
 void add_counters(Context& context, const Problem& problem, Result& result) {
   const Communicator& comm = context.comm();
   const Meter meter = comm.meter();
@@ -51,7 +64,8 @@ Result validate_and_solve(const Communicator& comm, const Problem& problem, cons
   const ThreadTeam team(threads);
   std::optional<BlasThreads> blas_threads;
   if (options.threads || !environment_sets_blas_threads()) blas_threads.emplace(threads);
-  const Admitted admitted(comm, problem, continuation.matrix_is_checked);
+  const Admitted admitted(comm, problem, continuation.matrix_is_checked,
+                          [&] { return context.must_stop_here(); });
   validate_for(comm, problem, options);
   if (continuation.start) validate_start(comm, problem, options, *continuation.start);
   require_memory(
@@ -82,6 +96,8 @@ Result validate_and_solve(const Communicator& comm, const Problem& problem, cons
   const Criteria criteria(comm, admitted.problem(), options.tolerance);
   if (!last || !pivot_from(context, criteria, std::move(*last), result)) {
     Answer answer = Driver(context, options, runner).solve({criteria, admitted.penalty()});
+    if (answer.status == Status::inaccurate && observer.on_warning)
+      observer.on_warning(why_inaccurate(answer, options.tolerance));
     result.status = answer.status;
     result.solution = std::move(answer.solution);
     result.quality = answer.quality;

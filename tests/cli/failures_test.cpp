@@ -76,6 +76,14 @@ TEST_F(Failures, ASignalToOneRankStopsAllWithACheckpoint) {
   }
 }
 
+TEST_F(Failures, ASignalDuringCrossoverIsNoSuccess) {
+  const std::string plan = fmt::format("0 crossover {}", SIGTERM);
+  EXPECT_EQ(sabotage(plan, "solve model.h5 --crossover on --report report.json").code, 3);
+  const auto report = nlohmann::json::parse(read("report.json"));
+  EXPECT_EQ(report.at("status"), "optimal");
+  EXPECT_EQ(report.at("crossover"), "stopped");
+}
+
 TEST_F(Failures, AFileThatMayNotGrowIsAnErrorAndNotACrash) {
   write("x.sol", "earlier");
   for (const std::string option :

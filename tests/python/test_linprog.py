@@ -215,3 +215,21 @@ def test_bad_input_is_named(change, cause):
 def test_the_package_and_the_library_have_one_version():
     project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())
     assert project["project"]["version"] == skipm.__version__
+
+
+def test_a_gram_matrix_in_single_precision_is_convex():
+    factor = np.random.default_rng(0).standard_normal((10, 40)).astype(np.float32)
+    cost, budget = np.linspace(0, 1, 40), np.ones((1, 40))
+    exact = skipm.solve(cost, budget, 1, 1, Q=factor.T.astype(float) @ factor.astype(float))
+    rounded = skipm.solve(cost, budget, 1, 1, Q=factor.T @ factor)
+    assert rounded.objective == pytest.approx(exact.objective, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_blurred_dictionary_has_a_vertex(seed):
+    blur = np.exp(-(((np.linspace(0, 1, 24)[:, None] - np.linspace(0, 1, 70)) / 0.04) ** 2))
+    spikes = np.random.default_rng(seed).choice(70, 4, replace=False)
+    result = skipm.linprog(np.ones(70), A_eq=blur, b_eq=blur[:, spikes].sum(axis=1))
+    assert result.details.crossover == "vertex"
+    assert np.count_nonzero(result.x) <= 24
+    assert result.fun <= 4 + 1e-6

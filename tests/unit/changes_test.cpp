@@ -46,6 +46,19 @@ class Changes : public ParallelTest {
   Result cold;
 };
 
+TEST_F(Changes, AWarmStartDoesNotDriftAlongAnUnboundedFace) {
+  // The first two columns can grow together at no cost.
+  const Lp lp{.a = {{1, -1, 1, 0}, {2, -2, 0, 1}, {0, 0, 1, 1}},
+              .row_lower = {1, 3, 2},
+              .row_upper = {kInf, kInf, kInf},
+              .cost = {3, -3, 2, 2}};
+  Solver solver(world.handle(), spread(world, lp), {.presolve = false});
+  for (int k = 0; k < 24; ++k) {
+    solver.set_row_bounds(Vector{1.0 + k % 3, 3.0 - k % 2, 2.0 + k % 4}, lp.row_upper);
+    EXPECT_LT(world.max(max_norm(expect_as_cold(solver).solution.x)), 1e4) << k;
+  }
+}
+
 TEST_F(Changes, AnLpWithABasisOnlyPivots) {
   Solver solver(world.handle(), generated(Family::dense, 20, 3000), {.crossover = Switch::on});
   EXPECT_GT(solver.solve().iterations, 0U);

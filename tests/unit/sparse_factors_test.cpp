@@ -66,6 +66,55 @@ TEST_F(SparseFactors, ANegativePivotIsReportedWhereverItLies) {
   }
 }
 
+TEST_F(SparseFactors, ABorderWithNegativePivotsIsSolved) {
+  constexpr NegativeRows kBorder{440, 500};
+  std::vector<Vector> a = dominant_matrix(kBorder.end, 3);
+  for (std::size_t i = kBorder.first; i < kBorder.end; ++i) a[i][i] = -a[i][i];
+  SparseTriangle triangle = lower_triangle(a);
+  SparseFactor factor(triangle, kBorder, WeakPivots::regularize);
+  const std::vector<DoubleDouble> extended(triangle.values.begin(), triangle.values.end());
+  const Vector x = gaussian_vector(a.size(), 1);
+  for (const bool is_extended : {false, true, false}) {
+    ASSERT_TRUE(is_extended ? factor.factor(extended, [] { return false; }) : factor.factor());
+    Vector b;
+    for (const Vector& row : a) b.push_back(dot(row, x));
+    factor.solve(b);
+    EXPECT_THAT(b, near(x, 1e-12));
+  }
+}
+
+TEST_F(SparseFactors, TwiceThePrecisionKeepsWhatRoundingLoses) {
+  // The last entry is 1 + 1e-20, so the second pivot is 1e-20.
+  SparseTriangle triangle = lower_triangle({{1, 1}, {1, 1}});
+  std::vector<DoubleDouble> values(3, 1.0);
+  values[2] += 1e-20;
+  SparseFactor factor(triangle, {}, WeakPivots::regularize);
+  ASSERT_TRUE(factor.factor(values, [] { return false; }));
+  Vector v{0, 1e-20};
+  factor.solve(v);
+  EXPECT_THAT(v, near({-1, 1}, 1e-10));
+
+  // In double precision that pivot is 0, and is raised. A consistent system is still solved.
+  ASSERT_TRUE(factor.factor());
+  v = {2, 2};
+  factor.solve(v);
+  EXPECT_NEAR(v[0] + v[1], 2, 1e-12);
+}
+
+TEST_F(SparseFactors, ALongFactorisationCanBeStopped) {
+  constexpr std::size_t kOrder = 3000;
+  constexpr std::size_t kBand = 400;
+  SparseTriangle triangle;
+  for (std::size_t j = 0; j < kOrder; ++j) {
+    for (std::size_t i = j; i < std::min(j + kBand, kOrder); ++i)
+      triangle.push(i, i == j ? 1 : 1e-3);
+    triangle.end_column();
+  }
+  SparseFactor factor(triangle);
+  EXPECT_FALSE(factor.factor([] { return true; }));
+  EXPECT_TRUE(factor.factor());
+}
+
 TEST_F(SparseFactors, EveryRanksCopyOfThePatternIsCounted) {
   const Problem problem = spread(world, random_matrix(200, 2000, 1, 0.02));
   const ConstraintMatrix matrix = unscaled(world, problem);

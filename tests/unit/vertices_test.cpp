@@ -52,6 +52,24 @@ class Vertices : public SolveTest {
   }
 };
 
+TEST_F(Vertices, AFaceOfThousandsOfColumnsIsCrossed) {
+  Lp lp = random_matrix(10, 4000, 1, 0.3);
+  for (std::size_t i = 0; i < lp.a.size(); ++i)
+    lp.row_lower[i] = lp.row_upper[i] = dot(lp.a[i], Vector(lp.cost.size(), 0.5));
+  set_zero(lp.cost);
+  lp.col_upper.assign(lp.cost.size(), 1);
+  cross(lp);
+}
+
+TEST_F(Vertices, RepeatedRowsKeepTheirLogicals) {
+  constexpr std::size_t kRows = 5000;
+  const Lp lp{.a = std::vector(kRows, Vector{1, 2, 4}),
+              .row_lower = Vector(kRows, 1),
+              .row_upper = Vector(kRows, kInf),
+              .cost = {1, 2, 3}};
+  EXPECT_THAT(gather(world, cross(lp, Storage::dense).solution.x), ElementsAre(0, 0, 0.25));
+}
+
 TEST_F(Vertices, ASmallProblemHasItsKnownBasis) {
   const Lp lp{.a = {{1, 1, 1, 0}, {1, -1, 0, 0}, {0, 1, 0, 1}},
               .row_lower = {-kInf, -5, 1},

@@ -161,6 +161,23 @@ TEST_F(WorkingSets, CertificatesAreForTheWholeProblem) {
   }
 }
 
+TEST_F(WorkingSets, NoOptimumIsSeenWithoutTheWholeProblem) {
+  Lp lp = partitioning(30, 6000);
+  lp.row_lower[7] = lp.row_upper[7] = -1;
+  Result result = run(lp);
+  expect_infeasible(world, lp, result);
+  EXPECT_LE(result.iterations, 25U);
+  EXPECT_EQ(restarts, 0U);
+
+  lp = partitioning(30, 6000);
+  lp.col_upper.assign(6000, kInf);
+  for (Vector& row : lp.a) row[5000] = -row[4000];
+  lp.cost[5000] = -lp.cost[4000] - 1;
+  result = run(lp);
+  expect_unbounded(world, lp, result);
+  EXPECT_LE(result.iterations, 40U);
+}
+
 TEST_F(WorkingSets, PlantedProblemsKeepTheirStatusWhenItIsForced) {
   for (std::uint64_t seed = 0; seed < 40; ++seed) {
     SCOPED_TRACE(seed);

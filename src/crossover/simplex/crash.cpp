@@ -73,6 +73,40 @@ SparseColumns weighted_transpose(const LocalLp& lp, const std::vector<Claim>& cl
   return tall;
 }
 
+/// If there are far more open rows than claimants among the columns, nearly all rows must keep
+/// their logicals. Partial pivoting on those columns finds the few that may not, in time linear in
+/// the rows. The others are seated.
+void seat_surplus_rows(const LocalLp& lp, const std::vector<Claim>& claims, Indices& seated) {
+  constexpr std::size_t kRowsPerClaimant = 4;
+  const Indices open =
+      indices_where(seated.size(), [&](std::size_t i) { return seated[i] == kNoPlace; });
+  const Indices claimants = indices_where(lp.cols(), [&](std::size_t j) {
+    return claims[j] != Claim::none &&
+           !all_entries(lp.matrix, j, [&](std::size_t i, double) { return seated[i] != kNoPlace; });
+  });
+  if (open.size() <= kRowsPerClaimant * claimants.size()) return;
+
+  // A tiny entry in a row of its own gives each column a pivot, whatever their rank.
+  constexpr double kLastResort = 1e-12;
+  const Indices place = places_among(lp.rows(), open);
+  const auto walk = [&](std::size_t k, auto visit) {
+    lp.for_column(claimants[k], [&](std::size_t i, double a) {
+      if (place[i] != kNoPlace)
+        visit(place[i], a * weight_of(Claim::none) / weight_of(claims[lp.cols() + i]));
+    });
+    visit(open.size() + k, kLastResort);
+  };
+  const std::optional<Indices> picked =
+      claimants.empty()
+          ? Indices()
+          : pivot_rows(build_sparse(open.size() + claimants.size(), claimants.size(), walk));
+  if (!picked) return;
+  for (const std::size_t i : open) seated[i] = lp.cols() + i;
+  for (const std::size_t k : *picked) {
+    if (k < open.size()) seated[open[k]] = kNoPlace;
+  }
+}
+
 }  // namespace
 
 /// Partial pivoting on the weighted transpose takes, for one row after another, the heaviest
@@ -84,6 +118,7 @@ std::optional<Indices> crash_basis(const LocalLp& lp, const std::vector<Claim>& 
   while (static_cast<double>(seat_singletons(lp, claims, waiting, basis)) >
          kWorthSeating * static_cast<double>(basis.size())) {
   }
+  seat_surplus_rows(lp, claims, basis);
   const Indices open =
       indices_where(basis.size(), [&](std::size_t i) { return basis[i] == kNoPlace; });
   std::erase(basis, kNoPlace);

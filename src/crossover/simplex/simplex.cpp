@@ -95,7 +95,7 @@ bool Simplex::repair() {
 }
 
 bool Simplex::exchange(std::size_t position, std::size_t j) {
-  return may_pivot_() && (tableau_.exchange(position, j) || repair());
+  return may_step_(true) && (tableau_.exchange(position, j) || repair());
 }
 
 void Simplex::move_x(const IndexedVector& column, std::size_t j, double change) {
@@ -151,6 +151,7 @@ Block Simplex::dual_step(const IndexedVector& row, std::size_t position, double 
 bool Simplex::push_duals() {
   for (std::size_t p = 0; p < lp_.rows(); ++p) {
     if (std::abs(at(p).z) <= at(p).dual_tolerance / kPerturbation) continue;
+    if (!may_step_(false)) return false;
     const std::size_t entering = dual_step(tableau_.row(p), p, -at(p).z, kLeastPushPivot).index;
     if (entering == kNoPlace) continue;
     tableau_.column(entering);
@@ -164,6 +165,7 @@ bool Simplex::push_primals() {
   for (std::size_t j = 0; j < variables_.size(); ++j) {
     const Variable& v = variables_[j];
     if (is_basic(j) || v.is_at_rest()) continue;
+    if (!may_step_(false)) return false;
     const double target = v.is_free() ? 0 : v.x - v.lower <= v.upper - v.x ? v.lower : v.upper;
     const std::size_t leaving = primal_step(tableau_.column(j), j, target, kLeastPushPivot).index;
     if (leaving != kNoPlace && !exchange(leaving, j)) return false;
@@ -176,7 +178,7 @@ Simplex::Outcome Simplex::clean_up() {
     return std::ranges::any_of(variables_, has_fault);
   };
   for (int pass = 0; pass <= kMostPasses; ++pass) {
-    tableau_.compute_x();
+    if (!carries_x_) tableau_.compute_x();
     tableau_.compute_z();
     const bool is_basic_solution = indices_where(variables_.size(), [&](std::size_t j) {
                                      return !is_basic(j) && !variables_[j].is_at_rest();
@@ -186,7 +188,7 @@ Simplex::Outcome Simplex::clean_up() {
     Outcome outcome = Outcome::optimal;
     if (!is_basic_solution) {
       if (!push_primals()) outcome = Outcome::failed;
-    } else if (any_variable(primal_error)) {
+    } else if (!carries_x_ && any_variable(primal_error)) {
       outcome = run_dual_simplex();
     } else if (any_variable(dual_error)) {
       outcome = run_primal_simplex();
@@ -235,7 +237,7 @@ Simplex::Outcome Simplex::run_dual_simplex() {
 }
 
 Simplex::Outcome Simplex::run_primal_simplex() {
-  for (const std::size_t j : tableau_.basis()) {
+  for (const std::size_t j : carries_x_ ? IndexSpan() : tableau_.basis()) {
     Variable& v = variables_[j];
     const double margin = std::min(tie_breaker(j, v.primal_tolerance), (v.upper - v.lower) / 4);
     v.x = std::clamp(v.x, v.lower + margin, v.upper - margin);
@@ -252,6 +254,7 @@ Simplex::Outcome Simplex::run_primal_simplex() {
       v.dual_tolerance = 2 * std::abs(v.z);
       continue;
     }
+    if (!may_step_(false)) return Outcome::failed;
     if (block.index == kNoPlace) continue;
     const IndexedVector& row = tableau_.row(block.index);
     if (std::abs(row.values[j]) >= kLeastSimplexPivot / 2) {

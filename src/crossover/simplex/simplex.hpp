@@ -18,9 +18,23 @@ class Simplex {
  public:
   enum class Outcome { optimal, infeasible, failed };
 
-  /// It fails once `may_pivot` says no.
-  Simplex(LocalLp& lp, std::function<bool()> may_pivot)
-      : variables_(lp.variables), lp_(lp), tableau_(lp), may_pivot_(std::move(may_pivot)) {}
+  /// Where the values of the basic variables come from.
+  enum class Values {
+    computed,  ///< From the basis, which leaves the least residuals.
+    /// From the x at the start, through the pivots. A nearly singular basis would turn the rounding
+    /// of the data into large errors of x. This keeps x feasible, and the residuals as they were.
+    carried
+  };
+
+  /// It fails once `may_step` says no. That is asked before each step, and told whether it is a
+  /// pivot.
+  Simplex(LocalLp& lp, std::function<bool(bool is_pivot)> may_step,
+          Values values = Values::computed)
+      : variables_(lp.variables),
+        lp_(lp),
+        tableau_(lp),
+        may_step_(std::move(may_step)),
+        carries_x_(values == Values::carried) {}
 
   /// From a nearly optimal x and z that are complementary.
   Outcome cross_over();
@@ -53,7 +67,8 @@ class Simplex {
   std::vector<Variable>& variables_;
   LocalLp& lp_;
   Tableau tableau_;
-  std::function<bool()> may_pivot_;
+  std::function<bool(bool)> may_step_;
+  bool carries_x_;
 };
 
 }  // namespace skipm

@@ -16,6 +16,8 @@ constexpr double kTableauZero = 1e-13;
 constexpr std::size_t kMostEtas = 1000;
 constexpr double kRiskyPivot = 1e-7;
 
+constexpr std::size_t kRowsPerMultiplier = 32;
+
 /// The solves for x and y are repeated on their residuals, which are summed in long double.
 constexpr int kBasicSolves = 2;
 
@@ -80,17 +82,23 @@ const IndexedVector& Tableau::column(std::size_t j) {
 void Tableau::spread_over_rows() {
   const std::size_t cols = lp_.cols();
   const auto* const sparse = std::get_if<SparseColumns>(&lp_.matrix);
-  if (sparse == nullptr) {
-    slice_->multiply_transposed(multipliers_.values(), row_.values.all().first(cols));
-  } else if (local_cols(by_rows_) == 0) {
-    by_rows_ = transposed(*sparse);
-  }
+  if (sparse != nullptr && local_cols(by_rows_) == 0) by_rows_ = transposed(*sparse);
+  std::size_t count = 0;
+  multipliers_.ascend([&](std::size_t /*i*/, double /*multiplier*/) { ++count; });
+  // A dense matrix lies by columns, so reading it by rows pays only for a few.
+  const bool reads_all = sparse == nullptr && kRowsPerMultiplier * count > lp_.rows();
+  if (reads_all) slice_->multiply_transposed(multipliers_.values(), row_.values.all().first(cols));
   multipliers_.drain([&](std::size_t i, double multiplier) {
     if (std::abs(multiplier) <= kTableauZero) return;
     row_.values.at(cols + i) = -multiplier;
-    if (sparse == nullptr) return;
-    for_each_entry(by_rows_, i,
-                   [&](std::size_t j, double a) { row_.values.at(j) += a * multiplier; });
+    if (sparse != nullptr) {
+      for_each_entry(by_rows_, i,
+                     [&](std::size_t j, double a) { row_.values.at(j) += a * multiplier; });
+    } else if (!reads_all) {
+      const ConstSpan entries = stored_values(lp_.matrix);
+      for (std::size_t j = 0; j < cols; ++j)
+        row_.values.at(j) += entries[i + j * lp_.rows()] * multiplier;
+    }
   });
 }
 

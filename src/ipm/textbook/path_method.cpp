@@ -77,7 +77,7 @@ PathMethod::PathMethod(Context& context, const StandardForm& form, NewtonSolver&
       form_(form),
       solver_(solver),
       direction_(zero_iterate(form)),
-      system_(form, solver, defaults.with(settings)),
+      system_(context.comm(), form, solver, defaults.with(settings)),
       fixed_effort_(settings.fixed_inner_rule) {}
 
 bool PathMethod::find_direction(std::size_t iteration, const Residuals& residuals,
@@ -97,7 +97,7 @@ bool PathMethod::find_direction(std::size_t iteration, const Residuals& residual
   accuracy.primal = kRoundingLevel;
   if (!find_direction(iteration, residuals, point, target_mu, accuracy)) return false;
   for (int k = 0; k < kMostTightenings && !fixed_effort_; ++k) {
-    const double error = system_.complementarity_error(comm_);
+    const double error = system_.complementarity_error();
     if (error <= allowed) break;
     accuracy.correction *= allowed / error / 2;
     if (!system_.solve({.products = target_, .accuracy = accuracy}, direction_)) return false;

@@ -73,6 +73,24 @@ void for_each_entry(const Columns& matrix, std::size_t j, Visit&& visit) {
   std::visit([&](const auto& stored) { for_each_entry(stored, j, visit); }, matrix);
 }
 
+/// Whether holds(row, value) is true of all nonzeros of column j. It stops at the first that fails.
+template <typename Holds>
+bool all_entries(const Columns& matrix, std::size_t j, Holds holds) {
+  if (const auto* const dense = std::get_if<DenseColumns>(&matrix)) {
+    const auto column = dense->entries().subspan(j * dense->rows, dense->rows);
+    for (std::size_t i = 0; i < column.size(); ++i) {
+      if (column[i] != 0 && !holds(i, column[i])) return false;
+    }
+    return true;
+  }
+  const auto& sparse = std::get<SparseColumns>(matrix);
+  for (std::size_t p = sparse.starts[j]; p < sparse.starts[j + 1]; ++p) {
+    if (sparse.values[p] != 0 && !holds(std::size_t{sparse.indices[p]}, sparse.values[p]))
+      return false;
+  }
+  return true;
+}
+
 /// The nonzeros of column j.
 inline std::size_t column_length(const Columns& matrix, std::size_t j) {
   std::size_t length = 0;

@@ -3,6 +3,7 @@
 #include <cholmod.h>
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <csignal>
@@ -66,8 +67,11 @@ struct SparseFactor::Cholmod {
   cholmod_dense* more_work = nullptr;
 };
 
-SparseFactor::SparseFactor(SparseTriangle& matrix, Negative negative)
-    : cholmod_(std::make_unique<Cholmod>()), matrix_(matrix), negative_(negative) {
+SparseFactor::SparseFactor(SparseTriangle& matrix, NegativeRows negative, WeakPivots weak_pivots)
+    : cholmod_(std::make_unique<Cholmod>()),
+      matrix_(matrix),
+      negative_(negative),
+      weak_pivots_(weak_pivots) {
   cholmod_sparse& view = cholmod_->matrix;
   view.nrow = view.ncol = matrix.order();
   view.nzmax = matrix.rows.size();
@@ -83,8 +87,9 @@ SparseFactor::SparseFactor(SparseTriangle& matrix, Negative negative)
   cholmod_common& common = cholmod_->common;
   common.print = 0;
   common.quick_return_if_not_posdef = 1;
-  // The supernodal method computes LLᵀ, which has no negative pivots.
-  if (negative.first < negative.end) common.supernodal = CHOLMOD_SIMPLICIAL;
+  // solve_absolute() needs the LDLᵀ form of CHOLMOD's simplicial factor.
+  if (weak_pivots == WeakPivots::refuse && negative.first < negative.end)
+    common.supernodal = CHOLMOD_SIMPLICIAL;
   const MetisGuard guard;
   cholmod_->factor = cholmod_l_analyze(&view, &common);
   cholmod_->check();
@@ -94,14 +99,41 @@ SparseFactor::SparseFactor(SparseTriangle& matrix, Negative negative)
 
 SparseFactor::~SparseFactor() = default;
 
-bool SparseFactor::factor() {
-  if (analysis_.supernodal) {
-    if (!supernodal_) supernodal_.emplace(matrix_, supernodes());
-    return supernodal_->factor();
+/// For a factor that is too sparse for dense blocks, in the order that was found. No zeros are
+/// added to widen them.
+void SparseFactor::find_small_supernodes() {
+  cholmod_common& common = cholmod_->common;
+  common.supernodal = CHOLMOD_SUPERNODAL;
+  common.nmethods = 1;
+  common.method[0].ordering = CHOLMOD_GIVEN;
+  std::ranges::fill(common.nrelax, 0);
+  std::ranges::fill(common.zrelax, 0);
+  cholmod_factor* simplicial = cholmod_->factor;
+  cholmod_->factor = cholmod_l_analyze_p(
+      &cholmod_->matrix, static_cast<SuiteSparse_long*>(simplicial->Perm), nullptr, 0, &common);
+  const bool has_failed = cholmod_->factor == nullptr;
+  cholmod_l_free_factor(&simplicial, &common);
+  if (has_failed) throw std::bad_alloc();
+}
+
+bool SparseFactor::factor(FunctionRef<bool()> must_stop) {
+  if (weak_pivots_ == WeakPivots::regularize && cholmod_->factor->is_super == 0)
+    find_small_supernodes();
+  if (cholmod_->factor->is_super != 0) {
+    extended_.reset();
+    if (!supernodal_) supernodal_.emplace(matrix_, supernodes(), negative_, weak_pivots_);
+    return supernodal_->factor(matrix_.values, must_stop);
   }
   cholmod_l_factorize(&cholmod_->matrix, cholmod_->factor, &cholmod_->common);
   cholmod_->check();
   return cholmod_->common.status == CHOLMOD_OK && pivots_have_their_signs();
+}
+
+bool SparseFactor::factor(std::span<const DoubleDouble> values, FunctionRef<bool()> must_stop) {
+  if (cholmod_->factor->is_super == 0) find_small_supernodes();
+  supernodal_.reset();
+  if (!extended_) extended_.emplace(matrix_, supernodes(), negative_, weak_pivots_);
+  return extended_->factor(values, must_stop);
 }
 
 Supernodes SparseFactor::supernodes() const {
@@ -117,17 +149,13 @@ std::span<const std::int64_t> SparseFactor::order() const {
   return {static_cast<const std::int64_t*>(cholmod_->factor->Perm), cholmod_->factor->n};
 }
 
-bool SparseFactor::is_negative(std::int64_t row) const {
-  return std::cmp_greater_equal(row, negative_.first) && std::cmp_less(row, negative_.end);
-}
-
 bool SparseFactor::pivots_have_their_signs() const {
   const cholmod_factor& factor = *cholmod_->factor;
   const auto* const starts = static_cast<const std::int64_t*>(factor.p);
 
   for (std::size_t k = 0; k < factor.n; ++k) {
     const double pivot = static_cast<const double*>(factor.x)[starts[k]];
-    if (!std::isnormal(pivot) || (pivot < 0) != is_negative(order()[k])) {
+    if (!std::isnormal(pivot) || (pivot < 0) != negative_.contains(order()[k])) {
       return false;
     }
   }
@@ -135,6 +163,7 @@ bool SparseFactor::pivots_have_their_signs() const {
 }
 
 void SparseFactor::solve(Span v) {
+  if (extended_) return extended_->solve(v);
   supernodal_ ? supernodal_->solve(v) : solve_system(CHOLMOD_A, v);
 }
 
@@ -142,7 +171,7 @@ void SparseFactor::solve_absolute(Span v) {
   solve_system(CHOLMOD_P, v);
   solve_system(CHOLMOD_LD, v);
   const std::span<const std::int64_t> rows = order();
-  for (std::size_t k = 0; k < v.size(); ++k) v[k] = is_negative(rows[k]) ? -v[k] : v[k];
+  for (std::size_t k = 0; k < v.size(); ++k) v[k] = negative_.contains(rows[k]) ? -v[k] : v[k];
   solve_system(CHOLMOD_Lt, v);
   solve_system(CHOLMOD_Pt, v);
 }

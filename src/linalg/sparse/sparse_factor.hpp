@@ -12,8 +12,8 @@ namespace skipm {
 /// The memory for a sparse factor, with its matrix and workspace.
 inline double sparse_factor_bytes(double nonzeros) { return 24 * nonzeros; }
 
-/// The factorisation of a matrix whose pattern does not change. CHOLMOD orders it, and factors it
-/// too unless it has dense blocks and is definite.
+/// The factorisation of a matrix whose pattern does not change. CHOLMOD orders it. It also factors
+/// one that is very sparse or indefinite, unless weak pivots are to be regularised.
 ///
 /// Some rows must give negative pivots, and the others positive ones. Such a quasi-definite matrix
 /// has an LDLᵀ factorisation in any order, so the order is chosen for sparsity alone. Local.
@@ -22,17 +22,12 @@ class SparseFactor {
   struct Analysis {
     double flops = 0;
     double nonzeros = 0;
-    bool supernodal = false;  ///< It works on dense blocks, with BLAS.
-  };
-
-  /// The rows whose pivots are negative.
-  struct Negative {
-    std::size_t first;
-    std::size_t end;
+    bool supernodal = false;  ///< Most of the work is on dense blocks, with BLAS.
   };
 
   /// Orders and analyses the pattern. `matrix` must outlive this.
-  explicit SparseFactor(SparseTriangle& matrix, Negative negative = {});
+  explicit SparseFactor(SparseTriangle& matrix, NegativeRows negative = {},
+                        WeakPivots weak_pivots = WeakPivots::refuse);
   ~SparseFactor();
   SparseFactor(const SparseFactor&) = delete;
   SparseFactor& operator=(const SparseFactor&) = delete;
@@ -42,27 +37,34 @@ class SparseFactor {
   /// The rows, as they are eliminated.
   [[nodiscard]] std::span<const std::int64_t> order() const;
 
-  /// Factors the matrix's present values. Returns false if a pivot has the wrong sign.
-  [[nodiscard]] bool factor();
+  /// Factors the matrix's present values. Returns false if a pivot is refused, or is not finite.
+  /// It may also give up once must_stop() says so.
+  [[nodiscard]] bool factor(FunctionRef<bool()> must_stop = [] { return false; });
+
+  /// The same in twice the precision, for values that take the place of the matrix's own. It takes
+  /// twice the memory, and weak pivots must be regularised.
+  [[nodiscard]] bool factor(std::span<const DoubleDouble> values, FunctionRef<bool()> must_stop);
 
   /// v ← K⁻¹v
   void solve(Span v);
 
-  /// v ← (L |D| Lᵀ)⁻¹v, if there are negative pivots.
+  /// v ← (L |D| Lᵀ)⁻¹v, if there are negative pivots and weak ones are refused.
   void solve_absolute(Span v);
 
  private:
   struct Cholmod;
 
+  void find_small_supernodes();
   [[nodiscard]] Supernodes supernodes() const;
-  [[nodiscard]] bool is_negative(std::int64_t row) const;
   [[nodiscard]] bool pivots_have_their_signs() const;
   void solve_system(int system, Span v);
 
   std::unique_ptr<Cholmod> cholmod_;
   const SparseTriangle& matrix_;
-  std::optional<SupernodalCholesky> supernodal_;
-  Negative negative_;
+  std::optional<SupernodalCholesky<double>> supernodal_;
+  std::optional<SupernodalCholesky<DoubleDouble>> extended_;  ///< Only one of the two at a time.
+  NegativeRows negative_;
+  WeakPivots weak_pivots_;
   Analysis analysis_;
 };
 

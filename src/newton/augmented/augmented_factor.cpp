@@ -23,8 +23,7 @@ AugmentedFactor::AugmentedFactor(const AugmentedMatrix& matrix, const std::vecto
       triangle_(matrix.triangle(kept, blocks)),
       whole_(triangle_.order()) {
   if (triangle_.order() > 0) {
-    analysis_ =
-        serial_.emplace(triangle_, SparseFactor::Negative{0, matrix.cols().global}).analysis();
+    analysis_ = serial_.emplace(triangle_, NegativeRows{0, matrix.cols().global}).analysis();
     const double least = kFrontalFlopsPerRow * static_cast<double>(triangle_.order());
     distributed_ = use == Use::inverse && analysis_.flops > std::max(least, kFewestFrontalFlops);
   }

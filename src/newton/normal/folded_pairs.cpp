@@ -24,6 +24,7 @@ bool FoldedPairs::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonSt
     return false;
 
   step.dy = folded_step_.dy;
+  step.primal_error = folded_step_.primal_error;
   step.dx.resize(h.size());
   step.correction.resize(h.size());
   for (std::size_t k = 0; k < leaders.size(); ++k) {

@@ -17,7 +17,8 @@ namespace skipm {
 /// assembles its own columns' part of K, and the root factors the sum.
 ///
 /// The diagonal of K is shifted as far as its factorisation needs, and refinement aims at the
-/// system without that shift.
+/// system without that shift. Where rounding keeps spoiling the directions, K is formed and
+/// factored in double-double.
 class SparseDirect final : public NewtonSolver {
  public:
   /// Analyses the pattern, but allocates no factor yet. `columns` holds the entries of `matrix`.
@@ -32,22 +33,27 @@ class SparseDirect final : public NewtonSolver {
     return SparseKkt::bytes(kkt_.entries(), ranks, on_root) +
            (on_root ? sparse_factor_bytes(analysis_.nonzeros) : 0);
   }
-  /// ‖e‖∞ of the second equation, after the last solve.
-  [[nodiscard]] double primal_error() const { return primal_error_; }
 
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;
   bool solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) override;
   [[nodiscard]] NewtonCounts counts() const override {
-    return {.factor_nonzeros = analysis_.nonzeros};
+    return {.recoveries = is_extended_ ? 1U : 0U, .factor_nonzeros = analysis_.nonzeros};
   }
 
  private:
-  bool factor_shifted();
+  bool assemble_and_factor();
+  bool extend_precision();
+  [[nodiscard]] bool has_harmful_error(const Accuracy& accuracy) const;
   bool refine(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step);
   void start(const NewtonRhs& rhs, NewtonStep& step);
-  void advance(const NewtonRhs& rhs, NewtonStep& step);
-  void finish_residual(const NewtonRhs& rhs, ConstSpan dy);
-  [[nodiscard]] double error(const Accuracy& accuracy) const;
+  bool minimize_residual(double target, NewtonStep& step);
+  void add_update(Span dx, Span dy, Span image);
+  void measure(const NewtonRhs& rhs, const NewtonStep& step);
+  void complete_image(ConstSpan dx, ConstSpan dy, Span image) const;
+  void subtract_from_rhs(const NewtonRhs& rhs);
+  [[nodiscard]] Span own_border(Span v) const;
+  [[nodiscard]] double inner_product(ConstSpan u, ConstSpan v) const;
+  [[nodiscard]] double error() const;
 
   Context& context_;
   const ColumnSlice& matrix_;
@@ -58,14 +64,23 @@ class SparseDirect final : public NewtonSolver {
 
   ConstSpan weights_;
   Vector short_weights_;  ///< With zeros for the long columns.
-  Vector diagonal_;       ///< Of K, without the shift.
   double delta_ = 0;
   ShiftLadder ladder_{7};
 
-  Vector residual_;       ///< Of the m + k equations.
-  Vector long_residual_;  ///< This rank's part of the last k.
+  Vector residual_;  ///< Of the m + k equations.
+  Vector long_rhs_;  ///< The right-hand side of the last k.
+  /// The errors at which the present solve may stop, in the first m equations and in the last k.
+  struct {
+    double primal = 0;
+    double dual = 0;
+  } allowed_;
   Vector update_;
-  double primal_error_ = 0;
+
+  bool is_extended_ = false;
+  std::vector<DoubleDouble> extended_values_;  ///< Of K.
+  double extended_cost_ = 0;  ///< Of an iteration, over that of one in double precision.
+  bool is_spoilt_ = false;    ///< Whether a solve with the present factor has had a harmful error.
+  double spoilt_factors_ = 0;
 };
 
 }  // namespace skipm

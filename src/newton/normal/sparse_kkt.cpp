@@ -112,24 +112,45 @@ void SparseKkt::unite_patterns() {
   triangle_.values.resize(triangle_.rows.size());
 }
 
-void SparseKkt::assemble(ConstSpan weights) {
-  Vector column(triangle_.order());
-  set_zero(triangle_.values);
+template <typename Real>
+void SparseKkt::add_local_terms(ConstSpan weights, std::span<Real> values) const {
+  std::vector<Real> column(triangle_.order());
   for (std::size_t i = 0; i < rows(); ++i) {
     for (const RowEntry& entry : row(i)) {
-      const double* const values = &columns_.values[entry.position];
+      const double* const entries = &columns_.values[entry.position];
       const std::uint32_t* const indices = &columns_.indices[entry.position];
-      if (entry.tail == 0) column[border_row(entry.col)] = values[0];
-      const double factor = weights[entry.col] * values[0];
-      for (std::size_t q = 0; q < entry.tail; ++q) column[indices[q]] += factor * values[q];
+      if (entry.tail == 0) column[border_row(entry.col)] = entries[0];
+      const Real factor = Real(weights[entry.col]) * entries[0];
+      for (std::size_t q = 0; q < entry.tail; ++q) column[indices[q]] += factor * entries[q];
     }
     const auto end = static_cast<std::size_t>(triangle_.starts[i + 1]);
     for (auto p = static_cast<std::size_t>(triangle_.starts[i]); p < end; ++p) {
-      triangle_.values[p] = std::exchange(column[static_cast<std::size_t>(triangle_.rows[p])], 0);
+      values[p] = std::exchange(column[static_cast<std::size_t>(triangle_.rows[p])], 0);
     }
   }
-  for (const std::size_t j : long_cols_) triangle_.diagonal(border_row(j)) = -1 / weights[j];
+  for (const std::size_t j : long_cols_)
+    values[static_cast<std::size_t>(triangle_.starts[border_row(j)])] = -1 / weights[j];
+}
+
+void SparseKkt::assemble(ConstSpan weights) {
+  set_zero(triangle_.values);
+  add_local_terms(weights, Span(triangle_.values));
   comm_.sum_to_root(triangle_.values);
+}
+
+/// MPI cannot add these numbers, so they go up a binary tree.
+void SparseKkt::assemble(ConstSpan weights, std::vector<DoubleDouble>& values) const {
+  values.assign(triangle_.values.size(), 0);
+  add_local_terms(weights, std::span(values));
+  std::vector<DoubleDouble> received;
+  for (std::size_t distance = 1; distance < comm_.size(); distance *= 2) {
+    if (comm_.rank() % (2 * distance) != 0)
+      return comm_.send(std::as_bytes(std::span(values)), comm_.rank() - distance);
+    if (comm_.rank() + distance >= comm_.size()) continue;
+    received.resize(values.size());
+    comm_.receive(std::as_writable_bytes(std::span(received)), comm_.rank() + distance);
+    DoubleDouble::merge(received, values);
+  }
 }
 
 }  // namespace skipm

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "linalg/double_double.hpp"
 #include "linalg/sparse/sparse_triangle.hpp"
 #include "parallel/partition.hpp"
 #include "skipm/problem.hpp"
@@ -36,6 +37,8 @@ class SparseKkt {
 
   /// Fills in the root's values for D² = diag(weights). Collective.
   void assemble(ConstSpan weights);
+  /// The same values in twice the precision. Collective.
+  void assemble(ConstSpan weights, std::vector<DoubleDouble>& values) const;
 
  private:
   /// An entry of A, as its row sees it.
@@ -52,6 +55,8 @@ class SparseKkt {
   [[nodiscard]] std::size_t border_row(std::size_t col) const;
   template <typename Visit>
   void visit_local_column(std::size_t i, Indices& seen_in, Visit visit) const;
+  template <typename Real>
+  void add_local_terms(ConstSpan weights, std::span<Real> values) const;
   void require_room_for(double entries) const;
   void find_local_pattern();
   void unite_patterns();

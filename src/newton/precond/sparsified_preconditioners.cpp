@@ -38,7 +38,8 @@ class NormalCholesky final : public SparsifiedPreconditioner {
       double& entry = normal_->triangle().diagonal(i);
       entry += std::max(matrix_.delta(), kRelativePerShift * shift * entry);
     }
-    return matrix_.comm().agree(!factor_ || factor_->factor());
+    return matrix_.comm().agree(
+        !factor_ || factor_->factor([&] { return matrix_.context().must_stop_here(); }));
   }
 
   void solve(Span v) override {

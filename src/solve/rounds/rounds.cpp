@@ -9,6 +9,7 @@
 #include "solve/model_verifier.hpp"
 #include "solve/rounds/sifter.hpp"
 #include "solve/settings.hpp"
+#include "transform/presolve/presolve.hpp"
 
 namespace skipm {
 namespace {
@@ -20,9 +21,14 @@ class PricingVerifier final : public ModelVerifier {
                   const Standardized& standardized, Sifter& sifter)
       : ModelVerifier(criteria, stack, standardized), sifter_(sifter) {}
 
-  /// A column that is worth taking in would spoil a Farkas ray, which saves the passes for it.
+  /// A column that is worth taking in would spoil a Farkas ray, which saves the passes for it. But
+  /// once y dwarfs the costs, a column may seem so by rounding alone, as it does beside dependent
+  /// rows.
   RayVerdict examine(Ray ray) override {
-    if (ray.kind == Ray::Kind::farkas && sifter_.has_candidates()) return RayVerdict::none;
+    constexpr double kHugeMultiplier = 1e10;
+    if (ray.kind == Ray::Kind::farkas && sifter_.has_candidates() &&
+        max_norm(ray.values) < kHugeMultiplier)
+      return RayVerdict::none;
     return ModelVerifier::examine(std::move(ray));
   }
 
@@ -93,6 +99,8 @@ RoundsOutcome solve_in_rounds(Context& context, Runner& runner, const Criteria& 
   auto& set = dynamic_cast<WorkingSet&>(*stack.entries().back().transform);
   Sifter sifter(context, set, options.working_set != Switch::on);
   Result& result = runner.result();
+  bool has_examined_rows = false;
+  const bool is_warm = runner.start().has_value();
   for (bool goes_on = begin(runner, stack, handover, sifter); goes_on;
        goes_on = sifter.next_round()) {
     context.note(fmt::format("a working set of {} columns", set.global_size()));
@@ -109,10 +117,17 @@ RoundsOutcome solve_in_rounds(Context& context, Runner& runner, const Criteria& 
                              .impatient = true},
                             verifier);
     const auto method = make_method(Method::mehrotra, context, standardized.form(), *newton.solver,
-                                    newton.correctors, method_settings(options));
+                                    newton.correctors, method_settings(options, is_warm));
     const Status status = runner.run({Attempt::full, Method::mehrotra, stack, standardized, newton},
                                      *method, termination, sifter.start(standardized));
     if (is_final(status)) return {.answer = verifier.conclude(status, termination)};
+    // Presolve would have found such a row, had the problem not been too wide for it.
+    if (sifter.seems_infeasible() && !std::exchange(has_examined_rows, true)) {
+      if (std::optional<Ray> ray = ray_of_violated_row(context.comm(), set.whole())) {
+        Ray restored = stack.restore_ray(std::move(*ray));
+        if (measure(criteria, restored).quality.proves()) return {.ray = std::move(restored)};
+      }
+    }
   }
   return {.is_too_crowded = sifter.is_too_crowded()};
 }

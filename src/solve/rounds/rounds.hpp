@@ -16,6 +16,7 @@ struct Handover {
 /// How the rounds have ended.
 struct RoundsOutcome {
   std::optional<Answer> answer{};  ///< None if the whole problem must take over.
+  std::optional<Ray> ray{};        ///< Instead: a proof that was found without a run.
   /// They have hardly begun, since too many columns are at each bound. Those may yet settle.
   bool is_too_crowded = false;
 };

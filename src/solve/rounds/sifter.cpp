@@ -139,6 +139,11 @@ bool Sifter::is_outdated(const Standardized& standardized, const Iterate& point,
       moves_many(standardized.restore(point))) {
     is_probing_ = kLooksCrowded;
   }
+  // More columns cannot bound the problem. A ray must emerge, which artificial columns would spoil.
+  if (residuals.improving_ray_error < kRayBegins && !is_sampled()) {
+    if (set_.has_artificials()) verdict_ = Verdict::unbounded;
+    return set_.has_artificials();
+  }
   if (!is_due && !is_solved) return false;
 
   const auto timer = context_.time(Phase::presolve);
@@ -263,6 +268,13 @@ bool Sifter::next_round() {
       // A warm start may be at fault, or a penalty that is too low to bound the problem.
       if (std::exchange(is_cold_, 1) != 0 && !(set_.has_artificials() && raise_penalty()))
         return false;
+      set_.restrict_to(set_.members());
+      break;
+    case Verdict::unbounded:
+      // The first time, the penalty may only be too low.
+      raise_penalty();
+      raise_penalty();
+      is_cold_ = 1;
       set_.restrict_to(set_.members());
       break;
     case Verdict::wants_penalty:

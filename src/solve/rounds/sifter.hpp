@@ -46,6 +46,11 @@ class Sifter {
   /// Whether a resting column had a reduced cost of the wrong sign at the last pricing.
   [[nodiscard]] bool has_candidates() const { return offer_.columns > 0; }
 
+  /// Whether the last round has ended far from a feasible point, and not for want of steps.
+  [[nodiscard]] bool seems_infeasible() const {
+    return runs_off_ || verdict_ == Verdict::wants_penalty || verdict_ == Verdict::stalled;
+  }
+
   /// Whether it has given up only because many columns are at each bound. They may yet settle.
   [[nodiscard]] bool is_too_crowded() const { return verdict_ == Verdict::crowded; }
 
@@ -53,7 +58,7 @@ class Sifter {
 
  private:
   /// Why a round has ended.
-  enum class Verdict { stalled, wants_columns, wants_penalty, crowded };
+  enum class Verdict { stalled, wants_columns, wants_penalty, unbounded, crowded };
 
   [[nodiscard]] bool is_wary() const;
   [[nodiscard]] bool is_sampled() const { return is_sampled_ != 0; }

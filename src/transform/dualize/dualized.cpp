@@ -8,6 +8,7 @@
 #include "linalg/matrix/column_slice.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "linalg/matrix/transpose.hpp"
+#include "problem/products.hpp"
 
 namespace skipm {
 namespace {
@@ -122,16 +123,14 @@ void Dualized::add_variable(double cost, double lower, double upper) {
 }
 
 void Dualized::add_multipliers() {
-  Vector activity(primal_.rows());
-  if (max_norm(anchors_) > 0) make_slice(primal_.matrix)->multiply(anchors_, activity);
-  comm_.sum_each(activity);
+  const RowSums anchored(comm_, primal_.matrix, anchors_);
   for (std::size_t i = rows_.first; i < rows_.end(); ++i) {
     const double lower = primal_.row_lower[i];
     const double upper = primal_.row_upper[i];
     if (std::isfinite(lower)) {
-      add_variable(lower - activity[i], lower == upper ? -kInfinity : 0, kInfinity);
+      add_variable(anchored.rest_of(lower, i), lower == upper ? -kInfinity : 0, kInfinity);
     } else if (std::isfinite(upper)) {
-      add_variable(upper - activity[i], -kInfinity, 0);
+      add_variable(anchored.rest_of(upper, i), -kInfinity, 0);
     } else {
       add_variable(0, 0, 0);
     }
@@ -141,7 +140,7 @@ void Dualized::add_multipliers() {
     for_each_entry(dual_.matrix, i - rows_.first,
                    [&](std::size_t j, double a) { entries.emplace_back(j, a); });
     std::visit([&](auto& matrix) { append_column(entries, matrix); }, dual_.matrix);
-    add_variable(primal_.row_upper[i] - activity[i], -kInfinity, 0);
+    add_variable(anchored.rest_of(primal_.row_upper[i], i), -kInfinity, 0);
   }
 }
 

@@ -9,6 +9,7 @@
 #include "linalg/matrix/storage.hpp"
 #include "problem/objective.hpp"
 #include "transform/presolve/reductions.hpp"
+#include "transform/presolve/row_activity.hpp"
 #include "transform/subproblem.hpp"
 
 namespace skipm {
@@ -111,6 +112,22 @@ class Presolved final : public Subproblem {
 };
 
 }  // namespace
+
+std::optional<Ray> ray_of_violated_row(const Communicator& comm, const ProblemView& problem) {
+  const RowActivities rows(comm, problem.matrix, problem.rows(), problem.col_lower,
+                           problem.col_upper);
+  for (std::size_t i = 0; i < problem.rows(); ++i) {
+    const bool is_too_low =
+        std::isfinite(problem.row_lower[i]) && rows.compare_most(i, problem.row_lower[i]) < 0;
+    const bool is_too_high =
+        std::isfinite(problem.row_upper[i]) && rows.compare_least(i, problem.row_upper[i]) > 0;
+    if (!is_too_low && !is_too_high) continue;
+    Ray ray{Ray::Kind::farkas, Vector(problem.rows())};
+    ray.values[i] = is_too_low ? 1 : -1;
+    return ray;
+  }
+  return std::nullopt;
+}
 
 Proposal presolve(Context& context, const ProblemView& problem) {
   const Communicator& comm = context.comm();

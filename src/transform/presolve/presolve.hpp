@@ -8,4 +8,8 @@ namespace skipm {
 /// Applies the reductions of find_reductions(). Columns stay on their ranks. Collective.
 Proposal presolve(Context& context, const ProblemView& problem);
 
+/// The Farkas ray of a row that no x within the column bounds can meet, if there is one. It takes
+/// one pass over A. Collective.
+std::optional<Ray> ray_of_violated_row(const Communicator& comm, const ProblemView& problem);
+
 }  // namespace skipm

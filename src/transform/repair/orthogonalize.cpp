@@ -5,6 +5,7 @@
 
 #include "linalg/matrix/storage.hpp"
 #include "parallel/partition.hpp"
+#include "transform/repair/free_columns.hpp"
 #include "transform/repair/near_dependence.hpp"
 #include "transform/subproblem.hpp"
 
@@ -150,26 +151,15 @@ class OrthogonalRows final : public Transform {
 
 Proposal orthogonalize_columns(Context& context, const ProblemView& problem) {
   const Communicator& comm = context.comm();
-  Indices free = indices_where(problem.local_cols(), [&](std::size_t j) {
-    return problem.is_free(j) && !problem.is_curved(j) && column_length(problem.matrix, j) > 1;
-  });
-  const Share share = share_of(comm, free.size());
+  FreeColumns free(comm, problem);
+  const Share share = free.share;
   if (share.global < 2 || share.global > kMostNearlyDependent) return {};
-
-  const Indices rows = sample_places(problem.rows(), share.global);
-  Indices place(problem.rows(), rows.size());
-  for (std::size_t k = 0; k < rows.size(); ++k) place[rows[k]] = k;
-  Vector samples(rows.size() * share.global);
-  for (std::size_t k = 0; k < free.size(); ++k) {
-    for_each_entry(problem.matrix, free[k], [&](std::size_t i, double a) {
-      if (place[i] < rows.size()) samples[(share.first + k) * rows.size() + place[i]] = a;
-    });
-  }
+  Vector samples = free.samples(problem, sample_places(problem.rows(), share.global));
   auto steps = find_subtractions(comm, std::move(samples), share.global, kNearlyDependentColumn);
   if (steps.empty()) return {};
   context.note("some free columns nearly depend on others, and are made orthogonal to them");
-  return {
-      std::make_unique<OrthogonalColumns>(comm, problem, std::move(free), share, std::move(steps))};
+  return {std::make_unique<OrthogonalColumns>(comm, problem, std::move(free.cols), share,
+                                              std::move(steps))};
 }
 
 Proposal orthogonalize_rows(Context& context, const ProblemView& problem) {

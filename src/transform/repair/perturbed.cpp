@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/matrix/product.hpp"
 #include "problem/objective.hpp"
 #include "problem/products.hpp"
 
@@ -50,6 +51,34 @@ void clean(Span lower, Span upper, ConstSpan scales, bool residues) {
   }
 }
 
+/// The rows or the columns of a problem, at its origin and at a nearly optimal point.
+struct Values {
+  ConstSpan at_origin;
+  ConstSpan at_point;
+  ConstSpan multipliers;
+};
+
+/// A bound is loose if it lies far beyond the origin, and if the point is far from it too or would
+/// gain less than `negligible` by going that far again. Returns whether there were any.
+bool drop_loose(Span lower, Span upper, const Values& values, double negligible) {
+  constexpr double kFar = 1e4;
+  constexpr double kLeastSlackShare = 1e-3;
+  bool any = false;
+  for (std::size_t k = 0; k < lower.size(); ++k) {
+    for (const double side : {-1.0, 1.0}) {
+      double& bound = side < 0 ? lower[k] : upper[k];
+      const double reach = side * (bound - values.at_origin[k]);
+      if (std::isinf(reach) || reach < kFar || lower[k] == upper[k]) continue;
+      if (side * (bound - values.at_point[k]) < kLeastSlackShare * reach &&
+          std::abs(values.multipliers[k]) * reach > negligible)
+        continue;
+      bound = side * kInfinity;
+      any = true;
+    }
+  }
+  return any;
+}
+
 std::unique_ptr<Perturbed> cleaned(const Criteria& criteria, bool residues) {
   auto result = std::make_unique<Perturbed>(criteria.problem);
   clean(result->data.row_lower, result->data.row_upper, criteria.scales.rows, residues);
@@ -72,7 +101,7 @@ std::unique_ptr<Transform> widen_rows(const Criteria& criteria, double share) {
   const ProblemView& problem = criteria.problem;
   auto widened = cleaned(criteria, false);
   for (std::size_t i = 0; i < problem.rows(); ++i) {
-    const double scale = criteria.scales.rows[i];
+    const double scale = criteria.scales.violations[i];
     // At its bound b, a row has terms of at least 2 |b|.
     const auto leeway = [&](double bound) {
       return share * criteria.tolerance *
@@ -82,6 +111,25 @@ std::unique_ptr<Transform> widen_rows(const Criteria& criteria, double share) {
     widened->data.row_upper[i] += leeway(problem.row_upper[i]);
   }
   return widened;
+}
+
+std::unique_ptr<Transform> drop_loose_bounds(const Criteria& criteria, const Solution& point,
+                                             const Quality& quality) {
+  const auto& [comm, problem, tolerance, scales] = criteria;
+  constexpr double kNegligibleShare = 1e-2;
+  const double negligible = kNegligibleShare * (1 + std::abs(quality.objective));
+  auto relaxed = cleaned(criteria, true);
+  Problem& data = relaxed->data;
+  Vector origin(problem.local_cols());  // That of the scales may rest on loose bounds.
+  for (std::size_t j = 0; j < origin.size(); ++j)
+    origin[j] = std::clamp(0.0, data.col_lower[j], data.col_upper[j]);
+  const bool any_col =
+      drop_loose(data.col_lower, data.col_upper, {origin, point.x, point.z}, negligible);
+  const bool any_row = drop_loose(data.row_lower, data.row_upper,
+                                  {activity_of(comm, problem.matrix, origin),
+                                   activity_of(comm, problem.matrix, point.x), point.y},
+                                  negligible);
+  return comm.any(any_col || any_row) ? std::move(relaxed) : nullptr;
 }
 
 std::unique_ptr<Transform> absorb_residuals(const Criteria& criteria, const Solution& point,

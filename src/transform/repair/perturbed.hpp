@@ -4,8 +4,9 @@
 #include "transform/transform.hpp"
 
 // An interior-point method needs a problem that is exactly feasible, and users' data are rounded.
-// These move bounds and costs by less than the tolerance. Rows and columns stay as they are, and
-// the answer is judged on the data that were given. All are collective.
+// These move bounds and costs by less than the tolerance, or where they do not matter. Rows and
+// columns stay as they are, and the answer is judged on the data that were given. All are
+// collective.
 
 namespace skipm {
 
@@ -15,6 +16,12 @@ std::unique_ptr<Transform> clean_bounds(const Criteria& criteria, bool residues)
 
 /// Moves the bounds of every row outwards, by this share of the tolerance times its scale.
 std::unique_ptr<Transform> widen_rows(const Criteria& criteria, double share);
+
+/// Leaves out each far bound of a row or column that does not hold a nearly optimal point. Such
+/// bounds set the size of the iterates wherever the optimum is not unique. Returns null if there is
+/// none.
+std::unique_ptr<Transform> drop_loose_bounds(const Criteria& criteria, const Solution& point,
+                                             const Quality& quality);
 
 /// Removes the larger of a point's residuals from the data: it moves the bounds of the rows just so
 /// far that x meets them, or the costs so that y and z do.

@@ -4,9 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "linalg/matrix/column_slice.hpp"
-#include "linalg/matrix/storage.hpp"
 #include "problem/objective.hpp"
+#include "problem/products.hpp"
 
 namespace skipm {
 namespace {
@@ -14,17 +13,23 @@ namespace {
 /// An offset of fewer scales than this costs only a few digits.
 constexpr double kFarOrigin = 1e3;
 
+/// An origin that is taken from a point keeps this many bits. Its products with short numbers are
+/// then exact, and what is left of each variable is well above the error of the point.
+constexpr int kOriginBits = 24;
+
+double with_few_bits(double value) {
+  const int exponent = std::ilogb(value) + 1 - kOriginBits;
+  return std::ldexp(std::round(std::ldexp(value, -exponent)), exponent);
+}
+
 class Shifted final : public Transform {
  public:
   Shifted(const Communicator& comm, const ProblemView& given, Vector origin)
       : given_(given), origin_(std::move(origin)), data_(vectors_of(given)) {
-    Vector activity(given.rows());
-    make_slice(given.matrix)->multiply(origin_, activity);
-    count_passes(comm, given.matrix);
-    comm.sum_each(activity);
-    for (std::size_t i = 0; i < activity.size(); ++i) {
-      data_.row_lower[i] = difference_or_zero(data_.row_lower[i], activity[i]);
-      data_.row_upper[i] = difference_or_zero(data_.row_upper[i], activity[i]);
+    const RowSums at_origin(comm, given.matrix, origin_);
+    for (std::size_t i = 0; i < given.rows(); ++i) {
+      data_.row_lower[i] = at_origin.rest_of(data_.row_lower[i], i);
+      data_.row_upper[i] = at_origin.rest_of(data_.row_upper[i], i);
     }
     add_scaled(-1, origin_, data_.col_lower);
     add_scaled(-1, origin_, data_.col_upper);
@@ -54,6 +59,11 @@ class Shifted final : public Transform {
 
 }  // namespace
 
+std::unique_ptr<Transform> shift_by(const Communicator& comm, const ProblemView& problem,
+                                    Vector origin) {
+  return std::make_unique<Shifted>(comm, problem, std::move(origin));
+}
+
 Proposal shift_to_origin(const Communicator& comm, const ProblemView& problem,
                          const Scales& scales) {
   const Indices far = indices_where_at_once(scales.origin.size(), [&](std::size_t j) {
@@ -65,6 +75,17 @@ Proposal shift_to_origin(const Communicator& comm, const ProblemView& problem,
   if (!comm.any(!far.empty())) return {};
   Vector origin = scattered(gathered(scales.origin, far), far, scales.origin.size());
   return {std::make_unique<Shifted>(comm, problem, std::move(origin))};
+}
+
+std::unique_ptr<Transform> shift_to_point(const Communicator& comm, const ProblemView& problem,
+                                          ConstSpan x) {
+  Vector origin(x.size());
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const bool is_free = problem.col_lower[j] < 0 && problem.col_upper[j] > 0;
+    if (std::abs(x[j]) > (is_free ? 0 : kFarOrigin)) origin[j] = with_few_bits(x[j]);
+  }
+  if (!comm.any(max_norm(origin) > 0)) return nullptr;
+  return shift_by(comm, problem, std::move(origin));
 }
 
 }  // namespace skipm

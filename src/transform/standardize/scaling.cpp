@@ -37,6 +37,11 @@ double as_factor(double value) {
   return std::ldexp(1.0, std::ilogb(value * std::numbers::sqrt2));
 }
 
+/// A transform may leave a rounding error where terms have cancelled. It must not set a scale.
+bool is_rounding_error(double datum, double largest) {
+  return std::abs(datum) <= std::min(kLargestResidue, kDataRounding * largest);
+}
+
 /// Returns whether any factor changed.
 bool rebalance(ConstSpan largest, Span factors) {
   bool changed = false;
@@ -60,7 +65,8 @@ class Scaler {
         rows_(problem.rows()),
         cols_(problem.movable()),
         in_rows_(problem.rows()),
-        in_cols_(problem.local_cols()) {
+        in_cols_(problem.local_cols()),
+        largest_(comm.max_later({max_norm(cost), problem.largest_col_bound()})) {
     for (std::size_t i = 0; i < rows_.size(); ++i) {
       rows_[i] = problem.is_free_row(i) ? 0 : 1;
     }
@@ -143,7 +149,9 @@ class Scaler {
   [[nodiscard]] double typical_rhs(Outliers outliers) const {
     ExponentHistogram sizes;
     double demand = 0;
+    const double largest_rhs = max_norm(rhs_);
     for (std::size_t i = 0; i < rhs_.size(); ++i) {
+      if (is_rounding_error(rhs_[i], std::max(largest_rhs, largest_[1]))) continue;
       sizes.add(rhs_[i] * rows_[i]);
       if (demands(i)) demand = std::max(demand, std::abs(rhs_[i]) * rows_[i]);
     }
@@ -163,7 +171,9 @@ class Scaler {
   /// An optimum mostly uses the cheap columns, and needs only one for each row.
   [[nodiscard]] double typical_cost(double primal, Outliers outliers) const {
     ExponentHistogram sizes;
-    for (std::size_t j = 0; j < cols_.size(); ++j) sizes.add(cost_[j] * cols_[j]);
+    for (std::size_t j = 0; j < cols_.size(); ++j) {
+      if (!is_rounding_error(cost_[j], largest_[0])) sizes.add(cost_[j] * cols_[j]);
+    }
     if (problem_.hessian != nullptr) {
       const Hessian hessian(comm_, *problem_.hessian);
       for (std::size_t j = 0; j < cols_.size(); ++j) {
@@ -208,6 +218,7 @@ class Scaler {
   Vector cols_;
   Vector in_rows_;  ///< The largest entries, when they were last measured.
   Vector in_cols_;
+  Later largest_;  ///< The largest cost, and the largest bound of a column.
 };
 
 }  // namespace

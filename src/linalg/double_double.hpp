@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <span>
+
+namespace skipm {
+
+/// A number with about 32 digits, as the unevaluated sum high + low of Dekker, "A floating-point
+/// technique for extending the available precision". The error of a sum is relative to its terms.
+struct DoubleDouble {
+  double high = 0;
+  double low = 0;
+
+  DoubleDouble() = default;
+  DoubleDouble(double value) : high(value) {}
+  explicit operator double() const { return high; }
+
+  /// For |small| ≤ |large|, or nearly so.
+  static DoubleDouble normalized(double large, double small) {
+    DoubleDouble sum(large + small);
+    sum.low = small - (sum.high - large);
+    return sum;
+  }
+
+  DoubleDouble operator-() const {
+    DoubleDouble negated(-high);
+    negated.low = -low;
+    return negated;
+  }
+
+  friend DoubleDouble operator+(DoubleDouble a, DoubleDouble b) {
+    const double sum = a.high + b.high;
+    const double part = sum - a.high;
+    return normalized(sum, (a.high - (sum - part)) + (b.high - part) + (a.low + b.low));
+  }
+  friend DoubleDouble operator-(DoubleDouble a, DoubleDouble b) { return a + -b; }
+
+  friend DoubleDouble operator*(DoubleDouble a, DoubleDouble b) {
+    const double product = a.high * b.high;
+    return normalized(product,
+                      std::fma(a.high, b.high, -product) + (a.high * b.low + a.low * b.high));
+  }
+
+  friend DoubleDouble operator/(DoubleDouble a, DoubleDouble b) {
+    const double quotient = a.high / b.high;
+    return normalized(quotient, (a - b * quotient).high / b.high);
+  }
+
+  friend DoubleDouble sqrt(DoubleDouble a) {
+    const DoubleDouble root = std::sqrt(a.high);
+    return normalized(root.high, (a - root * root).high / (2 * root.high));
+  }
+
+  DoubleDouble& operator+=(DoubleDouble other) { return *this = *this + other; }
+  DoubleDouble& operator-=(DoubleDouble other) { return *this = *this - other; }
+  DoubleDouble& operator*=(DoubleDouble other) { return *this = *this * other; }
+
+  /// For Communicator::merge().
+  static void merge(std::span<const DoubleDouble> other, std::span<DoubleDouble> own) {
+    for (std::size_t k = 0; k < own.size(); ++k) own[k] += other[k];
+  }
+};
+
+}  // namespace skipm
+
+/// For a function that does much of this arithmetic. Without it, x86-64 makes a library call of
+/// each fused multiply-add.
+#if defined(__x86_64__) && defined(__GLIBC__)
+#define SKIPM_WITH_FMA __attribute__((target_clones("fma", "default")))
+#else
+#define SKIPM_WITH_FMA
+#endif
