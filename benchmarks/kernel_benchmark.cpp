@@ -59,9 +59,8 @@ void print_table(const Communicator& comm, const std::vector<Candidate>& candida
   }
 }
 
-void measure_passes(const Communicator& comm, const ConstraintMatrix& matrix,
+void measure_passes(const Communicator& comm, const DenseColumns& a, const ConstraintMatrix& matrix,
                     const Vector& weights) {
-  const auto& a = std::get<DenseColumns>(matrix.stored());
   const int m = to_int(a.rows);
   const int n = to_int(a.cols);
   const Vector v(a.rows, 1);
@@ -98,8 +97,8 @@ void measure_passes(const Communicator& comm, const ConstraintMatrix& matrix,
   print_table(comm, candidates, 2, 8 * static_cast<double>(comm.sum(a.values.size())), "GB/s");
 }
 
-void measure_gram(const Communicator& comm, const ConstraintMatrix& matrix, const Vector& weights) {
-  const auto& a = std::get<DenseColumns>(matrix.stored());
+void measure_gram(const Communicator& comm, const DenseColumns& a, const ConstraintMatrix& matrix,
+                  const Vector& weights) {
   std::vector<std::size_t> all(a.cols);
   std::iota(all.begin(), all.end(), std::size_t{0});
   SquareMatrix gram(a.rows);
@@ -115,10 +114,10 @@ void run(std::size_t rows, std::size_t cols) {
   const Communicator comm(MPI_COMM_WORLD);
   const Problem problem = generate(comm, {.family = Family::dense, .rows = rows, .cols = cols});
   const Vector ones(problem.local_cols(), 1);
-  const ConstraintMatrix matrix(comm, problem.matrix, {Vector(rows, 1), ones}, {});
+  const ConstraintMatrix matrix(comm, analyse(problem.matrix), {Vector(rows, 1), ones}, {});
   if (comm.is_root()) fmt::print("Dense {} x {}, ranks: {}\n", rows, cols, comm.size());
-  measure_passes(comm, matrix, ones);
-  measure_gram(comm, matrix, ones);
+  measure_passes(comm, std::get<DenseColumns>(problem.matrix), matrix, ones);
+  measure_gram(comm, std::get<DenseColumns>(problem.matrix), matrix, ones);
 }
 
 }  // namespace

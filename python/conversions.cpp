@@ -5,6 +5,8 @@
 #include <string>
 #include <type_traits>
 
+#include "solve/input/option_table.hpp"
+
 namespace skipm::python {
 namespace {
 
@@ -114,37 +116,11 @@ Problem make_problem(const py::kwargs& parts) {
 Options make_options(const py::dict& given) {
   Options options;
   const auto unread = given.attr("copy")().cast<py::dict>();
-  const auto read = [&](const char* name, auto& option) {
-    if (unread.contains(name)) read_option(name, unread.attr("pop")(name), option);
-  };
-  read("method", options.method);
-  read("precond", options.precond);
-  read("krylov", options.krylov);
-  read("sketch", options.sketch);
-  read("factor", options.factor);
-  read("sketch_rows", options.sketch_rows);
-  read("sketch_nonzeros", options.sketch_nonzeros);
-  read("drop_threshold", options.drop_threshold);
-  read("dense_cols", options.dense_cols);
-  read("dense_rows", options.dense_rows);
-  read("presolve", options.presolve);
-  read("dualize", options.dualize);
-  read("working_set", options.working_set);
-  read("crossover", options.crossover);
-  read("low_rank", options.low_rank);
-  read("single_copy", options.single_copy);
-  read("gamma", options.gamma);
-  read("sigma", options.sigma);
-  read("rho", options.rho);
-  read("delta", options.delta);
-  read("inner_tolerance", options.inner_tolerance);
-  read("inner_steps", options.inner_steps);
-  read("correction", options.correction);
-  read("tolerance", options.tolerance);
-  read("max_iterations", options.max_iterations);
-  read("time_limit", options.time_limit);
-  read("seed", options.seed);
-  read("threads", options.threads);
+  for_each_option(options, [&](auto& field, const OptionEntry& entry) {
+    const char* const name = entry.keyword;
+    if (name != nullptr && unread.contains(name))
+      read_option(name, unread.attr("pop")(name), field);
+  });
   if (!unread.empty())
     throw InputError("unknown option " + std::string(py::repr(unread.begin()->first)));
   return options;

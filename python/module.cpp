@@ -12,9 +12,13 @@
 #include "conversions.hpp"
 #include "skipm/solver.hpp"
 #include "skipm/svm.hpp"
+#include "solve/input/option_table.hpp"
 
 namespace skipm::python {
 namespace {
+
+/// It lasts from the import until the interpreter exits.
+std::optional<Session> session;
 
 /// Lets Python run its signal handlers now and then, so that Ctrl-C ends a solve.
 class SignalPoll {
@@ -218,6 +222,21 @@ std::string mpi_library() {
   return text.data();
 }
 
+std::vector<std::string> option_keywords() {
+  std::vector<std::string> keywords;
+  const Options options;
+  for_each_option(options, [&](const auto& /*field*/, const OptionEntry& entry) {
+    if (entry.keyword != nullptr) keywords.emplace_back(entry.keyword);
+  });
+  return keywords;
+}
+
+/// Python calls this before mpi4py ends MPI.
+void end_session() {
+  const py::gil_scoped_release others_may_run;
+  session.reset();
+}
+
 void define(py::module_& core) {
   static const py::handle error_type =
       py::exception<InputError>(core, "InputError", PyExc_ValueError).release();
@@ -232,6 +251,9 @@ void define(py::module_& core) {
   });
   core.attr("version") = SKIPM_VERSION;
   core.def("mpi_library", mpi_library);
+  core.def("option_keywords", option_keywords);
+  session.emplace();
+  py::module_::import("atexit").attr("register")(py::cpp_function(end_session));
   py::class_<Problem>(core, "Problem").def(py::init(&make_problem));
   py::class_<Options>(core, "Options").def(py::init(&make_options));
   define_solver(core);

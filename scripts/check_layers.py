@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
-"""Fails if a file includes a header of a folder that is not below its own."""
+"""Fails if a file includes a header of a folder that is not below its own, or asks how a matrix is
+stored where it should go through the Matrix interface."""
 
 import re
 import sys
@@ -16,13 +17,17 @@ LAYERS = (
     ("newton",),
     ("ipm",),
     ("transform",),
-    ("crossover",),
+    ("sifting", "crossover"),
     ("solve",),
     ("api",),
     ("io", "models"),
     ("cli",),
 )
-PYTHON_EXTRAS = ("api/log.hpp", "conversions.hpp")
+PYTHON_EXTRAS = ("api/log.hpp", "solve/input/option_table.hpp", "conversions.hpp")
+KNOW_STORAGE = ("linalg", "io", "api")
+STORAGE_QUESTION = re.compile(
+    r"(?:get|get_if|holds_alternative)<(?:Dense|Sparse)Columns>|is_dense\(\)|dynamic_cast"
+)
 HEIGHT = {folder: height for height, layer in enumerate(LAYERS) for folder in layer}
 
 
@@ -48,6 +53,12 @@ def main() -> int:
         for path in sorted(ROOT.glob(pattern))
         for header in re.findall(r'^#include "(.+)"', path.read_text(), re.MULTILINE)
         if not may_include(layer_of(path), header)
+    ]
+    faults += [
+        f"{path.relative_to(ROOT)} must not use {question}"
+        for path in sorted(ROOT.glob("src/**/*.?pp"))
+        if layer_of(path) not in KNOW_STORAGE
+        for question in STORAGE_QUESTION.findall(path.read_text())
     ]
     for fault in faults:
         print(fault)

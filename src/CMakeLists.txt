@@ -20,7 +20,7 @@ function(add_folders target type)
   endif()
 endfunction()
 
-add_folders(skipm_solver OBJECT newton solve crossover transform linalg ipm api parallel problem)
+add_folders(skipm_solver OBJECT newton solve crossover sifting transform linalg ipm api parallel problem)
 target_link_libraries(skipm_solver PUBLIC skipm_dependencies)
 target_compile_definitions(skipm_solver PRIVATE SKIPM_VERSION="${PROJECT_VERSION}")
 # Highway includes this file from itself.

@@ -167,6 +167,10 @@ struct Result {
   std::size_t pivots = 0;        ///< Changes of the basis on the way there.
 
   std::size_t threads = 1;  ///< Of this rank.
+
+  /// The plan of the first run, if there was one. That is what a dry run foretells. `plan` differs
+  /// from it after a restart, and in the size of a working set.
+  std::optional<Plan> first_plan{};
 };
 
 }  // namespace skipm

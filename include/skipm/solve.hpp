@@ -32,10 +32,25 @@ struct Observer {
   std::function<void(std::string_view)> on_warning{};
 };
 
+/// While a Session lives, PETSc is started by the first solve that finds it not running, and is
+/// then kept for all later ones, which saves each a start and an end. It is ended with the last
+/// Session, which should come before MPI_Finalize. Either all ranks of a solve have a Session, or
+/// none.
+///
+/// A program that uses PETSc itself needs none, and should start PETSc before it solves.
+class SKIPM_EXPORT Session {
+ public:
+  Session();
+  ~Session();
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+};
+
 /// Solves a problem, and throws InputError if it or the options are invalid. The matrix is read
 /// where it is and never changed. Collective on `comm`, and on no other ranks.
 ///
-/// MPI must be running. PETSc may be, and is otherwise started and ended within the call. Only
+/// MPI must be running. PETSc may be, and is otherwise started and ended within the call, unless
+/// there is a Session. Only
 /// those of its options apply that begin with -skipm_, such as -skipm_ksp_monitor. PETSc is not
 /// thread-safe, so the threads of a process take turns, and must do so in one order on all ranks.
 SKIPM_EXPORT Result solve(MPI_Comm comm, const Problem& problem, const Options& options = {},

@@ -82,7 +82,7 @@ class MatReader {
       end_column(my_rows);
     }
     canonicalize(my_rows);
-    return std::get<SparseColumns>(transposed(comm_, std::move(my_rows), mine));
+    return std::get<SparseColumns>(transposed(comm_, *view_of(my_rows), mine));
   }
 
   /// This rank's columns of a dense Mat. Collective.
@@ -95,7 +95,7 @@ class MatReader {
     transpose(values, to_size(stride), cols_.global, rows_.local, my_rows.values.data(),
               cols_.global);
     petsc::check(MatDenseRestoreArrayRead(mat_, &values));
-    return transposed(comm_, std::move(my_rows), cols_);
+    return transposed(comm_, *view_of(Columns(std::move(my_rows))), cols_);
   }
 
  private:

@@ -62,6 +62,7 @@ class GuardedObserver {
 
 Result solve_with_petsc(const Communicator& comm, const Problem& problem, const Options& options,
                         const Observer& observer, Continuation continuation) {
+  if (!continuation.matrix_is_checked) require_valid_shape(comm, problem.matrix);
   PetscSession petsc(comm);
   try {
     return validate_and_solve(comm, problem, options, observer, std::move(continuation));
@@ -74,6 +75,16 @@ Result solve_with_petsc(const Communicator& comm, const Problem& problem, const 
 }
 
 }  // namespace
+
+Session::Session() {
+  const auto turn = take_turn();
+  PetscSession::begin_keeping();
+}
+
+Session::~Session() {
+  const auto turn = take_turn();
+  PetscSession::end_keeping();
+}
 
 Result solve(MPI_Comm comm, const Problem& problem, const Options& options,
              const Observer& observer, Continuation continuation) {

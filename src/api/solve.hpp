@@ -1,7 +1,7 @@
 #pragma once
 
 #include "skipm/solve.hpp"
-#include "solve/checkpoint.hpp"
+#include "solve/run/checkpoint.hpp"
 
 namespace skipm {
 

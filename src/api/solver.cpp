@@ -10,7 +10,7 @@
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/partition.hpp"
-#include "solve/validation.hpp"
+#include "solve/input/validation.hpp"
 
 namespace skipm {
 namespace {
@@ -71,7 +71,7 @@ void replace(MPI_Comm mpi_comm, Problem& problem,
   };
   exchange();
   try {
-    validate(Communicator(mpi_comm), problem, true);
+    validate_all_but_entries(Communicator(mpi_comm), problem);
   } catch (const InputError&) {
     exchange();
     throw;
@@ -111,7 +111,7 @@ void Solver::add_columns(const Columns& matrix, ConstSpan cost, ConstSpan lower,
                 .row_lower = problem_.row_lower,
                 .row_upper = problem_.row_upper};
   fail_together(comm, [&] {
-    validate(matrix);
+    require_valid_shape(matrix);
     require(local_cols(matrix) == 0 || row_count(matrix) == problem_.rows(),
             "new columns must have the rows of the problem");
     append(matrix, std::get<SparseColumns>(added.matrix));

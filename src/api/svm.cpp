@@ -8,7 +8,7 @@
 #include "linalg/matrix/storage.hpp"
 #include "linalg/vectors.hpp"
 #include "parallel/collective_error.hpp"
-#include "solve/validation.hpp"
+#include "solve/input/validation.hpp"
 
 // Columns 2k and 2k + 1 of the LP are the positive and negative parts of a rank's weight k. The
 // bias and then ξ follow, on the last rank.
@@ -21,7 +21,7 @@ bool holds_bias(const Communicator& comm) { return comm.rank() + 1 == comm.size(
 void validate_svm(const Communicator& comm, const Columns& features, ConstSpan signs,
                   double margin_cost) {
   fail_together(comm, [&] {
-    validate(features);
+    require_valid_shape(features);
     require(row_count(features) == signs.size(), "there must be a sign for each sample");
     require(std::ranges::all_of(signs, [](double sign) { return std::abs(sign) == 1; }),
             "each sign must be 1 or -1");
@@ -105,7 +105,7 @@ Hyperplane extract_hyperplane(MPI_Comm mpi_comm, const Columns& features, const 
   const Communicator comm(mpi_comm);
   const Vector& x = solution.x;
   fail_together(comm, [&] {
-    validate(features);
+    require_valid_shape(features);
     const std::size_t bias = 2 * local_cols(features);
     require(holds_bias(comm) ? x.size() > bias : x.size() == bias,
             "the solution is not one of the SVM on these features");

@@ -9,6 +9,7 @@
 
 #include "skipm/error.hpp"
 #include "skipm/names.hpp"
+#include "solve/input/option_table.hpp"
 
 namespace skipm::cli {
 namespace {
@@ -93,6 +94,34 @@ CLI::Option* add_path(CLI::App& app, const std::string& flag, std::string& targe
   return app.add_option_function<std::string>(flag, store, description)->type_name("FILE");
 }
 
+template <typename Number>
+void add_option(CLI::App& app, std::optional<Number>& field, const OptionEntry& entry) {
+  add_number<Number>(app, entry.flag, field, entry.help);
+}
+
+template <typename Value>
+void add_option(CLI::App& app, Value& field, const OptionEntry& entry) {
+  if constexpr (std::is_enum_v<Value>) {
+    add_choice(app, entry.flag, field, entry.help);
+  } else if constexpr (std::is_same_v<Value, bool>) {
+    app.add_flag_function(
+        entry.flag,
+        [&field, usual = field](std::int64_t count) { field = count > 0 ? !usual : usual; },
+        entry.help);
+  } else {
+    add_number<Value>(
+        app, entry.flag, field,
+        std::isinf(field) ? entry.help : fmt::format("{} (default {})", entry.help, field));
+  }
+}
+
+void add_options(CLI::App& app, Options& options, OptionEntry::Group group, const char* heading) {
+  app.option_defaults()->group(heading);
+  for_each_option(options, [&](auto& field, const OptionEntry& entry) {
+    if (entry.group == group) add_option(app, field, entry);
+  });
+}
+
 void add_solve_settings(CLI::App& app, SolveSettings& settings) {
   Options& options = settings.options;
   app.footer(kSolveFooter);
@@ -103,12 +132,7 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
   add_path(app, "--report", settings.report_path, "Write status, timings and history as JSON");
   app.add_flag("--quiet", settings.quiet, "Print no log");
 
-  app.option_defaults()->group("Stopping");
-  add_number<double>(app, "--tol", options.tolerance,
-                     fmt::format("Relative residuals and gap (default {})", options.tolerance));
-  add_number<std::size_t>(app, "--max-iterations", options.max_iterations,
-                          fmt::format("Outer iterations (default {})", options.max_iterations));
-  add_number<double>(app, "--time-limit", options.time_limit, "Seconds, not counting the reading");
+  add_options(app, options, OptionEntry::Group::stopping, "Stopping");
 
   app.option_defaults()->group("Long jobs");
   CLI::Option* checkpoint = add_path(app, "--checkpoint", settings.checkpoint_path,
@@ -124,52 +148,13 @@ void add_solve_settings(CLI::App& app, SolveSettings& settings) {
                           "The ranks to plan the dry run for")
       ->needs(dry_run);
 
-  app.option_defaults()->group("Algorithm (the first name is the default)");
-  add_choice(app, "--method", options.method, "Outer method");
-  add_choice(app, "--precond", options.precond, "Preconditioner");
-  add_choice(app, "--krylov", options.krylov, "Inner solver");
-  add_choice(app, "--factor", options.factor, "Factorisation");
-  add_choice(app, "--sketch", options.sketch, "Kind of sketch");
-  add_number<double>(app, "--sketch-rows", options.sketch_rows,
-                     "Rows of the sketch over rows of A (hybrid 4, sketch 2)");
-  add_number<std::size_t>(app, "--sketch-nnz", options.sketch_nonzeros,
-                          "Nonzeros per sketch column (hybrid 1, sketch 5)");
-  add_number<std::uint64_t>(app, "--seed", options.seed, "Seed of the sketches (default 0)");
-  add_number<int>(app, "--threads", options.threads,
-                  "Threads per rank (default: OMP_NUM_THREADS, SLURM_CPUS_PER_TASK or 1)");
-  app.add_flag_callback(
-      "--no-presolve", [&options] { options.presolve = false; }, "Solve the model as it is");
+  add_options(app, options, OptionEntry::Group::algorithm,
+              "Algorithm (the first name is the default)");
   app.add_flag("--relax-integers", settings.relax_integers,
                "Solve the relaxation of a model with integer variables");
-  app.add_flag_callback(
-      "--no-single-copy", [&options] { options.single_copy = false; },
-      "Save memory: keep no single-precision copy of A");
-  add_choice(app, "--dualize", options.dualize, "Solve a tall model through its dual");
-  add_choice(app, "--working-set", options.working_set, "Iterate on a subset of the columns");
-  add_choice(app, "--crossover", options.crossover, "End at a vertex, or polish a QP's answer");
-  add_choice(app, "--low-rank", options.low_rank, "Leave out dependent equations");
   add_path(app, "--start", settings.start_path, "Begin from the x and y of a solution file");
 
-  app.option_defaults()->group("The papers' parameters");
-  add_number<double>(app, "--gamma", options.gamma, "Size of the neighbourhood");
-  add_number<double>(app, "--sigma", options.sigma, "Centring");
-  add_number<double>(app, "--rho", options.rho, "Primal proximal term");
-  add_number<double>(app, "--delta", options.delta, "Dual proximal term");
-  add_number<double>(app, "--inner-tol", options.inner_tolerance,
-                     "A fixed relative inner residual");
-  add_number<std::size_t>(app, "--inner-steps", options.inner_steps,
-                          "A fixed number of inner steps");
-  add_number<double>(app, "--drop-threshold", options.drop_threshold,
-                     "Drop columns of weight below this times mu (default 0.001)");
-  add_number<std::size_t>(app, "--dense-cols", options.dense_cols,
-                          "Most dense columns to drop (default 15)");
-  add_number<std::size_t>(app, "--dense-rows", options.dense_rows,
-                          "Most dense rows to sparsify (default 15)");
-  app.add_flag_callback(
-      "--no-correction", [&options] { options.correction = false; },
-      "Leave out the correction vector");
-  app.add_flag("--diagnostics", options.diagnostics,
-               "Report eigenvalues and condition numbers for each iteration");
+  add_options(app, options, OptionEntry::Group::papers, "The papers' parameters");
 }
 
 /// The options for the size and the parameters of a generated problem.

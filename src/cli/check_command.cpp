@@ -10,7 +10,7 @@
 #include "io/results/solution_reader.hpp"
 #include "problem/certificates.hpp"
 #include "problem/quality.hpp"
-#include "solve/admission.hpp"
+#include "solve/input/validated_problem.hpp"
 
 namespace skipm::cli {
 namespace {
@@ -146,27 +146,25 @@ struct Checker {
   }
 };
 
-bool has_weak_ray(const Communicator& comm, const ProblemView& problem,
-                  const StoredSolution& stored) {
+bool has_weak_ray(const Criteria& criteria, const StoredSolution& stored) {
   if (stored.status != Status::infeasible && stored.status != Status::unbounded) return false;
   const Ray ray = stored.status == Status::infeasible
                       ? Ray{Ray::Kind::farkas, stored.solution.y}
                       : Ray{Ray::Kind::improving, stored.solution.ray};
-  const Criteria criteria(comm, problem, CheckCommand::kUsualTolerance);
   return !has_crossed_bounds(criteria) && measure(criteria, ray).quality.margin <= 1;
 }
 
 }  // namespace
 
 int run(const Communicator& comm, const CheckCommand& command) {
-  double tolerance = command.tolerance.value_or(CheckCommand::kUsualTolerance);
+  const double tolerance = command.tolerance.value_or(CheckCommand::kUsualTolerance);
   if (!(tolerance > 0 && tolerance < 1)) {
     throw InputError("the tolerance must lie between 0 and 1");
   }
   const Log log(comm, false);
   const Model model = read_model(comm, command.model_path);
-  const Admitted admitted =
-      blaming(command.model_path, [&] { return Admitted(comm, model.problem); });
+  const ValidatedProblem validated =
+      blaming(command.model_path, [&] { return ValidatedProblem(comm, model.problem, tolerance); });
   StoredSolution stored;
   if (format_of(command.solution_path) == FileFormat::basis) {
     stored.basis = read_basis(comm, model, command.solution_path);
@@ -176,14 +174,14 @@ int run(const Communicator& comm, const CheckCommand& command) {
   if (model.discrete_cols() > 0 && !command.relax_integers) {
     log.warning(command.model_path + ": only the LP relaxation is checked");
   }
-  for (const std::string& warning : admitted.warnings())
+  for (const std::string& warning : validated.warnings())
     log.warning(command.model_path + ": " + warning);
   // A ray must gain more than the tolerance, so a looser one asks more of it than the solver did.
-  if (!command.tolerance && has_weak_ray(comm, admitted.problem(), stored))
-    tolerance = Options{}.tolerance;
-  const Criteria criteria(comm, admitted.problem(), tolerance);
+  const Criteria criteria = !command.tolerance && has_weak_ray(validated.criteria(), stored)
+                                ? Criteria(comm, validated.problem(), Options{}.tolerance)
+                                : validated.criteria();
   const auto [claim, holds] = Checker{criteria, stored, log}.verdict();
-  log.item(holds ? "Accepted" : "Rejected", "as {}, at tolerance {}", claim, tolerance);
+  log.item(holds ? "Accepted" : "Rejected", "as {}, at tolerance {}", claim, criteria.tolerance);
   return holds ? kExitSuccess : kExitFailure;
 }
 

@@ -6,7 +6,7 @@
 #include "cli/solve_run.hpp"
 #include "io/files/paths.hpp"
 #include "io/model_file.hpp"
-#include "solve/admission.hpp"
+#include "solve/input/validated_problem.hpp"
 
 namespace skipm::cli {
 
@@ -26,8 +26,7 @@ int run(const Communicator& comm, const SolveCommand& command) {
   };
   SolveRun run(comm, command.settings, {path});
   if (command.settings.dry_run) {
-    std::optional<MatrixCounts> sizes =
-        path.empty() ? survey(command.recipe) : survey_model(comm, path);
+    std::optional<Facts> sizes = path.empty() ? survey(command.recipe) : survey_model(comm, path);
     if (command.recipe.is_control()) sizes.reset();  // The pattern of Q decides their cost.
     dry_run(comm, command.settings, sizes, load);
     return kExitSuccess;
@@ -57,7 +56,7 @@ int run(const Communicator& comm, const ConvertCommand& command) {
   require_model_output(comm, command.output_path);
   require_distinct_files(comm, {command.input_path}, {command.output_path});
   Model model = read_model(comm, command.input_path);
-  blaming(command.input_path, [&] { Admitted(comm, model.problem); });
+  blaming(command.input_path, [&] { ValidatedProblem(comm, model.problem); });
   log.warnings(command.input_path, model.warnings);
   if (command.relax_integers) {
     model.integer.clear();

@@ -4,14 +4,14 @@
 #include "parallel/memory.hpp"
 #include "problem/certificates.hpp"
 #include "skipm/names.hpp"
-#include "solve/admission.hpp"
-#include "solve/forecast.hpp"
-#include "solve/validation.hpp"
+#include "solve/input/validated_problem.hpp"
+#include "solve/input/validation.hpp"
+#include "solve/plan/forecast.hpp"
 
 namespace skipm::cli {
 namespace {
 
-/// A sparse matrix of up to this many entries is loaded, so that its factor can be analysed.
+/// A matrix of up to this many entries is loaded, so that the plan is exactly that of the solve.
 constexpr double kMostEntriesToLoad = 3e7;
 
 void print(const Log& log, const Forecast& forecast, std::size_t ranks) {
@@ -22,35 +22,39 @@ void print(const Log& log, const Forecast& forecast, std::size_t ranks) {
            format_bytes(forecast.model), format_bytes(forecast.vectors),
            format_bytes(forecast.copies), format_bytes(forecast.factor),
            format_bytes(forecast.process));
+  if (forecast.crossover > 0) {
+    log.item("", "crossover {} on the first rank, in place of the vectors, copies and factor",
+             format_bytes(forecast.crossover));
+  }
 }
 
 }  // namespace
 
 void dry_run(const Communicator& comm, const SolveSettings& settings,
-             const std::optional<MatrixCounts>& sizes, const std::function<Model()>& load) {
+             const std::optional<Facts>& sizes, const std::function<Model()>& load) {
   const Log log(comm, false);
   const std::size_t ranks = settings.planned_ranks.value_or(comm.size());
   Context context(comm, kInfinity, [&](std::string_view text) { log.note(text); });
   const auto log_sizes = [&](const MatrixCounts& c) {
-    log.item("Matrix", "{:.0f} x {:.0f}, {}, {:.0f} entries", c.rows, c.cols,
-             c.dense ? "dense" : "sparse", c.entries);
+    log.item("Matrix", "{:.0f} x {:.0f}, {}, {:.0f} entries", c.rows, c.cols, c.storage_name(),
+             c.entries);
   };
-  if (sizes && (sizes->dense || sizes->entries > kMostEntriesToLoad)) {
-    if (sizes->with_hessian) validate_for_qp(settings.options);
-    log_sizes(*sizes);
+  if (sizes && sizes->counts.entries > kMostEntriesToLoad) {
+    if (!sizes->is_lp) validate_for_qp(settings.options);
+    log_sizes(sizes->counts);
     log.note("judging from the sizes alone: presolve or a sparse factor may do better");
     print(log, forecast(context, *sizes, settings.options, ranks), ranks);
     return;
   }
   const Model model = load();
-  const Admitted admitted(comm, model.problem);
-  validate_for(comm, model.problem, settings.options);
-  log_sizes(MatrixCounts(comm, model.problem.matrix));
-  const Criteria criteria(comm, admitted.problem(), settings.options.tolerance);
+  const ValidatedProblem validated(comm, model.problem, settings.options.tolerance);
+  const Criteria& criteria = validated.criteria();
+  validate_for(comm, criteria.problem, settings.options);
+  log_sizes(criteria.problem.analysis->counts(comm));
   if (has_crossed_bounds(criteria)) {
     log.note("a row or column has bounds that no number satisfies: there is nothing to solve");
   } else if (const auto found =
-                 forecast(context, {criteria, admitted.penalty()}, settings.options, ranks)) {
+                 forecast(context, {criteria, validated.penalty()}, settings.options, ranks)) {
     print(log, *found, ranks);
   } else {
     log.note("presolve has found that there is no optimum");

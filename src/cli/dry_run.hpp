@@ -5,7 +5,7 @@
 
 #include "cli/arguments.hpp"
 #include "io/model.hpp"
-#include "linalg/matrix/matrix_counts.hpp"
+#include "solve/plan/facts.hpp"
 
 namespace skipm::cli {
 
@@ -13,6 +13,6 @@ namespace skipm::cli {
 /// can be had without loading the model, which may be too large for the machine that sizes the job.
 /// Collective.
 void dry_run(const Communicator& comm, const SolveSettings& settings,
-             const std::optional<MatrixCounts>& sizes, const std::function<Model()>& load);
+             const std::optional<Facts>& sizes, const std::function<Model()>& load);
 
 }  // namespace skipm::cli

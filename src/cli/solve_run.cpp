@@ -13,7 +13,7 @@
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/placement.hpp"
-#include "solve/validation.hpp"
+#include "solve/input/validation.hpp"
 
 namespace skipm::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include "cli/commands.hpp"
 #include "cli/dry_run.hpp"
 #include "cli/solve_run.hpp"
-#include "linalg/matrix/product.hpp"
+#include "linalg/matrix/matrix.hpp"
 #include "skipm/svm.hpp"
 
 namespace skipm::cli {
@@ -49,7 +49,7 @@ struct Training {
     const Classifier classifier = Classifier::of(comm, plane, samples, classes, result.status);
     run.log().item("Weights", "{} of {} are nonzero, and the bias is {:.6g}",
                    classifier.weights.size(), samples.numbers.global, plane.bias);
-    const Scores own{samples.labels, activity_of(comm, samples.features, plane.weights)};
+    const Scores own{samples.labels, activity_of(comm, *view_of(samples.features), plane.weights)};
     Figures figures{
         {"nonzero_weights", static_cast<double>(classifier.weights.size())},
         {"training_accuracy", assess(run.log(), command.data_path, "training", classifier, own)}};

@@ -3,9 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/matrix/column_slice.hpp"
-#include "linalg/matrix/storage.hpp"
-
 namespace skipm {
 namespace {
 
@@ -13,21 +10,21 @@ namespace {
 constexpr double kNoSlack = 1e-13;
 
 /// The multiplier is positive on a lower bound.
-Side side_of(double lower, double value, double upper, double scale, double multiplier,
-             double multiplier_scale) {
-  if (lower >= upper) return multiplier >= 0 ? Side::lower : Side::upper;
+BasisStatus side_of(double lower, double value, double upper, double scale, double multiplier,
+                    double multiplier_scale) {
+  if (lower >= upper) return multiplier >= 0 ? BasisStatus::at_lower : BasisStatus::at_upper;
   const bool is_low = value - lower <= upper - value;
   const double slack = (is_low ? value - lower : upper - value) / scale;
   const double force = (is_low ? multiplier : -multiplier) / multiplier_scale;
-  if (slack > std::max(force, kNoSlack)) return Side::between;
-  return is_low ? Side::lower : Side::upper;
+  if (slack > std::max(force, kNoSlack)) return BasisStatus::basic;
+  return is_low ? BasisStatus::at_lower : BasisStatus::at_upper;
 }
 
 }  // namespace
 
 ActiveSet guess_active_set(const Criteria& criteria, const Solution& point, ConstSpan activity) {
   const auto& [comm, p, tolerance, scales] = criteria;
-  ActiveSet active{std::vector<Side>(p.local_cols()), std::vector<Side>(p.rows())};
+  ActiveSet active{std::vector<BasisStatus>(p.local_cols()), std::vector<BasisStatus>(p.rows())};
   for (std::size_t j = 0; j < active.cols.size(); ++j) {
     active.cols[j] = side_of(p.col_lower[j], point.x[j], p.col_upper[j], scales.variables[j],
                              p.sense() * point.z[j], scales.costs[j]);
@@ -40,21 +37,22 @@ ActiveSet guess_active_set(const Criteria& criteria, const Solution& point, Cons
   return active;
 }
 
+double allowed_by(BasisStatus status, bool is_fixed, double sense, double multiplier) {
+  if (status == BasisStatus::basic || status == BasisStatus::at_zero) return 0;
+  const bool holds = (sense * multiplier > 0) == (status == BasisStatus::at_lower);
+  return holds || is_fixed ? multiplier : 0;
+}
+
 void make_complementary(const ProblemView& problem, const ActiveSet& active, Solution& point) {
-  const auto allowed = [&](Side side, double multiplier) {
-    const double force = problem.sense() * multiplier;
-    return side == Side::between || (side == Side::lower ? force < 0 : force > 0) ? 0 : multiplier;
-  };
+  const ProblemView& p = problem;
   for (std::size_t j = 0; j < active.cols.size(); ++j) {
-    const Side side = active.cols[j];
-    if (side != Side::between)
-      point.x[j] = bound_at(side, problem.col_lower[j], problem.col_upper[j]);
-    if (!problem.is_fixed(j)) point.z[j] = allowed(side, point.z[j]);
+    const BasisStatus side = active.cols[j];
+    if (side != BasisStatus::basic) point.x[j] = bound_at(side, p.col_lower[j], p.col_upper[j]);
+    point.z[j] = allowed_by(side, p.is_fixed(j), p.sense(), point.z[j]);
   }
-  for (std::size_t i = 0; i < active.rows.size(); ++i) {
-    if (problem.row_lower[i] < problem.row_upper[i])
-      point.y[i] = allowed(active.rows[i], point.y[i]);
-  }
+  for (std::size_t i = 0; i < active.rows.size(); ++i)
+    point.y[i] =
+        allowed_by(active.rows[i], p.row_lower[i] == p.row_upper[i], p.sense(), point.y[i]);
 }
 
 }  // namespace skipm

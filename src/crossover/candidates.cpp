@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "crossover/active_set.hpp"
-#include "linalg/matrix/product.hpp"
-#include "linalg/matrix/redistribute.hpp"
+#include "linalg/matrix/copies.hpp"
+#include "linalg/matrix/matrix.hpp"
 
 namespace skipm {
 namespace {

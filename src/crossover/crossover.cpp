@@ -7,7 +7,6 @@
 #include "crossover/active_set.hpp"
 #include "crossover/optimal_face.hpp"
 #include "crossover/simplex/simplex.hpp"
-#include "linalg/matrix/product.hpp"
 #include "linalg/ranking.hpp"
 #include "problem/quality.hpp"
 
@@ -54,13 +53,6 @@ Vector come_to_rest(const ProblemView& p, Vertex& vertex) {
       values[i] = resting_value(status, p.row_lower[i], p.row_upper[i]);
   }
   return values;
-}
-
-/// The part of a multiplier that a status allows. `sense` is that of the problem.
-double allowed_by(BasisStatus status, bool is_fixed, double sense, double multiplier) {
-  if (status == BasisStatus::basic || status == BasisStatus::at_zero) return 0;
-  const bool holds = (sense * multiplier > 0) == (status == BasisStatus::at_lower);
-  return holds || is_fixed ? multiplier : 0;
 }
 
 /// Sets z to the reduced costs, as far as the statuses allow them. Returns the products of x and y.
@@ -208,21 +200,9 @@ class BasisSearch {
   Simplex::Values values_;
 };
 
-std::size_t near_count(const ProblemView& problem, std::size_t if_dense = kNearDense) {
-  const bool is_dense = std::holds_alternative<DenseColumns>(problem.matrix);
-  return std::max((is_dense ? if_dense : kNearSparse) * problem.rows(), kLeastNear);
-}
-
-Basis as_statuses(const ActiveSet& active) {
-  const auto convert = [](const std::vector<Side>& sides) {
-    std::vector<BasisStatus> statuses(sides.size());
-    std::ranges::transform(sides, statuses.begin(), [](Side side) {
-      if (side == Side::between) return BasisStatus::basic;
-      return side == Side::lower ? BasisStatus::at_lower : BasisStatus::at_upper;
-    });
-    return statuses;
-  };
-  return {convert(active.cols), convert(active.rows)};
+std::size_t near_count(const MatrixCounts& counts, std::size_t if_dense = kNearDense) {
+  const auto rows = static_cast<std::size_t>(counts.rows);
+  return std::max((counts.is_all_block() ? if_dense : kNearSparse) * rows, kLeastNear);
 }
 
 }  // namespace
@@ -234,7 +214,7 @@ VertexSearch cross_over(Context& context, const Criteria& criteria, Solution int
   ActiveSet active = guess_active_set(criteria, interior, row_values);
   make_complementary(problem, active, interior);
   Vector forces = interior.z;
-  if (is_large_face(comm, problem.matrix, active)) {
+  if (is_large_face(criteria, active)) {
     context.note("the optimum is far from unique: looking for a corner of it");
     if (move_to_corner(criteria, solver, active, interior.x, forces)) {
       row_values = activity_of(comm, problem.matrix, interior.x);
@@ -243,14 +223,14 @@ VertexSearch cross_over(Context& context, const Criteria& criteria, Solution int
   for (std::size_t i = 0; i < row_values.size(); ++i) {
     const double lower = problem.row_lower[i];
     const double upper = problem.row_upper[i];
-    row_values[i] = active.rows[i] == Side::between ? std::clamp(row_values[i], lower, upper)
-                                                    : bound_at(active.rows[i], lower, upper);
+    row_values[i] = active.rows[i] == BasisStatus::basic ? std::clamp(row_values[i], lower, upper)
+                                                         : bound_at(active.rows[i], lower, upper);
   }
 
-  const Vertex start{as_statuses(active), std::move(interior)};
+  const Vertex start{std::move(active), std::move(interior)};
   const std::size_t cols = comm.sum(problem.local_cols());
   std::size_t pivots = 0;
-  const std::size_t few = near_count(problem);
+  const std::size_t few = near_count(problem.analysis->counts(comm));
   for (const auto& [count, values] : {std::pair(few, Simplex::Values::computed),
                                       {kMoreCandidates * few, Simplex::Values::computed},
                                       {kMoreCandidates * few, Simplex::Values::carried}}) {
@@ -266,13 +246,30 @@ VertexSearch cross_over(Context& context, const Criteria& criteria, Solution int
   return {.pivots = pivots};
 }
 
+double crossover_bytes(const MatrixCounts& counts, double ranks) {
+  // The points, products and scales of a column, and a variable of the simplex method with its
+  // copies.
+  constexpr double kBytesPerColumn = 130;
+  constexpr double kBytesPerVariable = 250;
+  // A sparse basis with its factor and updates, beside the candidates and their transpose.
+  constexpr double kSparseCopies = 4;
+  const double candidates =
+      std::min(counts.cols, counts.rows + static_cast<double>(near_count(counts)));
+  const double gathered = counts.part(candidates / std::max(counts.cols, 1.0)).bytes();
+  // A dense basis is held as a sparse copy, as an LU factor, and in as many updates again.
+  const double basis = (12 + 8 + 16) * counts.rows * std::min(counts.rows, counts.cols);
+  return kBytesPerColumn * counts.cols / ranks + kBytesPerVariable * (candidates + counts.rows) +
+         (counts.is_all_block() ? gathered + basis : kSparseCopies * gathered);
+}
+
 VertexSearch reoptimize(Context& context, const Criteria& criteria, Vertex last) {
   for (std::size_t i = 0; i < criteria.problem.rows(); ++i) {
     if (criteria.problem.is_free_row(i) && last.basis.rows[i] != BasisStatus::basic) return {};
   }
   const Vector forces = last.solution.z;
   BasisSearch search(context, criteria, std::move(last), kReoptimizingPivots);
-  search.choose_candidates(forces, near_count(criteria.problem, kNearDenseAgain));
+  search.choose_candidates(
+      forces, near_count(criteria.problem.analysis->counts(criteria.comm), kNearDenseAgain));
   const bool is_sound = search.reoptimize();
   return std::move(search).finish(is_sound);
 }

@@ -21,14 +21,18 @@ struct VertexSearch {
 /// Returns an interior optimum of an LP, if it finds one.
 using InteriorSolver = std::function<std::optional<Solution>(const Criteria&)>;
 
-/// From an optimal interior point. If its face has many more dimensions than there are rows,
-/// `solver` first finds the optimum of random costs on it, as in Ge, Wang, Xiong and Ye, "From an
-/// interior point to a corner point: smart crossover".
+/// Finds a vertex from an optimal interior point. If its face has many more dimensions than there
+/// are rows, `solver` first finds the optimum of random costs on it, as in Ge, Wang, Xiong and Ye,
+/// "From an interior point to a corner point: smart crossover".
 VertexSearch cross_over(Context& context, const Criteria& criteria, Solution interior,
                         const InteriorSolver& solver);
 
-/// From an optimal vertex of a problem that had other costs or bounds, or fewer columns. It gives
-/// up once a fresh start would be cheaper.
+/// About the most memory that cross_over() takes on the first of so many ranks, besides the model.
+/// Local.
+double crossover_bytes(const MatrixCounts& counts, double ranks);
+
+/// Pivots from an optimal vertex of a problem that had other costs or bounds, or fewer columns. It
+/// gives up once a fresh start would be cheaper.
 VertexSearch reoptimize(Context& context, const Criteria& criteria, Vertex last);
 
 /// The solution of a basis. Nothing if it is singular or has the wrong size. A variable whose

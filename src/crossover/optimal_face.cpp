@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/matrix/product.hpp"
 #include "linalg/random.hpp"
 
 namespace skipm {
@@ -26,22 +25,24 @@ Problem face_of(const Criteria& criteria, const ActiveSet& active, ConstSpan x) 
   for (std::size_t j = 0; j < x.size(); ++j) {
     const double towards = std::isfinite(face.col_lower[j]) ? 1 : problem.is_free(j) ? 0 : -1;
     face.cost[j] = problem.sense() * towards * scrambled_weight(first + j, 2) / scales.variables[j];
-    if (active.cols[j] == Side::between) continue;
+    if (active.cols[j] == BasisStatus::basic) continue;
     face.col_lower[j] = face.col_upper[j] = x[j];
     face.cost[j] = 0;
   }
   const Vector activity = activity_of(comm, problem.matrix, x);
   for (std::size_t i = 0; i < activity.size(); ++i) {
-    if (active.rows[i] != Side::between) face.row_lower[i] = face.row_upper[i] = activity[i];
+    if (active.rows[i] != BasisStatus::basic) face.row_lower[i] = face.row_upper[i] = activity[i];
   }
   return face;
 }
 
 }  // namespace
 
-bool is_large_face(const Communicator& comm, const Columns& matrix, const ActiveSet& active) {
-  const auto between = static_cast<std::size_t>(std::ranges::count(active.cols, Side::between));
-  const bool is_dense = std::holds_alternative<DenseColumns>(matrix);
+bool is_large_face(const Criteria& criteria, const ActiveSet& active) {
+  const auto between =
+      static_cast<std::size_t>(std::ranges::count(active.cols, BasisStatus::basic));
+  const Communicator& comm = criteria.comm;
+  const bool is_dense = criteria.problem.analysis->counts(comm).is_all_block();
   return comm.sum(between) >
          kFacePerRow * active.rows.size() + (is_dense ? kSmallDenseFace : kSmallSparseFace);
 }
@@ -58,12 +59,12 @@ bool move_to_corner(const Criteria& criteria, const InteriorSolver& solver, Acti
       guess_active_set(of_face, *corner, activity_of(comm, criteria.problem.matrix, corner->x));
   make_complementary(of_face.problem, found, *corner);
   for (std::size_t j = 0; j < x.size(); ++j) {
-    if (active.cols[j] != Side::between) continue;
+    if (active.cols[j] != BasisStatus::basic) continue;
     active.cols[j] = found.cols[j];
     forces[j] = kTinyForce * criteria.scales.objective * corner->z[j];
   }
   for (std::size_t i = 0; i < active.rows.size(); ++i) {
-    if (active.rows[i] == Side::between) active.rows[i] = found.rows[i];
+    if (active.rows[i] == BasisStatus::basic) active.rows[i] = found.rows[i];
   }
   x = std::move(corner->x);
   return true;

@@ -6,7 +6,6 @@
 
 #include "crossover/active_set.hpp"
 #include "ipm/newton_system.hpp"
-#include "linalg/matrix/product.hpp"
 #include "newton/make_solver.hpp"
 #include "problem/objective.hpp"
 #include "problem/quality.hpp"
@@ -33,11 +32,12 @@ class HeldBounds final : public Subproblem {
  public:
   HeldBounds(const Communicator& comm, const ProblemView& whole, const ActiveSet& active,
              ConstSpan x)
-      : Subproblem(comm, whole,
-                   indices_where(whole.rows(),
-                                 [&](std::size_t i) { return active.rows[i] != Side::between; }),
-                   indices_where(x.size(),
-                                 [&](std::size_t j) { return active.cols[j] == Side::between; })) {
+      : Subproblem(
+            comm, whole,
+            indices_where(whole.rows(),
+                          [&](std::size_t i) { return active.rows[i] != BasisStatus::basic; }),
+            indices_where(x.size(),
+                          [&](std::size_t j) { return active.cols[j] == BasisStatus::basic; })) {
     Vector held(x.begin(), x.end());
     for (const std::size_t j : cols_) held[j] = 0;
     part_.cost = gathered(gradient_at(comm, whole, held), cols_);
@@ -75,9 +75,9 @@ bool solve_on(Context& context, const Criteria& criteria, const ActiveSet& activ
     add_scaled(1, direction.x, iterate.x);
     add_scaled(1, direction.y, iterate.y);
   }
-  Solution solved = held.restore(standardized.restore(iterate));
+  Solution solved = held.postsolve(standardized.postsolve(iterate));
   for (std::size_t j = 0; j < point.x.size(); ++j) {
-    if (active.cols[j] == Side::between) point.x[j] = solved.x[j];
+    if (active.cols[j] == BasisStatus::basic) point.x[j] = solved.x[j];
   }
   point.y = std::move(solved.y);
   return true;
@@ -85,14 +85,15 @@ bool solve_on(Context& context, const Criteria& criteria, const ActiveSet& activ
 
 /// Returns whether the side has changed. The multiplier is positive on a lower bound.
 bool correct_side(double lower, double value, double upper, double scale, double multiplier,
-                  double multiplier_scale, Side& side) {
+                  double multiplier_scale, BasisStatus& side) {
   if (lower >= upper) return false;
-  const Side before = side;
-  if (side == Side::between) {
-    if (value < lower - kPolishNoise * scale) side = Side::lower;
-    if (value > upper + kPolishNoise * scale) side = Side::upper;
-  } else if ((side == Side::lower ? multiplier : -multiplier) < -kPolishNoise * multiplier_scale) {
-    side = Side::between;
+  const BasisStatus before = side;
+  if (side == BasisStatus::basic) {
+    if (value < lower - kPolishNoise * scale) side = BasisStatus::at_lower;
+    if (value > upper + kPolishNoise * scale) side = BasisStatus::at_upper;
+  } else if ((side == BasisStatus::at_lower ? multiplier : -multiplier) <
+             -kPolishNoise * multiplier_scale) {
+    side = BasisStatus::basic;
   }
   return side != before;
 }

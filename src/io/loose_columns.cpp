@@ -14,10 +14,10 @@
 namespace skipm {
 namespace {
 
-using Column = LooseColumns::Column;
+using TravellingColumn = LooseColumns::TravellingColumn;
 
 struct Slice {
-  std::vector<Column> columns;
+  std::vector<TravellingColumn> columns;
   std::vector<std::string> names;
   SparseColumns matrix;
 };
@@ -46,7 +46,7 @@ Slice compress(LooseColumns loose) {
 std::vector<std::size_t> balanced_cuts(const Communicator& comm, const Slice& slice) {
   const auto columns_below = [&](std::size_t key) {
     const auto found = std::partition_point(slice.columns.begin(), slice.columns.end(),
-                                            [&](const Column& c) { return c.key < key; });
+                                            [&](const TravellingColumn& c) { return c.key < key; });
     return static_cast<std::size_t>(found - slice.columns.begin());
   };
   const auto work = [&](std::size_t cols) {
@@ -157,7 +157,7 @@ std::vector<std::size_t> distribute(const Communicator& comm, LooseColumns loose
     columns.back(std::span<const std::size_t>(answers), std::span(places));
   }
   Problem& problem = model.problem;
-  for (const Column& column : slice.columns) {
+  for (const TravellingColumn& column : slice.columns) {
     problem.cost.push_back(column.cost);
     problem.col_lower.push_back(column.lower);
     problem.col_upper.push_back(column.upper);

@@ -66,7 +66,7 @@ Model read_model(const Communicator& comm, const std::string& path) {
   return comm.agree(is_lp) ? read_lp(comm, path) : read_mps(comm, path);
 }
 
-std::optional<MatrixCounts> survey_model(const Communicator& comm, const std::string& path) {
+std::optional<Facts> survey_model(const Communicator& comm, const std::string& path) {
   if (reads_as_hdf5(comm, path)) return survey_hdf5_model(comm, path);
   return std::nullopt;
 }

@@ -5,16 +5,17 @@
 #include <vector>
 
 #include "io/model.hpp"
-#include "linalg/matrix/matrix_counts.hpp"
 #include "parallel/communicator.hpp"
+#include "solve/plan/facts.hpp"
 
 namespace skipm {
 
 /// Reads a model. The format is known by the content. Collective.
 Model read_model(const Communicator& comm, const std::string& path);
 
-/// The sizes of the matrix, if the format tells them without loading it. Collective.
-std::optional<MatrixCounts> survey_model(const Communicator& comm, const std::string& path);
+/// The planner's facts as far as the sizes tell them, if the format gives those without loading the
+/// matrix. Collective.
+std::optional<Facts> survey_model(const Communicator& comm, const std::string& path);
 
 /// Throws InputError unless write_model() could write `path`. Collective.
 void require_model_output(const Communicator& comm, const std::string& path);

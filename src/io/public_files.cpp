@@ -8,7 +8,7 @@
 #include "parallel/collective_error.hpp"
 #include "parallel/route.hpp"
 #include "skipm/files.hpp"
-#include "solve/admission.hpp"
+#include "solve/input/validated_problem.hpp"
 
 namespace skipm {
 namespace {
@@ -87,11 +87,12 @@ std::vector<std::string> write_problem(MPI_Comm mpi_comm, const std::string& pat
   const KeptHdf5Handler kept;
   const Communicator comm(mpi_comm);
   require_model_output(comm, path);
-  const Admitted admitted(comm, problem);
+  require_valid_shape(comm, problem.matrix);
+  const ValidatedProblem validated(comm, problem);
   validate_names(comm, problem, names);
 
   Model model;
-  model.problem = vectors_of(admitted.problem());
+  model.problem = vectors_of(validated.problem());
   model.problem.matrix = borrowed(problem.matrix);
   model.problem.hessian = problem.hessian;
   model.name = names.model;

@@ -98,7 +98,7 @@ bool Homogeneous::find_direction(const Iterate& point, double reduction, double 
 }
 
 double Homogeneous::longest_step(const Iterate& point) const {
-  const StepLengths longest = Outlook(context_.comm(), point, direction_).to_boundary();
+  const StepLengths longest = RatioTest(context_.comm(), point, direction_).to_boundary();
   return std::min({longest.primal, longest.dual, 1 / std::max({0.0, -dtau_, -dkappa_ / kappa_})});
 }
 

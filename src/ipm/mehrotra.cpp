@@ -97,7 +97,7 @@ bool Mehrotra::predict() {
 /// σ: the less the affine direction would reduce μ, the more centring is needed.
 double Mehrotra::choose_centring(const Iterate& point, double mu) const {
   if (mu == 0) return 0;
-  const Outlook affine(context_.comm(), point, direction_);
+  const RatioTest affine(context_.comm(), point, direction_);
   const double ratio = std::min(1.0, affine.mu_after(form_, affine.full()) / mu);
   return ratio > 0 ? ratio * ratio * ratio : 0;  // Rounding can take a product below zero.
 }
@@ -113,9 +113,9 @@ bool Mehrotra::correct(double target_mu, double damping) {
 
 /// Each corrector looks at the point that a somewhat longer step would reach, and moves the
 /// products that stray too far from σμ back towards it. It is kept if the step does grow.
-Outlook Mehrotra::improve_centrality(const Iterate& point, double target_mu, double damping) {
-  Outlook outlook(context_.comm(), point, direction_);
-  StepLengths present = outlook.full();
+RatioTest Mehrotra::improve_centrality(const Iterate& point, double target_mu, double damping) {
+  RatioTest ratio_test(context_.comm(), point, direction_);
+  StepLengths present = ratio_test.full();
   const bool was_short =
       std::exchange(was_short_,
                     std::min(present.primal, present.dual) < kWhenShort.long_enough ? 1 : 0) > 0;
@@ -125,7 +125,7 @@ Outlook Mehrotra::improve_centrality(const Iterate& point, double target_mu, dou
     const CorrectorRules& rules = is_short ? kWhenShort : kWhenCheap;
     if (length > rules.long_enough ||
         round >= (is_short ? kMostCorrectorsWhenShort : max_correctors_))
-      return outlook;
+      return ratio_test;
     if (trial_.x.empty()) trial_ = direction_;
     const StepLengths hoped = at_most_one({present.primal + kHopedGain, present.dual + kHopedGain});
     const double low = kLowProduct * target_mu;
@@ -138,13 +138,13 @@ Outlook Mehrotra::improve_centrality(const Iterate& point, double target_mu, dou
     trial_.y = direction_.y;
     if (!system_.solve({.products = target_, .inexactness = inexactness_, .damping = damping},
                        trial_))
-      return outlook;
-    const Outlook of_trial(context_.comm(), point, trial_);
+      return ratio_test;
+    const RatioTest of_trial(context_.comm(), point, trial_);
     const StepLengths next = of_trial.full();
     if (next.primal + next.dual < rules.least_gain * (present.primal + present.dual))
-      return outlook;
+      return ratio_test;
     std::swap(direction_, trial_);
-    outlook = of_trial;
+    ratio_test = of_trial;
     present = next;
   }
 }

@@ -31,7 +31,7 @@ class Mehrotra final : public OuterMethod {
   bool predict();
   double choose_centring(const Iterate& point, double mu) const;
   bool correct(double target_mu, double damping);
-  Outlook improve_centrality(const Iterate& point, double target_mu, double damping);
+  RatioTest improve_centrality(const Iterate& point, double target_mu, double damping);
   void adapt_inexactness(StepLengths lengths, std::size_t inner_steps);
 
   Context& context_;

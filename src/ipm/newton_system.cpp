@@ -20,7 +20,7 @@ constexpr double kMostRelief = 1e-6;
 constexpr double kNegligibleShare = 1e-3;
 
 /// In a QP the correction v also leaves Q v in the dual equation, so it must fall like μ, not √μ.
-constexpr double kCurvedShare = 0.1;
+constexpr double kQuadraticShare = 0.1;
 
 /// Until the gap is this small, a later iteration will remove an error that this one leaves.
 constexpr double kLateGap = 1e-6;
@@ -84,7 +84,7 @@ Accuracy accuracy_at(const StandardForm& form, const Residuals& residuals, doubl
                 std::min(leeway * form.units.negligible_primal, kRivalShare * r.rival_primal)});
 
   const double curved =
-      form.hessian != nullptr ? kCurvedShare * std::max(r.mu, harmful_dual) : kInfinity;
+      form.hessian != nullptr ? kQuadraticShare * std::max(r.mu, harmful_dual) : kInfinity;
   return {.correction = inexactness * std::min(std::sqrt(r.mu), curved),
           .primal = std::max(kNegligibleShare * primal, kRoundingLevel),
           .dual = std::max(kNegligibleShare * r.dual_norm, kRoundingLevel),

@@ -13,7 +13,7 @@ constexpr double kMostFraction = 0.999999;
 
 }  // namespace
 
-Outlook::Outlook(const Communicator& comm, const Iterate& point, const Iterate& direction)
+RatioTest::RatioTest(const Communicator& comm, const Iterate& point, const Iterate& direction)
     : all_(merged_parts(
           point.s.size(), 4,
           [&](std::size_t first, std::size_t end) { return survey(point, direction, first, end); },
@@ -23,8 +23,8 @@ Outlook::Outlook(const Communicator& comm, const Iterate& point, const Iterate& 
   comm.merge<Survey, merge>({&all_, 1});
 }
 
-Outlook::Survey Outlook::survey(const Iterate& point, const Iterate& direction, std::size_t first,
-                                std::size_t end) {
+RatioTest::Survey RatioTest::survey(const Iterate& point, const Iterate& direction,
+                                    std::size_t first, std::size_t end) {
   Survey found;
   for (std::size_t k = first; k < end; ++k) {
     const double s = point.s[k];
@@ -39,13 +39,13 @@ Outlook::Survey Outlook::survey(const Iterate& point, const Iterate& direction, 
   return found;
 }
 
-void Outlook::merge(std::span<const Survey> other, std::span<Survey> own) {
+void RatioTest::merge(std::span<const Survey> other, std::span<Survey> own) {
   own[0].primal = std::max(own[0].primal, other[0].primal);
   own[0].dual = std::max(own[0].dual, other[0].dual);
   add_scaled(1, other[0].sums, own[0].sums);
 }
 
-double Outlook::mu_after(const StandardForm& form, StepLengths lengths) const {
+double RatioTest::mu_after(const StandardForm& form, StepLengths lengths) const {
   const auto [products, primal, dual, both] = all_.sums;
   return form.per_bound(products + lengths.primal * primal +
                         lengths.dual * (dual + lengths.primal * both));
@@ -53,7 +53,7 @@ double Outlook::mu_after(const StandardForm& form, StepLengths lengths) const {
 
 /// The rule of Mehrotra, "On the implementation of a primal-dual interior point method": stop
 /// where the product of the blocking pair is a fixed fraction of the μ that full steps would give.
-StepLengths Outlook::interior(const StandardForm& form) const {
+StepLengths RatioTest::interior(const StandardForm& form) const {
   const StepLengths whole = full();
   const double product = kBlockingProduct * mu_after(form, whole);
   const auto shorten = [&](const Blocking& pair, double partner_step) {

@@ -25,11 +25,12 @@ inline double mu_of(const Communicator& comm, const StandardForm& form, const It
   return form.per_bound(comm.sum(dot(point.s, point.z)));
 }
 
-/// What steps along a direction would do to s and z. It is all gathered in one message.
-class Outlook {
+/// The ratio test for a direction: how far a step can go before an entry of s or z reaches 0, and
+/// what μ would be after it. All that is gathered in one message.
+class RatioTest {
  public:
   /// Collective.
-  Outlook(const Communicator& comm, const Iterate& point, const Iterate& direction);
+  RatioTest(const Communicator& comm, const Iterate& point, const Iterate& direction);
 
   /// The longest steps that keep s and z non-negative. They may be infinite.
   [[nodiscard]] StepLengths to_boundary() const {

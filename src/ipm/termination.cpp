@@ -86,7 +86,7 @@ std::optional<Status> Termination::reason_to_give_up(std::size_t iteration, cons
   if (const std::optional<Status> status = find_ray(point, residuals)) return status;
   if (context_.polled_stop()) return reason_to_stop(context_);
   if (iteration >= rules_.last_iteration) return Status::iteration_limit;
-  if (verifier_.is_outdated(point, residuals) || stalled(residuals)) return Status::inaccurate;
+  if (stalled(residuals)) return Status::inaccurate;
   if (data_disagree(residuals) && best_error_ > rules_.tolerance) {
     drifted_ = point;
     return Status::inaccurate;
@@ -170,7 +170,6 @@ void Termination::visit_memory(MemoryVisitor visit) {
     visit(std::string("record_") + kMeasures.at(k), records_.at(k));
   }
   visit("idle_iterations", idle_iterations_);
-  verifier_.visit_memory(visit);
 }
 
 }  // namespace skipm

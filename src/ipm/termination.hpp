@@ -24,15 +24,10 @@ class Verifier {
  public:
   virtual ~Verifier() = default;
 
+  /// The errors of an iterate, after postsolve.
   virtual Measures measure(const Iterate& point) = 0;
-  /// The ray is a y or an x of the standard form.
+  /// Tests whether a y or an x of the standard form proves that there is no optimum.
   virtual RayVerdict examine(Ray ray) = 0;
-  /// Whether the run should give way to one on a better problem. It then ends as `inaccurate`.
-  virtual bool is_outdated(const Iterate& /*point*/, const Residuals& /*residuals*/) {
-    return false;
-  }
-
-  virtual void visit_memory(MemoryVisitor /*visit*/) {}
 };
 
 /// The status for a context that must stop. Collective.
@@ -63,6 +58,9 @@ class Termination {
   /// The reviewed iterate whose error is least.
   [[nodiscard]] const std::optional<Iterate>& best() const { return best_; }
   [[nodiscard]] bool best_is_last() const { return best_is_last_; }
+  /// Whether the verifier has found that the last iterate meets the tolerance. The run may still go
+  /// on, to improve it.
+  [[nodiscard]] bool is_verified() const { return verified_error_ <= rules_.tolerance; }
   /// Whether an iterate has come near the tolerance by its own residuals.
   [[nodiscard]] bool has_converged() const;
   /// The last iterate, if the run has ended because the data seem to disagree.
@@ -86,13 +84,14 @@ class Termination {
   std::optional<Iterate> best_;
   std::optional<Iterate> drifted_;
   double best_error_ = kInfinity;
-  double least_estimate_ = kInfinity;     ///< Of the error, from the residuals alone.
-  double best_strict_error_ = kInfinity;  ///< Among those that meet the tolerance.
+  double least_estimate_ = kInfinity;     ///< The least error by the residuals alone.
+  double best_strict_error_ = kInfinity;  ///< Among the iterates that meet the tolerance.
   bool best_is_last_ = false;
   double verified_error_ = kInfinity;  ///< Of the last iterate, if the verifier has seen it.
   std::size_t idle_solutions_ = 0;
   std::size_t weak_rays_ = 0;
   double last_residual_ = kInfinity;
+  /// The least values so far of the measures that stalled() watches.
   std::array<double, 6> records_{kInfinity, kInfinity, kInfinity, kInfinity, kInfinity, kInfinity};
   double idle_iterations_ = 0;
   std::optional<Vector> last_y_;  ///< Of the previous iterate, if that looked like a ray.

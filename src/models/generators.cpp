@@ -202,9 +202,9 @@ MatrixCounts survey_control(const Recipe& recipe) {
 
 }  // namespace
 
-MatrixCounts survey(const Recipe& recipe) {
+Facts survey(const Recipe& recipe) {
   check_penalties(recipe);
-  if (recipe.is_control()) return survey_control(recipe);
+  if (recipe.is_control()) return Facts(survey_control(recipe));
   if (recipe.grid > 0) throw InputError("--grid applies only to the control problems");
   if (recipe.family == Family::elastic_net && recipe.cols < recipe.rows + 2) {
     throw InputError("elastic-net needs at least 2 more columns than rows");
@@ -217,15 +217,18 @@ MatrixCounts survey(const Recipe& recipe) {
     throw InputError("the nonzeros per column must lie between 1 and the number of rows");
   }
   MatrixCounts counts(recipe.rows, !sparse);
-  counts.with_hessian = recipe.family == Family::elastic_net;
   counts.add_columns(recipe.cols, sparse ? recipe.column_nonzeros : recipe.rows);
-  return counts;
+  Facts facts(counts);
+  facts.is_lp = recipe.family != Family::elastic_net;
+  // The other families have each feature with both signs.
+  if (!sparse && recipe.family != Family::dense)
+    facts.parallel_pairs = [pairs = std::floor(counts.cols / 2)] { return pairs; };
+  return facts;
 }
 
 Problem generate(const Communicator& comm, const Recipe& recipe) {
-  const MatrixCounts sizes = survey(recipe);
-  const double per_entry = sizes.dense ? 8 : recipe.is_control() ? 60 : 12;
-  const double bytes = 32 * sizes.cols + per_entry * sizes.entries;
+  const MatrixCounts sizes = survey(recipe).counts;
+  const double bytes = 32 * sizes.cols + (recipe.is_control() ? 60 * sizes.entries : sizes.bytes());
   require_memory(comm, 40 * sizes.rows + bytes / static_cast<double>(comm.size()),
                  fmt::format("a {:.0f} x {:.0f} problem", sizes.rows, sizes.cols));
   const Share cols = even_share(comm, recipe.cols);

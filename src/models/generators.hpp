@@ -5,10 +5,10 @@
 #include <cstdint>
 #include <optional>
 
-#include "linalg/matrix/matrix_counts.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/names.hpp"
 #include "skipm/problem.hpp"
+#include "solve/plan/facts.hpp"
 
 namespace skipm {
 
@@ -61,7 +61,8 @@ struct Recipe {
 /// Throws InputError for sizes that are too small or too large. Collective.
 Problem generate(const Communicator& comm, const Recipe& recipe);
 
-/// The sizes that generate() would give. Throws InputError for a recipe that makes no sense.
-MatrixCounts survey(const Recipe& recipe);
+/// The planner's facts about the problem that generate() would make. Throws InputError for a recipe
+/// that makes no sense.
+Facts survey(const Recipe& recipe);
 
 }  // namespace skipm

@@ -152,7 +152,7 @@ bool can_copy(const Communicator& comm, const ConstraintMatrix& matrix, double b
     return scale != 0 && (scale > kSafeScale || scale < 1 / kSafeScale);
   };
   const Scaling& scaling = matrix.scaling();
-  const double wanted = 8 * static_cast<double>(stored_entries(matrix.stored())) +
+  const double wanted = 8 * static_cast<double>(matrix.analysis().matrix().entries()) +
                         bytes / static_cast<double>(comm.size());
   return !comm.any(std::ranges::any_of(scaling.rows, is_extreme) ||
                    std::ranges::any_of(scaling.cols, is_extreme)) &&
@@ -161,7 +161,7 @@ bool can_copy(const Communicator& comm, const ConstraintMatrix& matrix, double b
 
 bool copy_pays(const Choice& choice, const NewtonSettings& settings) {
   const MatrixCounts& c = choice.counts;
-  return settings.single_copy && c.dense && choice.precond == Precond::hybrid &&
+  return settings.single_copy && c.is_all_block() && choice.precond == Precond::hybrid &&
          c.entries >= kCopyFromEntries && choice.factor != Factor::distributed;
 }
 
@@ -198,13 +198,13 @@ Choice choose(Context& context, const MatrixCounts& counts, const NewtonSettings
 }
 
 Choice choose(Context& context, const NewtonMatrices& matrices, const NewtonSettings& settings) {
-  const bool folds =
-      matrices.folding != nullptr && !matrices.is_coupled() && !is_sparsified(settings.precond);
-  const NewtonMatrices seen = folds ? NewtonMatrices{matrices.folding->folded()} : matrices;
-  const MatrixCounts counts(context.comm(), seen.a.stored(), seen.a.subset());
+  const bool merges =
+      matrices.merged != nullptr && !matrices.is_coupled() && !is_sparsified(settings.precond);
+  const NewtonMatrices seen = merges ? NewtonMatrices{matrices.merged->leaders()} : matrices;
+  const MatrixCounts& counts = seen.a.analysis().counts(context.comm());
   Choice choice = choose_from(context, counts, &seen, settings);
   choose_factor(context, settings, choice);
-  choice.folding = folds ? matrices.folding : nullptr;
+  choice.merged = merges ? matrices.merged : nullptr;
   choice.single_copy = copy_pays(choice, settings) &&
                        can_copy(context.comm(), seen.a, sizeof(float) * counts.entries);
   return choice;
@@ -222,7 +222,7 @@ LinearAlgebra Choice::summary() const {
           .distributed = augmented ? augmented->is_distributed() : factor == Factor::distributed,
           .single_copy = single_copy,
           .dense_cols = sparse ? sparse->long_cols() : 0,
-          .folded_cols = folding != nullptr ? folding->pairs() : 0};
+          .folded_cols = merged != nullptr ? merged->pair_count() : 0};
 }
 
 double factor_bytes(const Choice& choice, const NewtonSettings& settings, bool on_root) {

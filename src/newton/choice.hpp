@@ -11,18 +11,21 @@
 
 namespace skipm {
 
-/// What the options come to for one matrix.
+/// The linear algebra that is chosen for the Newton systems of one problem, with every `automatic`
+/// option settled. Nothing is factored yet, so a dry run can have it too.
 struct Choice {
   MatrixCounts counts;
   Precond precond = Precond::automatic;
   Krylov krylov = Krylov::automatic;
-  std::unique_ptr<SparseDirect> sparse{};  ///< Analysed, if `exact` is to have a sparse factor,
-  std::unique_ptr<AugmentedDirect> augmented{};  ///< or one of the augmented system.
-  bool direct_in_reserve = false;    ///< `automatic` has taken MINRES, but `exact` would fit too.
-  const Folding* folding = nullptr;  ///< If the choice is for its folded matrix.
+  /// The analysed solver, if `exact` is to have a sparse factor of the normal matrix.
+  std::unique_ptr<SparseDirect> sparse{};
+  /// The analysed solver, if `exact` is to factor the augmented system.
+  std::unique_ptr<AugmentedDirect> augmented{};
+  bool direct_in_reserve = false;  ///< `automatic` has taken MINRES, but `exact` would fit too.
+  const MergedMatrix* merged = nullptr;  ///< Set if the solver is to work on its leaders alone.
   bool single_copy = false;
-  Factor factor = Factor::cholesky;  ///< Of a dense matrix.
-  std::size_t ranks = 1;             ///< That the choice is for.
+  Factor factor = Factor::cholesky;  ///< The kind of a dense factor.
+  std::size_t ranks = 1;             ///< The number of ranks that the choice is made for.
 
   [[nodiscard]] bool has_dense_factor() const;
   [[nodiscard]] LinearAlgebra summary() const;
@@ -31,7 +34,8 @@ struct Choice {
 /// Settles `automatic` from counts and never from timings, so that runs repeat. Collective.
 Choice choose(Context& context, const NewtonMatrices& matrices, const NewtonSettings& settings);
 
-/// The same from the counts alone, which cannot tell what a sparse factor would gain. Collective.
+/// Chooses for a matrix that is not loaded. Its counts cannot tell what a sparse factor would gain.
+/// Collective.
 Choice choose(Context& context, const MatrixCounts& counts, const NewtonSettings& settings);
 
 /// What the factor and the sketch take on the root, or on another rank.

@@ -24,9 +24,8 @@ constexpr double kDenseFactorEntry = 80;  // Clearing, reducing and solving, per
 constexpr double kSparseFactorEntry = 500;
 
 double forming_cost(const MatrixCounts& c) {
-  if (c.dense) return c.pairs;
-  const double in_block = c.block_entries * c.block_entries / std::max(2 * c.block_cols, 1.0);
-  return c.block_cols * c.block_rows * c.block_rows / 2 + kPair * (c.pairs - in_block);
+  const double in_block = c.block_entries * (c.block_entries / std::max(c.block_cols, 1.0) + 1) / 2;
+  return c.block_cols * c.block_rows * (c.block_rows + 1) / 2 + kPair * (c.pairs - in_block);
 }
 
 double dense_factor_cost(const MatrixCounts& c) {
@@ -35,7 +34,7 @@ double dense_factor_cost(const MatrixCounts& c) {
 
 /// What forming and factoring in single precision saves.
 double single_precision_gain(const MatrixCounts& c) {
-  return (c.dense ? c.pairs / 2 : 0) + kCholesky * c.rows * c.rows * c.rows / 12;
+  return (c.is_all_block() ? c.pairs / 2 : 0) + kCholesky * c.rows * c.rows * c.rows / 12;
 }
 
 }  // namespace
@@ -48,7 +47,6 @@ double hybrid_cost(const MatrixCounts& c) {
 }
 
 double pass_cost(const MatrixCounts& c) {
-  if (c.dense) return kDenseEntry * c.entries;
   return kDenseEntry * c.block_rows * c.block_cols + kSparseEntry * (c.entries - c.block_entries);
 }
 
@@ -103,8 +101,8 @@ double minres_cost(const MatrixCounts& c, double couplings) {
 bool augmented_may_pay(const MatrixCounts& c, double to_beat) {
   constexpr double kLeastFill = 10;
   constexpr double kMostColsPerRow = 4;
-  return !c.dense && c.pairs > kLeastFill * c.entries && c.cols < kMostColsPerRow * c.rows &&
-         to_beat > kLeastFill * kSparseFactorEntry * c.entries;
+  return !c.is_all_block() && c.pairs > kLeastFill * c.entries &&
+         c.cols < kMostColsPerRow * c.rows && to_beat > kLeastFill * kSparseFactorEntry * c.entries;
 }
 
 /// A column makes a dense block of its own length in the normal matrix. In a border, each of its
@@ -117,7 +115,7 @@ double least_sparse_cost(const MatrixCounts& c, bool bordered) {
 
 std::size_t affordable_correctors(const MatrixCounts& c, double factor_cost,
                                   double factor_entries) {
-  if (c.dense) return 0;  // The hybrid sketch is the cure for a costly dense factor.
+  if (c.is_all_block()) return 0;  // The hybrid sketch is the cure for a costly dense factor.
   const double solve =
       3 * kSparseEntry * (c.entries + 4 * (c.cols + c.rows)) + 2 * kSparseEntry * factor_entries;
   // One corrector if the factor costs two thirds of a solve, and one more for each doubling.

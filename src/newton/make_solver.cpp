@@ -9,7 +9,7 @@
 #include "newton/augmented/sparsified_krylov.hpp"
 #include "newton/choice.hpp"
 #include "newton/cost_model.hpp"
-#include "newton/normal/folded_pairs.hpp"
+#include "newton/normal/merged_pairs.hpp"
 #include "newton/normal/normal_equations.hpp"
 #include "newton/normal/single_precision_first.hpp"
 #include "newton/precond/identity_preconditioner.hpp"
@@ -128,12 +128,12 @@ ChosenSolver build_solver(Context& context, const NewtonMatrices& matrices, Choi
 ChosenSolver choose_newton_solver(Context& context, const NewtonMatrices& matrices,
                                   const NewtonSettings& settings) {
   Choice choice = choose(context, matrices, settings);
-  const Folding* const folding = choice.folding;
-  if (folding == nullptr) return build_solver(context, matrices, choice, settings);
-  context.note(
-      fmt::format("{} columns are the twins of others, and are not read again", folding->pairs()));
-  ChosenSolver chosen = build_solver(context, {folding->folded()}, choice, settings);
-  chosen.solver = std::make_unique<FoldedPairs>(*folding, std::move(chosen.solver));
+  const MergedMatrix* const merged = choice.merged;
+  if (merged == nullptr) return build_solver(context, matrices, choice, settings);
+  context.note(fmt::format("{} columns are equal or opposite to others, and are not read again",
+                           merged->pair_count()));
+  ChosenSolver chosen = build_solver(context, {merged->leaders()}, choice, settings);
+  chosen.solver = std::make_unique<MergedPairs>(*merged, std::move(chosen.solver));
   return chosen;
 }
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "linalg/matrix/constraint_matrix.hpp"
-#include "linalg/matrix/folding.hpp"
 #include "linalg/matrix/hessian.hpp"
+#include "linalg/matrix/merged_matrix.hpp"
 
 namespace skipm {
 
@@ -10,7 +10,7 @@ namespace skipm {
 struct NewtonMatrices {
   const ConstraintMatrix& a;
   const Hessian* hessian = nullptr;
-  const Folding* folding = nullptr;  ///< Of `a`, if many columns come with their negatives.
+  const MergedMatrix* merged = nullptr;  ///< Set if many columns of `a` are parallel.
 
   /// Whether Q has entries off its diagonal, so that there are no normal equations.
   [[nodiscard]] bool is_coupled() const { return hessian != nullptr && !hessian->is_diagonal(); }

@@ -53,7 +53,7 @@ BlasThreads::BlasThreads(std::size_t threads) {
 }
 
 /// Backwards, since FlexiBLAS passes its setting on to one of the others.
-BlasThreads::~BlasThreads() {
+TemporarySettings::~TemporarySettings() {
   std::for_each(undo_.rbegin(), undo_.rend(), [](const auto& undo) { undo(); });
 }
 
@@ -61,10 +61,6 @@ NoOpenMpTeams::NoOpenMpTeams() {
   static const Setting<int> levels("omp_get_max_active_levels", "omp_set_max_active_levels");
   static const Setting<int> threads("omp_get_max_threads", "omp_set_num_threads");
   undo_ = {levels.change(0), threads.change(1)};
-}
-
-NoOpenMpTeams::~NoOpenMpTeams() {
-  for (const auto& undo : undo_) undo();
 }
 
 }  // namespace skipm

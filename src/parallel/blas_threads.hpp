@@ -9,30 +9,28 @@ namespace skipm {
 /// Whether a variable such as OPENBLAS_NUM_THREADS is set.
 bool environment_sets_blas_threads();
 
+/// Settings of other libraries, which are put back in reverse order when this ends.
+class TemporarySettings {
+ public:
+  TemporarySettings() = default;
+  ~TemporarySettings();
+  TemporarySettings(const TemporarySettings&) = delete;
+  TemporarySettings& operator=(const TemporarySettings&) = delete;
+
+ protected:
+  std::vector<std::function<void()>> undo_;
+};
+
 /// While it lives, it sets the threads of whichever BLAS is loaded: OpenBLAS, MKL, BLIS or
 /// FlexiBLAS.
-class BlasThreads {
- public:
+struct BlasThreads : TemporarySettings {
   explicit BlasThreads(std::size_t threads);
-  ~BlasThreads();
-  BlasThreads(const BlasThreads&) = delete;
-  BlasThreads& operator=(const BlasThreads&) = delete;
-
- private:
-  std::vector<std::function<void()>> undo_;
 };
 
 /// While it lives, OpenMP regions that this thread enters run on this thread alone. A library
 /// that asks is told so, since MUMPS would wait for the other threads for ever.
-class NoOpenMpTeams {
- public:
+struct NoOpenMpTeams : TemporarySettings {
   NoOpenMpTeams();
-  ~NoOpenMpTeams();
-  NoOpenMpTeams(const NoOpenMpTeams&) = delete;
-  NoOpenMpTeams& operator=(const NoOpenMpTeams&) = delete;
-
- private:
-  std::vector<std::function<void()>> undo_;
 };
 
 }  // namespace skipm

@@ -3,6 +3,7 @@
 #include <slepcsys.h>
 
 #include <stdexcept>
+#include <utility>
 
 #include "parallel/petsc.hpp"
 #include "skipm/error.hpp"
@@ -12,16 +13,44 @@ namespace {
 
 PetscErrorCode end_slepc() { return SlepcInitializeCalled == PETSC_TRUE ? SlepcFinalize() : 0; }
 
+std::size_t keepers = 0;
+bool is_kept = false;  ///< Whether PETSc is running because of them.
+
+bool is_running() {
+  PetscBool running = PETSC_FALSE;
+  return PetscInitialized(&running) == 0 && running == PETSC_TRUE;
+}
+
+void start_on(MPI_Comm comm) {
+  PETSC_COMM_WORLD = comm;
+  petsc::check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
+  petsc::check(PetscInitializeNoArguments());
+}
+
 }  // namespace
 
+void PetscSession::begin_keeping() { ++keepers; }
+
+void PetscSession::end_keeping() {
+  int has_ended = 0;
+  MPI_Finalized(&has_ended);
+  if (--keepers > 0 || !std::exchange(is_kept, false) || has_ended != 0 || !is_running()) return;
+  PETSC_COMM_WORLD = MPI_COMM_SELF;
+  PetscFinalize();
+  PETSC_COMM_WORLD = MPI_COMM_NULL;
+}
+
 PetscSession::PetscSession(const Communicator& comm) : former_world_(PETSC_COMM_WORLD) {
-  PetscBool running = PETSC_FALSE;
-  petsc::check(PetscInitialized(&running));
-  const std::size_t ranks_running = comm.sum(std::size_t{running == PETSC_TRUE ? 1U : 0U});
+  if (keepers > 0 && !is_running()) {
+    // Later solves may have other ranks. A host that turns to PETSc meanwhile expects its usual
+    // world.
+    start_on(MPI_COMM_SELF);
+    PETSC_COMM_WORLD = former_world_ != MPI_COMM_NULL ? former_world_ : MPI_COMM_WORLD;
+    is_kept = true;
+  }
+  const std::size_t ranks_running = comm.sum(std::size_t{is_running() ? 1U : 0U});
   if (ranks_running == 0) {
-    PETSC_COMM_WORLD = comm.handle();
-    petsc::check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
-    petsc::check(PetscInitializeNoArguments());
+    start_on(comm.handle());
     owns_petsc_ = true;
   } else if (ranks_running < comm.size()) {
     throw InputError("PETSc is running on some ranks of the communicator, but not on all");

@@ -22,6 +22,11 @@ class PetscSession {
   /// Leaves them running, after a failure that the other ranks may not know of.
   void abandon() { owns_petsc_ = false; }
 
+  /// Between these two calls, PETSc is started on each rank by itself, and outlasts the
+  /// PetscSession that started it. The calls nest. Local.
+  static void begin_keeping();
+  static void end_keeping();
+
  private:
   MPI_Comm former_world_;
   bool owns_petsc_ = false;

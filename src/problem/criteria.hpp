@@ -6,8 +6,9 @@
 
 namespace skipm {
 
-/// The termination criteria of a problem: what every claim about it is measured against. They use
-/// nothing that a solve has computed.
+/// The termination criteria of a problem: its data, its scales and the tolerance. Every point and
+/// ray is judged by them, in quality.hpp and certificates.hpp. They use nothing that a solve has
+/// computed.
 struct Criteria {
   /// The problem's data must outlive this. Collective.
   Criteria(const Communicator& ranks, const ProblemView& given, double allowed)

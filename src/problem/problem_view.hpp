@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <limits>
 
+#include "linalg/matrix/analysis.hpp"
 #include "linalg/vectors.hpp"
 #include "skipm/problem.hpp"
 
@@ -21,11 +22,15 @@ inline double largest_finite(ConstSpan lower, ConstSpan upper) {
   return largest;
 }
 
-/// A Problem that owns nothing, so that one part can be swapped without copying the matrix.
+/// A problem as the solver sees it: A as a Matrix with its Analysis, and views of the vectors and
+/// of Q. It owns none of the data, so a transform can replace one part and share the others.
 struct ProblemView {
-  ProblemView(const Problem& problem) : ProblemView(problem, problem.matrix) {}
-  ProblemView(const Problem& problem, const Columns& its_matrix)
-      : matrix(its_matrix),
+  /// Begins a new Analysis of the problem's matrix, whose arrays must fit together.
+  ProblemView(const Problem& problem) : ProblemView(problem, analyse(problem.matrix)) {}
+
+  /// Takes A from `its_matrix`, and all else from `problem`.
+  ProblemView(const Problem& problem, SharedAnalysis its_matrix)
+      : analysis(std::move(its_matrix)),
         cost(problem.cost),
         col_lower(problem.col_lower),
         col_upper(problem.col_upper),
@@ -35,8 +40,8 @@ struct ProblemView {
         offset(problem.offset),
         maximize(problem.maximize) {}
 
-  ProblemView(const ProblemView& view, const Columns& its_matrix)
-      : matrix(its_matrix),
+  ProblemView(const ProblemView& view, SharedAnalysis its_matrix)
+      : analysis(std::move(its_matrix)),
         cost(view.cost),
         col_lower(view.col_lower),
         col_upper(view.col_upper),
@@ -51,14 +56,7 @@ struct ProblemView {
 
   /// This A and Q, with all else from `vectors`.
   [[nodiscard]] ProblemView with_vectors(const Problem& vectors) const {
-    ProblemView view(vectors, matrix);
-    view.hessian = hessian;
-    return view;
-  }
-
-  /// This Q, with all else from `rest`.
-  [[nodiscard]] ProblemView with_all_but_hessian(const Problem& rest) const {
-    ProblemView view = rest;
+    ProblemView view(vectors, analysis);
     view.hessian = hessian;
     return view;
   }
@@ -67,7 +65,7 @@ struct ProblemView {
   [[nodiscard]] double sense() const { return maximize ? -1 : 1; }
 
   /// Whether Q has an entry in this rank's column j.
-  [[nodiscard]] bool is_curved(std::size_t j) const {
+  [[nodiscard]] bool is_quadratic(std::size_t j) const {
     return hessian != nullptr && hessian->starts[j] < hessian->starts[j + 1];
   }
 
@@ -90,7 +88,7 @@ struct ProblemView {
     for (std::size_t i = 0; i < rows(); ++i) count += is_free_row(i) ? 0U : 1U;
     return count;
   }
-  /// This rank's columns that are not fixed.
+  /// The number of this rank's columns that are not fixed.
   [[nodiscard]] std::size_t movable_cols() const {
     std::size_t count = 0;
     for (std::size_t j = 0; j < local_cols(); ++j) count += is_fixed(j) ? 0U : 1U;
@@ -106,10 +104,11 @@ struct ProblemView {
 
   /// ‖b‖∞: the largest finite row bound, in size.
   [[nodiscard]] double largest_row_bound() const { return largest_finite(row_lower, row_upper); }
-  /// The same for this rank's columns.
+  /// The largest finite bound of this rank's columns, in size.
   [[nodiscard]] double largest_col_bound() const { return largest_finite(col_lower, col_upper); }
 
-  const Columns& matrix;
+  SharedAnalysis analysis;
+  const Matrix& matrix = analysis->matrix();
   ConstSpan cost;
   ConstSpan col_lower;
   ConstSpan col_upper;
@@ -160,9 +159,9 @@ inline constexpr double kDataRounding = 1e-13;
 inline constexpr double kSumRounding = 8 * std::numeric_limits<double>::epsilon();
 
 /// By ratios alone, a rounding error beside ordinary data cannot be told from ordinary data beside
-/// a loose bound or a big-M cost. So a datum counts as one only below this too, which is the
-/// rounding error of about 1e5.
-inline constexpr double kLargestResidue = 1e-10;
+/// a loose bound or a big-M cost. So a datum is taken for a rounding error only if it is also below
+/// this number, which is the rounding error of data of about 1e5.
+inline constexpr double kLargestRoundingError = 1e-10;
 
 /// a − b, or 0 if that is no more than their rounding error.
 inline double difference_or_zero(double a, double b) {

@@ -1,15 +1,14 @@
 #pragma once
 
-#include "linalg/matrix/column_slice.hpp"
 #include "linalg/matrix/hessian.hpp"
-#include "linalg/matrix/storage.hpp"
 #include "parallel/communicator.hpp"
 #include "parallel/memory.hpp"
 #include "problem/problem_view.hpp"
 
 namespace skipm {
 
-/// The products of a matrix with two vectors, each with the size of the terms that it sums.
+/// A x and Aᵀy in one pass, each with the size of the terms that it sums. Those sizes bound the
+/// rounding errors of the products.
 struct Products {
   Vector activity;        ///< A x
   Vector activity_terms;  ///< |A| |x|
@@ -17,16 +16,16 @@ struct Products {
   Vector price_terms;     ///< |A|ᵀ|y|
 
   /// Collective.
-  Products(const Communicator& comm, const Columns& matrix, ConstSpan x, ConstSpan y)
+  Products(const Communicator& comm, const Matrix& matrix, ConstSpan x, ConstSpan y)
       : price(large_array(x.size())), price_terms(large_array(x.size())) {
     const std::size_t m = y.size();
     Vector both(2 * m);
-    for_each_run(matrix, both, [&](std::size_t first, const StoredSlice& run, Span own) {
+    matrix.for_each_run(Fold::sum, both, [&](std::size_t first, const Matrix& run, Span own) {
       const ConstSpan part = x.subspan(first, run.cols());
       Vector sum(m);
+      run.multiply_transposed(y, Span(price).subspan(first, part.size()));
       run.absolute_products(part, y, sum, Span(price_terms).subspan(first, part.size()));
       add_scaled(1, sum, own.last(m));
-      run.multiply_transposed(y, Span(price).subspan(first, part.size()));
       run.multiply(part, sum);
       add_scaled(1, sum, own);
     });
@@ -37,12 +36,11 @@ struct Products {
   }
 };
 
-/// A x for an x that is to be taken out of the rows, and that is mostly 0.
+/// A x for a mostly zero x that a transform moves to the right-hand side, such as a new origin.
 class RowSums {
  public:
   /// Collective.
-  RowSums(const Communicator& comm, const Columns& matrix, ConstSpan x)
-      : sums_(2 * row_count(matrix)) {
+  RowSums(const Communicator& comm, const Matrix& matrix, ConstSpan x) : sums_(2 * matrix.rows()) {
     const Indices moved = indices_where_at_once(x.size(), [&](std::size_t j) { return x[j] != 0; });
     for (const std::size_t j : moved) {
       for_each_entry(matrix, j, [&](std::size_t i, double a) {

@@ -52,7 +52,6 @@ FarOut far_out_limits(const Criteria& criteria, const Products& products) {
                 !std::ranges::equal(products.price_terms, scales.costs, is_near))) {
     return {};
   }
-  const auto slice = make_slice(problem.matrix);
   Vector in_rows(problem.rows());
   Vector in_cols(problem.local_cols());
   const auto spread = [](ConstSpan of_sums, ConstSpan of_terms) {
@@ -62,9 +61,9 @@ FarOut far_out_limits(const Criteria& criteria, const Products& products) {
     }
     return largest;
   };
-  slice->largest_entries(scales.multipliers, Vector(in_cols.size(), 1), in_rows, in_cols);
+  problem.matrix.largest_entries(scales.multipliers, Vector(in_cols.size(), 1), in_rows, in_cols);
   std::array limits{0.0, kFarOut * spread(scales.costs, in_cols)};
-  slice->largest_entries(Vector(in_rows.size(), 1), scales.variables, in_rows, in_cols);
+  problem.matrix.largest_entries(Vector(in_rows.size(), 1), scales.variables, in_rows, in_cols);
   comm.max_each(in_rows);
   limits[0] = kFarOut * spread(scales.rows, in_rows);
   for (std::size_t j = 0; j < problem.local_cols(); ++j) {

@@ -2,14 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
 #include <optional>
 #include <utility>
 
-#include "linalg/matrix/column_slice.hpp"
 #include "linalg/matrix/exponent_histogram.hpp"
 #include "linalg/matrix/hessian.hpp"
-#include "linalg/matrix/storage.hpp"
 #include "parallel/memory.hpp"
 #include "problem/origin.hpp"
 
@@ -19,9 +16,9 @@ namespace {
 /// A scale is passed along at most this many equations in a row. Those beyond get a typical one.
 constexpr int kMostLinks = 12;
 
-/// Beside data that cannot be loose, this takes the place of kLargestResidue. It is the rounding
-/// error of about 1e11.
-constexpr double kLargestResidueOfDemands = 1e-4;
+/// Beside data that cannot be loose, this takes the place of kLargestRoundingError. It is the
+/// rounding error of about 1e11.
+constexpr double kLargestRoundingOfDemands = 1e-4;
 
 /// Only a datum below this share of the largest, or below the tolerance times that, is examined.
 constexpr double kSuspectShare = 1e-5;
@@ -44,8 +41,8 @@ class Equations {
  public:
   enum class Of { primal, dual };
 
-  Equations(const Communicator& comm, const Columns& matrix, const StoredSlice& slice, Of side)
-      : comm_(comm), matrix_(matrix), slice_(slice), primal_(side == Of::primal) {}
+  Equations(const Communicator& comm, const Matrix& matrix, Of side)
+      : comm_(comm), matrix_(matrix), primal_(side == Of::primal) {}
 
   [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] bool are_replicated() const { return primal_; }
@@ -64,7 +61,7 @@ class Equations {
   /// `threshold` than below.
   [[nodiscard]] Vector majority_above(ConstSpan thresholds, ConstSpan of_variables) const {
     Vector votes(thresholds.size());
-    for (std::size_t j = 0; j < local_cols(matrix_); ++j) {
+    for (std::size_t j = 0; j < matrix_.cols(); ++j) {
       for_each_entry(matrix_, j, [&](std::size_t i, double a) {
         const auto [equation, variable] = primal_ ? std::pair(i, j) : std::pair(j, i);
         const double term = std::abs(a) * of_variables[variable];
@@ -80,19 +77,16 @@ class Equations {
   [[nodiscard]] Vector largest(ConstSpan rows, ConstSpan cols, bool for_rows) const {
     Vector in_rows(rows.size());
     Vector in_cols = large_array(cols.size());
-    slice_.largest_entries(rows, cols, in_rows, in_cols);
-    const auto read = std::ranges::count_if(cols, [](double weight) { return weight != 0; });
-    if (read > 0) {
-      count_passes(comm_, matrix_, static_cast<double>(read) / static_cast<double>(cols.size()));
-    }
+    matrix_.largest_entries(rows, cols, in_rows, in_cols);
+    count_reads(comm_, matrix_,
+                cols.size() - static_cast<std::size_t>(std::ranges::count(cols, 0.0)));
     if (!for_rows) return in_cols;
     comm_.max_each(in_rows);
     return in_rows;
   }
 
   const Communicator& comm_;
-  const Columns& matrix_;
-  const StoredSlice& slice_;
+  const Matrix& matrix_;
   bool primal_;
 };
 
@@ -108,6 +102,14 @@ Vector missing(ConstSpan sizes) {
   return mask;
 }
 
+/// The weights with which equations of these sizes bear on their variables.
+Vector reciprocals(ConstSpan sizes) {
+  Vector weights = large_array(sizes.size());
+  for_each_index(sizes.size(),
+                 [&](std::size_t k) { weights[k] = sizes[k] > 0 ? 1 / in_range(sizes[k]) : 0; });
+  return weights;
+}
+
 /// Passes sizes from equations to their variables and on to further equations, breadth first.
 class Propagation {
  public:
@@ -117,12 +119,13 @@ class Propagation {
         limits_(limits),
         sizes_{large_array(equation_count), large_array(limits.size())} {}
 
-  /// Gives the equations that have no size yet the ones in `seeds`, and passes those on.
-  void from_equations(Vector seeds) {
+  /// Gives the equations that have no size yet the ones in `seeds`, and passes those on. The survey
+  /// of the matrix may have made the first pass for that already, with the result `surveyed`.
+  void from_equations(Vector seeds, std::optional<Vector> surveyed = std::nullopt) {
     for (int link = 0; link < kMostLinks && adopt(seeds, sizes_.equations); ++link) {
-      for_each_index(seeds.size(),
-                     [&](std::size_t k) { seeds[k] = seeds[k] > 0 ? 1 / seeds[k] : 0; });
-      Vector reached = equations_.per_variable(seeds, missing(sizes_.variables));
+      Vector reached = link == 0 && surveyed
+                           ? std::move(*surveyed)
+                           : equations_.per_variable(reciprocals(seeds), missing(sizes_.variables));
       for_each_index(reached.size(), [&](std::size_t k) {
         if (reached[k] == 0) return;
         reached[k] = limits_[k] > 0 ? std::min(1 / reached[k], limits_[k]) : 1 / reached[k];
@@ -160,9 +163,10 @@ class Propagation {
 };
 
 /// Bounds of variables are often loose, so they start a chain only where no equation does.
-Propagation propagate(const Equations& equations, const Sizes& data) {
+Propagation propagate(const Equations& equations, const Sizes& data,
+                      std::optional<Vector> surveyed = std::nullopt) {
   Propagation propagation(equations, data.variables, data.equations.size());
-  propagation.from_equations(data.equations);
+  propagation.from_equations(data.equations, std::move(surveyed));
   propagation.from_variables(data.variables);
   return propagation;
 }
@@ -221,8 +225,8 @@ std::optional<Sizes> find_suspects(const Equations& equations, const Negligible&
 }
 
 /// Replaces each datum that is negligible beside the `trusted` ones by the size that they give it.
-void replace_residues(const Equations& equations, const Negligible& is_negligible,
-                      const Sizes& trusted, double tolerance, Sizes& data) {
+void replace_rounding_errors(const Equations& equations, const Negligible& is_negligible,
+                             const Sizes& trusted, double tolerance, Sizes& data) {
   const double share = std::max(is_negligible.share, kDataRounding);
   const std::optional<Sizes> suspects = find_suspects(equations, is_negligible, trusted, data);
   if (!suspects) return;
@@ -266,8 +270,8 @@ void replace_residues(const Equations& equations, const Negligible& is_negligibl
 }
 
 /// What no datum reaches has a typical size, and without any data that is 1.
-Sizes sizes_from(const Equations& equations, const Sizes& data) {
-  Propagation propagation = propagate(equations, data);
+Sizes sizes_from(const Equations& equations, const Sizes& data, std::optional<Vector> surveyed) {
+  Propagation propagation = propagate(equations, data, std::move(surveyed));
   const Sizes& found = propagation.sizes();
   const auto has_gaps = [](const Vector& sizes) {
     return std::ranges::find(sizes, 0.0) != sizes.end();
@@ -305,8 +309,8 @@ Sizes demands_among(Sizes data, const ProblemView& problem) {
 
 /// Moving a variable must not change a scale. So a right-hand side counts only as far as it differs
 /// from the row's value at the origin, and a bound at most as the width.
-Sizes primal_data(const Communicator& comm, const ProblemView& problem, const StoredSlice& slice,
-                  ConstSpan origin, double tolerance) {
+Sizes primal_data(const Communicator& comm, const ProblemView& problem, ConstSpan origin,
+                  double tolerance) {
   Sizes data{Vector(problem.rows()), large_array(problem.local_cols())};
   for_each_index(origin.size(), [&](std::size_t j) {
     const double lower = problem.col_lower[j];
@@ -314,12 +318,7 @@ Sizes primal_data(const Communicator& comm, const ProblemView& problem, const St
     const double size = origin[j] != 0 ? std::abs(origin[j]) : least_bound(lower, upper);
     data.variables[j] = upper - lower > tolerance * size ? std::min(size, upper - lower) : size;
   });
-  Vector at_origin(problem.rows());
-  if (max_norm(origin) > 0) {
-    slice.multiply(origin, at_origin);
-    count_passes(comm, problem.matrix);
-  }
-  comm.sum_each(at_origin);
+  const Vector at_origin = activity_of(comm, problem.matrix, origin);
   for (std::size_t i = 0; i < at_origin.size(); ++i) {
     const double bound = nearer_bound(problem.row_lower[i], problem.row_upper[i]);
     const double rest = magnitude(bound - at_origin[i]);
@@ -346,16 +345,17 @@ Vector violation_scales(const Equations& primal, const ProblemView& problem, Vec
   return rows;
 }
 
-/// Where a variable has a square and no cost, the square's slope at its scale stands in.
-Sizes dual_data(const Communicator& comm, const ProblemView& problem, ConstSpan variables) {
-  Sizes data{large_array(problem.local_cols()), Vector(problem.rows())};
-  for (std::size_t j = 0; j < variables.size(); ++j) data.equations[j] = std::abs(problem.cost[j]);
-  if (problem.hessian == nullptr) return data;
+/// The sizes of the costs. Where a variable has a square and no cost, the square's slope at the
+/// variable's scale stands in. An LP needs no `variables`.
+Vector cost_sizes(const Communicator& comm, const ProblemView& problem, ConstSpan variables) {
+  Vector sizes = large_array(problem.local_cols());
+  for_each_index(sizes.size(), [&](std::size_t j) { sizes[j] = std::abs(problem.cost[j]); });
+  if (problem.hessian == nullptr) return sizes;
   const Hessian hessian(comm, *problem.hessian);
   for (std::size_t j = 0; j < variables.size(); ++j) {
-    if (data.equations[j] == 0) data.equations[j] = std::abs(hessian.diagonal()[j]) * variables[j];
+    if (sizes[j] == 0) sizes[j] = std::abs(hessian.diagonal()[j]) * variables[j];
   }
-  return data;
+  return sizes;
 }
 
 /// The least and the median of what a variable with a cost adds to the objective at its scale.
@@ -371,22 +371,33 @@ std::pair<double, double> contributions(const Communicator& comm, ConstSpan cost
 }  // namespace
 
 Scales find_scales(const Communicator& comm, const ProblemView& problem, double tolerance) {
-  const auto slice = make_slice(problem.matrix);
-  const Equations primal(comm, problem.matrix, *slice, Equations::Of::primal);
+  const Equations primal(comm, problem.matrix, Equations::Of::primal);
+  const Equations dual(comm, problem.matrix, Equations::Of::dual);
   Vector origin = find_origin(problem);
-  Sizes bounds = primal_data(comm, problem, *slice, origin, tolerance);
+  Sizes bounds = primal_data(comm, problem, origin, tolerance);
   for (const bool per_entry : {true, false}) {
-    replace_residues(primal, {kLargestResidueOfDemands, tolerance, per_entry},
-                     demands_among(bounds, problem), tolerance, bounds);
+    replace_rounding_errors(primal, {kLargestRoundingOfDemands, tolerance, per_entry},
+                            demands_among(bounds, problem), tolerance, bounds);
   }
-  replace_residues(primal, {kLargestResidue}, bounds, tolerance, bounds);
-  auto [rows, variables] = sizes_from(primal, bounds);
+  replace_rounding_errors(primal, {kLargestRoundingError}, bounds, tolerance, bounds);
+  const auto dual_data = [&](ConstSpan variables) {
+    Sizes data{cost_sizes(comm, problem, variables), Vector(problem.rows())};
+    replace_rounding_errors(dual, {kLargestRoundingError}, data, tolerance, data);
+    return data;
+  };
 
-  const Equations dual(comm, problem.matrix, *slice, Equations::Of::dual);
-  Sizes prices = dual_data(comm, problem, variables);
-  const auto [objective, typical_objective] = contributions(comm, prices.equations, variables);
-  replace_residues(dual, {kLargestResidue}, prices, tolerance, prices);
-  auto [costs, multipliers] = sizes_from(dual, prices);
+  // One pass serves both sides of an LP. The dual data of a QP must wait for the primal scales.
+  const bool is_lp = problem.hessian == nullptr;
+  Sizes prices = is_lp ? dual_data({}) : Sizes{Vector(origin.size()), {}};
+  auto [in_rows, in_cols] =
+      problem.analysis->survey(comm, reciprocals(bounds.equations), reciprocals(prices.equations));
+  auto [rows, variables] = sizes_from(primal, bounds, std::move(in_cols));
+  if (!is_lp) prices = dual_data(variables);
+  auto [costs, multipliers] =
+      sizes_from(dual, prices, is_lp ? std::optional(std::move(in_rows)) : std::nullopt);
+  const auto [objective, typical_objective] =
+      is_lp ? contributions(comm, problem.cost, variables)
+            : contributions(comm, cost_sizes(comm, problem, variables), variables);
 
   Vector violations = violation_scales(primal, problem, rows);
   return {.origin = std::move(origin),

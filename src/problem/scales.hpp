@@ -8,33 +8,40 @@ namespace skipm {
 /// Terms that cancel add to the scale of their sum, up to this many times that scale.
 inline constexpr double kMostCancellation = 100;
 
-/// How large the quantities of a problem are by nature, judged from its data alone. Each scale
-/// changes with the unit of its row or column, so an error over its scale has no unit.
+/// The natural size of each quantity of a problem, judged from its data alone. Termination measures
+/// every error against such a scale, so that the tolerance means the same in any units. They are
+/// not the factors that equilibrate A, which transform/standardize finds for the iteration.
 ///
-/// A row's scale is its right-hand side. A variable's is the least value at which it alone would
-/// fill one of its rows, or span its bounds. A row whose right-hand side is 0 takes the largest of
-/// its terms, and passes that on to its other variables. The dual scales follow from the costs in
-/// the same way. Only minima and maxima enter, so that neither a vanishing entry nor a loose bound
-/// or a big-M cost has any say beyond its own row or column.
+/// The scales spread from the data through A, as docs/statuses.md defines them:
+///
+///   - A row's scale Fᵢ is its right-hand side |bᵢ|.
+///   - A variable's scale is ξⱼ = minᵢ Fᵢ / |aᵢⱼ|, the least value at which it alone would fill one
+///     of its rows. If the width of its bounds is less, it is that.
+///   - A row with bᵢ = 0 gets Fᵢ = maxⱼ |aᵢⱼ| ξⱼ, and passes that on to its other variables.
+///   - The dual scales Gⱼ and ηᵢ follow from the costs in the same way, through Aᵀ.
+///
+/// Only minima and maxima enter, so a vanishing entry, a loose bound or a big-M cost has no effect
+/// beyond its own row or column.
 struct Scales {
-  Vector origin;       ///< As find_origin() has it. Scales are measured from there.
-  Vector rows;         ///< Of aᵢᵀx.
-  Vector variables;    ///< Of xⱼ, for this rank's columns.
-  Vector costs;        ///< Of cⱼ − aⱼᵀy, for this rank's columns.
-  Vector multipliers;  ///< Of yᵢ.
+  Vector origin;       ///< From find_origin(). A variable's scale is a distance from there.
+  Vector rows;         ///< Fᵢ, for aᵢᵀx.
+  Vector variables;    ///< ξⱼ, for this rank's xⱼ.
+  Vector costs;        ///< Gⱼ, for this rank's reduced costs cⱼ − aⱼᵀy.
+  Vector multipliers;  ///< ηᵢ, for yᵢ.
 
-  /// Of a row's violation. It is `rows`, unless that may be the offset of a variable: one that has
-  /// no bound at 0 is not believed to have a scale above 1.
+  /// What a row's violation is measured against. That is Fᵢ, but it is capped near 1 if the row has
+  /// a variable without a bound at 0. A large bᵢ may then be only that variable's offset.
   Vector violations;
 
-  /// The least that a variable with a cost adds to the objective at its scale, to a factor of 2.
+  /// W, the least nonzero |cⱼ| ξⱼ, to a factor of 2. It is the scale of an objective near 0.
   double objective = 1;
-  double typical_objective = 1;  ///< The median of those amounts.
-  bool has_objective = true;
+  double typical_objective = 1;  ///< The median of the nonzero |cⱼ| ξⱼ.
+  bool has_objective = true;     ///< False for a feasibility problem.
 };
 
 /// A datum that is negligible beside its neighbours, such as the −2e-16 that is left of a spent
-/// capacity, counts as 0. `tolerance` says what is negligible. It takes about three passes over A.
+/// capacity, counts as 0. `tolerance` says what is negligible. It takes one pass over A if no
+/// right-hand side or cost is 0, and two more for each step by which the scales must spread.
 /// Collective.
 Scales find_scales(const Communicator& comm, const ProblemView& problem, double tolerance);
 

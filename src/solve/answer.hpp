@@ -5,14 +5,15 @@
 
 namespace skipm {
 
-/// What one attempt has come to, on the problem that it was given.
+/// The result of one attempt, measured on the problem of its task.
 struct Answer {
   Status status = Status::numerical_failure;
   Solution solution;
   Quality quality;
   /// If positive: the margin of an exact Farkas ray that gains too little to be a proof.
   double weak_margin = 0;
-  bool is_rough = false;         ///< Its objectives differ, or count as 0: see Measures.
+  /// Its primal and dual objectives differ by more than the tolerance, or count as 0: see Measures.
+  bool is_rough = false;
   bool lacks_precision = false;  ///< As in Measures.
   /// The method has nearly converged in its own terms, whatever the errors are on the problem.
   bool has_converged = false;
@@ -28,8 +29,14 @@ inline bool is_final(Status status) {
   return status != Status::inaccurate && status != Status::numerical_failure;
 }
 
-/// The later status, with the better point unless that status comes with its own. An optimum gives
-/// way only to one that is not rough.
+/// Whether an answer is final, and no optimum that another attempt might make more accurate.
+inline bool is_good(const Answer& answer) {
+  return is_final(answer.status) && !(answer.status == Status::optimal && answer.is_rough);
+}
+
+/// The better of two answers. A verdict wins, and otherwise the point with the smaller error, with
+/// the status of a limit if the later answer has one. An optimum gives way only to one that is not
+/// rough.
 inline Answer combined(Answer earlier, Answer later) {
   if (earlier.status == Status::optimal)
     return later.status == Status::optimal && !later.is_rough ? std::move(later)

@@ -6,18 +6,17 @@
 #include <utility>
 
 #include "ipm/methods.hpp"
-#include "linalg/matrix/storage.hpp"
 #include "newton/settings.hpp"
 #include "parallel/blas_threads.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/placement.hpp"
 #include "parallel/threads.hpp"
-#include "solve/admission.hpp"
 #include "solve/driver.hpp"
 #include "solve/finish.hpp"
-#include "solve/forecast.hpp"
+#include "solve/input/validated_problem.hpp"
+#include "solve/input/validation.hpp"
+#include "solve/plan/forecast.hpp"
 #include "solve/settings.hpp"
-#include "solve/validation.hpp"
 
 namespace skipm {
 namespace {
@@ -41,11 +40,11 @@ std::string why_inaccurate(const Answer& answer, double tolerance) {
           : "the model is nearly infeasible, nearly unbounded or too ill-conditioned");
 }
 
-void add_counters(Context& context, const Problem& problem, Result& result) {
+void add_counters(Context& context, const ProblemView& problem, Result& result) {
   const Communicator& comm = context.comm();
   const Meter meter = comm.meter();
   const Later entries =
-      comm.sum_later({meter.entries_read, static_cast<double>(stored_entries(problem.matrix))});
+      comm.sum_later({meter.entries_read, static_cast<double>(problem.matrix.entries())});
   const Later most = comm.max_later(
       {static_cast<double>(meter.collectives), static_cast<double>(meter.bytes_sent)});
   result.passes = entries[0] / std::max(1.0, entries[1]);
@@ -56,16 +55,17 @@ void add_counters(Context& context, const Problem& problem, Result& result) {
 
 }  // namespace
 
-Result validate_and_solve(const Communicator& comm, const Problem& problem, const Options& options,
-                          const Observer& observer, Continuation continuation) {
+Result validate_and_solve(const Communicator& comm, const ProblemView& problem,
+                          const Options& options, const Observer& observer,
+                          Continuation continuation) {
   Context context(comm, options.time_limit, observer.on_note, observer.should_stop);
   validate(comm, options);
   const std::size_t threads = choose_threads(comm, options.threads);
   const ThreadTeam team(threads);
   std::optional<BlasThreads> blas_threads;
   if (options.threads || !environment_sets_blas_threads()) blas_threads.emplace(threads);
-  const Admitted admitted(comm, problem, continuation.matrix_is_checked,
-                          [&] { return context.must_stop_here(); });
+  const ValidatedProblem validated(comm, problem, options.tolerance,
+                                   [&] { return context.must_stop_here(); });
   validate_for(comm, problem, options);
   if (continuation.start) validate_start(comm, problem, options, *continuation.start);
   require_memory(
@@ -73,7 +73,7 @@ Result validate_and_solve(const Communicator& comm, const Problem& problem, cons
       vector_bytes(static_cast<double>(problem.rows()), static_cast<double>(problem.local_cols())),
       "the solver's workspace");
 
-  for (const std::string& warning : admitted.warnings()) {
+  for (const std::string& warning : validated.warnings()) {
     if (observer.on_warning) observer.on_warning(warning);
   }
 
@@ -86,16 +86,16 @@ Result validate_and_solve(const Communicator& comm, const Problem& problem, cons
 
   const bool crosses_over = options.crossover == Switch::on;
   std::optional<Vertex> last;
-  if (crosses_over && continuation.basis && continuation.start && !problem.hessian) {
+  if (crosses_over && continuation.basis && continuation.start && problem.hessian == nullptr) {
     last = Vertex{std::move(*continuation.basis), *continuation.start};
   }
   Runner runner(context, observer, std::move(continuation));
   Result& result = runner.result();
   result.plan = {.method = first_method(options),
                  .linear_algebra = default_linear_algebra(options)};
-  const Criteria criteria(comm, admitted.problem(), options.tolerance);
+  const Criteria& criteria = validated.criteria();
   if (!last || !pivot_from(context, criteria, std::move(*last), result)) {
-    Answer answer = Driver(context, options, runner).solve({criteria, admitted.penalty()});
+    Answer answer = Driver(context, options, runner).solve({criteria, validated.penalty()});
     if (answer.status == Status::inaccurate && observer.on_warning)
       observer.on_warning(why_inaccurate(answer, options.tolerance));
     result.status = answer.status;

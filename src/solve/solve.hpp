@@ -2,13 +2,15 @@
 
 #include "parallel/communicator.hpp"
 #include "skipm/solve.hpp"
-#include "solve/checkpoint.hpp"
+#include "solve/run/checkpoint.hpp"
 
 namespace skipm {
 
-/// Checks the input and solves. PETSc must be running, and the observer must not throw. A
-/// checkpoint to resume from must belong to this problem. Collective.
-Result validate_and_solve(const Communicator& comm, const Problem& problem, const Options& options,
-                          const Observer& observer, Continuation continuation);
+/// The whole way of a solve: it validates the input, finds the scales, has the Driver find an
+/// answer, and crosses over. PETSc must be running, and the observer must not throw. A checkpoint
+/// to resume from must belong to this problem. Collective.
+Result validate_and_solve(const Communicator& comm, const ProblemView& problem,
+                          const Options& options, const Observer& observer,
+                          Continuation continuation);
 
 }  // namespace skipm

@@ -59,9 +59,9 @@ void RayCone::stack_hessian(const Communicator& comm) {
     cone_.row_upper[original_.rows() + k] = kInfinity;
   }
   cone_.matrix = choose_storage(comm, std::move(stacked));
-  is_stacked_ = true;
+  analysis_ = analyse(cone_.matrix);
 }
 
-ProblemView RayCone::view() const { return {cone_, is_stacked_ ? cone_.matrix : original_.matrix}; }
+ProblemView RayCone::view() const { return {cone_, analysis_}; }
 
 }  // namespace skipm

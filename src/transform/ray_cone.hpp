@@ -19,7 +19,7 @@ class RayCone {
 
   ProblemView original_;
   Problem cone_;  ///< Without a matrix, if the original one will do.
-  bool is_stacked_ = false;
+  SharedAnalysis analysis_ = original_.analysis;  ///< That of A, unless Q is stacked under it.
 };
 
 }  // namespace skipm

@@ -1,11 +1,8 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
-#include <map>
 #include <memory>
 #include <optional>
-#include <string>
 
 #include "problem/certificates.hpp"
 #include "problem/problem_view.hpp"
@@ -14,7 +11,7 @@
 
 namespace skipm {
 
-/// Checkpoints hold these names.
+/// The plan and the report list transforms by these names.
 enum class TransformKind {
   perturb,
   convexify,
@@ -29,8 +26,7 @@ enum class TransformKind {
   centre_rhs,
   orthogonalize_rows,
   dualize,
-  low_rank,
-  working_set
+  low_rank
 };
 
 constexpr auto names(TransformKind /*tag*/) {
@@ -48,43 +44,52 @@ constexpr auto names(TransformKind /*tag*/) {
                                               {"centre_rhs", centre_rhs},
                                               {"orthogonalize_rows", orthogonalize_rows},
                                               {"dualize", dualize},
-                                              {"low_rank", low_rank},
-                                              {"working_set", working_set}});
+                                              {"low_rank", low_rank}});
 }
 
-/// Named values for the columns and rows of a problem. It is the state of a solve in the user's
-/// units, so it depends neither on the number of ranks nor on scaling.
-struct Snapshot {
-  std::map<std::string, Vector> columns;  ///< This rank's.
-  std::map<std::string, Vector> rows;     ///< The same on every rank.
-};
-
-/// A step from one problem, whose data must outlive it, to another with the same optimal value.
-/// What it finds must not depend on the number of ranks. The maps are collective, and by default
-/// change nothing.
+/// A reformulation: a step from the given problem to one that is easier to solve and has the same
+/// optimal value. The given problem's data must outlive it. What it finds must not depend on the
+/// number of ranks. The maps are collective, and by default change nothing.
 class Transform {
  public:
   virtual ~Transform() = default;
 
-  /// The problem that it leaves.
+  /// The transformed problem.
   [[nodiscard]] virtual ProblemView problem() const = 0;
 
-  /// The x and y of a start, for that problem.
+  /// Takes the x and y of a start to the transformed problem.
   [[nodiscard]] virtual Solution forward(Solution start) const { return start; }
 
-  /// A point or a ray of that problem, for the one that was given.
-  [[nodiscard]] virtual Solution restore(Solution point) const { return point; }
-  [[nodiscard]] virtual Ray restore_ray(Ray ray) const { return ray; }
-
-  /// For a checkpoint: values of that problem, laid out by the rows and columns of the given one.
-  [[nodiscard]] virtual Snapshot expand(Snapshot part) const { return part; }
-  [[nodiscard]] virtual Snapshot narrow(Snapshot whole) const { return whole; }
+  /// Takes a point or a ray of the transformed problem back to the given one.
+  [[nodiscard]] virtual Solution postsolve(Solution point) const { return point; }
+  [[nodiscard]] virtual Ray postsolve_ray(Ray ray) const { return ray; }
 };
 
-/// What a search for a transform has come to. It may be nothing.
+/// The base of the transforms that keep all rows and columns and Q, and change some of the numbers.
+class Rewriting : public Transform {
+ public:
+  explicit Rewriting(const ProblemView& given)
+      : given_(given), data_(vectors_of(given)), analysis_(given.analysis) {}
+
+  [[nodiscard]] ProblemView problem() const final {
+    return {given_.with_vectors(data_), analysis_};
+  }
+
+ protected:
+  void replace_matrix(Columns matrix) { analysis_ = analyse(data_.matrix = std::move(matrix)); }
+
+  ProblemView given_;
+  Problem data_;  ///< The transformed vectors. They begin as copies of the given ones.
+
+ private:
+  SharedAnalysis analysis_;
+};
+
+/// The result of looking for a transform. Both parts are empty if it does not apply or pay.
 struct Proposal {
   std::unique_ptr<Transform> transform{};
-  /// Instead: what seems to show that the problem has no optimum. It may yet fail its check.
+  /// In place of a transform: a ray that seems to show that the problem has no optimum. It has not
+  /// been verified.
   std::optional<Ray> ray{};
 };
 

@@ -28,20 +28,12 @@ Solution TransformStack::forward(Solution start) const {
   return through(entries_.begin(), entries_.end(), &Transform::forward, std::move(start));
 }
 
-Solution TransformStack::restore(Solution point) const {
-  return through(entries_.rbegin(), entries_.rend(), &Transform::restore, std::move(point));
+Solution TransformStack::postsolve(Solution point) const {
+  return through(entries_.rbegin(), entries_.rend(), &Transform::postsolve, std::move(point));
 }
 
-Ray TransformStack::restore_ray(Ray ray) const {
-  return through(entries_.rbegin(), entries_.rend(), &Transform::restore_ray, std::move(ray));
-}
-
-Snapshot TransformStack::expand(Snapshot part) const {
-  return through(entries_.rbegin(), entries_.rend(), &Transform::expand, std::move(part));
-}
-
-Snapshot TransformStack::narrow(Snapshot whole) const {
-  return through(entries_.begin(), entries_.end(), &Transform::narrow, std::move(whole));
+Ray TransformStack::postsolve_ray(Ray ray) const {
+  return through(entries_.rbegin(), entries_.rend(), &Transform::postsolve_ray, std::move(ray));
 }
 
 }  // namespace skipm

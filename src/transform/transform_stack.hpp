@@ -7,7 +7,8 @@
 
 namespace skipm {
 
-/// Transforms, each of the problem that the one before has left. Postsolve is the stack in reverse.
+/// A sequence of transforms, each of which is applied to the result of the one before. Postsolve
+/// goes through them in reverse.
 class TransformStack final : public Transform {
  public:
   struct Entry {
@@ -21,11 +22,6 @@ class TransformStack final : public Transform {
     entries_.push_back({kind, std::move(transform)});
   }
 
-  /// Frees the memory of the transforms.
-  void clear() {
-    while (!entries_.empty()) entries_.pop_back();
-  }
-
   [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
   [[nodiscard]] std::vector<TransformKind> kinds() const;
   [[nodiscard]] bool has(TransformKind kind) const;
@@ -34,10 +30,8 @@ class TransformStack final : public Transform {
     return entries_.empty() ? original_ : entries_.back().transform->problem();
   }
   [[nodiscard]] Solution forward(Solution start) const override;
-  [[nodiscard]] Solution restore(Solution point) const override;
-  [[nodiscard]] Ray restore_ray(Ray ray) const override;
-  [[nodiscard]] Snapshot expand(Snapshot part) const override;
-  [[nodiscard]] Snapshot narrow(Snapshot whole) const override;
+  [[nodiscard]] Solution postsolve(Solution point) const override;
+  [[nodiscard]] Ray postsolve_ray(Ray ray) const override;
 
  private:
   ProblemView original_;

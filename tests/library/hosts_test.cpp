@@ -63,6 +63,25 @@ TEST_F(Hosts, OneWithOnlyMpiIsLeftWithoutPetsc) {
   EXPECT_FALSE(has_option("-no_signal_handler"));
 }
 
+TEST_F(Hosts, ASessionStartsPetscOnce) {
+  static int ends = 0;
+  {
+    const Session session;
+    if (rank_in(world) == 0) solve(MPI_COMM_SELF, known_lp(MPI_COMM_SELF, 5, 50, 3).problem);
+    EXPECT_EQ(solve_iteratively(), "");
+    PetscRegisterFinalize([]() -> PetscErrorCode {
+      ++ends;
+      return {};
+    });
+    EXPECT_EQ(solve_iteratively(), "");
+    EXPECT_EQ(ends, 0);
+    EXPECT_EQ(PETSC_COMM_WORLD, world);
+  }
+  EXPECT_EQ(std::exchange(ends, 0), 1);
+  EXPECT_FALSE(PetscInitializeCalled || SlepcInitializeCalled);
+  EXPECT_EQ(solve_iteratively(), "");
+}
+
 TEST_F(Hosts, OneWithPetscKeepsItAndItsOptions) {
   const HostsPetsc petsc("-ksp_type preonly -pc_type ilu -ksp_view ascii -eps_view ascii");
   int errors_seen = 0;

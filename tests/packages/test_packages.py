@@ -69,6 +69,8 @@ def test_the_library_shows_only_its_public_functions(prefix):
     )
     ours = [line.split(" T skipm::")[1] for line in symbols.splitlines() if " T skipm::" in line]
     public = [
+        "Session::Session",
+        "Session::~Session",
         "Solver::Solver",
         "Solver::add_columns",
         "Solver::set_col_bounds",

@@ -180,6 +180,7 @@ def test_the_options_of_another_solver_get_a_warning():
 
 
 def test_each_typed_option_reaches_the_solver():
+    assert set(typing.get_type_hints(skipm.Options)) == set(skipm._core.option_keywords())
     for name in typing.get_type_hints(skipm.Options):
         with pytest.raises(skipm.InputError, match=f"^{name} cannot be 'nonsense'"):
             skipm.solve([1], [[1]], **{name: "nonsense"})

@@ -175,7 +175,10 @@ Lp random_matrix(std::size_t rows, std::size_t cols, std::uint64_t seed, double 
 }
 
 ConstraintMatrix unscaled(const Communicator& comm, const Problem& problem) {
-  return {comm, problem.matrix, {Vector(problem.rows(), 1), Vector(problem.local_cols(), 1)}, {}};
+  return {comm,
+          analyse(problem.matrix),
+          {Vector(problem.rows(), 1), Vector(problem.local_cols(), 1)},
+          {}};
 }
 
 namespace {

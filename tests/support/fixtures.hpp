@@ -83,6 +83,11 @@ Problem spread(const Lp& lp, const Share& cols, Storage storage);
 Lp gather(const Communicator& comm, const Problem& problem);
 Vector gather(const Communicator& comm, ConstSpan local);
 
+inline Columns stored_copy(const Matrix& matrix) {
+  return build_sparse(matrix.rows(), matrix.cols(),
+                      [&](std::size_t j, auto visit) { for_each_entry(matrix, j, visit); });
+}
+
 /// This rank's even share of a vector.
 Vector share(const Communicator& comm, ConstSpan whole);
 

@@ -21,11 +21,11 @@ class Checkpoints : public FileTest {
     const auto save = [&](const Checkpoint& checkpoint) {
       if (checkpoint.iterations % stride != 0) return;
       files.write(checkpoint, saved.emplace_back(path(fmt::format("{}.h5", saved.size()))));
-      const Stage& stage = checkpoint.stage;
-      stages.emplace(name_of(stage.goal));
-      for (const TransformKind kind : stage.transforms) stages.emplace(name_of(kind));
+      stages.emplace(name_of(checkpoint.stage.goal));
     };
-    return solve(world.handle(), problem, options, {}, {.save = save, .interval = 0});
+    Result result = solve(world.handle(), problem, options, {}, {.save = save, .interval = 0});
+    for (const Plan::Transform& transform : result.plan.transforms) stages.emplace(transform.name);
+    return result;
   }
 
   static Result resume(const Communicator& comm, const Lp& lp, const Options& options,
@@ -132,8 +132,8 @@ TEST_F(Checkpoints, AResumeThatStopsAtOnceSavesWhatItWasGiven) {
   Checkpoint again;
   solve(world.handle(), problem, hurried, {},
         {.resume = given, .save = [&](const Checkpoint& c) { again = c; }});
-  EXPECT_EQ(again.vectors.columns, given.vectors.columns);
-  EXPECT_EQ(again.vectors.rows, given.vectors.rows);
+  EXPECT_EQ(again.model, given.model);
+  EXPECT_EQ(again.iterate, given.iterate);
 }
 
 TEST_F(Checkpoints, ADualResumes) {
@@ -142,6 +142,18 @@ TEST_F(Checkpoints, ADualResumes) {
   for (std::uint64_t seed = 0; seed < 8; ++seed)
     expect_resumes(plant(Status::optimal, seed).lp, options, 2);
   EXPECT_THAT(stages, testing::Contains("dualize"));
+}
+
+TEST_F(Checkpoints, AResumeMayTransformTheModelOtherwise) {
+  const Lp lp = generated(Family::dense, 30, 120);
+  const Result whole = solve_saving(lp, {.dualize = Switch::on}, 1);
+  const std::size_t late = whole.iterations - 3;
+  for (const Options& options : {Options{}, Options{.working_set = Switch::on}}) {
+    const Result rest = resume(world, lp, options, saved.at(late));
+    expect_optimal(world, lp, rest);
+    EXPECT_LT(rest.history.size(), whole.iterations - 2);
+    EXPECT_EQ(rest.history.front().number, late + 1);
+  }
 }
 
 TEST_F(Checkpoints, NoChangedByteGoesUnnoticed) {
@@ -158,8 +170,8 @@ TEST_F(Checkpoints, NoChangedByteGoesUnnoticed) {
     const std::string file = write("bad.h5", bad);
     const std::string message = error_of([&] {
       const Checkpoint found = files.read(file);  // The byte may be one that holds nothing.
-      EXPECT_TRUE(found.vectors.columns == expected.vectors.columns &&
-                  found.vectors.rows == expected.vectors.rows && found.memory == expected.memory);
+      EXPECT_TRUE(found.model == expected.model && found.iterate == expected.iterate &&
+                  found.memory == expected.memory);
     });
     if (message.starts_with(file)) ++refused;
   }

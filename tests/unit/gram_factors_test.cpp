@@ -17,7 +17,7 @@ TEST_F(GramFactors, EveryKindSolvesWithTheSameMatrix) {
     const Lp lp = random_matrix(m, n, m, density);
     const Problem problem = spread(world, lp, density < 1 ? Storage::sparse : Storage::dense);
     const Indices slacks = world.is_root() ? Indices{0} : Indices{};
-    const ConstraintMatrix matrix(world, problem.matrix,
+    const ConstraintMatrix matrix(world, analyse(problem.matrix),
                                   {Vector(m, 2), Vector(problem.local_cols(), 0.25)}, slacks);
     const Vector weights(matrix.cols(), 3);
     const Indices all = indices_where(matrix.cols(), [](std::size_t /*j*/) { return true; });

@@ -87,7 +87,7 @@ void expect_subset_products(const ColumnSlice& slice, const Rows& a) {
   }
 }
 
-void expect_sizes(const StoredSlice& slice, Rows a) {
+void expect_sizes(const Matrix& slice, Rows a) {
   const Vector r = absolute(gaussian_vector(slice.rows(), 5));
   const Vector c = absolute(gaussian_vector(slice.cols(), 6));
   const Vector signed_price = transposed_times(a, r);
@@ -124,10 +124,16 @@ void expect_all_kernels(const Communicator& self, Storage storage) {
     SCOPED_TRACE(fmt::format("{} x {}", rows, cols));
     const Lp lp = random_matrix(rows, cols, rows + cols, 0.6);
     const Problem problem = spread(self, lp, storage);
-    const auto slice = make_slice(problem.matrix);
+    const auto slice = view_of(problem.matrix);
     expect_products(*slice, lp.a);
     expect_subset_products(*slice, lp.a);
     expect_sizes(*slice, lp.a);
+
+    const Indices picked = indices_where(cols, [](std::size_t j) { return j % 3 != 1; });
+    Rows part;
+    for (const Vector& row : lp.a) part.push_back(gathered(row, picked));
+    expect_products(*slice->subset(picked), part);
+    expect_sizes(*slice->subset(picked), part);
   }
 }
 
@@ -153,13 +159,15 @@ TEST_F(Kernels, ADenseBlockIsFoundAmongSparseRowsAndColumns) {
     for (std::size_t j = 0; j < 600; ++j) lp.a[3 * i + 1][3 * j + 2] = full.a[i][j];
   }
   const Problem spread_out = spread(world, lp);
-  const DenseBlock block = find_dense_block(world, std::get<SparseColumns>(spread_out.matrix), {})
-                               .value_or(DenseBlock{});
+  const DenseBlock block =
+      find_dense_block(world, *view_of(spread_out.matrix)).value_or(DenseBlock{});
   EXPECT_EQ(block.rows.size(), 40U);
   EXPECT_THAT(block.cols, testing::AllOf(testing::Gt(580), testing::Le(600)));
 
   const Problem problem = spread(self, lp);
-  const auto slice = make_blocked_slice(self, problem.matrix);
+  const auto matrix = view_of(problem.matrix);
+  const DenseBlock whole = find_dense_block(self, *matrix).value();
+  const auto slice = make_blocked_slice(self, *matrix, whole);
   expect_products(*slice, lp.a);
   expect_subset_products(*slice, lp.a);
 }
@@ -175,7 +183,7 @@ TEST_F(Kernels, TheConstraintMatrixIsScaledAndHasSlacks) {
   }
   for (const Storage storage : {Storage::sparse, Storage::dense}) {
     const Problem problem = spread(self, lp, storage);
-    const ConstraintMatrix matrix(self, problem.matrix, scaling, {0, 1, 4});
+    const ConstraintMatrix matrix(self, analyse(problem.matrix), scaling, {0, 1, 4});
     expect_products(matrix, expected);
     expect_subset_products(matrix, expected);
   }

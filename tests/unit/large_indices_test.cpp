@@ -28,7 +28,7 @@ TEST_F(LargeIndices, DenseKernelsReachAnEntryBeyond32Bits) {
   values[0] = 2;
   values[kFar] = 3;  // Where a 32-bit offset would wrap around to 0.
 
-  const auto slice = make_dense_slice(values.data(), kRows, kLast + 1, ColumnSubset({0, kLast}));
+  const auto slice = dense_view(values.data(), kRows, kLast + 1)->subset({0, kLast});
   Vector sum(kRows);
   slice->sweep(
       Vector(kRows, 1), [](std::size_t, Span) {}, sum);

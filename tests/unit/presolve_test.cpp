@@ -16,7 +16,7 @@ class Presolve : public ParallelTest {
     const Proposal proposal = presolve(context, problem);
     const ProblemView view = proposal.transform ? proposal.transform->problem() : problem;
     Problem copy = vectors_of(view);
-    copy.matrix = view.matrix;
+    copy.matrix = stored_copy(view.matrix);
     return gather(world, copy);
   }
 };

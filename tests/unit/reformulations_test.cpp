@@ -44,8 +44,8 @@ TEST_F(Reformulations, ATransposeIsDealtOutEvenly) {
   for (const auto& [rows, cols] : {std::pair(700U, 400U), std::pair(2U, 1U)}) {
     const Lp lp = random_matrix(rows, cols, 1, 0.6);
     for (const Storage storage : {Storage::dense, Storage::sparse}) {
-      const Columns mine =
-          transposed(world, spread(world, lp, storage).matrix, even_share(world, lp.a.size()));
+      const Columns mine = transposed(world, *view_of(spread(world, lp, storage).matrix),
+                                      even_share(world, lp.a.size()));
       const Share expected = even_share(world, rows);
       ASSERT_EQ(local_cols(mine), expected.local);
       for (std::size_t k = 0; k < expected.local; ++k) {

@@ -57,7 +57,7 @@ TEST_F(Threads, AnInnerProductHasTheSameBitsWithAnyNumber) {
 }
 
 /// The results of all kernels, one after another.
-Vector kernel_results(const StoredSlice& slice) {
+Vector kernel_results(const Matrix& matrix, const ColumnSlice& slice) {
   const std::size_t m = slice.rows();
   const Vector v = gaussian_vector(m, 1);
   Vector x = gaussian_vector(slice.cols(), 2);
@@ -73,16 +73,16 @@ Vector kernel_results(const StoredSlice& slice) {
   slice.multiply_both_ways(x, v, rows, cols);
   keep();
   slice.multiply(x, rows);
-  slice.multiply_transposed(v, cols);
+  matrix.multiply_transposed(v, cols);
   keep();
   slice.combine(some, gathered(x, some), rows);
   slice.dots(some, v, Span(cols).first(some.size()));
   keep();
-  slice.largest_entries(Vector(m, 2), x, rows, cols);
+  matrix.largest_entries(Vector(m, 2), x, rows, cols);
   keep();
-  slice.absolute_products(x, v, rows, cols);
+  matrix.absolute_products(x, v, rows, cols);
   keep();
-  slice.squared_norms(v, cols);
+  matrix.squared_norms(v, cols);
   keep();
   SquareMatrix gram(m);
   slice.gram(some, x, Precision::full, gram);
@@ -98,10 +98,11 @@ TEST_F(Threads, TheKernelsGiveTheResultsOfOneThread) {
        {std::pair(1.0, Storage::dense), std::pair(0.2, Storage::sparse),
         std::pair(0.6, Storage::sparse)}) {
     const Problem problem = spread(self, random_matrix(150, 2001, 1, density), storage);
-    const auto slice = make_blocked_slice(self, problem.matrix);
-    const Vector alone = kernel_results(*slice);
+    const ConstraintMatrix slice = unscaled(self, problem);
+    const Matrix& matrix = slice.analysis().matrix();
+    const Vector alone = kernel_results(matrix, slice);
     const ThreadTeam team(3);
-    EXPECT_THAT(kernel_results(*slice), near(alone, 1e-9)) << density;
+    EXPECT_THAT(kernel_results(matrix, slice), near(alone, 1e-9)) << density;
   }
 }
 

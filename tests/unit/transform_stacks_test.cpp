@@ -3,7 +3,7 @@
 #include <random>
 
 #include "skipm/names.hpp"
-#include "solve/planner.hpp"
+#include "solve/plan/planner.hpp"
 #include "support/planted.hpp"
 
 namespace skipm::test {
@@ -37,22 +37,24 @@ class TransformStacks : public ParallelTest {
   Result solve_through(const Pipeline& pipeline, const Problem& problem) {
     Context context(world, kInf);
     const Criteria criteria(world, problem, kAccuracy);
-    TransformStack stack(problem);
-    std::optional<Ray> ray = apply_pipeline(context, {criteria}, pipeline, eager_, stack);
+    Reformulation form =
+        reformulate(context, {criteria}, pipeline, eager_, TransformStack(criteria.problem));
+    const TransformStack& stack = form.stack;
+    std::optional<Ray>& ray = form.ray;
     for (const TransformKind kind : stack.kinds()) ++applied[kind];
 
     Result result;
     if (!ray) {
       Problem left = vectors_of(stack.problem());
-      left.matrix = stack.problem().matrix;
+      left.matrix = stored_copy(stack.problem().matrix);
       result = solve(world.handle(), left, plain_);
       if (result.status == Status::optimal) {
-        result.solution = stack.restore(std::move(result.solution));
+        result.solution = stack.postsolve(std::move(result.solution));
         return result;
       }
-      ray = stack.restore_ray(result.status == Status::infeasible
-                                  ? Ray{Ray::Kind::farkas, result.solution.y}
-                                  : Ray{Ray::Kind::improving, result.solution.ray});
+      ray = stack.postsolve_ray(result.status == Status::infeasible
+                                    ? Ray{Ray::Kind::farkas, result.solution.y}
+                                    : Ray{Ray::Kind::improving, result.solution.ray});
     }
     // The ray is as exact as what was left has asked for, so the caller's tolerance judges it.
     MeasuredRay measured = measure(criteria, *ray);

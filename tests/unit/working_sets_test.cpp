@@ -3,7 +3,7 @@
 #include <numeric>
 #include <random>
 
-#include "linalg/matrix/redistribute.hpp"
+#include "linalg/matrix/copies.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "linalg/ranking.hpp"
 #include "models/generators.hpp"
@@ -82,7 +82,7 @@ TEST_F(WorkingSets, AVeryWideDenseProblemTakesFewPasses) {
   EXPECT_LT(result.members, 1000U);
 }
 
-TEST_F(WorkingSets, TwinsAndSquaresAreServed) {
+TEST_F(WorkingSets, ParallelColumnsAndSquaresAreServed) {
   expect_sifted(generated(Family::svm, 40, 4001), Storage::dense);
   expect_sifted(generated(Family::basis_pursuit, 40, 4000), Storage::dense);
   expect_sifted(generated(Family::elastic_net, 40, 4040), Storage::dense);
@@ -216,7 +216,7 @@ TEST_F(WorkingSets, ALimitReturnsAWholePoint) {
   EXPECT_NEAR(result.quality.objective, dot(lp.cost, gather(world, result.solution.x)), 1e-9);
 }
 
-TEST_F(WorkingSets, AStartChoosesTheFirstMembers) {
+TEST_F(WorkingSets, AStartChoosesTheFirstColumns) {
   const Problem problem = spread(world, generated(Family::dense, 40, 20'000), Storage::dense);
   const Result cold = solve(world.handle(), problem);
   const Result warm = solve_from(world.handle(), problem, cold.solution);
@@ -242,7 +242,7 @@ TEST_F(WorkingSets, ColumnsFromOneRankAreDealtOutEvenly) {
   for (const Storage storage : {Storage::sparse, Storage::dense}) {
     const Problem problem = spread(lp, {0, world.is_root() ? 30U : 0U, 30}, storage);
     Columns dealt;
-    send_columns(world, problem.matrix, picked,
+    send_columns(world, *view_of(problem.matrix), picked,
                  Route::evenly(world, world.of_all_ranks(picked.size())), dealt);
     EXPECT_EQ(local_cols(dealt), even_share(world, 6).local);
     Vector last_row(local_cols(dealt));

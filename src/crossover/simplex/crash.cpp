@@ -80,9 +80,10 @@ void seat_surplus_rows(const LocalLp& lp, const std::vector<Claim>& claims, Indi
   constexpr std::size_t kRowsPerClaimant = 4;
   const Indices open =
       indices_where(seated.size(), [&](std::size_t i) { return seated[i] == kNoPlace; });
+  const std::unique_ptr<Matrix> matrix = view_of(lp.matrix);
   const Indices claimants = indices_where(lp.cols(), [&](std::size_t j) {
     return claims[j] != Claim::none &&
-           !all_entries(lp.matrix, j, [&](std::size_t i, double) { return seated[i] != kNoPlace; });
+           !all_entries(*matrix, j, [&](std::size_t i, double) { return seated[i] != kNoPlace; });
   });
   if (open.size() <= kRowsPerClaimant * claimants.size()) return;
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/matrix.hpp"
 
 namespace skipm {
 namespace {
@@ -18,21 +18,6 @@ void divide_by_power(ConstSpan largest, double power, Span factors) {
   }
 }
 
-void scale_entries(ConstSpan rows, ConstSpan cols, DenseColumns& matrix) {
-  for (std::size_t j = 0; j < cols.size(); ++j) {
-    for (std::size_t i = 0; i < rows.size(); ++i)
-      matrix.values[i + j * rows.size()] *= rows[i] * cols[j];
-  }
-}
-
-void scale_entries(ConstSpan rows, ConstSpan cols, SparseColumns& matrix) {
-  for (std::size_t j = 0; j < cols.size(); ++j) {
-    for (std::size_t p = matrix.starts[j]; p < matrix.starts[j + 1]; ++p) {
-      matrix.values[p] *= rows[matrix.indices[p]] * cols[j];
-    }
-  }
-}
-
 }  // namespace
 
 /// Ruiz's iteration, whose last step brings the columns all the way.
@@ -41,13 +26,13 @@ Vector equilibrate(LocalLp& lp) {
   Vector units(lp.cols(), 1);
   Vector in_rows(rows.size());
   Vector in_cols(units.size());
-  const auto slice = make_slice(lp.matrix);
+  const auto slice = view_of(lp.matrix);
   for (int round = 1; round <= kEquilibrations; ++round) {
     slice->largest_entries(rows, units, in_rows, in_cols);
     if (round < kEquilibrations) divide_by_power(in_rows, 0.5, rows);
     divide_by_power(in_cols, round < kEquilibrations ? 0.5 : 1, units);
   }
-  std::visit([&](auto& stored) { scale_entries(rows, units, stored); }, lp.matrix);
+  scale_entries(rows, units, lp.matrix);
 
   for (const double factor : rows) units.push_back(1 / factor);
   for (std::size_t j = 0; j < units.size(); ++j) {

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "linalg/matrix/storage.hpp"
+#include "linalg/matrix/matrix.hpp"
 #include "linalg/vectors.hpp"
 
 namespace skipm {

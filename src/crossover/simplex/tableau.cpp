@@ -4,8 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "linalg/matrix/transpose.hpp"
-
 namespace skipm {
 namespace {
 
@@ -16,8 +14,6 @@ constexpr double kTableauZero = 1e-13;
 constexpr std::size_t kMostEtas = 1000;
 constexpr double kRiskyPivot = 1e-7;
 
-constexpr std::size_t kRowsPerMultiplier = 32;
-
 /// The solves for x and y are repeated on their residuals, which are summed in long double.
 constexpr int kBasicSolves = 2;
 
@@ -25,7 +21,8 @@ constexpr int kBasicSolves = 2;
 
 Tableau::Tableau(LocalLp& lp)
     : lp_(lp),
-      slice_(make_slice(lp.matrix)),
+      matrix_(view_of(lp.matrix)),
+      by_rows_(*matrix_),
       column_{MarkedVector(lp.rows()), {}},
       row_{MarkedVector(lp.variables.size()), {}},
       multipliers_(lp.rows()) {}
@@ -80,25 +77,9 @@ const IndexedVector& Tableau::column(std::size_t j) {
 
 /// row_.values ← [A −I]ᵀ multipliers_, which become zero.
 void Tableau::spread_over_rows() {
-  const std::size_t cols = lp_.cols();
-  const auto* const sparse = std::get_if<SparseColumns>(&lp_.matrix);
-  if (sparse != nullptr && local_cols(by_rows_) == 0) by_rows_ = transposed(*sparse);
-  std::size_t count = 0;
-  multipliers_.ascend([&](std::size_t /*i*/, double /*multiplier*/) { ++count; });
-  // A dense matrix lies by columns, so reading it by rows pays only for a few.
-  const bool reads_all = sparse == nullptr && kRowsPerMultiplier * count > lp_.rows();
-  if (reads_all) slice_->multiply_transposed(multipliers_.values(), row_.values.all().first(cols));
+  by_rows_.multiply(multipliers_, kTableauZero, row_.values);
   multipliers_.drain([&](std::size_t i, double multiplier) {
-    if (std::abs(multiplier) <= kTableauZero) return;
-    row_.values.at(cols + i) = -multiplier;
-    if (sparse != nullptr) {
-      for_each_entry(by_rows_, i,
-                     [&](std::size_t j, double a) { row_.values.at(j) += a * multiplier; });
-    } else if (!reads_all) {
-      const ConstSpan entries = stored_values(lp_.matrix);
-      for (std::size_t j = 0; j < cols; ++j)
-        row_.values.at(j) += entries[i + j * lp_.rows()] * multiplier;
-    }
+    if (std::abs(multiplier) > kTableauZero) row_.values.at(lp_.cols() + i) = -multiplier;
   });
 }
 
@@ -158,7 +139,7 @@ void Tableau::compute_z() {
     add_scaled(1, change.values(), y);
   }
   Vector prices(lp_.cols());
-  slice_->multiply_transposed(y, prices);
+  matrix_->multiply_transposed(y, prices);
   for (std::size_t j = 0; j < lp_.variables.size(); ++j) {
     Variable& v = lp_.variables[j];
     v.z = is_basic(j) ? 0 : j < prices.size() ? v.cost - prices[j] : y[j - prices.size()];

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "crossover/simplex/local_lp.hpp"
-#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/transpose.hpp"
 #include "linalg/sparse/lu_factor.hpp"
 
 namespace skipm {
@@ -54,8 +54,8 @@ class Tableau {
   void spread_over_rows();
 
   LocalLp& lp_;
-  std::unique_ptr<StoredSlice> slice_;
-  SparseColumns by_rows_;  ///< The transpose of a sparse A, made on first use.
+  std::unique_ptr<Matrix> matrix_;
+  RowCombiner by_rows_;
   Indices basis_;
   std::vector<std::uint8_t> is_basic_;
   std::unique_ptr<LuFactor> lu_;

@@ -74,11 +74,10 @@ class ModelReader {
   }
 
   /// Nothing if Q may be more than a diagonal, since its pattern then decides the cost.
-  [[nodiscard]] std::optional<MatrixCounts> survey() const {
+  [[nodiscard]] std::optional<Facts> survey() const {
     if (q_ && q_->entries > cols_) return std::nullopt;
     const Share cols = even_share(comm_, cols_);
     MatrixCounts counts(rows_, !sparse_);
-    counts.with_hessian = q_ && q_->entries > 0;
     if (!sparse_) counts.add_columns(cols.local, rows_);
     fail_together(comm_, [&] {
       for (std::size_t first = cols.first; sparse_ && first < cols.end(); first += kIndexPiece) {
@@ -89,7 +88,9 @@ class ModelReader {
       }
     });
     counts.unite(comm_);
-    return counts;
+    Facts facts(counts);
+    facts.is_lp = !q_ || q_->entries == 0;
+    return facts;
   }
 
  private:
@@ -301,7 +302,7 @@ Model read_hdf5_model(const Communicator& comm, const std::string& path) {
   return ModelReader(comm, path).read();
 }
 
-std::optional<MatrixCounts> survey_hdf5_model(const Communicator& comm, const std::string& path) {
+std::optional<Facts> survey_hdf5_model(const Communicator& comm, const std::string& path) {
   return ModelReader(comm, path).survey();
 }
 

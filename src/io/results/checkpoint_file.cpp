@@ -2,17 +2,16 @@
 
 #include <fmt/format.h>
 
-#include <sstream>
-
 #include "io/files/digest.hpp"
 #include "io/hdf5/hdf5_reader.hpp"
 #include "io/hdf5/hdf5_writer.hpp"
+#include "io/results/checkpoint_conversion.hpp"
 #include "parallel/collective_error.hpp"
 
 namespace skipm {
 namespace {
 
-constexpr int kCheckpointFormatVersion = 2;
+constexpr int kCheckpointFormatVersion = 3;
 constexpr const char* kFormatName = "skipm checkpoint";
 
 std::string read_text(const Hdf5Reader& file, const std::string& name) {
@@ -46,42 +45,13 @@ std::map<std::string, Vector> read_group(const Hdf5Reader& file, const std::stri
   return vectors;
 }
 
-std::string text_of(const std::vector<TransformKind>& transforms) {
-  std::string text;
-  for (const TransformKind kind : transforms) text += fmt::format("{} ", name_of(kind));
-  return text + "end";
-}
-
-std::vector<TransformKind> read_transforms(const Hdf5Reader& file) {
-  std::vector<TransformKind> transforms;
-  std::istringstream words(read_text(file, "transforms"));
-  for (std::string word; words >> word && word != "end";) {
-    const std::optional<TransformKind> kind = value_named<TransformKind>(word);
-    if (!kind) file.fail("transforms", "the attribute has an unknown value");
-    transforms.push_back(*kind);
-  }
-  return transforms;
-}
-
-/// What the checksum covers of the way to the problem that was iterated on.
-std::string route_of(const Stage& stage) {
-  return fmt::format("{} {}", name_of(stage.attempt), text_of(stage.transforms));
-}
-
-/// Version 1 names one reduction, which stands for a fixed list of transforms. Its numbers about
-/// the progress of a run are in the units of another scaling.
-void migrate_from_version_1(std::string_view reduction, Checkpoint& checkpoint) {
-  using enum TransformKind;
-  Stage& stage = checkpoint.stage;
-  if (reduction == "dual") stage.transforms = {dualize, presolve, low_rank};
-  if (reduction == "sifting") stage.transforms = {working_set};
-  if (reduction == "presolve") stage.transforms = {presolve, low_rank};
-  stage.attempt = reduction == "none"       ? Attempt::as_given
-                  : reduction == "presolve" ? Attempt::presolved
-                                            : Attempt::full;
-  std::erase_if(checkpoint.memory, [](const auto& entry) {
-    return entry.first.starts_with("record_") || entry.first == "kappa";
-  });
+/// The iterate has the sizes of the transformed problem, so each rank reads an even share.
+Snapshot read_iterate(const Communicator& comm, const Hdf5Reader& file) {
+  if (file.members("iterate_rows").empty()) return {};
+  const std::size_t rows = file.length("iterate_rows/y");
+  return {read_group(file, "iterate_columns", even_share(comm, file.length("iterate_columns/x")),
+                     "column of the iterate"),
+          read_group(file, "iterate_rows", {0, rows, rows}, "row of the iterate")};
 }
 
 Checkpoint read_contents(const Hdf5Reader& file, const Share& cols, std::size_t rows) {
@@ -90,8 +60,8 @@ Checkpoint read_contents(const Hdf5Reader& file, const Share& cols, std::size_t 
   read_choice(file, "method", checkpoint.stage.method);
   checkpoint.iterations = read_count(file, "iterations");
   checkpoint.inner_iterations = read_count(file, "inner_iterations");
-  checkpoint.vectors = {.columns = read_group(file, "columns", cols, "column of the model"),
-                        .rows = read_group(file, "rows", {0, rows, rows}, "row of the model")};
+  checkpoint.model = {.columns = read_group(file, "columns", cols, "column of the model"),
+                      .rows = read_group(file, "rows", {0, rows, rows}, "row of the model")};
   for (const auto& [name, values] : read_group(file, "memory", {0, 1, 1}, "name")) {
     checkpoint.memory[name] = values.front();
   }
@@ -102,8 +72,8 @@ Checkpoint read_contents(const Hdf5Reader& file, const Share& cols, std::size_t 
 
 CheckpointFiles::CheckpointFiles(const Communicator& comm, const Problem& problem)
     : comm_(comm),
+      problem_(problem),
       cols_(share_of(comm, problem.local_cols())),
-      rows_(problem.rows()),
       fingerprint_(fingerprint(comm, problem)) {}
 
 /// Each name counts by itself too, so that a vector of zeros cannot go missing.
@@ -114,14 +84,20 @@ std::string CheckpointFiles::checksum(const Checkpoint& checkpoint, std::string_
   add_name(fmt::format("{} {} {}", name_of(stage.goal), route, name_of(stage.method)));
   digest.add_replicated("iterations", static_cast<double>(checkpoint.iterations));
   digest.add_replicated("inner_iterations", static_cast<double>(checkpoint.inner_iterations));
-  for (const auto& [name, values] : checkpoint.vectors.columns) {
-    add_name("columns/" + name);
-    digest.add("columns/" + name, cols_.first, values);
-  }
-  for (const auto& [name, values] : checkpoint.vectors.rows) {
-    add_name("rows/" + name);
-    digest.add_replicated("rows/" + name, values);
-  }
+  const auto add_vectors = [&](const Snapshot& vectors, const char* prefix) {
+    for (const auto& [name, values] : vectors.columns) {
+      const std::string path = fmt::format("{}columns/{}", prefix, name);
+      add_name(path);
+      digest.add(path, comm_.sum_before(values.size()), values);
+    }
+    for (const auto& [name, values] : vectors.rows) {
+      const std::string path = fmt::format("{}rows/{}", prefix, name);
+      add_name(path);
+      digest.add_replicated(path, values);
+    }
+  };
+  add_vectors(checkpoint.model, "");
+  add_vectors(checkpoint.iterate, "iterate_");
   for (const auto& [name, value] : checkpoint.memory) {
     add_name("memory/" + name);
     digest.add_replicated("memory/" + name, value);
@@ -134,15 +110,20 @@ void CheckpointFiles::write(const Checkpoint& checkpoint, const std::string& pat
   file.set_attribute("format", std::string(kFormatName));
   file.set_attribute("format_version", kCheckpointFormatVersion);
   file.set_attribute("model", fingerprint_);
-  file.set_attribute("checksum", checksum(checkpoint, route_of(checkpoint.stage)));
+  file.set_attribute("checksum", checksum(checkpoint, name_of(checkpoint.stage.reach)));
   file.set_attribute("goal", std::string(name_of(checkpoint.stage.goal)));
-  file.set_attribute("attempt", std::string(name_of(checkpoint.stage.attempt)));
-  file.set_attribute("transforms", text_of(checkpoint.stage.transforms));
+  file.set_attribute("attempt", std::string(name_of(checkpoint.stage.reach)));
   file.set_attribute("method", std::string(name_of(checkpoint.stage.method)));
   file.set_attribute("iterations", static_cast<double>(checkpoint.iterations));
   file.set_attribute("inner_iterations", static_cast<double>(checkpoint.inner_iterations));
-  for (const auto& [name, v] : checkpoint.vectors.columns) file.write("columns/" + name, v);
-  for (const auto& [name, v] : checkpoint.vectors.rows) file.write_replicated("rows/" + name, v);
+  const auto write_vectors = [&](const Snapshot& vectors, const char* prefix) {
+    for (const auto& [name, v] : vectors.columns)
+      file.write(fmt::format("{}columns/{}", prefix, name), v);
+    for (const auto& [name, v] : vectors.rows)
+      file.write_replicated(fmt::format("{}rows/{}", prefix, name), v);
+  };
+  write_vectors(checkpoint.model, "");
+  write_vectors(checkpoint.iterate, "iterate_");
   for (const auto& [name, v] : checkpoint.memory) file.write_replicated("memory/" + name, {&v, 1});
   file.commit();
 }
@@ -150,7 +131,8 @@ void CheckpointFiles::write(const Checkpoint& checkpoint, const std::string& pat
 Checkpoint CheckpointFiles::read(const std::string& path) const {
   Checkpoint checkpoint;
   std::string stated_checksum;
-  std::optional<std::string> reduction;  // Only in version 1.
+  std::size_t version = 0;
+  std::string route;
   fail_together(comm_, [&] {
     const Hdf5Reader file(path);
     if (file.text_attribute(".", "format") != kFormatName) {
@@ -161,19 +143,18 @@ Checkpoint CheckpointFiles::read(const std::string& path) const {
       file.fail("", "this checkpoint belongs to another model");
     }
     stated_checksum = read_text(file, "checksum");
-    checkpoint = read_contents(file, cols_, rows_);
-    if (file.number_attribute("format_version") == 1) {
-      reduction = read_text(file, "reduction");
-      return;
-    }
-    read_choice(file, "attempt", checkpoint.stage.attempt);
-    checkpoint.stage.transforms = read_transforms(file);
+    checkpoint = read_contents(file, cols_, problem_.rows());
+    checkpoint.iterate = read_iterate(comm_, file);
+    version = read_count(file, "format_version");
+    route = read_text(file, version == 1 ? "reduction" : "attempt");
+    if (version > 1) read_choice(file, "attempt", checkpoint.stage.reach);
+    if (version == 2) route += " " + read_text(file, "transforms");
   });
-  if (comm_.any(checksum(checkpoint, reduction.value_or(route_of(checkpoint.stage))) !=
-                stated_checksum)) {
+  if (comm_.any(checksum(checkpoint, route) != stated_checksum)) {
     throw InputError(path + ": the checkpoint is damaged: its checksum does not match");
   }
-  if (reduction) migrate_from_version_1(*reduction, checkpoint);
+  if (version == 1) convert_format_1(route, checkpoint);
+  if (version <= 2) convert_format_2(problem_, checkpoint);
   return checkpoint;
 }
 

@@ -89,6 +89,7 @@ void write_report(const Communicator& comm, const Options& options, const Result
   report["precond"] = name_of(result.precond);
   report["krylov"] = name_of(result.krylov);
   report["plan"] = plan_of(result.plan);
+  report["first_plan"] = plan_of(result.first_plan.value_or(result.plan));
   report["restarts"] = result.restarts;
   report["rounds"] = result.rounds;
   report["members"] = result.members;

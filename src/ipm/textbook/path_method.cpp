@@ -140,7 +140,7 @@ bool PathMethod::approach_path(double theta, bool feasible, Iterate& point) {
         .correction = theta * std::sqrt(mu) / 8, .primal = kRoundingLevel, .dual = kRoundingLevel};
     if (!find_direction(kCentringDraws + steps, residuals, point, mu, accuracy)) return false;
 
-    const StepLengths longest = Outlook(comm_, point, direction_).to_boundary();
+    const StepLengths longest = RatioTest(comm_, point, direction_).to_boundary();
     const StepLengths lengths =
         at_most_one({kCentringFraction * longest.primal, kCentringFraction * longest.dual});
     take_step(direction_, lengths, point);

@@ -22,7 +22,7 @@ std::optional<StepLengths> PredictorCorrector::step(std::size_t iteration,
   if (!find_direction(iteration, residuals, point, predict ? 0 : mu, kAllowedError * mu)) {
     return std::nullopt;
   }
-  const StepLengths boundary = Outlook(comm_, point, direction_).to_boundary();
+  const StepLengths boundary = RatioTest(comm_, point, direction_).to_boundary();
   const double alpha =
       predict ? Line(comm_, form_, point, direction_).longest_within(kOuter)
               : std::min(1.0, kCorrectorFraction * std::min(boundary.primal, boundary.dual));

@@ -48,12 +48,12 @@ std::optional<StepLengths> Regularized::step(std::size_t iteration, const Residu
   follow_residuals(residuals, point);
 
   // Separate steps almost to the boundary are taken if they stay in N and descend enough.
-  const Outlook outlook(comm_, point, direction_);
-  const StepLengths boundary = outlook.to_boundary();
+  const RatioTest ratio_test(comm_, point, direction_);
+  const StepLengths boundary = ratio_test.to_boundary();
   const double common = std::min({1.0, boundary.primal, boundary.dual});
   StepLengths lengths =
       at_most_one({kTrialFraction * boundary.primal, kTrialFraction * boundary.dual});
-  const double trial_mu = outlook.mu_after(form_, lengths);
+  const double trial_mu = ratio_test.mu_after(form_, lengths);
   if (!is_central(point, lengths, trial_mu) || !residuals_allow(lengths, trial_mu) ||
       trial_mu > (1 - common * (1 - kLeastDescent)) * mu) {
     const Line line(comm_, form_, point, direction_);

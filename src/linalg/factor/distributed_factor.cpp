@@ -89,7 +89,7 @@ void DistributedFactor::sum_panels(const GramRows& b) {
     comm_.sum_and_scatter(panel, counts, Span(gram_).subspan(count > 0 ? own++->offset : 0, count));
     first = end;
   }
-  count_reads(comm_, b.matrix.stored(),
+  count_reads(comm_, b.matrix.analysis().matrix(),
               b.matrix.structural_part(b.columns).size() * (panel_ends_.size() + 1) / 2);
 }
 

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "linalg/dense/blas.hpp"
-#include "linalg/matrix/storage.hpp"
 #include "parallel/narrow.hpp"
 
 namespace skipm {
@@ -30,29 +29,18 @@ class Panel {
                 entries_.data(), to_int(end_));
   }
 
-  void add_column(const DenseColumns& matrix, std::size_t j, double weight) {
-    const double scale = std::sqrt(weight);
-    std::ranges::transform(matrix.entries().subspan(j * matrix.rows, end_), next_vector().begin(),
-                           [scale](double a) { return scale * a; });
-  }
-
-  void add_column(const SparseColumns& matrix, std::size_t j, double weight) {
-    const std::size_t top = matrix.starts[j];
-    const auto rows = std::span(matrix.indices).subspan(top, matrix.starts[j + 1] - top);
-    const ConstSpan values = ConstSpan(matrix.values).subspan(top);
-    const auto place_of = [&](std::size_t row) {
-      return static_cast<std::size_t>(std::ranges::lower_bound(rows, row) - rows.begin());
-    };
-    const std::size_t count = place_of(end_);
+  void add_column(const Column& a, double weight) {
+    const std::size_t count = a.entries_above(end_);
     if (kRowsPerEntry * count > end_) {
       const Span v = next_vector();
-      set_zero(v);
-      for (std::size_t p = 0; p < count; ++p) v[rows[p]] = std::sqrt(weight) * values[p];
+      const double scale = std::sqrt(weight);
+      if (count < end_) set_zero(v);
+      for (std::size_t p = 0; p < count; ++p) v[a.row(p)] = scale * a.value(p);
       return;
     }
-    for (std::size_t q = place_of(first_); q < count; ++q) {
+    for (std::size_t q = a.entries_above(first_); q < count; ++q) {
       for (std::size_t p = 0; p <= q; ++p)
-        (*this)(rows[p], rows[q]) += weight * values[q] * values[p];
+        (*this)(a.row(p), a.row(q)) += weight * a.value(q) * a.value(p);
     }
   }
 
@@ -79,13 +67,9 @@ void form_gram_panel(const GramRows& b, std::size_t first, std::size_t end, Span
   const Scaling& scaling = a.scaling();
   const IndexSpan structural = a.structural_part(b.columns);
   Panel panel(first, end, entries);
-  std::visit(
-      [&](const auto& stored) {
-        for (const std::size_t j : structural) {
-          panel.add_column(stored, a.subset()[j], b.weights[j] * scaling.cols[j] * scaling.cols[j]);
-        }
-      },
-      a.stored());
+  for (const std::size_t j : structural)
+    panel.add_column(a.analysis().matrix().column(j),
+                     b.weights[j] * scaling.cols[j] * scaling.cols[j]);
   panel.flush();
   for (std::size_t j = first; j < end; ++j) {
     for (std::size_t i = 0; i <= j; ++i) panel(i, j) *= scaling.rows[i] * scaling.rows[j];

@@ -29,8 +29,8 @@ SparseColumns assemble_square(const Communicator& comm, const Share& cols,
   return matrix;
 }
 
-SparseColumns fetch_columns(const Communicator& comm, const SparseColumns& matrix,
-                            const Share& mine, std::span<const std::size_t> wanted) {
+SparseColumns fetch_columns(const Communicator& comm, const Matrix& matrix, const Share& mine,
+                            std::span<const std::size_t> wanted) {
   const Route requests = Route::to_owners(comm, mine, wanted);
   std::vector<std::size_t> asked = requests.forward(std::vector(wanted.begin(), wanted.end()));
   SparseColumns outgoing;
@@ -40,7 +40,8 @@ SparseColumns fetch_columns(const Communicator& comm, const SparseColumns& matri
                    [&](std::size_t i, double a) { push_entry(outgoing, i, a); });
     col = outgoing.values.size() - before;
   }
-  SparseColumns fetched{.rows = matrix.rows, .starts = std::vector<std::size_t>(wanted.size() + 1)};
+  SparseColumns fetched{.rows = matrix.rows(),
+                        .starts = std::vector<std::size_t>(wanted.size() + 1)};
   requests.back(std::span<const std::size_t>(asked), std::span(fetched.starts).subspan(1));
   std::partial_sum(fetched.starts.begin(), fetched.starts.end(), fetched.starts.begin());
   const Route replies = requests.for_replies(asked);

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "linalg/matrix/matrix.hpp"
 #include "parallel/partition.hpp"
 #include "skipm/problem.hpp"
 
@@ -23,8 +24,8 @@ SparseColumns assemble_square(const Communicator& comm, const Share& cols,
 
 /// The columns with the increasing global indices `wanted`, from whichever ranks hold them. `mine`
 /// is this rank's share of `matrix`. Collective.
-SparseColumns fetch_columns(const Communicator& comm, const SparseColumns& matrix,
-                            const Share& mine, std::span<const std::size_t> wanted);
+SparseColumns fetch_columns(const Communicator& comm, const Matrix& matrix, const Share& mine,
+                            std::span<const std::size_t> wanted);
 
 /// Nothing if no rank has an entry: such a problem is an LP. Collective.
 std::optional<SparseColumns> unless_zero(const Communicator& comm, SparseColumns hessian);

@@ -5,16 +5,24 @@
 #include <cmath>
 #include <utility>
 
-#include "linalg/matrix/dense_block.hpp"
-#include "linalg/matrix/storage.hpp"
-
 namespace skipm {
+namespace {
 
-ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const Columns& stored, Scaling scaling,
-                                   std::vector<std::size_t> slack_rows)
+std::shared_ptr<const ColumnSlice> fastest_products(const Communicator& comm,
+                                                    const SharedAnalysis& analysis) {
+  if (const DenseBlock* const block = analysis->dense_block(comm)) {
+    if (auto blocked = make_blocked_slice(comm, analysis->matrix(), *block)) return blocked;
+  }
+  return {analysis, &analysis->matrix()};
+}
+
+}  // namespace
+
+ConstraintMatrix::ConstraintMatrix(const Communicator& comm, SharedAnalysis analysis,
+                                   Scaling scaling, std::vector<std::size_t> slack_rows)
     : meter_(comm.meter()),
-      stored_(stored),
-      slice_(make_blocked_slice(comm, stored)),
+      analysis_(std::move(analysis)),
+      slice_(fastest_products(comm, analysis_)),
       share_(share_of(comm, slice_->cols())),
       stored_share_(share_),
       scaling_(std::move(scaling)),
@@ -25,9 +33,10 @@ ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const Columns& stor
 ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const ConstraintMatrix& whole,
                                    IndexSpan picked)
     : meter_(comm.meter()),
-      stored_(whole.stored_),
-      subset_(Indices(picked.begin(), picked.end())),
-      slice_(make_blocked_slice(comm, stored_, subset_)),
+      analysis_(std::make_shared<Analysis>(
+          whole.analysis_->matrix().subset({picked.begin(), picked.end()}))),
+      picked_(picked.begin(), picked.end()),
+      slice_(fastest_products(comm, analysis_)),
       share_(share_of(comm, picked.size())),
       stored_share_(whole.share_),
       scaling_{.rows = whole.scaling_.rows, .cols = {}},
@@ -39,9 +48,9 @@ ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const ConstraintMat
 
 void ConstraintMatrix::count_reads(std::size_t columns) const {
   if (columns == 0) return;
-  const double share = static_cast<double>(columns) / static_cast<double>(stored_share_.local);
+  const double share = static_cast<double>(columns) / static_cast<double>(share_.local);
   std::atomic_ref(meter_.entries_read) +=
-      std::round(share * static_cast<double>(stored_entries(stored_)));
+      std::round(share * static_cast<double>(analysis_->matrix().entries()));
 }
 
 IndexSpan ConstraintMatrix::structural_part(IndexSpan columns) const {
@@ -58,14 +67,14 @@ ConstSpan ConstraintMatrix::row_scaled(ConstSpan v) const {
 Vector ConstraintMatrix::structural_norms() const {
   Vector norms(share_.local);
   count_reads(share_.local);
-  slice_->squared_norms(scaling_.rows, norms);
+  analysis_->matrix().squared_norms(scaling_.rows, norms);
   for (std::size_t j = 0; j < norms.size(); ++j) norms[j] *= scaling_.cols[j] * scaling_.cols[j];
   return norms;
 }
 
 std::unique_ptr<ConstraintMatrix> ConstraintMatrix::in_single_precision() const {
   auto copy = std::make_unique<ConstraintMatrix>(*this);
-  copy->slice_ = make_rounded_slice(std::get<DenseColumns>(stored_), subset_);
+  copy->slice_ = rounded_copy(analysis_->matrix());
   count_reads(share_.local);
   return copy;
 }
@@ -73,10 +82,10 @@ std::unique_ptr<ConstraintMatrix> ConstraintMatrix::in_single_precision() const 
 SparseColumns ConstraintMatrix::to_sparse() const {
   SparseColumns copy;
   copy.rows = rows();
-  copy.indices.reserve(stored_entries(stored_) + slack_rows_.size());
+  copy.indices.reserve(analysis_->matrix().entries() + slack_rows_.size());
   copy.values.reserve(copy.indices.capacity());
   for (std::size_t j = 0; j < share_.local; ++j) {
-    for_each_entry(stored_, subset_[j], [&](std::size_t i, double a) {
+    for_each_entry(analysis_->matrix(), j, [&](std::size_t i, double a) {
       const double scale = scaling_.rows[i] * scaling_.cols[j];
       if (scale != 0) push_entry(copy, i, scale * a);
     });

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/analysis.hpp"
 #include "parallel/partition.hpp"
 
 namespace skipm {
@@ -24,11 +24,12 @@ struct Scaling {
 /// A followed by a share of the slacks.
 class ConstraintMatrix final : public ColumnSlice {
  public:
-  /// `slack_rows` are the rows of this rank's slacks. `stored` must outlive this. Collective.
-  ConstraintMatrix(const Communicator& comm, const Columns& stored, Scaling scaling,
+  /// `slack_rows` are the rows of this rank's slacks. Collective.
+  ConstraintMatrix(const Communicator& comm, SharedAnalysis analysis, Scaling scaling,
                    std::vector<std::size_t> slack_rows);
 
-  /// The columns `picked` of A, and all the slacks, of a matrix that has all of A's. Collective.
+  /// The columns `picked` of A and all the slacks. `whole` has all columns of A, and must outlive
+  /// this. Collective.
   ConstraintMatrix(const Communicator& comm, const ConstraintMatrix& whole, IndexSpan picked);
 
   [[nodiscard]] std::size_t rows() const override { return slice_->rows(); }
@@ -36,14 +37,14 @@ class ConstraintMatrix final : public ColumnSlice {
 
   /// This rank's share of the columns of A, which come before its slacks.
   [[nodiscard]] const Share& structural() const { return share_; }
-  [[nodiscard]] const Columns& stored() const { return stored_; }
-  [[nodiscard]] const ColumnSubset& subset() const { return subset_; }
+  /// Those columns, before scaling.
+  [[nodiscard]] const Analysis& analysis() const { return *analysis_; }
   [[nodiscard]] const Scaling& scaling() const { return scaling_; }
   [[nodiscard]] IndexSpan slack_rows() const { return slack_rows_; }
 
   /// A number for local column j that does not depend on how the columns are distributed.
   [[nodiscard]] std::size_t global_id(std::size_t j) const {
-    return j < share_.local ? stored_share_.first + subset_[j]
+    return j < share_.local ? stored_share_.first + (picked_.empty() ? j : picked_[j])
                             : stored_share_.global + slack_rows_[j - share_.local];
   }
 
@@ -61,7 +62,8 @@ class ConstraintMatrix final : public ColumnSlice {
   /// The squared norm of each column of R A C.
   [[nodiscard]] Vector structural_norms() const;
 
-  /// The same matrix, reading a rounded copy of the columns of a dense A. Those must be in range.
+  /// This matrix, but reading a dense copy of A in single precision. The entries of A must lie in
+  /// that range.
   [[nodiscard]] std::unique_ptr<ConstraintMatrix> in_single_precision() const;
 
   /// A copy of this rank's columns, scaled and with the slacks.
@@ -81,11 +83,11 @@ class ConstraintMatrix final : public ColumnSlice {
   void count_reads(std::size_t columns) const;
 
   Meter& meter_;
-  const Columns& stored_;
-  ColumnSubset subset_;
-  std::shared_ptr<const StoredSlice> slice_;
+  SharedAnalysis analysis_;
+  Indices picked_;                            ///< Empty if it has all columns of A.
+  std::shared_ptr<const ColumnSlice> slice_;  ///< The fastest products with them.
   Share share_;
-  Share stored_share_;
+  Share stored_share_;  ///< Of all columns of A, picked or not.
   Scaling scaling_;
   std::vector<std::size_t> slack_rows_;
   mutable Vector row_work_;

@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "linalg/matrix/column_slice.hpp"
+#include "linalg/matrix/matrix.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skipm {
@@ -14,20 +14,17 @@ namespace skipm {
 /// constraints.
 struct DenseBlock {
   Indices rows;
-  Indices local_cols;  ///< Their places in the subset.
-  double cols = 0;     ///< Over all ranks.
-  double entries = 0;  ///< The nonzeros in it, over all ranks.
-
-  [[nodiscard]] double cells() const { return static_cast<double>(rows.size()) * cols; }
+  Indices local_cols;
+  double cols = 0;     ///< Its columns over all ranks.
+  double entries = 0;  ///< Its nonzeros over all ranks.
 };
 
-/// The same on any number of ranks. Collective.
-std::optional<DenseBlock> find_dense_block(const Communicator& comm, const SparseColumns& matrix,
-                                           const ColumnSubset& subset);
+/// Finds the block, if there is one. The result is the same on any number of ranks. Collective.
+std::optional<DenseBlock> find_dense_block(const Communicator& comm, const Matrix& matrix);
 
-/// As make_slice(), for many products. If a sparse matrix has a dense block, and there is room for
-/// a copy, the dense kernels work on that. Collective.
-std::unique_ptr<StoredSlice> make_blocked_slice(const Communicator& comm, const Columns& matrix,
-                                                const ColumnSubset& subset = {});
+/// The products with a sparse matrix, in which the dense kernels work on a copy of its block. Null
+/// if there is no room for that copy. The matrix and the block must outlive the result. Collective.
+std::unique_ptr<ColumnSlice> make_blocked_slice(const Communicator& comm, const Matrix& matrix,
+                                                const DenseBlock& block);
 
 }  // namespace skipm

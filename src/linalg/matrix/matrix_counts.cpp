@@ -2,59 +2,58 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <tuple>
 
-#include "linalg/matrix/dense_block.hpp"
-#include "linalg/matrix/storage.hpp"
-
 namespace skipm {
+namespace {
 
-MatrixCounts::MatrixCounts(const Communicator& comm, const Columns& matrix,
-                           const ColumnSubset& subset)
-    : MatrixCounts(row_count(matrix), std::holds_alternative<DenseColumns>(matrix)) {
-  const std::size_t width = subset.size(local_cols(matrix));
-  if (const auto* const sparse = std::get_if<SparseColumns>(&matrix)) {
-    for (std::size_t j = 0; j < width; ++j) {
-      add_columns(1, sparse->starts[subset[j] + 1] - sparse->starts[subset[j]]);
-    }
-    if (const std::optional<DenseBlock> block = find_dense_block(comm, *sparse, subset)) {
-      block_rows = static_cast<double>(block->rows.size());
-      block_cols = block->cols;
-      block_entries = block->entries;
-    }
-  } else if (width > 0) {
-    add_columns(width, row_count(matrix));
-  }
-  unite(comm);
-}
+/// The counts that are sums over the columns.
+constexpr std::array kColumnSums{
+    &MatrixCounts::cols,       &MatrixCounts::entries,           &MatrixCounts::pairs,
+    &MatrixCounts::singletons, &MatrixCounts::singleton_entries, &MatrixCounts::long_cols,
+    &MatrixCounts::long_pairs, &MatrixCounts::block_cols,        &MatrixCounts::block_entries};
+
+}  // namespace
 
 void MatrixCounts::add_columns(std::size_t count, std::size_t length) {
+  if (count == 0) return;
   const auto n = static_cast<double>(count);
   const auto k = static_cast<double>(length);
   cols += n;
   entries += n * k;
   pairs += n * k * (k + 1) / 2;
   longest = std::max(longest, k);
-  if (length <= kLongestShort) return;
-  long_cols += n;
-  long_pairs += n * k * (k + 1) / 2;
-}
-
-MatrixCounts MatrixCounts::part(double share) const {
-  MatrixCounts c = *this;
-  for (double* count : {&c.cols, &c.entries, &c.pairs, &c.long_cols, &c.long_pairs, &c.block_cols,
-                        &c.block_entries}) {
-    *count *= share;
+  if (is_dense_) std::tie(block_cols, block_entries) = std::pair(cols, entries);
+  if (length <= 1) {
+    singletons += n;
+    singleton_entries += n * k;
+  } else if (length > kLongestShort) {
+    long_cols += n;
+    long_pairs += n * k * (k + 1) / 2;
   }
-  return c;
 }
 
 void MatrixCounts::unite(const Communicator& comm) {
-  std::array sums{cols, entries, pairs, long_cols, long_pairs};
+  std::array<double, kColumnSums.size()> sums{};
+  for (std::size_t k = 0; k < sums.size(); ++k) sums.at(k) = this->*kColumnSums.at(k);
   const Later most = comm.max_later({longest});
   comm.sum_each(sums);
-  std::tie(cols, entries, pairs, long_cols, long_pairs) = std::tuple_cat(sums);
+  for (std::size_t k = 0; k < sums.size(); ++k) this->*kColumnSums.at(k) = sums.at(k);
   longest = most[0];
+}
+
+MatrixCounts MatrixCounts::part(double share) const {
+  MatrixCounts counts = *this;
+  for (const auto sum : kColumnSums) counts.*sum *= share;
+  return counts;
+}
+
+MatrixCounts MatrixCounts::of_transpose() const {
+  MatrixCounts counts(static_cast<std::size_t>(cols), is_dense_);
+  counts.add_columns(static_cast<std::size_t>(rows),
+                     static_cast<std::size_t>(std::ceil(entries / std::max(rows, 1.0))));
+  return counts;
 }
 
 }  // namespace skipm

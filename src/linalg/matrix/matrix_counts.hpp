@@ -2,43 +2,55 @@
 
 #include <cstddef>
 
-#include "linalg/matrix/column_slice.hpp"
 #include "parallel/communicator.hpp"
 
 namespace skipm {
 
-/// The sizes of a matrix that the cost of an iteration depends on.
+/// The sizes of a whole matrix that its costs in time and memory depend on. The Analysis of a
+/// matrix has them, and for a dry run they can be built from the lengths of its columns alone.
+///
+/// The *block* is the part of the matrix that the dense kernels read: all of a dense matrix, the
+/// DenseBlock of a sparse one, or nothing. The other counts include it.
 struct MatrixCounts {
-  /// Columns with more entries than this may be kept out of a sparse normal matrix.
+  /// Columns with more entries than this are *long*, and may be kept out of a sparse normal matrix.
   static constexpr std::size_t kLongestShort = 40;
 
-  /// Of a matrix without columns so far.
+  /// The counts of a matrix that has no columns yet.
   MatrixCounts(std::size_t height, bool is_dense)
-      : dense(is_dense), rows(static_cast<double>(height)) {}
-  /// Of all ranks' columns. Collective.
-  MatrixCounts(const Communicator& comm, const Columns& matrix, const ColumnSubset& subset = {});
+      : rows(static_cast<double>(height)), block_rows(is_dense ? rows : 0), is_dense_(is_dense) {}
 
   void add_columns(std::size_t count, std::size_t length);
-  /// Of this share of the columns, if they are like the others.
-  [[nodiscard]] MatrixCounts part(double share) const;
-
   /// Adds the other ranks' columns. Collective.
   void unite(const Communicator& comm);
 
-  bool dense = false;
-  bool with_hessian = false;  ///< Set by a survey of a whole problem, if that has a diagonal Q.
+  /// The counts of this share of the columns, if they are like the others.
+  [[nodiscard]] MatrixCounts part(double share) const;
+  /// The counts of the transpose, if all rows are equally long.
+  [[nodiscard]] MatrixCounts of_transpose() const;
+
+  [[nodiscard]] bool has_block() const { return block_rows > 0; }
+  [[nodiscard]] bool is_all_block() const { return block_rows == rows && block_cols == cols; }
+  /// The memory that the matrix, or a copy of it, takes.
+  [[nodiscard]] double bytes() const { return is_dense_ ? 8 * entries : 12 * entries + 8 * cols; }
+  /// For the log.
+  [[nodiscard]] const char* storage_name() const { return is_dense_ ? "dense" : "sparse"; }
+
   double rows = 0;
   double cols = 0;
   double entries = 0;
-  double pairs = 0;  ///< Of entries that share a column.
+  double pairs = 0;       ///< The pairs of entries that share a column: the terms of A Aᵀ.
+  double singletons = 0;  ///< The columns with at most one entry.
+  double singleton_entries = 0;
   double long_cols = 0;
   double long_pairs = 0;
-  double longest = 0;
+  double longest = 0;  ///< The most entries in a column.
 
-  // Of the DenseBlock of a sparse matrix. The counts above include it.
   double block_rows = 0;
   double block_cols = 0;
   double block_entries = 0;
+
+ private:
+  bool is_dense_;
 };
 
 }  // namespace skipm

@@ -3,11 +3,68 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
 
 namespace skipm {
+
+void require_valid_shape(const SparseColumns& matrix) {
+  const auto& starts = matrix.starts;
+  require(!starts.empty() && starts.front() == 0 && starts.back() == matrix.values.size() &&
+              matrix.indices.size() == matrix.values.size() &&
+              std::is_sorted(starts.begin(), starts.end()),
+          "the column starts of a sparse matrix must rise from 0 to the number of its entries");
+  for (std::size_t j = 0; j < local_cols(matrix); ++j) {
+    const auto rows = std::span(matrix.indices).subspan(starts[j], starts[j + 1] - starts[j]);
+    require(std::adjacent_find(rows.begin(), rows.end(), std::greater_equal()) == rows.end() &&
+                (rows.empty() || rows.back() < matrix.rows),
+            "the row indices of a sparse column must increase and be less than the rows");
+  }
+}
+
+void require_valid_shape(const Columns& any) {
+  if (const auto* const sparse = std::get_if<SparseColumns>(&any))
+    return require_valid_shape(*sparse);
+  const auto& matrix = std::get<DenseColumns>(any);
+  require(matrix.values.empty() || matrix.borrowed.empty(),
+          "a dense matrix has values of its own or borrowed ones, not both");
+  const std::size_t count = matrix.entries().size();
+  require(matrix.rows == 0 ? count == 0
+                           : count % matrix.rows == 0 && count / matrix.rows == matrix.cols,
+          "a dense matrix must have rows * cols values");
+}
+
+void require_valid_shape(const Communicator& comm, const Columns& matrix) {
+  fail_together(comm, [&] { require_valid_shape(matrix); });
+  require_same_on_all_ranks(comm, std::vector{static_cast<double>(matrix.index())},
+                            "the ranks disagree on the storage of the matrix");
+}
+
+void append_column(const std::vector<std::pair<std::size_t, double>>& entries, Columns& matrix) {
+  if (auto* const sparse = std::get_if<SparseColumns>(&matrix)) {
+    for (const auto& [i, a] : entries) push_entry(*sparse, i, a);
+    return end_column(*sparse);
+  }
+  auto& dense = std::get<DenseColumns>(matrix);
+  dense.values.resize(++dense.cols * dense.rows);
+  for (const auto& [i, a] : entries) dense.values[i + (dense.cols - 1) * dense.rows] = a;
+}
+
+void scale_entries(std::span<const double> rows, std::span<const double> cols, Columns& matrix) {
+  auto* const sparse = std::get_if<SparseColumns>(&matrix);
+  double* value =
+      (sparse != nullptr ? sparse->values : std::get<DenseColumns>(matrix).values).data();
+  for (std::size_t j = 0; j < cols.size(); ++j) {
+    if (sparse == nullptr) {
+      for (const double row : rows) *value++ *= row * cols[j];
+      continue;
+    }
+    for (std::size_t p = sparse->starts[j]; p < sparse->starts[j + 1]; ++p)
+      *value++ *= rows[sparse->indices[p]] * cols[j];
+  }
+}
 
 void reserve_entries(SparseColumns& matrix, std::size_t count) {
   matrix.indices.reserve(count);

@@ -11,7 +11,8 @@
 #include "parallel/communicator.hpp"
 #include "skipm/problem.hpp"
 
-// Building and walking the two ways of storing columns.
+// Building and walking `Columns`, the dense and sparse arrays of the public interface. The solver
+// reads a model's matrix through matrix.hpp, and uses these for the matrices that it makes.
 
 namespace skipm {
 
@@ -40,17 +41,12 @@ inline std::span<const double> stored_values(const Columns& matrix) {
 
 inline std::size_t stored_entries(const Columns& matrix) { return stored_values(matrix).size(); }
 
-/// Records whole passes over a matrix.
-inline void count_passes(const Communicator& comm, const Columns& matrix, double passes = 1) {
-  comm.meter().entries_read += passes * static_cast<double>(stored_entries(matrix));
-}
+/// Throws InputError if the arrays of a matrix do not fit together.
+void require_valid_shape(const SparseColumns& matrix);
+void require_valid_shape(const Columns& matrix);
 
-/// The same for some of this rank's columns.
-inline void count_reads(const Communicator& comm, const Columns& matrix, std::size_t columns) {
-  if (columns == 0) return;
-  count_passes(comm, matrix,
-               static_cast<double>(columns) / static_cast<double>(local_cols(matrix)));
-}
+/// The same on all ranks together, and also if some store it densely and others not. Collective.
+void require_valid_shape(const Communicator& comm, const Columns& matrix);
 
 /// Calls visit(row, value) on the nonzeros of column j, from the top down.
 template <typename Visit>
@@ -73,26 +69,9 @@ void for_each_entry(const Columns& matrix, std::size_t j, Visit&& visit) {
   std::visit([&](const auto& stored) { for_each_entry(stored, j, visit); }, matrix);
 }
 
-/// Whether holds(row, value) is true of all nonzeros of column j. It stops at the first that fails.
-template <typename Holds>
-bool all_entries(const Columns& matrix, std::size_t j, Holds holds) {
-  if (const auto* const dense = std::get_if<DenseColumns>(&matrix)) {
-    const auto column = dense->entries().subspan(j * dense->rows, dense->rows);
-    for (std::size_t i = 0; i < column.size(); ++i) {
-      if (column[i] != 0 && !holds(i, column[i])) return false;
-    }
-    return true;
-  }
-  const auto& sparse = std::get<SparseColumns>(matrix);
-  for (std::size_t p = sparse.starts[j]; p < sparse.starts[j + 1]; ++p) {
-    if (sparse.values[p] != 0 && !holds(std::size_t{sparse.indices[p]}, sparse.values[p]))
-      return false;
-  }
-  return true;
-}
-
-/// The nonzeros of column j.
-inline std::size_t column_length(const Columns& matrix, std::size_t j) {
+/// The number of nonzeros in column j.
+template <typename AnyMatrix>
+std::size_t column_length(const AnyMatrix& matrix, std::size_t j) {
   std::size_t length = 0;
   for_each_entry(matrix, j, [&](std::size_t /*i*/, double /*a*/) { ++length; });
   return length;
@@ -108,7 +87,8 @@ std::optional<std::size_t> sole_nonzero(std::span<const Real> entries) {
 }
 
 /// aⱼᵀv
-inline double dot_column(const Columns& matrix, std::size_t j, std::span<const double> v) {
+template <typename AnyMatrix>
+double dot_column(const AnyMatrix& matrix, std::size_t j, std::span<const double> v) {
   double product = 0;
   for_each_entry(matrix, j, [&](std::size_t i, double a) { product += a * v[i]; });
   return product;
@@ -121,6 +101,12 @@ inline void push_entry(SparseColumns& matrix, std::size_t row, double value) {
 }
 
 inline void end_column(SparseColumns& matrix) { matrix.starts.push_back(matrix.values.size()); }
+
+/// Adds a last column, given by its rows and values from the top down.
+void append_column(const std::vector<std::pair<std::size_t, double>>& entries, Columns& matrix);
+
+/// A ← diag(rows) A diag(cols)
+void scale_entries(std::span<const double> rows, std::span<const double> cols, Columns& matrix);
 
 /// Makes room for many entries, on huge pages where the system has them.
 void reserve_entries(SparseColumns& matrix, std::size_t count);
@@ -135,7 +121,7 @@ DenseColumns allocate_dense(const Communicator& comm, std::size_t rows, std::siz
 bool is_full_enough(const Communicator& comm, std::size_t rows, std::size_t local_cols,
                     std::size_t local_nonzeros);
 
-/// The same matrix, stored densely if it is full enough for that to be faster. Collective.
+/// Returns the matrix, stored densely if it is full enough for that to be faster. Collective.
 Columns choose_storage(const Communicator& comm, SparseColumns matrix);
 
 /// The dense matrix for which walk(j, visit) calls visit(row, value) on column j. Collective.
@@ -148,7 +134,7 @@ DenseColumns build_dense(const Communicator& comm, std::size_t rows, std::size_t
   return dense;
 }
 
-/// The same as a sparse matrix, for a walk from the top down. Local.
+/// The sparse matrix for such a walk, which must go from the top down. Local.
 template <typename Walk>
 SparseColumns build_sparse(std::size_t rows, std::size_t cols, Walk walk) {
   SparseColumns sparse{.rows = rows};
@@ -159,7 +145,8 @@ SparseColumns build_sparse(std::size_t rows, std::size_t cols, Walk walk) {
   return sparse;
 }
 
-/// The same in the better storage, with no copy in the other. Collective.
+/// The matrix for such a walk in whichever storage is better. It walks twice, and makes no copy in
+/// the other storage. Collective.
 template <typename Walk>
 Columns build_columns(const Communicator& comm, std::size_t rows, std::size_t cols, Walk walk) {
   std::size_t nonzeros = 0;

@@ -2,8 +2,11 @@
 
 #include <cstddef>
 
+#include "linalg/matrix/matrix.hpp"
+#include "linalg/sparse/marked_vector.hpp"
 #include "parallel/partition.hpp"
-#include "skipm/problem.hpp"
+
+// Transposes, for the dual of a problem and for reading a matrix by rows.
 
 namespace skipm {
 
@@ -11,11 +14,29 @@ namespace skipm {
 void transpose(const double* source, std::size_t source_stride, std::size_t rows, std::size_t cols,
                double* target, std::size_t target_stride);
 
-/// Of a matrix that one rank holds whole.
-SparseColumns transposed(const SparseColumns& matrix);
+/// The transpose of a matrix that one rank holds whole.
+SparseColumns transposed(const Matrix& matrix);
+inline SparseColumns transposed(const SparseColumns& matrix) {
+  return transposed(*view_of(matrix));
+}
 
 /// The columns `mine` of Aᵀ. A dense result has room for `spare_cols` more. Collective.
-Columns transposed(const Communicator& comm, const Columns& matrix, const Share& mine,
+Columns transposed(const Communicator& comm, const Matrix& matrix, const Share& mine,
                    std::size_t spare_cols = 0);
+
+/// The products Aᵀv for a v with few nonzeros, as a pivot row of the simplex method needs them. It
+/// reads only those rows of A, from a transpose that it makes of a sparse matrix. Local.
+class RowCombiner {
+ public:
+  explicit RowCombiner(const Matrix& matrix) : matrix_(matrix) {}
+
+  /// The first entries of `products`, which must be 0, become Aᵀv. Entries of v up to `negligible`
+  /// in size may be left out.
+  void multiply(MarkedVector& v, double negligible, MarkedVector& products);
+
+ private:
+  const Matrix& matrix_;
+  std::optional<SparseColumns> by_rows_;
+};
 
 }  // namespace skipm

@@ -52,7 +52,7 @@ void Sketcher::form(const SketchShape& shape, IndexSpan columns, ConstSpan weigh
 void Sketcher::form_partial_rows(std::size_t count, FunctionRef<std::size_t(std::size_t k)> row_of,
                                  Span rows) const {
   const std::size_t m = matrix_.rows();
-  in_parts(count, m + stored_entries(matrix_.stored()) / rows_,
+  in_parts(count, m + matrix_.analysis().matrix().entries() / rows_,
            [&](std::size_t first, std::size_t end) {
              for (std::size_t k = first; k < end; ++k) {
                const Span sum = rows.subspan(k * m, m);
@@ -61,8 +61,8 @@ void Sketcher::form_partial_rows(std::size_t count, FunctionRef<std::size_t(std:
            });
 }
 
-std::unique_ptr<StoredSlice> Sketcher::transposed() const {
-  return make_dense_slice(local_rows_.data(), matrix_.rows(), rows_per_rank_);
+std::unique_ptr<Matrix> Sketcher::transposed() const {
+  return dense_view(local_rows_.data(), matrix_.rows(), rows_per_rank_);
 }
 
 void Sketcher::add_local_gram_product(ConstSpan u, Span sum) const {

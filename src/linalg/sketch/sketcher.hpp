@@ -63,7 +63,7 @@ class Sketcher {
   void form_partial_rows(std::size_t count, FunctionRef<std::size_t(std::size_t k)> row_of,
                          Span rows) const;
   /// The local rows of B, as the columns of a matrix.
-  [[nodiscard]] std::unique_ptr<StoredSlice> transposed() const;
+  [[nodiscard]] std::unique_ptr<Matrix> transposed() const;
 
   const Communicator& comm_;
   bool is_pooled_ = false;

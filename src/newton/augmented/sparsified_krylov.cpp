@@ -122,7 +122,7 @@ std::optional<std::string> SparsifiedKrylov::strengthen() {
 /// hundred times as much, and nothing foretells it.
 bool SparsifiedKrylov::move_to_cholesky() {
   const double most = kMostCholeskyGrowth * preconditioner_->nonzeros();
-  if (MatrixCounts(context_.comm(), matrix_.columns()).pairs > most) return false;
+  if (Analysis(view_of(matrix_.columns())).counts(context_.comm()).pairs > most) return false;
   auto cholesky = make_sparsified(Precond::dropping, matrix_);
   cholesky->analyse(analysed_.value());
   if (cholesky->nonzeros() > most) return false;

@@ -1,22 +1,13 @@
 #include "transform/dualize/dualized.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
-#include "linalg/matrix/column_pairs.hpp"
-#include "linalg/matrix/column_slice.hpp"
-#include "linalg/matrix/storage.hpp"
 #include "linalg/matrix/transpose.hpp"
 #include "problem/products.hpp"
 
 namespace skipm {
 namespace {
-
-// How the dual's values are named in a snapshot of the primal.
-constexpr std::string_view kOfRow = "dual_";
-constexpr const char* kOfRange = "range_dual_";
-constexpr const char* kOfBox = "box_dual_";
 
 bool has_two_bounds(double lower, double upper) {
   return std::isfinite(upper - lower) && lower != upper;
@@ -24,69 +15,7 @@ bool has_two_bounds(double lower, double upper) {
 
 using Entries = std::vector<std::pair<std::size_t, double>>;
 
-void append_column(const Entries& entries, SparseColumns& matrix) {
-  for (const auto& [i, a] : entries) push_entry(matrix, i, a);
-  end_column(matrix);
-}
-
-void append_column(const Entries& entries, DenseColumns& matrix) {
-  matrix.values.resize(matrix.values.size() + matrix.rows);
-  for (const auto& [i, a] : entries) matrix.values[i + matrix.cols * matrix.rows] = a;
-  ++matrix.cols;
-}
-
 }  // namespace
-
-bool is_tall(double rows, double cols, bool has_full_factor) {
-  constexpr double kLeastRows = 200;
-  // A sparse factor may be cheap for all its rows. Of two full ones, the smaller is the cheaper.
-  constexpr double kRowsPerColumn = 8;
-  constexpr double kRowsPerColumnIfFull = 1.5;
-  return rows >=
-         std::max(kLeastRows, (has_full_factor ? kRowsPerColumnIfFull : kRowsPerColumn) * cols);
-}
-
-bool is_tall(const Communicator& comm, const ProblemView& problem) {
-  constexpr double kSingletonWeight = 0.01;
-  const auto* const sparse = std::get_if<SparseColumns>(&problem.matrix);
-  const auto rows = static_cast<double>(problem.bounded_rows());
-  std::array sums{0.0, 0.0, 0.0};
-  auto& [cols, singletons, entries] = sums;
-  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
-    if (problem.is_fixed(j)) continue;
-    const std::size_t length =
-        sparse != nullptr ? sparse->starts[j + 1] - sparse->starts[j] : problem.rows();
-    ++(length <= 1 ? singletons : cols);
-    entries += length <= 1 ? 0 : static_cast<double>(length);
-  }
-  comm.sum_each(sums);
-  constexpr double kFullFrom = 0.1;
-  const bool full = entries >= kFullFrom * rows * cols;
-  const double left = cols + kSingletonWeight * singletons;
-  if (is_tall(rows, left, full)) return true;
-  if (!full || !is_tall(rows, left / 2, full)) return false;
-  // Opposite columns become one ranged row.
-  const Indices long_ones = indices_where(problem.local_cols(), [&](std::size_t j) {
-    return !problem.is_fixed(j) &&
-           (sparse == nullptr || sparse->starts[j + 1] - sparse->starts[j] > 1);
-  });
-  Vector signatures(long_ones.size());
-  make_slice(problem.matrix)->dots(long_ones, signature_weights(problem.rows()), signatures);
-  const auto twins = find_twins(comm, signatures, share_of(comm, long_ones.size()));
-  return is_tall(rows, left - static_cast<double>(twins ? comm.sum(twins->size()) : 0), full);
-}
-
-bool is_very_tall(const Communicator& comm, const ProblemView& problem) {
-  constexpr std::size_t kRowsPerLongColumn = 400;
-  const auto* const sparse = std::get_if<SparseColumns>(&problem.matrix);
-  std::size_t long_ones = 0;
-  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
-    if (sparse == nullptr || sparse->starts[j + 1] - sparse->starts[j] > 1) ++long_ones;
-  }
-  long_ones = comm.sum(long_ones);
-  return long_ones > 0 && problem.rows() >= kRowsPerLongColumn * long_ones &&
-         is_tall(comm, problem);
-}
 
 Dualized::Dualized(const Communicator& comm, const ProblemView& primal)
     : comm_(comm),
@@ -109,6 +38,7 @@ Dualized::Dualized(const Communicator& comm, const ProblemView& primal)
   add_multipliers();
   add_second_bounds();
   add_rows();
+  analysis_ = analyse(dual_.matrix);
 }
 
 bool Dualized::is_anchored_below(std::size_t j) const {
@@ -139,7 +69,7 @@ void Dualized::add_multipliers() {
     Entries entries;
     for_each_entry(dual_.matrix, i - rows_.first,
                    [&](std::size_t j, double a) { entries.emplace_back(j, a); });
-    std::visit([&](auto& matrix) { append_column(entries, matrix); }, dual_.matrix);
+    append_column(entries, dual_.matrix);
     add_variable(anchored.rest_of(primal_.row_upper[i], i), -kInfinity, 0);
   }
 }
@@ -147,7 +77,7 @@ void Dualized::add_multipliers() {
 void Dualized::add_second_bounds() {
   for (const std::size_t j : boxed_cols_) {
     const Entries entries{{cols_.first + j, is_anchored_below(j) ? -1 : 1}};
-    std::visit([&](auto& matrix) { append_column(entries, matrix); }, dual_.matrix);
+    append_column(entries, dual_.matrix);
     add_variable(primal_.col_lower[j] - primal_.col_upper[j], 0, kInfinity);
   }
 }
@@ -190,7 +120,7 @@ Solution Dualized::forward(Solution start) const {
   return {.x = std::move(x), .y = replicated(comm_, start.x, cols_)};
 }
 
-Ray Dualized::restore_ray(Ray ray) const {
+Ray Dualized::postsolve_ray(Ray ray) const {
   if (ray.kind == Ray::Kind::improving) return {Ray::Kind::farkas, multipliers_from(ray.values)};
   Vector direction(cols_.local);
   for (std::size_t j = 0; j < cols_.local; ++j) {
@@ -200,11 +130,11 @@ Ray Dualized::restore_ray(Ray ray) const {
   return {Ray::Kind::improving, std::move(direction)};
 }
 
-Solution Dualized::restore(Solution of_dual) const {
+Solution Dualized::postsolve(Solution of_dual) const {
   const ProblemView& p = primal_;
   Solution solution{.x = anchors_, .y = multipliers_from(of_dual.x), .z = Vector(cols_.local)};
   divide(solution.y, p.sense());
-  make_slice(p.matrix)->multiply_transposed(solution.y, solution.z);
+  p.matrix.multiply_transposed(solution.y, solution.z);
   count_passes(comm_, p.matrix);
   for (std::size_t j = 0; j < cols_.local; ++j) {
     solution.x[j] = std::clamp(anchors_[j] + p.sense() * of_dual.y[cols_.first + j], p.col_lower[j],
@@ -213,39 +143,6 @@ Solution Dualized::restore(Solution of_dual) const {
         with_allowed_sign(p.cost[j] - solution.z[j], p.col_lower[j], p.col_upper[j], p.sense());
   }
   return solution;
-}
-
-Snapshot Dualized::expand(Snapshot part) const {
-  Snapshot whole;
-  for (const auto& [name, values] : part.columns) {
-    const ConstSpan extra = ConstSpan(values).subspan(rows_.local);
-    whole.rows[std::string(kOfRow) + name] = replicated(comm_, values, rows_);
-    comm_.sum_each(whole.rows[kOfRange + name] = scattered(extra, ranged_rows_, rows_.global));
-    whole.columns[kOfBox + name] =
-        scattered(extra.subspan(ranged_rows_.size()), boxed_cols_, cols_.local);
-  }
-  for (const auto& [name, values] : part.rows) {
-    const ConstSpan mine = ConstSpan(values).subspan(cols_.first, cols_.local);
-    whole.columns[std::string(kOfRow) + name].assign(mine.begin(), mine.end());
-  }
-  return whole;
-}
-
-Snapshot Dualized::narrow(Snapshot whole) const {
-  Snapshot part;
-  for (const auto& [stored_name, values] : whole.rows) {
-    if (!stored_name.starts_with(kOfRow)) continue;
-    const std::string name = stored_name.substr(kOfRow.size());
-    const ConstSpan mine = ConstSpan(values).subspan(rows_.first, rows_.local);
-    Vector& column = part.columns[name] = {mine.begin(), mine.end()};
-    for (const std::size_t i : ranged_rows_) column.push_back(whole.rows.at(kOfRange + name)[i]);
-    for (const std::size_t j : boxed_cols_) column.push_back(whole.columns.at(kOfBox + name)[j]);
-  }
-  for (const auto& [name, values] : whole.columns) {
-    if (name.starts_with(kOfRow))
-      part.rows[name.substr(kOfRow.size())] = replicated(comm_, values, cols_);
-  }
-  return part;
 }
 
 }  // namespace skipm

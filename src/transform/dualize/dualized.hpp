@@ -26,13 +26,11 @@ class Dualized final : public Transform {
   /// Collective.
   Dualized(const Communicator& comm, const ProblemView& primal);
 
-  [[nodiscard]] ProblemView problem() const override { return dual_; }
+  [[nodiscard]] ProblemView problem() const override { return {dual_, analysis_}; }
   [[nodiscard]] Solution forward(Solution start) const override;
-  [[nodiscard]] Solution restore(Solution of_dual) const override;
+  [[nodiscard]] Solution postsolve(Solution of_dual) const override;
   /// A ray that improves the dual shows that the primal is infeasible, and the other way round.
-  [[nodiscard]] Ray restore_ray(Ray ray) const override;
-  [[nodiscard]] Snapshot expand(Snapshot part) const override;
-  [[nodiscard]] Snapshot narrow(Snapshot whole) const override;
+  [[nodiscard]] Ray postsolve_ray(Ray ray) const override;
 
  private:
   [[nodiscard]] Vector multipliers_from(ConstSpan dual_x) const;
@@ -46,20 +44,12 @@ class Dualized final : public Transform {
   ProblemView primal_;
   Share rows_;
   Share cols_;
-  Vector anchors_;
-  // This rank's columns of the dual are its rows_, then one for each of these.
+  Vector anchors_;  ///< For each of this rank's xⱼ: the bound from which it is measured, or 0.
+  // This rank's columns of the dual are those of its rows_, and then one for each of these.
   std::vector<std::size_t> ranged_rows_;
   std::vector<std::size_t> boxed_cols_;
   Problem dual_;
+  SharedAnalysis analysis_;
 };
-
-/// Whether a problem has so many more rows than columns that its dual is the cheaper one.
-bool is_tall(double rows, double cols, bool has_full_factor);
-/// Here fixed columns and free rows do not count, and columns with one entry hardly do. Collective.
-bool is_tall(const Communicator& comm, const ProblemView& problem);
-
-/// Whether its dual has so many columns for each row that presolve had better wait for that.
-/// Collective.
-bool is_very_tall(const Communicator& comm, const ProblemView& problem);
 
 }  // namespace skipm

@@ -7,9 +7,6 @@
 #include <utility>
 
 #include "linalg/matrix/assembly.hpp"
-#include "linalg/matrix/column_slice.hpp"
-#include "linalg/matrix/product.hpp"
-#include "linalg/matrix/storage.hpp"
 #include "transform/eliminate/pivots.hpp"
 #include "transform/subproblem.hpp"
 
@@ -79,29 +76,29 @@ class SparseSum {
 /// The columns `cols` in the rows `rows`, after the substitution.
 Columns substituted(const Communicator& comm, const ProblemView& problem, const PivotRows& pivots,
                     IndexSpan rows, IndexSpan cols) {
-  const auto& a = std::get<SparseColumns>(problem.matrix);
+  const Matrix& a = problem.matrix;
   const Share share = share_of(comm, problem.local_cols());
   const auto is_mine = [&](std::size_t col) { return col >= share.first && col < share.end(); };
   Indices foreign;
-  for (std::size_t p = 0; comm.size() > 1 && p < a.indices.size(); ++p) {
-    if (pivots.has(a.indices[p]) && !is_mine(pivots.col(a.indices[p])))
-      foreign.push_back(pivots.col(a.indices[p]));
+  for (std::size_t j = 0; comm.size() > 1 && j < a.cols(); ++j) {
+    for_each_entry(a, j, [&](std::size_t i, double /*value*/) {
+      if (pivots.has(i) && !is_mine(pivots.col(i))) foreign.push_back(pivots.col(i));
+    });
   }
   std::ranges::sort(foreign);
   foreign.erase(std::unique(foreign.begin(), foreign.end()), foreign.end());
   const SparseColumns fetched = fetch_columns(comm, a, share, foreign);
 
-  Indices new_row(problem.rows());
-  for (std::size_t k = 0; k < rows.size(); ++k) new_row[rows[k]] = k;
+  const Indices new_row = places_among(problem.rows(), rows);
   SparseSum sum(rows.size());
-  const auto add_column = [&](const SparseColumns& from, std::size_t j, double factor) {
+  const auto add_column = [&](const auto& from, std::size_t j, double factor) {
     for_each_entry(from, j, [&](std::size_t i, double value) {
       if (!pivots.has(i)) sum.add(new_row[i], factor * value);
     });
   };
 
   SparseColumns result{.rows = rows.size()};
-  reserve_entries(result, 2 * a.values.size());
+  reserve_entries(result, 2 * a.entries());
   for (const std::size_t j : cols) {
     double own_factor = 1;
     for_each_entry(a, j, [&](std::size_t i, double value) {
@@ -142,7 +139,7 @@ class Eliminated final : public Subproblem {
     }
     Vector activity(whole.rows());
     Vector prices(whole.local_cols());
-    make_slice(whole.matrix)->multiply_both_ways(fixed, pivot_rows.prices, activity, prices);
+    whole.matrix.multiply_both_ways(fixed, pivot_rows.prices, activity, prices);
     count_passes(comm, whole.matrix);
     comm.sum_each(activity);
 
@@ -168,8 +165,8 @@ class Eliminated final : public Subproblem {
     return Subproblem::forward(std::move(start));
   }
 
-  [[nodiscard]] Solution restore(Solution point) const override {
-    point = Subproblem::restore(std::move(point));
+  [[nodiscard]] Solution postsolve(Solution point) const override {
+    point = Subproblem::postsolve(std::move(point));
     for (const auto& [i, j, value] : pivots_) {
       if (is_equation(i)) point.x[j] = whole_.row_lower[i];
       point.z[j] = 0;
@@ -181,8 +178,8 @@ class Eliminated final : public Subproblem {
     return point;
   }
 
-  [[nodiscard]] Ray restore_ray(Ray ray) const override {
-    ray = Subproblem::restore_ray(std::move(ray));
+  [[nodiscard]] Ray postsolve_ray(Ray ray) const override {
+    ray = Subproblem::postsolve_ray(std::move(ray));
     if (ray.kind == Ray::Kind::farkas) {
       solve_for_multipliers(Vector(whole_.local_cols()), 1, ray.values);
       return ray;
@@ -228,7 +225,7 @@ class Eliminated final : public Subproblem {
 
 Proposal eliminate(Context& context, const ProblemView& problem) {
   const Communicator& comm = context.comm();
-  if (!std::holds_alternative<SparseColumns>(problem.matrix)) return {};
+  if (problem.analysis->counts(comm).is_all_block()) return {};
   std::vector<Pivot> pivots = choose_pivots(comm, problem);
   const std::size_t count = comm.sum(pivots.size());
   if (!is_worth_a_copy(count, problem.rows())) return {};

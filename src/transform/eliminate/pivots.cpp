@@ -18,7 +18,7 @@ class PivotSearch {
  public:
   PivotSearch(const Communicator& comm, const ProblemView& problem)
       : problem_(problem),
-        matrix_(std::get<SparseColumns>(problem.matrix)),
+        matrix_(problem.matrix),
         activities_(comm, problem.matrix, problem.rows(), problem.col_lower, problem.col_upper),
         short_rows_(problem.rows()),
         sizes_(problem.rows()) {
@@ -38,7 +38,7 @@ class PivotSearch {
   }
 
   [[nodiscard]] std::optional<Pivot> pivot_for(std::size_t j) const {
-    if (problem_.is_fixed(j) || problem_.is_curved(j) || length(j) == 0) return std::nullopt;
+    if (problem_.is_fixed(j) || problem_.is_quadratic(j) || length(j) == 0) return std::nullopt;
     if (length(j) == 1) {
       const Pivot only = entry(j, 0);
       return is_usable(only) && bounds_follow(only) ? std::optional(only) : std::nullopt;
@@ -57,17 +57,14 @@ class PivotSearch {
   }
 
  private:
-  [[nodiscard]] std::size_t length(std::size_t j) const {
-    return matrix_.starts[j + 1] - matrix_.starts[j];
-  }
+  [[nodiscard]] std::size_t length(std::size_t j) const { return matrix_.length(j); }
 
   void find_short_rows(const Communicator& comm) {
     Vector singletons(problem_.rows());
     for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
       if (length(j) == 1 && !problem_.is_fixed(j)) ++singletons[entry(j, 0).row];
+      for_each_entry(matrix_, j, [&](std::size_t i, double a) { sizes_[i] += std::abs(a); });
     }
-    for (std::size_t p = 0; p < matrix_.values.size(); ++p)
-      sizes_[matrix_.indices[p]] += std::abs(matrix_.values[p]);
     count_passes(comm, problem_.matrix);
     comm.sum_each(singletons);
     comm.sum_each(sizes_);
@@ -87,7 +84,8 @@ class PivotSearch {
   }
 
   [[nodiscard]] Pivot entry(std::size_t j, std::size_t k) const {
-    return {matrix_.indices[matrix_.starts[j] + k], j, matrix_.values[matrix_.starts[j] + k]};
+    const Column column = matrix_.column(j);
+    return {column.row(k), j, column.value(k)};
   }
 
   /// A long row may have any entries if the pivot's column is short: they go to one other row at
@@ -136,7 +134,7 @@ class PivotSearch {
   }
 
   const ProblemView& problem_;
-  const SparseColumns& matrix_;
+  const Matrix& matrix_;
   RowActivities activities_;
   std::vector<char> short_rows_;             ///< Those with two entries that may give a pivot.
   Vector sizes_;                             ///< The sum of the sizes of each row's entries.

@@ -8,8 +8,6 @@
 #include <utility>
 
 #include "linalg/matrix/assembly.hpp"
-#include "linalg/matrix/product.hpp"
-#include "linalg/matrix/storage.hpp"
 #include "transform/eliminate/pivots.hpp"
 #include "transform/subproblem.hpp"
 
@@ -28,16 +26,17 @@ struct Epigraphs {
   Vector lower;
   Vector upper;
 
-  Epigraphs(const Communicator& comm, const ProblemView& problem, const SparseColumns& a,
+  Epigraphs(const Communicator& comm, const ProblemView& problem, const Matrix& a,
             IndexSpan candidates) {
     const std::array parts{&counts, &partners, &entries, &costs, &lower, &upper};
     for (Vector* part : parts) part->resize(problem.rows());
     for (const std::size_t j : candidates) {
+      const Column column = a.column(j);
       for (const std::size_t k : {0U, 1U}) {
-        const std::size_t i = a.indices[a.starts[j] + k];
+        const std::size_t i = column.row(k);
         ++counts[i];
-        partners[i] = a.indices[a.starts[j] + 1 - k];
-        entries[i] = a.values[a.starts[j] + k];
+        partners[i] = static_cast<double>(column.row(1 - k));
+        entries[i] = column.value(k);
         costs[i] = problem.cost[j];
         lower[i] = problem.col_lower[j];
         upper[i] = problem.col_upper[j];
@@ -75,20 +74,21 @@ struct Blocks {
 };
 
 /// The columns with two entries, both in rows with two entries.
-Indices epigraph_columns(const Communicator& comm, const ProblemView& problem,
-                         const SparseColumns& a) {
+Indices epigraph_columns(const Communicator& comm, const ProblemView& problem, const Matrix& a) {
   Indices found = indices_where(problem.local_cols(), [&](std::size_t j) {
-    return a.starts[j + 1] - a.starts[j] == 2 && !problem.is_fixed(j) && !problem.is_curved(j);
+    return a.length(j) == 2 && !problem.is_fixed(j) && !problem.is_quadratic(j);
   });
   if (!is_worth_a_copy(2 * comm.sum(found.size()), problem.rows())) return {};
   Indices lengths(problem.rows());
-  for (const std::uint32_t i : a.indices) ++lengths[i];
+  for (std::size_t j = 0; j < a.cols(); ++j) {
+    const Column column = a.column(j);
+    for (std::size_t k = 0; k < column.size(); ++k) ++lengths[column.row(k)];
+  }
   count_passes(comm, problem.matrix);
   comm.sum_each(lengths);
   std::erase_if(found, [&](std::size_t j) {
-    const std::size_t p = a.starts[j];
-    return lengths[a.indices[p]] != 2 || lengths[a.indices[p + 1]] != 2 ||
-           a.values[p] * a.values[p + 1] == 0;
+    const Column t = a.column(j);
+    return lengths[t.row(0)] != 2 || lengths[t.row(1)] != 2 || t.value(0) * t.value(1) == 0;
   });
   return found;
 }
@@ -109,16 +109,16 @@ bool follows(const ProblemView& problem, std::array<std::size_t, 2> rows,
 }
 
 /// Makes column j the x of the first block that suits it.
-void claim_block(const ProblemView& problem, const SparseColumns& a, const Epigraphs& t,
-                 std::size_t j, std::size_t first_col, Blocks& blocks) {
-  const auto end = a.indices.begin() + static_cast<std::ptrdiff_t>(a.starts[j + 1]);
-  for (auto p = a.indices.begin() + static_cast<std::ptrdiff_t>(a.starts[j]); p < end; ++p) {
-    if (!t.has(*p)) continue;
-    const std::array<std::size_t, 2> rows{*p, t.partner(*p)};
-    const auto q = std::lower_bound(p, end, rows[1]);
-    if (q == end || *q != rows[1]) continue;
-    const double x0 = a.values[static_cast<std::size_t>(p - a.indices.begin())];
-    const double x1 = a.values[static_cast<std::size_t>(q - a.indices.begin())];
+void claim_block(const ProblemView& problem, const Matrix& a, const Epigraphs& t, std::size_t j,
+                 std::size_t first_col, Blocks& blocks) {
+  const Column column = a.column(j);
+  for (std::size_t p = 0; p < column.size(); ++p) {
+    const std::size_t i = column.row(p);
+    if (!t.has(i) || t.partner(i) < i) continue;
+    const std::array<std::size_t, 2> rows{i, t.partner(i)};
+    const double x0 = column.value(p);
+    const double x1 = column.in_row(rows[1]);
+    if (x1 == 0) continue;
     const double t0 = t.entries[rows[0]];
     const double t1 = t.entries[rows[1]];
     const double determinant = x0 * t1 - x1 * t0;
@@ -127,27 +127,27 @@ void claim_block(const ProblemView& problem, const SparseColumns& a, const Epigr
     if (std::abs(determinant) <= kLeastDeterminant * (std::abs(x0 * t1) + std::abs(x1 * t0)) ||
         !std::isnormal(dx[0] * dx[1]) ||
         !follows(problem, rows, dx, problem.col_lower[j], problem.col_upper[j]) ||
-        !follows(problem, rows, dt, t.lower[*p], t.upper[*p])) {
+        !follows(problem, rows, dt, t.lower[i], t.upper[i])) {
       continue;
     }
     for (const std::size_t k : {0U, 1U}) {
       blocks.dx[rows[k]] = dx[k];
       blocks.dt[rows[k]] = dt[k];
-      blocks.prices[rows[k]] = difference_or_zero(problem.cost[j] * dx[k], -t.costs[*p] * dt[k]);
+      blocks.prices[rows[k]] = difference_or_zero(problem.cost[j] * dx[k], -t.costs[i] * dt[k]);
       blocks.sources[rows[k]] = static_cast<double>(first_col + j);
     }
     return blocks.slots.push_back({j, rows[0], rows[1], true});
   }
 }
 
-Blocks find_blocks(const Communicator& comm, const ProblemView& problem, const SparseColumns& a,
+Blocks find_blocks(const Communicator& comm, const ProblemView& problem, const Matrix& a,
                    IndexSpan candidates) {
   const Epigraphs epigraphs(comm, problem, a, candidates);
   const Vector zeros(problem.rows());
   Blocks blocks{zeros, zeros, zeros, zeros};
   const std::size_t first_col = comm.sum_before(problem.local_cols());
   for (std::size_t j = 0; j < problem.local_cols(); ++j) {
-    if (problem.is_fixed(j) || problem.is_curved(j) || std::ranges::binary_search(candidates, j))
+    if (problem.is_fixed(j) || problem.is_quadratic(j) || std::ranges::binary_search(candidates, j))
       continue;
     claim_block(problem, a, epigraphs, j, first_col, blocks);
   }
@@ -155,7 +155,7 @@ Blocks find_blocks(const Communicator& comm, const ProblemView& problem, const S
   for (Vector* part : {&blocks.dx, &blocks.dt, &blocks.prices, &blocks.sources})
     comm.sum_each(*part);
   for (const std::size_t j : candidates) {
-    const std::size_t first = a.indices[a.starts[j]];
+    const std::size_t first = a.column(j).row(0);
     if (blocks.has(first)) blocks.slots.push_back({j, epigraphs.partner(first), first, false});
   }
   return blocks;
@@ -164,7 +164,7 @@ Blocks find_blocks(const Communicator& comm, const ProblemView& problem, const S
 /// The column of wᵢ is that of x times ∂x/∂wᵢ.
 Columns split_matrix(const Communicator& comm, const ProblemView& problem, const Blocks& blocks,
                      IndexSpan rows) {
-  const auto& a = std::get<SparseColumns>(problem.matrix);
+  const Matrix& a = problem.matrix;
   const Share share = share_of(comm, problem.local_cols());
   const auto is_mine = [&](std::size_t col) { return col >= share.first && col < share.end(); };
   Indices foreign;
@@ -173,23 +173,23 @@ Columns split_matrix(const Communicator& comm, const ProblemView& problem, const
   }
   std::ranges::sort(foreign);
   const SparseColumns fetched = fetch_columns(comm, a, share, foreign);
+  const std::unique_ptr<Matrix> others = view_of(fetched);
 
   struct Source {
-    const SparseColumns* matrix;
+    const Matrix* matrix;
     std::size_t col;
     double factor;
   };
   std::vector<Source> sources;
   for (std::size_t j = 0; j < share.local; ++j) sources.push_back({&a, j, 1});
-  std::size_t entries = a.values.size();
+  std::size_t entries = a.entries();
   for (const Blocks::Slot& slot : blocks.slots) {
     const std::size_t col = blocks.source(slot.row);
     const auto place = std::ranges::lower_bound(foreign, col) - foreign.begin();
     const Source source = sources[slot.col] =
         is_mine(col) ? Source{&a, col - share.first, blocks.dx[slot.row]}
-                     : Source{&fetched, static_cast<std::size_t>(place), blocks.dx[slot.row]};
-    const Indices& starts = source.matrix->starts;
-    entries = entries + (slot.is_x ? 0 : starts[source.col + 1] - starts[source.col] - 2) - 2;
+                     : Source{others.get(), static_cast<std::size_t>(place), blocks.dx[slot.row]};
+    entries = entries + (slot.is_x ? 0 : source.matrix->length(source.col) - 2) - 2;
   }
 
   const Indices new_row = places_among(problem.rows(), rows);
@@ -226,8 +226,8 @@ class Split final : public Subproblem {
   }
 
   /// The multiplier of a row is that of its value.
-  [[nodiscard]] Solution restore(Solution point) const override {
-    point = Subproblem::restore(std::move(point));
+  [[nodiscard]] Solution postsolve(Solution point) const override {
+    point = Subproblem::postsolve(std::move(point));
     add_scaled(1, by_rows(point.z), point.y);
     solve_for_variables(point.x);
     for (const auto& [j, row, partner, is_x] : blocks_.slots) {
@@ -237,7 +237,7 @@ class Split final : public Subproblem {
     return point;
   }
 
-  [[nodiscard]] Ray restore_ray(Ray ray) const override {
+  [[nodiscard]] Ray postsolve_ray(Ray ray) const override {
     if (ray.kind == Ray::Kind::improving) {
       solve_for_variables(ray.values);
       for (const auto& [j, row, partner, is_x] : blocks_.slots)
@@ -249,7 +249,7 @@ class Split final : public Subproblem {
       z[j] = with_allowed_sign(-dot_column(part_.matrix, j, ray.values), part_.col_lower[j],
                                part_.col_upper[j], 1);
     }
-    ray = Subproblem::restore_ray(std::move(ray));
+    ray = Subproblem::postsolve_ray(std::move(ray));
     add_scaled(1, by_rows(z), ray.values);
     return ray;
   }
@@ -278,11 +278,10 @@ class Split final : public Subproblem {
 
 Proposal split_absolute_values(Context& context, const ProblemView& problem) {
   const Communicator& comm = context.comm();
-  const auto* const a = std::get_if<SparseColumns>(&problem.matrix);
-  if (a == nullptr) return {};
-  const Indices candidates = epigraph_columns(comm, problem, *a);
+  if (problem.analysis->counts(comm).is_all_block()) return {};
+  const Indices candidates = epigraph_columns(comm, problem, problem.matrix);
   if (!is_worth_a_copy(2 * comm.sum(candidates.size()), problem.rows())) return {};
-  Blocks blocks = find_blocks(comm, problem, *a, candidates);
+  Blocks blocks = find_blocks(comm, problem, problem.matrix, candidates);
   const Indices rows = indices_where(problem.rows(), [&](std::size_t i) { return !blocks.has(i); });
   const std::size_t saved = problem.rows() - rows.size();
   if (!is_worth_a_copy(saved, problem.rows())) return {};

@@ -22,6 +22,11 @@ constexpr std::size_t kOversampling = 8;
 /// Unasked, the search is for a rank below this share of at least so many equations.
 constexpr std::size_t kEquationsPerRank = 4;
 constexpr std::size_t kLeastEquations = 64;
+
+/// The sketch takes memory on every rank, which this bound on the rank limits.
+constexpr std::size_t kHighestLowRank = 2000;
+
+/// A first sketch of so many columns for each equation mostly shows that the rank is high.
 constexpr std::size_t kSampledPerEquation = 4;
 
 /// From this many equations on, a sketch of them all would outweigh a share of a distributed
@@ -83,16 +88,16 @@ std::size_t rough_rank(const SketchedRows& sketch) {
 }
 
 /// The rank of a square block of a dense matrix, with evenly spaced lines. Collective.
-std::size_t rank_of_block(const Communicator& comm, const DenseColumns& matrix, IndexSpan equations,
+std::size_t rank_of_block(const Communicator& comm, const Matrix& matrix, IndexSpan equations,
                           std::size_t order) {
-  const Share cols = share_of(comm, matrix.cols);
+  const Share cols = share_of(comm, matrix.cols());
   SketchedRows block{.height = order, .values = Vector(order * order), .lengths = {}};
   for (std::size_t k = 0; k < order; ++k) {
     const std::size_t j = k * cols.global / order;
     if (j < cols.first || j >= cols.end()) continue;
-    const ConstSpan column = matrix.entries().subspan((j - cols.first) * matrix.rows);
+    const Column column = matrix.column(j - cols.first);
     for (std::size_t r = 0; r < order; ++r)
-      block.values[k * order + r] = column[equations[r * equations.size() / order]];
+      block.values[k * order + r] = column.in_row(equations[r * equations.size() / order]);
   }
   comm.sum_to_root(block.values);
   return comm.agree(comm.is_root() ? rough_rank(block) : 0);
@@ -154,25 +159,24 @@ void find_mismatch(const SketchedRows& sketch, IndexSpan equations, std::size_t 
 }  // namespace
 
 Proposal drop_dependent_rows(Context& context, const ProblemView& problem, Switch when,
-                             std::uint64_t seed, std::size_t highest_rank) {
+                             std::uint64_t seed) {
   const Communicator& comm = context.comm();
   Indices equations = indices_where(
       problem.rows(), [&](std::size_t i) { return problem.row_lower[i] == problem.row_upper[i]; });
   const bool asked = when == Switch::on;
   const bool promising = when == Switch::automatic &&
-                         std::holds_alternative<DenseColumns>(problem.matrix) &&
+                         problem.analysis->counts(comm).is_all_block() &&
                          equations.size() >= kLeastEquations;
   if (equations.empty() || !(asked || promising)) return {};
 
   Vector weights(problem.local_cols(), 1);
   const Vector rows = scattered(Vector(equations.size(), 1), equations, problem.rows());
-  const ConstraintMatrix matrix(comm, problem.matrix, {.rows = rows, .cols = weights}, {});
+  const ConstraintMatrix matrix(comm, problem.analysis, {.rows = rows, .cols = weights}, {});
   std::size_t height = equations.size() + kOversampling;
   if (!asked) {
-    const std::size_t most = std::min(equations.size() / kEquationsPerRank, highest_rank);
+    const std::size_t most = std::min(equations.size() / kEquationsPerRank, kHighestLowRank);
     if (equations.size() >= kBlockFirstFrom &&
-        rank_of_block(comm, std::get<DenseColumns>(problem.matrix), equations,
-                      most + kOversampling) > most) {
+        rank_of_block(comm, problem.matrix, equations, most + kOversampling) > most) {
       return {};
     }
     const auto rank_of = [&](ConstSpan included) {

@@ -8,7 +8,6 @@
 #include <tuple>
 #include <utility>
 
-#include "linalg/matrix/column_slice.hpp"
 #include "transform/presolve/row_signatures.hpp"
 
 namespace skipm {
@@ -26,7 +25,7 @@ struct Multiple {
 
 std::vector<Multiple> find_candidates(const Communicator& comm, const ProblemView& problem) {
   const Share cols = share_of(comm, problem.local_cols());
-  const bool sampled = std::holds_alternative<DenseColumns>(problem.matrix);
+  const bool sampled = problem.analysis->counts(comm).is_all_block();
   const std::size_t stride = sampled ? cols.global / kSignedColumns + 1 : 1;
   const RowSignatures signatures(comm, problem.matrix,
                                  [&](std::size_t j) { return (cols.first + j) % stride == 0; });
@@ -59,8 +58,7 @@ void verify(const Communicator& comm, const ProblemView& problem,
   const std::size_t m = problem.rows();
   Vector largest(m);
   Vector unused(problem.local_cols());
-  make_slice(problem.matrix)
-      ->largest_entries(Vector(m, 1), Vector(unused.size(), 1), largest, unused);
+  problem.matrix.largest_entries(Vector(m, 1), Vector(unused.size(), 1), largest, unused);
   comm.max_each(largest);
   std::vector<const Multiple*> candidate_of(m);
   for (Multiple& candidate : candidates) {
@@ -139,12 +137,12 @@ class MergedRows final : public Transform {
     return start;
   }
 
-  [[nodiscard]] Solution restore(Solution point) const override {
+  [[nodiscard]] Solution postsolve(Solution point) const override {
     hand_back(given_.sense(), point.y);
     return point;
   }
 
-  [[nodiscard]] Ray restore_ray(Ray ray) const override {
+  [[nodiscard]] Ray postsolve_ray(Ray ray) const override {
     if (ray.kind == Ray::Kind::farkas) hand_back(1, ray.values);
     return ray;
   }

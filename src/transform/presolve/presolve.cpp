@@ -18,7 +18,7 @@ namespace {
 /// The reduced problem is a copy. A dense matrix with more entries than this has few rows or
 /// columns to lose and may fill the memory. It loses only its free rows and fixed columns, and only
 /// if that leaves less than the second share of it.
-constexpr std::size_t kMostDenseEntries = 1'000'000;
+constexpr double kMostDenseEntries = 1e6;
 constexpr double kWorthCopying = 0.8;
 
 /// Where a column's multiplier rests on a bound that a row has lent it, the row takes it over. A
@@ -39,7 +39,7 @@ void undo_transfers(const Communicator& comm, const Reductions& reductions, doub
   }
 }
 
-void undo_ray_transfers(const Communicator& comm, const Columns& matrix,
+void undo_ray_transfers(const Communicator& comm, const Matrix& matrix,
                         const Reductions& reductions, Span y) {
   undo_transfers(
       comm, reductions, 1, [&](const Transfer& t) { return -dot_column(matrix, t.col, y); }, y);
@@ -62,9 +62,9 @@ class Presolved final : public Subproblem {
     part_.offset += fixed.constant;
   }
 
-  [[nodiscard]] Solution restore(Solution point) const override {
+  [[nodiscard]] Solution postsolve(Solution point) const override {
     const ProblemView& p = whole_;
-    point = Subproblem::restore(std::move(point));
+    point = Subproblem::postsolve(std::move(point));
     for (std::size_t j = 0; j < p.local_cols(); ++j) {
       point.x[j] = std::min(is_fixed(j) ? found_.col_lower[j] : point.x[j], p.col_upper[j]);
     }
@@ -90,8 +90,8 @@ class Presolved final : public Subproblem {
     return point;
   }
 
-  [[nodiscard]] Ray restore_ray(Ray ray) const override {
-    ray = Subproblem::restore_ray(std::move(ray));
+  [[nodiscard]] Ray postsolve_ray(Ray ray) const override {
+    ray = Subproblem::postsolve_ray(std::move(ray));
     if (ray.kind == Ray::Kind::farkas) {
       undo_ray_transfers(comm_, whole_.matrix, found_, ray.values);
       return ray;
@@ -131,13 +131,12 @@ std::optional<Ray> ray_of_violated_row(const Communicator& comm, const ProblemVi
 
 Proposal presolve(Context& context, const ProblemView& problem) {
   const Communicator& comm = context.comm();
-  const std::size_t entries = comm.sum(stored_entries(problem.matrix));
-  const bool large =
-      std::holds_alternative<DenseColumns>(problem.matrix) && entries > kMostDenseEntries;
+  const MatrixCounts& counts = problem.analysis->counts(comm);
+  const bool large = counts.is_all_block() && counts.entries > kMostDenseEntries;
   if (large) {
     const auto left =
         static_cast<double>(comm.sum(problem.movable_cols()) * problem.bounded_rows());
-    if (left > kWorthCopying * static_cast<double>(entries)) return {};
+    if (left > kWorthCopying * counts.entries) return {};
   }
   Reductions found = large ? plain_reductions(comm, problem) : find_reductions(context, problem);
   if (found.violated) {

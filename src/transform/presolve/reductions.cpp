@@ -92,14 +92,10 @@ class Reducer {
 
   /// A quick test that most long columns pass in their first entries.
   [[nodiscard]] bool is_surely_held(std::size_t j) const {
-    const auto* const sparse = std::get_if<SparseColumns>(&problem_.matrix);
-    if (kinds_ != 0 || sparse == nullptr) return false;
     unsigned flags = 0;
-    for (std::size_t p = sparse->starts[j]; p < sparse->starts[j + 1]; ++p) {
-      if (sparse->values[p] != 0) flags |= flags_of(sparse->indices[p], sparse->values[p]);
-      if (flags == (kHasLower | kHasUpper)) return true;
-    }
-    return false;
+    return kinds_ == 0 && !all_entries(problem_.matrix, j, [&](std::size_t i, double a) {
+             return (flags |= flags_of(i, a)) != (kHasLower | kHasUpper);
+           });
   }
 
   /// Returns whether a bound of this rank has moved.
@@ -131,7 +127,7 @@ class Reducer {
           j, forcing->side * forcing->coefficient > 0 ? found_.col_upper[j] : found_.col_lower[j]);
     }
     if (in_singleton) return bound_by_singletons(rows, j);
-    if (problem_.is_curved(j)) return false;
+    if (problem_.is_quadratic(j)) return false;
 
     const double cost = problem_.sense() * problem_.cost[j];
     if (cost == 0 && !held_up && !held_down) {
@@ -197,7 +193,7 @@ class Reducer {
       implied = implied || activity >= ceiling;
       pointless = pointless && activity >= floor;
     });
-    return implied || (pointless && !problem_.is_curved(j));
+    return implied || (pointless && !problem_.is_quadratic(j));
   }
 
   void release_upper_bounds(const RowActivities& rows) {

@@ -4,7 +4,7 @@
 
 namespace skipm {
 
-RowActivities::RowActivities(const Communicator& comm, const Columns& matrix, std::size_t rows,
+RowActivities::RowActivities(const Communicator& comm, const Matrix& matrix, std::size_t rows,
                              ConstSpan lower, ConstSpan upper)
     : rows_(rows), sums_(rows * kFields) {
   for (std::size_t j = 0; j < lower.size(); ++j) {

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <utility>
 
-#include "linalg/matrix/storage.hpp"
+#include "linalg/matrix/matrix.hpp"
 #include "linalg/vectors.hpp"
 #include "parallel/communicator.hpp"
 
@@ -14,7 +14,7 @@ namespace skipm {
 class RowActivities {
  public:
   /// One pass over A. Collective.
-  RowActivities(const Communicator& comm, const Columns& matrix, std::size_t rows, ConstSpan lower,
+  RowActivities(const Communicator& comm, const Matrix& matrix, std::size_t rows, ConstSpan lower,
                 ConstSpan upper);
 
   [[nodiscard]] double least(std::size_t i) const {

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <optional>
 
-#include "linalg/matrix/storage.hpp"
+#include "linalg/matrix/matrix.hpp"
 #include "linalg/random.hpp"
 #include "parallel/partition.hpp"
 
@@ -16,10 +16,10 @@ class RowSignatures {
  public:
   /// Over the columns for which counts(j) holds. Collective.
   template <typename Counts>
-  RowSignatures(const Communicator& comm, const Columns& matrix, Counts counts)
-      : sums_(2 * row_count(matrix)) {
-    const std::size_t first = comm.sum_before(local_cols(matrix));
-    for (std::size_t j = 0; j < local_cols(matrix); ++j) {
+  RowSignatures(const Communicator& comm, const Matrix& matrix, Counts counts)
+      : sums_(2 * matrix.rows()) {
+    const std::size_t first = comm.sum_before(matrix.cols());
+    for (std::size_t j = 0; j < matrix.cols(); ++j) {
       if (!counts(j)) continue;
       const double u = scrambled_weight(first + j, 0);
       const double v = scrambled_weight(first + j, 1);

@@ -77,7 +77,7 @@ Intercept find_intercept(const Communicator& comm, const ProblemView& problem, I
 
 /// The t for which column j is nearly t times the intercept's, but not exactly, or 0. Most columns
 /// are ruled out by their first entries.
-double offset_of(const Columns& matrix, std::size_t j, const Intercept& intercept) {
+double offset_of(const Matrix& matrix, std::size_t j, const Intercept& intercept) {
   double offset = 0;
   double signal = 0;
   std::size_t length = 0;
@@ -90,40 +90,34 @@ double offset_of(const Columns& matrix, std::size_t j, const Intercept& intercep
   return is_near && length == intercept.length && signal > kDataRounding ? offset : 0;
 }
 
-class CentredColumns final : public Transform {
+class CentredColumns final : public Rewriting {
  public:
   CentredColumns(const Communicator& comm, const ProblemView& given, const Intercept& intercept,
                  Vector offsets)
-      : comm_(comm),
-        given_(given),
-        intercept_(intercept.col),
-        offsets_(std::move(offsets)),
-        data_(vectors_of(given)) {
+      : Rewriting(given), comm_(comm), intercept_(intercept.col), offsets_(std::move(offsets)) {
     add_scaled(-intercept.cost, offsets_, data_.cost);
-    data_.matrix =
+    replace_matrix(
         build_columns(comm, given.rows(), given.local_cols(), [&](std::size_t j, auto visit) {
           if (offsets_[j] == 0) return for_each_entry(given.matrix, j, visit);
           for_each_entry(given.matrix, j, [&](std::size_t i, double a) {
             const double signal = std::fma(-offsets_[j], intercept.entries[i], a);
             if (std::abs(signal) > kSumRounding * std::abs(a)) visit(i, signal);
           });
-        });
+        }));
     count_passes(comm, given.matrix, 2);
   }
-
-  [[nodiscard]] ProblemView problem() const override { return given_.with_all_but_hessian(data_); }
 
   [[nodiscard]] Solution forward(Solution start) const override {
     move_intercept(1, start.x);
     return start;
   }
 
-  [[nodiscard]] Solution restore(Solution point) const override {
+  [[nodiscard]] Solution postsolve(Solution point) const override {
     move_intercept(-1, point.x);
     return point;
   }
 
-  [[nodiscard]] Ray restore_ray(Ray ray) const override {
+  [[nodiscard]] Ray postsolve_ray(Ray ray) const override {
     if (ray.kind == Ray::Kind::improving) move_intercept(-1, ray.values);
     return ray;
   }
@@ -140,10 +134,8 @@ class CentredColumns final : public Transform {
   }
 
   const Communicator& comm_;
-  ProblemView given_;
   std::size_t intercept_;
   Vector offsets_;  ///< t
-  Problem data_;
 };
 
 }  // namespace

@@ -1,8 +1,5 @@
 #include "transform/repair/convexified.hpp"
 
-#include "linalg/matrix/column_slice.hpp"
-#include "linalg/matrix/storage.hpp"
-
 namespace skipm {
 
 Convexified::Convexified(const Communicator& comm, const ProblemView& given, const Penalty& penalty)
@@ -29,10 +26,8 @@ ProblemView Convexified::problem() const {
 }
 
 /// The penalty's slope Aᵀ W (A x − b) goes to the multipliers.
-Solution Convexified::restore(Solution point) const {
-  Vector activity(given_.rows());
-  make_slice(given_.matrix)->multiply(point.x, activity);
-  comm_.sum_each(activity);
+Solution Convexified::postsolve(Solution point) const {
+  const Vector activity = activity_of(comm_, given_.matrix, point.x);
   for (std::size_t i = 0; i < activity.size(); ++i) {
     point.y[i] -= penalty_.weights[i] * activity[i] - pull_[i];
   }

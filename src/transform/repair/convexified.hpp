@@ -12,7 +12,7 @@ class Convexified final : public Transform {
   Convexified(const Communicator& comm, const ProblemView& given, const Penalty& penalty);
 
   [[nodiscard]] ProblemView problem() const override;
-  [[nodiscard]] Solution restore(Solution point) const override;
+  [[nodiscard]] Solution postsolve(Solution point) const override;
 
  private:
   const Communicator& comm_;

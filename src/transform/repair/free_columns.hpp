@@ -13,7 +13,7 @@ struct FreeColumns {
   FreeColumns(const Communicator& comm, const ProblemView& problem)
       : cols(indices_where(problem.local_cols(),
                            [&](std::size_t j) {
-                             return problem.is_free(j) && !problem.is_curved(j) &&
+                             return problem.is_free(j) && !problem.is_quadratic(j) &&
                                     column_length(problem.matrix, j) > 1;
                            })),
         share(share_of(comm, cols.size())) {}

@@ -17,42 +17,39 @@ namespace {
 constexpr double kNearlyDependentColumn = 1e-2;
 constexpr double kNearlyDependentRow = 1e-4;
 
-class OrthogonalColumns final : public Transform {
+class OrthogonalColumns final : public Rewriting {
  public:
   OrthogonalColumns(const Communicator& comm, const ProblemView& given, Indices free,
                     const Share& share, std::vector<Subtraction> steps)
-      : comm_(comm),
-        given_(given),
+      : Rewriting(given),
+        comm_(comm),
         free_(std::move(free)),
         share_(share),
-        steps_(std::move(steps)),
-        data_(vectors_of(given)) {
+        steps_(std::move(steps)) {
     const std::map<std::size_t, Vector> changed = subtract_columns();
     for (const auto& [j, column] : changed) data_.cost[j] = column.back();
-    data_.matrix =
+    replace_matrix(
         build_columns(comm, given.rows(), given.local_cols(), [&](std::size_t j, auto visit) {
           const auto found = changed.find(j);
           if (found == changed.end()) return for_each_entry(given.matrix, j, visit);
           for (std::size_t i = 0; i < given.rows(); ++i) {
             if (found->second[i] != 0) visit(i, found->second[i]);
           }
-        });
+        }));
     count_passes(comm, given.matrix, 2);
   }
-
-  [[nodiscard]] ProblemView problem() const override { return given_.with_all_but_hessian(data_); }
 
   [[nodiscard]] Solution forward(Solution start) const override {
     move(to_new_weights, start.x);
     return start;
   }
 
-  [[nodiscard]] Solution restore(Solution point) const override {
+  [[nodiscard]] Solution postsolve(Solution point) const override {
     move(to_old_weights, point.x);
     return point;
   }
 
-  [[nodiscard]] Ray restore_ray(Ray ray) const override {
+  [[nodiscard]] Ray postsolve_ray(Ray ray) const override {
     if (ray.kind == Ray::Kind::improving) move(to_old_weights, ray.values);
     return ray;
   }
@@ -97,22 +94,20 @@ class OrthogonalColumns final : public Transform {
   }
 
   const Communicator& comm_;
-  ProblemView given_;
   Indices free_;
   Share share_;
   std::vector<Subtraction> steps_;
-  Problem data_;
 };
 
-class OrthogonalRows final : public Transform {
+class OrthogonalRows final : public Rewriting {
  public:
   /// The steps number all rows.
   OrthogonalRows(const Communicator& comm, const ProblemView& given, std::vector<Subtraction> steps)
-      : given_(given), steps_(std::move(steps)), data_(vectors_of(given)) {
+      : Rewriting(given), steps_(std::move(steps)) {
     subtract(steps_, data_.row_lower);
     subtract(steps_, data_.row_upper);
     Vector column(given.rows());
-    data_.matrix =
+    replace_matrix(
         build_columns(comm, given.rows(), given.local_cols(), [&](std::size_t j, auto visit) {
           set_zero(column);
           for_each_entry(given.matrix, j, [&](std::size_t i, double a) { column[i] = a; });
@@ -120,31 +115,27 @@ class OrthogonalRows final : public Transform {
           for (std::size_t i = 0; i < column.size(); ++i) {
             if (column[i] != 0) visit(i, column[i]);
           }
-        });
+        }));
     count_passes(comm, given.matrix, 2);
   }
-
-  [[nodiscard]] ProblemView problem() const override { return given_.with_all_but_hessian(data_); }
 
   [[nodiscard]] Solution forward(Solution start) const override {
     to_new_weights(steps_, start.y);
     return start;
   }
 
-  [[nodiscard]] Solution restore(Solution point) const override {
+  [[nodiscard]] Solution postsolve(Solution point) const override {
     to_old_weights(steps_, point.y);
     return point;
   }
 
-  [[nodiscard]] Ray restore_ray(Ray ray) const override {
+  [[nodiscard]] Ray postsolve_ray(Ray ray) const override {
     if (ray.kind == Ray::Kind::farkas) to_old_weights(steps_, ray.values);
     return ray;
   }
 
  private:
-  ProblemView given_;
   std::vector<Subtraction> steps_;
-  Problem data_;
 };
 
 }  // namespace
@@ -168,7 +159,7 @@ Proposal orthogonalize_rows(Context& context, const ProblemView& problem) {
   const Share share = share_of(comm, problem.local_cols());
   // A sample of sparse columns would miss what sets the rows apart.
   if (m < 2 || m > kMostNearlyDependent || share.global <= m ||
-      !is_full_enough(comm, m, share.local, stored_entries(problem.matrix))) {
+      !is_full_enough(comm, m, share.local, problem.matrix.entries())) {
     return {};
   }
 

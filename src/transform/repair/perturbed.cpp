@@ -3,20 +3,18 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/matrix/product.hpp"
+#include "linalg/matrix/matrix.hpp"
 #include "problem/objective.hpp"
 #include "problem/products.hpp"
 
 namespace skipm {
 namespace {
 
-class Perturbed final : public Transform {
+class Perturbed final : public Rewriting {
  public:
-  explicit Perturbed(const ProblemView& given) : data(vectors_of(given)), given_(given) {}
+  using Rewriting::Rewriting;
 
-  [[nodiscard]] ProblemView problem() const override { return given_.with_vectors(data); }
-
-  [[nodiscard]] Solution restore(Solution point) const override {
+  [[nodiscard]] Solution postsolve(Solution point) const override {
     for (std::size_t j = 0; j < point.x.size(); ++j) {
       if (given_.col_lower[j] > given_.col_upper[j]) continue;
       point.x[j] = std::clamp(point.x[j], given_.col_lower[j], given_.col_upper[j]);
@@ -24,29 +22,27 @@ class Perturbed final : public Transform {
     return point;
   }
 
-  Problem data;
-
- private:
-  ProblemView given_;
+  Problem& data() { return data_; }
 };
 
-bool is_residue(double bound, double scale) {
+bool is_rounded_zero(double bound, double scale) {
   return bound != 0 && std::abs(bound) <= kDataRounding * scale;
 }
 
-bool any_unclean(ConstSpan lower, ConstSpan upper, ConstSpan scales, bool residues) {
+bool any_unclean(ConstSpan lower, ConstSpan upper, ConstSpan scales, bool clears_rounding) {
   for (std::size_t k = 0; k < lower.size(); ++k) {
     if (lower[k] > upper[k]) return true;
-    if (residues && (is_residue(lower[k], scales[k]) || is_residue(upper[k], scales[k])))
+    if (clears_rounding &&
+        (is_rounded_zero(lower[k], scales[k]) || is_rounded_zero(upper[k], scales[k])))
       return true;
   }
   return false;
 }
 
-void clean(Span lower, Span upper, ConstSpan scales, bool residues) {
+void clean(Span lower, Span upper, ConstSpan scales, bool clears_rounding) {
   for (std::size_t k = 0; k < lower.size(); ++k) {
-    if (residues && is_residue(lower[k], scales[k])) lower[k] = 0;
-    if (residues && is_residue(upper[k], scales[k])) upper[k] = 0;
+    if (clears_rounding && is_rounded_zero(lower[k], scales[k])) lower[k] = 0;
+    if (clears_rounding && is_rounded_zero(upper[k], scales[k])) upper[k] = 0;
     if (lower[k] > upper[k]) lower[k] = upper[k] = lower[k] / 2 + upper[k] / 2;
   }
 }
@@ -79,22 +75,24 @@ bool drop_loose(Span lower, Span upper, const Values& values, double negligible)
   return any;
 }
 
-std::unique_ptr<Perturbed> cleaned(const Criteria& criteria, bool residues) {
+std::unique_ptr<Perturbed> cleaned(const Criteria& criteria, bool clears_rounding) {
   auto result = std::make_unique<Perturbed>(criteria.problem);
-  clean(result->data.row_lower, result->data.row_upper, criteria.scales.rows, residues);
-  clean(result->data.col_lower, result->data.col_upper, criteria.scales.variables, residues);
+  clean(result->data().row_lower, result->data().row_upper, criteria.scales.rows, clears_rounding);
+  clean(result->data().col_lower, result->data().col_upper, criteria.scales.variables,
+        clears_rounding);
   return result;
 }
 
 }  // namespace
 
-std::unique_ptr<Transform> clean_bounds(const Criteria& criteria, bool residues) {
+std::unique_ptr<Transform> clean_bounds(const Criteria& criteria, bool clears_rounding) {
   const auto& [comm, problem, tolerance, scales] = criteria;
-  if (!comm.any(any_unclean(problem.row_lower, problem.row_upper, scales.rows, residues) ||
-                any_unclean(problem.col_lower, problem.col_upper, scales.variables, residues))) {
+  if (!comm.any(
+          any_unclean(problem.row_lower, problem.row_upper, scales.rows, clears_rounding) ||
+          any_unclean(problem.col_lower, problem.col_upper, scales.variables, clears_rounding))) {
     return nullptr;
   }
-  return cleaned(criteria, residues);
+  return cleaned(criteria, clears_rounding);
 }
 
 std::unique_ptr<Transform> widen_rows(const Criteria& criteria, double share) {
@@ -107,8 +105,8 @@ std::unique_ptr<Transform> widen_rows(const Criteria& criteria, double share) {
       return share * criteria.tolerance *
              (scale + std::min(2 * std::abs(bound), kMostCancellation * scale));
     };
-    widened->data.row_lower[i] -= leeway(problem.row_lower[i]);
-    widened->data.row_upper[i] += leeway(problem.row_upper[i]);
+    widened->data().row_lower[i] -= leeway(problem.row_lower[i]);
+    widened->data().row_upper[i] += leeway(problem.row_upper[i]);
   }
   return widened;
 }
@@ -119,7 +117,7 @@ std::unique_ptr<Transform> drop_loose_bounds(const Criteria& criteria, const Sol
   constexpr double kNegligibleShare = 1e-2;
   const double negligible = kNegligibleShare * (1 + std::abs(quality.objective));
   auto relaxed = cleaned(criteria, true);
-  Problem& data = relaxed->data;
+  Problem& data = relaxed->data();
   Vector origin(problem.local_cols());  // That of the scales may rest on loose bounds.
   for (std::size_t j = 0; j < origin.size(); ++j)
     origin[j] = std::clamp(0.0, data.col_lower[j], data.col_upper[j]);
@@ -140,13 +138,13 @@ std::unique_ptr<Transform> absorb_residuals(const Criteria& criteria, const Solu
   if (quality.dual_residual > quality.primal_residual) {
     const Vector gradient = gradient_at(criteria.comm, problem, point.x);
     for (std::size_t j = 0; j < gradient.size(); ++j) {
-      moved->data.cost[j] -= gradient[j] - products.price[j] - point.z[j];
+      moved->data().cost[j] -= gradient[j] - products.price[j] - point.z[j];
     }
     return moved;
   }
   for (std::size_t i = 0; i < problem.rows(); ++i) {
-    double& lower = moved->data.row_lower[i];
-    double& upper = moved->data.row_upper[i];
+    double& lower = moved->data().row_lower[i];
+    double& upper = moved->data().row_upper[i];
     const double activity = products.activity[i];
     const bool equation = lower == upper;
     lower = equation ? activity : std::min(lower, activity);

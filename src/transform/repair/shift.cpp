@@ -22,10 +22,10 @@ double with_few_bits(double value) {
   return std::ldexp(std::round(std::ldexp(value, -exponent)), exponent);
 }
 
-class Shifted final : public Transform {
+class Shifted final : public Rewriting {
  public:
   Shifted(const Communicator& comm, const ProblemView& given, Vector origin)
-      : given_(given), origin_(std::move(origin)), data_(vectors_of(given)) {
+      : Rewriting(given), origin_(std::move(origin)) {
     const RowSums at_origin(comm, given.matrix, origin_);
     for (std::size_t i = 0; i < given.rows(); ++i) {
       data_.row_lower[i] = at_origin.rest_of(data_.row_lower[i], i);
@@ -37,14 +37,12 @@ class Shifted final : public Transform {
     data_.offset += comm.sum(dot(given.cost, origin_) + dot(data_.cost, origin_)) / 2;
   }
 
-  [[nodiscard]] ProblemView problem() const override { return given_.with_vectors(data_); }
-
   [[nodiscard]] Solution forward(Solution start) const override {
     add_scaled(-1, origin_, start.x);
     return start;
   }
 
-  [[nodiscard]] Solution restore(Solution point) const override {
+  [[nodiscard]] Solution postsolve(Solution point) const override {
     for (std::size_t j = 0; j < origin_.size(); ++j) {
       point.x[j] = std::clamp(point.x[j] + origin_[j], given_.col_lower[j], given_.col_upper[j]);
     }
@@ -52,9 +50,7 @@ class Shifted final : public Transform {
   }
 
  private:
-  ProblemView given_;
   Vector origin_;
-  Problem data_;
 };
 
 }  // namespace

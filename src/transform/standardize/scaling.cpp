@@ -39,7 +39,7 @@ double as_factor(double value) {
 
 /// A transform may leave a rounding error where terms have cancelled. It must not set a scale.
 bool is_rounding_error(double datum, double largest) {
-  return std::abs(datum) <= std::min(kLargestResidue, kDataRounding * largest);
+  return std::abs(datum) <= std::min(kLargestRoundingError, kDataRounding * largest);
 }
 
 /// Returns whether any factor changed.
@@ -61,7 +61,6 @@ class Scaler {
         problem_(problem),
         rhs_(rhs),
         cost_(cost),
-        slice_(make_slice(problem.matrix)),
         rows_(problem.rows()),
         cols_(problem.movable()),
         in_rows_(problem.rows()),
@@ -92,7 +91,7 @@ class Scaler {
 
  private:
   void measure() {
-    slice_->largest_entries(rows_, cols_, in_rows_, in_cols_);
+    problem_.matrix.largest_entries(rows_, cols_, in_rows_, in_cols_);
     count_passes(comm_, problem_.matrix);
     comm_.max_each(in_rows_);
   }
@@ -213,7 +212,6 @@ class Scaler {
   const ProblemView& problem_;
   ConstSpan rhs_;
   ConstSpan cost_;
-  std::unique_ptr<StoredSlice> slice_;
   Vector rows_;
   Vector cols_;
   Vector in_rows_;  ///< The largest entries, when they were last measured.

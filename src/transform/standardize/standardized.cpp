@@ -47,7 +47,7 @@ Vector rhs_of(const Communicator& comm, const ProblemView& problem) {
 double costless_price(const Communicator& comm, const ProblemView& problem,
                       const ConstraintMatrix& matrix) {
   const auto is_costless = [&](std::size_t j) {
-    return problem.cost[j] == 0 && !problem.is_curved(j);
+    return problem.cost[j] == 0 && !problem.is_quadratic(j);
   };
   const Indices costless = indices_where(problem.local_cols(), is_costless);
   const double count = comm.sum(static_cast<double>(costless.size()));
@@ -74,8 +74,8 @@ Standardized::Standardized(const Communicator& comm, const ProblemView& problem,
       rhs_(rhs_of(comm, problem)),
       fixed_(costs_beside_fixed(comm, problem, problem.col_lower, problem.col_upper)),
       scaling_(scale_problem(comm, problem, rhs_, fixed_.cost, outliers)),
-      matrix_(comm, problem.matrix, std::move(scaling_.matrix), local_slack_rows(comm, problem)),
-      folding_(Folding::find(comm, matrix_)),
+      matrix_(comm, problem.analysis, std::move(scaling_.matrix), local_slack_rows(comm, problem)),
+      merged_(MergedMatrix::find(comm, matrix_)),
       primal_scale_(scaling_.primal),
       dual_scale_(problem.sense() * scaling_.dual),
       form_(build_form(tolerance)) {}
@@ -126,7 +126,7 @@ StandardForm Standardized::build_form(double tolerance) {
                     .tolerance = tolerance,
                     .negligible_primal = negligible(tolerance, row_unit),
                     .negligible_dual = negligible(tolerance, maxima[2] / (1 + maxima[1]))};
-  return {.matrix = folding_ ? static_cast<const MatrixProducts&>(*folding_) : matrix_,
+  return {.matrix = merged_ ? static_cast<const MatrixProducts&>(*merged_) : matrix_,
           .b = std::move(b),
           .c = std::move(c),
           .bounds = std::move(bounds),
@@ -143,7 +143,7 @@ double Standardized::variable_unit(std::size_t j) const {
                   : primal_scale_ / scaling.rows[matrix_.slack_rows()[j - cols]];
 }
 
-Solution Standardized::restore(const Iterate& point) const {
+Solution Standardized::postsolve(const Iterate& point) const {
   const ProblemView& p = problem_;
   const Scaling& scaling = matrix_.scaling();
   Solution solution{
@@ -190,7 +190,7 @@ Iterate Standardized::forward(const Solution& guess) const {
   return point;
 }
 
-Ray Standardized::restore_ray(Ray ray) const {
+Ray Standardized::postsolve_ray(Ray ray) const {
   const ProblemView& p = problem_;
   const Scaling& scaling = matrix_.scaling();
   Vector& v = ray.values;

@@ -4,7 +4,7 @@
 
 #include "ipm/standard_form.hpp"
 #include "linalg/matrix/constraint_matrix.hpp"
-#include "linalg/matrix/folding.hpp"
+#include "linalg/matrix/merged_matrix.hpp"
 #include "newton/newton_matrices.hpp"
 #include "parallel/communicator.hpp"
 #include "problem/certificates.hpp"
@@ -31,9 +31,15 @@ class Standardized {
                Outliers outliers = Outliers::set_aside);
 
   [[nodiscard]] const ConstraintMatrix& matrix() const { return matrix_; }
-  [[nodiscard]] NewtonMatrices matrices() const { return {matrix_, form_.hessian, folding_.get()}; }
+  [[nodiscard]] NewtonMatrices matrices() const { return {matrix_, form_.hessian, merged_.get()}; }
   [[nodiscard]] const StandardForm& form() const { return form_; }
   [[nodiscard]] bool sets_outliers_aside() const { return scaling_.has_set_aside; }
+
+  /// sᵀz in the units of the user's objective, for an iterate with this μ.
+  [[nodiscard]] double gap_at(double mu) const {
+    return mu * static_cast<double>(form_.global_bound_count) *
+           std::abs(form_.units.objective_scale);
+  }
 
   /// Counts this much of the problem's constant as the cost of variables that were taken out. The
   /// gap is then relative to an objective that includes it.
@@ -50,13 +56,13 @@ class Standardized {
 
   /// The user's point for an iterate. It is moved onto the column bounds and onto the signs that
   /// the multipliers must have, so any error shows in the residuals. Collective.
-  [[nodiscard]] Solution restore(const Iterate& point) const;
+  [[nodiscard]] Solution postsolve(const Iterate& point) const;
 
   /// x̂ and ŷ for the user's x and y. Collective.
   [[nodiscard]] Iterate forward(const Solution& guess) const;
 
   /// The user's ray for a ŷ or an x̂, less the entries of a sign that a ray may not have.
-  [[nodiscard]] Ray restore_ray(Ray ray) const;
+  [[nodiscard]] Ray postsolve_ray(Ray ray) const;
 
  private:
   StandardForm build_form(double tolerance);
@@ -67,7 +73,7 @@ class Standardized {
   FixedCosts fixed_;
   ProblemScaling scaling_;  ///< Its factors have gone to `matrix_`.
   ConstraintMatrix matrix_;
-  std::unique_ptr<Folding> folding_;
+  std::unique_ptr<MergedMatrix> merged_;
   std::optional<Hessian> hessian_;
   double primal_scale_;
   double dual_scale_;

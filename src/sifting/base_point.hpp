@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "problem/problem_view.hpp"
+
+namespace skipm {
+
+/// The point x̄ at which the columns outside a working set are fixed. Nearly every x̄ⱼ is at a bound.
+/// The restricted problem is written in the moves d = x − x̄, so it needs A x̄ and the gradient at x̄,
+/// which this keeps up to date. Q must be diagonal.
+class BasePoint {
+ public:
+  /// Begins with each xⱼ at its bound that is nearer to 0, or at 0 if that lies between its bounds.
+  /// Collective.
+  BasePoint(const Communicator& comm, const ProblemView& whole);
+
+  /// Sets x̄ⱼ, and returns by how much that changes its gradient. Local.
+  double move(std::size_t j, double value);
+
+  /// A x̄. It reads only the columns that have moved since the last call. Collective.
+  ConstSpan activity();
+
+  [[nodiscard]] ConstSpan values() const { return values_; }
+  [[nodiscard]] double value(std::size_t j) const { return values_[j]; }
+  /// The way in which xⱼ can leave x̄ⱼ: 1 from its lower bound, −1 from its upper bound, and 0 if it
+  /// is at both or at neither.
+  [[nodiscard]] double direction(std::size_t j) const { return directions_[j]; }
+  [[nodiscard]] double gradient(std::size_t j) const {
+    return whole_.cost[j] + (squares_.empty() ? 0 : squares_[j] * values_[j]);
+  }
+  /// Qⱼⱼ, for a QP.
+  [[nodiscard]] double square(std::size_t j) const { return squares_[j]; }
+  /// This rank's part of the objective at x̄.
+  [[nodiscard]] double objective() const { return objective_; }
+
+ private:
+  const Communicator& comm_;
+  const ProblemView& whole_;
+  Vector squares_;
+  Vector values_;
+  std::vector<std::int8_t> directions_;
+  double objective_ = 0;
+  Vector activity_;  ///< A x̄ before the moves below.
+  Indices moved_cols_;
+  Vector moves_;
+};
+
+}  // namespace skipm

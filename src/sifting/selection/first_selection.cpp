@@ -1,0 +1,86 @@
+#include "sifting/selection/first_selection.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "sifting/selection/contest.hpp"
+
+namespace skipm {
+namespace {
+
+/// A dense row with fewer entries than this in the sample is searched for more.
+constexpr double kThinRow = 8;
+
+/// In the contest, a row has a place for each class, and one for a singleton of each sign.
+constexpr std::size_t kPlacesPerRow = kClasses + 2;
+
+/// Returns a function that enters column j for a row, with its entry there.
+auto entering(const WorkingSet& set, std::size_t j, bool is_singleton, Contest& contest) {
+  const double ticket = ticket_of(set.cols().first + j);
+  const double direction = set.base().direction(j);
+  const double merit = merit_of(direction * set.whole().sense() * set.whole().cost[j], ticket);
+  return [=, place = class_of(ticket), &contest](std::size_t i, double a) {
+    if (!is_singleton) return contest.compete(i * kPlacesPerRow + place, j, merit);
+    contest.compete(i * kPlacesPerRow + kClasses + (direction * a > 0 ? 1 : 0), j,
+                    merit / std::abs(a));
+  };
+}
+
+void enter_for_all_rows(const Communicator& comm, const WorkingSet& set, Contest& contest) {
+  const Matrix& matrix = set.whole().matrix;
+  for (std::size_t j = 0; j < matrix.cols(); ++j) {
+    if (!set.whole().is_fixed(j))
+      for_each_entry(matrix, j, entering(set, j, matrix.length(j) == 1, contest));
+  }
+  count_passes(comm, matrix);
+}
+
+/// It reads only the thin rows of a full column, and enough to see that it is no singleton.
+void enter_for_thin_rows(const Communicator& comm, const WorkingSet& set, IndexSpan sample,
+                         Contest& contest) {
+  const Matrix& matrix = set.whole().matrix;
+  const std::size_t m = matrix.rows();
+  Vector covered(m);
+  for (const std::size_t j : sample)
+    for_each_entry(matrix, j, [&](std::size_t i, double /*a*/) { ++covered[i]; });
+  comm.sum_each(covered);
+  const Indices thin = indices_where(m, [&](std::size_t i) { return covered[i] < kThinRow; });
+  const auto may_compete = [&](std::size_t j) {
+    return !set.whole().is_fixed(j) && (!thin.empty() || sole_nonzero(matrix.column(j).values()));
+  };
+  for (const std::size_t j : indices_where_at_once(matrix.cols(), may_compete)) {
+    const Column column = matrix.column(j);
+    if (const std::optional<std::size_t> k = sole_nonzero(column.values())) {
+      entering(set, j, true, contest)(column.row(*k), column.value(*k));
+      continue;
+    }
+    for (const std::size_t i : thin) {
+      if (const double a = column.in_row(i); a != 0) entering(set, j, false, contest)(i, a);
+    }
+  }
+  comm.meter().entries_read += static_cast<double>(std::min(thin.size() + 2, m) * matrix.cols());
+}
+
+}  // namespace
+
+Subset first_selection(const Communicator& comm, const WorkingSet& set, double drawn) {
+  const Share& cols = set.cols();
+  const double rate = drawn / static_cast<double>(cols.global);
+  const auto is_drawn = [&](std::size_t j) { return ticket_of(cols.first + j) < rate; };
+  Indices chosen = indices_where_at_once(cols.local, [&](std::size_t j) {
+    return is_permanent(set, j) || (is_drawn(j) && !set.whole().is_fixed(j));
+  });
+
+  Contest contest(kPlacesPerRow * set.whole().rows());
+  set.counts().is_all_block() ? enter_for_thin_rows(comm, set, chosen, contest)
+                              : enter_for_all_rows(comm, set, contest);
+  chosen = united(chosen, contest.winners(comm));
+
+  Vector weights(chosen.size(), 1);
+  for (std::size_t k = 0; k < chosen.size(); ++k) {
+    if (rate < 1 && is_drawn(chosen[k]) && set.whole().is_boxed(chosen[k])) weights[k] = 1 / rate;
+  }
+  return {std::move(chosen), std::move(weights)};
+}
+
+}  // namespace skipm

@@ -1,0 +1,233 @@
+#include "sifting/working_set.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "linalg/matrix/copies.hpp"
+#include "parallel/memory.hpp"
+#include "sifting/budget.hpp"
+#include "sifting/selection/first_selection.hpp"
+
+namespace skipm {
+namespace {
+
+/// An artificial column first costs this many times as much as the dearest real one. Each raise
+/// multiplies that by the second number.
+constexpr double kFirstPenalty = 10;
+constexpr double kPenaltyGrowth = 100;
+
+/// A column has settled if its distance to a bound is less than this share of its range.
+constexpr double kSettled = 0.05;
+
+std::optional<SparseColumns> as_diagonal(const Communicator& comm, ConstSpan squares) {
+  if (!comm.any(max_norm(squares) > 0)) return std::nullopt;
+  const Share cols = share_of(comm, squares.size());
+  return build_sparse(cols.global, cols.local, [&](std::size_t j, auto visit) {
+    if (squares[j] != 0) visit(cols.first + j, squares[j]);
+  });
+}
+
+/// The largest entry of each row in size, or 1 for an empty row. Collective.
+Vector largest_in_rows(const Communicator& comm, const Columns& matrix) {
+  Vector largest(row_count(matrix));
+  Vector unused(local_cols(matrix));
+  view_of(matrix)->largest_entries(Vector(largest.size(), 1), Vector(unused.size(), 1), largest,
+                                   unused);
+  comm.max_each(largest);
+  for (double& entry : largest) entry = std::isnormal(entry) ? entry : 1;
+  return largest;
+}
+
+}  // namespace
+
+WorkingSet::WorkingSet(const Communicator& comm, const ProblemView& whole)
+    : comm_(comm),
+      whole_(whole),
+      counts_(whole.analysis->counts(comm)),
+      cols_(share_of(comm, whole.local_cols())),
+      base_(comm, whole_),
+      is_in_(cols_.local),
+      penalty_raises_(SiftingCosts(counts_).has_short_columns() ? 0 : -1),
+      largest_cost_(comm.max(max_norm(whole.cost))),
+      artificial_values_(whole.rows()) {
+  restrict_to(first_selection(comm, *this, SiftingCosts(counts_).drawn_size()));
+  Vector row_scale = largest_in_rows(comm, restricted_.matrix);
+  for (double& entry : row_scale) entry = 1 / entry;
+  pricing_.emplace(comm, whole_, base_, std::move(row_scale));
+}
+
+void WorkingSet::restrict_to(Subset subset) {
+  const Later objective = comm_.sum_later({base_.objective()});
+  const ConstSpan activity = base_.activity();
+  for (const std::size_t j : subset_.cols) is_in_[j] = 0;
+  subset_ = std::move(subset);
+  for (const std::size_t j : subset_.cols) is_in_[j] = 1;
+  const Indices sizes = comm_.of_all_ranks(subset_.cols.size());
+  global_size_ = share_among(sizes, 0).global;
+  route_.emplace(Route::evenly(comm_, sizes));
+  send_columns(comm_, whole_.matrix, subset_.cols, *route_, restricted_.matrix);
+  count_reads(comm_, whole_.matrix, subset_.cols.size());
+
+  const auto dealt = [&](auto value_of) {
+    Vector values(subset_.cols.size());
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      values[k] = value_of(subset_.cols[k], subset_.weights[k]);
+    }
+    return route_->forward(values);
+  };
+  const auto room = [&](ConstSpan bounds) {
+    return dealt(
+        [&](std::size_t j, double weight) { return weight * (bounds[j] - base_.value(j)); });
+  };
+  restricted_.cost = dealt([&](std::size_t j, double /*weight*/) { return base_.gradient(j); });
+  restricted_.col_lower = room(whole_.col_lower);
+  restricted_.col_upper = room(whole_.col_upper);
+  restricted_.row_lower.resize(whole_.rows());
+  restricted_.row_upper.resize(whole_.rows());
+  for (std::size_t i = 0; i < whole_.rows(); ++i) {
+    restricted_.row_lower[i] = difference_or_zero(whole_.row_lower[i], activity[i]);
+    restricted_.row_upper[i] = difference_or_zero(whole_.row_upper[i], activity[i]);
+  }
+  restricted_.offset = whole_.offset + objective[0];
+  restricted_.maximize = whole_.maximize;
+  add_artificials();
+  analysis_ = analyse(restricted_.matrix);
+  if (whole_.hessian == nullptr) return;
+  Vector squares = dealt([&](std::size_t j, double weight) { return base_.square(j) / weight; });
+  squares.resize(restricted_.local_cols());
+  restricted_.hessian = as_diagonal(comm_, squares);
+}
+
+void WorkingSet::add_artificials() {
+  artificial_rows_.clear();
+  if (!has_artificials()) return;
+  const double penalty = kFirstPenalty * std::pow(kPenaltyGrowth, penalty_raises_);
+  const Vector sizes = largest_in_rows(comm_, restricted_.matrix);
+  if (!comm_.is_root()) return;
+  artificial_rows_ = indices_where(whole_.rows(), [&](std::size_t i) {
+    return restricted_.row_lower[i] > 0 || restricted_.row_upper[i] < 0;
+  });
+  for (const std::size_t i : artificial_rows_) {
+    append_column({{i, std::copysign(sizes[i], restricted_.row_lower[i])}}, restricted_.matrix);
+    restricted_.cost.push_back(whole_.sense() * penalty * (largest_cost_ > 0 ? largest_cost_ : 1));
+    restricted_.col_lower.push_back(0);
+    restricted_.col_upper.push_back(kInfinity);
+  }
+}
+
+bool WorkingSet::raise_penalty() {
+  if (penalty_raises_ > kMostRaises) return false;
+  ++penalty_raises_;
+  return true;
+}
+
+double WorkingSet::artificial_cost(const Solution& point) const {
+  const auto artificial = [&](ConstSpan values) { return values.last(artificial_rows_.size()); };
+  return comm_.sum(std::abs(dot(artificial(restricted_.cost), artificial(point.x))));
+}
+
+/// Takes the values of the restricted columns, but for the artificial ones, to the ranks that own
+/// them in the whole problem.
+Vector WorkingSet::at_owners(ConstSpan of_restricted) const {
+  Vector values(subset_.cols.size());
+  route_->back(of_restricted.first(route_->arrivals()), Span(values));
+  return values;
+}
+
+void WorkingSet::price(const Solution& point) {
+  moved_cols_ = subset_.cols;
+  moved_values_ = at_owners(point.x);
+  artificial_values_ =
+      scattered(ConstSpan(point.x).subspan(route_->arrivals()), artificial_rows_, whole_.rows());
+  add_scaled(1, gathered(base_.values(), moved_cols_), moved_values_);
+  priced_y_ = point.y;
+  pricing_->price_violated(point.y, is_in_);
+}
+
+void WorkingSet::price_whole(const Solution& point) {
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    if (!whole_.is_boxed(j)) continue;
+    const double lower = whole_.col_lower[j];
+    const double upper = whole_.col_upper[j];
+    move_base(j, point.x[j] - lower <= upper - point.x[j] ? lower : upper);
+  }
+  moved_cols_ =
+      indices_where(cols_.local, [&](std::size_t j) { return point.x[j] != base_.value(j); });
+  moved_values_ = gathered(point.x, moved_cols_);
+  priced_y_ = point.y;
+  pricing_->price_all(point.y);
+}
+
+double WorkingSet::count_crossed() const {
+  double count = 0;
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    const double first = nearer_bound(whole_.col_lower[j], whole_.col_upper[j]);
+    count += base_.direction(j) != 0 && base_.value(j) != first ? 1 : 0;
+  }
+  return comm_.sum(count);
+}
+
+std::optional<Solution> WorkingSet::priced_point() const {
+  if (priced_y_.empty()) return std::nullopt;
+  Vector moves(subset_.cols.size());
+  auto moved = moved_cols_.begin();
+  for (std::size_t k = 0; k < moves.size(); ++k) {
+    const std::size_t j = subset_.cols[k];
+    moved = std::lower_bound(moved, moved_cols_.end(), j);
+    if (moved == moved_cols_.end() || *moved != j) continue;
+    moves[k] =
+        moved_values_[static_cast<std::size_t>(moved - moved_cols_.begin())] - base_.value(j);
+  }
+  Vector x = route_->forward(moves);
+  for (const std::size_t i : artificial_rows_) x.push_back(artificial_values_[i]);
+  return Solution{.x = std::move(x), .y = priced_y_};
+}
+
+double WorkingSet::estimate_crossings(const Solution& point) const {
+  const Vector moves = at_owners(point.x);
+  double crossings = 0;
+  for (std::size_t k = 0; k < moves.size(); ++k) {
+    const std::size_t j = subset_.cols[k];
+    crossings += std::abs(moves[k]) / (whole_.col_upper[j] - whole_.col_lower[j]);
+  }
+  return comm_.sum(crossings);
+}
+
+Solution WorkingSet::postsolve(Solution point) const {
+  pricing_->price_all(point.y);
+  Solution whole{
+      .x = large_array(cols_.local), .y = std::move(point.y), .z = large_array(cols_.local)};
+  copy_to(base_.values(), whole.x);
+  const ConstSpan reduced_costs = pricing_->reduced_costs();
+  for (std::size_t j = 0; j < cols_.local; ++j) {
+    whole.z[j] = base_.direction(j) * reduced_costs[j] < 0 ? 0 : whole_.sense() * reduced_costs[j];
+  }
+  const Vector moves = at_owners(point.x);
+  const Vector z = at_owners(point.z);
+  for (std::size_t k = 0; k < moves.size(); ++k) {
+    const std::size_t j = subset_.cols[k];
+    whole.x[j] = std::clamp(base_.value(j) + moves[k], whole_.col_lower[j], whole_.col_upper[j]);
+    whole.z[j] = z[k];
+  }
+  return whole;
+}
+
+Ray WorkingSet::postsolve_ray(Ray ray) const {
+  if (ray.kind == Ray::Kind::improving)
+    ray.values = scattered(at_owners(ray.values), subset_.cols, cols_.local);
+  return ray;
+}
+
+std::size_t count_unsettled(const Communicator& comm, const ProblemView& problem, ConstSpan x) {
+  std::size_t count = 0;
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const double lower = problem.col_lower[j];
+    const double upper = problem.col_upper[j];
+    const bool is_near = std::min(x[j] - lower, upper - x[j]) <= kSettled * (upper - lower);
+    count += is_near && upper - lower < kInfinity ? 0U : 1U;
+  }
+  return comm.sum(count);
+}
+
+}  // namespace skipm

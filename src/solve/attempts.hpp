@@ -1,0 +1,104 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "solve/answer.hpp"
+#include "solve/plan/planner.hpp"
+#include "solve/run/checkpoint.hpp"
+#include "solve/sifting_loop.hpp"
+
+// The ways to solve a task, as a list that the Driver walks once. Nearly every problem is solved by
+// the first attempt. Each later one applies only if the ones before have left it something to do:
+//
+//   1. From the user's start, if there is one, and then from a cold start: every transform that
+//   pays,
+//      and Mehrotra's method or the sifting loop. If sifting gives up, a run on all columns
+//      follows.
+//   2. A direct solve, if MINRES has failed.
+//   3. The homogeneous method.
+//   4. Steps 1 to 3 with fewer transforms, and then with none.
+//
+// The *repairs* follow each of these. They solve a problem near the given one, and the answer is
+// still judged on the model as given:
+//
+//   a. If the run has converged and yet misses the tolerance, its numbers were too large. Leave out
+//      the loose bounds, and then measure the variables from its point.
+//   b. If the data seem to disagree by less than the tolerance, move them until they agree.
+
+namespace skipm {
+
+/// What the attempts on one task have found so far.
+struct Search {
+  /// How the last attempt has ended.
+  enum class Ending {
+    with_answer,  ///< Good or bad.
+    too_crowded,  ///< The sifting loop has declined: see SiftingOutcome.
+    handover,     ///< A run on all columns has given way to the sifting loop.
+    sifting_failed,
+    repair_failed  ///< Mehrotra's method has given no answer on repaired data.
+  };
+
+  const Task& task;
+  std::optional<Answer> best{};
+  Ending ending = Ending::with_answer;
+
+  std::optional<Handover> handover{};
+  bool sifting_has_failed = false;
+
+  /// The reach of the last run that began cold, on all columns and on the data as given.
+  std::optional<Reach> cold_reach{};
+  /// Its transforms, if another run with just those would repeat it.
+  std::optional<std::vector<TransformKind>> exhausted{};
+  bool direct_in_reserve = false;  ///< It has used MINRES, and a direct solve would fit in memory.
+
+  std::optional<Answer>
+      to_repair{};  ///< That of the last run on the data as given, unless it is good.
+  std::optional<Answer> repaired{};  ///< That of the last repair.
+  bool has_dropped_bounds = false;
+  bool has_moved_origin = false;
+  bool has_absorbed = false;
+  double widening = 0;  ///< The most that the rows were widened, as a share of the tolerance.
+
+  void record(Answer later) {
+    best = best ? combined(std::move(*best), std::move(later)) : std::move(later);
+  }
+  [[nodiscard]] bool is_over() const { return best && is_final(best->status); }
+  /// Whether nothing could improve on the best answer.
+  [[nodiscard]] bool is_settled() const { return best && is_good(*best); }
+};
+
+/// One entry of the list.
+struct Attempt {
+  /// The data that it works on.
+  enum class Data { as_given, smaller_numbers, moved };
+
+  std::function<bool(const Search&)> applies;
+  /// For the log. An attempt with a reason counts as a restart, unless it is the first.
+  std::string_view reason{};
+
+  // What it changes.
+  Reach reach = Reach::full;
+  Data data = Data::as_given;
+  /// Makes the transforms of a repair, which come before all others. Returns nothing if it finds
+  /// nothing to repair, and the attempt is then left out. Collective.
+  std::optional<TransformStack> (*repair)(Search&) = nullptr;
+  bool may_sift = false;
+  bool is_direct = false;  ///< It rules out MINRES, also for all later attempts.
+  Method method = Method::mehrotra;
+  bool is_brief = false;  ///< It may take only about as many iterations as all before it.
+
+  // Where it starts. The first run takes the runner's start, and the handover goes to the attempt
+  // that follows it. All others start cold.
+  /// It uses the transformed problem of the attempt before, if that had the same reach and data.
+  bool keeps_problem = false;
+};
+
+/// The list for these options. `has_start` tells that the user gave one. With a checkpoint, the
+/// list begins at its stage.
+std::vector<Attempt> attempts_for(const Options& options, bool has_start,
+                                  const std::optional<Stage>& resumed);
+
+}  // namespace skipm

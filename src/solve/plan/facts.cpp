@@ -1,0 +1,49 @@
+#include "solve/plan/facts.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "problem/objective.hpp"
+
+namespace skipm {
+
+Facts::Facts(const MatrixCounts& of_matrix)
+    : counts(of_matrix),
+      bounded_rows(counts.rows),
+      singletons(counts.singletons),
+      other_cols(counts.cols - counts.singletons),
+      other_entries(counts.entries - counts.singleton_entries) {}
+
+Facts::Facts(const Communicator& comm, const ProblemView& problem)
+    : Facts(problem.analysis->counts(comm)) {
+  std::array<double, 4> sums{};
+  auto& [fixed_singletons, fixed_others, fixed_entries, unheld_squares] = sums;
+  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+    if (problem.is_fixed(j)) {
+      const std::size_t length = problem.matrix.length(j);
+      ++(length <= 1 ? fixed_singletons : fixed_others);
+      fixed_entries += length <= 1 ? 0 : static_cast<double>(length);
+    }
+    if (!problem.is_quadratic(j)) continue;
+    const double cost = problem.cost[j];
+    if (cost == 0 ||
+        bound_for(cost, problem.col_lower[j], problem.col_upper[j], problem.sense()) != 0)
+      ++unheld_squares;
+  }
+  comm.sum_each(sums);
+  bounded_rows = static_cast<double>(problem.bounded_rows());
+  singletons -= fixed_singletons;
+  other_cols -= fixed_others;
+  other_entries -= fixed_entries;
+  is_lp = problem.hessian == nullptr;
+  is_separable = skipm::is_separable(comm, problem);
+  is_mostly_quadratic = 4 * unheld_squares > counts.cols;
+  parallel_pairs = [&comm, analysis = problem.analysis] {
+    return comm.sum(static_cast<double>(
+        std::ranges::count_if(analysis->parallel_columns(comm), [&](const ParallelColumn& partner) {
+          return analysis->matrix().length(partner.col) > 1;
+        })));
+  };
+}
+
+}  // namespace skipm

@@ -1,0 +1,122 @@
+#include "solve/plan/forecast.hpp"
+
+#include <string>
+
+#include "crossover/crossover.hpp"
+#include "newton/choice.hpp"
+#include "sifting/budget.hpp"
+#include "solve/plan/iterated_problem.hpp"
+#include "solve/settings.hpp"
+
+namespace skipm {
+namespace {
+
+constexpr double kProcessBytes = 70e6;  // With the buffers of MPI, BLAS and HDF5.
+constexpr double kBytesPerColumn = 320;
+constexpr double kBytesPerSiftedColumn = 120;  // For its pricing, in or outside the working set.
+constexpr double kBytesPerRow = 300;
+constexpr double kBytesPerGivenRow = 100;  // The answer is judged with all rows on every rank.
+constexpr double kBytesPerSparseEntry = 12;
+
+/// A sparse factor copies the matrix with its scaling, and indexes it by rows.
+constexpr double kIndexedCopies = 1 + 16 / kBytesPerSparseEntry;
+
+/// Presolve, scaling and the verifier each copy Q.
+constexpr double kHessianCopies = 3;
+
+/// With the costs and the bounds.
+double model_bytes(const MatrixCounts& c) { return c.bytes() + 24 * c.cols; }
+
+/// The matrices of a plan.
+struct Matrices {
+  MatrixCounts given;
+  double transformed_bytes = 0;  ///< Of the copies that the transforms make.
+  double sifted_cols = 0;  ///< The columns from which a working set is chosen, if there is one.
+  MatrixCounts solved;     ///< What is iterated on.
+};
+
+Forecast with_memory(Plan plan, const Matrices& matrices, const Choice& choice,
+                     const Options& options) {
+  const auto p = static_cast<double>(choice.ranks);
+  const auto& [given, transformed_bytes, sifted_cols, solved] = matrices;
+  double copies = transformed_bytes;
+  // The columns of a working set are packed, and then sent.
+  if (sifted_cols > 0) copies += std::min(p, 2.0) * model_bytes(solved);
+  if (plan.linear_algebra.sparse_factor) copies += kIndexedCopies * model_bytes(solved);
+  if (plan.linear_algebra.single_copy) copies += sizeof(float) * choice.counts.entries;
+  if (!solved.is_all_block())
+    copies += sizeof(double) * choice.counts.block_rows * choice.counts.block_cols;
+  return {.plan = std::move(plan),
+          .process = kProcessBytes,
+          .model = model_bytes(given) / p,
+          .vectors = vector_bytes(solved.rows, solved.cols / p) + kBytesPerGivenRow * given.rows +
+                     kBytesPerSiftedColumn * sifted_cols / p,
+          .copies = copies / p,
+          .factor = factor_bytes(choice, newton_settings(options), true),
+          .crossover = options.crossover == Switch::on ? crossover_bytes(given, p) : 0};
+}
+
+}  // namespace
+
+double vector_bytes(double rows, double local_cols) {
+  return kBytesPerColumn * local_cols + kBytesPerRow * rows;
+}
+
+std::optional<Forecast> forecast(Context& context, const Task& task, const Options& options,
+                                 std::size_t ranks) {
+  const Communicator& comm = context.comm();
+  const ProblemView& given = task.criteria.problem;
+  const auto [stack, sifts, ray] = reformulate(context, task, pipeline_for(Reach::full, options),
+                                               options, TransformStack(given));
+  if (ray) return std::nullopt;
+  const auto set = sifts ? std::make_unique<WorkingSet>(comm, stack.problem()) : nullptr;
+  const IteratedProblem problem(comm, stack, set.get(), options.tolerance);
+  NewtonSettings settings = problem.settings(options);
+  settings.planned_ranks = ranks;
+  const Choice choice = choose(context, problem.standardized().matrices(), settings);
+
+  Matrices matrices{.given = given.analysis->counts(comm),
+                    .sifted_cols = sifts ? set->counts().cols : 0,
+                    .solved = problem.standardized().matrix().analysis().counts(comm)};
+  SharedAnalysis last = given.analysis;
+  for (const auto& [kind, transform] : stack.entries()) {
+    if (transform->problem().analysis == last) continue;
+    last = transform->problem().analysis;
+    matrices.transformed_bytes += model_bytes(last->counts(comm));
+  }
+  Forecast result =
+      with_memory(problem.plan(first_method(options), choice.summary()), matrices, choice, options);
+  if (given.hessian != nullptr) {
+    const auto entries = static_cast<double>(comm.sum(given.hessian->values.size()));
+    const double slice = kBytesPerSparseEntry * entries / static_cast<double>(ranks);
+    result.model += slice;
+    result.copies += kHessianCopies * slice;
+  }
+  return result;
+}
+
+Forecast forecast(Context& context, const Facts& facts, const Options& options, std::size_t ranks) {
+  const auto [dualizes, sifts, left] = estimate_reformulation(facts, options);
+  const MatrixCounts& whole = left.counts;
+  // Presolve finds something in most sparse matrices, and then makes a copy.
+  const bool is_copied = dualizes || (options.presolve && !sifts && !whole.is_all_block());
+  const Matrices matrices{facts.counts, is_copied ? model_bytes(whole) : 0, sifts ? whole.cols : 0,
+                          whole.part(sifts ? SiftingCosts(whole).greedy_size() / whole.cols : 1)};
+  const MatrixCounts& solved = matrices.solved;
+  NewtonSettings settings =
+      sifts ? settings_for_round(options, whole, solved.cols) : newton_settings(options);
+  settings.planned_ranks = ranks;
+  const double pairs = sifts ? 0 : left.parallel_pairs();
+  const Choice choice = choose(context, solved.part(1 - pairs / whole.cols), settings);
+
+  Plan plan{.method = first_method(options), .linear_algebra = choice.summary()};
+  const auto list = [&](std::string_view name, const MatrixCounts& result) {
+    plan.transforms.push_back({std::string(name), static_cast<std::size_t>(result.rows),
+                               static_cast<std::size_t>(result.cols)});
+  };
+  if (dualizes) list(name_of(TransformKind::dualize), whole);
+  if (sifts) list(kWorkingSetInPlan, solved);
+  return with_memory(std::move(plan), matrices, choice, options);
+}
+
+}  // namespace skipm

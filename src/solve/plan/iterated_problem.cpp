@@ -1,0 +1,57 @@
+#include "solve/plan/iterated_problem.hpp"
+
+#include <string>
+#include <utility>
+
+#include "sifting/budget.hpp"
+#include "solve/settings.hpp"
+
+namespace skipm {
+
+IteratedProblem::IteratedProblem(const Communicator& comm, const TransformStack& stack,
+                                 const WorkingSet* set, double tolerance, Outliers outliers)
+    : comm_(comm),
+      stack_(stack),
+      set_(set),
+      standardized_(comm, set != nullptr ? set->problem() : stack.problem(), tolerance, outliers) {
+  if (set != nullptr) standardized_.count_as_cost(set->problem().offset - set->whole().offset);
+}
+
+Solution IteratedProblem::postsolve(const Iterate& point) const {
+  Solution solution = standardized_.postsolve(point);
+  return stack_.postsolve(set_ != nullptr ? set_->postsolve(std::move(solution))
+                                          : std::move(solution));
+}
+
+Ray IteratedProblem::postsolve_ray(Ray ray) const {
+  ray = standardized_.postsolve_ray(std::move(ray));
+  return stack_.postsolve_ray(set_ != nullptr ? set_->postsolve_ray(std::move(ray))
+                                              : std::move(ray));
+}
+
+NewtonSettings IteratedProblem::settings(const Options& options) const {
+  if (set_ == nullptr) return newton_settings(options);
+  return settings_for_round(options, set_->counts(), static_cast<double>(set_->global_size()));
+}
+
+Plan IteratedProblem::plan(Method method, const LinearAlgebra& linear_algebra) const {
+  Plan plan{.method = method, .linear_algebra = linear_algebra};
+  const auto list = [&](std::string_view name, const ProblemView& result) {
+    plan.transforms.push_back({std::string(name), result.rows(), comm_.sum(result.local_cols())});
+  };
+  for (const auto& [kind, transform] : stack_.entries()) list(name_of(kind), transform->problem());
+  if (set_ != nullptr) list(kWorkingSetInPlan, set_->problem());
+  return plan;
+}
+
+NewtonSettings settings_for_round(const Options& options, const MatrixCounts& whole, double size) {
+  NewtonSettings settings = newton_settings(options);
+  const bool is_open =
+      settings.precond == Precond::automatic && settings.factor == Factor::automatic &&
+      settings.krylov == Krylov::automatic && settings.single_copy && !asks_for_sketch(settings);
+  if (is_open && SiftingCosts(whole).prefers_single_precision(size))
+    settings.precond = Precond::mixed;
+  return settings;
+}
+
+}  // namespace skipm

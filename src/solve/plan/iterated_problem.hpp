@@ -1,0 +1,53 @@
+#pragma once
+
+#include "newton/settings.hpp"
+#include "sifting/working_set.hpp"
+#include "skipm/options.hpp"
+#include "transform/standardize/standardized.hpp"
+#include "transform/transform_stack.hpp"
+
+namespace skipm {
+
+/// The standard form that a run iterates on, with the way between it and the model as given:
+///
+///     model  →  transforms  →  [working set]  →  scaling and slacks
+///
+/// All functions but the accessors are collective.
+class IteratedProblem {
+ public:
+  /// `set` is null for a run on all columns. It and the stack must outlive this.
+  IteratedProblem(const Communicator& comm, const TransformStack& stack, const WorkingSet* set,
+                  double tolerance, Outliers outliers = Outliers::set_aside);
+
+  [[nodiscard]] const Standardized& standardized() const { return standardized_; }
+  [[nodiscard]] bool is_restricted() const { return set_ != nullptr; }
+  [[nodiscard]] bool is_dual() const { return stack_.has(TransformKind::dualize); }
+
+  /// The x and y of the standard form for those of the model. There must be no working set.
+  [[nodiscard]] Iterate forward(const Solution& start) const {
+    return standardized_.forward(stack_.forward(start));
+  }
+  /// The model's point for an iterate, and its ray for a ray of the standard form.
+  [[nodiscard]] Solution postsolve(const Iterate& point) const;
+  [[nodiscard]] Ray postsolve_ray(Ray ray) const;
+
+  /// What the choice of the linear algebra is to go by.
+  [[nodiscard]] NewtonSettings settings(const Options& options) const;
+
+  /// The plan of a run on this problem, as the result and the dry run show it.
+  [[nodiscard]] Plan plan(Method method, const LinearAlgebra& linear_algebra) const;
+
+ private:
+  const Communicator& comm_;
+  const TransformStack& stack_;
+  const WorkingSet* set_;
+  Standardized standardized_;
+};
+
+/// The name under which a plan lists the working set, after its transforms.
+inline constexpr const char* kWorkingSetInPlan = "working_set";
+
+/// The Newton settings for a working set of `size` of the columns of a matrix.
+NewtonSettings settings_for_round(const Options& options, const MatrixCounts& whole, double size);
+
+}  // namespace skipm

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "parallel/context.hpp"
+#include "problem/convexity.hpp"
+#include "problem/criteria.hpp"
+#include "skipm/options.hpp"
+#include "solve/plan/facts.hpp"
+#include "transform/transform_stack.hpp"
+
+// The planner decides which transforms a problem goes through, and whether it is then sifted.
+// newton/choice.hpp chooses the linear algebra for the result. A solve and a dry run make the same
+// calls.
+
+namespace skipm {
+
+/// A problem to be solved.
+struct Task {
+  const Criteria& criteria;
+  const Penalty* penalty = nullptr;  ///< What makes Q convex, if it needs that.
+};
+
+/// How far an attempt may change the problem. Fewer changes are slower but safer.
+enum class Reach {
+  full,       ///< Every transform that pays.
+  presolved,  ///< Only those that leave things out.
+  as_given    ///< Only those without which no method could start.
+};
+
+/// What the planner is to consider.
+struct Pipeline {
+  Reach reach = Reach::full;
+  std::vector<TransformKind> transforms{};  ///< In order. Each is applied only if it pays.
+  bool may_sift = false;
+};
+
+Pipeline pipeline_for(Reach reach, const Options& options);
+
+/// What the planner has made of a problem.
+struct Reformulation {
+  TransformStack stack;
+  bool sifts = false;  ///< Whether the transformed problem is to be solved by the sifting loop.
+  /// A verified ray of the task's problem, if a transform has found that there is no optimum.
+  std::optional<Ray> ray{};
+};
+
+/// Pushes the transforms that pay onto `stack`, each deciding on the result of the one before. It
+/// ends early at a ray or a limit. Collective.
+Reformulation reformulate(Context& context, const Task& task, const Pipeline& pipeline,
+                          const Options& options, TransformStack stack);
+
+/// The planner's decisions that follow from the facts alone.
+struct Estimate {
+  bool dualizes = false;
+  bool sifts = false;
+  Facts facts;  ///< Of the problem after the dual, if any.
+};
+
+/// Decides as reformulate() does, for a problem that is not loaded. Local.
+Estimate estimate_reformulation(const Facts& facts, const Options& options);
+
+/// Whether the options leave the solver free to use a working set.
+bool allows_working_set(const Options& options);
+
+}  // namespace skipm

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+
+#include "skipm/names.hpp"
+#include "skipm/options.hpp"
+#include "solve/plan/planner.hpp"
+
+namespace skipm {
+
+/// What is being looked for. The last two come up only when there seems to be no optimum.
+enum class Goal { optimum, feasible_point, improving_ray };
+
+constexpr auto names(Goal /*tag*/) {
+  return std::to_array<Named<Goal>>({{"optimum", Goal::optimum},
+                                     {"feasible_point", Goal::feasible_point},
+                                     {"improving_ray", Goal::improving_ray}});
+}
+
+constexpr auto names(Reach /*tag*/) {
+  return std::to_array<Named<Reach>>(
+      {{"full", Reach::full}, {"presolved", Reach::presolved}, {"as_given", Reach::as_given}});
+}
+
+/// A place in the order of attempts.
+struct Stage {
+  Goal goal = Goal::optimum;
+  Reach reach = Reach::full;
+  Method method = Method::mehrotra;
+};
+
+/// Named vectors over the columns and over the rows of a problem.
+struct Snapshot {
+  std::map<std::string, Vector> columns{};  ///< This rank's part of each.
+  std::map<std::string, Vector> rows{};     ///< The same on every rank.
+
+  bool operator==(const Snapshot&) const = default;
+};
+
+/// Everything that a solve needs to go on where it was.
+///
+/// Its point is in the terms of the model as given. So a resume is free to transform the model in
+/// any way, and begins from that point as a warm start does. If it arrives at the very problem that
+/// was iterated on, it takes up the iterate instead, and goes on as if it had never stopped.
+struct Checkpoint {
+  /// A key of `memory` that marks a checkpoint from an earlier format. Its point may be only a
+  /// rough image of its iterate.
+  static constexpr const char* kConverted = "converted";
+
+  Stage stage;
+  std::size_t iterations = 0;
+  std::size_t inner_iterations = 0;
+  /// The point "x" and "y", if there is one yet, and what earlier goals have found, in "found_…".
+  Snapshot model{};
+  /// The iterate, on the rows and columns of the transformed problem: see iterate_snapshot.hpp. It
+  /// is empty for a run on a working set.
+  Snapshot iterate{};
+  /// What the method and the termination criteria carry from one iteration to the next.
+  std::map<std::string, double> memory{};
+
+  [[nodiscard]] std::optional<Solution> point() const {
+    if (!model.columns.contains("x") || !model.rows.contains("y")) return std::nullopt;
+    return Solution{.x = model.columns.at("x"), .y = model.rows.at("y")};
+  }
+  void set_point(Solution point) {
+    model.columns["x"] = std::move(point.x);
+    model.rows["y"] = std::move(point.y);
+  }
+};
+
+/// How a solve ties in with the ones before and after it.
+struct Continuation {
+  /// x and y to begin from, on the problem as it is. A checkpoint's point takes its place.
+  std::optional<Solution> start{};
+  std::optional<Checkpoint> resume{};
+  /// Called on every rank after each `interval` seconds, and at an answer or a limit.
+  std::function<void(const Checkpoint&)> save{};
+  double interval = kInfinity;
+
+  /// The basis of `start`, which then has its z too. An LP with crossover pivots from there.
+  std::optional<Basis> basis{};
+  bool matrix_is_checked = false;  ///< An earlier call has checked the shape of its arrays.
+  /// Whether Observer::on_iteration may ask to stop. Learning its answer takes a message.
+  bool observer_may_stop = true;
+};
+
+}  // namespace skipm
