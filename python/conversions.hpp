@@ -9,13 +9,13 @@
 #include "skipm/files.hpp"
 #include "skipm/solve.hpp"
 
-// Between the structs of include/skipm, and NumPy arrays and dicts.
+// Conversions between the structs of include/skipm and Python's NumPy arrays and dicts.
 
 namespace skipm::python {
 
 namespace py = pybind11;
 
-/// By columns. An array of another type or order is converted.
+/// A NumPy array in column-major order. An array of another type or order is converted by a copy.
 template <typename T>
 using Array = py::array_t<T, py::array::f_style | py::array::forcecast>;
 
@@ -27,10 +27,12 @@ std::vector<T> to_vector(const py::handle& values) {
 
 Array<double> to_array(const std::vector<double>& values);
 
-/// A dense array is borrowed, so it must already hold doubles by columns.
+/// Converts a NumPy array, or a SciPy matrix in canonical CSC form. A dense array is borrowed and
+/// not copied, so it must already hold doubles in column-major order.
 Columns to_columns(const py::handle& matrix);
 
-/// A part that is not given stays empty.
+/// Builds a Problem from keywords named after its members. A member that is missing or None stays
+/// empty.
 Problem make_problem(const py::kwargs& parts);
 
 Options make_options(const py::dict& given);
@@ -38,7 +40,8 @@ Options make_options(const py::dict& given);
 py::dict fields_of(const Iteration& iteration);
 py::dict fields_of(const Result& result);
 
-/// The arrays take the matrices over. A sparse one is a tuple of its rows and its three arrays.
+/// Returns the contents of `file` as a dict, whose arrays take over the matrices without a copy. A
+/// sparse matrix becomes the tuple (row count, values, indices, starts).
 py::dict fields_of(ModelFile file);
 
 }  // namespace skipm::python

@@ -16,17 +16,17 @@ namespace skipm {
 /// The log of the program and of the Python package. Only the root writes.
 class Log {
  public:
-  /// Takes a line without its end. It must not throw.
+  /// Receives one line of text, without its newline. A sink must not throw.
   using Sink = std::function<void(std::string_view)>;
 
-  /// A sink may be empty.
+  /// Either sink may be empty, which discards its text.
   Log(const Communicator& comm, Sink lines, Sink warnings)
       : comm_(comm), lines_(std::move(lines)), warnings_(std::move(warnings)) {}
 
-  /// On standard output, and warnings on standard error even when quiet.
+  /// Logs to standard output unless `quiet`. Warnings go to standard error even when quiet.
   Log(const Communicator& comm, bool quiet);
 
-  /// A line of the form "Label     text".
+  /// Writes a line of the form "Label     text".
   template <typename... Arguments>
   void item(std::string_view label, fmt::format_string<Arguments...> format,
             Arguments&&... arguments) const {
@@ -40,6 +40,7 @@ class Log {
   }
 
   void banner(std::size_t threads) const;
+  /// Logs the sizes of the problem and the ranges of its coefficients, and warns of extreme ranges.
   /// Collective.
   void problem(std::string_view path, const Problem& problem,
                std::optional<double> read_seconds = {}) const;

@@ -9,9 +9,12 @@
 #include "models/generators.hpp"
 #include "skipm/options.hpp"
 
+// The command line, parsed into one struct for each subcommand.
+
 namespace skipm::cli {
 
-/// What `solve` and `svm` share. An empty path means that the file is not wanted.
+/// The settings that the commands `solve` and `svm` share. An empty path means that the file is not
+/// wanted.
 struct SolveSettings {
   Options options;
   std::string solution_path;
@@ -22,13 +25,13 @@ struct SolveSettings {
   std::string resume_path;
   double checkpoint_interval = 600;
   bool dry_run = false;
-  std::optional<std::size_t> planned_ranks;  ///< For a dry run.
+  std::optional<std::size_t> planned_ranks;  ///< The ranks that a dry run plans for.
   bool relax_integers = false;
   bool quiet = false;
 };
 
 struct SolveCommand {
-  std::string model_path;  ///< If it is empty, the problem is generated.
+  std::string model_path;  ///< If empty, the problem is generated from `recipe`.
   Recipe recipe;
   SolveSettings settings;
 };
@@ -36,7 +39,7 @@ struct SolveCommand {
 struct SvmCommand {
   std::string data_path;
   TableOptions table;
-  std::vector<double> margin_costs;  ///< None for a hard margin, and several for a path.
+  std::vector<double> margin_costs;  ///< Empty for a hard margin; several values of C for a path.
   std::string weights_path;
   std::string test_path;
   std::string predictions_path;
@@ -47,7 +50,7 @@ struct PredictCommand {
   std::string weights_path;
   std::string data_path;
   TableOptions table;
-  std::string predictions_path;  ///< Without one, they go to standard output.
+  std::string predictions_path;  ///< If empty, the predictions go to standard output.
   bool quiet = false;
 };
 
@@ -71,7 +74,7 @@ struct ConvertCommand {
   bool relax_integers = false;
 };
 
-/// --help or --version.
+/// The text to print for --help or --version.
 struct PrintCommand {
   std::string text;
 };
@@ -79,7 +82,7 @@ struct PrintCommand {
 using Command = std::variant<PrintCommand, SolveCommand, SvmCommand, PredictCommand,
                              GenerateCommand, CheckCommand, ConvertCommand>;
 
-/// `words` are the arguments after the program's name. Throws InputError.
+/// Parses `words`, the arguments after the program's name. Throws InputError on bad usage.
 Command parse_arguments(const std::vector<std::string>& words);
 
 }  // namespace skipm::cli

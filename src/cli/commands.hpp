@@ -4,6 +4,8 @@
 #include "parallel/communicator.hpp"
 #include "skipm/error.hpp"
 
+// The program's subcommands and their exit codes.
+
 namespace skipm::cli {
 
 inline constexpr int kExitSuccess = 0;
@@ -11,7 +13,7 @@ inline constexpr int kExitFailure = 1;
 inline constexpr int kExitBadInput = 2;
 inline constexpr int kExitStopped = 3;
 
-/// Each runs a command and returns its exit code. Collective.
+/// Each overload runs one command and returns its exit code. Collective.
 int run(const Communicator& comm, const PrintCommand& command);
 int run(const Communicator& comm, const SolveCommand& command);
 int run(const Communicator& comm, const SvmCommand& command);
@@ -20,8 +22,8 @@ int run(const Communicator& comm, const GenerateCommand& command);
 int run(const Communicator& comm, const CheckCommand& command);
 int run(const Communicator& comm, const ConvertCommand& command);
 
-/// Runs `work`, and puts "path: " before the message of an InputError from it. A failure to
-/// write names its own file.
+/// Runs `work`, and puts "path: " before the message of any InputError that it throws. A failure to
+/// write is passed on unchanged, since its message already names the output file.
 template <typename Work>
 auto blaming(const std::string& path, Work work) {
   try {

@@ -14,7 +14,8 @@
 
 namespace skipm::cli {
 
-/// The stages that `solve` and `svm` share. All are collective.
+/// One run of the command `solve` or `svm`, in stages: check the settings, solve, write the
+/// solution, write the report. All stages are collective.
 class SolveRun {
  public:
   /// Checks the options and the output paths, so that no work is lost to a slip in them.
@@ -24,11 +25,12 @@ class SolveRun {
   /// Logs the model, which was read from `path`, and solves it.
   const Result& solve(const Model& model, const std::string& path);
 
-  /// The same in steps, for a solver that is used several times.
+  /// For a Solver that is used several times: begin() checks and logs the model once, and each call
+  /// of solve(solver, path) then runs one solve.
   void begin(const Model& model, const std::string& path);
   const Result& solve(Solver& solver, const std::string& path);
 
-  /// Writes the solution and logs the summary.
+  /// Logs the summary, and writes the solution and the basis if they were asked for.
   void conclude(const Model& model);
 
   /// Writes the report and returns the exit code.

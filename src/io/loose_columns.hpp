@@ -17,7 +17,7 @@ namespace skipm {
 /// deals to it. Afterwards distribute() moves them into balanced, contiguous slices.
 struct LooseColumns {
   struct Column {
-    std::size_t key = 0;  ///< Orders the columns of all ranks. It increases along `columns`.
+    std::size_t key = 0;  ///< Sort key over all ranks' columns. It increases along `columns`.
     double cost = 0;
     double lower = 0;
     double upper = kInfinity;
@@ -32,15 +32,16 @@ struct LooseColumns {
 
   std::vector<Column> columns;
   std::vector<std::string> names;  ///< One for each column, or none on any rank.
-  std::vector<Entry> entries;      ///< In any order. Those in the same place are added up.
+  std::vector<Entry> entries;      ///< In any order. Duplicates of a (row, col) are summed.
 
   void add_entry(std::size_t col, std::size_t row, double value) {
     entries.push_back({static_cast<std::uint32_t>(col), static_cast<std::uint32_t>(row), value});
   }
 };
 
-/// Fills in everything of `model` that belongs to columns. The matrix is sparse, with `rows` rows.
-/// Returns the global index that each of the loose columns has got. Collective.
+/// Moves the columns to their final ranks, and fills in the costs, column bounds, names, integer
+/// marks and matrix of `model`. The matrix is sparse, with `rows` rows. Returns the global index of
+/// each of this rank's loose columns. Collective.
 std::vector<std::size_t> distribute(const Communicator& comm, LooseColumns loose, std::size_t rows,
                                     Model& model);
 

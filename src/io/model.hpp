@@ -13,13 +13,14 @@
 
 namespace skipm {
 
-/// A problem, with what its file says about it besides.
+/// A problem together with what else its file says: names, integrality and the reader's warnings.
 struct Model {
   Problem problem;
   std::string name;
   std::vector<std::string> row_names;  ///< All rows, or none if the file has no names.
   std::vector<std::string> col_names;  ///< This rank's columns, or none.
-  /// `problem` is the relaxation of these. The counts are over all ranks.
+  /// The integer and semi-continuous columns, which `problem` holds only in relaxed form. The two
+  /// counts are over all ranks.
   std::vector<bool> integer;  ///< This rank's columns, or none.
   std::size_t integer_cols = 0;
   std::size_t semicontinuous_cols = 0;
@@ -40,8 +41,8 @@ struct Model {
   }
 };
 
-/// Where a format needs a number, as for a row without bounds, infinity is written as one that
-/// every reader takes for it.
+/// Returns `bound` with ±∞ replaced by ±1e30, which every reader takes for infinity. For places
+/// where a format needs a number, as for a row without bounds.
 inline double written_bound(double bound) {
   constexpr double kWrittenInfinity = 1e30;
   return std::clamp(bound, -kWrittenInfinity, kWrittenInfinity);

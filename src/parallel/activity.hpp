@@ -6,8 +6,8 @@
 
 namespace skipm {
 
-/// While it lives, it names what this thread is doing. An exception leaves the name standing, so
-/// that whoever catches it can say where it came from.
+/// Names what this thread is doing, for error messages, as long as the object lives. An exception
+/// leaves the name in place, so that whoever catches it can say where it came from.
 class [[nodiscard]] Activity {
  public:
   explicit Activity(const char* name) : outer_(std::exchange(current_, name)) {}

@@ -9,10 +9,12 @@
 #include "parallel/communicator.hpp"
 #include "skipm/error.hpp"
 
+// Turns an error on some ranks into the same exception on all, so that no rank is left waiting.
+
 namespace skipm {
 
-/// An InputError with a position, such as a line number, by which those of several ranks are
-/// ordered.
+/// An InputError with a position, such as a line number. If several ranks fail, the error with the
+/// smallest position is reported.
 class PositionedError : public InputError {
  public:
   PositionedError(const std::string& message, std::size_t position)
@@ -24,7 +26,7 @@ class PositionedError : public InputError {
   std::size_t position_;
 };
 
-/// Says on which rank, and during what, something has gone wrong.
+/// Returns `cause`, preceded by this rank's number and its current Activity.
 std::string failure_message(const Communicator& comm, std::string_view cause);
 
 /// Runs `local_work`, which must not communicate. If it throws InputError or runs out of memory on
@@ -32,14 +34,14 @@ std::string failure_message(const Communicator& comm, std::string_view cause);
 /// the lowest rank. Collective.
 void fail_together(const Communicator& comm, const std::function<void()>& local_work);
 
-/// The same, for work that only the root does. Collective.
+/// Runs `work` on the root alone. As in fail_together(), every rank throws if it fails. Collective.
 inline void on_root(const Communicator& comm, const std::function<void()>& work) {
   fail_together(comm, [&] {
     if (comm.is_root()) work();
   });
 }
 
-/// Throws InputError with `message`. For checks inside fail_together().
+/// Throws InputError with `message` unless `condition` holds. For checks inside fail_together().
 inline void require(bool condition, std::string_view message) {
   if (!condition) throw InputError(std::string(message));
 }

@@ -13,22 +13,26 @@
 #include <utility>
 #include <vector>
 
+// The solver's interface to MPI: reductions, broadcasts and exchanges, with counts of their cost.
+
 namespace skipm {
 
-/// What one rank has done.
+/// Counts one rank's communication and its reads of the matrix.
 struct Meter {
   std::size_t collectives = 0;
-  std::size_t bytes_sent = 0;  ///< What it has handed to MPI. The library may relay more.
-  double entries_read = 0;     ///< Of A, or of a part or copy of it.
+  std::size_t bytes_sent = 0;  ///< Bytes handed to MPI. The library may relay more.
+  double entries_read = 0;     ///< Entries read from A, or from a part or copy of A.
 };
 
 class Communicator;
 
-/// Sums or maxima over all ranks that are not needed at once. They travel with the next sum or
-/// maximum of doubles, and so cost no message of their own.
+/// The result of a deferred reduction: sums or maxima over all ranks that are not needed at once.
+/// They travel with the next sum or maximum of doubles, and so cost no message of their own. Long
+/// vectors are reduced at once instead.
 class Later {
  public:
-  /// If none has come by yet, all that are waiting are sent now. Collective.
+  /// Returns the reduced values. If no reduction has carried them yet, all deferred reductions are
+  /// sent now. Collective.
   [[nodiscard]] const std::vector<double>& values() const;
   double operator[](std::size_t k) const { return values()[k]; }
 
@@ -99,6 +103,7 @@ class Communicator {
   }
   [[nodiscard]] bool any(bool value) const { return max(value ? 1.0 : 0.0) > 0; }
 
+  /// Deferred forms of sum_each() and max_each(): see Later.
   [[nodiscard]] Later sum_later(std::vector<double> values) const {
     return post(std::move(values), true);
   }
@@ -106,8 +111,8 @@ class Communicator {
     return post(std::move(values), false);
   }
 
-  /// A reduction by a rule of one's own. Merge(other, own) folds one rank's values into another's,
-  /// and its result must not depend on which is which.
+  /// Reduces `values` over all ranks with a custom operation. Merge(other, own) combines one rank's
+  /// values into another's, and must be commutative.
   template <typename T, void (*Merge)(std::span<const T> other, std::span<T> own)>
   void merge(std::span<T> values) const {
     static_assert(std::is_trivially_copyable_v<T>);
@@ -133,8 +138,8 @@ class Communicator {
   /// The root's values ← the sum over all ranks. The other ranks' values are unchanged.
   void sum_to_root(std::span<double> values) const;
 
-  /// `blocks` has counts[r] values for each rank r in turn. mine ← the sum of all ranks' blocks for
-  /// this one.
+  /// A reduce-scatter. `blocks` has counts[r] values for each rank r in turn, and mine ← the sum of
+  /// the blocks that all ranks hold for this rank.
   void sum_and_scatter(std::span<const double> blocks, std::span<const std::size_t> counts,
                        std::span<double> mine) const;
 
@@ -147,7 +152,7 @@ class Communicator {
   }
   void broadcast(std::string& text, std::size_t source = 0) const;
 
-  /// The value that rank `source` holds.
+  /// Returns, on every rank, the value that rank `source` holds.
   template <typename T>
   [[nodiscard]] T agree(T value, std::size_t source = 0) const {
     static_assert(std::is_trivially_copyable_v<T>);
@@ -168,7 +173,7 @@ class Communicator {
     return incoming;
   }
 
-  /// Entry r of the result is what rank r has in its entry rank().
+  /// Sends values[r] to rank r. Entry r of the result is what rank r has sent to this rank.
   [[nodiscard]] std::vector<std::size_t> all_to_all(const std::vector<std::size_t>& values) const;
 
   /// Sends sent[r] items of `item_bytes` to rank r and takes received[r] from it, for each r in

@@ -13,6 +13,8 @@
 #include "parallel/activity.hpp"
 #include "parallel/communicator.hpp"
 
+// The state that all layers of a solve share, with the timing of the solve's phases.
+
 namespace skipm {
 
 class Stopwatch {
@@ -25,6 +27,7 @@ class Stopwatch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
+/// The parts of a solve that are timed separately, for the report and for PETSc's -log_view.
 enum class Phase : std::size_t {
   setup,
   presolve,
@@ -49,7 +52,7 @@ class Context {
  public:
   using Listener = std::function<void(std::string_view)>;
 
-  /// Charges the time of its life to a phase, less that of the scopes nested in it.
+  /// Charges the time for which it lives to a phase, less the time of the scopes nested in it.
   class [[nodiscard]] Scope {
    public:
     Scope(Context& context, Phase phase)
@@ -64,7 +67,7 @@ class Context {
     Activity activity_;
   };
 
-  /// While it lives, all time goes to the present phase.
+  /// While a Charge lives, all time goes to the current phase, even that of nested scopes.
   class [[nodiscard]] Charge {
    public:
     explicit Charge(Context& context)
@@ -78,7 +81,7 @@ class Context {
     bool was_held_;
   };
 
-  /// While it lives, notes are dropped.
+  /// While a Hush lives, notes are dropped.
   class [[nodiscard]] Hush {
    public:
     explicit Hush(Context& context)
@@ -106,16 +109,17 @@ class Context {
   [[nodiscard]] bool must_stop_here() const {
     return seconds() >= time_limit_ || interrupted_here();
   }
-  /// Collective.
+  /// Whether must_stop_here() holds on any rank. Collective.
   [[nodiscard]] bool must_stop() const { return comm_.any(must_stop_here()); }
-  /// The same question without a message of its own: it travels with the next sum or maximum, and
-  /// polled_stop() has the answer. Collective.
+  /// Asks must_stop() without a message of its own: the flag travels with the next sum or maximum,
+  /// and polled_stop() returns the answer. Collective.
   void poll() { poll_ = comm_.max_later({must_stop_here() ? 1.0 : 0.0}); }
   [[nodiscard]] bool polled_stop() const { return poll_ ? (*poll_)[0] > 0 : must_stop(); }
-  /// Collective.
+  /// Whether any rank has been asked to stop, the time limit aside. Collective.
   [[nodiscard]] bool interrupted() const { return comm_.any(interrupted_here()); }
 
-  /// Before work that cannot be interrupted: if less than this is left, the time is up now.
+  /// Call this before work that cannot be interrupted. If less than `needed` seconds are left, the
+  /// time limit counts as reached now.
   void reserve_seconds(double needed) {
     if (seconds() + needed >= time_limit_) time_limit_ = 0;
   }
@@ -136,7 +140,7 @@ class Context {
     interrupted_ = interrupted_ || (should_stop_ && should_stop_());
     return interrupted_;
   }
-  /// Returns the phase that was left.
+  /// Switches the timing to `phase`, unless a Charge lives. Returns the phase that was current.
   Phase enter(Phase phase) noexcept;
 
   const Communicator& comm_;

@@ -7,7 +7,7 @@ namespace skipm {
 template <typename Signature>
 class FunctionRef;
 
-/// A view of a callable, for parameters: unlike std::function it never allocates.
+/// A non-owning reference to a callable, for parameters. Unlike std::function it never allocates.
 template <typename Return, typename... Arguments>
 class FunctionRef<Return(Arguments...)> {
  public:

@@ -7,13 +7,16 @@
 
 #include "parallel/communicator.hpp"
 
+// Allocates large arrays, and checks the ranks' needs against the memory of their nodes.
+
 namespace skipm {
 
-/// It must come before the pages are first touched. Its failure costs only speed.
+/// Asks the kernel to put the range on huge pages. Call this before the pages are first touched. A
+/// failure costs only speed.
 void ask_for_huge_pages(void* start, std::size_t bytes);
 
-/// If there are threads, has them claim the pages, which spreads them over the threads' memory
-/// banks.
+/// If the rank has several threads, has each fault in a part of the range, which spreads the pages
+/// over the threads' memory banks (first touch).
 void claim_pages(void* start, std::size_t bytes);
 
 /// `count` zeros, on huge pages where the system has them. For arrays that are streamed often.
@@ -27,17 +30,17 @@ std::vector<Real> large_array(std::size_t count) {
   return values;
 }
 
-/// Whether every node could hold this much for each of its ranks. Collective.
+/// Whether every node could hold the sum of its ranks' `local_bytes`. Collective.
 bool fits_in_memory(const Communicator& comm, double local_bytes);
 
 /// Throws InputError, with the amount needed, unless every node could hold what its ranks are
 /// about to allocate. `purpose` is the subject of the message. Collective.
 void require_memory(const Communicator& comm, double local_bytes, std::string_view purpose);
 
-/// The most resident memory that this process has had.
+/// The peak resident memory of this process.
 std::size_t peak_memory_bytes();
 
-/// Such as "1.5 GB".
+/// Formats a size in decimal units, such as "1.5 GB".
 std::string format_bytes(double bytes);
 
 }  // namespace skipm

@@ -6,7 +6,8 @@
 
 namespace skipm {
 
-/// A size as MPI, BLAS and PETSc take it. One that does not fit is a programmer's mistake.
+/// Converts a size to the int that MPI, BLAS and PETSc take. A size that does not fit is a
+/// programmer's mistake, and throws std::length_error.
 inline int to_int(std::size_t size) {
   if (size > static_cast<std::size_t>(std::numeric_limits<int>::max())) {
     throw std::length_error("a size does not fit in 32 bits");

@@ -8,6 +8,8 @@
 
 #include "parallel/communicator.hpp"
 
+// Divides a sequence, such as the columns of A, into contiguous shares in rank order.
+
 namespace skipm {
 
 /// The part of a distributed sequence that one rank owns: `local` items from global index `first`.
@@ -45,7 +47,8 @@ inline Share share_of(const Communicator& comm, std::size_t local) {
   return share_among(comm.of_all_ranks(local), comm.rank());
 }
 
-/// A distributed vector whole, on every rank. `local` begins with the entries `share`. Collective.
+/// Returns the whole of a distributed vector on every rank. The first share.local entries of
+/// `local` are this rank's part. Collective.
 inline std::vector<double> replicated(const Communicator& comm, std::span<const double> local,
                                       const Share& share) {
   std::vector<double> whole(share.global);
@@ -54,8 +57,8 @@ inline std::vector<double> replicated(const Communicator& comm, std::span<const 
   return whole;
 }
 
-/// What a sparse column costs beyond its entries, in entries: the work on the solver's vectors.
-/// Slices are balanced by nonzeros plus this much for each column.
+/// The work on the solver's vectors for one sparse column, expressed in matrix entries. The ranks'
+/// slices are balanced by their nonzeros plus this much for each column.
 inline constexpr std::size_t kColumnOverhead = 8;
 
 }  // namespace skipm

@@ -6,9 +6,11 @@
 #include <stdexcept>
 #include <string>
 
+// Error checking and RAII wrappers for PETSc and SLEPc.
+
 namespace skipm::petsc {
 
-/// Of our PETSc objects, so that the options of a host program do not reach them.
+/// The options prefix of skipm's PETSc objects, so that a host program's options do not reach them.
 inline constexpr const char* kOptionsPrefix = "skipm_";
 
 class Error : public std::runtime_error {
@@ -20,7 +22,7 @@ class Error : public std::runtime_error {
 inline void check(PetscErrorCode code) {
   if (code == 0) return;
   const char* kind = nullptr;
-  // The releases differ in whether this text is const.
+  // PETSc's releases differ in whether this text is const.
   const char* const detail =
       [&]<typename Text>(PetscErrorCode (*describe)(PetscErrorCode, const char**, Text*)) {
         Text text = nullptr;
@@ -40,7 +42,7 @@ class Handle {
   Handle(const Handle&) = delete;
   Handle& operator=(const Handle&) = delete;
 
-  /// Where a creating function puts the object.
+  /// The address to pass to the PETSc function that creates the object.
   Object* out() { return &object_; }
   [[nodiscard]] Object get() const { return object_; }
 
@@ -48,7 +50,7 @@ class Handle {
   Object object_ = nullptr;
 };
 
-/// While it lives, PETSc returns its errors to check() and prints no traceback.
+/// While this object lives, PETSc returns its errors to check() and prints no traceback.
 class QuietErrors {
  public:
   QuietErrors() { check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr)); }
@@ -57,7 +59,7 @@ class QuietErrors {
   QuietErrors& operator=(const QuietErrors&) = delete;
 };
 
-/// While it lives, options ask for viewers and monitors only if `wanted`.
+/// While this object lives, PETSc's options create viewers and monitors only if `wanted`.
 class OptionViewers {
  public:
 #if PETSC_VERSION_GE(3, 22, 0)

@@ -5,15 +5,17 @@
 
 #include "parallel/communicator.hpp"
 
+// Fits the number of threads to the processors that the ranks are bound to.
+
 namespace skipm {
 
-/// Whether, by the ranks' affinities, some processor has to serve more than one thread, if this
-/// rank has so many. Collective.
+/// Whether some processor would have to serve more than one thread, judged by the ranks' CPU
+/// affinities, if this rank runs `threads` threads. Collective.
 bool is_oversubscribed(const Communicator& comm, std::size_t threads);
 
-/// The threads of this rank. A number that is `asked` for is cut to the processors that the rank is
-/// bound to. Otherwise it is OMP_NUM_THREADS or SLURM_CPUS_PER_TASK or 1, cut to the rank's fair
-/// share of them. Collective.
+/// Returns the number of threads for this rank. A number that is `asked` for is capped at the
+/// processors that the rank is bound to. The default is OMP_NUM_THREADS, SLURM_CPUS_PER_TASK or 1,
+/// capped at the rank's fair share of those processors. Collective.
 std::size_t choose_threads(const Communicator& comm, std::optional<int> asked);
 
 }  // namespace skipm

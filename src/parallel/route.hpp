@@ -10,8 +10,10 @@
 
 namespace skipm {
 
-/// A pattern of messages that can be used many times, in either direction. Items leave a rank in
-/// the order of their targets, and arrive in the order of their sources. All is collective.
+/// A reusable all-to-all pattern: how many items this rank sends to each rank and receives from it.
+/// forward() sends items along the route, and back() returns answers. Items leave a rank in the
+/// order of their targets, and arrive in the order of their sources. Everything but evenly() and
+/// arrivals() is collective.
 class Route {
  public:
   /// `sent[r]` items go to rank r.
@@ -24,14 +26,16 @@ class Route {
   static Route to_owners(const Communicator& comm, const Share& mine,
                          std::span<const std::size_t> indices);
 
-  /// The items of all ranks keep their order, and are dealt out evenly. Rank r has counts[r].
-  /// Local.
+  /// The items of all ranks keep their order, and are dealt out evenly. Rank r starts with
+  /// counts[r] items. Does not communicate.
   static Route evenly(const Communicator& comm, std::span<const std::size_t> counts);
 
-  /// The same way, for lengths[k] parts of the item that leaves k-th.
+  /// The route for items of varying length: the k-th item that leaves this rank has lengths[k]
+  /// parts, which all go to that item's target.
   [[nodiscard]] Route for_parts(std::span<const std::size_t> lengths) const;
 
-  /// The way back, for lengths[k] items in reply to the item that has arrived k-th.
+  /// The reverse route for replies of varying length: lengths[k] items go back to the source of the
+  /// k-th item that arrived here.
   [[nodiscard]] Route for_replies(std::span<const std::size_t> lengths) const;
 
   [[nodiscard]] std::size_t arrivals() const { return total(received_); }
@@ -43,7 +47,7 @@ class Route {
     return arrived;
   }
 
-  /// Each item has `width` values.
+  /// Sends `items` to their targets, and receives into `arrived`. Each item has `width` values.
   template <typename T>
   void forward(std::span<const T> items, std::span<T> arrived, std::size_t width = 1) const {
     comm_.exchange(std::as_bytes(items), sent_, std::as_writable_bytes(arrived), received_,
@@ -57,7 +61,8 @@ class Route {
     return returned;
   }
 
-  /// Returns an answer of `width` values for each item that has arrived here.
+  /// Sends an answer of `width` values to the source of each item that arrived here. `returned`
+  /// receives the answers to this rank's items, in the order in which those left.
   template <typename T>
   void back(std::span<const T> answers, std::span<T> returned, std::size_t width = 1) const {
     comm_.exchange(std::as_bytes(answers), received_, std::as_writable_bytes(returned), sent_,

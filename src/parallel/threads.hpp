@@ -11,12 +11,13 @@
 #include "parallel/partition.hpp"
 
 // All of the solver's own threading. A loop is cut into consecutive parts, one for each thread, so
-// a result depends on the number of threads and never on their timing. A body must not call MPI,
-// and loops inside it run on its own thread. Work is counted in numbers that are read.
+// a result depends on the number of threads and never on their timing. A loop body must not call
+// MPI, and loops nested in it run serially on its thread. Work is measured as the count of numbers
+// read. Each loop below is described by its serial equivalent.
 
 namespace skipm {
 
-/// While it lives, this thread's loops may use so many threads.
+/// While a ThreadTeam lives, the loops that this thread starts may use up to `size` threads.
 class ThreadTeam {
  public:
   explicit ThreadTeam(std::size_t size) : outer_(std::exchange(size_, size)) {}
@@ -31,7 +32,7 @@ class ThreadTeam {
   std::size_t outer_;
 };
 
-/// Less than this takes about as long as waking a thread.
+/// The least work worth a thread: less takes about as long as waking the thread.
 inline constexpr std::size_t kLeastWorkPerThread = 16'384;
 
 /// How many threads this much work keeps busy.
@@ -40,10 +41,11 @@ inline std::size_t threads_for(std::size_t work) {
                                         : std::min(ThreadTeam::size(), work / kLeastWorkPerThread);
 }
 
-/// for (part = 0; part < parts; ++part) body(part). The first part's exception is passed on.
+/// for (part = 0; part < parts; ++part) body(part). If parts throw, the exception of the
+/// lowest-numbered one is rethrown.
 void run_parts(std::size_t parts, FunctionRef<void(std::size_t part)> body);
 
-/// body(0, count), for items that each take `work`.
+/// body(0, count), run as body(first, end) on consecutive ranges. `work` is the work per item.
 template <typename Body>
 void in_parts(std::size_t count, std::size_t work, Body body) {
   const std::size_t parts = std::min(count, threads_for(count * work));
@@ -63,7 +65,8 @@ void for_each_index(std::size_t count, Body body) {
   });
 }
 
-/// Returns body(0, count), where merge(total, later) adds the result of a later part.
+/// Returns body(0, count). Each thread computes body(first, end) on its range, and merge(total,
+/// later) then adds the results to the first one, in order.
 template <typename Body, typename Merge>
 auto merged_parts(std::size_t count, std::size_t work, Body body, Merge merge) {
   using Value = decltype(body(count, count));
@@ -81,7 +84,8 @@ auto merged_parts(std::size_t count, std::size_t work, Body body, Merge merge) {
 
 enum class Fold { sum, maximum };
 
-/// total ← 0, and then body(0, count, total), which adds to `total` or raises it.
+/// total ← 0, and then body(0, count, total), which accumulates sums or maxima in `total`. Each
+/// thread accumulates in a vector of its own, and `fold` says how those are combined.
 void fold_parts(std::size_t count, std::size_t work, Fold fold, std::span<double> total,
                 FunctionRef<void(std::size_t first, std::size_t end, std::span<double> own)> body);
 

@@ -4,7 +4,7 @@
 
 namespace skipm {
 
-/// Tells its owner's destructor whether an exception is the reason that it runs.
+/// A member that tells its owner's destructor whether an exception is unwinding the stack.
 class Unwinding {
  public:
   explicit operator bool() const { return std::uncaught_exceptions() > at_construction_; }

@@ -17,20 +17,20 @@ class AtomicFile {
   AtomicFile(const AtomicFile&) = delete;
   AtomicFile& operator=(const AtomicFile&) = delete;
 
-  /// Where to write. The same on every rank.
+  /// The path to write to until commit(). It is the same on every rank.
   [[nodiscard]] const std::string& working_path() const { return working_path_; }
 
   /// Throws InputError with "path: cannot write: cause".
   [[noreturn]] void fail(const std::string& cause) const;
 
-  /// Claims disk space for the first `bytes`, or where the file system cannot, looks whether they
-  /// are free. Throws InputError if there is not enough. Collective.
+  /// Allocates disk space for the first `bytes` of the file or, where the file system cannot,
+  /// checks that so much is free. Throws InputError if there is not enough. Collective.
   void reserve(std::size_t bytes) const;
 
   enum class Writers { root, all_ranks };
 
-  /// To be called once the file is closed. Each of its writers first has its node's data put on the
-  /// disk. Collective.
+  /// Gives the file its final name. Call this once the file is closed. Each rank among `writers`
+  /// first calls fsync(), so that its node's data are on the disk. Collective.
   void commit(Writers writers = Writers::root);
 
  private:
@@ -38,7 +38,8 @@ class AtomicFile {
 
   const Communicator& comm_;
   std::string path_;
-  std::string final_path_;  ///< With links resolved. Set on the root while there is a temporary.
+  /// `path_` with links resolved. Set on the root while a temporary exists.
+  std::string final_path_;
   std::string working_path_;
 };
 

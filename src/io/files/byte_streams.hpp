@@ -7,7 +7,7 @@
 
 #include "io/files/codec.hpp"
 
-// Files as streams of bytes, through any compression. All of it is local.
+// Reads and writes files as streams of bytes, compressed or not. Nothing here communicates.
 
 namespace skipm {
 
@@ -15,14 +15,14 @@ struct FileCloser {
   void operator()(std::FILE* file) const { std::fclose(file); }
 };
 
-/// It tells the compression from the content.
+/// Reads a file and decompresses it. The compression is detected from the content.
 class ByteReader {
  public:
   /// Throws InputError if the file cannot be opened.
   explicit ByteReader(const std::string& path);
 
-  /// Fills `output` unless the file ends, and returns the count. Throws CodecError, or
-  /// std::system_error if the disk fails.
+  /// Fills `output` unless the file ends first, and returns the number of bytes read. Throws
+  /// CodecError if decompression fails, or std::system_error if the disk does.
   std::size_t read(std::span<char> output);
 
  private:
@@ -30,14 +30,15 @@ class ByteReader {
 
   std::unique_ptr<std::FILE, FileCloser> file_;
   Compression compression_ = Compression::none;
-  std::unique_ptr<Codec> codec_;  ///< None between two streams.
+  std::unique_ptr<Codec> codec_;  ///< Null between two concatenated compressed streams.
   std::string buffer_;
   std::size_t used_ = 0;
   bool is_in_padding_ = false;
   bool has_all_input_ = false;
 };
 
-/// It appends to a file. After a failure it writes nothing more.
+/// Compresses bytes and appends them to a file. After a failure it writes nothing more, and error()
+/// gives the cause.
 class ByteWriter {
  public:
   ByteWriter(const std::string& path, Compression compression);

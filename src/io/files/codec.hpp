@@ -5,17 +5,20 @@
 #include <stdexcept>
 #include <string_view>
 
+// Streaming compression and decompression: gzip, bzip2, xz and zstd behind one interface.
+
 namespace skipm {
 
 enum class Compression { none, gzip, bzip2, xz, zstd };
 
-/// By the last extension, in either case.
+/// The compression that the last extension of `path` names, in upper or lower case.
 Compression compression_named(std::string_view path);
 
-/// By the first bytes of a file.
+/// The compression whose signature begins `head`, the first bytes of a file.
 Compression compression_of(std::string_view head);
 
-/// Its message completes "the compressed file ".
+/// A stream that cannot be decompressed. The message, such as "is damaged", completes the sentence
+/// "the compressed file ...".
 class CodecError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
@@ -26,7 +29,7 @@ class Codec {
  public:
   enum class Way { compress, expand };
 
-  /// That of Compression::none copies.
+  /// The codec for Compression::none copies its input unchanged.
   static std::unique_ptr<Codec> make(Compression compression, Way way);
 
   Codec() = default;
@@ -34,8 +37,8 @@ class Codec {
   Codec(const Codec&) = delete;
   Codec& operator=(const Codec&) = delete;
 
-  /// Takes from the front of `input` and fills the front of `output`, and shortens both. `is_last`
-  /// tells that no more input will follow. Returns whether the stream has ended.
+  /// Consumes bytes from the front of `input`, writes to the front of `output`, and advances both
+  /// spans. `is_last` says that no more input will follow. Returns whether the stream has ended.
   virtual bool step(std::span<char>& input, std::span<char>& output, bool is_last) = 0;
 };
 

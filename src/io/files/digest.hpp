@@ -11,22 +11,22 @@
 
 namespace skipm {
 
-/// A 64-bit hash of named vectors, against accidents and not against forgery. It is a sum over
-/// entries, each hashed with its place, so it does not depend on which rank holds what. Zeros add
-/// nothing. Files store it, so it must never change.
+/// A 64-bit hash of named vectors, which detects accidents but not forgery. It is a sum over
+/// entries, each hashed with its global index, so it does not depend on which rank holds what.
+/// Zeros add nothing. Files store digests, so the hash function must never change.
 class Digest {
  public:
   explicit Digest(const Communicator& comm) : comm_(comm) {}
 
-  /// `values` are this rank's part of a vector, from the global index `first`.
+  /// Adds `values`, this rank's part of a vector, which begins at the global index `first`.
   void add(std::string_view name, std::size_t first, ConstSpan values);
-  /// Something that every rank holds.
+  /// Adds a vector or a number that every rank holds. Only the root's copy is counted.
   void add_replicated(std::string_view name, ConstSpan values);
   void add_replicated(std::string_view name, double value) { add_replicated(name, {&value, 1}); }
-  /// Dense and sparse storage give the same digest.
+  /// Adds this rank's columns of a matrix. Dense and sparse storage give the same digest.
   void add_columns(std::string_view name, std::size_t first_col, const Columns& matrix);
 
-  /// Sixteen hexadecimal digits. Collective.
+  /// Returns the digest of what all ranks have added, as sixteen hexadecimal digits. Collective.
   [[nodiscard]] std::string finish() const;
 
  private:
@@ -34,7 +34,8 @@ class Digest {
   std::uint64_t sum_ = 0;
 };
 
-/// Tells one problem from another, whatever file it came from. One pass over A. Collective.
+/// A digest of all the data of `problem`, which tells it from other problems whatever file it came
+/// from. Costs one pass over A. Collective.
 std::string fingerprint(const Communicator& comm, const Problem& problem);
 
 }  // namespace skipm

@@ -5,6 +5,8 @@
 #include "io/files/codec.hpp"
 #include "io/text/tokens.hpp"
 
+// Tells the format of a file from its name.
+
 namespace skipm {
 
 enum class FileFormat { unknown, mps, lp, hdf5, petsc, sol, basis, csv, libsvm };
@@ -13,7 +15,8 @@ inline std::string_view extension_of(std::string_view path) {
   return path.substr(std::min(path.rfind('.'), path.size()));
 }
 
-/// By the extension, in either case. A text format's may be followed by that of a compression.
+/// The format that the extension of `path` names, in upper or lower case. The extension of a text
+/// format may be followed by that of a compression, as in ".mps.gz".
 inline FileFormat format_of(std::string_view path) {
   const auto extension = [&] { return extension_of(path); };
   if (is_one_of(extension(), {".h5", ".hdf5"})) return FileFormat::hdf5;

@@ -7,9 +7,11 @@
 
 #include "parallel/communicator.hpp"
 
+// Checks on the paths of input and output files.
+
 namespace skipm {
 
-/// Absolute and with links resolved. The file need not exist.
+/// Returns `path` made absolute and with links resolved. The file need not exist.
 std::filesystem::path resolved(const std::string& path, std::error_code& error);
 
 /// Throws InputError unless `path` is a regular file that can be read.

@@ -7,11 +7,12 @@
 #include <utility>
 #include <vector>
 
-// What reading and writing HDF5 share.
+// What the HDF5 reader and writer share: error checking, owned identifiers, and the tiling of dense
+// matrices.
 
 namespace skipm::hdf5 {
 
-/// A failure inside the library, with its innermost description.
+/// A failure inside the HDF5 library, with the innermost description on its error stack.
 class Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
@@ -19,7 +20,8 @@ class Error : public std::runtime_error {
 
 [[noreturn]] void throw_error();
 
-/// Returns an identifier, status or count, unless it is negative.
+/// Returns `code`, the identifier, status or count from an HDF5 call. Throws Error if it is
+/// negative.
 template <typename Code>
 Code check(Code code) {
   if (code < 0) throw_error();
@@ -42,10 +44,10 @@ class Handle {
 
   [[nodiscard]] hid_t get() const { return id_; }
 
-  /// Gives it up without closing it.
+  /// Gives up the identifier without closing it.
   void abandon() { id_ = H5I_INVALID_HID; }
 
-  /// Closes now, so that a failure is seen.
+  /// Closes the identifier now and throws Error on a failure, which the destructor would ignore.
   void close() { check(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID))); }
 
  private:
@@ -62,12 +64,12 @@ Handle make_space(const Shape& shape);
 /// The dataset's space, with the block of `count` entries from `first` selected.
 Handle select_block(const Handle& dataset, const Shape& first, const Shape& count);
 
-/// The blocks in which a rank's dense columns pass between memory, where they lie by columns, and
-/// a file, where they lie by rows.
+/// A block of a dense matrix that is read or written at once. A rank's columns pass in such blocks
+/// between memory, which is column-major, and the file, which is row-major.
 struct Tile {
   std::size_t first_row = 0;
   std::size_t rows = 0;
-  std::size_t first_col = 0;  ///< Global.
+  std::size_t first_col = 0;  ///< A global index.
   std::size_t cols = 0;
 };
 

@@ -34,24 +34,25 @@ class Hdf5Reader {
 
   [[nodiscard]] Vector read(const std::string& name, std::size_t first, std::size_t count) const;
 
-  /// Fills `columns` from a two-dimensional dataset.
+  /// Fills `columns`, whose shape must be set, from the columns of a two-dimensional dataset that
+  /// begin at `first_col`.
   void read_columns(const std::string& name, std::size_t first_col, DenseColumns& columns) const;
 
-  /// The same from one that holds a column in each of its rows.
+  /// Like read_columns(), for a dataset that stores the transpose: a column in each of its rows.
   void read_transposed_columns(const std::string& name, std::size_t first_col,
                                DenseColumns& columns) const;
 
-  /// A dataset that holds one number or Boolean.
+  /// Reads a dataset that holds one number or Boolean.
   [[nodiscard]] double read_number(const std::string& name) const;
 
   [[nodiscard]] bool has_attribute(const std::string& object, const std::string& name) const;
-  /// An attribute of the root group that holds one number or Boolean.
+  /// Reads an attribute of the root group that holds one number or Boolean, if it exists.
   [[nodiscard]] std::optional<double> number_attribute(const std::string& name) const;
-  /// An attribute that holds a string.
+  /// Reads a string attribute of `object`, if it exists.
   [[nodiscard]] std::optional<std::string> text_attribute(const std::string& object,
                                                           const std::string& name) const;
 
-  /// Fails if the attribute `format_version` is above `supported`. Without one, it is 1.
+  /// Fails if the attribute `format_version` is above `supported`. A file without it has version 1.
   void require_version(int supported) const;
 
  private:

@@ -23,20 +23,20 @@ class Hdf5Writer {
   Hdf5Writer(const Hdf5Writer&) = delete;
   Hdf5Writer& operator=(const Hdf5Writer&) = delete;
 
-  /// The ranks' values, one after another in rank order.
+  /// Writes a vector that consists of the ranks' `local` values, in rank order.
   void write(const std::string& name, ConstSpan local);
   void write(const std::string& name, std::span<const std::size_t> local);
   void write(const std::string& name, std::span<const std::uint32_t> local);
 
-  /// A vector that every rank holds.
+  /// Writes a vector that every rank holds, from the root's copy.
   void write_replicated(const std::string& name, ConstSpan values) {
     write(name, comm_.is_root() ? values : ConstSpan());
   }
 
-  /// A dataset of shape (rows, all columns).
+  /// Writes the ranks' columns, in rank order, as one dataset of shape (rows, all columns).
   void write(const std::string& name, const DenseColumns& local);
 
-  /// Attributes of the root group. The values must be the same on every rank.
+  /// Sets an attribute of the root group. The value must be the same on every rank.
   void set_attribute(const std::string& name, double value);
   void set_attribute(const std::string& name, int value);
   void set_attribute(const std::string& name, const std::string& value);

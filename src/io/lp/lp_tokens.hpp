@@ -5,7 +5,7 @@
 
 #include "io/text/line_reader.hpp"
 
-// The words of the CPLEX LP format.
+// The lexer of the CPLEX LP format, and the format's rules for names.
 
 namespace skipm::lp {
 
@@ -40,8 +40,8 @@ struct Token {
   };
 
   Kind kind = Kind::end_of_file;
-  std::string_view text;  ///< Valid until the next token. A label's is without its colon.
-  double value = 0;       ///< Of a number, or ±1 for a sign.
+  std::string_view text;  ///< Valid until the next token. Excludes the colon of a label.
+  double value = 0;       ///< The value of a number, or ±1 for a sign.
   Section section = Section::end;
 
   [[nodiscard]] bool is_relation() const {
@@ -62,7 +62,7 @@ class Lexer {
   [[nodiscard]] bool starts_line() const { return starts_line_; }
   LineReader& reader() { return reader_; }
 
-  /// Fails with "expected `what`, found" the token.
+  /// Fails with the message "expected <what>, found <the current token>".
   [[noreturn]] void expected(std::string_view what) const;
 
  private:
@@ -75,12 +75,13 @@ class Lexer {
   void take(Token::Kind kind, std::size_t length);
 
   LineReader reader_;
-  std::string_view rest_;  ///< Of the line.
+  std::string_view rest_;  ///< The unread part of the current line.
   bool starts_line_ = false;
   bool in_brackets_ = false;
   Token token_;
 };
 
+/// Whether `word` is a keyword that opens the objective, such as "minimize" or "max".
 bool opens_objective(std::string_view word);
 
 /// Whether a row or column may have this name in a file that other programs are to read.

@@ -7,7 +7,7 @@
 
 #include "io/text/line_reader.hpp"
 
-// The layout of single lines of an MPS file.
+// Parses single lines of an MPS file: section headers, and the fields of data lines.
 
 namespace skipm::mps {
 
@@ -35,12 +35,12 @@ struct Header {
   std::string_view argument;  ///< The rest of the line.
 };
 
-/// The section that `line` opens, if it opens one. `in_preamble` tells that ROWS is yet to come.
+/// The section that `line` opens, if it opens one. `in_preamble` says that ROWS is yet to come.
 /// Fails on a section that is known but not supported.
 std::optional<Header> parse_header(const LineReader& reader, std::string_view line,
                                    bool in_preamble);
 
-/// The fields of a data line that are not empty.
+/// The non-empty fields of a data line.
 class Fields {
  public:
   Fields(const LineReader& reader, std::string_view line, Form form);
@@ -54,7 +54,7 @@ class Fields {
  private:
   void split_fixed(const LineReader& reader, std::string_view line);
 
-  /// One more than any line may have, so that a surplus shows.
+  /// Has room for one field more than the six that MPS defines, so that a surplus is detected.
   std::array<std::string_view, 7> fields_;
   std::size_t size_ = 0;
   bool lacks_name_ = false;

@@ -10,19 +10,21 @@
 
 namespace skipm::mps {
 
-/// Reads the lines "column column value" of Q. QUADOBJ lists each pair once, in either order.
-/// QMATRIX lists it in both. A file that mixes up the two is refused, since it could mean either.
+/// Reads the lines "column column value" that give Q in an MPS file. QUADOBJ lists each
+/// off-diagonal pair once, in either order, and QMATRIX lists it in both orders. A file that mixes
+/// up the two conventions is refused, since it could mean either.
 class QuadraticReader {
  public:
   explicit QuadraticReader(NamedColumns& columns) : columns_(columns) {}
 
   void read(const LineReader& reader, const Fields& fields, Section section);
 
-  /// Fails on an entry of QMATRIX whose mirror image has not come.
+  /// Fails if QMATRIX has given an entry (i, j) without its mirror image (j, i).
   void finish(const std::string& path) const;
 
  private:
-  /// The rank that owns the lesser name of a pair keeps its record.
+  /// The record of an entry of Q, for finding duplicates and missing mirror images. It is kept by
+  /// the rank that owns the lexicographically smaller of the two column names.
   struct Pair {
     double value = 0;
     std::size_t line = 0;

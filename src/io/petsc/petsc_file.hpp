@@ -12,8 +12,9 @@
 
 namespace skipm {
 
-/// The layout of a file in PETSc's binary format that holds a Mat and then Vecs, and access to its
-/// big-endian numbers by their offsets. Local. Every failure is an InputError.
+/// Reads a file in PETSc's binary format that holds a Mat and then Vecs: finds the byte offset of
+/// each array, and reads big-endian numbers from there. Nothing here communicates. Every failure is
+/// an InputError.
 class PetscFile {
  public:
   // MAT_FILE_CLASSID, VEC_FILE_CLASSID and MATRIX_BINARY_FORMAT_DENSE.
@@ -24,7 +25,7 @@ class PetscFile {
   struct Mat {
     std::size_t rows = 0;
     std::size_t cols = 0;
-    std::optional<std::size_t> nonzeros;  ///< Nothing if the values lie densely, by rows.
+    std::optional<std::size_t> nonzeros;  ///< Empty if the matrix is stored dense, by rows.
     std::size_t row_lengths_at = 0;
     std::size_t col_indices_at = 0;
     std::size_t values_at = 0;
@@ -35,7 +36,8 @@ class PetscFile {
     std::size_t values_at = 0;
   };
 
-  /// The bytes in an integer, if the file begins as a Mat or a Vec does.
+  /// The width of the file's integers, 4 or 8 bytes, or nothing unless the file begins as a Mat or
+  /// a Vec does.
   static std::optional<std::size_t> integer_width(const std::string& path);
 
   explicit PetscFile(std::string path);
@@ -43,7 +45,7 @@ class PetscFile {
   [[nodiscard]] const Mat& mat() const { return mat_; }
   [[nodiscard]] const std::vector<Vec>& vecs() const { return vecs_; }
 
-  /// `count` entries, from entry `first`, of the array at the offset `at`.
+  /// Reads `count` entries, from entry `first`, of the array at the byte offset `at`.
   std::vector<std::int64_t> integers(std::size_t at, std::size_t first, std::size_t count);
   Vector reals(std::size_t at, std::size_t first, std::size_t count);
 

@@ -5,6 +5,8 @@
 #include "io/model.hpp"
 #include "parallel/communicator.hpp"
 
+// Reads and writes an LP in PETSc's binary format, as the Mat A followed by Vecs.
+
 namespace skipm {
 
 /// Whether a file is in PETSc's binary format, by its extension or its first bytes. Collective.
@@ -14,11 +16,12 @@ bool reads_as_petsc(const Communicator& comm, const std::string& path);
 /// or without col_lower and col_upper. Collective.
 ///
 /// MatLoad() would deal out rows where columns are needed, and it is bound to the index width of
-/// one PETSc build. This takes either width, and each rank keeps only its own columns.
+/// one PETSc build. This reader takes either width, and each rank keeps only its own columns.
 Model read_petsc_model(const Communicator& comm, const std::string& path);
 
-/// Writes the Mat in AIJ form, and five Vecs. Throws InputError for what the format cannot express:
-/// a Q, an offset or maximising. Collective.
+/// Writes A as a Mat in AIJ form, then the Vecs row_lower, row_upper, c, col_lower and col_upper.
+/// Throws InputError for what the format cannot express: a quadratic term, an objective offset or
+/// maximisation. Collective.
 void write_petsc_model(const Communicator& comm, const Model& model, const std::string& path);
 
 }  // namespace skipm

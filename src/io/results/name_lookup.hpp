@@ -18,8 +18,8 @@
 
 namespace skipm {
 
-/// Finds the rows and columns that a file names. Every rank reads the whole text and knows only its
-/// own columns, so a column is unknown only if no rank has it.
+/// Maps the names in a solution or basis file to the rows and columns of a model. Every rank reads
+/// the whole text and knows only its own columns, so a column is unknown only if no rank has it.
 class NameLookup {
  public:
   NameLookup(const Model& model, const Share& cols) {
@@ -35,7 +35,8 @@ class NameLookup {
     return found->second;
   }
 
-  /// Nothing if this rank does not have it. The mention is kept for require_known().
+  /// The local index of the column, or nothing if this rank does not own it. The mention is
+  /// recorded for require_known().
   std::optional<std::size_t> col(const LineReader& reader, std::string_view name) {
     const auto found = cols_.find(name);
     mentions_.emplace_back(reader.line_number(), name);
@@ -63,7 +64,7 @@ class NameLookup {
   NameIndex rows_;
   NameIndex cols_;
   std::vector<std::pair<std::size_t, std::string>> mentions_;  ///< Line and name.
-  Vector recognised_;
+  Vector recognised_;  ///< For each mention, 1 if this rank owns the column, else 0.
 };
 
 }  // namespace skipm

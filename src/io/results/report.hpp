@@ -9,18 +9,20 @@
 #include "skipm/options.hpp"
 #include "skipm/result.hpp"
 
+// The JSON report of a run: status, plan, timings and the history of the iterations.
+
 namespace skipm {
 
 /// What a report says beyond the options and the result.
 struct RunFacts {
   std::size_t rows = 0;
   std::size_t cols = 0;
-  std::size_t peak_memory_bytes = 0;  ///< Of the largest rank.
+  std::size_t peak_memory_bytes = 0;  ///< The maximum over the ranks.
   bool oversubscribed = false;        ///< Some processor had to serve more than one rank.
   double read_seconds = 0;
   double solve_seconds = 0;
   double total_seconds = 0;
-  std::map<std::string, double> extras;  ///< Further keys, from the command.
+  std::map<std::string, double> extras;  ///< Further keys that the command adds.
   std::vector<std::map<std::string, double>>
       path;  ///< An entry for each solve, if there are several.
 };

@@ -6,6 +6,8 @@
 #include "parallel/communicator.hpp"
 #include "skipm/result.hpp"
 
+// Writes solution files, as HDF5 (.h5) or as text (.sol).
+
 namespace skipm {
 
 inline constexpr int kSolutionFormatVersion = 1;

@@ -7,6 +7,8 @@
 #include "parallel/communicator.hpp"
 #include "skipm/result.hpp"
 
+// Reads solution files, skipm's own or another program's, to check them or to start from them.
+
 namespace skipm {
 
 /// What a solution file states. Other programs' files may state nothing but x.

@@ -7,7 +7,7 @@
 
 #include "io/text/tokens.hpp"
 
-// What the cells of a table may hold.
+// Classifies the text in a cell of a table as a number, a truth value or a missing value.
 
 namespace skipm {
 
@@ -17,7 +17,7 @@ inline std::string with_decimal_point(std::string_view cell) {
   return text;
 }
 
-/// With a decimal point or comma.
+/// The number in `cell`, written with a decimal point or a decimal comma, if it holds one.
 inline std::optional<double> number_in(std::string_view cell) {
   const std::optional<double> number = parse_number(cell);
   if (number || cell.find(',') == std::string_view::npos) return number;
@@ -30,7 +30,7 @@ inline bool is_missing(std::string_view cell) {
   return is_one_of(cell, {"", "NA", "N/A", "#N/A", "<NA>", "NaN", "NULL", "None", "?", "."});
 }
 
-/// A number or a truth value, or the place of one.
+/// Whether `cell` holds a number, a truth value or the mark of a missing value.
 inline bool is_value(std::string_view cell) {
   return number_in(cell) || is_truth_value(cell) || is_missing(cell);
 }

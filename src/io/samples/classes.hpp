@@ -7,7 +7,8 @@
 
 namespace skipm {
 
-/// The two labels of a data set. The positive class is the larger number, or the later word.
+/// The two class labels of a data set. The positive class is the larger number or, of two words,
+/// the lexicographically later.
 struct Classes {
   std::string negative;
   std::string positive;
@@ -15,7 +16,7 @@ struct Classes {
   /// Throws InputError unless there are exactly two distinct labels.
   static Classes of(std::span<const std::string> labels);
 
-  /// 1 for each positive label, and −1 for the others.
+  /// Returns +1 for each label of the positive class, and −1 for the others.
   [[nodiscard]] Vector signs(std::span<const std::string> labels) const;
 
   [[nodiscard]] const std::string& predict(double score) const {

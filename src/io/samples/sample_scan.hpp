@@ -10,11 +10,13 @@
 #include "io/text/line_reader.hpp"
 #include "parallel/function_ref.hpp"
 
-// The two text formats for samples, behind one way of walking them. All of it is local.
+// Scans a file of samples, a table or LIBSVM, and passes each value to a visitor. Nothing here
+// communicates.
 
 namespace skipm {
 
-/// One value of one sample. It is left as text, for the one rank that wants it.
+/// The value of one feature in one sample. It is left as text, so that only the rank that needs it
+/// has to parse it.
 struct Cell {
   const LineReader& reader;
   std::size_t sample = 0;
@@ -31,8 +33,8 @@ using Labels = std::vector<std::string>;
 struct TableOptions {
   std::string label_column{};
   std::vector<std::string> ignored{};
-  std::vector<std::string> kept{};  ///< They are features, however much they look like ids.
-  bool transposed = false;          ///< Then the file's rows are the columns meant here.
+  std::vector<std::string> kept{};  ///< Columns that are features even if they look like ids.
+  bool transposed = false;          ///< If set, "column" above means a row of the file.
 };
 
 struct FeatureName {
@@ -40,31 +42,33 @@ struct FeatureName {
   std::string name;
 };
 
-/// How the features of a training table are found again in another. LIBSVM leaves it empty.
+/// Describes a training table, so that its features and labels can be found again in another table.
+/// It is empty for LIBSVM.
 struct Schema {
   std::optional<std::size_t> features{};
   std::string label_column{};
-  /// Of the features that are needed, in order. Equal names are matched in order too.
+  /// The names of the features that are needed, by increasing feature number. Features with equal
+  /// names are matched in order of appearance.
   std::vector<FeatureName> names{};
 };
 
 enum class SamplePurpose {
-  train,   ///< The file sets the schema.
-  test,    ///< It follows one.
-  predict  ///< The same, and it need not have labels.
+  train,   ///< The file defines the schema.
+  test,    ///< The file follows a given schema, and has labels.
+  predict  ///< The file follows a given schema, and need not have labels.
 };
 
 struct Scan {
   std::size_t samples = 0;
   Labels labels{};  ///< One for each sample, or none.
-  Schema schema{};  ///< Under SamplePurpose::train.
+  Schema schema{};  ///< Set only for SamplePurpose::train.
   std::vector<std::string> warnings{};
 };
 
-/// The lines "label index:value ...".
+/// Scans a LIBSVM file, whose lines are "label index:value ...".
 Scan scan_libsvm(const std::string& path, SamplePurpose purpose, CellVisitor visit);
 
-/// In training, the features of a table are numbered 1, 2, ... in order.
+/// Scans a table. In training, its features are numbered 1, 2, ... in order.
 Scan scan_table(const std::string& path, SamplePurpose purpose, const TableOptions& options,
                 const Schema& schema, CellVisitor visit);
 

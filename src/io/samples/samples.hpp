@@ -9,20 +9,23 @@
 #include "parallel/partition.hpp"
 #include "skipm/problem.hpp"
 
+// Reads samples for a support vector machine: into a distributed matrix for training, or straight
+// into scores for prediction.
+
 namespace skipm {
 
 /// Labelled samples, as a matrix with a row for each sample and a column for each feature.
 struct Samples {
-  Labels labels;     ///< All of them, as in the file.
-  Columns features;  ///< This rank's.
-  /// Which features those are, by their numbers in the file. The numbers begin at 1, or at 0 if
-  /// the file uses 0.
+  Labels labels;     ///< Every sample's label, in the order of the file.
+  Columns features;  ///< This rank's columns of the matrix.
+  /// The numbers that this rank's features have in the file. The numbers begin at 1, or at 0 if the
+  /// file uses 0.
   Share numbers;
   Schema schema;
   std::vector<std::string> warnings;
 };
 
-/// Reads a table or LIBSVM, by the extension or else by the content. Collective.
+/// Reads a table or a LIBSVM file, told apart by the extension or else by the content. Collective.
 Samples read_samples(const Communicator& comm, const std::string& path,
                      const TableOptions& options = {});
 
@@ -31,15 +34,15 @@ struct Weight {
   double value = 0;
 };
 
-/// A file's samples, as their products with a weight vector.
+/// The product wᵀa of each sample a of a file with a weight vector w.
 struct Scores {
-  Labels labels;  ///< One for each, or none.
+  Labels labels;  ///< One for each sample, or none.
   Vector products;
   std::vector<std::string> warnings{};
 };
 
-/// Scores a file without storing it. `weights` are the nonzero ones of all ranks, in order.
-/// Collective.
+/// Computes the scores of a file's samples without storing the samples. `weights` holds the nonzero
+/// weights of all ranks, by increasing feature number. Collective.
 Scores score_samples(const Communicator& comm, const std::string& path, SamplePurpose purpose,
                      const TableOptions& options, const Schema& schema,
                      std::span<const Weight> weights);

@@ -9,7 +9,8 @@
 
 namespace skipm {
 
-/// This rank's part of the lower triangle of a model's Q, by name, for the text formats.
+/// This rank's entries of the lower triangle of a model's Q, with the names of their rows and
+/// columns, for writing MPS and LP files.
 class HessianTerms {
  public:
   /// The model must have a Q. Collective.
@@ -29,7 +30,7 @@ class HessianTerms {
 
  private:
   Hessian hessian_;
-  std::vector<std::string> names_;  ///< Of the slots.
+  std::vector<std::string> names_;  ///< Column names by Hessian slot: this rank's, then others'.
 };
 
 }  // namespace skipm

@@ -9,13 +9,13 @@
 
 namespace skipm {
 
-// The limits of the text formats, in bytes. They bound what a reader holds at a time.
+// Reads text files line by line. The limits below, in bytes, bound what a reader holds at a time.
 
-/// A line may hold a whole sample or a whole objective, of some millions of terms.
+/// The limit for a line that may hold a whole sample or objective, of some millions of terms.
 inline constexpr std::size_t kLongestLine = 100'000'000;
-/// For a format whose lines have a few fields.
+/// The limit for a line in a format whose lines have only a few fields.
 inline constexpr std::size_t kLongestRecord = 1'000'000;
-/// A name, a number or a cell. It is twice what a spreadsheet's cell holds.
+/// The limit for a name, a number or a cell. It is twice what a spreadsheet's cell holds.
 inline constexpr std::size_t kLongestWord = 65'536;
 
 /// The lines of a text file, as UTF-8 and without their ends. All text input comes through here.
@@ -29,16 +29,16 @@ class LineReader {
   /// The next line, valid until the next call, or nothing at the end of the file.
   std::optional<std::string_view> next();
 
-  /// Reads on to the end, where a compressed file has its checksum.
+  /// Reads the rest of the file, so that the checksum at the end of a compressed file is verified.
   void finish();
 
-  /// Of the last line returned, counted from 1.
+  /// The number of the last line returned, counted from 1.
   [[nodiscard]] std::size_t line_number() const { return line_number_; }
 
   /// Throws PositionedError with "path:line: cause".
   [[noreturn]] void fail(std::string_view cause) const;
 
-  /// Fails if a word of the last line is too long.
+  /// Fails if `word`, from the last line, is longer than kLongestWord.
   void require_short(std::string_view word) const {
     if (word.size() > kLongestWord) fail_as_too_long("a name or number", kLongestWord);
   }

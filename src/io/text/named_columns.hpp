@@ -11,8 +11,8 @@
 
 namespace skipm {
 
-/// The columns of a model file while it is read. A hash of its name deals each column to a rank,
-/// which alone checks and keeps what the file says about it.
+/// The columns of an MPS or LP file while it is read. A hash of its name assigns each column to a
+/// rank, its owner, which alone checks and keeps what the file says about the column.
 class NamedColumns {
  public:
   /// What the file has declared about a column, besides numbers.
@@ -23,7 +23,7 @@ class NamedColumns {
     bool semicontinuous = false;  ///< Either 0 or within its bounds.
   };
 
-  /// A column's rank, and on that rank the column.
+  /// A column that the file names: the rank that owns it and, on that rank only, its local index.
   struct Mention {
     std::size_t owner = 0;
     std::optional<std::size_t> col;
@@ -41,7 +41,8 @@ class NamedColumns {
     return found == index_.end() ? std::nullopt : std::optional(found->second);
   }
 
-  /// `key` is the place of the column's first mention in the file.
+  /// Adds a column and returns its local index. `key` is the position of its first mention in the
+  /// file, which orders the columns of the model.
   std::size_t add(std::string_view name, std::size_t key);
 
   [[nodiscard]] std::size_t count() const { return marks_.size(); }
@@ -50,7 +51,8 @@ class NamedColumns {
 
   void set_lower(std::size_t col, double bound);
   void set_upper(std::size_t col, double bound);
-  /// Repeats within a row are added up at once, so that they take no memory.
+  /// Adds an entry of A. If the column's last entry is in the same row, the two are summed at once,
+  /// so that repeats take no memory.
   void add_entry(std::size_t col, std::size_t row, double value) {
     std::size_t& last = last_entries_[col];
     if (last != kNoPlace && loose_.entries[last].row == row) {
@@ -64,11 +66,13 @@ class NamedColumns {
   /// Adds the term coefficient · x_a x_b to the objective. Every rank must see every term.
   void add_product(const Mention& a, const Mention& b, double coefficient);
 
-  /// Completes a model whose rows are in place. Collective.
+  /// Moves the columns to their final ranks and into `model`, and assembles Q. The rows of `model`
+  /// must already be set. Collective.
   void move_into(Model& model);
 
  private:
-  /// One factor of a product. The other is on a known rank, at the same place in its list.
+  /// One factor of a quadratic term. The owner of the other factor keeps that one at the same
+  /// position in its list for this rank. If one rank owns both, they are neighbours in its list.
   struct Half {
     std::size_t col = 0;
     double coefficient = 0;
@@ -82,7 +86,7 @@ class NamedColumns {
   LooseColumns loose_;
   std::vector<Marks> marks_;
   Indices last_entries_;
-  std::vector<std::vector<Half>> halves_;  ///< By the rank of the other factor.
+  std::vector<std::vector<Half>> halves_;  ///< Indexed by the owner of the other factor.
 };
 
 }  // namespace skipm

@@ -18,7 +18,7 @@ namespace skipm {
 /// ranks send their text in bounded pieces, so no rank holds the whole.
 class TextWriter {
  public:
-  /// Collective.
+  /// Throws InputError if the file cannot be created. Collective.
   TextWriter(const Communicator& comm, const std::string& path);
 
   /// Inside in_rank_order() this writes each rank's text. Outside, it writes the root's alone.
@@ -29,10 +29,12 @@ class TextWriter {
     if (buffer_.size() >= kPieceBytes) flush();
   }
 
-  /// Writes what each rank prints in `print_local`, which must not communicate. Collective.
+  /// Writes, in rank order, what each rank prints in `print_local`, which must not communicate.
+  /// Collective.
   void in_rank_order(const std::function<void()>& print_local);
 
-  /// Throws InputError if any write has failed. Collective.
+  /// Closes the file and gives it its final name. Throws InputError if any write has failed.
+  /// Collective.
   void commit();
 
  private:
@@ -44,7 +46,7 @@ class TextWriter {
 
   const Communicator& comm_;
   AtomicFile file_;
-  /// On the root. A failure is held until commit(), so that no rank hangs.
+  /// Open on the root only. A failure to write is held until commit(), so that no rank hangs.
   std::optional<ByteWriter> stream_;
   fmt::memory_buffer buffer_;
   bool in_turn_ = false;

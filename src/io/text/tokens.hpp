@@ -10,7 +10,8 @@
 
 #include "io/text/line_reader.hpp"
 
-// The pieces that the text formats are made of. Nothing here depends on the locale.
+// Words, numbers and names, for the readers of all text formats. Nothing here depends on the
+// locale.
 
 namespace skipm {
 
@@ -31,7 +32,8 @@ inline bool is_one_of(std::string_view word, std::initializer_list<std::string_v
                      [&](std::string_view choice) { return equal_ignoring_case(word, choice); });
 }
 
-/// Gurobi's files tell how eagerly a lazy constraint is added.
+/// Whether `word` is a level, 1 to 3, by which Gurobi's files say how eagerly a lazy constraint is
+/// added.
 inline bool is_lazy_level(std::string_view word) { return is_one_of(word, {"1", "2", "3"}); }
 
 inline std::string_view trimmed(std::string_view text) {
@@ -40,7 +42,7 @@ inline std::string_view trimmed(std::string_view text) {
   return text;
 }
 
-/// Removes the first word from `text` and returns it. It is empty if there is none.
+/// Removes the first word from `text` and returns it, or returns an empty view if there is none.
 inline std::string_view take_word(std::string_view& text) {
   std::size_t start = 0;
   while (start < text.size() && is_blank(text[start])) ++start;
@@ -51,11 +53,11 @@ inline std::string_view take_word(std::string_view& text) {
   return word;
 }
 
-/// The number that is the whole of `word`. It may have a plus sign or a Fortran exponent (1.5D3),
-/// and it may be infinite or NaN.
+/// Parses the whole of `word` as a number, or returns nothing. The number may have a plus sign or a
+/// Fortran exponent (1.5D3), and may be infinite or NaN.
 std::optional<double> parse_number(std::string_view word);
 
-/// The number in `word`, or a failure at the reader's line. A NaN always fails.
+/// Returns the number in `word`, or fails at the reader's line. A NaN always fails.
 double read_number(const LineReader& reader, std::string_view word);
 double read_finite_number(const LineReader& reader, std::string_view word);
 
@@ -69,7 +71,7 @@ struct NameHash {
   }
 };
 
-/// From names to indices. It can be searched with a string_view.
+/// A map from names to indices, which can be searched with a string_view.
 using NameIndex = std::unordered_map<std::string, std::size_t, NameHash, std::equal_to<>>;
 
 }  // namespace skipm
