@@ -8,6 +8,9 @@
 
 namespace skipm {
 
+// The restricted LP of crossover: gathers the candidates for the basis on the root, and returns the
+// basic solution to the ranks.
+
 /// A basis and its solution. Before there is a basis, only the solution.
 struct Vertex {
   Basis basis;
@@ -17,19 +20,20 @@ struct Vertex {
 /// The violation of a column's reduced cost that does not matter.
 double dual_tolerance_of(const Criteria& criteria, std::size_t j);
 
-/// The LP of some columns on the root, with the others fixed where they are. All is collective.
+/// The LP of the candidate columns, held on the root, with all other columns fixed at their present
+/// values. The constructor and scatter() are collective.
 class Candidates {
  public:
-  /// `cols` are this rank's, increasing. If the vertex has no basis yet, `rows` tell where the
-  /// rows' values are.
+  /// `cols` are this rank's candidates, increasing. `row_values` gives the value of each row's
+  /// logical variable. The vertex need not have a basis yet.
   Candidates(const Criteria& criteria, Indices cols, const Vertex& vertex, ConstSpan row_values);
 
-  /// Equilibrated. Both are empty on the other ranks.
+  /// The equilibrated LP, and its basic variables. Both are empty except on the root.
   [[nodiscard]] LocalLp& lp() { return lp_; }
   [[nodiscard]] const Indices& basis() const { return basis_; }
 
   /// Sets x and the statuses of the candidates, and y and the statuses of the rows, from the root's
-  /// variables. `is_basic` is asked on the root.
+  /// variables. `is_basic` is called only on the root.
   void scatter(FunctionRef<bool(std::size_t)> is_basic, Vertex& vertex) const;
 
  private:

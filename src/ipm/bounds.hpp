@@ -29,7 +29,7 @@ class Bounds {
     for (std::size_t k = lower_count_; k < count(); ++k) visit(k, variables_[k], -1.0);
   }
 
-  /// The same with threads, for a visit that writes only entries k and j.
+  /// Like for_each(), but with threads. A visit may write only entries k and j.
   template <typename Visit>
   void for_each_at_once(Visit visit) const {
     for_each_index(aligned_, [visit](std::size_t k) { visit(k, k, 1.0); });

@@ -37,7 +37,7 @@ class Homogeneous final : public OuterMethod {
   const StandardForm& form_;
   NewtonSolver& solver_;
   NewtonSystem system_;
-  double kappa_ = 0;  ///< 0 before the first step.
+  double kappa_ = 0;  ///< κ, or 0 before the first step.
   double inexactness_ = 0;
   Vector slope_;       ///< c + 2 Q x, the derivative of cᵀx + xᵀQx.
   double energy_ = 0;  ///< xᵀQx

@@ -41,9 +41,10 @@ class Mehrotra final : public OuterMethod {
   std::size_t max_correctors_;
   Iterate direction_;
   Iterate trial_;
-  Vector target_;         ///< For s ∘ z.
-  double inexactness_;    ///< η
-  double damping_;        ///< κ
+  Vector target_;       ///< The target for s ∘ z.
+  double inexactness_;  ///< η in the inner stopping rule ‖R⁻ᵀe‖ ≤ η √μ.
+  /// κ: each slack costs κ times the target μ. It is 0 except after a warm start.
+  double damping_;
   double was_short_ = 0;  ///< 1 if the last step was short before its centrality correctors.
 };
 

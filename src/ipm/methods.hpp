@@ -9,6 +9,8 @@
 
 namespace skipm {
 
+// Builds the outer method that `--method` names, and says what each method requires.
+
 inline bool needs_feasible_start(Method method) {
   return method == Method::long_step_feasible || method == Method::predictor_corrector;
 }
@@ -19,7 +21,8 @@ inline bool assumes_an_optimum(Method method) {
          method == Method::regularized;
 }
 
-/// `correctors` are the further solves that an iteration can afford. Collective.
+/// Builds `method` with the proximal terms ρ and δ that suit it and `solver`. `correctors` is the
+/// number of centrality correctors that an iteration can afford. Collective.
 std::unique_ptr<OuterMethod> make_method(Method method, Context& context, const StandardForm& form,
                                          NewtonSolver& solver, std::size_t correctors,
                                          const MethodSettings& settings);

@@ -12,9 +12,13 @@
 
 namespace skipm {
 
+// The Newton direction (dx, dy, ds, dz) at an iterate. This module reduces Newton's equations to
+// the system of NewtonSolver, chooses the accuracy of the solve, and recovers ds and dz.
+
+/// The primal and dual proximal terms: ρ is added to D⁻², and δI to A D² Aᵀ.
 struct Proximal {
-  /// By default these only keep D² finite and the normal matrix definite. Any more slows a variable
-  /// or multiplier that has far to go, and the factorisations add what their rounding needs.
+  /// The defaults only keep D² finite and the normal matrix definite. Any more slows a variable or
+  /// multiplier that has far to go, and the factorisations add what their rounding needs.
   double rho = 1e-16;
   double delta = 1e-16;
   /// A variable far from its bound has D⁻² = μ / x². A free one gets this share of that on top of
@@ -22,7 +26,7 @@ struct Proximal {
   double free_share = 1e-2;
   bool adapts = false;  ///< Whether PrimalRegularization may raise ρ.
 
-  /// With the user's values, where there are any.
+  /// Returns a copy with the user's ρ and δ, where given. A ρ from the user is never raised.
   [[nodiscard]] Proximal with(const MethodSettings& settings) const {
     return {settings.rho.value_or(rho), settings.delta.value_or(delta), free_share,
             adapts && !settings.rho};
@@ -36,8 +40,8 @@ Accuracy accuracy_at(const StandardForm& form, const Residuals& residuals, doubl
 struct Aim {
   ConstSpan products;                  ///< The target for s ∘ z.
   double reduction = 1;                ///< The fraction of each residual that a full step removes.
-  double inexactness = 0;              ///< η for accuracy_at(),
-  std::optional<Accuracy> accuracy{};  ///< unless this is given.
+  double inexactness = 0;              ///< η for accuracy_at().
+  std::optional<Accuracy> accuracy{};  ///< If set, it replaces accuracy_at().
   bool is_trial = false;               ///< As in Accuracy.
   /// A cost for each unit of slack. On a variable with two bounds the two cancel.
   double damping = 0;
@@ -61,12 +65,13 @@ class NewtonSystem {
 
   void set_proximal(const Proximal& proximal) { proximal_ = proximal; }
 
-  /// The point and its residuals must stay unchanged until the last solve(). Collective.
+  /// Computes D² at `point` and factors the system. Returns false on failure. The point and its
+  /// residuals must stay unchanged until the last solve(). Collective.
   [[nodiscard]] bool factor(const Iterate& point, const Residuals& residuals,
                             std::size_t iteration);
 
-  /// On entry direction.y is the first guess. The error of an inexact solve goes into the last
-  /// equation. Collective.
+  /// Computes the direction for `aim`, or returns false. On entry direction.y is the first guess.
+  /// The error of an inexact solve goes into the complementarity equations. Collective.
   [[nodiscard]] bool solve(const Aim& aim, Iterate& direction);
 
   /// Shrinks the proximal term of the free variables, for later iterations, if it has kept this
@@ -77,7 +82,7 @@ class NewtonSystem {
     regularization_.visit_memory(visit);
   }
 
-  /// The 2-norm of the error of the last solve, in the last equation. Collective.
+  /// The 2-norm of the error that the last solve left in the complementarity equations. Collective.
   [[nodiscard]] double complementarity_error() const;
 
  private:
@@ -89,8 +94,8 @@ class NewtonSystem {
   NewtonSolver& solver_;
   Proximal proximal_;
   PrimalRegularization regularization_;
-  double free_relief_ = 1;  ///< What is left of its free share.
-  double free_weight_ = 0;  ///< That share of μ.
+  double free_relief_ = 1;  ///< The factor by which review_proximal() has shrunk `free_share`.
+  double free_weight_ = 0;  ///< A free variable's D⁻² gains this over 1 + x².
 
   const Iterate* point_ = nullptr;
   const Residuals* residuals_ = nullptr;

@@ -17,7 +17,7 @@ class OuterMethod {
  public:
   virtual ~OuterMethod() = default;
 
-  /// Offers start() these x and y to begin from.
+  /// Gives x and y that start() may begin from.
   void set_guess(Iterate guess) { guess_ = std::move(guess); }
 
   [[nodiscard]] bool has_guess() const { return guess_.has_value(); }
@@ -31,6 +31,7 @@ class OuterMethod {
                                                         const Residuals& residuals,
                                                         Iterate& point) = 0;
 
+  /// Visits the state that a checkpoint must hold besides the iterate.
   virtual void visit_memory(MemoryVisitor /*visit*/) {}
 
  protected:

@@ -5,7 +5,7 @@
 
 namespace skipm {
 
-// What the starting points are made of.
+// Slacks, residuals and reduced costs of a point, from which the cold and warm starts are built.
 
 /// c + Q x. Collective.
 inline Vector gradient_of(const StandardForm& form, ConstSpan x) {
@@ -14,13 +14,14 @@ inline Vector gradient_of(const StandardForm& form, ConstSpan x) {
   return gradient;
 }
 
-/// Of each variable.
+/// The number of finite bounds on each of this rank's variables: 0, 1 or 2.
 inline Vector count_bounds(const StandardForm& form) {
   Vector counts(form.c.size());
   form.bounds.for_each([&](std::size_t /*k*/, std::size_t j, double /*sign*/) { ++counts[j]; });
   return counts;
 }
 
+/// s ← G x − g
 inline void set_slacks(const StandardForm& form, Iterate& point) {
   const ConstSpan g = form.bounds.g();
   form.bounds.for_each(

@@ -6,10 +6,12 @@
 
 namespace skipm {
 
+// Adapts the proximal term ρ inside D to the measured errors of the Newton directions.
+
 /// The errors of one direction, each as a multiple of what would spoil the step.
 struct DirectionErrors {
-  double primal = 0;  ///< Of A dx = r, from the rounding of the factor.
-  double dual = 0;    ///< Of the dual equation, for each unit of ρ: it is off by ρ dx.
+  double primal = 0;  ///< The error in A dx = r, caused by rounding in the factor.
+  double dual = 0;    ///< The error ρ dx in the dual equation, per unit of ρ.
 };
 
 /// Chooses the primal regularisation ρ from the accuracy of the directions.
@@ -23,10 +25,11 @@ class PrimalRegularization {
  public:
   [[nodiscard]] double rho() const { return rho_; }
 
-  /// Before the first factorisation of an iteration.
+  /// Lets ρ fall as the last review() has decided. Call it before the first factorisation of an
+  /// iteration.
   void begin_iteration();
 
-  /// After a solve with these errors. Returns true if ρ has risen, and the system should be
+  /// Adapts ρ to the errors of a solve. Returns true if ρ has risen, and the system should be
   /// factored and solved again.
   bool review(const DirectionErrors& errors, double largest_weight);
 
@@ -38,7 +41,7 @@ class PrimalRegularization {
  private:
   double rho_ = 0;
   double fall_ = 1;         ///< The factor for ρ at the next iteration.
-  std::size_t raises_ = 0;  ///< In this iteration.
+  std::size_t raises_ = 0;  ///< How often ρ has risen in this iteration.
 };
 
 }  // namespace skipm

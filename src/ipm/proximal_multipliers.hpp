@@ -14,14 +14,14 @@ namespace skipm {
 /// fallen, which stalls where multipliers have far to go.
 class ProximalMultipliers final : public OuterMethod {
  public:
-  /// How ρ = δ depends on μ, on the scaled problem.
+  /// The penalties ρ = δ follow `per_mu` · μ, between `least` and `most`, on the scaled problem.
   struct Schedule {
     double most;
     double per_mu;
     double least;
   };
 
-  /// A solver that refines its answer needs next to nothing, and any more costs iterations.
+  /// A solver that refines its answer needs only tiny penalties, and larger ones cost iterations.
   static constexpr Schedule kForDirect{.most = 1e-10, .per_mu = 1e-10, .least = 1e-16};
   /// A preconditioner that is factored without pivoting needs ρ δ near the rounding unit.
   static constexpr Schedule kForSparsified{.most = 1e-8, .per_mu = 1e-6, .least = 1e-10};
@@ -40,9 +40,10 @@ class ProximalMultipliers final : public OuterMethod {
   MethodSettings settings_;
   Schedule schedule_;
   Mehrotra mehrotra_;
-  double penalty_;                  ///< ρ and δ, unless the user has fixed them.
-  double rho_ = 0;                  ///< Of the last step.
-  double stuck_above_ = kInfinity;  ///< The primal residual that the last step should have beaten.
+  double penalty_;  ///< ρ and δ, unless the user has fixed them.
+  double rho_ = 0;  ///< ρ in the last step.
+  /// If the last step has left a larger primal residual than this, the penalties fall.
+  double stuck_above_ = kInfinity;
 };
 
 }  // namespace skipm

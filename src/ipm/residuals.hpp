@@ -9,7 +9,10 @@
 
 namespace skipm {
 
-/// An iterate begins to look like a ray once its error as one is below this.
+// The residuals of the optimality conditions at an iterate, with μ and the error measures that the
+// outer methods and the termination test use.
+
+/// An iterate begins to look like a ray once Residuals::ray_error() is below this.
 inline constexpr double kRayBegins = 1e-3;
 
 /// An error of this size in an equation of the scaled problem is as good as none.
@@ -26,7 +29,8 @@ struct Residuals {
   double dual_norm = 0;  ///< ‖dual‖∞
   /// A primal residual this small meets the tolerance, and does not hold the gap open either.
   double negligible_primal = 0;
-  double negligible_dual = 0;  ///< The same for a dual residual.
+  /// The counterpart of `negligible_primal` for the dual residual.
+  double negligible_dual = 0;
 
   /// The primal residual that would move the objective by as much as sᵀz does.
   double rival_primal = 0;
@@ -41,14 +45,15 @@ struct Residuals {
   double complementarity = 0;  ///< sᵀz, relative to the objective.
 
   [[nodiscard]] double ray_error() const { return std::min(farkas_error, improving_ray_error); }
-  /// The gap can vanish by cancellation against the residuals, which complementarity cannot.
+  /// The worst of the relative errors. It includes sᵀz because the gap can vanish by cancellation
+  /// against the residuals, and sᵀz cannot.
   [[nodiscard]] double error() const {
     return std::max({magnitude(quality.primal_residual), magnitude(quality.dual_residual),
                      kViolationWeight * quality.gap, magnitude(complementarity)});
   }
 };
 
-/// One pass over A. Collective.
+/// Fills in `residuals` for `point`, with one pass over A. Collective.
 void compute_residuals(Context& context, const StandardForm& form, const Iterate& point,
                        Residuals& residuals);
 

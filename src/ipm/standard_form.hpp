@@ -9,6 +9,8 @@
 
 namespace skipm {
 
+// The scaled problem on which the interior-point methods iterate, and its points (x, y, s, z).
+
 /// How sizes in a standard form translate into the user's terms.
 struct Units {
   double objective_scale = 1;  ///< The user's objective is this times the form's + shift + offset.
@@ -19,8 +21,8 @@ struct Units {
   /// then say little about z, and a start with a smaller one would creep along the boundary.
   double costless_price = 0;
   double tolerance = 0;
-  double negligible_primal = 0;  ///< A primal residual this small meets the tolerance in any row,
-  double negligible_dual = 0;    ///< and such a dual residual in any column.
+  double negligible_primal = 0;  ///< A primal residual this small meets the tolerance in any row.
+  double negligible_dual = 0;    ///< A dual residual this small meets it in any column.
 };
 
 /// The problem that the outer methods solve, with its dual:
@@ -36,11 +38,12 @@ struct StandardForm {
   Vector c;
   Bounds bounds;
   std::size_t global_bound_count = 0;
-  bool has_loose_variables = false;  ///< On any rank.
+  bool has_loose_variables = false;  ///< Whether any rank has Bounds::loose_variables().
   Units units;
   const Hessian* hessian = nullptr;  ///< Null for an LP. The slacks come after its columns.
 
-  /// The mean over all ranks' bounds, for their sum. Without any bound it is 0.
+  /// Divides a sum over all ranks' bounds by their number, as in μ = sᵀz / count. Without any bound
+  /// the result is 0.
   [[nodiscard]] double per_bound(double sum) const {
     return sum / static_cast<double>(std::max(global_bound_count, std::size_t{1}));
   }

@@ -5,6 +5,8 @@
 
 namespace skipm {
 
+// Warm starts: from a guess of x and y, a point with s, z > 0 and products s ∘ z near a common μ.
+
 /// Where a guess comes from. An optimum of a similar problem has no gap left, so its few violations
 /// would block every step unless μ is raised to match the worst of them.
 enum class Guess { iterate, optimum };
@@ -16,8 +18,9 @@ enum class Guess { iterate, optimum };
 [[nodiscard]] bool warm_start(Context& context, const StandardForm& form, Guess guess,
                               Iterate& point);
 
-/// The same with sᵀz given. Each variable with two bounds goes to where the central path has it for
-/// this y, which leaves only the primal equations violated. Collective.
+/// Like warm_start(), but μ is set so that sᵀz is about `gap`. Each variable with two bounds goes
+/// to where the central path has it for this y, which leaves only the primal equations violated.
+/// Collective.
 [[nodiscard]] bool start_on_path(Context& context, const StandardForm& form, double gap,
                                  Iterate& point);
 

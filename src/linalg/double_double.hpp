@@ -16,7 +16,7 @@ struct DoubleDouble {
   DoubleDouble(double value) : high(value) {}
   explicit operator double() const { return high; }
 
-  /// For |small| ≤ |large|, or nearly so.
+  /// large + small, without rounding error. It needs |small| ≤ |large|, or nearly so.
   static DoubleDouble normalized(double large, double small) {
     DoubleDouble sum(large + small);
     sum.low = small - (sum.high - large);
@@ -56,7 +56,7 @@ struct DoubleDouble {
   DoubleDouble& operator-=(DoubleDouble other) { return *this = *this - other; }
   DoubleDouble& operator*=(DoubleDouble other) { return *this = *this * other; }
 
-  /// For Communicator::merge().
+  /// own += other, as the operation of Communicator::merge().
   static void merge(std::span<const DoubleDouble> other, std::span<DoubleDouble> own) {
     for (std::size_t k = 0; k < own.size(); ++k) own[k] += other[k];
   }
@@ -64,8 +64,8 @@ struct DoubleDouble {
 
 }  // namespace skipm
 
-/// For a function that does much of this arithmetic. Without it, x86-64 makes a library call of
-/// each fused multiply-add.
+/// An attribute for functions that do much double-double arithmetic. Without it, x86-64 makes a
+/// library call of each fused multiply-add.
 #if defined(__x86_64__) && defined(__GLIBC__)
 #define SKIPM_WITH_FMA __attribute__((target_clones("fma", "default")))
 #else

@@ -9,6 +9,8 @@
 
 namespace skipm {
 
+// Counter-based random numbers and hashes, for sketches, samples and generated problems.
+
 /// What random numbers are for. Streams with different purposes are independent.
 enum class Purpose : std::uint64_t { sketch, lanczos, column, column_data, rows, sketch_rows };
 
@@ -33,7 +35,7 @@ inline TwoWords wide_product(std::uint64_t a, std::uint64_t b) {
 }
 
 /// Philox2x64-10, of Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3".
-/// Few clusters have the authors' library.
+/// It is written out here because few clusters have the authors' library.
 inline TwoWords philox(TwoWords counter, std::uint64_t key) {
   constexpr std::uint64_t kMultiplier = 0xD2B74407B1CE6E93;
   constexpr std::uint64_t kKeyStep = 0x9E3779B97F4A7C15;

@@ -7,8 +7,9 @@
 
 namespace skipm {
 
-/// A factorisation without pivoting needs its diagonal shifted away from zero. These are the
-/// multiples 1, 30, 30², … of a least shift.
+/// A factorisation without pivoting needs its diagonal shifted away from zero. The ladder tries the
+/// multiples 1, 30, 30², … of a least shift, one on each rung, and remembers the rung that it has
+/// reached.
 class ShiftLadder {
  public:
   explicit ShiftLadder(int rungs) : rungs_(rungs) {}

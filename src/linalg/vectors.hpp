@@ -13,7 +13,8 @@
 #include "parallel/threads.hpp"
 
 // Operations on local vectors. They avoid BLAS, whose rounding depends on the processor, so that
-// replicated vectors stay identical between unlike nodes. Nor does it depend on the threads.
+// replicated vectors stay identical between unlike nodes. Nor do the results depend on the number
+// of threads.
 
 namespace skipm {
 
@@ -105,7 +106,8 @@ Indices indices_where(std::size_t count, Keep keep) {
   return indices;
 }
 
-/// The same with threads and without branches, for a long range and a `keep` that changes nothing.
+/// Like indices_where(), but with threads and without branches. It is meant for a long range, and
+/// `keep` must have no side effects.
 template <typename Keep>
 Indices indices_where_at_once(std::size_t count, Keep keep) {
   const auto over = [&](std::size_t first, std::size_t end) {
@@ -126,7 +128,7 @@ Indices indices_where_at_once(std::size_t count, Keep keep) {
   });
 }
 
-/// Of two increasing lists.
+/// The union of two increasing lists.
 inline Indices united(const Indices& a, const Indices& b) {
   Indices both;
   std::ranges::set_union(a, b, std::back_inserter(both));

@@ -12,26 +12,30 @@ namespace skipm {
 
 double hybrid_cost(const MatrixCounts& counts);
 double dense_exact_cost(const MatrixCounts& counts);
-/// `bordered` tells that the long columns are kept out of the normal matrix.
+/// The cost of forming and factoring a sparse normal matrix. `bordered` says that the long columns
+/// are kept out of it.
 double sparse_exact_cost(const MatrixCounts& counts, const SparseFactor::Analysis& analysis,
                          bool bordered);
 
-/// `frontal` tells that the factorisation works on dense blocks, as that of MUMPS does.
+/// The cost of one sparse factorisation. `frontal` says that it works on dense blocks, as that of
+/// MUMPS does.
 double sparse_factor_cost(const SparseFactor::Analysis& analysis, bool frontal);
 
-/// With `block-cholesky`, for a Q that has this many entries off its diagonal.
+/// The cost of MINRES with `block-cholesky`, for a Q that has `couplings` entries off its diagonal.
 double minres_cost(const MatrixCounts& counts, double couplings);
 
-/// Whether the augmented system of a diagonal Q is worth analysing, beside a solver of this cost.
+/// Whether the augmented system of a diagonal Q is worth analysing, if another solver costs
+/// `to_beat`.
 bool augmented_may_pay(const MatrixCounts& counts, double to_beat);
 
 /// What a sparse factorisation must cost at least, known without analysing its pattern.
 double least_sparse_cost(const MatrixCounts& counts, bool bordered);
 
-/// Of one product with A.
+/// The cost of one product with A.
 double pass_cost(const MatrixCounts& counts);
 
-/// All of an iteration, with the best solver as far as the counts can tell.
+/// The cost of a whole iteration, shared work included, with the best solver as far as the counts
+/// can tell.
 double iteration_cost(const MatrixCounts& counts);
 
 /// The inner steps in one solve that cost half of what single precision saves in an iteration.

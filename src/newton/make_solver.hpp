@@ -10,16 +10,19 @@
 
 namespace skipm {
 
+// Builds the NewtonSolver that suits a problem's matrices and the user's options.
+
 struct ChosenSolver {
   std::unique_ptr<NewtonSolver> solver;
   LinearAlgebra linear_algebra{};
-  /// Further solves that an iteration can afford, because they cost little beside the factor.
+  /// The centrality correctors that an iteration can afford, because a solve costs little beside
+  /// the factorisation.
   std::size_t correctors = 0;
-  bool direct_in_reserve = false;  ///< As in Choice.
+  bool direct_in_reserve = false;  ///< `automatic` has taken MINRES, but `exact` would fit too.
 };
 
-/// Chooses and builds a Newton solver, and notes what it is. Throws InputError if it cannot fit in
-/// memory. Collective.
+/// Chooses and builds a Newton solver, and describes it in the log. Throws InputError if the solver
+/// cannot fit in memory. Collective.
 ChosenSolver choose_newton_solver(Context& context, const NewtonMatrices& matrices,
                                   const NewtonSettings& settings);
 

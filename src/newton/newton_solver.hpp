@@ -8,6 +8,9 @@
 
 namespace skipm {
 
+// The interface between the outer methods and linear algebra: the Newton system in (dx, dy), and
+// the accuracy that an inexact answer must have. The equations stand at NewtonSolver.
+
 /// The right-hand side of a Newton system.
 struct NewtonRhs {
   ConstSpan dual;    ///< h: this rank's columns.
@@ -22,20 +25,21 @@ struct NewtonStep {
   double primal_error = 0;
 };
 
-/// An answer may be returned as soon as it meets any one of these. With P the preconditioner and
-/// e the residual of the second equation before the correction:
+/// The stopping rules of a solve. An answer may be returned as soon as it meets any one of
+/// `correction`, `reduction`, `residual` and `primal`. With P the preconditioner and e the residual
+/// of the second equation before the correction:
 struct Accuracy {
   double correction = 0;  ///< √(eᵀP⁻¹e) ≤ correction. This is the size of D⁻¹v, up to the sketch.
   double reduction = 0;  ///< √(eᵀP⁻¹e) has fallen by this factor from the first guess.
   double residual = 0;   ///< ‖e‖₂ ≤ residual.
   double primal = 0;     ///< ‖e‖∞ ≤ primal. Only then may the correction be left out.
-  /// For a solver that leaves a residual in the first equation too: a bound on that, besides. It
-  /// should be positive whenever `primal` is.
+  /// For a solver that leaves a residual in the first equation too: a bound that this residual must
+  /// meet as well. It should be positive whenever `primal` is.
   double dual = 0;
   /// If positive, an error in the second equation that would spoil the step. A solver without a
   /// correction must stay well below it, and so must the term (Δ − δ) dy.
   double harmful = 0;
-  double harmful_dual = 0;  ///< The same for the first equation.
+  double harmful_dual = 0;  ///< Like `harmful`, for an error in the first equation.
   /// No step will be taken along the answer, so a correction may be left out.
   bool is_trial = false;
 };
@@ -43,7 +47,7 @@ struct Accuracy {
 struct NewtonCounts {
   std::size_t inner_iterations = 0;
   std::size_t recoveries = 0;
-  double factor_nonzeros = 0;  ///< Of the largest sparse factor.
+  double factor_nonzeros = 0;  ///< The size of the largest sparse factor so far.
 };
 
 /// The only way from an outer method to linear algebra. For an m × n matrix A it solves
@@ -51,7 +55,7 @@ struct NewtonCounts {
 ///     −D⁻² (dx − v) − Q₀ dx + Aᵀ dy = h        n equations, distributed
 ///                      A dx + Δ dy  = r        m equations, replicated
 ///
-/// Q₀ is Q without its diagonal. Only a solver that was given it allows it to be other than zero.
+/// Q₀ is Q without its diagonal. It must be zero unless the solver was constructed with Q.
 ///
 /// v = 0 in an exact solve. An inexact solve chooses v so that both equations still hold,
 /// the second up to a term in Δ. The outer method moves v into the complementarity equations,
@@ -62,22 +66,26 @@ class NewtonSolver {
  public:
   virtual ~NewtonSolver() = default;
 
-  /// Tells the mean complementarity product, for the coming factor and its solves.
+  /// Sets μ, the mean of s ∘ z, for the coming factor and its solves.
   virtual void set_mu(double /*mu*/) {}
 
-  /// Whether its factors break down unless the outer method keeps ρ and δ well above rounding.
+  /// Whether the solver's factors break down unless the outer method keeps ρ and δ well above
+  /// rounding.
   [[nodiscard]] virtual bool needs_regularization() const { return false; }
 
-  /// Sets D² = diag(weights) and δ > 0. The weights must stay unchanged until the next call. The
-  /// random choices depend on `iteration`. Returns false if no factor could be had. Collective.
+  /// Factors the system, or its preconditioner, for D² = diag(weights) and δ > 0. The weights must
+  /// stay unchanged until the next call. The random choices depend on `iteration`. Returns false if
+  /// the factorisation fails. Collective.
   [[nodiscard]] virtual bool factor(ConstSpan weights, double delta, std::size_t iteration) = 0;
 
-  /// On entry step.dy is the first guess. If the accuracy is beyond reach, the best answer found is
-  /// returned. Returns false if there is none, or if time has run out. Collective.
+  /// Solves the system that was factored last. On entry step.dy is the first guess. If the accuracy
+  /// is beyond reach, the best answer found is returned. Returns false if there is none, or if time
+  /// has run out. Collective.
   [[nodiscard]] virtual bool solve(const NewtonRhs& rhs, const Accuracy& accuracy,
                                    NewtonStep& step) = 0;
 
-  /// Of the system that was factored last, if they were asked for and could be had. Collective.
+  /// The extreme eigenvalues of the last normal matrix, with and without its preconditioner.
+  /// Returns nothing unless diagnostics were asked for and could be computed. Collective.
   virtual std::optional<Spectra> spectra() { return std::nullopt; }
 
   /// Totals since construction.

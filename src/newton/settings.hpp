@@ -26,25 +26,28 @@ struct NewtonSettings {
   bool diagnostics = false;
   double tolerance = 1e-8;
   std::uint64_t seed = 0;
-  std::optional<std::size_t> planned_ranks{};  ///< For a forecast, in place of the present ones.
+  /// The ranks that a forecast assumes, in place of those that are running.
+  std::optional<std::size_t> planned_ranks{};
 };
 
 inline bool sketches(Precond precond) {
   return precond == Precond::hybrid || precond == Precond::sketch;
 }
 
+/// Whether `precond` is for the augmented system, and not for the normal equations.
 inline bool is_for_augmented(Precond precond) {
   return precond == Precond::block_cholesky || precond == Precond::block_ldlt ||
          precond == Precond::factorized;
 }
 
-/// Whether it leaves columns out, as those of Gondzio, Pougkakiotis and Pearson do.
+/// Whether `precond` leaves columns out, as those of Gondzio, Pougkakiotis and Pearson do.
 inline bool is_sparsified(Precond precond) {
   return precond == Precond::dropping || precond == Precond::dropping_ldlt ||
          is_for_augmented(precond);
 }
 
-/// An LDLᵀ factorisation has no fill to fear from dense columns and rows. A Cholesky factor has.
+/// Whether `precond` drops dense columns and cuts off dense rows. They would fill a Cholesky factor
+/// of the normal matrix, but not an LDLᵀ factor of the augmented one.
 inline bool treats_dense_lines(Precond precond) {
   return precond == Precond::dropping || precond == Precond::block_cholesky;
 }
@@ -55,7 +58,7 @@ inline bool asks_for_sketch(const NewtonSettings& settings) {
          settings.inner_steps || settings.inner_tolerance;
 }
 
-/// What `automatic` stands for, or the user's choice.
+/// The user's Krylov method, or for `automatic` MINRES on the augmented system and CG otherwise.
 inline Krylov krylov_for(const NewtonSettings& settings) {
   if (settings.krylov != Krylov::automatic) return settings.krylov;
   return is_for_augmented(settings.precond) ? Krylov::minres : Krylov::cg;

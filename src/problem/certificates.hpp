@@ -41,10 +41,12 @@ struct RayQuality {
   double absolute_error = kInfinity;
 
   static constexpr double kMostError = 1e-4;
-  /// What the solver asks, whatever the tolerance: a loose one may cost digits of an optimum, but
-  /// must not make a false proof. Times in seconds since 1970 can differ by 6e-10 of their size.
+  /// The backward error that the solver accepts, whatever the tolerance: a loose tolerance may cost
+  /// digits of an optimum, but must not make a false proof. Times in seconds since 1970 can differ
+  /// by 6e-10 of their size.
   static constexpr double kMostBackwardError = 1e-11;
-  /// It settles for this if the absolute error is as small, since inexact solves may give no more.
+  /// A backward error up to this is accepted too if the absolute error is as small, since inexact
+  /// solves may give no more.
   static constexpr double kMostAbsoluteError = 1e-9;
 
   [[nodiscard]] bool is_exact() const {
@@ -57,7 +59,7 @@ struct RayQuality {
 struct MeasuredRay {
   RayQuality quality;
   double gain = 0;
-  Vector z;  ///< Of a Farkas ray, for this rank's columns.
+  Vector z;  ///< −Aᵀy of a Farkas ray on this rank's columns, with 0 for each violation.
 };
 
 MeasuredRay measure(const Criteria& criteria, const Ray& ray);

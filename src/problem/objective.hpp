@@ -5,6 +5,9 @@
 
 namespace skipm {
 
+// The objective cᵀx + ½ xᵀQx: its gradient, and what is left of it and of A x once some variables
+// are fixed.
+
 /// c + Q x, on this rank's columns. Collective.
 Vector gradient_at(const Communicator& comm, const ProblemView& problem, ConstSpan x);
 
@@ -17,7 +20,8 @@ struct FixedCosts {
   double constant = 0;
 };
 
-/// A variable is fixed if the given bounds meet. Collective.
+/// The objective that is left when each variable with lower = upper is fixed at that value.
+/// Collective.
 FixedCosts costs_beside_fixed(const Communicator& comm, const ProblemView& problem, ConstSpan lower,
                               ConstSpan upper);
 

@@ -4,11 +4,15 @@
 
 namespace skipm {
 
-/// The value from which each of this rank's variables is best measured, so that moving a variable
-/// by a constant moves its origin too. It is the nearest value to 0 that the bounds allow. But if 0
-/// lies strictly between them, and the right-hand sides of the variable's rows are all nearly the
-/// same multiple of its column, it is that multiple. One row is enough if that is a bound. A
-/// bound is also taken if the rows hardly notice the way there.
+/// Returns the origin of each of this rank's variables: the value from which it is best measured,
+/// chosen so that moving a variable by a constant moves its origin too.
+///
+/// The origin is the value nearest to 0 that the bounds allow, with two exceptions if 0 lies
+/// strictly between them:
+///
+///   - it is the nearer bound, if some row has bᵢ / aᵢⱼ near that bound, or if the bound is tiny
+///     beside every bᵢ / aᵢⱼ, so that the rows hardly notice the shift;
+///   - otherwise it is t, if the variable has several rows and bᵢ / aᵢⱼ ≈ t in all of them.
 Vector find_origin(const ProblemView& problem);
 
 }  // namespace skipm

@@ -6,25 +6,32 @@
 
 namespace skipm {
 
+// The primal residual, dual residual and gap of a point (x, y, z) on the model as it was given.
+// They decide whether its status is `optimal`, by the rule of docs/statuses.md.
+
 /// Rows that disagree by less than the tolerance must be violated, and in a sum of several rows
 /// that moves the objective by more than the tolerance. So what violations and rounding do to the
-/// objective counts this much.
+/// objective enters the gap with only this weight.
 inline constexpr double kViolationWeight = 1.0 / 30;
 
 /// The largest of the three relative errors, and infinity for a NaN.
 double worst_error(const Quality& quality);
 
+/// The Quality of a point, and the further errors that the solver and `skipm check` look at.
 struct Measures {
   Quality quality;
   /// The worst error with the number 1 in place of every scale, so in the user's units. No status
   /// rests on it, but release 1.0.0 and most users' own tests measure this way.
   double absolute_error = 0;
-  /// That, or if it is more the whole error of the objective, relative to the objective without the
-  /// cost of the origin. The solver aims at this too.
+  /// The larger of `absolute_error` and the whole error of the objective, which is taken relative
+  /// to the objective without the cost of the origin. The solver aims at this too.
   double strict_error = 0;
-  double objective_error = 0;   ///< The bound on it that the gap is made of, in the user's units.
-  double objective_leeway = 0;  ///< What the tolerance and rounding allow a stated objective.
-  bool objectives_differ = false;  ///< By more than that leeway.
+  /// The bound on the objective's error from which the gap is computed, in the user's units.
+  double objective_error = 0;
+  /// How far the tolerance and rounding allow a stated objective to be off.
+  double objective_leeway = 0;
+  /// Whether the primal and dual objectives differ by more than that leeway.
+  bool objectives_differ = false;
   /// Whether the gap meets the tolerance only because the objective is 0 beside its scale.
   bool counts_as_zero = false;
   /// Whether the terms of the rows or the objective are so large that rounding x to double
@@ -40,7 +47,7 @@ bool meets_absolute_tolerance(const Criteria& criteria, const Measures& measures
 /// primal residual, and a multiplier on a missing bound towards the dual residual. Collective.
 Measures measure(const Criteria& criteria, const Solution& solution);
 
-/// The same without a pass over A, given the products of that x and y.
+/// Like measure() above, but with A x and Aᵀy given in `products`, which saves their pass over A.
 Measures measure(const Criteria& criteria, const Solution& solution, const Products& products);
 
 inline Quality measure_quality(const Criteria& criteria, const Solution& solution) {

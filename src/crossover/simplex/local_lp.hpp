@@ -7,6 +7,8 @@
 
 namespace skipm {
 
+// The LP on which crossover pivots, in the form that the simplex methods use.
+
 /// A column's variable, or a row's value, with its reduced cost.
 struct Variable {
   double cost = 0;
@@ -21,14 +23,16 @@ struct Variable {
   [[nodiscard]] bool is_fixed() const { return lower == upper; }
   [[nodiscard]] bool is_free() const { return lower == -kInfinity && upper == kInfinity; }
   [[nodiscard]] bool is_at_bound() const { return x == lower || x == upper; }
-  /// Whether it may stay as it is without being basic.
+  /// Whether x is a value that a nonbasic variable may have: a bound, or 0 if it is free.
   [[nodiscard]] bool is_at_rest() const { return is_at_bound() || (is_free() && x == 0); }
 
-  /// Positive below the lower bound, and negative above the upper.
+  /// The change that would bring x within its bounds: positive below the lower bound, and negative
+  /// above the upper.
   [[nodiscard]] double shortfall() const {
     return x < lower ? lower - x : x > upper ? upper - x : 0;
   }
-  /// The part of z that asks it to move, in a direction in which it can.
+  /// The dual infeasibility: z if the bounds let x move in the direction that lowers the objective,
+  /// and otherwise 0.
   [[nodiscard]] double urge() const { return (z < 0 ? x < upper : x > lower) ? z : 0; }
 };
 
@@ -52,8 +56,8 @@ struct LocalLp {
   }
 };
 
-/// Scales the rows and columns by powers of two, to largest entries near 1. Returns what one unit
-/// of each variable is afterwards.
+/// Scales the rows and columns by powers of two, to largest entries near 1. Returns the unit of
+/// each variable, logicals included: the original x is the scaled x times that unit.
 Vector equilibrate(LocalLp& lp);
 
 }  // namespace skipm

@@ -8,13 +8,17 @@
 
 namespace skipm {
 
+// The ratio test of the primal and the dual simplex method: how long a step can be, and what blocks
+// it.
+
 /// A quantity that a step uses up: at the length t, `room` − t `rate` is left of it.
 struct Limit {
   double room = 0;
-  double rate = 0;  ///< It limits nothing unless this is positive.
+  double rate = 0;  ///< The step is limited only if this is positive.
   double tolerance = 0;
 };
 
+/// The result of the ratio test: the index of the blocking limit, and the step length.
 struct Block {
   std::size_t index = kNoPlace;  ///< kNoPlace if the whole step can be taken.
   double step = 0;
@@ -22,7 +26,8 @@ struct Block {
 
 /// The two passes of Harris, "Pivot selection methods of the Devex LP code": of the limits that are
 /// met before any is exceeded by more than its tolerance, the one with the largest rate blocks.
-/// Rates below `least_rate` are not seen.
+/// limit_of(k) gives the Limit for each k of `indices`. Rates up to `least_rate` are ignored, and
+/// the step is at most `longest`.
 template <typename LimitOf>
 Block ratio_test(IndexSpan indices, double longest, double least_rate, LimitOf limit_of) {
   double reach = longest;

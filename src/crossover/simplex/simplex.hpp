@@ -12,22 +12,23 @@ namespace skipm {
 ///
 /// The pushes are those of Megiddo, "On finding primal- and dual-optimal bases", in the order of
 /// Schork and Gondzio, "Implementation of an interior point method with basis preconditioning". A
-/// dual push is a step of the dual simplex method and a primal push one of the primal, so those
-/// methods come with them, and remove what errors are left.
+/// dual push is a step of the dual simplex method and a primal push one of the primal, so the class
+/// has both methods too. They remove the infeasibilities that the pushes leave.
 class Simplex {
  public:
   enum class Outcome { optimal, infeasible, failed };
 
   /// Where the values of the basic variables come from.
   enum class Values {
-    computed,  ///< From the basis, which leaves the least residuals.
-    /// From the x at the start, through the pivots. A nearly singular basis would turn the rounding
-    /// of the data into large errors of x. This keeps x feasible, and the residuals as they were.
+    computed,  ///< Solved from the basis, which leaves the least residuals.
+    /// Updated from the starting x at each pivot. A nearly singular basis would turn the rounding
+    /// of the data into large errors of x. Updating keeps x feasible, and the residuals as they
+    /// were.
     carried
   };
 
-  /// It fails once `may_step` says no. That is asked before each step, and told whether it is a
-  /// pivot.
+  /// `may_step` is called before each step, and told whether the step is a pivot. Once it returns
+  /// false, the outcome is `failed`.
   Simplex(LocalLp& lp, std::function<bool(bool is_pivot)> may_step,
           Values values = Values::computed)
       : variables_(lp.variables),
@@ -36,13 +37,14 @@ class Simplex {
         may_step_(std::move(may_step)),
         carries_x_(values == Values::carried) {}
 
-  /// From a nearly optimal x and z that are complementary.
+  /// Finds an optimal basis, starting from nearly optimal x and z that are complementary.
   Outcome cross_over();
 
-  /// From a basis, with the other variables at rest.
+  /// Finds an optimal basis, starting from `basis`. Each nonbasic variable should be at a bound, or
+  /// at 0 if it is free.
   Outcome reoptimize(Indices basis);
 
-  /// Only computes the solution of that basis. Returns false if it is singular.
+  /// Computes x and z of `basis`, without pivoting. Returns false if the basis is singular.
   bool evaluate(Indices basis);
 
   [[nodiscard]] bool is_basic(std::size_t j) const { return tableau_.is_basic(j); }

@@ -15,12 +15,12 @@ struct IndexedVector {
 };
 
 /// A basis B of a LocalLp, with the rows and columns of B⁻¹[A −I]. It keeps an LU factor, and the
-/// changes since in the product form of Dantzig and Orchard-Hays.
+/// basis changes since the last factorisation in the product form of Dantzig and Orchard-Hays.
 class Tableau {
  public:
   explicit Tableau(LocalLp& lp);
 
-  /// Returns false if it is singular.
+  /// Sets B and factors it. Returns false if B is singular.
   [[nodiscard]] bool set_basis(Indices basis);
   [[nodiscard]] bool refactor();
 
@@ -28,24 +28,27 @@ class Tableau {
   [[nodiscard]] const Indices& basis() const { return basis_; }
   [[nodiscard]] bool is_basic(std::size_t j) const { return is_basic_[j] != 0; }
 
-  /// B⁻¹aⱼ, by position. It holds until the next call.
+  /// B⁻¹aⱼ, indexed by position in the basis. The reference is valid until the next call.
   const IndexedVector& column(std::size_t j);
-  /// The row at a position, by variable, for those that are not basic. It holds until the next
-  /// call.
+  /// A row of B⁻¹[A −I], indexed by variable. Only nonbasic variables are listed as nonzeros. The
+  /// reference is valid until the next call.
   const IndexedVector& row(std::size_t position);
 
-  /// Puts the variable of the last column() at a position. Returns false if B has become singular.
+  /// Makes variable j basic at `position`. The last call of column() must have been for j. Returns
+  /// false if B has become singular.
   [[nodiscard]] bool exchange(std::size_t position, std::size_t j);
 
-  /// Sets x of the basic variables from that of the others, and every z from the costs.
+  /// Sets x of the basic variables from x of the nonbasic ones.
   void compute_x();
+  /// Sets z of every variable from the costs: z = c − [A −I]ᵀy, where y makes z zero on the basis.
   void compute_z();
 
  private:
+  /// One basis change in product form: the entering column B⁻¹aⱼ, and its pivot.
   struct Eta {
     std::size_t position;
     double pivot;
-    Indices places;  ///< Of the other entries of the column.
+    Indices places;  ///< The positions of the column's nonzeros, except the pivot.
     Vector values;
   };
 
@@ -61,7 +64,8 @@ class Tableau {
   std::unique_ptr<LuFactor> lu_;
   std::vector<Eta> etas_;
   double eta_entries_ = 0;
-  double eta_work_ = 0;  ///< What they have cost the solves.
+  /// The work that the etas have added to solves since the last factorisation.
+  double eta_work_ = 0;
   IndexedVector column_;
   IndexedVector row_;
   MarkedVector multipliers_;

@@ -8,10 +8,15 @@
 
 namespace skipm {
 
-/// A feasible method was asked for, and the primal or the dual has no strictly feasible point.
+// The base of the papers' path-following methods: an inexact Newton direction with a bounded error,
+// and the search for a strictly feasible start.
+
+/// Thrown if a feasible method was asked for, and the primal or the dual has no strictly feasible
+/// point.
 class NoInterior : public InputError {
  public:
   explicit NoInterior(bool in_primal);
+  /// Whether it is the primal that has no interior.
   bool primal;
 };
 
@@ -28,13 +33,14 @@ class PathMethod : public OuterMethod {
   [[nodiscard]] bool find_direction(std::size_t iteration, const Residuals& residuals,
                                     const Iterate& point, double target_mu, double allowed);
 
-  /// Sets direction_ with this accuracy.
+  /// Sets direction_ by a single solve with the given accuracy.
   [[nodiscard]] bool find_direction(std::size_t iteration, const Residuals& residuals,
                                     const Iterate& point, double target_mu,
                                     const Accuracy& accuracy);
 
   /// Finds a strictly feasible point with ‖s ∘ z − μ‖₂ ≤ θ μ, from the user's point if there is
-  /// one. Throws InputError if that is not strictly feasible, or if no point is.
+  /// one. Throws InputError if the user's point is not strictly feasible, or if the model has no
+  /// such point.
   [[nodiscard]] bool start_feasible(double theta, Iterate& point);
 
   Context& context_;

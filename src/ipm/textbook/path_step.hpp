@@ -5,10 +5,11 @@
 #include "parallel/function_ref.hpp"
 
 // How far one step length α, for the primal and the dual alike, can go in a neighbourhood of the
-// central path. Along it each product sₖzₖ is a quadratic in α, and so is their mean μ.
+// central path. Along a direction each product sₖzₖ is a quadratic in α, and so is their mean μ.
 
 namespace skipm {
 
+/// c0 + c1 α + c2 α²
 struct Quadratic {
   double c0 = 0;
   double c1 = 0;
@@ -21,11 +22,11 @@ struct Quadratic {
     return {c0 - factor * other.c0, c1 - factor * other.c1, c2 - factor * other.c2};
   }
 
-  /// The largest α, perhaps infinite, up to which it does not turn negative. A negative c0 is taken
-  /// for the rounding error of a point on the boundary.
+  /// The largest α, perhaps infinite, up to which the quadratic does not turn negative. A negative
+  /// c0 is taken for the rounding error of a point on the boundary.
   [[nodiscard]] double first_root() const;
 
-  /// Where it is least on [0, limit].
+  /// The α in [0, limit] at which the quadratic is least.
   [[nodiscard]] double minimizer(double limit) const;
 };
 
@@ -33,7 +34,8 @@ struct Quadratic {
 /// at 0. The search is finest near the ends.
 double longest_step_while(FunctionRef<bool(double)> holds, double limit);
 
-/// A point and a direction from it. All functions are collective, and so is the constructor.
+/// The products s ∘ z along the line point + α · direction. All functions are collective, and so is
+/// the constructor.
 class Line {
  public:
   Line(const Communicator& comm, const StandardForm& form, const Iterate& point,

@@ -5,6 +5,8 @@
 
 namespace skipm {
 
+// The inner loops of the products A x and Aᵀy, and of the norms, for a dense A.
+
 /// Columns that a kernel handles at once. Four share each load and store of the m-vectors, and
 /// four streams keep the memory system busy.
 inline constexpr std::size_t kGroupSize = 4;
@@ -42,7 +44,7 @@ struct DenseKernels {
   double (*absolute_products)(std::size_t m, const Real* a, double weight, const double* v,
                               double* sum);
 
-  /// Such as "AVX2".
+  /// The name of the instruction set, such as "AVX2".
   const char* instruction_set;
 };
 

@@ -6,13 +6,18 @@
 
 namespace skipm {
 
-/// The entries of a triangle, which is also where column `order` begins in a packed one.
+// Dense storage for a Gram matrix BᵀB or its factor R, and threaded loops over an upper triangle.
+
+/// The number of entries in a triangle of this order. It is also the offset of column `order` in
+/// packed storage.
 inline std::size_t triangle_size(std::size_t order) { return order * (order + 1) / 2; }
 
-/// The columns of one of `parts` equal parts of an upper triangle.
+/// Splits the columns of an upper triangle into `parts` ranges with about equally many entries, and
+/// returns range number `part`.
 Share triangle_share(std::size_t order, std::size_t part, std::size_t parts);
 
-/// for (j = 0; j < order; ++j) body(j), for a body that works on column j of an upper triangle.
+/// for (j = 0; j < order; ++j) body(j), with threads, for a body that works on column j of an upper
+/// triangle.
 void for_each_upper_column(std::size_t order, FunctionRef<void(std::size_t j)> body);
 
 /// A dense square matrix, stored by columns. Its users keep a symmetric matrix or a triangular

@@ -13,7 +13,7 @@ namespace skipm {
 
 enum class Precision { full, single };
 
-/// Vectors in a panel: enough for a rank-k update to reach its full rate.
+/// The number of vectors in a panel: enough for a rank-k update to reach its full rate.
 inline constexpr std::size_t kPanelVectors = 384;
 
 /// gram += Σ vₖvₖᵀ over k < count, where fill(k, v) writes vₖ. Single precision takes half the
@@ -21,7 +21,7 @@ inline constexpr std::size_t kPanelVectors = 384;
 void add_outer_products(std::size_t count, FunctionRef<void(std::size_t k, Span v)> fill,
                         Precision precision, SquareMatrix& gram);
 
-/// The same for vectors that lie one after another.
+/// gram += Σ vₖvₖᵀ, for vectors vₖ that are stored one after another.
 void add_outer_products(ConstSpan vectors, Precision precision, SquareMatrix& gram);
 
 /// a ← R with RᵀR = a, for a square stored by columns. Returns false if a pivot is not positive.

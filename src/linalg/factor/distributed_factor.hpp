@@ -8,18 +8,19 @@
 
 namespace skipm {
 
-/// A Cholesky factor whose columns are dealt out in blocks, cyclically, so that no rank holds an m
-/// × m matrix. A halfway vector is dealt out like the columns.
+/// The Cholesky factor R of BᵀB + Δ, with its columns distributed block-cyclically so that no rank
+/// holds an m × m matrix. A halfway vector R⁻ᵀe is distributed like the columns.
 ///
 /// R is inverted, which takes as long again as factoring. A triangular solve across ranks would
 /// wait for a message at each block, where a product with R⁻ᵀ needs none and one with R⁻¹ a single
-/// sum. A grid of two dimensions would need more, and save little: each rank has a term of all of
-/// BᵀB to send.
+/// sum. A grid of two dimensions would need more messages, and save little: each rank has a term of
+/// all of BᵀB to send.
 class DistributedFactor final : public GramFactor {
  public:
   /// Collective.
   DistributedFactor(const Communicator& comm, std::size_t order);
 
+  /// The memory that each rank needs for a factor of this order.
   static double bytes(double order, std::size_t ranks);
 
   bool factor(const GramRows& b, ConstSpan least_shift) override;
@@ -32,11 +33,11 @@ class DistributedFactor final : public GramFactor {
  private:
   /// Some adjacent columns of this rank.
   struct Block {
-    std::size_t first;  ///< Global.
+    std::size_t first;  ///< The global index of the first column.
     std::size_t end;
     std::size_t local;   ///< The first column's place among this rank's.
-    std::size_t offset;  ///< Where they begin in gram_,
-    std::size_t height;  ///< and how many rows they have there.
+    std::size_t offset;  ///< Where the columns begin in gram_.
+    std::size_t height;  ///< The number of rows that they have in gram_.
   };
 
   void sum_panels(const GramRows& b);
@@ -53,7 +54,7 @@ class DistributedFactor final : public GramFactor {
   std::vector<Block> blocks_;
   std::size_t local_cols_ = 0;
   Vector gram_;     ///< This rank's columns of BᵀB, without most of what lies below the diagonal.
-  Vector inverse_;  ///< Its columns of R⁻¹.
+  Vector inverse_;  ///< This rank's columns of R⁻¹.
   Vector regularization_;
 };
 

@@ -9,14 +9,16 @@
 
 namespace skipm {
 
+// The factor R of the preconditioner, with RᵀR = BᵀB + Δ, and the solves with R and Rᵀ.
+
 /// This rank's rows of a matrix B with m columns: dⱼaⱼᵀ for some columns of A, and dense ones.
 struct GramRows {
   const ConstraintMatrix& matrix;
-  IndexSpan columns;  ///< Increasing.
+  IndexSpan columns;  ///< The local columns of A that give rows of B, increasing.
   ConstSpan weights;  ///< dⱼ², for every column of the matrix.
-  ConstSpan dense{};  ///< One after another.
+  ConstSpan dense{};  ///< The dense rows, one after another.
 
-  // The least that will do.
+  // The lowest precision that the caller accepts.
   Precision precision = Precision::full;        ///< For all of BᵀB and its factor.
   Precision dense_precision = Precision::full;  ///< For the dense rows' term.
 };
@@ -31,15 +33,15 @@ class GramFactor {
  public:
   virtual ~GramFactor() = default;
 
-  /// Δ is diagonal, and above `least_shift` only where that would be lost to rounding. Returns
-  /// false if R could not be had. Collective.
+  /// Computes R. Δ is diagonal, and exceeds `least_shift` only where that would be lost to
+  /// rounding. Returns false if the factorisation breaks down. Collective.
   [[nodiscard]] virtual bool factor(const GramRows& b, ConstSpan least_shift) = 0;
 
   /// The diagonal of Δ.
   [[nodiscard]] virtual ConstSpan regularization() const = 0;
 
   [[nodiscard]] virtual bool is_distributed() const { return false; }
-  /// The entries of a halfway vector on this rank.
+  /// The length of this rank's part of a halfway vector.
   [[nodiscard]] virtual std::size_t halfway_size() const { return regularization().size(); }
 
   /// halfway ← R⁻ᵀe. Local.
@@ -57,16 +59,16 @@ class GramFactor {
   }
 };
 
-/// `automatic` stands for `cholesky`. Collective.
+/// Makes a factor of the given kind, where `automatic` stands for `cholesky`. Collective.
 std::unique_ptr<GramFactor> make_gram_factor(Factor kind, const Communicator& comm,
                                              std::size_t order);
 
-/// What the rank that needs most takes for such a factor. `single` tells that single precision will
-/// do for some of B.
+/// The memory for such a factor, on the rank that needs most. `single` says that some of BᵀB is
+/// formed in single precision.
 double gram_factor_bytes(Factor kind, double order, std::size_t ranks, bool single);
 
-/// Tries a Cholesky factorisation with growing shifts, until try_with(share) succeeds. Δ must then
-/// be at least that share of the diagonal of BᵀB.
+/// Tries a Cholesky factorisation with growing shifts, until try_with(share) succeeds. try_with
+/// must make Δ at least `share` times the diagonal of BᵀB. Returns false if all attempts fail.
 bool climb_cholesky_shifts(int attempts, FunctionRef<bool(double share)> try_with);
 
 inline constexpr int kCholeskyAttempts = 6;

@@ -6,7 +6,9 @@
 
 namespace skipm {
 
-/// Vectors of length m that form_gram_panel() keeps besides.
+// Forms BᵀB a few columns at a time, so that no rank needs room for all of it.
+
+/// The number of vectors of length m in the workspace of form_gram_panel().
 inline constexpr std::size_t kGramPanelBuffer = 192;
 
 /// entries ← this rank's term of the columns `first` to `end` − 1 of BᵀB, each down to row `end`

@@ -10,7 +10,8 @@ namespace skipm {
 /// factor by factor, since their product would lose the small singular values of Σ⁻¹.
 class InverseRoot {
  public:
-  /// The root decomposes the upper triangle of its `r`. Returns false on failure. Collective.
+  /// The root rank computes the SVD of the upper triangle of its `r`, and broadcasts Σ and V.
+  /// Returns false on failure. Collective.
   [[nodiscard]] bool compute(const Communicator& comm, SquareMatrix& r);
 
   /// v ← Q^(−1/2) v

@@ -8,8 +8,9 @@
 
 namespace skipm {
 
-/// ScaLAPACK, for a square matrix whose columns are dealt out to the ranks in blocks, cyclically.
-/// Each rank stores its columns whole, one after another.
+/// Cholesky factorisation and triangular inversion by ScaLAPACK, on a process grid with one row.
+/// The columns of the square matrix are distributed block-cyclically, and each rank stores its
+/// columns whole, one after another.
 class ProcessRow {
  public:
   /// Collective.
@@ -18,7 +19,7 @@ class ProcessRow {
   ProcessRow(const ProcessRow&) = delete;
   ProcessRow& operator=(const ProcessRow&) = delete;
 
-  // These work on the upper triangle, and return false on failure. Collective.
+  // Both work in place on the upper triangle, and return false on failure. Collective.
   [[nodiscard]] bool cholesky(Span local) const;
   [[nodiscard]] bool invert_triangle(Span local) const;
 

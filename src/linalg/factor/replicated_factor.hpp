@@ -9,9 +9,10 @@
 
 namespace skipm {
 
-/// Each rank condenses its own rows to a triangle. The triangles are reduced to the root, by a sum
-/// or by a tree of QR factorisations, and the root's R is broadcast. With `svd`, the symmetric
-/// square root of RᵀR then takes the place of R.
+/// A factor with RᵀR = BᵀB + Δ that every rank holds whole. Each rank condenses its own rows of B
+/// to a triangle. The triangles are reduced to the root, by a sum or by a tree of QR
+/// factorisations, and the root's R is broadcast. With `svd`, the symmetric square root of RᵀR then
+/// takes the place of R.
 class ReplicatedFactor final : public GramFactor {
  public:
   ReplicatedFactor(const Communicator& comm, std::size_t order, Factor kind);

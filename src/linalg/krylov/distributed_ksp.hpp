@@ -20,7 +20,8 @@ class DistributedKsp {
   DistributedKsp(const Communicator& comm, std::size_t local_size, Krylov method,
                  Shell::Function matrix, Shell::Function inverse);
 
-  /// Is told after each step how far the method's own residual has fallen. Collective.
+  /// A convergence test. It gets the norm of the method's own residual over the first such norm,
+  /// after each step, and returns true to stop. Collective.
   using Watcher = FunctionRef<bool(double reduction)>;
 
   /// Solves from u = 0, for `max_steps` or until `is_done`, which may look at u. Returns the steps

@@ -11,6 +11,8 @@
 
 namespace skipm {
 
+// Adapters that let PETSc and SLEPc work on the solver's own vectors and operators, without copies.
+
 /// A PETSc vector that views each rank's `values`.
 class VecOver {
  public:
@@ -32,7 +34,7 @@ class Shell {
 
   [[nodiscard]] Mat get() const { return mat_.get(); }
 
-  /// Makes the function the inverse of the solver's preconditioner.
+  /// Makes the function the inverse of the preconditioner of `ksp`.
   void precondition(KSP ksp, const char* name);
 
   /// Like petsc::check(), for a call that may have run the function.

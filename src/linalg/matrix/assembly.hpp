@@ -10,6 +10,8 @@
 
 namespace skipm {
 
+// Builds distributed sparse matrices, such as Q, from entries or columns that lie on other ranks.
+
 /// An entry of a matrix, with global indices.
 struct Triplet {
   std::size_t col = 0;
@@ -17,8 +19,8 @@ struct Triplet {
   double value = 0;
 };
 
-/// The columns `cols` of a square matrix whose entries lie on any ranks. Those in the same place
-/// are added up. Collective.
+/// The columns `cols` of a square matrix whose entries lie on any ranks. Entries with the same row
+/// and column are added up. Collective.
 SparseColumns assemble_square(const Communicator& comm, const Share& cols,
                               std::vector<Triplet> entries);
 
@@ -27,7 +29,8 @@ SparseColumns assemble_square(const Communicator& comm, const Share& cols,
 SparseColumns fetch_columns(const Communicator& comm, const Matrix& matrix, const Share& mine,
                             std::span<const std::size_t> wanted);
 
-/// Nothing if no rank has an entry: such a problem is an LP. Collective.
+/// Returns `hessian`, or nothing if no rank has an entry of it: such a problem is an LP.
+/// Collective.
 std::optional<SparseColumns> unless_zero(const Communicator& comm, SparseColumns hessian);
 
 }  // namespace skipm

@@ -18,10 +18,10 @@ namespace skipm {
 class ExponentHistogram {
  public:
   ExponentHistogram() = default;
-  /// Of all ranks' numbers. Collective.
+  /// The histogram of all ranks' numbers, from the result of send(). Collective.
   explicit ExponentHistogram(const Later& sent) : counts_(sent.values()) {}
 
-  /// Has this rank's numbers counted along with the next reduction.
+  /// Counts this rank's numbers, and lets the next reduction sum the counts over the ranks.
   static Later send(const Communicator& comm, ConstSpan values) {
     ExponentHistogram own;
     own.add(values);
@@ -45,7 +45,8 @@ class ExponentHistogram {
 
   [[nodiscard]] double count() const;
 
-  /// The size that has `rank` smaller ones, or 0 if there are none at all.
+  /// The size at index `rank` in increasing order, counted from 0. Returns 0 if there are not that
+  /// many numbers.
   [[nodiscard]] double at_rank(double rank) const;
 
   /// The geometric mean of the sizes from `least` to `most`, or 1 if there are none.

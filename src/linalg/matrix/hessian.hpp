@@ -19,7 +19,7 @@ class Hessian {
   Hessian(const Communicator& comm, const SparseColumns& columns);
 
   [[nodiscard]] const Share& cols() const { return cols_; }
-  /// Over all ranks.
+  /// Whether Q is diagonal on all ranks.
   [[nodiscard]] bool is_diagonal() const { return is_diagonal_; }
   [[nodiscard]] ConstSpan diagonal() const { return diagonal_; }
   /// The entries off the diagonal, with slots for rows.
@@ -38,7 +38,8 @@ class Hessian {
   /// product += factor · (Q less its diagonal) x. Collective.
   void add_couplings(double factor, ConstSpan x, Span product) const;
 
-  /// The extended vector, of items of `width` values each. Collective.
+  /// Returns `local` followed by the entries of other ranks that this rank's columns touch. Each
+  /// variable has `width` consecutive values. Collective.
   template <typename T>
   [[nodiscard]] std::vector<T> extended(std::span<const T> local, std::size_t width = 1) const {
     std::vector<T> all(width * (cols_.local + ghosts_.size()));

@@ -8,6 +8,9 @@
 
 namespace skipm {
 
+// Chooses the heavy columns, such as those of largest dⱼ²‖aⱼ‖² that `hybrid` keeps out of its
+// sketch.
+
 /// Local indices, increasing. A column whose score is zero is in neither list.
 struct ColumnSplit {
   std::vector<std::size_t> heavy;

@@ -10,6 +10,8 @@
 
 namespace skipm {
 
+// Sketches B = W D Aᵀ with a random matrix W of few rows, so that BᵀB approximates A D² Aᵀ.
+
 /// Names one random matrix W of a given distribution. The mean of WᵀW is I.
 struct SketchShape {
   std::size_t rows = 0;
@@ -21,8 +23,8 @@ struct SketchShape {
 /// How the ranks' terms of a sketch come together.
 enum class Pooling {
   at_once,     ///< They are summed in one message, or in one for each 64 MB.
-  in_batches,  ///< The same in small messages, which takes less memory.
-  /// Not at all: each rank has `rows` rows for its own columns. W is then block diagonal.
+  in_batches,  ///< They are summed in small messages, which takes less memory.
+  /// They are not summed: each rank has `rows` rows for its own columns. W is then block diagonal.
   none
 };
 
@@ -50,7 +52,7 @@ class Sketcher {
   void add_local_gram_product(ConstSpan u, Span sum) const;
 
  protected:
-  /// Settles this rank's columns of W D.
+  /// Draws this rank's columns of W, and scales them by D.
   virtual void draw(const SketchShape& shape, IndexSpan columns, ConstSpan weights) = 0;
   /// sum ← this rank's term of a row of B. Threads may call it at once.
   virtual void form_partial_row(std::size_t row, Span sum) const = 0;
@@ -70,10 +72,10 @@ class Sketcher {
   std::size_t rows_ = 0;
   std::size_t rows_per_rank_ = 0;
   Vector local_rows_;
-  Vector terms_;  ///< On their way to the ranks.
+  Vector terms_;  ///< The send buffer for this rank's terms of B.
 };
 
-/// For a dense W, whose term of B is formed all at once.
+/// The base for a dense W, where this rank's term of B is formed all at once.
 class DenseSketcher : public Sketcher {
  public:
   using Sketcher::Sketcher;
@@ -100,7 +102,7 @@ std::unique_ptr<Sketcher> make_gaussian_sketcher(const Communicator& comm,
 std::unique_ptr<Sketcher> make_srht_sketcher(const Communicator& comm,
                                              const ConstraintMatrix& matrix);
 
-/// What a rank takes for a sketch of so many entries.
+/// The memory that each rank needs for a sketch B with this many entries.
 double sketch_bytes(Sketch kind, Pooling pooling, double entries, std::size_t ranks);
 
 std::unique_ptr<Sketcher> make_sketcher(Sketch kind, const Communicator& comm,

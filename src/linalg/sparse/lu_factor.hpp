@@ -18,15 +18,16 @@ class LuFactor {
   /// v ← B⁻¹v, or B⁻ᵀv.
   virtual void solve(MarkedVector& v, bool transposed) = 0;
 
-  /// What the factorisation has cost, in entries of a sparse product.
+  /// The estimated work of the factorisation, in units of one entry of a sparse product.
   [[nodiscard]] virtual double cost() const = 0;
 };
 
-/// Null if the square matrix is singular to working precision. Its entries should be about 1.
+/// Factors a square matrix B. Returns null if it is singular to working precision. Its entries
+/// should be about 1.
 std::unique_ptr<LuFactor> factor_lu(const SparseColumns& matrix);
 
 /// The rows that partial pivoting picks from a matrix of full column rank. A row's scale is its
-/// priority. Nothing if the factorisation fails.
+/// priority. Returns nothing if the factorisation fails.
 std::optional<Indices> pivot_rows(const SparseColumns& tall);
 
 }  // namespace skipm

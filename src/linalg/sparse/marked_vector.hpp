@@ -21,7 +21,7 @@ class MarkedVector {
   [[nodiscard]] ConstSpan values() const { return values_; }
   double operator[](std::size_t i) const { return values_[i]; }
 
-  /// Marks the entry.
+  /// Returns entry i for writing, and marks it as possibly nonzero.
   double& at(std::size_t i) {
     marks_[i / kWord] |= bit(i % kWord);
     return values_[i];
@@ -34,7 +34,7 @@ class MarkedVector {
     return values_;
   }
 
-  /// Calls visit(i, value) on the nonzeros by rising index. It may change later entries.
+  /// Calls visit(i, value) on the nonzeros by rising index. The visit may change later entries.
   template <typename Visit>
   void ascend(Visit visit) {
     for (std::size_t w = 0; w < marks_.size(); ++w) {
@@ -46,7 +46,7 @@ class MarkedVector {
     }
   }
 
-  /// The same by falling index. It may change earlier entries.
+  /// Like ascend(), but by falling index. The visit may change earlier entries.
   template <typename Visit>
   void descend(Visit visit) {
     for (std::size_t w = marks_.size(); w-- > 0;) {

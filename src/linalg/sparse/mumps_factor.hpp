@@ -26,8 +26,8 @@ class MumpsFactor {
   MumpsFactor(const MumpsFactor&) = delete;
   MumpsFactor& operator=(const MumpsFactor&) = delete;
 
-  /// Factors the matrix's present values. Returns false if it is singular, or if must_stop() says
-  /// so between two attempts.
+  /// Factors the matrix's present values. Returns false if the matrix is singular, or if
+  /// must_stop() says so between two attempts.
   [[nodiscard]] bool factor(FunctionRef<bool()> must_stop);
 
   [[nodiscard]] std::size_t negative_pivots() const;

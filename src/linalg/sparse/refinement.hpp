@@ -4,8 +4,9 @@
 
 namespace skipm {
 
-/// Iterative refinement, for as long as each step halves the error. step(error) returns the error
-/// after one step, and keeps that step only if it is less. Returns the last error.
+/// Iterative refinement until the error is at most `target`, for up to eight steps and as long as
+/// each step halves the error. step(error) returns the error after one step, and keeps that step
+/// only if the error has fallen. Returns the last error.
 inline double refine_to(double target, double error, FunctionRef<double(double error)> step) {
   constexpr int kMostSteps = 8;
   for (int k = 0; k < kMostSteps && error > target; ++k) {

@@ -9,14 +9,18 @@
 
 namespace skipm {
 
+// Cholesky and LDLᵀ factorisations of a sparse symmetric matrix K on one rank.
+
 /// The memory for a sparse factor, with its matrix and workspace.
 inline double sparse_factor_bytes(double nonzeros) { return 24 * nonzeros; }
 
-/// The factorisation of a matrix whose pattern does not change. CHOLMOD orders it. It also factors
-/// one that is very sparse or indefinite, unless weak pivots are to be regularised.
+/// The factorisation of a matrix whose pattern does not change. CHOLMOD orders the matrix, and
+/// SupernodalCholesky factors it. CHOLMOD itself factors a matrix that is very sparse or
+/// indefinite, unless weak pivots are to be regularised.
 ///
-/// Some rows must give negative pivots, and the others positive ones. Such a quasi-definite matrix
-/// has an LDLᵀ factorisation in any order, so the order is chosen for sparsity alone. Local.
+/// The rows in `negative` must give negative pivots, and the others positive ones. Such a
+/// quasi-definite matrix has an LDLᵀ factorisation in any order, so the order is chosen for
+/// sparsity alone. Local.
 class SparseFactor {
  public:
   struct Analysis {
@@ -34,21 +38,21 @@ class SparseFactor {
 
   [[nodiscard]] const Analysis& analysis() const { return analysis_; }
 
-  /// The rows, as they are eliminated.
+  /// The rows in the order of their elimination.
   [[nodiscard]] std::span<const std::int64_t> order() const;
 
   /// Factors the matrix's present values. Returns false if a pivot is refused, or is not finite.
   /// It may also give up once must_stop() says so.
   [[nodiscard]] bool factor(FunctionRef<bool()> must_stop = [] { return false; });
 
-  /// The same in twice the precision, for values that take the place of the matrix's own. It takes
-  /// twice the memory, and weak pivots must be regularised.
+  /// Factors in double-double, with `values` in place of the matrix's own. This takes twice the
+  /// memory, and needs WeakPivots::regularize.
   [[nodiscard]] bool factor(std::span<const DoubleDouble> values, FunctionRef<bool()> must_stop);
 
   /// v ← K⁻¹v
   void solve(Span v);
 
-  /// v ← (L |D| Lᵀ)⁻¹v, if there are negative pivots and weak ones are refused.
+  /// v ← (L |D| Lᵀ)⁻¹v. It needs a factor with negative pivots and WeakPivots::refuse.
   void solve_absolute(Span v);
 
  private:

@@ -26,7 +26,8 @@ struct SparseTriangle {
   void end_column() { starts.push_back(std::ssize(rows)); }
 };
 
-/// On the root, all ranks' columns one after another. Elsewhere, no columns. Collective.
+/// Gathers all ranks' columns on the root, one after another. The other ranks get no columns.
+/// Collective.
 SparseTriangle join_on_root(const Communicator& comm, const SparseTriangle& local);
 
 }  // namespace skipm

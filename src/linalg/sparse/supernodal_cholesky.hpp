@@ -15,12 +15,15 @@
 
 namespace skipm {
 
+// The numerical phase of a sparse Cholesky factorisation, on the pattern that CHOLMOD has found.
+
 /// The pattern of a Cholesky factor, as runs of columns that have the same rows below them.
 struct Supernodes {
   std::span<const std::int64_t> order;       ///< The matrix's row for each of the factor's.
-  std::span<const std::int64_t> first_cols;  ///< Of each supernode, and the end.
-  std::span<const std::int64_t> row_starts;  ///< Its place in `rows`, and the end.
-  std::span<const std::int64_t> rows;        ///< They increase, and begin with its own columns.
+  std::span<const std::int64_t> first_cols;  ///< Each supernode's first column, then the end.
+  std::span<const std::int64_t> row_starts;  ///< Each one's start in `rows`, then the end.
+  /// Each supernode's rows. They increase, and begin with its own columns.
+  std::span<const std::int64_t> rows;
 };
 
 /// The rows of a quasi-definite matrix whose pivots are negative.
@@ -35,9 +38,9 @@ struct NegativeRows {
 
 /// What becomes of a pivot that cancellation has left without a correct digit.
 enum class WeakPivots {
-  refuse,  ///< The factorisation fails if it has the wrong sign.
-  /// It is raised to a small share of the terms that cancelled. The factor is then that of a matrix
-  /// with a few other diagonal entries, which iterative refinement can make up for.
+  refuse,  ///< The factorisation fails if the pivot has the wrong sign.
+  /// The pivot is raised to a small share of the terms that cancelled. The factor is then that of a
+  /// matrix with a few other diagonal entries, which iterative refinement can make up for.
   regularize
 };
 
@@ -49,7 +52,7 @@ enum class WeakPivots {
 /// BLAS on each and permutes the matrix anew every time, which takes over half of its time on them.
 /// Its supernodal code also has no negative pivots.
 ///
-/// Real is double, or DoubleDouble for a matrix whose condition number is beyond that.
+/// Real is double, or DoubleDouble for a matrix whose condition number is beyond double precision.
 template <typename Real>
 class SupernodalCholesky {
  public:
@@ -75,13 +78,14 @@ class SupernodalCholesky {
     std::size_t height;
     const std::int64_t* rows;
     Real* values;
-    bool is_positive;  ///< All its pivots are.
+    bool is_positive;  ///< Whether all its pivots are positive.
 
     [[nodiscard]] std::size_t row(std::size_t k) const { return static_cast<std::size_t>(rows[k]); }
     [[nodiscard]] Real* column(std::size_t k) const { return values + k * height; }
   };
 
-  /// Is told of multiply-adds, and returns false if the factorisation is to stop.
+  /// Is given the multiply-adds since its last call, and returns false if the factorisation is to
+  /// stop.
   using GoesOn = FunctionRef<bool(std::size_t work)>;
 
   void place_entries();
@@ -103,16 +107,16 @@ class SupernodalCholesky {
   Vector signs_;  ///< S
   std::vector<Real> values_;
   std::vector<Panel> panels_;
-  Indices panel_of_;  ///< Each column's.
+  Indices panel_of_;  ///< The panel that holds each column.
 
   /// The matrix's entries by the panel that they start in: where each is, and where it goes.
   std::vector<std::pair<std::size_t, std::size_t>> entries_;
   Indices entry_starts_;
 
-  Indices place_;                       ///< Of each row in the panel that is being updated.
-  std::vector<std::int64_t> relative_;  ///< The same for the rows of one update.
+  Indices place_;                       ///< Each row's place in the panel being updated.
+  std::vector<std::int64_t> relative_;  ///< place_, gathered for the rows of one update.
   Vector pivot_terms_;  ///< For each row, the size of the terms that its pivot has so far.
-  Vector panel_terms_;  ///< The same for the rows of the panel that is being factored.
+  Vector panel_terms_;  ///< pivot_terms_, gathered for the rows of the panel being factored.
   std::vector<Real> product_;
   std::vector<Real> signed_;
   std::vector<Real> permuted_;

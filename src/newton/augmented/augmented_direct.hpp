@@ -9,11 +9,12 @@
 
 namespace skipm {
 
-/// Solves the Newton system by an LDLᵀ factorisation of the whole of K, and iterative refinement.
+/// Solves the Newton system by an LDLᵀ factorisation of the augmented matrix K (see
+/// AugmentedMatrix), and iterative refinement.
 ///
 /// K is quasi-definite, so it can be factored in any order once its diagonal is shifted far enough
-/// from zero. Refinement aims at the system without that shift. Where it cannot get there, the
-/// pivots are chosen for stability instead.
+/// from zero. Refinement aims at the system without that shift. Where refinement leaves a harmful
+/// error, the pivots are chosen for stability instead.
 class AugmentedDirect final : public NewtonSolver {
  public:
   /// Analyses the pattern, but allocates no factor yet. `hessian` may be null. Collective.

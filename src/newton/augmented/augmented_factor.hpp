@@ -9,9 +9,10 @@
 
 namespace skipm {
 
-/// An LDLᵀ factorisation of K, or of K with some entries left out. The root gathers the matrix and
-/// CHOLMOD orders it. MUMPS then factors it across the ranks, unless it is so sparse that CHOLMOD
-/// on the root is faster. Everything but the accessors is collective.
+/// An LDLᵀ factorisation of the augmented matrix K (see AugmentedMatrix), or of K with some entries
+/// left out. The root gathers the matrix and CHOLMOD orders it. MUMPS then factors it across the
+/// ranks, unless it is so sparse that CHOLMOD on the root is faster. Everything but the accessors
+/// is collective.
 class AugmentedFactor {
  public:
   enum class Use {
@@ -35,7 +36,8 @@ class AugmentedFactor {
   void choose_pivots();
   [[nodiscard]] bool chooses_pivots() const { return pivots_ == MumpsFactor::Pivots::chosen; }
 
-  /// In place, on a stacked vector, or on its first block if the factor has no second.
+  /// Applies the inverse that `Use` names to v, in place. v is a stacked vector, or only its first
+  /// block if the factor has no second.
   void solve(Span v);
 
  private:

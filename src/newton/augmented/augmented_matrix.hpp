@@ -35,14 +35,14 @@ class AugmentedMatrix {
   [[nodiscard]] std::size_t local_rows() const { return comm_.is_root() ? rows() : 0; }
   [[nodiscard]] std::size_t stacked_size() const { return cols_.local + local_rows(); }
 
-  /// The weights must stay unchanged until the next call.
+  /// Sets D² = diag(weights) and δ. The weights must stay unchanged until the next call.
   void set(ConstSpan weights, double delta) {
     weights_ = weights;
     delta_ = delta;
   }
   [[nodiscard]] ConstSpan weights() const { return weights_; }
   [[nodiscard]] double delta() const { return delta_; }
-  /// Null unless Q has entries off its diagonal.
+  /// Q, or null unless Q has entries off its diagonal.
   [[nodiscard]] const Hessian* coupled_hessian() const {
     return hessian_ != nullptr && !hessian_->is_diagonal() ? hessian_ : nullptr;
   }
@@ -65,13 +65,13 @@ class AugmentedMatrix {
   [[nodiscard]] Vector substitute(ConstSpan rhs, ConstSpan dy) const;
 
   [[nodiscard]] Vector stack(const NewtonRhs& rhs) const;
-  /// Collective.
+  /// Splits a stacked solution into dx and a replicated dy, with no correction. Collective.
   void unstack(ConstSpan solution, NewtonStep& step) const;
 
   enum class Blocks { first, both };
 
   /// On the root, the lower triangle of K or of its first block, with zeros on the diagonal. A
-  /// variable that is not `kept` has no other entries. Collective.
+  /// variable that is not `kept` has only its diagonal entry. Collective.
   [[nodiscard]] SparseTriangle triangle(const std::vector<char>& kept, Blocks blocks) const;
 
  private:

@@ -11,14 +11,15 @@
 
 namespace skipm {
 
-/// Solves the Newton system with a SparsifiedPreconditioner: by MINRES on K, or by CG or MINRES on
-/// the normal equations. Section 4 of Gondzio, Pougkakiotis and Pearson asks for
+/// Solves the Newton system with a SparsifiedPreconditioner: by MINRES on the augmented matrix K,
+/// or by CG or MINRES on the normal equations. In section 4, Gondzio, Pougkakiotis and Pearson ask
+/// the inner solver for
 ///
 ///     ‖residual‖₂ ≤ min(10⁻³, max(μ / 10, tolerance)) · min(1, ‖right-hand side‖₂),
 ///
 /// and the residual must also be harmless to the step. Where a barrier term dominates a row of K,
-/// the correction takes up most of its residual. If the steps run out before that, the
-/// preconditioner is built again with less left out.
+/// the correction takes up most of its residual. If the inner steps run out before these targets
+/// are met, the preconditioner is built again with less left out.
 class SparsifiedKrylov final : public NewtonSolver {
  public:
   /// settings.precond and settings.krylov must not be `automatic`. Collective.
@@ -37,7 +38,7 @@ class SparsifiedKrylov final : public NewtonSolver {
     double euclidean = kInfinity;
     double dual = kInfinity;
     double primal = kInfinity;
-    double correction = 0;  ///< On each entry of D⁻¹v.
+    double correction = 0;  ///< The bound on each entry of D⁻¹v, for the correction v.
   };
 
   bool build();

@@ -9,7 +9,10 @@
 
 namespace skipm {
 
-/// The ranks that share one halfway vector.
+// Runs a PETSc Krylov method on the preconditioned normal matrix K = R⁻ᵀ M R⁻¹.
+
+/// The communicator of a halfway vector R⁻ᵀe: all ranks if the factor is distributed, and otherwise
+/// this rank alone.
 inline MPI_Comm halfway_ranks(const NormalOperator& normal) {
   return normal.factor().is_distributed() ? normal.comm().handle() : PETSC_COMM_SELF;
 }
@@ -25,7 +28,8 @@ class Ksp {
   [[nodiscard]] KSP get() const { return ksp_.get(); }
 
   /// Solves from t = 0, for `max_steps`, until the residual is at most `target`, or until the
-  /// operator's run is over. It ends that run. Collective.
+  /// operator's run is over. In each case it then calls NormalOperator::end_run(), and returns the
+  /// result. Collective.
   NormalOperator::Run solve(ConstSpan rhs, double target, std::size_t max_steps, Span t);
 
  private:
@@ -37,7 +41,8 @@ class Ksp {
   Shell matrix_;
   Vector rhs_;
   Vector solution_;
-  // PETSc gathers the sizes of each new vector, so these are kept.
+  // Creating a PETSc vector gathers its sizes from the ranks, so these views are kept between
+  // solves.
   VecOver rhs_view_;
   VecOver solution_view_;
   petsc::Handle<KSP, KSPDestroy> ksp_;

@@ -13,6 +13,9 @@
 
 namespace skipm {
 
+// The Newton solver that applies a preconditioned Krylov method to the normal equations, and
+// corrects dx for the error that is left.
+
 /// The options that govern the inner solver. They mean what they do in Options.
 struct InnerRules {
   Krylov krylov = Krylov::cg;
@@ -22,7 +25,8 @@ struct InnerRules {
   bool diagnostics = false;
   /// Whether CG takes over for good, once `krylov` has missed its target twice in one solve.
   bool falls_back_on_cg = false;
-  /// With the heavy columns kept, an error hardly bends a trial direction.
+  /// Whether trial directions get the correction v too. `hybrid` does without: with the heavy
+  /// columns kept, an error hardly bends a trial direction.
   bool corrects_trials = true;
 };
 
@@ -84,7 +88,7 @@ class NormalEquations final : public NewtonSolver {
   ConstSpan weights_;
   double delta_ = 0;
   std::size_t iteration_ = 0;
-  std::size_t failures_ = 0;  ///< In this iteration.
+  std::size_t failures_ = 0;  ///< Failures of the preconditioner in this iteration.
   NewtonCounts counts_;
 
   Vector residual_;  ///< e

@@ -23,7 +23,7 @@ class NormalOperator {
   NormalOperator(Context& context, const ColumnSlice& matrix)
       : context_(context), matrix_(matrix) {}
 
-  /// Both must stay valid while they are in use.
+  /// Sets D² = diag(weights), and R and Δ. Both arguments must stay valid while they are in use.
   void set(ConstSpan weights, const GramFactor& factor) {
     weights_ = weights;
     factor_ = &factor;
@@ -39,12 +39,12 @@ class NormalOperator {
     Vector weighted;  ///< This rank's part of D² Aᵀv.
   };
 
-  /// Sees each product of a run, and K t. Their whole vectors have the same bits on every rank,
-  /// since the root's v travels with the sum. So if it returns true, the run ends without a further
-  /// message.
+  /// A callback for each product of a run, with `halfway` = K t. The replicated vectors that it
+  /// sees have the same bits on every rank, since the root's v travels with the sum. So if it
+  /// returns true, the run ends without a further message.
   using Follower = std::function<bool(const Product& product, ConstSpan halfway)>;
 
-  /// Until the end of the next run.
+  /// Sets the follower, which stays until the next end_run().
   void set_follower(Follower follower);
 
   /// product ← K t, or 0 once the run is over. Collective, together with end_run().
@@ -52,13 +52,14 @@ class NormalOperator {
 
   [[nodiscard]] bool is_over() const { return is_finished_ || stopped_ranks_ > 0; }
 
+  /// What end_run() reports of a run, which is the products of one Krylov or Lanczos solve.
   struct Run {
     std::size_t products;
-    std::size_t
-        source;  ///< A rank that stopped of its own accord, whose own results will do for all.
+    /// A rank that stopped of its own accord, whose own results will do for all.
+    std::size_t source;
   };
 
-  /// Collective.
+  /// Ends the run on all ranks, and prepares for the next. Collective.
   Run end_run();
 
   /// Turns inner products of halfway vectors into those over all ranks. Collective.

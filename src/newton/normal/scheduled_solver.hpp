@@ -8,15 +8,15 @@
 namespace skipm {
 
 /// Chebyshev and Richardson iteration compute no inner product, so they cannot see their progress.
-/// The number of steps is worked out beforehand, from bounds on the spectrum of K.
+/// The number of steps is worked out beforehand, from bounds on the spectrum of K = R⁻ᵀ M R⁻¹.
 ///
 /// The bounds cost no product of their own. The first step is a line search along the right-hand
-/// side r, and the angle between r and K r tells them. For a sketch of w rows and q = √(m/w), the
-/// eigenvalues follow the inverse of the Marchenko-Pastur law. They fill c / (1 ± q)² for some c,
-/// have the mean c / (1 − q²), and make q the sine of that angle. Other preconditioners are taken
-/// to be like a sketch.
+/// side r, and the angle between r and K r determines them. For a sketch of w rows and q = √(m/w),
+/// the eigenvalues follow the inverse of the Marchenko-Pastur law. They fill c / (1 ± q)² for some
+/// c, have the mean c / (1 − q²), and make q the sine of that angle. Other preconditioners are
+/// taken to be like a sketch.
 ///
-/// For a fixed number of steps, in which nothing would notice a wrong bound, SLEPc finds them
+/// For a fixed number of steps, in which nothing would notice a wrong bound, SLEPc finds the bounds
 /// instead.
 class ScheduledSolver final : public InnerSolver {
  public:

@@ -10,10 +10,10 @@
 
 namespace skipm {
 
-/// Solves with a single-precision copy of a dense A, which halves the time of every pass. The
-/// arithmetic stays double, and the outer method computes its residuals from A itself. So this is
-/// Newton's method with a Jacobian that is wrong in the eighth digit, and each step removes the
-/// error of the one before.
+/// Solves the Newton system with a single-precision copy of a dense A, which halves the time of
+/// every pass. The arithmetic stays double, and the outer method computes its residuals from A
+/// itself. So this is Newton's method with a Jacobian that is wrong in the eighth digit, and each
+/// step removes the error of the one before.
 ///
 /// Once that error could rival the inner solver's own, the copy is given up for A.
 class SinglePrecisionFirst final : public NewtonSolver {
@@ -37,13 +37,14 @@ class SinglePrecisionFirst final : public NewtonSolver {
   Factory make_solver_;
   std::unique_ptr<ConstraintMatrix> copy_;
   std::unique_ptr<NewtonSolver> solver_;
-  NewtonCounts earlier_;  ///< Of the solver for the copy, once it is gone.
+  NewtonCounts earlier_;  ///< The counts of the solver for the copy, once it is gone.
 
   ConstSpan weights_;
   double delta_ = 0;
   std::size_t iteration_ = 0;
+  /// Σ dⱼ² over all ranks' columns, without the slacks.
   std::optional<Later> total_weight_;
-  // Of the last step: ‖dx‖², and the primal error that it may leave.
+  // ‖dx‖² of the last step, and the primal error that this step may leave.
   std::optional<Later> squared_step_;
   double allowed_primal_ = 0;
 };

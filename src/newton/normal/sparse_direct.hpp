@@ -13,22 +13,23 @@
 
 namespace skipm {
 
-/// Solves the Newton system by a sparse factorisation of K and iterative refinement. Every rank
-/// assembles its own columns' part of K, and the root factors the sum.
+/// Solves the Newton system by a sparse factorisation and iterative refinement. The matrix is the K
+/// of SparseKkt: the m × m normal matrix, with a border for k long columns. Every rank assembles
+/// its own columns' part of K, and the root factors the sum.
 ///
 /// The diagonal of K is shifted as far as its factorisation needs, and refinement aims at the
 /// system without that shift. Where rounding keeps spoiling the directions, K is formed and
 /// factored in double-double.
 class SparseDirect final : public NewtonSolver {
  public:
-  /// Analyses the pattern, but allocates no factor yet. `columns` holds the entries of `matrix`.
-  /// Collective.
+  /// Analyses the pattern, but allocates no factor yet. `columns` holds the entries of `matrix`. A
+  /// column is long if it has more than `longest_short` entries. Collective.
   SparseDirect(Context& context, const ColumnSlice& matrix,
                std::shared_ptr<const SparseColumns> columns, std::size_t longest_short);
 
   [[nodiscard]] const SparseFactor::Analysis& analysis() const { return analysis_; }
   [[nodiscard]] std::size_t long_cols() const { return kkt_.long_share().global; }
-  /// For K and its factor, on the root or on another of so many ranks.
+  /// The memory for K and its factor, on the root or on another of `ranks` ranks.
   [[nodiscard]] double bytes(std::size_t ranks, bool on_root) const {
     return SparseKkt::bytes(kkt_.entries(), ranks, on_root) +
            (on_root ? sparse_factor_bytes(analysis_.nonzeros) : 0);
@@ -63,12 +64,12 @@ class SparseDirect final : public NewtonSolver {
   SparseFactor::Analysis analysis_;
 
   ConstSpan weights_;
-  Vector short_weights_;  ///< With zeros for the long columns.
+  Vector short_weights_;  ///< The weights, with zeros for the long columns.
   double delta_ = 0;
   ShiftLadder ladder_{7};
 
-  Vector residual_;  ///< Of the m + k equations.
-  Vector long_rhs_;  ///< The right-hand side of the last k.
+  Vector residual_;  ///< The residual of the m + k equations.
+  Vector long_rhs_;  ///< The right-hand side of the last k equations.
   /// The errors at which the present solve may stop, in the first m equations and in the last k.
   struct {
     double primal = 0;
@@ -77,9 +78,11 @@ class SparseDirect final : public NewtonSolver {
   Vector update_;
 
   bool is_extended_ = false;
-  std::vector<DoubleDouble> extended_values_;  ///< Of K.
-  double extended_cost_ = 0;  ///< Of an iteration, over that of one in double precision.
-  bool is_spoilt_ = false;    ///< Whether a solve with the present factor has had a harmful error.
+  std::vector<DoubleDouble> extended_values_;  ///< The values of K in double-double.
+  /// The cost of an iteration in double-double, over that of one in double precision.
+  double extended_cost_ = 0;
+  bool is_spoilt_ = false;  ///< Whether a solve with the present factor has had a harmful error.
+  /// How many factors have had such an error.
   double spoilt_factors_ = 0;
 };
 

@@ -29,7 +29,7 @@ class SparseKkt {
   [[nodiscard]] IndexSpan long_cols() const { return long_cols_; }
   [[nodiscard]] const Share& long_share() const { return long_share_; }
 
-  /// What so many entries take at the most, on the root or on another of so many ranks.
+  /// The peak memory for a K with this many entries, on the root or on another of `ranks` ranks.
   static double bytes(double entries, std::size_t ranks, bool on_root);
 
   [[nodiscard]] double entries() const { return static_cast<double>(triangle_.rows.size()); }
@@ -37,15 +37,16 @@ class SparseKkt {
 
   /// Fills in the root's values for D² = diag(weights). Collective.
   void assemble(ConstSpan weights);
-  /// The same values in twice the precision. Collective.
+  /// Like assemble(weights), but in double-double and into `values`. Collective.
   void assemble(ConstSpan weights, std::vector<DoubleDouble>& values) const;
 
  private:
   /// An entry of A, as its row sees it.
   struct RowEntry {
-    std::size_t position;  ///< In `columns_`.
+    std::size_t position;  ///< The entry's index in the arrays of `columns_`.
     std::uint32_t col;
-    std::uint32_t tail;  ///< The column's entries from this one down, or 0 if it is long.
+    /// The number of the column's entries from this one down, or 0 for a long column.
+    std::uint32_t tail;
   };
 
   [[nodiscard]] std::span<const RowEntry> row(std::size_t i) const {

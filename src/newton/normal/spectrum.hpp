@@ -7,11 +7,13 @@
 
 namespace skipm {
 
+// Estimates the extreme eigenvalues of a symmetric operator by the Lanczos process.
+
 /// The extreme Ritz values of a symmetric matrix. They lie inside its spectrum.
 struct SpectrumEstimate {
   double smallest = 0;
   double largest = 0;
-  std::size_t products = 0;  ///< Zero if there is no estimate.
+  std::size_t products = 0;  ///< The products that it took, or 0 if there is no estimate.
 };
 
 /// Runs `steps` steps of SLEPc's Lanczos process, on vectors of which each rank of `comm` has
@@ -19,7 +21,7 @@ struct SpectrumEstimate {
 SpectrumEstimate ritz_range(std::size_t size, std::size_t steps, const Shell::Function& multiply,
                             MPI_Comm comm = PETSC_COMM_SELF);
 
-/// The same for R⁻ᵀ M R⁻¹. Every rank gets the same result. Collective.
+/// ritz_range() for R⁻ᵀ M R⁻¹. Every rank gets the same result. Collective.
 SpectrumEstimate estimate_spectrum(NormalOperator& normal, std::size_t steps);
 
 }  // namespace skipm

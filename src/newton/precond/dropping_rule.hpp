@@ -10,6 +10,8 @@
 
 namespace skipm {
 
+// Decides which columns and rows of A a sparsified preconditioner leaves out.
+
 /// What a preconditioner leaves out. The flags are for this rank's columns, and for all rows.
 struct Sparsification {
   std::vector<char> kept;        ///< The set 𝓑. The other columns, 𝓝, are dropped everywhere.
@@ -20,20 +22,22 @@ struct Sparsification {
 };
 
 /// The choices of Gondzio, Pougkakiotis and Pearson, "General-purpose preconditioning for
-/// regularized interior point methods". A column is light if Θⱼ < C μ, where Θ⁻¹ = Gᵀ S⁻¹ Z G, as
-/// that of a variable on its way to a bound is. C falls when the inner solver is slow.
+/// regularized interior point methods". A column is light, and is dropped, if Θⱼ < C min(μ, 1),
+/// where Θ⁻¹ = Gᵀ S⁻¹ Z G. That holds for a variable on its way to a bound. C falls when the inner
+/// solver is slow.
 class DroppingRule {
  public:
   /// Dense columns and rows are looked for only if the preconditioner treats them. Collective.
   DroppingRule(const AugmentedMatrix& matrix, const NewtonSettings& settings);
 
-  /// For the matrix's present weights.
+  /// Chooses what to leave out at this μ and the matrix's present weights.
   [[nodiscard]] const Sparsification& choose(double mu);
 
-  /// Tells what share of its budget of steps a solve has used.
+  /// Adapts C to the share of its budget of steps that a solve has used.
   void note_effort(double share);
 
-  /// Makes the next choice leave out less. Returns how, or nothing if it cannot. Collective.
+  /// Makes the next choice leave out less. Returns a description for the log, or nothing if nothing
+  /// is left out. Collective.
   std::optional<std::string> relent();
 
   [[nodiscard]] std::string description() const;

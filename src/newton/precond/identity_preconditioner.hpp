@@ -6,6 +6,8 @@
 
 namespace skipm {
 
+// `--precond none`: P = I, and no correction.
+
 /// R = I, whatever B is.
 class IdentityFactor final : public GramFactor {
  public:

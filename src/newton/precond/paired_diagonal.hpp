@@ -4,10 +4,11 @@
 
 namespace skipm {
 
-/// The diagonal of H, with a 2 × 2 block for each two variables that Q cannot tell apart, such as
-/// the parts of u = u⁺ − u⁻. Q vanishes along their sum, where only the barrier is left. The
-/// diagonal alone would give that direction a tiny eigenvalue, a different one for each pair, and
-/// MINRES would stall.
+/// The first block of the `block-cholesky` preconditioner. It is D⁻², which includes the diagonal
+/// of Q, with a 2 × 2 block for each two variables that Q cannot tell apart, such as the parts of
+/// u = u⁺ − u⁻. Q vanishes along their sum, where only the barrier is left. The diagonal alone
+/// would give that direction a tiny eigenvalue, a different one for each pair, and MINRES would
+/// stall.
 class PairedDiagonal final : public SparsifiedPreconditioner {
  public:
   /// Collective.
@@ -23,9 +24,9 @@ class PairedDiagonal final : public SparsifiedPreconditioner {
  private:
   struct Pair {
     std::size_t col;      ///< Local.
-    std::size_t partner;  ///< Its slot in an extended vector.
+    std::size_t partner;  ///< The other variable's slot in Hessian::extended().
     double coupling;
-    // The column's row of the inverse of their block.
+    // The row for `col` of the inverse of the pair's 2 × 2 block.
     double own = 0;
     double other = 0;
   };

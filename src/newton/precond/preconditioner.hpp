@@ -13,7 +13,7 @@ namespace skipm {
 class Preconditioner {
  public:
   enum class Kind {
-    exact,        ///< P = M up to rounding, so one solve with P usually ends the matter.
+    exact,        ///< P = M up to rounding, so one solve with P is usually enough.
     approximate,  ///< P ≈ M.
     uncorrected,  ///< P is no product BᵀB of columns of A D, so it allows no correction.
   };
@@ -23,7 +23,7 @@ class Preconditioner {
 
   virtual ~Preconditioner() = default;
 
-  /// Of the P that was built last.
+  /// The kind of the P that was built last.
   [[nodiscard]] virtual Kind kind() const = 0;
 
   [[nodiscard]] virtual bool is_identity() const { return false; }
@@ -32,7 +32,8 @@ class Preconditioner {
   /// false if the factorisation breaks down. Collective.
   [[nodiscard]] virtual bool build(ConstSpan weights, double delta, std::uint64_t draw) = 0;
 
-  /// R and Δ, of the P that was built last. A remedy may replace the object.
+  /// R and Δ, of the P that was built last. strengthen() and sharpen() may invalidate the
+  /// reference.
   [[nodiscard]] virtual const GramFactor& factor() const = 0;
 
   /// Sets `correction` to a vector v on this rank's columns with A v = (P − Δ) P⁻¹e. Collective.
@@ -41,7 +42,7 @@ class Preconditioner {
   /// Inner steps after which a solve counts as failed.
   [[nodiscard]] virtual std::size_t step_budget() const = 0;
 
-  /// Tells how many inner steps a solve took with the present P.
+  /// Records how many inner steps a solve took with the present P.
   virtual void note_steps(std::size_t /*steps*/) {}
 
   /// Makes the coming builds more reliable, after the given number of failures in a row. Returns

@@ -32,7 +32,8 @@ class SketchPreconditioner final : public Preconditioner {
 
   void note_steps(std::size_t steps) override { most_steps_ = std::max(most_steps_, steps); }
 
-  /// In this order: draw again and pool, keep more columns, move to QR, keep all columns.
+  /// The remedies, in this order: draw again and sum the ranks' sketches, keep more columns, move
+  /// to QR, keep all columns.
   std::optional<std::string> strengthen(std::size_t failures) override;
   std::optional<std::string> sharpen() override;
 
@@ -52,16 +53,16 @@ class SketchPreconditioner final : public Preconditioner {
   Context& context_;
   const ConstraintMatrix& matrix_;
   SketchPlan plan_;
-  std::size_t rows_ = 0;        ///< Of the present sketch.
-  std::size_t most_steps_ = 0;  ///< In a solve with it.
+  std::size_t rows_ = 0;        ///< The rows of the present sketch.
+  std::size_t most_steps_ = 0;  ///< The most inner steps of a solve with that sketch.
   Vector squared_norms_;
   Vector scores_;
   ConstSpan weights_;
   ColumnSplit split_;
   std::unique_ptr<Sketcher> sketch_;
   std::unique_ptr<GramFactor> factor_;
-  std::size_t blunt_factors_ = 0;  ///< How many were found to need sharpening,
-  bool present_is_blunt_ = false;  ///< and whether the present one is among them.
+  std::size_t blunt_factors_ = 0;  ///< How many factors have needed sharpen().
+  bool present_is_blunt_ = false;  ///< Whether the present factor is among them.
   bool rounded_ = false;           ///< Part of the present factor comes from single precision.
 };
 

@@ -8,8 +8,9 @@
 namespace skipm {
 
 /// A positive definite preconditioner P of Gondzio, Pougkakiotis and Pearson, "General-purpose
-/// preconditioning for regularized interior point methods". With Ĥ for H less the entries of Q₀
-/// that touch a dropped column, and Â for A less those columns:
+/// preconditioning for regularized interior point methods". K = [−H Aᵀ; A δI] and Q₀ are as in
+/// AugmentedMatrix. With Ĥ for H less the entries of Q₀ that touch a dropped column, and Â for A
+/// less those columns:
 ///
 ///     dropping        Â D² Âᵀ + δI, less the dense lines, by Cholesky              (section 2.1)
 ///     dropping-ldlt   Â Ĥ⁻¹Âᵀ + δI, through an LDLᵀ factor of K̂ = [−Ĥ Âᵀ; Â δI]   (section 2.2)
@@ -27,16 +28,17 @@ class SparsifiedPreconditioner {
   virtual void analyse(const Sparsification& choice) = 0;
 
   /// Factors for the matrix's present weights, with the diagonal moved away from zero by `shift`.
-  /// Returns false if that was not far enough.
+  /// Returns false if the shift was too small.
   [[nodiscard]] virtual bool factor(double shift) = 0;
 
-  /// From now on the pivots are chosen for stability. Returns false if that changes nothing.
+  /// From now on the pivots are chosen for stability. Returns false if they already are, or cannot
+  /// be.
   virtual bool choose_pivots() { return false; }
 
   /// v ← P⁻¹v
   virtual void solve(Span v) = 0;
 
-  /// Of the factors.
+  /// The number of nonzeros in the factors.
   [[nodiscard]] virtual double nonzeros() const = 0;
 };
 

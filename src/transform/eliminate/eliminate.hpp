@@ -5,13 +5,15 @@
 
 namespace skipm {
 
-/// Solves the row of each pivot of choose_pivots() for its variable, and substitutes that:
+/// Solves the row of each pivot of choose_pivots() for its variable, and substitutes the result in
+/// the other rows and the objective:
 ///
 ///     xⱼ = (w − Σₖ aᵢₖ xₖ) / aᵢⱼ,    over k ≠ j.
 ///
-/// Row i goes. Its value w takes over column j with the row's bounds, unless it is fixed. So the
-/// two rows of |f(x)| ≤ t become one, and if f is a single variable, a second round turns that into
-/// two opposite columns. Nothing is done for the sake of very few rows. Collective.
+/// Row i is removed. Its activity w becomes the variable of column j, with the row's bounds. If the
+/// row is an equation, w is fixed and the column is removed too. So the two rows of |f(x)| ≤ t
+/// become one, and if f is a single variable, a second round turns that into two opposite columns.
+/// No transform is proposed for a dense matrix, or if it would save very few rows. Collective.
 Proposal eliminate(Context& context, const ProblemView& problem);
 
 }  // namespace skipm

@@ -8,6 +8,8 @@
 
 namespace skipm {
 
+// Chooses the entries aᵢⱼ on which eliminate() solves row i for xⱼ.
+
 /// An entry of one of this rank's columns, by which a row can be solved for a variable.
 struct Pivot {
   std::size_t row = 0;
@@ -15,7 +17,7 @@ struct Pivot {
   double value = 0;
 };
 
-/// The new matrix is a copy, which must save one row in fifty.
+/// Whether a transform saves enough rows, one in fifty, to pay for copying the matrix.
 inline bool is_worth_a_copy(std::size_t saved_rows, std::size_t rows) {
   return saved_rows > 0 && 50 * saved_rows >= rows;
 }
@@ -24,8 +26,8 @@ inline bool is_worth_a_copy(std::size_t saved_rows, std::size_t rows) {
 /// is free, or its bounds follow from the rows. It is one of:
 ///
 ///   - a column with one entry;
-///   - a free column with two, such as the t of an epigraph t ≥ f(x), t ≥ g(x). With g = −f, as for
-///     an absolute value, the bound t ≥ 0 follows;
+///   - a free column with two entries, such as the t of an epigraph t ≥ f(x), t ≥ g(x). With
+///     g = −f, as for an absolute value, the bound t ≥ 0 follows;
 ///   - a column in an equation with two entries, or in an inequality beside a column with one.
 ///
 /// No pivot's column has an entry in another's row. The matrix must be sparse. Collective.

@@ -5,7 +5,11 @@
 
 namespace skipm {
 
-/// Applies the reductions of find_reductions(). Columns stay on their ranks. Collective.
+// Presolve: removes the rows, columns and bounds that the optimum does not need, and recovers x, y
+// and z in postsolve.
+
+/// Applies the reductions of find_reductions(), or returns a ray that they reveal. A large dense
+/// matrix gets at most those of plain_reductions(). Columns stay on their ranks. Collective.
 Proposal presolve(Context& context, const ProblemView& problem);
 
 /// The Farkas ray of a row that no x within the column bounds can meet, if there is one. It takes

@@ -9,6 +9,8 @@
 
 namespace skipm {
 
+// Finds presolve's reductions, and records what postsolve needs to recover the multipliers y.
+
 /// One bound of a row, moved onto a column. `side` is +1 for the row's lower bound and −1 for its
 /// upper bound, which is also the sign that its multiplier has when minimising.
 struct Transfer {
@@ -26,14 +28,16 @@ struct RowSide {
 /// What presolve has found. It never changes an entry of A: it drops rows and moves bounds, and a
 /// column whose bounds meet is fixed.
 struct Reductions {
-  Vector col_lower;  ///< This rank's.
+  Vector col_lower;  ///< The new bounds of this rank's columns.
   Vector col_upper;
   std::vector<bool> row_dropped;
-  Vector fixed_activity;                        ///< Of each row, from the fixed columns.
-  std::vector<std::vector<Transfer>> rounds{};  ///< This rank's transfers. All have as many rounds.
-  std::size_t released_bounds = 0;              ///< Over all ranks.
-  std::optional<RowSide> violated{};            ///< A row bound that no x can meet.
-  /// This rank's columns that improve the objective for ever. One may be listed again.
+  Vector fixed_activity;  ///< The fixed columns' part of A x.
+  /// This rank's transfers, by round. All ranks have the same number of rounds.
+  std::vector<std::vector<Transfer>> rounds{};
+  std::size_t released_bounds = 0;    ///< The upper bounds that were removed, over all ranks.
+  std::optional<RowSide> violated{};  ///< A row bound that no x can meet.
+  /// This rank's columns that improve the objective without limit. A column may be listed more than
+  /// once.
   Indices runaways{};
 };
 
@@ -43,13 +47,14 @@ struct Reductions {
 ///   - a row that can be met only with all its columns at a bound fixes them there;
 ///   - a row with one column becomes a bound on it;
 ///   - a column that is not in Q, and that neither its cost nor any row holds back from a bound,
-///     is fixed there. If that bound is infinite, it runs away.
+///     is fixed there. If that bound is infinite, the column is listed in `runaways`.
 ///
-/// In the end, upper bounds that the rows make needless are released. It stops early, with valid
-/// reductions, when time runs out. Collective.
+/// In the end, upper bounds that the rows make needless are removed. The search stops early, with
+/// valid reductions, when time runs out. Collective.
 Reductions find_reductions(Context& context, const ProblemView& problem);
 
-/// Only the rows without bounds, and the columns that are fixed already. Collective.
+/// The reductions that need no search: rows without bounds, and columns that are fixed already.
+/// Collective.
 Reductions plain_reductions(const Communicator& comm, const ProblemView& problem);
 
 }  // namespace skipm

@@ -24,7 +24,7 @@ class RowActivities {
     return open_above(i) > 0 ? kInfinity : at(i, kMost);
   }
 
-  /// The range without one term, whose own range is given.
+  /// The range of row i without one term aᵢⱼxⱼ, whose own range is from `least` to `most`.
   [[nodiscard]] std::pair<double, double> range_without(std::size_t i, double least,
                                                         double most) const;
 
@@ -40,7 +40,7 @@ class RowActivities {
   /// What the fixed columns contribute.
   [[nodiscard]] double fixed(std::size_t i) const { return at(i, kFixed); }
 
-  /// The entries of columns that are not fixed.
+  /// The number of positive entries in row i, among the columns that are not fixed.
   [[nodiscard]] double positives(std::size_t i) const {
     return at(i, kPositives) + at(i, kRising) + at(i, kFreePositives);
   }
@@ -50,19 +50,20 @@ class RowActivities {
   [[nodiscard]] double entries(std::size_t i) const { return positives(i) + negatives(i); }
 
  private:
-  /// Each is a vector over the rows. The usual columns, which are free or only non-negative, add
-  /// to a single one for each entry.
+  /// Each field is a vector over the rows. The usual columns, which are free or only non-negative,
+  /// add to a single field for each entry.
   enum Field : std::size_t {
     kFreePositives,
     kFreeNegatives,
-    kRising,     ///< The positive entries of non-negative columns,
-    kFalling,    ///< and the negative ones.
-    kPositives,  ///< Those of the other columns.
+    kRising,     ///< Counts the positive entries of non-negative columns.
+    kFalling,    ///< Counts the negative entries of non-negative columns.
+    kPositives,  ///< Counts the positive entries of the other columns that are not fixed.
     kNegatives,
-    kOpenBelow,  ///< How many of their terms have no bound.
+    kOpenBelow,  ///< Counts the other columns' terms that have no lower bound.
     kOpenAbove,
-    kLeast,  ///< The sums of the bounds that they have.
+    kLeast,  ///< Sums the finite lower bounds of their terms.
     kMost,
+    /// Sums the absolute values of those bounds, for the rounding error of kLeast.
     kLeastTerms,
     kMostTerms,
     kFixed,

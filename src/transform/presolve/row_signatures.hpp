@@ -14,7 +14,7 @@ namespace skipm {
 /// products that are the same multiples, and others all but never do.
 class RowSignatures {
  public:
-  /// Over the columns for which counts(j) holds. Collective.
+  /// Forms the products over the columns j for which counts(j) holds. Collective.
   template <typename Counts>
   RowSignatures(const Communicator& comm, const Matrix& matrix, Counts counts)
       : sums_(2 * matrix.rows()) {
@@ -31,10 +31,11 @@ class RowSignatures {
     comm.sum_each(sums_);
   }
 
-  /// The same for multiples of a row. Not finite for an empty one.
+  /// The ratio of the two products of row i, which all its multiples share. It is not finite for an
+  /// empty row.
   [[nodiscard]] double key(std::size_t i) const { return sums_[2 * i] / sums_[2 * i + 1]; }
 
-  /// About the λ for which row i is λ times row k, if it seems to be.
+  /// An estimate of the λ for which row i is λ times row k, or nothing if their keys differ.
   [[nodiscard]] std::optional<double> multiple(std::size_t i, std::size_t k) const {
     constexpr double kRounding = 1e-10;
     if (!(std::abs(key(i) - key(k)) <= kRounding * std::abs(key(k)))) return std::nullopt;

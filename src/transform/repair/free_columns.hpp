@@ -6,8 +6,9 @@
 
 namespace skipm {
 
-/// The columns that can take up any multiple of themselves from another column or from the
-/// right-hand side: those of free variables without a square, with two entries or more.
+/// The columns of which any multiple can be subtracted from another column or from the right-hand
+/// side, by a change of variables: those of free variables without a quadratic term, with two
+/// entries or more.
 struct FreeColumns {
   /// Collective.
   FreeColumns(const Communicator& comm, const ProblemView& problem)
@@ -18,7 +19,8 @@ struct FreeColumns {
                            })),
         share(share_of(comm, cols.size())) {}
 
-  /// This rank's term of their entries in the given rows, one column after another.
+  /// The entries of all ranks' free columns in the given rows, one column after another. Those of
+  /// other ranks are left 0, so that a sum over the ranks completes the result.
   [[nodiscard]] Vector samples(const ProblemView& problem, IndexSpan rows) const {
     const Indices place = places_among(problem.rows(), rows);
     Vector entries(rows.size() * share.global);
@@ -30,7 +32,7 @@ struct FreeColumns {
     return entries;
   }
 
-  Indices cols;  ///< This rank's.
+  Indices cols;  ///< This rank's free columns, as local indices.
   Share share;   ///< Their place among those of all ranks.
 };
 

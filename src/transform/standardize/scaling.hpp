@@ -6,10 +6,12 @@
 
 namespace skipm {
 
+// Scales a problem: equilibrates A, and finds the typical sizes of b and c.
+
 /// What becomes of a column whose cost, or a row whose bound, dwarfs the others.
 enum class Outliers {
-  /// It is taken to play no part in the optimum, as a big-M cost or a loose row mostly does, and is
-  /// scaled down until that number is of an ordinary size.
+  /// The column or row is taken to play no part in the optimum, as a big-M cost or a loose row
+  /// mostly does, and is scaled down until that number is of an ordinary size.
   set_aside,
   keep
 };
@@ -17,8 +19,9 @@ enum class Outliers {
 /// All factors are powers of two, so scaling adds no rounding error.
 struct ProblemScaling {
   Scaling matrix;     ///< A row without bounds and a fixed column get the factor 0.
-  double primal = 1;  ///< The typical size of the right-hand sides after that,
-  double dual = 1;    ///< and of the costs.
+  double primal = 1;  ///< The typical size of the right-hand sides after equilibration.
+  double dual = 1;    ///< The typical size of the costs after equilibration.
+  /// Whether any outlier was scaled down.
   bool has_set_aside = false;
 };
 
