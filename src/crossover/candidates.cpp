@@ -65,10 +65,10 @@ Candidates::Candidates(const Criteria& criteria, Indices cols, const Vertex& ver
 
   std::vector<Variable> variables;
   std::vector<BasisStatus> statuses;
-  Vector resting = point.x;
+  Vector nonbasic_x = point.x;
   for (const std::size_t j : cols_) {
     variables.push_back({problem.sense() * problem.cost[j], problem.col_lower[j],
-                         problem.col_upper[j], std::exchange(resting[j], 0),
+                         problem.col_upper[j], std::exchange(nonbasic_x[j], 0),
                          problem.sense() * point.z[j],
                          tolerance_for(criteria, scales.variables[j], std::abs(point.x[j])),
                          dual_tolerance_of(criteria, j)});
@@ -76,10 +76,10 @@ Candidates::Candidates(const Criteria& criteria, Indices cols, const Vertex& ver
   }
   lp_.variables = route_.forward(variables);
   statuses = route_.forward(statuses);
-  const Vector resting_activity = activity_of(comm, problem.matrix, resting);
+  const Vector nonbasic_activity = activity_of(comm, problem.matrix, nonbasic_x);
   if (!comm.is_root()) return;
 
-  add_logicals(vertex, row_values, resting_activity);
+  add_logicals(vertex, row_values, nonbasic_activity);
   statuses.insert(statuses.end(), vertex.basis.rows.begin(), vertex.basis.rows.end());
   basis_ = indices_where(statuses.size(),
                          [&](std::size_t j) { return statuses[j] == BasisStatus::basic; });
@@ -87,10 +87,10 @@ Candidates::Candidates(const Criteria& criteria, Indices cols, const Vertex& ver
 }
 
 void Candidates::add_logicals(const Vertex& vertex, ConstSpan row_values,
-                              ConstSpan resting_activity) {
+                              ConstSpan nonbasic_activity) {
   const auto& [comm, problem, tolerance, scales] = criteria_;
   for (std::size_t i = 0; i < problem.rows(); ++i) {
-    const double rest = resting_activity[i];
+    const double rest = nonbasic_activity[i];
     lp_.variables.push_back(
         {0, problem.row_lower[i] - rest, problem.row_upper[i] - rest, row_values[i] - rest,
          problem.sense() * vertex.solution.y[i],

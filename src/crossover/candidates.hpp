@@ -37,7 +37,7 @@ class Candidates {
   void scatter(FunctionRef<bool(std::size_t)> is_basic, Vertex& vertex) const;
 
  private:
-  void add_logicals(const Vertex& vertex, ConstSpan row_values, ConstSpan resting_activity);
+  void add_logicals(const Vertex& vertex, ConstSpan row_values, ConstSpan nonbasic_activity);
 
   const Criteria& criteria_;
   Indices cols_;

@@ -30,7 +30,7 @@ constexpr std::size_t kReoptimizingPivots = 3;
 constexpr std::size_t kSparePivots = 2000;
 
 /// A missing bound gives way to the other.
-double resting_value(BasisStatus& status, double lower, double upper) {
+double nonbasic_value(BasisStatus& status, double lower, double upper) {
   if (status == BasisStatus::at_upper ? std::isinf(upper) : std::isfinite(lower)) {
     status = std::isfinite(lower) ? BasisStatus::at_lower : BasisStatus::at_zero;
   } else {
@@ -40,17 +40,17 @@ double resting_value(BasisStatus& status, double lower, double upper) {
 }
 
 /// Puts the columns that are not basic where their statuses say. Returns the same for the rows.
-Vector come_to_rest(const ProblemView& p, Vertex& vertex) {
+Vector set_nonbasic(const ProblemView& p, Vertex& vertex) {
   for (std::size_t j = 0; j < p.local_cols(); ++j) {
     BasisStatus& status = vertex.basis.cols[j];
     if (status != BasisStatus::basic)
-      vertex.solution.x[j] = resting_value(status, p.col_lower[j], p.col_upper[j]);
+      vertex.solution.x[j] = nonbasic_value(status, p.col_lower[j], p.col_upper[j]);
   }
   Vector values(p.rows());
   for (std::size_t i = 0; i < values.size(); ++i) {
     BasisStatus& status = vertex.basis.rows[i];
     if (status != BasisStatus::basic)
-      values[i] = resting_value(status, p.row_lower[i], p.row_upper[i]);
+      values[i] = nonbasic_value(status, p.row_lower[i], p.row_upper[i]);
   }
   return values;
 }
@@ -112,7 +112,7 @@ class BasisSearch {
   }
 
   bool reoptimize() {
-    Vector row_values = come_to_rest(problem_, vertex_);
+    Vector row_values = set_nonbasic(problem_, vertex_);
     if (values_ == Simplex::Values::carried) {
       const Vector activity = activity_of(comm_, problem_.matrix, vertex_.solution.x);
       for (std::size_t i = 0; i < activity.size(); ++i) {
@@ -278,7 +278,7 @@ std::optional<Solution> basic_solution(const Criteria& criteria, const Basis& ba
   const auto& [comm, problem, tolerance, scales] = criteria;
   const Vector zeros(problem.local_cols());
   Vertex vertex{basis, {.x = zeros, .y = Vector(problem.rows()), .z = zeros}};
-  const Vector row_values = come_to_rest(problem, vertex);
+  const Vector row_values = set_nonbasic(problem, vertex);
   const Indices basic = indices_where(
       zeros.size(), [&](std::size_t j) { return basis.cols[j] == BasisStatus::basic; });
   Candidates candidates(criteria, basic, vertex, row_values);

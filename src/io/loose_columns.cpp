@@ -14,10 +14,8 @@
 namespace skipm {
 namespace {
 
-using TravellingColumn = LooseColumns::TravellingColumn;
-
 struct Slice {
-  std::vector<TravellingColumn> columns;
+  std::vector<LooseColumns::Column> columns;
   std::vector<std::string> names;
   SparseColumns matrix;
 };
@@ -45,8 +43,9 @@ Slice compress(LooseColumns loose) {
 /// begin are found by bisection, all at once.
 std::vector<std::size_t> balanced_cuts(const Communicator& comm, const Slice& slice) {
   const auto columns_below = [&](std::size_t key) {
-    const auto found = std::partition_point(slice.columns.begin(), slice.columns.end(),
-                                            [&](const TravellingColumn& c) { return c.key < key; });
+    const auto found =
+        std::partition_point(slice.columns.begin(), slice.columns.end(),
+                             [&](const LooseColumns::Column& c) { return c.key < key; });
     return static_cast<std::size_t>(found - slice.columns.begin());
   };
   const auto work = [&](std::size_t cols) {
@@ -157,7 +156,7 @@ std::vector<std::size_t> distribute(const Communicator& comm, LooseColumns loose
     columns.back(std::span<const std::size_t>(answers), std::span(places));
   }
   Problem& problem = model.problem;
-  for (const TravellingColumn& column : slice.columns) {
+  for (const LooseColumns::Column& column : slice.columns) {
     problem.cost.push_back(column.cost);
     problem.col_lower.push_back(column.lower);
     problem.col_upper.push_back(column.upper);

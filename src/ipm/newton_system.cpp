@@ -83,9 +83,9 @@ Accuracy accuracy_at(const StandardForm& form, const Residuals& residuals, doubl
       std::max({primal / 2, leeway * r.negligible_primal,
                 std::min(leeway * form.units.negligible_primal, kRivalShare * r.rival_primal)});
 
-  const double curved =
+  const double for_hessian =
       form.hessian != nullptr ? kQuadraticShare * std::max(r.mu, harmful_dual) : kInfinity;
-  return {.correction = inexactness * std::min(std::sqrt(r.mu), curved),
+  return {.correction = inexactness * std::min(std::sqrt(r.mu), for_hessian),
           .primal = std::max(kNegligibleShare * primal, kRoundingLevel),
           .dual = std::max(kNegligibleShare * r.dual_norm, kRoundingLevel),
           .harmful = harmful,

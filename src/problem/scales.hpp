@@ -14,14 +14,16 @@ inline constexpr double kMostCancellation = 100;
 ///
 /// The scales spread from the data through A, as docs/statuses.md defines them:
 ///
-///   - A row's scale Fᵢ is its right-hand side |bᵢ|.
+///   - A row's scale Fᵢ is its right-hand side |bᵢ|, or what is left of that at the origin if that
+///     is less.
 ///   - A variable's scale is ξⱼ = minᵢ Fᵢ / |aᵢⱼ|, the least value at which it alone would fill one
 ///     of its rows. If the width of its bounds is less, it is that.
 ///   - A row with bᵢ = 0 gets Fᵢ = maxⱼ |aᵢⱼ| ξⱼ, and passes that on to its other variables.
 ///   - The dual scales Gⱼ and ηᵢ follow from the costs in the same way, through Aᵀ.
 ///
-/// Only minima and maxima enter, so a vanishing entry, a loose bound or a big-M cost has no effect
-/// beyond its own row or column.
+/// These rules take only minima and maxima, so a vanishing entry, a loose bound or a big-M cost has
+/// no effect beyond its own row or column. What they do not reach in twelve steps gets the median
+/// of the other scales.
 struct Scales {
   Vector origin;       ///< From find_origin(). A variable's scale is a distance from there.
   Vector rows;         ///< Fᵢ, for aᵢᵀx.
@@ -40,9 +42,9 @@ struct Scales {
 };
 
 /// A datum that is negligible beside its neighbours, such as the −2e-16 that is left of a spent
-/// capacity, counts as 0. `tolerance` says what is negligible. It takes one pass over A if no
-/// right-hand side or cost is 0, and two more for each step by which the scales must spread.
-/// Collective.
+/// capacity, is replaced by the size that they give it. `tolerance` says what is negligible. It
+/// takes one pass over A if no right-hand side or cost is 0, and two more for each step by which
+/// the scales must spread. Collective.
 Scales find_scales(const Communicator& comm, const ProblemView& problem, double tolerance);
 
 }  // namespace skipm

@@ -13,7 +13,8 @@ namespace skipm {
 /// which this keeps up to date. Q must be diagonal.
 class BasePoint {
  public:
-  /// Begins with each xⱼ at its bound that is nearer to 0, or at 0 if that lies between its bounds.
+  /// Begins with each xⱼ at its bound that is nearer to 0. If 0 lies between its bounds it
+  /// begins there, provided that it has both bounds or that at most 2m columns are like it.
   /// Collective.
   BasePoint(const Communicator& comm, const ProblemView& whole);
 

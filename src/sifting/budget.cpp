@@ -23,6 +23,9 @@ constexpr double kLongSizePerRow = 2.75;
 constexpr double kShortSizePerRow = 4;
 /// A larger set saves rounds. It grows until a pricing costs only this many of its iterations.
 constexpr double kIterationsPerPricing = 16;
+/// With short columns the cheapest ones of each row do the work of the first sample, which is
+/// smaller by this factor.
+constexpr double kShortDrawnDivisor = 10;
 /// The error of a sample falls like the root of its size, and a round must gain a factor of
 /// several.
 constexpr double kSampledPerRow = 200;
@@ -51,20 +54,17 @@ bool SiftingCosts::pays() const {
 double SiftingCosts::greedy_size() const {
   constexpr double kStride = 1.25;
   double size = (has_short_columns() ? kShortSizePerRow : kLongSizePerRow) * whole_.rows;
-  size = std::max(size, KNOB(leastsize, 60.0));
   while (size < whole_.cols && kIterationsPerPricing * iteration(kStride * size) < pricing())
     size *= kStride;
   return std::min(size, whole_.cols / 2);
 }
 
 double SiftingCosts::sampled_size() const {
-  const double wanted = std::max(kSampledPerRow * whole_.rows, kLeastSampled);
-  return std::clamp(whole_.cols / 4, wanted / 2, wanted);
+  return std::max(kSampledPerRow * whole_.rows, kLeastSampled);
 }
 
-/// With short columns, the cheapest ones of each row do the work of the sample.
 double SiftingCosts::drawn_size() const {
-  return greedy_size() / (has_short_columns() ? KNOB(drawn, 10) : 1);
+  return greedy_size() / (has_short_columns() ? kShortDrawnDivisor : 1);
 }
 
 double SiftingCosts::handover_size() const {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/knob.hpp"
 #include "linalg/matrix/matrix_counts.hpp"
 #include "skipm/problem.hpp"
 
@@ -38,7 +37,8 @@ class SiftingCosts {
   /// Whether an iteration is mostly the forming of a dense normal matrix, which `mixed` halves.
   [[nodiscard]] bool prefers_single_precision(double size) const;
 
-  /// Whether the columns are so short that a random sample of them leaves rows uncovered.
+  /// *Short* columns are those of a matrix without a dense block. A random sample of them leaves
+  /// rows uncovered.
   [[nodiscard]] bool has_short_columns() const { return !whole_.has_block(); }
 
  protected:

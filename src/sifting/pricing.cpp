@@ -70,6 +70,15 @@ void Pricing::price_violated(const Vector& y, std::span<const std::uint8_t> need
   });
 }
 
+void Pricing::add_to_gradient(std::size_t j, double change) {
+  if (change == 0) return;
+  reduced_costs_[j] += whole_.sense() * change;
+  const auto at = std::ranges::lower_bound(repriced_cols_, j);
+  if (at != repriced_cols_.end() && *at == j)
+    earlier_costs_[static_cast<std::size_t>(at - repriced_cols_.begin())] +=
+        whole_.sense() * change;
+}
+
 void Pricing::multiply(ConstSpan y, Span prices) {
   if (!pairs_) {
     whole_.matrix.multiply_transposed(y, prices);

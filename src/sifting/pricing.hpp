@@ -29,9 +29,7 @@ class Pricing {
   void price_violated(const Vector& y, std::span<const std::uint8_t> needed);
 
   /// Follows a change of gⱼ. Local.
-  void add_to_gradient(std::size_t j, double change) {
-    reduced_costs_[j] += whole_.sense() * change;
-  }
+  void add_to_gradient(std::size_t j, double change);
 
   [[nodiscard]] ConstSpan reduced_costs() const { return reduced_costs_; }
 

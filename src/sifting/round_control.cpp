@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "sifting/selection/first_selection.hpp"
+
 namespace skipm {
 namespace {
 
@@ -13,8 +15,6 @@ namespace {
 constexpr PricingSchedule::Interval kProbe{.steps = 10, .fall = 0.3};
 constexpr PricingSchedule::Interval kFirstSample{.steps = 30, .fall = 1e-2};
 constexpr PricingSchedule::Interval kLaterSamples{.steps = 4, .fall = 3e-2};
-/// If a dense probe looks crowded from its start, further iterations to make sure are too dear.
-constexpr PricingSchedule::Interval kShortProbe{.steps = 2, .fall = 0.3};
 constexpr double kGreedyFall = 0.3;
 
 // Whether a pricing ends the round.
@@ -30,22 +30,15 @@ constexpr double kStillThere = 0.9;
 
 // How the next round starts.
 
-/// A run that cannot halve its primal residual is too near the boundary, and the next one starts
-/// with this many times the gap.
-constexpr double kRetreat = 10;
 /// The optimum of the first sample is off by about this multiple of the gap to which it is solved.
 constexpr double kFirstSampleError = 300;
 
 // The size of the set.
 
-/// A round makes progress if it brings the violated columns, or the error, to this share of their
+/// A round makes progress if it brings the violated columns, or the error, to these shares of their
 /// record.
-struct Pace {
-  double columns;
-  double error;
-};
-constexpr Pace kGreedyPace{.columns = 0.9, .error = 0.3};
-constexpr Pace kSampledPace{.columns = 0.4, .error = 0.1};
+constexpr double kFewerColumns = 0.9;
+constexpr double kSmallerError = 0.3;
 /// A sample that makes no progress is too small, and grows by this factor.
 constexpr double kSampledGrowth = 1.3;
 /// A set that quadratic terms fill grows by up to this factor in a round.
@@ -67,7 +60,7 @@ RoundControl::RoundControl(Context& context, WorkingSet& set, bool is_optional)
       size_(budget_.greedy_size()),
       is_probing_(is_mostly_boxed(context.comm(), set)) {}
 
-bool RoundControl::begin_at(const Solution& point, double gap) {
+bool RoundControl::begin_at(const Solution& point, double gap, Guess guess) {
   set_.price_whole(point);
   const double unsettled =
       gap > 0 ? static_cast<double>(count_unsettled(context_.comm(), set_.whole(), point.x)) : 0;
@@ -77,12 +70,21 @@ bool RoundControl::begin_at(const Solution& point, double gap) {
     return false;
   }
   violations_ = selection_->assess(size());
-  keeps_x_ = selection_->select(size());
-  gap_ = gap * static_cast<double>(set_.global_size()) / set_.counts().cols;
-  if (gap == 0) {
-    gap_ = violations_.gain;
-    guess_ = Guess::optimum;
+  const std::size_t moved = context_.comm().sum(set_.moved_cols().size());
+  if (gap == 0 && guess == Guess::iterate && !is_sampled_ &&
+      budget_.allows(static_cast<double>(moved))) {
+    // An interior point of a round has left x̄ in just the columns of that round.
+    const Indices permanent =
+        indices_where(set_.cols().local, [&](std::size_t j) { return is_permanent(set_, j); });
+    Indices cols = united(permanent, Indices(set_.moved_cols().begin(), set_.moved_cols().end()));
+    Vector weights(cols.size(), 1);
+    set_.restrict_to({std::move(cols), std::move(weights)});
+  } else {
+    keeps_x_ = selection_->select(size());
   }
+  gap_ = gap > 0 ? gap * static_cast<double>(set_.global_size()) / set_.counts().cols
+                 : violations_.gain;
+  guess_ = guess;
   is_probing_ = is_cold_ = false;
   return true;
 }
@@ -115,21 +117,14 @@ std::optional<Iterate> RoundControl::start(const Standardized& standardized) {
 }
 
 PricingSchedule::Interval RoundControl::interval() const {
-  if (is_probing_) return looks_crowded_ ? kShortProbe : kProbe;
+  if (is_probing_) return kProbe;
   if (is_sampled_) return is_first_sample_ ? kFirstSample : kLaterSamples;
-  const double steps = budget_.steps_per_pricing(size_);
-  return {.steps = steps, .fall = kGreedyFall, .least_steps = std::floor(steps / 2)};
+  return {.steps = budget_.steps_per_pricing(size_), .fall = kGreedyFall};
 }
 
-bool RoundControl::pricing_is_due(const Standardized& standardized, const Iterate& point,
-                                  const Residuals& residuals, bool is_solved) {
+bool RoundControl::pricing_is_due(const Residuals& residuals, bool is_solved) {
   budget_.charge_iteration(static_cast<double>(set_.global_size()));
   const bool is_due = schedule_.is_due(interval(), residuals.error());
-  if (schedule_.is_at_start()) {
-    primal_residual_ = max_norm(residuals.primal);
-    looks_crowded_ = KNOB(shortprobe, 1) && is_probing_ && !budget_.has_short_columns() &&
-                     is_crowded(set_.estimate_crossings(standardized.postsolve(point)));
-  }
   // More columns cannot bound the problem. A ray must emerge, which artificial columns would spoil.
   if (residuals.improving_ray_error < kRayBegins && !is_sampled_) {
     if (set_.has_artificials()) verdict_ = Verdict::unbounded;
@@ -144,7 +139,6 @@ bool RoundControl::price(const Standardized& standardized, const Iterate& point,
   gap_ = standardized.gap_at(residuals.mu);
   const std::optional<Verdict> verdict = judge(standardized.postsolve(point), residuals);
   verdict_ = verdict.value_or(Verdict::stalled);
-  primal_residual_ = max_norm(residuals.primal);
   schedule_.go_on(residuals.error(), has_violations());
   return verdict.has_value();
 }
@@ -156,8 +150,7 @@ std::optional<RoundControl::Verdict> RoundControl::judge(const Solution& restric
   // Otherwise the greedy rounds find out, in sample_if_crowded().
   const bool was_probing = std::exchange(is_probing_, false);
   const bool can_tell =
-      !budget_.has_short_columns() ||
-      (KNOB(cantell, 1) && Budget(set_.counts(), true).allows(budget_.sampled_size()));
+      !budget_.has_short_columns() || Budget(set_.counts(), true).allows(budget_.sampled_size());
   if (was_probing && can_tell && is_crowded(set_.estimate_crossings(restricted)))
     return Verdict::crowded;
   set_.price(restricted);
@@ -166,33 +159,20 @@ std::optional<RoundControl::Verdict> RoundControl::judge(const Solution& restric
   error_ = residuals.error();
   y_diverges_ = residuals.farkas_error < kRayBegins;
   const double remaining = gap_;
-  choose_next_gap(residuals);
+  // Before the first sample no column had been put on its side, so their violations mean nothing.
+  gap_ =
+      std::exchange(is_first_sample_, false) ? kFirstSampleError * gap_ : gap_ + violations_.gain;
 
-  // In a sample, a column that could gain more than μ would be hard to add later on.
-  const double share =
-      static_cast<double>(violations_.columns) / static_cast<double>(set_.global_size());
-  const bool is_worth_it =
-      violations_.gain > (is_sampled_ ? std::min(kWorthRound, share) : kWorthRound) * remaining;
+  const bool is_worth_it = violations_.gain > kWorthRound * remaining;
   const double before = std::exchange(artificial_cost_, set_.artificial_cost(restricted));
   if (artificial_cost_ > kStubborn * remaining &&
       (!is_worth_it || artificial_cost_ > kStillThere * before)) {
     return Verdict::wants_penalty;
   }
   // The weights of the first sample must go in any case.
-  if (was_probing ||
-      (has_violations() && (is_worth_it || y_diverges_ || schedule_.has_stalled(error_)))) {
+  if (was_probing || (has_violations() && (is_worth_it || y_diverges_)))
     return Verdict::wants_columns;
-  }
   return std::nullopt;
-}
-
-void RoundControl::choose_next_gap(const Residuals& residuals) {
-  const double primal = max_norm(residuals.primal);
-  const bool is_jammed = primal > std::max(primal_residual_ / 2, residuals.negligible_primal);
-  // Before the first sample no column had been put on its side, so their violations mean nothing.
-  gap_ = std::exchange(is_first_sample_, false)
-             ? kFirstSampleError * gap_
-             : (gap_ + violations_.gain) * (is_jammed ? kRetreat : 1);
 }
 
 /// A new penalty makes another restricted problem, so the records begin anew.
@@ -203,21 +183,15 @@ bool RoundControl::raise_penalty() {
 }
 
 void RoundControl::review_progress() {
-  const Pace& pace = is_sampled_ ? kSampledPace : kGreedyPace;
   const auto columns = static_cast<double>(violations_.columns);
-  const bool has_fewer = columns < pace.columns * fewest_columns_;
-  const bool is_nearer = error_ < pace.error * least_error_;
+  const bool has_fewer = columns < kFewerColumns * fewest_columns_;
+  const bool is_nearer = error_ < kSmallerError * least_error_;
   if (has_fewer) fewest_columns_ = columns;
   if (is_nearer) least_error_ = error_;
   if (has_fewer || is_nearer) return;
-  ++idle_rounds_;
+  has_idled_ = true;
   if (is_sampled_) size_ = budget_.limited(kSampledGrowth * size_);
-  if (is_wary()) selection_->become_wary();
-}
-
-/// A larger set of short columns costs little, so it need not wait as long.
-bool RoundControl::is_wary() const {
-  return idle_rounds_ > (budget_.has_short_columns() ? 0U : 2U);
+  selection_->become_wary();
 }
 
 /// Returns false if the optimum seems to use so many columns that a working set is no gain.
@@ -231,7 +205,7 @@ bool RoundControl::make_room_for_quadratic() {
 
 /// Returns false if a sample is called for, and would be too large.
 bool RoundControl::sample_if_crowded() {
-  if (is_sampled_ || idle_rounds_ == 0 || !is_crowded(set_.count_crossed())) return true;
+  if (is_sampled_ || !has_idled_ || !is_crowded(set_.count_crossed())) return true;
   if (!begin_sampling(budget_.sampled_size())) {
     verdict_ = Verdict::crowded;
     return false;
@@ -242,7 +216,7 @@ bool RoundControl::sample_if_crowded() {
 }
 
 bool RoundControl::next_round() {
-  schedule_.begin_round();
+  schedule_ = {};
   switch (verdict_) {
     case Verdict::crowded:
       if (!begin_sampling(budget_.sampled_size())) return false;
@@ -263,7 +237,7 @@ bool RoundControl::next_round() {
       set_.restrict_to(set_.subset());
       break;
     case Verdict::wants_penalty:
-      raise_penalty();
+      if (!raise_penalty()) review_progress();
       is_cold_ = true;
       selection_->select(size());
       break;

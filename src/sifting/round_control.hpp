@@ -21,7 +21,7 @@ namespace skipm {
 /// their other bound. A crowded problem gets the sampled selection.
 ///
 /// The rounds end. A round makes progress if it sets a record, by a fixed factor, for the violated
-/// columns or for the error, and there can be only so many of those. After a few others, every
+/// columns or for the error, and there can be only so many of those. After any other, every
 /// round makes the set larger. The penalty is raised at most four times, and a round that stalls is
 /// repeated at most once for each.
 ///
@@ -32,17 +32,16 @@ class RoundControl {
   RoundControl(Context& context, WorkingSet& set, bool is_optional);
 
   /// Chooses the first working set anew, for a point of the whole problem. `gap` is the sᵀz of the
-  /// run on all columns that hands over, or 0 for a warm start. Returns false if the set would be
-  /// too large.
-  [[nodiscard]] bool begin_at(const Solution& point, double gap);
+  /// run on all columns that hands over, or 0 for a warm start or a checkpoint. Returns false if
+  /// the set would be too large.
+  [[nodiscard]] bool begin_at(const Solution& point, double gap, Guess guess);
 
   /// The first iterate of a round, or nothing if the method is to make a cold start.
   std::optional<Iterate> start(const Standardized& standardized);
 
   /// Must be shown each iterate. Returns whether the run should pause for a pricing. `is_solved`
   /// tells that the restricted problem meets the tolerance, and the whole problem does not.
-  bool pricing_is_due(const Standardized& standardized, const Iterate& point,
-                      const Residuals& residuals, bool is_solved);
+  bool pricing_is_due(const Residuals& residuals, bool is_solved);
 
   /// Prices the columns at the iterate of a pause. Returns whether the round should end there.
   bool price(const Standardized& standardized, const Iterate& point, const Residuals& residuals);
@@ -72,14 +71,12 @@ class RoundControl {
     crowded
   };
 
-  [[nodiscard]] bool is_wary() const;
   [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(size_); }
   [[nodiscard]] PricingSchedule::Interval interval() const;
   [[nodiscard]] bool is_crowded(double crossings) const;
   std::optional<Verdict> judge(const Solution& restricted, const Residuals& residuals);
   bool begin_sampling(double size);
   bool raise_penalty();
-  void choose_next_gap(const Residuals& residuals);
   bool make_room_for_quadratic();
   bool sample_if_crowded();
   void review_progress();
@@ -92,12 +89,11 @@ class RoundControl {
 
   double size_;  ///< The size that the selection aims at.
   bool is_probing_;
-  bool looks_crowded_ = false;  ///< Whether the start of the probe already does.
   bool is_sampled_ = false;
   bool is_first_sample_ = false;  ///< The first sample has not been priced yet.
 
   // The records by which progress is judged.
-  std::size_t idle_rounds_ = 0;  ///< The rounds that have set none.
+  bool has_idled_ = false;  ///< Whether a round has set none.
   double fewest_columns_ = kInfinity;
   double least_error_ = kInfinity;
 
@@ -106,8 +102,7 @@ class RoundControl {
   Verdict verdict_ = Verdict::stalled;
   double error_ = kInfinity;
   double artificial_cost_ = kInfinity;
-  double primal_residual_ = 0;  ///< Then, or at the start of the round if that is later.
-  bool y_diverges_ = false;     ///< The iterate looked like a Farkas ray.
+  bool y_diverges_ = false;  ///< The iterate looked like a Farkas ray.
 
   // How the next round starts.
   bool is_cold_ = true;

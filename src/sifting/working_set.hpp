@@ -32,7 +32,7 @@ struct Subset {
 /// All functions but the accessors are collective.
 class WorkingSet {
  public:
-  /// Begins with first_selection(), and with artificial columns if the columns are short.
+  /// Begins with first_selection(), and with artificial columns if A has no dense block.
   WorkingSet(const Communicator& comm, const ProblemView& whole);
   WorkingSet(const WorkingSet&) = delete;
   WorkingSet& operator=(const WorkingSet&) = delete;

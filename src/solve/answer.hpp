@@ -34,9 +34,9 @@ inline bool is_good(const Answer& answer) {
   return is_final(answer.status) && !(answer.status == Status::optimal && answer.is_rough);
 }
 
-/// The better of two answers. A verdict wins, and otherwise the point with the smaller error, with
-/// the status of a limit if the later answer has one. An optimum gives way only to one that is not
-/// rough.
+/// The better of two answers. An earlier optimum gives way only to one that is not rough. Otherwise
+/// a later `optimal`, `infeasible` or `unbounded` wins, or else the point with the smaller error,
+/// with the status of a limit if the later answer has one.
 inline Answer combined(Answer earlier, Answer later) {
   if (earlier.status == Status::optimal)
     return later.status == Status::optimal && !later.is_rough ? std::move(later)

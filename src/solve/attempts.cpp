@@ -212,7 +212,7 @@ std::vector<Attempt> attempts_for(const Options& options, bool has_start,
                                   const std::optional<Stage>& resumed) {
   // Leaving out a row would spoil a start that is feasible.
   const bool needs_all_rows = has_start && needs_feasible_start(options.method);
-  const Reach first = resumed ? resumed->reach : needs_all_rows ? Reach::as_given : Reach::full;
+  const Reach first = needs_all_rows ? Reach::as_given : resumed ? resumed->reach : Reach::full;
   if (assumes_an_optimum(options.method))
     return {{.applies = [](const Search& /*search*/) { return true; },
              .reach = first,
@@ -220,8 +220,8 @@ std::vector<Attempt> attempts_for(const Options& options, bool has_start,
 
   ListBuilder builder(options);
   if (has_start) builder.add_first_method(first);
-  const bool resumes_fallback =
-      resumed && resumed->method == Method::homogeneous && options.method == Method::automatic;
+  const bool resumes_fallback = resumed && !has_start && resumed->method == Method::homogeneous &&
+                                options.method == Method::automatic;
   for (const Reach reach : {Reach::full, Reach::presolved, Reach::as_given}) {
     if (reach < first) continue;
     if (reach > first || !resumes_fallback) builder.add_first_method(reach);

@@ -13,19 +13,23 @@
 // The ways to solve a task, as a list that the Driver walks once. Nearly every problem is solved by
 // the first attempt. Each later one applies only if the ones before have left it something to do:
 //
-//   1. From the user's start, if there is one, and then from a cold start: every transform that
-//   pays,
-//      and Mehrotra's method or the sifting loop. If sifting gives up, a run on all columns
-//      follows.
-//   2. A direct solve, if MINRES has failed.
-//   3. The homogeneous method.
-//   4. Steps 1 to 3 with fewer transforms, and then with none.
+//   1. Every transform that pays, and then Mehrotra's method or the sifting loop. If sifting gives
+//      up, a run on all columns follows.
+//   2. The same with a direct solve, if MINRES has failed. Then the repairs.
+//   3. If Mehrotra's optimum is rough (see Answer), a brief run of the homogeneous method.
+//   4. If there is no answer, the homogeneous method. Then the repairs.
 //
-// The *repairs* follow each of these. They solve a problem near the given one, and the answer is
-// still judged on the model as given:
+// With a start from the user, steps 1 and 2 are first made from there, and then again cold. All
+// four are then repeated for each lesser Reach, which means with fewer transforms and no sifting.
+// A method that the user has named replaces Mehrotra's, and leaves out the homogeneous one. The
+// papers' methods get one attempt only.
+//
+// A *repair* follows a run on all columns. It solves a problem near the given one, with every
+// transform that pays, and with the homogeneous method if Mehrotra's fails. Its answer is still
+// judged on the model as given.
 //
 //   a. If the run has converged and yet misses the tolerance, its numbers were too large. Leave out
-//      the loose bounds, and then measure the variables from its point.
+//      the bounds that are far from its point, and then measure the variables from that point.
 //   b. If the data seem to disagree by less than the tolerance, move them until they agree.
 
 namespace skipm {
@@ -50,13 +54,14 @@ struct Search {
 
   /// The reach of the last run that began cold, on all columns and on the data as given.
   std::optional<Reach> cold_reach{};
-  /// Its transforms, if another run with just those would repeat it.
+  /// Its transforms. A lesser reach that arrives at the same ones is skipped.
   std::optional<std::vector<TransformKind>> exhausted{};
   bool direct_in_reserve = false;  ///< It has used MINRES, and a direct solve would fit in memory.
+  std::optional<Reach> direct_reach{};  ///< The reach at which MINRES has been ruled out.
 
-  std::optional<Answer>
-      to_repair{};  ///< That of the last run on the data as given, unless it is good.
-  std::optional<Answer> repaired{};  ///< That of the last repair.
+  /// The answer of the last run on the data as given, unless it is good.
+  std::optional<Answer> to_repair{};
+  std::optional<Answer> repaired{};  ///< The answer of the last repair.
   bool has_dropped_bounds = false;
   bool has_moved_origin = false;
   bool has_absorbed = false;
@@ -70,7 +75,8 @@ struct Search {
   [[nodiscard]] bool is_settled() const { return best && is_good(*best); }
 };
 
-/// One entry of the list.
+/// One entry of the list. The first run takes the user's start or the checkpoint, a handover goes
+/// to the attempt that follows it, and all others start cold.
 struct Attempt {
   /// The data that it works on.
   enum class Data { as_given, smaller_numbers, moved };
@@ -86,18 +92,15 @@ struct Attempt {
   /// nothing to repair, and the attempt is then left out. Collective.
   std::optional<TransformStack> (*repair)(Search&) = nullptr;
   bool may_sift = false;
-  bool is_direct = false;  ///< It rules out MINRES, also for all later attempts.
+  bool is_direct = false;  ///< It rules out MINRES, also for the rest of its reach.
   Method method = Method::mehrotra;
   bool is_brief = false;  ///< It may take only about as many iterations as all before it.
-
-  // Where it starts. The first run takes the runner's start, and the handover goes to the attempt
-  // that follows it. All others start cold.
   /// It uses the transformed problem of the attempt before, if that had the same reach and data.
   bool keeps_problem = false;
 };
 
-/// The list for these options. `has_start` tells that the user gave one. With a checkpoint, the
-/// list begins at its stage.
+/// The list for these options. `has_start` tells that the first run will start warm. With a
+/// checkpoint, the list begins at its stage.
 std::vector<Attempt> attempts_for(const Options& options, bool has_start,
                                   const std::optional<Stage>& resumed);
 

@@ -81,7 +81,7 @@ void record_run(const Attempt& attempt, Answer answer, Search& search) {
 
 /// The problem of an attempt. It is kept for the next one, which may only change the method.
 struct Driver::Prepared {
-  Reach reach;
+  Pipeline pipeline;
   Attempt::Data data;
   Reformulation form;
   // These are made for the first run on all columns.
@@ -111,17 +111,16 @@ Answer Driver::seek(const Task& task) {
     return without_iterating(task.criteria, Status::infeasible);
   }
   const std::optional<Checkpoint>& resumed = runner_.resumed();
-  const bool has_start = runner_.start() && (!resumed || resumed->iterations == 0);
-  const auto stage = resumed && !has_start ? std::optional(resumed->stage) : std::nullopt;
+  const auto stage = resumed ? std::optional(resumed->stage) : std::nullopt;
   Search search{task};
   std::unique_ptr<Prepared> prepared;
-  for (const Attempt& attempt : attempts_for(options_, has_start, stage)) {
+  for (const Attempt& attempt : attempts_for(options_, runner_.starts_warm(), stage)) {
     if (!attempt.applies(search)) continue;
     search.ending = Search::Ending::with_answer;
-    if (stops_in_setup(search)) break;
+    if (stops_before(attempt, prepared.get(), search)) break;
     prepared = prepare(attempt, search, std::move(prepared));
     if (!prepared) continue;
-    if (stops_in_setup(search)) break;
+    if (stops_before(attempt, prepared.get(), search)) break;
     if (!attempt.reason.empty() && (search.best || search.sifting_has_failed))
       runner_.restart(attempt.reason);
     if (prepared->form.sifts || search.handover) {
@@ -133,12 +132,14 @@ Answer Driver::seek(const Task& task) {
   return std::move(search.best.value());
 }
 
-/// Records the limit, if one has been reached between the steps that lead to a run.
-bool Driver::stops_in_setup(Search& search) {
+/// Records the limit and writes a checkpoint, if a limit has been reached on the way to a run.
+bool Driver::stops_before(const Attempt& attempt, const Prepared* prepared, Search& search) {
   if (!context_.must_stop()) return false;
-  search.record(without_iterating(search.task.criteria, reason_to_stop(context_), runner_.start()));
-  // After a run, its own last checkpoint is the better one.
-  if (!runner_.result().first_plan) runner_.save_without_run(first_method(options_));
+  std::optional<Solution> point = runner_.start();
+  if (search.handover) point = prepared->form.stack.postsolve(search.handover->point);
+  if (attempt.data != Attempt::Data::as_given) point = search.best.value().solution;
+  search.record(without_iterating(search.task.criteria, reason_to_stop(context_), point));
+  runner_.save_before({.reach = attempt.reach, .method = attempt.method}, std::move(point));
   return true;
 }
 
@@ -146,7 +147,8 @@ bool Driver::stops_in_setup(Search& search) {
 /// its transforms are those of a run that has failed.
 std::unique_ptr<Driver::Prepared> Driver::prepare(const Attempt& attempt, Search& search,
                                                   std::unique_ptr<Prepared> last) {
-  if (attempt.keeps_problem && last && last->reach == attempt.reach && last->data == attempt.data)
+  if (attempt.keeps_problem && last && last->pipeline.reach == attempt.reach &&
+      last->data == attempt.data)
     return last;
   last.reset();
   const Criteria& criteria = search.task.criteria;
@@ -155,9 +157,11 @@ std::unique_ptr<Driver::Prepared> Driver::prepare(const Attempt& attempt, Search
   if (!repairs) return nullptr;
 
   Pipeline pipeline = pipeline_for(attempt.reach, options_);
-  // A checkpoint with an iterate is that of a run on all columns.
-  const bool has_iterate = runner_.resumed() && !runner_.resumed()->iterate.rows.empty();
-  pipeline.may_sift = pipeline.may_sift && attempt.may_sift && !has_iterate;
+  // An iterate is that of a run on all columns, whose problem must be made in the same way again.
+  const std::optional<Checkpoint>& resumed = runner_.resumed();
+  const bool has_iterate = resumed && resumed->has_iterate();
+  pipeline.may_sift &=
+      has_iterate ? resumed->memory.contains(Checkpoint::kMaySift) : attempt.may_sift;
   if (attempt.data != Attempt::Data::as_given)
     std::erase(pipeline.transforms, TransformKind::perturb);
   if (attempt.data == Attempt::Data::smaller_numbers)
@@ -169,7 +173,8 @@ std::unique_ptr<Driver::Prepared> Driver::prepare(const Attempt& attempt, Search
     return nullptr;
   }
   if (attempt.reach > search.cold_reach && search.exhausted == form.stack.kinds()) return nullptr;
-  return std::make_unique<Prepared>(Prepared{attempt.reach, attempt.data, std::move(form)});
+  form.sifts &= !has_iterate;
+  return std::make_unique<Prepared>(Prepared{std::move(pipeline), attempt.data, std::move(form)});
 }
 
 void Driver::run_sifting(Prepared& prepared, Search& search) {
@@ -189,8 +194,11 @@ void Driver::run_sifting(Prepared& prepared, Search& search) {
 
 void Driver::run_on_all_columns(const Attempt& attempt, Prepared& prepared, Search& search) {
   const TransformStack& stack = prepared.form.stack;
-  if (attempt.is_direct) options_.precond = Precond::exact;
   Options options = options_;
+  if (attempt.is_direct) search.direct_reach = attempt.reach;
+  const bool is_given = attempt.data == Attempt::Data::as_given;
+  if (search.direct_reach == (is_given ? attempt.reach : search.cold_reach.value_or(Reach::full)))
+    options.precond = Precond::exact;
   if (attempt.data == Attempt::Data::moved)
     options.delta = options.delta.value_or(kDeltaForMovedData);
   if (attempt.is_brief)
@@ -200,7 +208,7 @@ void Driver::run_on_all_columns(const Attempt& attempt, Prepared& prepared, Sear
     prepared.problem.emplace(
         comm_, stack, nullptr, options.tolerance,
         attempt.reach == Reach::as_given ? Outliers::keep : Outliers::set_aside);
-    if (stops_in_setup(search)) return;
+    if (stops_before(attempt, &prepared, search)) return;
   }
   const IteratedProblem& problem = *prepared.problem;
   const Standardized& standardized = problem.standardized();
@@ -208,8 +216,7 @@ void Driver::run_on_all_columns(const Attempt& attempt, Prepared& prepared, Sear
     prepared.newton =
         choose_newton_solver(context_, standardized.matrices(), problem.settings(options));
 
-  const bool is_given = attempt.data == Attempt::Data::as_given;
-  const bool is_warm = runner_.start() && !(runner_.resumed() && runner_.resumed()->iterations > 0);
+  const bool is_warm = runner_.starts_warm();
   const ProblemView transformed = stack.problem();
   const bool may_hand_over = is_given && attempt.reach == Reach::full &&
                              attempt.method == Method::mehrotra && !search.sifting_has_failed &&
@@ -218,7 +225,7 @@ void Driver::run_on_all_columns(const Attempt& attempt, Prepared& prepared, Sear
       may_hand_over ? SiftingCosts(transformed.analysis->counts(comm_)).handover_size() : 0;
   Run run(
       runner_, search.task.criteria, problem, *prepared.newton, options,
-      {.reach = attempt.reach,
+      {.pipeline = is_given ? std::optional(prepared.pipeline) : std::nullopt,
        .method = attempt.method,
        .impatient = options.method == Method::automatic && attempt.method != Method::homogeneous,
        .is_warm = is_warm});

@@ -26,7 +26,7 @@ class Driver {
   struct Prepared;
 
   Answer seek(const Task& task);
-  bool stops_in_setup(Search& search);
+  bool stops_before(const Attempt& attempt, const Prepared* prepared, Search& search);
   std::unique_ptr<Prepared> prepare(const Attempt& attempt, Search& search,
                                     std::unique_ptr<Prepared> last);
   void run_sifting(Prepared& prepared, Search& search);

@@ -17,10 +17,6 @@ namespace {
 constexpr double kSettlingFrom = 3e-2;
 constexpr double kNearlyDone = 3e-5;
 
-/// A violated column would spoil a Farkas ray. But once y is this large it dwarfs the costs, and a
-/// column may seem violated by rounding alone, as it does beside dependent rows.
-constexpr double kHugeMultiplier = 1e10;
-
 class SiftingLoop {
  public:
   SiftingLoop(Runner& runner, const Criteria& criteria, const TransformStack& stack,
@@ -31,7 +27,7 @@ class SiftingLoop {
         options_(options),
         set_(criteria.comm, stack.problem()),
         control_(runner.context(), set_, options.working_set != Switch::on),
-        is_warm_(runner.start().has_value()) {}
+        is_warm_(runner.start() && (!runner.resumed() || runner.resumed()->is_before_any_run())) {}
 
   SiftingOutcome solve(const std::optional<Handover>& handover) {
     for (bool goes_on = begin(handover); goes_on; goes_on = control_.next_round()) {
@@ -44,9 +40,10 @@ class SiftingLoop {
  private:
   /// Returns false if the working set for the first point would be too large.
   bool begin(const std::optional<Handover>& handover) {
-    if (handover) return control_.begin_at(handover->point, handover->gap);
+    if (handover) return control_.begin_at(handover->point, handover->gap, Guess::iterate);
     const std::optional<Solution>& start = runner_.start();
-    if (start && !control_.begin_at(stack_.forward(*start), 0)) return false;
+    const Guess guess = is_warm_ ? Guess::optimum : Guess::iterate;
+    if (start && !control_.begin_at(stack_.forward(*start), 0, guess)) return false;
     runner_.drop_start();
     return true;
   }
@@ -59,15 +56,10 @@ class SiftingLoop {
     const Standardized& standardized = problem.standardized();
     const ChosenSolver newton = choose_quietly(problem);
     Run run(runner_, criteria_, problem, newton, options_,
-            {.is_warm = is_warm_,
-             .start = control_.start(standardized),
-             .is_hopeless = [&](const Ray& ray) {
-               return KNOB(hopeless, 1) && ray.kind == Ray::Kind::farkas &&
-                      control_.has_violations() && max_norm(ray.values) < kHugeMultiplier;
-             }});
-    const auto pricing_is_due = [&](const Iterate& point, const Residuals& residuals) {
-      return !run.is_verified() && control_.pricing_is_due(standardized, point, residuals,
-                                                           residuals.error() <= options_.tolerance);
+            {.is_warm = is_warm_, .start = control_.start(standardized)});
+    const auto pricing_is_due = [&](const Iterate& /*point*/, const Residuals& residuals) {
+      return !run.is_verified() &&
+             control_.pricing_is_due(residuals, residuals.error() <= options_.tolerance);
     };
     for (;;) {
       if (const std::optional<Status> status = run.iterate(pricing_is_due))

@@ -35,7 +35,7 @@ std::optional<Handover> handover_at(const Communicator& comm, const ProblemView&
 struct SiftingOutcome {
   std::optional<Answer> answer{};
   std::optional<Ray> ray{};  ///< A verified ray of the model, which was found without a run.
-  /// The loop has given up at once, since too many columns cross over to their other bound. A run
+  /// The loop has given up, since too many columns cross over to their other bound. A run
   /// on all columns may still hand over later.
   bool is_too_crowded = false;
 };

@@ -50,7 +50,7 @@ bool is_due(std::string_view kind) {
 
 void* operator new(std::size_t size) {
   if (is_due("memory")) throw std::bad_alloc();
-  if (const rlimit quota{150'000, 150'000}; is_due("quota")) setrlimit(RLIMIT_FSIZE, &quota);
+  if (const rlimit quota{50'000, 50'000}; is_due("quota")) setrlimit(RLIMIT_FSIZE, &quota);
   if (is_due("crash")) std::raise(SIGKILL);
   if (const int signal = std::atoi(plan.kind.data()); signal > 0 && is_due(plan.kind.data())) {
     std::raise(signal);

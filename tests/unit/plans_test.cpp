@@ -71,7 +71,7 @@ TEST_F(Plans, AFailedRunIsFollowedByTheHomogeneousMethodAndThenByFewerTransforms
       if (!attempt.applies(search)) continue;
       made.push_back(fmt::format("{} {}", name_of(attempt.reach), name_of(attempt.method)));
       search.cold_reach = attempt.reach;
-      search.record({.status = Status::numerical_failure});
+      search.record({});
     }
     return made;
   };

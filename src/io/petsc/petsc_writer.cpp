@@ -37,7 +37,7 @@ void write_petsc_model(const Communicator& comm, const Model& model, const std::
   const Problem& problem = model.problem;
   require(!problem.hessian && !problem.maximize && problem.offset == 0,
           path + ": PETSc's format holds only an LP that is minimised, without a constant");
-  const Columns rows = transposed(comm, problem.matrix, even_share(comm, problem.rows()));
+  const Columns rows = transposed(comm, *view_of(problem.matrix), even_share(comm, problem.rows()));
   std::size_t nonzeros = 0;
   for (std::size_t i = 0; i < local_cols(rows); ++i) nonzeros += column_length(rows, i);
   nonzeros = comm.sum(nonzeros);

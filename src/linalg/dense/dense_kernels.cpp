@@ -118,12 +118,13 @@ template <typename Real>
 double squared_norm(std::size_t m, const Real* a, const double* row_scale) {
   const auto rows = [&](auto d, std::size_t begin, std::size_t end) HWY_ATTR {
     auto squares = hn::Zero(d);
+    auto others = hn::Zero(d);  // Two sums take turns, which hides the latency of an addition.
     for (std::size_t i = begin; i < end; i += hn::Lanes(d)) {
       __builtin_prefetch(a + i + kGroupSize * kPrefetchBytes / sizeof(Real));
       const auto entry = hn::Mul(load(d, a + i), hn::LoadU(d, row_scale + i));
-      squares = hn::MulAdd(entry, entry, squares);
+      std::swap(squares = hn::MulAdd(entry, entry, squares), others);
     }
-    return total(d, squares);
+    return total(d, hn::Add(squares, others));
   };
   return rows(Wide{}, 0, whole_vectors(m)) + rows(Single{}, whole_vectors(m), m);
 }

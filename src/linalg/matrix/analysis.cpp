@@ -45,6 +45,11 @@ Analysis::Ranges Analysis::survey(const Communicator& comm, ConstSpan row_weight
   const std::size_t m = matrix_->rows();
   const Vector weights = signature_weights(m);
   const Vector ones(m, 1);
+  // One look at the entries with both weights serves rows and columns, if it can be divided again.
+  const auto can_divide_by = [](ConstSpan factors) {
+    return std::ranges::all_of(factors, [](double w) { return w > 1e-50 && w < 1e50; });
+  };
+  const bool rows_divide = can_divide_by(row_weights);
   const bool is_first = !signatures_;
   if (is_first) signatures_ = large_array(matrix_->cols());
   Ranges ranges{Vector(m), large_array(matrix_->cols())};
@@ -54,9 +59,13 @@ Analysis::Ranges Analysis::survey(const Communicator& comm, ConstSpan row_weight
         const Span in_cols = Span(ranges.in_cols).subspan(first, n);
         Vector in_rows(m);
         if (is_first) run.multiply_transposed(weights, Span(*signatures_).subspan(first, n));
-        run.largest_entries(ones, col_weights.subspan(first, n), in_rows, in_cols);
-        for (std::size_t i = 0; i < m; ++i) raise_to(own[i], in_rows[i]);
-        run.largest_entries(row_weights, Vector(n, 1), in_rows, in_cols);
+        const ConstSpan weights_of_run = col_weights.subspan(first, n);
+        const bool at_once = rows_divide && can_divide_by(weights_of_run);
+        run.largest_entries(at_once ? row_weights : ones, weights_of_run, in_rows, in_cols);
+        for (std::size_t i = 0; i < m; ++i)
+          raise_to(own[i], in_rows[i] / (at_once ? row_weights[i] : 1));
+        if (!at_once) return run.largest_entries(row_weights, Vector(n, 1), in_rows, in_cols);
+        for (std::size_t k = 0; k < n; ++k) in_cols[k] /= weights_of_run[k];
       });
   count_passes(comm, *matrix_, matrix_->is_dense() ? 1 : 3);
   comm.max_each(ranges.in_rows);

@@ -14,7 +14,9 @@
 //
 // To add a kind of storage, derive it from ColumnwiseMatrix and give it rows(), cols(), entries(),
 // is_dense() and column(). All other operations then work, and any of them can be overridden for
-// speed, as dense_matrix.cpp does. A ProblemView on it can be solved like any other.
+// speed, as dense_matrix.cpp does. Give it to an Analysis, and a ProblemView with that can be
+// solved like any other. The public skipm::Columns lists the kinds that users can pass, and
+// storage.hpp is where a new one of those is added.
 
 namespace skipm {
 

@@ -14,18 +14,16 @@ namespace {
 
 /// How many columns are chosen for each reason, as shares of the size of the set.
 struct Quotas {
-  double nearest;   ///< Columns of the set, by their reduced costs.
-  double furthest;  ///< Columns of the set, by how far they have moved from x̄.
-  double joining;   ///< Columns outside the set, by their reduced costs.
-  bool by_rows;     ///< Each row's most violated columns join too.
+  double nearest;  ///< Columns of the set, by their reduced costs.
+  double joining;  ///< Columns outside the set, by their reduced costs.
+  bool by_rows;    ///< Each row's most violated columns join too.
 };
 
-constexpr Quotas kLongColumns{
-    .nearest = 2.0 / 3, .furthest = 0.25, .joining = 1.0 / 3, .by_rows = false};
+constexpr Quotas kLongColumns{.nearest = 2.0 / 3, .joining = 1.0 / 3, .by_rows = false};
 
 /// The most violated of short columns crowd into a few rows. Their problems are often degenerate,
 /// and then need many more than m columns to pin y down.
-constexpr Quotas kShortColumns{.nearest = 1.5, .furthest = 0.25, .joining = 0.125, .by_rows = true};
+constexpr Quotas kShortColumns{.nearest = 1.5, .joining = 0.125, .by_rows = true};
 
 /// The density of the sample of of_every_rank(), as a share of the size of the set.
 constexpr double kRankDensity = 0.2;
@@ -96,11 +94,9 @@ class GreedySelection final : public Selection {
 
   bool select(std::size_t size) override {
     LowestScores nearest(share_of_size(quotas_.nearest, size), set_.cols().first);
-    LowestScores furthest(share_of_size(quotas_.furthest, size), set_.cols().first);
-    for_each_moved([&](std::size_t j, double x, double move) {
+    for_each_moved([&](std::size_t j, double x, double /*move*/) {
       follow_to_bound(j, x);
       nearest.offer(j, score(j));
-      furthest.offer(j, -move);
     });
     Indices cols = united(permanent_, outside_.value().best.over_ranks(comm_));
     if (quotas_.by_rows) cols = united(cols, best_of_rows());
@@ -108,7 +104,7 @@ class GreedySelection final : public Selection {
       cols = united(united(cols, set_.subset().cols),
                     of_every_rank(kRankDensity * static_cast<double>(size)));
     } else {
-      cols = united(united(cols, nearest.over_ranks(comm_)), furthest.over_ranks(comm_));
+      cols = united(cols, nearest.over_ranks(comm_));
     }
     Vector weights(cols.size(), 1);
     set_.restrict_to({std::move(cols), std::move(weights)});

@@ -38,31 +38,24 @@ class SampledSelection final : public Selection {
 
   Violations assess(std::size_t /*size*/) override {
     changed_.clear();
-    std::array<double, 2> sums{};
-    double& count = sums[0];
-    double& gain = sums[1];
-    const auto note_if_wrong = [&](std::size_t j, bool has_overshot) {
+    double gain = 0;
+    const auto note_if_wrong = [&](std::size_t j) {
       const double cost = set_.pricing().reduced_costs()[j];
-      if (set_.base().direction(j) * cost >= 0 && set_.base().direction(j) != 0 && !has_overshot)
-        return;
+      if (set_.base().direction(j) * cost >= 0 && set_.base().direction(j) != 0) return;
       changed_.push_back(j);
       gain += ranges_[j] * std::abs(cost);
     };
     for (std::size_t j = 0; j < ranges_.size(); ++j) {
-      if (!set_.contains(j) && ranges_[j] > 0) note_if_wrong(j, false);
+      if (!set_.contains(j) && ranges_[j] > 0) note_if_wrong(j);
     }
     const Subset& subset = set_.subset();
-    const bool are_priced = std::ranges::equal(subset.cols, set_.moved_cols());
     for (std::size_t k = 0; k < subset.cols.size(); ++k) {
-      const std::size_t j = subset.cols[k];
-      if (subset.weights[k] == 1) continue;
-      note_if_wrong(
-          j, are_priced && std::abs(set_.moved_values()[k] - set_.base().value(j)) > ranges_[j]);
+      if (subset.weights[k] != 1) note_if_wrong(subset.cols[k]);
     }
-    count = static_cast<double>(changed_.size());
+    std::array sums{static_cast<double>(changed_.size()), gain};
     comm_.sum_each(sums);
-    changes_ = count;
-    return {.columns = static_cast<std::size_t>(count), .gain = gain};
+    changes_ = sums[0];
+    return {.columns = static_cast<std::size_t>(changes_), .gain = sums[1]};
   }
 
   bool select(std::size_t size) override {
@@ -75,8 +68,7 @@ class SampledSelection final : public Selection {
     if (are_few) {
       for (const std::size_t j : changed_) stays_[j] = true;
     }
-    if (are_few && changes_ < kFewPerRow * static_cast<double>(whole_.rows()) &&
-        !last_costs_.empty()) {
+    if (are_few && changes_ < kFewPerRow * static_cast<double>(whole_.rows()) && has_fixed_) {
       add_changed();
       return true;
     }
@@ -116,33 +108,22 @@ class SampledSelection final : public Selection {
     matrix.absolute_products(Vector(n), row_sums, unused, leverages_);
     count_passes(comm_, whole_.matrix, 2);
     scale_by(ranges_, leverages_);
-    spreads_.resize(n);
-    for (std::size_t j = 0; j < n; ++j) {
-      if (ranges_[j] > 0) spreads_[j] = std::sqrt(leverages_[j]) / ranges_[j];
-    }
-    divide(spreads_, median_size(comm_, spreads_));
   }
 
-  /// Returns how far each column is from changing sides. That is its reduced cost, over how much
-  /// that may change: as its leverage suggests, and as it has changed since the last round.
+  /// Moves each column to the side of its reduced cost, and returns how far it is from changing
+  /// sides. That is its reduced cost, over how much its leverage suggests that this may change.
   Vector fix_by_signs() {
-    const ConstSpan reduced_costs = set_.pricing().reduced_costs();
-    Vector changes = std::exchange(last_costs_, Vector(reduced_costs.begin(), reduced_costs.end()));
-    if (changes.empty()) changes = last_costs_;
-    add_scaled(-1, reduced_costs, changes);
-    const double per_change = 1 / median_size(comm_, changes);
-    for (std::size_t j = 0; j < changes.size(); ++j) {
-      const double cost = reduced_costs[j];
+    has_fixed_ = true;
+    Vector distances(ranges_.size());
+    for (std::size_t j = 0; j < distances.size(); ++j) {
+      const double cost = set_.pricing().reduced_costs()[j];
       if (whole_.is_boxed(j))
         set_.move_base(j, cost < 0 ? whole_.col_upper[j] : whole_.col_lower[j]);
-      const double change = per_change * changes[j];
-      const double spread = std::sqrt(spreads_[j] * spreads_[j] + change * change);
-      const double holding = std::max(set_.base().direction(j) * reduced_costs[j], 0.0);
-      changes[j] = whole_.is_fixed(j) || (spread == 0 && holding > 0) ? kInfinity
-                   : holding > 0                                      ? holding / spread
-                                                                      : 0;
+      const double holding = set_.base().direction(j) * set_.pricing().reduced_costs()[j];
+      if (holding > 0) distances[j] = holding * ranges_[j] / std::sqrt(leverages_[j]);
+      if (whole_.is_fixed(j)) distances[j] = kInfinity;
     }
-    return changes;
+    return distances;
   }
 
   void add_changed() {
@@ -173,12 +154,11 @@ class SampledSelection final : public Selection {
   const Communicator& comm_;
   WorkingSet& set_;
   const ProblemView& whole_;
-  Vector ranges_;     ///< A typical one stands in for an infinite one.
-  Vector leverages_;  ///< They add up to 1.
-  Vector spreads_;
-  Vector last_costs_;    ///< The reduced costs at the last selection.
-  Indices changed_;      ///< The columns that are on the wrong side, or stand for such.
-  double changes_ = -1;  ///< Their number over all ranks, or negative before any pricing.
+  Vector ranges_;           ///< A typical one stands in for an infinite one.
+  Vector leverages_;        ///< They add up to 1.
+  bool has_fixed_ = false;  ///< Whether the columns have been put on their sides yet.
+  Indices changed_;         ///< The columns that are on the wrong side, or stand for such.
+  double changes_ = -1;     ///< Their number over all ranks, or negative before any pricing.
   std::vector<bool> stays_;
 };
 

@@ -20,7 +20,6 @@ class IteratedProblem {
                   double tolerance, Outliers outliers = Outliers::set_aside);
 
   [[nodiscard]] const Standardized& standardized() const { return standardized_; }
-  [[nodiscard]] bool is_restricted() const { return set_ != nullptr; }
   [[nodiscard]] bool is_dual() const { return stack_.has(TransformKind::dualize); }
 
   /// The x and y of the standard form for those of the model. There must be no working set.

@@ -68,11 +68,8 @@ bool can_sift(const Facts& facts) {
 
 /// Whether sifting would pay for a problem with this multiple of the columns.
 bool sifting_pays(const Facts& facts, double multiple) {
-  const auto pays_for = [&](double share) { return SiftingCosts(facts.counts.part(share)).pays(); };
-  // A run on all columns reads only one of each parallel pair, which matters near the limit.
-  return can_sift(facts) && !facts.is_mostly_quadratic && pays_for(multiple) &&
-         (pays_for(0.5) || !facts.counts.is_all_block() || !KNOB(twinlimit, 1) ||
-          !merging_pays(facts.parallel_pairs(), facts.counts.cols));
+  return can_sift(facts) && !facts.is_mostly_quadratic &&
+         SiftingCosts(facts.counts.part(multiple)).pays();
 }
 
 /// Decides on one transform after another.
@@ -126,7 +123,7 @@ class Planner {
     if (!pipeline_.may_sift) return false;
     // What presolve takes out of a wide problem is the easy part of it.
     if (options_.working_set != Switch::on)
-      return sifting_pays(facts_of(problem), was_wide_ ? KNOB(waswide, 2) : 1);
+      return sifting_pays(facts_of(problem), was_wide_ ? 2 : 1);
     if (can_sift(facts_of(problem))) return true;
     context_.note("no working set: that needs more columns than rows, and a diagonal Q");
     return false;

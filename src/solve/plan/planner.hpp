@@ -25,7 +25,7 @@ struct Task {
 /// How far an attempt may change the problem. Fewer changes are slower but safer.
 enum class Reach {
   full,       ///< Every transform that pays.
-  presolved,  ///< Only those that leave things out.
+  presolved,  ///< Presolve, and none that combine rows or columns.
   as_given    ///< Only those without which no method could start.
 };
 

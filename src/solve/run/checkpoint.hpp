@@ -32,6 +32,8 @@ struct Stage {
   Goal goal = Goal::optimum;
   Reach reach = Reach::full;
   Method method = Method::mehrotra;
+
+  bool operator==(const Stage&) const = default;
 };
 
 /// Named vectors over the columns and over the rows of a problem.
@@ -51,6 +53,8 @@ struct Checkpoint {
   /// A key of `memory` that marks a checkpoint from an earlier format. Its point may be only a
   /// rough image of its iterate.
   static constexpr const char* kConverted = "converted";
+  /// A key of `memory` that marks an iterate whose problem was made with Pipeline::may_sift.
+  static constexpr const char* kMaySift = "may_sift";
 
   Stage stage;
   std::size_t iterations = 0;
@@ -58,11 +62,14 @@ struct Checkpoint {
   /// The point "x" and "y", if there is one yet, and what earlier goals have found, in "found_…".
   Snapshot model{};
   /// The iterate, on the rows and columns of the transformed problem: see iterate_snapshot.hpp. It
-  /// is empty for a run on a working set.
+  /// is empty for a run on a working set or on repaired data.
   Snapshot iterate{};
   /// What the method and the termination criteria carry from one iteration to the next.
   std::map<std::string, double> memory{};
 
+  [[nodiscard]] bool has_iterate() const { return !iterate.rows.empty(); }
+  /// Whether its point, if any, is the user's start and not the result of a run.
+  [[nodiscard]] bool is_before_any_run() const { return iterations == 0 && !has_iterate(); }
   [[nodiscard]] std::optional<Solution> point() const {
     if (!model.columns.contains("x") || !model.rows.contains("y")) return std::nullopt;
     return Solution{.x = model.columns.at("x"), .y = model.rows.at("y")};

@@ -35,14 +35,13 @@ Measures ModelVerifier::measure(const Iterate& point) {
 }
 
 RayVerdict ModelVerifier::examine(Ray ray) {
-  if (is_hopeless_ && is_hopeless_(ray)) return RayVerdict::none;
   const double largest = criteria_.comm.max(max_norm(ray.values));
   RayVerdict verdict = RayVerdict::none;
   for (const double fraction : kNegligible) {
     for (double& entry : ray.values) entry = std::abs(entry) < fraction * largest ? 0 : entry;
-    Ray restored = problem_.postsolve_ray(ray);
-    const Ray::Kind kind = restored.kind;
-    const RayQuality quality = try_ray(criteria_, std::move(restored), certificate_);
+    Ray of_model = problem_.postsolve_ray(ray);
+    const Ray::Kind kind = of_model.kind;
+    const RayQuality quality = try_ray(criteria_, std::move(of_model), certificate_);
     if (quality.proves()) {
       proof_ = kind;
       if (quality.absolute_error <= RayQuality::kMostAbsoluteError ||

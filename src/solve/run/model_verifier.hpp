@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 
 #include "ipm/termination.hpp"
@@ -12,12 +11,8 @@ namespace skipm {
 /// Takes iterates back through all transforms, and measures them on the problem as it was given.
 class ModelVerifier final : public Verifier {
  public:
-  /// Tells of a ray of the standard form that it cannot be a proof, which saves the passes to test
-  /// it. It must say the same on all ranks.
-  using RayFilter = std::function<bool(const Ray&)>;
-
-  ModelVerifier(const Criteria& criteria, const IteratedProblem& problem, RayFilter is_hopeless)
-      : criteria_(criteria), problem_(problem), is_hopeless_(std::move(is_hopeless)) {}
+  ModelVerifier(const Criteria& criteria, const IteratedProblem& problem)
+      : criteria_(criteria), problem_(problem) {}
 
   Measures measure(const Iterate& point) override;
   RayVerdict examine(Ray ray) override;
@@ -29,7 +24,6 @@ class ModelVerifier final : public Verifier {
  private:
   const Criteria& criteria_;
   const IteratedProblem& problem_;
-  RayFilter is_hopeless_;
   Answer last_;                     ///< The point that measure() saw last.
   std::optional<Ray::Kind> proof_;  ///< Set once `certificate_` holds a verified ray.
   Solution certificate_;

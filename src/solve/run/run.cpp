@@ -27,8 +27,9 @@ Run::Run(Runner& runner, const Criteria& criteria, const IteratedProblem& proble
       problem_(problem),
       solver_(*newton.solver),
       counted_(solver_.counts()),
-      stage_{.reach = rules.reach, .method = rules.method},
-      verifier_(criteria, problem, std::move(rules.is_hopeless)),
+      stage_{.reach = rules.pipeline ? rules.pipeline->reach : Reach::full, .method = rules.method},
+      pipeline_(std::move(rules.pipeline)),
+      verifier_(criteria, problem),
       termination_(runner.context(), {options.tolerance, options.max_iterations, rules.impatient},
                    verifier_),
       method_(make_method(rules.method, runner.context(), problem.standardized().form(), solver_,
@@ -42,7 +43,7 @@ Run::Run(Runner& runner, const Criteria& criteria, const IteratedProblem& proble
   loop_.point() = std::move(rules.start);
   const std::optional<Checkpoint>& resumed = runner.resumed();
   if (runner.start() && !(resumed && take_up(*resumed)))
-    begin_at(runner.start().value(), resumed && resumed->iterations > 0);
+    begin_at(runner.start().value(), resumed && !resumed->is_before_any_run());
   runner.drop_start();
 }
 
@@ -115,13 +116,14 @@ void Run::report(Iteration iteration) {
 void Run::save() {
   const auto timer = runner_.context().time(Phase::checkpoint);
   Checkpoint checkpoint{.stage = stage_};
-  if (const std::optional<Iterate>& point = loop_.point()) {
+  const std::optional<Iterate>& point = loop_.point();
+  // The point alone of a first iterate would pass for a user's start.
+  if (point && (pipeline_ || runner_.result().iterations > 0))
     checkpoint.set_point(problem_.postsolve(*point));
-    if (!problem_.is_restricted()) {
-      checkpoint.iterate = snapshot_of(runner_.context().comm(), problem_.standardized(), *point);
-      visit_memory(
-          [&](const std::string& name, double& value) { checkpoint.memory[name] = value; });
-    }
+  if (point && pipeline_) {
+    checkpoint.iterate = snapshot_of(runner_.context().comm(), problem_.standardized(), *point);
+    if (pipeline_->may_sift) checkpoint.memory[Checkpoint::kMaySift] = 1;
+    visit_memory([&](const std::string& name, double& value) { checkpoint.memory[name] = value; });
   }
   runner_.save(std::move(checkpoint));
 }

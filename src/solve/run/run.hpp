@@ -16,12 +16,12 @@ namespace skipm {
 class Run {
  public:
   struct Rules {
-    Reach reach = Reach::full;  ///< For its checkpoints.
+    /// What made its problem, for its checkpoints. Without that they hold a point but no iterate.
+    std::optional<Pipeline> pipeline{};
     Method method = Method::mehrotra;
     bool impatient = true;  ///< As in StoppingRules.
     bool is_warm = false;   ///< As in MethodSettings.
     std::optional<Iterate> start{};
-    ModelVerifier::RayFilter is_hopeless{};
   };
 
   /// It begins at `rules.start` or from the runner's start or checkpoint, if there is any. All
@@ -54,6 +54,7 @@ class Run {
   NewtonSolver& solver_;
   NewtonCounts counted_;  ///< The solver's work that the result has already.
   Stage stage_;
+  std::optional<Pipeline> pipeline_;
   ModelVerifier verifier_;
   Termination termination_;
   std::unique_ptr<OuterMethod> method_;

@@ -45,6 +45,9 @@ bool Runner::checkpoint_is_due() const {
 void Runner::save(Checkpoint checkpoint) {
   if (!saves_points_) checkpoint = {.stage = checkpoint.stage};
   checkpoint.stage.goal = goal_;
+  const bool has_point = checkpoint.model.rows.contains("y");
+  if (!has_point && saved_point_ == checkpoint.stage) return;
+  saved_point_ = has_point ? std::optional(checkpoint.stage) : std::nullopt;
   checkpoint.iterations = result_.iterations;
   checkpoint.inner_iterations = result_.inner_iterations;
   checkpoint.model.columns.insert(findings_.columns.begin(), findings_.columns.end());
@@ -53,11 +56,11 @@ void Runner::save(Checkpoint checkpoint) {
   saved_at_ = context_.seconds();
 }
 
-void Runner::save_without_run(Method method) {
+void Runner::save_before(Stage stage, std::optional<Solution> point) {
   if (!wants_checkpoints()) return;
   const auto timer = context_.time(Phase::checkpoint);
-  Checkpoint checkpoint = resumed().value_or(Checkpoint{.stage = {.method = method}});
-  if (start()) checkpoint.set_point(*start());
+  Checkpoint checkpoint = resumed().value_or(Checkpoint{.stage = stage});
+  if (point || start()) checkpoint.set_point(point ? std::move(*point) : *start());
   save(std::move(checkpoint));
 }
 

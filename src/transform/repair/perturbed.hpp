@@ -10,9 +10,9 @@
 
 namespace skipm {
 
-/// Lets bounds that cross meet halfway. With `residues`, also sets to 0 each bound that is a
+/// Lets bounds that cross meet halfway. With `clears_rounding`, also sets to 0 each bound that is a
 /// rounding error beside its scale. Returns null if nothing is to be done.
-std::unique_ptr<Transform> clean_bounds(const Criteria& criteria, bool residues);
+std::unique_ptr<Transform> clean_bounds(const Criteria& criteria, bool clears_rounding);
 
 /// Moves the bounds of every row outwards, by this share of the tolerance times its scale.
 std::unique_ptr<Transform> widen_rows(const Criteria& criteria, double share);
