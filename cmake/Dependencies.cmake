@@ -57,9 +57,12 @@ if(SCALAPACK_LIBRARY MATCHES "libmkl_")
 endif()
 target_link_libraries(skipm_lapack INTERFACE LAPACK::LAPACK)
 
-find_path(CHOLMOD_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
-find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
+find_path(SUITESPARSE_INCLUDE_DIR camd.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(CAMD_LIBRARY camd REQUIRED)
 find_library(UMFPACK_LIBRARY umfpack REQUIRED)
+
+find_path(METIS_INCLUDE_DIR metis.h HINTS ${PETSc_INCLUDE_DIRS} REQUIRED)
+find_library(METIS_LIBRARY metis HINTS ${PETSc_LIBRARY_DIRS} REQUIRED)
 
 find_path(MUMPS_INCLUDE_DIR dmumps_c.h HINTS ${PETSc_INCLUDE_DIRS} PATH_SUFFIXES MUMPS REQUIRED)
 find_library(MUMPS_LIBRARY dmumps HINTS ${PETSc_LIBRARY_DIRS} REQUIRED)
@@ -68,12 +71,14 @@ find_package(fmt 9 REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 
 add_library(skipm_dependencies INTERFACE)
-target_include_directories(skipm_dependencies SYSTEM INTERFACE ${CHOLMOD_INCLUDE_DIR}
+target_include_directories(skipm_dependencies SYSTEM INTERFACE ${SUITESPARSE_INCLUDE_DIR}
+                                                               ${METIS_INCLUDE_DIR}
                                                                ${MUMPS_INCLUDE_DIR})
 target_link_libraries(
   skipm_dependencies
   INTERFACE MPI::MPI_CXX OpenMP::OpenMP_CXX PkgConfig::SLEPc PkgConfig::PETSc skipm_lapack hwy::hwy
-            fmt::fmt ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${MUMPS_LIBRARY} ${CMAKE_DL_LIBS})
+            fmt::fmt ${CAMD_LIBRARY} ${UMFPACK_LIBRARY} ${METIS_LIBRARY} ${MUMPS_LIBRARY}
+            ${CMAKE_DL_LIBS})
 
 # The program and the Python package read files. The library alone does so if it can.
 if(SKIPM_PROGRAM OR SKIPM_PYTHON)

@@ -117,6 +117,10 @@ struct Options {
   /// Going on from the optimum of an LP to a vertex, with its basis, or polishing that of a QP.
   /// Then a variable at a bound equals it exactly. In the library, `automatic` is `off`.
   Switch crossover = Switch::automatic;
+
+  /// Finding the blocks of a sparse problem, which the ranks and threads then factor side by side.
+  /// It needs an exact Cholesky factor, and one of the first three methods.
+  Switch blocks = Switch::automatic;
 };
 
 }  // namespace skipm

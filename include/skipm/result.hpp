@@ -91,6 +91,11 @@ struct LinearAlgebra {
   bool single_copy = false;     ///< It begins on a copy of A in single precision.
   std::size_t dense_cols = 0;   ///< Columns that are kept out of a sparse normal matrix.
   std::size_t folded_cols = 0;  ///< Columns that are equal or opposite to others, and are not read.
+
+  std::size_t blocks = 0;  ///< Those that are factored side by side, or 0.
+  /// The rows and the columns that tie the blocks together.
+  std::size_t border_rows = 0;
+  std::size_t border_cols = 0;
 };
 
 /// What the solver has chosen for a problem. Later releases may add transforms and choose

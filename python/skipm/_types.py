@@ -43,6 +43,7 @@ class Options(TypedDict, total=False):
     dualize: Switch
     low_rank: Switch
     working_set: Switch
+    blocks: Switch
     crossover: Switch
     single_copy: bool
 

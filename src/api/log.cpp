@@ -154,6 +154,9 @@ void Log::plan(const Plan& plan) const {
   item("Factor", "{}{}, of the {}", algebra.sparse_factor ? "sparse" : "dense",
        algebra.distributed ? " and distributed" : "",
        algebra.augmented ? "augmented system" : "normal equations");
+  if (algebra.blocks == 0) return;
+  item("Blocks", "{}, with a border of {} rows and {} columns", algebra.blocks, algebra.border_rows,
+       algebra.border_cols);
 }
 
 void Log::note(std::string_view text) const {

@@ -68,7 +68,9 @@ std::optional<StepLengths> Homogeneous::step(std::size_t iteration, const Residu
 
 /// bᵀy + gᵀz − slopeᵀx
 double Homogeneous::duality_gain(const Iterate& v) const {
-  return dot(form_.b, v.y) + context_.comm().sum(dot(form_.bounds.g(), v.z) - dot(slope_, v.x));
+  const Communicator& comm = context_.comm();
+  const double of_rows = form_.rows.dot(comm, form_.b, v.y);
+  return of_rows + comm.sum(dot(form_.bounds.g(), v.z) - dot(slope_, v.x));
 }
 
 /// The column solves Newton's equations with (b, g, c, 0) on the right. The iterate itself nearly

@@ -27,6 +27,10 @@ constexpr double kMostTightening = 0.1;
 constexpr double kHopedGain = 0.25;
 constexpr double kLowProduct = 0.1;
 
+/// A variable without a cost answers a higher target with a far longer step, for which the next
+/// corrector raises the target again. So none is kept that makes μ grow by more than this.
+constexpr double kMostMuGrowth = 2;
+
 struct CorrectorRules {
   double long_enough;   ///< None is tried on a step of this length.
   double high_product;  ///< Products below this multiple of σμ are left alone.
@@ -77,12 +81,25 @@ std::optional<StepLengths> Mehrotra::step(std::size_t iteration, const Residuals
   if (!system_.factor(point, residuals, iteration) || !predict()) return std::nullopt;
   const double target_mu = choose_centring(point, residuals.mu) * residuals.mu;
   const double damping = residuals.ray_error() < kRayBegins ? 0 : damping_ * target_mu;
-  if (!correct(target_mu, damping)) return std::nullopt;
-  const StepLengths lengths = improve_centrality(point, target_mu, damping).interior(form_);
+  Aim aim{.products = {}, .inexactness = inexactness_, .damping = damping};
+  if (system_.needs_refinement()) aim.refinement = Refinement::later;
+  if (!correct(target_mu, aim)) return std::nullopt;
+  RatioTest ratio_test = improve_centrality(point, target_mu, aim);
+  if (aim.refinement == Refinement::later) {
+    aim.refinement = Refinement::of_draft;
+    if (!solve_for(target_, aim, direction_)) return std::nullopt;
+    ratio_test = RatioTest(context_.comm(), point, direction_);
+  }
+  const StepLengths lengths = ratio_test.interior(form_);
   system_.review_proximal(direction_);
   take_step(direction_, lengths, point);
   adapt_inexactness(lengths, solver_.counts().inner_iterations - inner_before);
   return lengths;
+}
+
+bool Mehrotra::solve_for(ConstSpan products, Aim aim, Iterate& direction) {
+  aim.products = products;
+  return system_.solve(aim, direction);
 }
 
 /// The affine direction, which aims straight at s ∘ z = 0.
@@ -103,17 +120,16 @@ double Mehrotra::choose_centring(const Iterate& point, double mu) const {
 }
 
 /// Aims at s ∘ z = σμ, allowing for the second-order term that the affine direction would leave.
-bool Mehrotra::correct(double target_mu, double damping) {
+bool Mehrotra::correct(double target_mu, const Aim& aim) {
   for_each_index(target_.size(), [&](std::size_t k) {
     target_[k] = target_mu - direction_.s[k] * direction_.z[k];
   });
-  return system_.solve({.products = target_, .inexactness = inexactness_, .damping = damping},
-                       direction_);
+  return solve_for(target_, aim, direction_);
 }
 
 /// Each corrector looks at the point that a somewhat longer step would reach, and moves the
 /// products that stray too far from σμ back towards it. It is kept if the step does grow.
-RatioTest Mehrotra::improve_centrality(const Iterate& point, double target_mu, double damping) {
+RatioTest Mehrotra::improve_centrality(const Iterate& point, double target_mu, const Aim& aim) {
   RatioTest ratio_test(context_.comm(), point, direction_);
   StepLengths present = ratio_test.full();
   const bool was_short =
@@ -130,20 +146,22 @@ RatioTest Mehrotra::improve_centrality(const Iterate& point, double target_mu, d
     const StepLengths hoped = at_most_one({present.primal + kHopedGain, present.dual + kHopedGain});
     const double low = kLowProduct * target_mu;
     const double high = rules.high_product * target_mu;
-    for (std::size_t k = 0; k < target_.size(); ++k) {
+    trial_target_.resize(target_.size());
+    for_each_index(target_.size(), [&, hoped, low, high](std::size_t k) {
       const double product = (point.s[k] + hoped.primal * direction_.s[k]) *
                              (point.z[k] + hoped.dual * direction_.z[k]);
-      target_[k] += std::max(std::clamp(product, low, high) - product, -high);
-    }
-    trial_.y = direction_.y;
-    if (!system_.solve({.products = target_, .inexactness = inexactness_, .damping = damping},
-                       trial_))
-      return ratio_test;
+      trial_target_[k] = target_[k] + std::max(std::clamp(product, low, high) - product, -high);
+    });
+    copy_to(direction_.y, trial_.y);
+    if (!solve_for(trial_target_, aim, trial_)) return ratio_test;
     const RatioTest of_trial(context_.comm(), point, trial_);
     const StepLengths next = of_trial.full();
-    if (next.primal + next.dual < rules.least_gain * (present.primal + present.dual))
+    if (next.primal + next.dual < rules.least_gain * (present.primal + present.dual) ||
+        of_trial.mu_after(form_, next) > kMostMuGrowth * std::max(ratio_test.mu_after(form_, {}),
+                                                                  ratio_test.mu_after(form_, present)))
       return ratio_test;
     std::swap(direction_, trial_);
+    target_.swap(trial_target_);
     ratio_test = of_trial;
     present = next;
   }

@@ -28,10 +28,11 @@ class Mehrotra final : public OuterMethod {
   }
 
  private:
+  bool solve_for(ConstSpan products, Aim aim, Iterate& direction);
   bool predict();
   double choose_centring(const Iterate& point, double mu) const;
-  bool correct(double target_mu, double damping);
-  RatioTest improve_centrality(const Iterate& point, double target_mu, double damping);
+  bool correct(double target_mu, const Aim& aim);
+  RatioTest improve_centrality(const Iterate& point, double target_mu, const Aim& aim);
   void adapt_inexactness(StepLengths lengths, std::size_t inner_steps);
 
   Context& context_;
@@ -41,7 +42,8 @@ class Mehrotra final : public OuterMethod {
   std::size_t max_correctors_;
   Iterate direction_;
   Iterate trial_;
-  Vector target_;       ///< The target for s ∘ z.
+  Vector target_;  ///< The target for s ∘ z, of direction_ and of trial_.
+  Vector trial_target_;
   double inexactness_;  ///< η in the inner stopping rule ‖R⁻ᵀe‖ ≤ η √μ.
   /// κ: each slack costs κ times the target μ. It is 0 except after a warm start.
   double damping_;

@@ -60,9 +60,10 @@ bool NewtonSystem::factor_weights() {
 }
 
 /// Factors again with a larger ρ where that promises a better direction.
-bool NewtonSystem::solve_for_step(const Accuracy& accuracy) {
+bool NewtonSystem::solve_for_step(Accuracy accuracy) {
   while (solver_.solve({.dual = h_, .primal = primal_rhs_}, accuracy, step_)) {
-    if (!proximal_.adapts) return true;
+    if (!proximal_.adapts || accuracy.refinement == Refinement::later) return true;
+    accuracy.refinement = Refinement::at_once;
     const double error = step_.primal_error / std::max(accuracy.harmful, kRoundingLevel);
     if (error <= 1 && regularization_.rho() == 0) return true;
     std::array largest{max_norm(step_.dx), max_norm(weights_)};
@@ -76,7 +77,7 @@ bool NewtonSystem::solve_for_step(const Accuracy& accuracy) {
 
 Accuracy accuracy_at(const StandardForm& form, const Residuals& residuals, double inexactness) {
   const Residuals& r = residuals;
-  const double primal = max_norm(r.primal);
+  const double primal = r.primal_norm;
   const double leeway = std::clamp(r.quality.gap / kLateGap, 1.0, kMostLeeway);
   const double harmful_dual = std::max(r.dual_norm / 2, leeway * r.negligible_dual);
   const double harmful =
@@ -104,12 +105,15 @@ bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
   form_.bounds.for_each_at_once([&](std::size_t k, std::size_t j, double sign) {
     h_[j] -= sign * ((target[k] + z[k] * part * r.bound[k]) * inverse_s_[k] - z[k] - aim.damping);
   });
-  primal_rhs_.assign(r.primal.size(), 0);
-  add_scaled(part, r.primal, primal_rhs_);
+  primal_rhs_.resize(r.primal.size());
+  for_each_index(primal_rhs_.size(), [&](std::size_t i) { primal_rhs_[i] = part * r.primal[i]; });
 
-  step_.dy = direction.y;
+  step_.dy.resize(direction.y.size());
+  copy_to(direction.y, step_.dy);
   Accuracy accuracy = aim.accuracy.value_or(accuracy_at(form_, r, aim.inexactness));
   accuracy.is_trial = aim.is_trial;
+  accuracy.refinement = aim.refinement;
+  if (aim.refinement == Refinement::of_draft) step_.dx.swap(direction.x);
   if (!solve_for_step(accuracy)) return false;
 
   // The correction enters ds but not dz, which keeps the third equation exact.

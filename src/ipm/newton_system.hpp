@@ -45,6 +45,7 @@ struct Aim {
   bool is_trial = false;               ///< As in Accuracy.
   /// A cost for each unit of slack. On a variable with two bounds the two cancel.
   double damping = 0;
+  Refinement refinement = Refinement::at_once;  ///< As in Accuracy.
 };
 
 /// Newton's equations at an iterate, with proximal terms ρ and δ centred on that iterate:
@@ -74,6 +75,9 @@ class NewtonSystem {
   /// The error of an inexact solve goes into the complementarity equations. Collective.
   [[nodiscard]] bool solve(const Aim& aim, Iterate& direction);
 
+  /// Whether the last solve has shown that drafts would save work.
+  [[nodiscard]] bool needs_refinement() const { return step_.needs_refinement; }
+
   /// Shrinks the proximal term of the free variables, for later iterations, if it has kept this
   /// direction from removing the dual residual. Collective.
   void review_proximal(const Iterate& direction);
@@ -87,7 +91,7 @@ class NewtonSystem {
 
  private:
   [[nodiscard]] bool factor_weights();
-  [[nodiscard]] bool solve_for_step(const Accuracy& accuracy);
+  [[nodiscard]] bool solve_for_step(Accuracy accuracy);
 
   const Communicator& comm_;
   const StandardForm& form_;

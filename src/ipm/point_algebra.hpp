@@ -32,7 +32,7 @@ inline void set_slacks(const StandardForm& form, Iterate& point) {
 inline Vector primal_residual_of(const Communicator& comm, const StandardForm& form, ConstSpan x) {
   Vector residual(form.b.size());
   if (comm.any(max_norm(x) > 0)) form.matrix.multiply(x, residual);
-  comm.sum_each(residual);
+  form.rows.complete(comm, residual);
   for (std::size_t i = 0; i < residual.size(); ++i) residual[i] = form.b[i] - residual[i];
   return residual;
 }

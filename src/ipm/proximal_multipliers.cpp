@@ -24,7 +24,7 @@ constexpr double kRhoGrowth = 10;
 bool only_primal_residual_left(const StandardForm& form, const Residuals& residuals) {
   return residuals.complementarity <= form.units.tolerance &&
          residuals.dual_norm <= form.units.negligible_dual &&
-         (max_norm(residuals.primal) > residuals.negligible_primal ||
+         (residuals.primal_norm > residuals.negligible_primal ||
           residuals.quality.gap > form.units.tolerance);
 }
 
@@ -49,7 +49,7 @@ std::optional<StepLengths> ProximalMultipliers::step(std::size_t iteration,
                                                      const Residuals& residuals, Iterate& point) {
   const double wanted =
       residuals.mu > 0 ? schedule_.per_mu * residuals.mu : kFallWithoutBounds * penalty_;
-  const double primal = max_norm(residuals.primal);
+  const double primal = residuals.primal_norm;
   if (primal > std::max(stuck_above_, residuals.negligible_primal)) penalty_ *= kFallWhenStuck;
   penalty_ = std::max(std::min(wanted, penalty_), schedule_.least);
   rho_ = only_primal_residual_left(form_, residuals)

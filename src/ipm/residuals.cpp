@@ -13,19 +13,29 @@ constexpr double kZeroScaledObjective = 0.1;
 /// This share of the size of an iterate adds to that of the data, since rounding grows with it.
 constexpr double kIterateShare = 1e-5;
 
-/// ‖u − v‖∞
-double distance(ConstSpan u, ConstSpan v) {
-  double largest = 0;
-  for (std::size_t i = 0; i < u.size(); ++i) largest = std::max(largest, std::abs(u[i] - v[i]));
-  return largest;
-}
+/// The sums and maxima over the rows, with r = b − A x.
+struct RowMeasures {
+  std::array<double, 3> sums{};    ///< bᵀy, |y|ᵀ|r| and yᵀy
+  std::array<double, 4> maxima{};  ///< ‖b‖∞, ‖y‖∞, ‖r‖∞ and ‖A x‖∞
+};
 
-/// |u|ᵀ|v|
-double absolute_dot(ConstSpan u, ConstSpan v) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (std::size_t i = 0; i < u.size(); ++i) sum += std::abs(u[i] * v[i]);
-  return sum;
+/// Turns this rank's term of A x into r. Collective.
+RowMeasures complete_primal_residual(const Communicator& comm, const StandardForm& form,
+                                     const Iterate& point, Span primal) {
+  const RowLayout& rows = form.rows;
+  rows.complete(comm, primal);
+  const double activity = max_norm(primal);
+  for_each_index(primal.size(), [&](std::size_t i) { primal[i] = form.b[i] - primal[i]; });
+  const ConstSpan b = rows.counted(comm, form.b);
+  const ConstSpan y = rows.counted(comm, point.y);
+  const ConstSpan r = rows.counted(comm, primal);
+  double effect = 0;
+#pragma omp simd reduction(+ : effect)
+  for (std::size_t i = 0; i < y.size(); ++i) effect += std::abs(y[i] * r[i]);
+  RowMeasures measures{{dot(b, y), effect, dot(y, y)},
+                       {max_norm(b), max_norm(y), max_norm(r), activity}};
+  rows.unite(comm, measures.sums, measures.maxima);
+  return measures;
 }
 
 /// It leaves this rank's term of A x in the place of the primal residual.
@@ -86,12 +96,12 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
   const Later maxima = comm.max_later({bound_violation(form.bounds.g(), point.s, residuals.bound),
                                        max_norm(residuals.dual), max_norm(residuals.curvature),
                                        max_norm(point.x), farkas_residual(form, residuals)});
-  comm.sum_each(residuals.primal);
-  for (std::size_t i = 0; i < form.b.size(); ++i)
-    residuals.primal[i] = form.b[i] - residuals.primal[i];
+  const RowMeasures of_rows = complete_primal_residual(comm, form, point, residuals.primal);
+  const auto [row_value, primal_effect, y_square] = of_rows.sums;
+  const auto [b_norm, y_norm, primal_norm, activity] = of_rows.maxima;
   const auto [cost, bound_value, products, energy] = sums.as_array<4>();
 
-  const double dual_value = dot(form.b, point.y) + bound_value;
+  const double dual_value = row_value + bound_value;
   const double primal = cost + energy / 2;
   const double dual = dual_value - energy / 2;
   const double objective = units.objective_scale * primal + units.shift;
@@ -100,16 +110,15 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
                       std::abs(units.objective_scale);
   const double terms = std::abs(cost) + std::abs(bound_value) + energy + x_norm;
   const double gap_unit = 1 / std::max({size, kZeroScaledObjective, kIterateShare * terms});
-  const double primal_size = 1 + max_norm(form.b) + kIterateShare * x_norm;
+  const double primal_size = 1 + b_norm + kIterateShare * x_norm;
   const double dual_size =
-      1 + std::max(units.largest_cost, bending) + kIterateShare * max_norm(point.y);
+      1 + std::max(units.largest_cost, bending) + kIterateShare * y_norm;
   residuals.mu = form.per_bound(products);
   residuals.dual_norm = dual_norm;
-  const double primal_effect = absolute_dot(point.y, residuals.primal);
-  const double primal_norm = max_norm(residuals.primal);
+  residuals.primal_norm = primal_norm;
   // What a residual of size 1 does to the objective, if it is random or like the present one.
   const double leverage =
-      std::max(norm(point.y), primal_norm > 0 ? primal_effect / primal_norm : 0);
+      std::max(std::sqrt(y_square), primal_norm > 0 ? primal_effect / primal_norm : 0);
   residuals.negligible_primal =
       std::min(units.negligible_primal, units.tolerance / (gap_unit * leverage));
   residuals.negligible_dual = std::min(
@@ -119,7 +128,7 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
   // Along a ray, the dual objective overtakes the primal.
   if (dual > primal && dual_value > 0) residuals.farkas_error = farkas / dual_value;
   if (dual > primal && cost < 0) {
-    residuals.improving_ray_error = std::max(distance(form.b, residuals.primal), bending) / -cost;
+    residuals.improving_ray_error = std::max(activity, bending) / -cost;
   }
   residuals.complementarity = products * gap_unit;
   residuals.quality = {

@@ -26,7 +26,8 @@ struct Residuals {
   Vector curvature;  ///< Q x, or empty for an LP.
   double mu = 0;     ///< The mean of s ∘ z.
 
-  double dual_norm = 0;  ///< ‖dual‖∞
+  double primal_norm = 0;  ///< ‖primal‖∞
+  double dual_norm = 0;    ///< ‖dual‖∞
   /// A primal residual this small meets the tolerance, and does not hold the gap open either.
   double negligible_primal = 0;
   /// The counterpart of `negligible_primal` for the dual residual.

@@ -6,6 +6,7 @@
 #include "ipm/bounds.hpp"
 #include "linalg/matrix/column_slice.hpp"
 #include "linalg/matrix/hessian.hpp"
+#include "linalg/row_layout.hpp"
 
 namespace skipm {
 
@@ -31,7 +32,7 @@ struct Units {
 ///     A x = b                          Aᵀy + Gᵀz − Q x = c
 ///     G x − s = g,  s ≥ 0              z ≥ 0
 ///
-/// b and y are replicated. The other vectors hold this rank's variables or their bounds.
+/// b and y lie as `rows` says. The other vectors hold this rank's variables or their bounds.
 struct StandardForm {
   const MatrixProducts& matrix;
   Vector b;
@@ -41,6 +42,7 @@ struct StandardForm {
   bool has_loose_variables = false;  ///< Whether any rank has Bounds::loose_variables().
   Units units;
   const Hessian* hessian = nullptr;  ///< Null for an LP. The slacks come after its columns.
+  RowLayout rows{};
 
   /// Divides a sum over all ranks' bounds by their number, as in μ = sᵀz / count. Without any bound
   /// the result is 0.

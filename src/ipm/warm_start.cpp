@@ -82,9 +82,9 @@ Appraisal appraise(const Communicator& comm, const StandardForm& form, Guess gue
   const Later variables = comm.sum_later({static_cast<double>(a.ranges.size())});
   const Later ranges = ExponentHistogram::send(comm, a.ranges);
   const Later costs = ExponentHistogram::send(comm, a.reduced_costs);
-  for (const double entry : primal_residual_of(comm, form, point.x)) {
-    if (comm.is_root()) infeasibility += std::abs(entry);
-  }
+  Vector residual = primal_residual_of(comm, form, point.x);
+  if (!comm.is_root()) set_zero(form.rows.shared(residual));
+  for (const double entry : residual) infeasibility += std::abs(entry);
 
   double typical_s = std::exp(slacks[0] / slacks[1]);
   double typical_z = typical_size(ExponentHistogram(costs));

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <span>
+
+#include "parallel/communicator.hpp"
 
 namespace skipm {
 
@@ -61,6 +64,20 @@ struct DoubleDouble {
     for (std::size_t k = 0; k < own.size(); ++k) own[k] += other[k];
   }
 };
+
+/// The values of rank `target` ← the sum over all ranks, in either precision. Those of the other
+/// ranks may change. Collective.
+inline void sum_to_rank(const Communicator& comm, std::span<double> values, std::size_t target) {
+  comm.sum_to_rank(values, target);
+}
+inline void sum_to_rank(const Communicator& comm, std::span<DoubleDouble> values,
+                        std::size_t /*target*/) {
+  constexpr std::size_t kPiece = 65'536;  // MPI cannot cut up a sum of a type that it does not know.
+  for (std::size_t first = 0; first < values.size(); first += kPiece) {
+    comm.merge<DoubleDouble, DoubleDouble::merge>(
+        values.subspan(first, std::min(kPiece, values.size() - first)));
+  }
+}
 
 }  // namespace skipm
 

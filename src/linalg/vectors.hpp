@@ -79,7 +79,11 @@ inline void divide(Span v, double divisor) {
   for (double& entry : v) entry /= divisor;
 }
 
-inline void set_zero(Span v) { std::fill(v.begin(), v.end(), 0.0); }
+inline void set_zero(Span v) {
+  in_parts(v.size(), 1, [=](std::size_t first, std::size_t end) {
+    std::ranges::fill(v.subspan(first, end - first), 0.0);
+  });
+}
 
 /// `size` zeros, with the first entries of `values` at `places`.
 inline Vector scattered(ConstSpan values, IndexSpan places, std::size_t size) {
@@ -144,6 +148,10 @@ inline Indices places_among(std::size_t count, IndexSpan chosen) {
   return places;
 }
 
-inline void copy_to(ConstSpan v, Span target) { std::copy(v.begin(), v.end(), target.begin()); }
+inline void copy_to(ConstSpan v, Span target) {
+  in_parts(v.size(), 1, [=](std::size_t first, std::size_t end) {
+    std::copy(v.data() + first, v.data() + end, target.data() + first);
+  });
+}
 
 }  // namespace skipm

@@ -11,6 +11,9 @@
 #include "newton/cost_model.hpp"
 #include "newton/precond/sketch_plan.hpp"
 #include "newton/settings.hpp"
+#include "newton/sparse/block_choice.hpp"
+#include "newton/sparse/block_system.hpp"
+#include "newton/sparse/replicated_system.hpp"
 #include "parallel/memory.hpp"
 
 namespace skipm {
@@ -37,7 +40,7 @@ constexpr std::size_t kDistributedFromRanks = 8;
 constexpr double kMostReplicatedBytes = 2e9;
 
 struct SparseCandidate {
-  std::unique_ptr<SparseDirect> solver;
+  std::unique_ptr<ReducedSystem> solver;
   double cost = kInfinity;
 };
 
@@ -68,9 +71,9 @@ SparseCandidate best_sparse_solver(Context& context, const ConstraintMatrix& mat
              to_beat ||
          context.must_stop()))
       break;
-    auto solver = std::make_unique<SparseDirect>(
+    auto solver = std::make_unique<ReplicatedSystem>(
         context, matrix, columns, bordered ? MatrixCounts::kLongestShort : matrix.rows());
-    const double cost = sparse_exact_cost(counts, solver->analysis(), bordered);
+    const double cost = sparse_exact_cost(counts, solver->shape().factor, bordered);
     const double handicapped = (bordered ? kBorderGain : 1) * cost;
     if (handicapped >= to_beat) continue;
     best = {std::move(solver), cost};
@@ -144,6 +147,26 @@ Choice choose_from(Context& context, const MatrixCounts& counts, const NewtonMat
   return choice;
 }
 
+/// Nothing if there are no blocks, or if a dense factor costs less.
+std::optional<Choice> choose_with_blocks(Context& context, const NewtonMatrices& matrices,
+                                         const NewtonSettings& settings) {
+  std::shared_ptr<const BlockMatrix> blocks = choose_blocks(context, matrices, settings);
+  if (!blocks) return std::nullopt;
+  const MatrixCounts& counts = matrices.a.analysis().counts(context.comm());
+  auto system = std::make_unique<BlockSystem>(context, blocks);
+  const double cost = sparse_exact_cost(counts, system->shape().factor, true);
+  if (settings.blocks != Switch::on && !matrices.is_coupled() &&
+      cost >= std::min(hybrid_cost(counts), dense_exact_cost(counts)))
+    return std::nullopt;
+  return Choice{.counts = counts,
+                .precond = Precond::exact,
+                .krylov = krylov_for(settings),
+                .sparse = std::move(system),
+                .blocks = std::move(blocks),
+                .is_coupled = matrices.is_coupled(),
+                .ranks = settings.planned_ranks.value_or(context.comm().size())};
+}
+
 /// Whether the entries lie in the range of single precision, and the node has room to spare.
 bool can_copy(const Communicator& comm, const ConstraintMatrix& matrix, double bytes) {
   constexpr double kSafeScale = 1e12;
@@ -198,6 +221,8 @@ Choice choose(Context& context, const MatrixCounts& counts, const NewtonSettings
 }
 
 Choice choose(Context& context, const NewtonMatrices& matrices, const NewtonSettings& settings) {
+  if (std::optional<Choice> choice = choose_with_blocks(context, matrices, settings))
+    return std::move(*choice);
   const bool merges =
       matrices.merged != nullptr && !matrices.is_coupled() && !is_sparsified(settings.precond);
   const NewtonMatrices seen = merges ? NewtonMatrices{matrices.merged->leaders()} : matrices;
@@ -215,14 +240,22 @@ bool Choice::has_dense_factor() const {
 }
 
 LinearAlgebra Choice::summary() const {
-  return {.precond = precond,
-          .krylov = krylov,
-          .augmented = augmented != nullptr || is_for_augmented(precond),
-          .sparse_factor = augmented != nullptr || sparse != nullptr || is_sparsified(precond),
-          .distributed = augmented ? augmented->is_distributed() : factor == Factor::distributed,
-          .single_copy = single_copy,
-          .dense_cols = sparse ? sparse->long_cols() : 0,
-          .folded_cols = merged != nullptr ? merged->pair_count() : 0};
+  LinearAlgebra algebra{
+      .precond = precond,
+      .krylov = krylov,
+      .augmented = augmented != nullptr || is_coupled || is_for_augmented(precond),
+      .sparse_factor = augmented != nullptr || sparse != nullptr || is_sparsified(precond),
+      .distributed = augmented ? augmented->is_distributed() : factor == Factor::distributed,
+      .single_copy = single_copy,
+      .dense_cols = sparse && !is_coupled ? sparse->shape().all_kept : 0,
+      .folded_cols = merged != nullptr ? merged->pair_count() : 0};
+  if (blocks) {
+    algebra.distributed = ranks > 1;
+    algebra.blocks = blocks->slice().all_blocks;
+    algebra.border_rows = blocks->slice().linking_rows;
+    algebra.border_cols = blocks->slice().linking_cols;
+  }
+  return algebra;
 }
 
 double factor_bytes(const Choice& choice, const NewtonSettings& settings, bool on_root) {

@@ -2,11 +2,12 @@
 
 #include <memory>
 
+#include "linalg/blocks/block_matrix.hpp"
 #include "linalg/matrix/matrix_counts.hpp"
 #include "newton/augmented/augmented_direct.hpp"
 #include "newton/newton_matrices.hpp"
-#include "newton/normal/sparse_direct.hpp"
 #include "newton/settings.hpp"
+#include "newton/sparse/reduced_system.hpp"
 #include "parallel/context.hpp"
 
 namespace skipm {
@@ -17,8 +18,10 @@ struct Choice {
   MatrixCounts counts;
   Precond precond = Precond::automatic;
   Krylov krylov = Krylov::automatic;
-  /// The analysed solver, if `exact` is to have a sparse factor of the normal matrix.
-  std::unique_ptr<SparseDirect> sparse{};
+  /// The analysed system, if `exact` is to have a sparse factor of the normal matrix.
+  std::unique_ptr<ReducedSystem> sparse{};
+  std::shared_ptr<const BlockMatrix> blocks{};  ///< Set if that system has blocks.
+  bool is_coupled = false;  ///< Whether it has entries of Q too.
   /// The analysed solver, if `exact` is to factor the augmented system.
   std::unique_ptr<AugmentedDirect> augmented{};
   bool direct_in_reserve = false;  ///< `automatic` has taken MINRES, but `exact` would fit too.

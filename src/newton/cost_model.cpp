@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/blocks/schur_complement.hpp"
+
 namespace skipm {
 namespace {
 
@@ -71,21 +73,27 @@ std::size_t affordable_mixed_steps(const MatrixCounts& c) {
 
 double dense_exact_cost(const MatrixCounts& c) { return forming_cost(c) + dense_factor_cost(c); }
 
-double sparse_exact_cost(const MatrixCounts& c, const SparseFactor::Analysis& analysis,
+double sparse_exact_cost(const MatrixCounts& c, const FactorCounts& analysis,
                          bool bordered) {
   return kPair * (bordered ? c.pairs - c.long_pairs : c.pairs) +
-         sparse_factor_cost(analysis, analysis.supernodal);
+         sparse_factor_cost(analysis, analysis.is_supernodal());
 }
 
-double sparse_factor_cost(const SparseFactor::Analysis& analysis, bool frontal) {
+double sparse_factor_cost(const FactorCounts& analysis, bool frontal) {
   return (frontal ? kSupernodal : kSimplicial) * analysis.flops / 2 +
          kSparseFactorEntry * analysis.nonzeros;
 }
 
-double extended_precision_ratio(const SparseFactor::Analysis& analysis, double rows) {
+double extended_precision_ratio(const FactorCounts& analysis, double rows) {
   const double usual =
-      sparse_factor_cost(analysis, analysis.supernodal) + 2 * kVectorColumn * (rows + 1);
+      sparse_factor_cost(analysis, analysis.is_supernodal()) + 2 * kVectorColumn * (rows + 1);
   return 1 + (kDoubleDouble * analysis.flops / 2 + kSparseFactorEntry * analysis.nonzeros) / usual;
+}
+
+double border_cost(double size, std::size_t ranks) {
+  constexpr double kBlockWeight = 250;
+  const double sharers = is_large_border(size) ? static_cast<double>(ranks) : 1;
+  return size * size * (kCholesky * size / 6 / sharers + kSparseFactorEntry / 4) / kBlockWeight;
 }
 
 /// Its factor is taken to be dense. A step multiplies twice, since the true residual is measured.

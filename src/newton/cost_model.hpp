@@ -3,7 +3,7 @@
 #include <cstddef>
 
 #include "linalg/matrix/matrix_counts.hpp"
-#include "linalg/sparse/sparse_factor.hpp"
+#include "linalg/graph/ordering.hpp"
 
 namespace skipm {
 
@@ -14,12 +14,12 @@ double hybrid_cost(const MatrixCounts& counts);
 double dense_exact_cost(const MatrixCounts& counts);
 /// The cost of forming and factoring a sparse normal matrix. `bordered` says that the long columns
 /// are kept out of it.
-double sparse_exact_cost(const MatrixCounts& counts, const SparseFactor::Analysis& analysis,
+double sparse_exact_cost(const MatrixCounts& counts, const FactorCounts& analysis,
                          bool bordered);
 
 /// The cost of one sparse factorisation. `frontal` says that it works on dense blocks, as that of
 /// MUMPS does.
-double sparse_factor_cost(const SparseFactor::Analysis& analysis, bool frontal);
+double sparse_factor_cost(const FactorCounts& analysis, bool frontal);
 
 /// The cost of MINRES with `block-cholesky`, for a Q that has `couplings` entries off its diagonal.
 double minres_cost(const MatrixCounts& counts, double couplings);
@@ -45,7 +45,11 @@ std::size_t affordable_mixed_steps(const MatrixCounts& counts);
 std::size_t affordable_correctors(const MatrixCounts& counts, double factor_cost,
                                   double factor_entries);
 
+/// What a border of this size adds to an iteration on so many ranks. The unit is that of the
+/// blocks' weights: an iteration's work on one entry of a sparse matrix, at its row or its column.
+double border_cost(double size, std::size_t ranks);
+
 /// How many times as much an iteration costs with a sparse factor in double-double.
-double extended_precision_ratio(const SparseFactor::Analysis& analysis, double rows);
+double extended_precision_ratio(const FactorCounts& analysis, double rows);
 
 }  // namespace skipm

@@ -16,29 +16,35 @@
 #include "newton/precond/mixed_preconditioner.hpp"
 #include "newton/precond/sketch_preconditioner.hpp"
 #include "newton/settings.hpp"
+#include "newton/sparse/sparse_direct.hpp"
 #include "parallel/memory.hpp"
 
 namespace skipm {
 namespace {
 
-ChosenSolver adopt_sparse_solver(Context& context, const MatrixCounts& counts,
-                                 std::unique_ptr<SparseDirect> solver) {
-  const SparseFactor::Analysis& analysis = solver->analysis();
-  context.note(
-      fmt::format("a sparse factor with {:.0f} nonzeros{}", analysis.nonzeros,
-                  solver->long_cols() == 0
-                      ? ""
-                      : fmt::format(", and {} dense columns kept apart", solver->long_cols())));
-  const std::size_t correctors = affordable_correctors(
-      counts, sparse_exact_cost(counts, analysis, solver->long_cols() > 0), analysis.nonzeros);
-  return {.solver = std::move(solver), .correctors = correctors};
+ChosenSolver adopt_sparse_solver(Context& context, Choice& choice) {
+  const ReducedSystem::Shape& shape = choice.sparse->shape();
+  std::string text = fmt::format("a sparse factor with {:.0f} nonzeros", shape.factor.nonzeros);
+  if (choice.blocks) {
+    const BlockSlice& slice = choice.blocks->slice();
+    text += fmt::format(", in {} blocks with a border of {} rows and {} columns", slice.all_blocks,
+                        slice.linking_rows, slice.linking_cols);
+  } else if (shape.all_kept > 0) {
+    text += fmt::format(", and {} dense columns kept apart", shape.all_kept);
+  }
+  context.note(text);
+  const double cost = sparse_exact_cost(choice.counts, shape.factor, shape.all_kept > 0);
+  const std::size_t correctors = affordable_correctors(choice.counts, cost, shape.factor.nonzeros);
+  return {.solver = std::make_unique<SparseDirect>(context, std::move(choice.sparse)),
+          .correctors = correctors,
+          .blocks = choice.blocks};
 }
 
 ChosenSolver adopt_augmented_solver(Context& context, const MatrixCounts& counts,
                                     std::unique_ptr<AugmentedDirect> solver) {
-  const SparseFactor::Analysis& analysis = solver->analysis();
-  context.note(fmt::format("a sparse factor of the augmented system with {:.0f} nonzeros, by {}",
-                           analysis.nonzeros, solver->is_distributed() ? "MUMPS" : "CHOLMOD"));
+  const FactorCounts& analysis = solver->analysis();
+  context.note(fmt::format("a sparse factor of the augmented system with {:.0f} nonzeros{}",
+                           analysis.nonzeros, solver->is_distributed() ? ", by MUMPS" : ""));
   const std::size_t correctors = affordable_correctors(
       counts, sparse_factor_cost(analysis, solver->is_distributed()), analysis.nonzeros);
   return {.solver = std::move(solver), .correctors = correctors};
@@ -105,7 +111,7 @@ ChosenSolver build_solver(Context& context, const NewtonMatrices& matrices, Choi
   if (choice.augmented) {
     chosen = adopt_augmented_solver(context, counts, std::move(choice.augmented));
   } else if (choice.sparse) {
-    chosen = adopt_sparse_solver(context, counts, std::move(choice.sparse));
+    chosen = adopt_sparse_solver(context, choice);
   } else if (is_sparsified(choice.precond)) {
     NewtonSettings settled = settings;
     settled.precond = choice.precond;

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <memory>
 
+#include "linalg/blocks/block_matrix.hpp"
 #include "newton/newton_matrices.hpp"
 #include "newton/newton_solver.hpp"
 #include "newton/settings.hpp"
@@ -19,6 +20,8 @@ struct ChosenSolver {
   /// the factorisation.
   std::size_t correctors = 0;
   bool direct_in_reserve = false;  ///< `automatic` has taken MINRES, but `exact` would fit too.
+  /// If set, the solver's vectors are those of this matrix, and not of the one that was given.
+  std::shared_ptr<const BlockMatrix> blocks{};
 };
 
 /// Chooses and builds a Newton solver, and describes it in the log. Throws InputError if the solver

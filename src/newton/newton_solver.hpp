@@ -23,6 +23,15 @@ struct NewtonStep {
   Vector correction;  ///< v: the part of dx that makes up for an inexact dy.
   /// ‖e‖∞ of the second equation, from a solver whose accuracy falls with the largest weight.
   double primal_error = 0;
+  /// Whether a solve for a step would need iterative refinement, which drafts can then put off.
+  bool needs_refinement = false;
+};
+
+/// Of several directions from one factor, only the one that is taken needs to be refined.
+enum class Refinement {
+  at_once,
+  later,    ///< The answer is a draft, which has not been checked.
+  of_draft  ///< On entry, dx and dy are such a draft for the same right-hand side.
 };
 
 /// The stopping rules of a solve. An answer may be returned as soon as it meets any one of
@@ -42,6 +51,8 @@ struct Accuracy {
   double harmful_dual = 0;  ///< Like `harmful`, for an error in the first equation.
   /// No step will be taken along the answer, so a correction may be left out.
   bool is_trial = false;
+  /// Only for a solver that has asked for it with NewtonStep::needs_refinement.
+  Refinement refinement = Refinement::at_once;
 };
 
 struct NewtonCounts {

@@ -26,6 +26,7 @@ struct NewtonSettings {
   bool diagnostics = false;
   double tolerance = 1e-8;
   std::uint64_t seed = 0;
+  Switch blocks = Switch::off;
   /// The ranks that a forecast assumes, in place of those that are running.
   std::optional<std::size_t> planned_ranks{};
 };

@@ -198,11 +198,12 @@ std::vector<std::size_t> Communicator::of_all_ranks(std::size_t value) const {
   return values;
 }
 
-void Communicator::sum_to_root(std::span<double> values) const {
+void Communicator::sum_to_rank(std::span<double> values, std::size_t target) const {
   count_collective(values.size_bytes());
+  const bool is_target = rank_ == target;
   in_pieces(values, max_message_bytes_, [&](double* data, int count) {
-    check(is_root() ? MPI_Reduce(MPI_IN_PLACE, data, count, MPI_DOUBLE, MPI_SUM, 0, comm_)
-                    : MPI_Reduce(data, nullptr, count, MPI_DOUBLE, MPI_SUM, 0, comm_));
+    check(MPI_Reduce(is_target ? MPI_IN_PLACE : data, is_target ? data : nullptr, count, MPI_DOUBLE,
+                     MPI_SUM, to_int(target), comm_));
   });
 }
 

@@ -135,8 +135,9 @@ class Communicator {
   /// sum_each() over the ranks that share this rank's memory.
   void sum_each_on_node(std::span<double> values) const;
 
-  /// The root's values ← the sum over all ranks. The other ranks' values are unchanged.
-  void sum_to_root(std::span<double> values) const;
+  /// The values of rank `target` ← the sum over all ranks. The other ranks' values are unchanged.
+  void sum_to_rank(std::span<double> values, std::size_t target) const;
+  void sum_to_root(std::span<double> values) const { sum_to_rank(values, 0); }
 
   /// A reduce-scatter. `blocks` has counts[r] values for each rank r in turn, and mine ← the sum of
   /// the blocks that all ranks hold for this rank.

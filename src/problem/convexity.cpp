@@ -117,7 +117,7 @@ bool has_cholesky_factor(const Communicator& comm, const Hessian& hessian, Const
   SparseTriangle whole = join_on_root(comm, local);
   std::optional<SparseFactor> factor;
   on_root(comm, [&] { factor.emplace(whole); });
-  require_memory(comm, factor ? sparse_factor_bytes(factor->analysis().nonzeros) : 0,
+  require_memory(comm, factor ? sparse_factor_bytes(factor->counts().nonzeros) : 0,
                  "the test that Q is semidefinite");
   return comm.agree(!factor || factor->factor(must_stop) || must_stop());
 }

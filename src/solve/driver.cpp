@@ -210,16 +210,21 @@ void Driver::run_on_all_columns(const Attempt& attempt, Prepared& prepared, Sear
         attempt.reach == Reach::as_given ? Outliers::keep : Outliers::set_aside);
     if (stops_before(attempt, &prepared, search)) return;
   }
-  const IteratedProblem& problem = *prepared.problem;
+  // The last resort does not rest on an order that a partition has forced.
+  if (attempt.reach == Reach::as_given && options.blocks == Switch::automatic)
+    options.blocks = Switch::off;
+  IteratedProblem& problem = *prepared.problem;
   const Standardized& standardized = problem.standardized();
-  if (!prepared.newton || attempt.is_direct)
+  if (!prepared.newton || attempt.is_direct) {
     prepared.newton =
         choose_newton_solver(context_, standardized.matrices(), problem.settings(options));
+    problem.use_blocks(prepared.newton->blocks);
+  }
 
   const bool is_warm = runner_.starts_warm();
   const ProblemView transformed = stack.problem();
   const bool may_hand_over = is_given && attempt.reach == Reach::full &&
-                             attempt.method == Method::mehrotra && !search.sifting_has_failed &&
+                             attempt.method == Method::mehrotra && !search.sifting_has_failed && !prepared.newton->blocks &&
                              allows_working_set(options) && is_separable(comm_, transformed);
   const double size =
       may_hand_over ? SiftingCosts(transformed.analysis->counts(comm_)).handover_size() : 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ipm/methods.hpp"
 #include "ipm/settings.hpp"
 #include "newton/settings.hpp"
 #include "skipm/options.hpp"
@@ -27,7 +28,8 @@ inline NewtonSettings newton_settings(const Options& o) {
           .correction = o.correction && o.method != Method::regularized,
           .diagnostics = o.diagnostics,
           .tolerance = o.tolerance,
-          .seed = o.seed};
+          .seed = o.seed,
+          .blocks = assumes_an_optimum(o.method) ? Switch::off : o.blocks};
 }
 
 inline MethodSettings method_settings(const Options& o, bool is_warm = false) {

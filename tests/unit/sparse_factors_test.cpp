@@ -2,7 +2,7 @@
 
 #include "linalg/sparse/sparse_factor.hpp"
 #include "newton/augmented/augmented_factor.hpp"
-#include "newton/normal/sparse_direct.hpp"
+#include "newton/sparse/sparse_direct.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {

@@ -41,7 +41,10 @@ Json plan_of(const Plan& plan) {
           {"distributed", algebra.distributed},
           {"single_copy", algebra.single_copy},
           {"dense_cols", algebra.dense_cols},
-          {"folded_cols", algebra.folded_cols}};
+          {"folded_cols", algebra.folded_cols},
+          {"blocks", algebra.blocks},
+          {"border_rows", algebra.border_rows},
+          {"border_cols", algebra.border_cols}};
 }
 
 Json history_of(const Result& result) {

@@ -91,11 +91,11 @@ struct MumpsFactor::Instance {
 };
 
 MumpsFactor::MumpsFactor(const Communicator& comm, SparseTriangle& matrix,
-                         std::span<const std::int64_t> order, Pivots pivots)
+                         NodeSpan order, Pivots pivots)
     : mumps_(std::make_unique<Instance>(comm)), positions_(order.size()) {
   for (std::size_t j = 0; j < matrix.order(); ++j) {
     cols_.resize(static_cast<std::size_t>(matrix.starts[j + 1]), to_int(j + 1));
-    positions_[static_cast<std::size_t>(order[j])] = to_int(j + 1);
+    positions_[order[j]] = to_int(j + 1);
   }
   for (const std::int64_t row : matrix.rows) rows_.push_back(static_cast<int>(row + 1));
 

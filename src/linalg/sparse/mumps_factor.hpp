@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "linalg/graph/graph.hpp"
 #include "linalg/sparse/sparse_triangle.hpp"
 #include "parallel/function_ref.hpp"
 
@@ -20,7 +21,7 @@ class MumpsFactor {
   };
 
   /// `order` lists the root's columns as they are to be eliminated. `matrix` must outlive this.
-  MumpsFactor(const Communicator& comm, SparseTriangle& matrix, std::span<const std::int64_t> order,
+  MumpsFactor(const Communicator& comm, SparseTriangle& matrix, NodeSpan order,
               Pivots pivots);
   ~MumpsFactor();
   MumpsFactor(const MumpsFactor&) = delete;

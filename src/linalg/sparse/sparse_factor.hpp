@@ -1,75 +1,81 @@
 #pragma once
 
 #include <cstddef>
-#include <memory>
 #include <optional>
+#include <span>
+#include <vector>
 
+#include "linalg/cholesky/supernodal_cholesky.hpp"
 #include "linalg/sparse/sparse_triangle.hpp"
-#include "linalg/sparse/supernodal_cholesky.hpp"
 
 namespace skipm {
-
-// Cholesky and LDLᵀ factorisations of a sparse symmetric matrix K on one rank.
 
 /// The memory for a sparse factor, with its matrix and workspace.
 inline double sparse_factor_bytes(double nonzeros) { return 24 * nonzeros; }
 
-/// The factorisation of a matrix whose pattern does not change. CHOLMOD orders the matrix, and
-/// SupernodalCholesky factors it. CHOLMOD itself factors a matrix that is very sparse or
-/// indefinite, unless weak pivots are to be regularised.
+/// The rows of a quasi-definite matrix whose pivots are negative.
+struct NegativeRows {
+  std::size_t first = 0;
+  std::size_t end = 0;
+};
+
+/// The factorisation K = L S Lᵀ on one rank, of a SparseTriangle whose pattern does not change.
 ///
 /// The rows in `negative` must give negative pivots, and the others positive ones. Such a
-/// quasi-definite matrix has an LDLᵀ factorisation in any order, so the order is chosen for
-/// sparsity alone. Local.
+/// quasi-definite matrix has this factorisation in any order, so the order is chosen for sparsity
+/// alone. Local.
 class SparseFactor {
  public:
-  struct Analysis {
-    double flops = 0;
-    double nonzeros = 0;
-    bool supernodal = false;  ///< Most of the work is on dense blocks, with BLAS.
-  };
-
-  /// Orders and analyses the pattern. `matrix` must outlive this.
-  explicit SparseFactor(SparseTriangle& matrix, NegativeRows negative = {},
+  /// Orders the pattern, but allocates no factor yet. `matrix` must outlive this.
+  explicit SparseFactor(const SparseTriangle& matrix, NegativeRows negative = {},
                         WeakPivots weak_pivots = WeakPivots::refuse);
-  ~SparseFactor();
   SparseFactor(const SparseFactor&) = delete;
   SparseFactor& operator=(const SparseFactor&) = delete;
 
-  [[nodiscard]] const Analysis& analysis() const { return analysis_; }
+  [[nodiscard]] const FactorCounts& counts() const { return elimination_.counts; }
 
-  /// The rows in the order of their elimination.
-  [[nodiscard]] std::span<const std::int64_t> order() const;
+  /// The rows in an order of elimination.
+  [[nodiscard]] NodeSpan order() const { return elimination_.order; }
 
   /// Factors the matrix's present values. Returns false if a pivot is refused, or is not finite.
   /// It may also give up once must_stop() says so.
-  [[nodiscard]] bool factor(FunctionRef<bool()> must_stop = [] { return false; });
+  [[nodiscard]] bool factor(FunctionRef<bool()> must_stop = [] { return false; },
+                            DiagonalShift shift = {});
 
   /// Factors in double-double, with `values` in place of the matrix's own. This takes twice the
-  /// memory, and needs WeakPivots::regularize.
-  [[nodiscard]] bool factor(std::span<const DoubleDouble> values, FunctionRef<bool()> must_stop);
+  /// memory.
+  [[nodiscard]] bool factor(std::span<const DoubleDouble> values, FunctionRef<bool()> must_stop,
+                            DiagonalShift shift = {});
 
   /// v ← K⁻¹v
-  void solve(Span v);
+  void solve(Span v) { solve(v, true); }
 
-  /// v ← (L |D| Lᵀ)⁻¹v. It needs a factor with negative pivots and WeakPivots::refuse.
-  void solve_absolute(Span v);
+  /// v ← (L Lᵀ)⁻¹v
+  void solve_absolute(Span v) { solve(v, false); }
 
  private:
-  struct Cholmod;
+  template <typename Real>
+  struct Numbers {
+    explicit Numbers(const Supernodes& pattern) : factor(pattern), x(factor.solve_size()) {}
 
-  void find_small_supernodes();
-  [[nodiscard]] Supernodes supernodes() const;
-  [[nodiscard]] bool pivots_have_their_signs() const;
-  void solve_system(int system, Span v);
+    SupernodalCholesky<Real> factor;
+    std::vector<Real> x;
+  };
 
-  std::unique_ptr<Cholmod> cholmod_;
+  void find_supernodes();
+  template <typename Real>
+  bool factor(std::span<const Real> values, FunctionRef<bool()> must_stop, DiagonalShift shift,
+              std::optional<Numbers<Real>>& numbers);
+  void solve(Span v, bool with_signs);
+
   const SparseTriangle& matrix_;
-  std::optional<SupernodalCholesky<double>> supernodal_;
-  std::optional<SupernodalCholesky<DoubleDouble>> extended_;  ///< Only one of the two at a time.
   NegativeRows negative_;
   WeakPivots weak_pivots_;
-  Analysis analysis_;
+  Elimination elimination_;
+  Supernodes pattern_;
+  Indices places_;  ///< Of the matrix's entries in the factor.
+  std::optional<Numbers<double>> plain_;
+  std::optional<Numbers<DoubleDouble>> extended_;  ///< Only one of the two at a time.
 };
 
 }  // namespace skipm

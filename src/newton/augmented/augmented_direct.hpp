@@ -20,7 +20,7 @@ class AugmentedDirect final : public NewtonSolver {
   /// Analyses the pattern, but allocates no factor yet. `hessian` may be null. Collective.
   AugmentedDirect(Context& context, const ConstraintMatrix& matrix, const Hessian* hessian);
 
-  [[nodiscard]] const SparseFactor::Analysis& analysis() const { return factor_.analysis(); }
+  [[nodiscard]] const FactorCounts& analysis() const { return factor_.analysis(); }
   [[nodiscard]] bool is_distributed() const { return factor_.is_distributed(); }
 
   bool factor(ConstSpan weights, double delta, std::size_t iteration) override;

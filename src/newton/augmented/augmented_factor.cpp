@@ -23,7 +23,7 @@ AugmentedFactor::AugmentedFactor(const AugmentedMatrix& matrix, const std::vecto
       triangle_(matrix.triangle(kept, blocks)),
       whole_(triangle_.order()) {
   if (triangle_.order() > 0) {
-    analysis_ = serial_.emplace(triangle_, NegativeRows{0, matrix.cols().global}).analysis();
+    analysis_ = serial_.emplace(triangle_, NegativeRows{0, matrix.cols().global}).counts();
     const double least = kFrontalFlopsPerRow * static_cast<double>(triangle_.order());
     distributed_ = use == Use::inverse && analysis_.flops > std::max(least, kFewestFrontalFlops);
   }
@@ -43,7 +43,7 @@ bool AugmentedFactor::factor(double shift, double stiffening) {
   if (!distributed_) return matrix_.comm().agree(!serial_ || serial_->factor());
   if (!mumps_) {
     mumps_.emplace(matrix_.comm(), triangle_,
-                   serial_ ? serial_->order() : std::span<const std::int64_t>(), pivots_);
+                   serial_ ? serial_->order() : NodeSpan(), pivots_);
   }
   // Each factorisation takes about as long as the last, or longer.
   Context& context = matrix_.context();

@@ -10,8 +10,8 @@
 namespace skipm {
 
 /// An LDLᵀ factorisation of the augmented matrix K (see AugmentedMatrix), or of K with some entries
-/// left out. The root gathers the matrix and CHOLMOD orders it. MUMPS then factors it across the
-/// ranks, unless it is so sparse that CHOLMOD on the root is faster. Everything but the accessors
+/// left out. The root gathers the matrix and orders it. MUMPS then factors it across the
+/// ranks, unless it is so sparse that SparseFactor on the root is faster. Everything but the accessors
 /// is collective.
 class AugmentedFactor {
  public:
@@ -24,7 +24,7 @@ class AugmentedFactor {
   AugmentedFactor(const AugmentedMatrix& matrix, const std::vector<char>& kept,
                   AugmentedMatrix::Blocks blocks, Use use = Use::inverse);
 
-  [[nodiscard]] const SparseFactor::Analysis& analysis() const { return analysis_; }
+  [[nodiscard]] const FactorCounts& analysis() const { return analysis_; }
   [[nodiscard]] bool is_distributed() const { return distributed_; }
 
   /// Factors for the matrix's present weights, with both diagonal blocks moved away from zero by
@@ -46,7 +46,7 @@ class AugmentedFactor {
   Route to_root_;
   SparseTriangle triangle_;
   std::optional<SparseFactor> serial_;  ///< On the root.
-  SparseFactor::Analysis analysis_;
+  FactorCounts analysis_;
   bool distributed_ = false;
   MumpsFactor::Pivots pivots_ = MumpsFactor::Pivots::in_order;
   std::optional<MumpsFactor> mumps_;

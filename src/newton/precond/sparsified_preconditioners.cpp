@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "newton/augmented/augmented_factor.hpp"
-#include "newton/normal/sparse_kkt.hpp"
+#include "newton/sparse/sparse_kkt.hpp"
 #include "newton/precond/paired_diagonal.hpp"
 
 namespace skipm {
@@ -27,7 +27,7 @@ class NormalCholesky final : public SparsifiedPreconditioner {
     }
     normal_.emplace(matrix_.comm(), pieces_, matrix_.rows());
     if (matrix_.local_rows() > 0) factor_.emplace(normal_->triangle());
-    nonzeros_ = matrix_.comm().agree(factor_ ? factor_->analysis().nonzeros : 0);
+    nonzeros_ = matrix_.comm().agree(factor_ ? factor_->counts().nonzeros : 0);
   }
 
   bool factor(double shift) override {

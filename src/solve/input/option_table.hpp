@@ -67,6 +67,8 @@ void for_each_option(AnyOptions& o, Visit visit) {
   option(o.dualize, {"dualize", "--dualize", algorithm, "Solve a tall model through its dual"});
   option(o.working_set, {"working_set", "--working-set", algorithm,
       "Iterate on a subset of the columns"});
+  option(o.blocks, {"blocks", "--blocks", algorithm,
+      "Find the blocks of a sparse model, and factor them side by side"});
   option(o.crossover, {"crossover", "--crossover", algorithm,
       "End at a vertex, or polish a QP's answer"});
   option(o.low_rank, {"low_rank", "--low-rank", algorithm, "Leave out dependent equations"});

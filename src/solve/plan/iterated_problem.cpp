@@ -17,13 +17,20 @@ IteratedProblem::IteratedProblem(const Communicator& comm, const TransformStack&
   if (set != nullptr) standardized_.count_as_cost(set->problem().offset - set->whole().offset);
 }
 
+void IteratedProblem::use_blocks(std::shared_ptr<const BlockMatrix> blocks) {
+  blocks_.reset();
+  if (blocks) blocks_.emplace(comm_, standardized_.form(), std::move(blocks));
+}
+
 Solution IteratedProblem::postsolve(const Iterate& point) const {
-  Solution solution = standardized_.postsolve(point);
+  Solution solution = blocks_ ? standardized_.postsolve(blocks_->back(point))
+ : standardized_.postsolve(point);
   return stack_.postsolve(set_ != nullptr ? set_->postsolve(std::move(solution))
                                           : std::move(solution));
 }
 
 Ray IteratedProblem::postsolve_ray(Ray ray) const {
+  if (blocks_) ray = blocks_->back(ray);
   ray = standardized_.postsolve_ray(std::move(ray));
   return stack_.postsolve_ray(set_ != nullptr ? set_->postsolve_ray(std::move(ray))
                                               : std::move(ray));
@@ -46,6 +53,7 @@ Plan IteratedProblem::plan(Method method, const LinearAlgebra& linear_algebra) c
 
 NewtonSettings settings_for_round(const Options& options, const MatrixCounts& whole, double size) {
   NewtonSettings settings = newton_settings(options);
+  settings.blocks = Switch::off;
   const bool is_open =
       settings.precond == Precond::automatic && settings.factor == Factor::automatic &&
       settings.krylov == Krylov::automatic && settings.single_copy && !asks_for_sketch(settings);

@@ -1,8 +1,12 @@
 #pragma once
 
+#include <memory>
+#include <optional>
+
 #include "newton/settings.hpp"
 #include "sifting/working_set.hpp"
 #include "skipm/options.hpp"
+#include "transform/standardize/block_form.hpp"
 #include "transform/standardize/standardized.hpp"
 #include "transform/transform_stack.hpp"
 
@@ -10,7 +14,7 @@ namespace skipm {
 
 /// The standard form that a run iterates on, with the way between it and the model as given:
 ///
-///     model  →  transforms  →  [working set]  →  scaling and slacks
+///     model  →  transforms  →  [working set]  →  scaling and slacks  →  [blocks]
 ///
 /// All functions but the accessors are collective.
 class IteratedProblem {
@@ -22,9 +26,24 @@ class IteratedProblem {
   [[nodiscard]] const Standardized& standardized() const { return standardized_; }
   [[nodiscard]] bool is_dual() const { return stack_.has(TransformKind::dualize); }
 
-  /// The x and y of the standard form for those of the model. There must be no working set.
+  /// Moves the form's rows and variables to the ranks of their blocks. Null moves them back.
+  void use_blocks(std::shared_ptr<const BlockMatrix> blocks);
+
+  /// What a run iterates on. The iterates and rays below are its own.
+  [[nodiscard]] const StandardForm& form() const {
+    return blocks_ ? blocks_->form() : standardized_.form();
+  }
+  /// Between an iterate, and the same in the form of standardized().
+  [[nodiscard]] Iterate to_standardized(const Iterate& point) const {
+    return blocks_ ? blocks_->back(point) : point;
+  }
+  [[nodiscard]] Iterate from_standardized(Iterate point) const {
+    return blocks_ ? blocks_->forward(point) : std::move(point);
+  }
+
+  /// The x and y of an iterate for those of the model. There must be no working set.
   [[nodiscard]] Iterate forward(const Solution& start) const {
-    return standardized_.forward(stack_.forward(start));
+    return from_standardized(standardized_.forward(stack_.forward(start)));
   }
   /// The model's point for an iterate, and its ray for a ray of the standard form.
   [[nodiscard]] Solution postsolve(const Iterate& point) const;
@@ -41,6 +60,7 @@ class IteratedProblem {
   const TransformStack& stack_;
   const WorkingSet* set_;
   Standardized standardized_;
+  std::optional<BlockForm> blocks_;
 };
 
 /// The name under which a plan lists the working set, after its transforms.

@@ -166,7 +166,7 @@ class Planner {
 
 bool allows_working_set(const Options& options) {
   if (options.working_set != Switch::automatic) return options.working_set == Switch::on;
-  return options.presolve && options.method == Method::automatic &&
+  return options.presolve && options.method == Method::automatic && options.blocks != Switch::on &&
          options.precond == Precond::automatic && !asks_for_sketch(newton_settings(options)) &&
          !options.diagnostics;
 }

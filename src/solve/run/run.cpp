@@ -32,9 +32,9 @@ Run::Run(Runner& runner, const Criteria& criteria, const IteratedProblem& proble
       verifier_(criteria, problem),
       termination_(runner.context(), {options.tolerance, options.max_iterations, rules.impatient},
                    verifier_),
-      method_(make_method(rules.method, runner.context(), problem.standardized().form(), solver_,
+      method_(make_method(rules.method, runner.context(), problem.form(), solver_,
                           newton.correctors, method_settings(options, rules.is_warm))),
-      loop_(runner.context(), problem.standardized().form(), *method_, solver_, termination_,
+      loop_(runner.context(), problem.form(), *method_, solver_, termination_,
             runner.result().iterations, [this](const Iteration& iteration) { report(iteration); }) {
   Result& result = runner.result();
   result.plan = problem.plan(rules.method, newton.linear_algebra);
@@ -53,6 +53,7 @@ bool Run::take_up(const Checkpoint& checkpoint) {
   const Communicator& comm = runner_.context().comm();
   std::optional<Iterate> point = iterate_of(comm, problem_.standardized(), checkpoint.iterate);
   if (!point) return false;
+  point = problem_.from_standardized(std::move(*point));
   if (!checkpoint.memory.contains(Checkpoint::kConverted)) {
     Solution image = problem_.postsolve(*point);
     const Solution& stored = runner_.start().value();
@@ -72,7 +73,7 @@ void Run::begin_at(const Solution& start, bool is_iterate) {
   Iterate point = problem_.forward(start);
   if (!is_iterate) return method_->set_guess(std::move(point));
   if (!assumes_an_optimum(stage_.method) &&
-      warm_start(runner_.context(), problem_.standardized().form(), Guess::iterate, point)) {
+      warm_start(runner_.context(), problem_.form(), Guess::iterate, point)) {
     loop_.point() = std::move(point);
   }
 }
@@ -121,7 +122,7 @@ void Run::save() {
   if (point && (pipeline_ || runner_.result().iterations > 0))
     checkpoint.set_point(problem_.postsolve(*point));
   if (point && pipeline_) {
-    checkpoint.iterate = snapshot_of(runner_.context().comm(), problem_.standardized(), *point);
+    checkpoint.iterate = snapshot_of(runner_.context().comm(), problem_.standardized(), problem_.to_standardized(*point));
     if (pipeline_->may_sift) checkpoint.memory[Checkpoint::kMaySift] = 1;
     visit_memory([&](const std::string& name, double& value) { checkpoint.memory[name] = value; });
   }

@@ -1,4 +1,4 @@
-#include "newton/normal/sparse_kkt.hpp"
+#include "newton/sparse/sparse_kkt.hpp"
 
 #include <algorithm>
 #include <iterator>
@@ -138,19 +138,10 @@ void SparseKkt::assemble(ConstSpan weights) {
   comm_.sum_to_root(triangle_.values);
 }
 
-/// MPI cannot add these numbers, so they go up a binary tree.
 void SparseKkt::assemble(ConstSpan weights, std::vector<DoubleDouble>& values) const {
   values.assign(triangle_.values.size(), 0);
   add_local_terms(weights, std::span(values));
-  std::vector<DoubleDouble> received;
-  for (std::size_t distance = 1; distance < comm_.size(); distance *= 2) {
-    if (comm_.rank() % (2 * distance) != 0)
-      return comm_.send(std::as_bytes(std::span(values)), comm_.rank() - distance);
-    if (comm_.rank() + distance >= comm_.size()) continue;
-    received.resize(values.size());
-    comm_.receive(std::as_writable_bytes(std::span(received)), comm_.rank() + distance);
-    DoubleDouble::merge(received, values);
-  }
+  sum_to_rank(comm_, std::span(values), 0);
 }
 
 }  // namespace skipm

@@ -11,13 +11,8 @@
 
 namespace skipm {
 
-/// The Newton system with the short columns of A eliminated and the k long ones kept:
-///
-///     K = [ Aₛ Dₛ² Aₛᵀ     Aₗ  ]   m rows
-///         [    Aₗᵀ      −Dₗ⁻² ]   k rows
-///
-/// A long column would fill the normal matrix, but costs one row here. With k = 0, K is the normal
-/// matrix. Its pattern is found once, and every rank holds all of it.
+/// The entries of the matrix K of a ReducedSystem, for a diagonal Q. Its kept columns are the long
+/// ones. Its pattern is found once, and every rank holds all of it.
 class SparseKkt {
  public:
   /// `columns` is this rank's slice, and must outlive this. A column is long if it has more than
