@@ -88,6 +88,8 @@ class Communicator {
   void sum_each(std::span<double> values) const { reduce(values, MPI_SUM); }
   void sum_each(std::span<std::size_t> values) const { reduce(values, MPI_SUM); }
   void max_each(std::span<double> values) const { reduce(values, MPI_MAX); }
+  /// The same with the bitwise or.
+  void or_each(std::span<std::size_t> values) const { reduce(values, MPI_BOR); }
 
   template <typename T>
   [[nodiscard]] T sum(T value) const {

@@ -23,9 +23,10 @@ constexpr double kLeastBlockWeight = 4000;
 constexpr double kMostBlockShare = 0.9;
 
 /// The search ends at a separation that costs this much more than a perfect one. Above the second
-/// factor, the whole graph is worth cutting.
+/// factor the whole graph is worth cutting, unless a single worker would pay more than the third.
 constexpr double kPerfect = 1.03;
-constexpr double kPoor = 1.2;
+constexpr double kPoor = 1.1;
+constexpr double kHopeless = 2;
 
 constexpr double kUseless = std::numeric_limits<double>::infinity();
 
@@ -125,7 +126,8 @@ std::optional<Separation> separate(const Graph& graph, ConstSpan weights, std::s
   Search search(graph, weights, goal);
   search.try_natural_blocks(first_row);
   if (!search.is_within(kPerfect)) search.try_cuts(kBallSize);
-  if (goal.is_thorough && !search.is_within(kPoor)) search.try_cuts(1);
+  const bool may_gain = goal.is_thorough || goal.workers > 1 || search.is_within(kHopeless);
+  if (may_gain && !search.is_within(kPoor)) search.try_cuts(1);
   return std::move(search.best);
 }
 

@@ -20,7 +20,7 @@ struct SeparationGoal {
   std::size_t workers = 1;
   /// What a border of so many nodes costs, in the units of the nodes' weights.
   FunctionRef<double(double nodes)> border_cost;
-  /// Whether it may take as long as several sparse factorisations of a very sparse matrix.
+  /// Whether to go on even if the quick ways show that the graph has no small border.
   bool is_thorough = false;
 };
 

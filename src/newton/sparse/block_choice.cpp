@@ -61,7 +61,7 @@ std::shared_ptr<const BlockMatrix> choose_blocks(Context& context, const NewtonM
   const auto cost_of_border = [&](double size) { return border_cost(size, ranks); };
   SparseColumns columns = matrices.a.to_sparse();
   const std::optional<BlockPartition> partition = find_blocks(
-      comm, columns, matrices.hessian, {workers, cost_of_border, is_asked_for || workers > 1});
+      comm, columns, matrices.hessian, {workers, cost_of_border, is_asked_for});
   if (!partition) {
     if (is_asked_for) context.note("no blocks were found");
     return nullptr;

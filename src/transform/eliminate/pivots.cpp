@@ -19,7 +19,7 @@ class PivotSearch {
   PivotSearch(const Communicator& comm, const ProblemView& problem)
       : problem_(problem),
         matrix_(problem.matrix),
-        activities_(comm, problem.matrix, problem.rows(), problem.col_lower, problem.col_upper),
+        activities_(comm, problem.matrix, problem.col_lower, problem.col_upper),
         short_rows_(problem.rows()),
         sizes_(problem.rows()) {
     find_short_rows(comm);
@@ -39,10 +39,7 @@ class PivotSearch {
 
   [[nodiscard]] std::optional<Pivot> pivot_for(std::size_t j) const {
     if (problem_.is_fixed(j) || problem_.is_quadratic(j) || length(j) == 0) return std::nullopt;
-    if (length(j) == 1) {
-      const Pivot only = entry(j, 0);
-      return is_usable(only) && bounds_follow(only) ? std::optional(only) : std::nullopt;
-    }
+    if (length(j) == 1 && is_usable(entry(j, 0)) && bounds_follow(entry(j, 0))) return entry(j, 0);
     if (length(j) == 2 && (problem_.is_free(j) || epigraph_bound_follows(j))) {
       const Pivot first = entry(j, 0);
       const Pivot second = entry(j, 1);
@@ -52,6 +49,12 @@ class PivotSearch {
     for (std::size_t k = 0; k < length(j); ++k) {
       const Pivot pivot = entry(j, k);
       if (short_rows_[pivot.row] != 0 && is_usable(pivot) && bounds_follow(pivot)) return pivot;
+    }
+    for (std::size_t k = 0; k < length(j) && length(j) <= MatrixCounts::kLongestShort && !getenv("NODBL"); ++k) {
+      const auto [i, col, value, keeps_row] = entry(j, k);
+      if (short_rows_[i] != 0 && problem_.row_lower[i] == problem_.row_upper[i] &&
+          is_usable(entry(j, k)))
+        return Pivot{i, j, value, true};
     }
     return std::nullopt;
   }
@@ -76,7 +79,7 @@ class PivotSearch {
 
   /// Whether the pivot's row and the other columns' bounds keep its variable within its own.
   [[nodiscard]] bool bounds_follow(const Pivot& pivot) const {
-    const auto& [i, j, a] = pivot;
+    const auto& [i, j, a, keeps_row] = pivot;
     const auto [least, most] = std::minmax({a * problem_.col_lower[j], a * problem_.col_upper[j]});
     const auto [others_least, others_most] = activities_.range_without(i, least, most);
     return problem_.row_lower[i] - others_most >= least &&
@@ -144,7 +147,8 @@ class PivotSearch {
 
 }  // namespace
 
-/// Where two pivots conflict, the one with the higher priority stays.
+/// Where two pivots conflict, the one with the higher priority stays. One that keeps its row has a
+/// lower one than any other.
 std::vector<Pivot> choose_pivots(const Communicator& comm, const ProblemView& problem) {
   const PivotSearch search(comm, problem);
   std::vector<Pivot> pivots;
@@ -156,7 +160,8 @@ std::vector<Pivot> choose_pivots(const Communicator& comm, const ProblemView& pr
   const Share cols = share_of(comm, problem.local_cols());
   const auto priority = [&](const Pivot& pivot) {  // No two columns have the same.
     const std::size_t col = cols.first + pivot.col;
-    return static_cast<double>((scrambled(col) % 1024) * cols.global + col + 1);
+    const std::size_t rank = scrambled(col) % 1024 + (pivot.keeps_row ? 0 : 1024);
+    return static_cast<double>(rank * cols.global + col + 1);
   };
   Vector claims(problem.rows());
   for (const Pivot& pivot : pivots)

@@ -15,6 +15,8 @@ struct Pivot {
   std::size_t row = 0;
   std::size_t col = 0;  ///< Local.
   double value = 0;
+  /// The variable's bounds do not follow from the rows, so its equation stays on to hold them.
+  bool keeps_row = false;
 };
 
 /// Whether a transform saves enough rows, one in fifty, to pay for copying the matrix.
@@ -29,6 +31,8 @@ inline bool is_worth_a_copy(std::size_t saved_rows, std::size_t rows) {
 ///   - a free column with two entries, such as the t of an epigraph t ≥ f(x), t ≥ g(x). With
 ///     g = −f, as for an absolute value, the bound t ≥ 0 follows;
 ///   - a column in an equation with two entries, or in an inequality beside a column with one.
+///
+/// A short column in an equation with two entries may also have other bounds: see Pivot::keeps_row.
 ///
 /// No pivot's column has an entry in another's row. The matrix must be sparse. Collective.
 std::vector<Pivot> choose_pivots(const Communicator& comm, const ProblemView& problem);

@@ -27,15 +27,17 @@ constexpr double kWorthCopying = 0.8;
 template <typename Multiplier>
 void undo_transfers(const Communicator& comm, const Reductions& reductions, double sense,
                     Multiplier multiplier_of, Span y) {
-  Vector claims(2 * y.size());  // On each row's lower and upper bound.
   for (auto round = reductions.rounds.rbegin(); round != reductions.rounds.rend(); ++round) {
-    set_zero(claims);
-    for (const Transfer& t : *round) {
-      double& claim = claims[2 * t.row + (t.side > 0 ? 0 : 1)];
-      claim = std::max(claim, sense * t.side * multiplier_of(t) / t.coefficient);
+    const Indices& rows = round->rows;
+    Vector claims(2 * rows.size());  // On each row's lower and upper bound.
+    for (const Transfer& t : round->transfers) {
+      const auto k = static_cast<std::size_t>(std::ranges::lower_bound(rows, t.row) - rows.begin());
+      raise_to(claims[2 * k + (t.side > 0 ? 0 : 1)],
+               sense * t.side * multiplier_of(t) / t.coefficient);
     }
     comm.max_each(claims);
-    for (std::size_t i = 0; i < y.size(); ++i) y[i] += sense * (claims[2 * i] - claims[2 * i + 1]);
+    for (std::size_t k = 0; k < rows.size(); ++k)
+      y[rows[k]] += sense * (claims[2 * k] - claims[2 * k + 1]);
   }
 }
 
@@ -114,7 +116,7 @@ class Presolved final : public Subproblem {
 }  // namespace
 
 std::optional<Ray> ray_of_violated_row(const Communicator& comm, const ProblemView& problem) {
-  const RowActivities rows(comm, problem.matrix, problem.rows(), problem.col_lower,
+  const RowActivities rows(comm, problem.matrix, problem.col_lower,
                            problem.col_upper);
   for (std::size_t i = 0; i < problem.rows(); ++i) {
     const bool is_too_low =

@@ -5,14 +5,23 @@
 #include <utility>
 
 #include "linalg/matrix/storage.hpp"
+#include "linalg/matrix/transpose.hpp"
 #include "problem/objective.hpp"
 #include "transform/presolve/row_activity.hpp"
+#include "transform/presolve/row_set.hpp"
 
 namespace skipm {
 namespace {
 
-/// Long chains of reductions yield a few rows per round, which is not worth two passes.
-constexpr std::size_t kMaxRounds = 30;
+/// The search ends once its rounds have done the work of this many passes over A. A chain can cross
+/// one long row again and again. Beside its entries, a round costs one entry for each so many rows.
+constexpr double kMostPasses = 30;
+constexpr double kRowsPerEntryOfRound = 1000;
+
+/// A round reads only the changed rows if they are at most one in this many. That needs a transpose
+/// of A, which on one rank pays only from the given round on.
+constexpr std::size_t kFewRowsOneIn = 4;
+constexpr std::size_t kRoundsBeforeTranspose = 3;
 
 /// What a column needs to know of each of its rows.
 constexpr unsigned kHasLower = 1;
@@ -27,23 +36,29 @@ class Reducer {
         problem_(problem),
         found_(plain_reductions(context.comm(), problem)),
         forcing_side_(problem.rows()),
-        row_flags_(2 * problem.rows()) {}
+        row_flags_(2 * problem.rows()),
+        rows_(context.comm(), problem.matrix, found_.col_lower, found_.col_upper),
+        changed_(problem.rows()) {}
 
   /// A row that has fixed or bounded its columns stays until the next round finds it satisfied. So
   /// every conflict between rows shows in one place: as a violated row.
   Reductions run() && {
-    for (;;) {
-      const RowActivities rows(context_.comm(), problem_.matrix, problem_.rows(), found_.col_lower,
-                               found_.col_upper);
-      examine_rows(rows);
-      if (found_.violated) break;
-      const bool last = found_.rounds.size() == kMaxRounds || context_.must_stop();
-      if (last || !context_.comm().any(examine_columns(rows))) {
-        release_upper_bounds(rows);
-        for (std::size_t i = 0; i < problem_.rows(); ++i) found_.fixed_activity[i] = rows.fixed(i);
-        break;
+    const auto rows = static_cast<double>(problem_.rows());
+    double work_left = kMostPasses * (problem_.analysis->counts(context_.comm()).entries + rows);
+    for (std::size_t i = 0; i < problem_.rows(); ++i) examine_row(i);
+    while (!found_.violated && work_left > 0 && !context_.must_stop()) {
+      const Indices& changed = examine_columns();
+      if (changed.empty()) break;
+      update_activities(changed);
+      for (const std::size_t i : changed) {
+        examine_row(i);
+        work_left -= 1 + rows_.entries(i);
       }
+      work_left -= rows / kRowsPerEntryOfRound;
     }
+    if (found_.violated) return std::move(found_);
+    release_upper_bounds();
+    for (std::size_t i = 0; i < problem_.rows(); ++i) found_.fixed_activity[i] = rows_.fixed(i);
     return std::move(found_);
   }
 
@@ -58,26 +73,38 @@ class Reducer {
     });
   }
 
-  void examine_rows(const RowActivities& rows) {
-    std::ranges::fill(row_flags_, 0);
-    kinds_ = 0;
-    for (std::size_t i = 0; i < problem_.rows(); ++i) {
-      if (found_.row_dropped[i]) continue;
-      const double lower = problem_.row_lower[i];
-      const double upper = problem_.row_upper[i];
-      const int room_above = has_lower(i) ? rows.compare_most(i, lower) : 1;
-      const int room_below = has_upper(i) ? -rows.compare_least(i, upper) : 1;
-      if (room_above < 0 || room_below < 0) found_.violated = {i, room_above < 0 ? 1 : -1};
-      forcing_side_[i] = room_above == 0 ? 1 : room_below == 0 ? -1 : 0;
-      found_.row_dropped[i] = (!has_lower(i) || rows.compare_least(i, lower) >= 0) &&
-                              (!has_upper(i) || rows.compare_most(i, upper) <= 0);
-      if (!found_.row_dropped[i]) flag_row(rows, i);
+  void update_activities(IndexSpan changed) {
+    const Communicator& comm = context_.comm();
+    reads_rows_ = kFewRowsOneIn * changed.size() <= problem_.rows() &&
+                  (comm.size() > 1 || found_.rounds.size() >= kRoundsBeforeTranspose);
+    if (!reads_rows_) {
+      rows_ = RowActivities(comm, problem_.matrix, found_.col_lower, found_.col_upper);
+      return;
     }
+    if (!by_rows_) {
+      by_rows_ = transposed(problem_.matrix);
+      count_passes(comm, problem_.matrix, 2);
+    }
+    rows_.update(comm, *by_rows_, changed, found_.col_lower, found_.col_upper);
   }
 
-  void flag_row(const RowActivities& rows, std::size_t i) {
+  void examine_row(std::size_t i) {
+    if (found_.row_dropped[i]) return;
+    const double lower = problem_.row_lower[i];
+    const double upper = problem_.row_upper[i];
+    const int room_above = has_lower(i) ? rows_.compare_most(i, lower) : 1;
+    const int room_below = has_upper(i) ? -rows_.compare_least(i, upper) : 1;
+    if (room_above < 0 || room_below < 0) found_.violated = {i, room_above < 0 ? 1 : -1};
+    forcing_side_[i] = room_above == 0 ? 1 : room_below == 0 ? -1 : 0;
+    found_.row_dropped[i] = (!has_lower(i) || rows_.compare_least(i, lower) >= 0) &&
+                            (!has_upper(i) || rows_.compare_most(i, upper) <= 0);
+    row_flags_[2 * i] = row_flags_[2 * i + 1] = 0;
+    if (!found_.row_dropped[i]) flag_row(i);
+  }
+
+  void flag_row(std::size_t i) {
     const unsigned kind =
-        (rows.entries(i) == 1 ? kSingleton : 0U) | (forcing_side_[i] != 0 ? kForcing : 0U);
+        (rows_.entries(i) == 1 ? kSingleton : 0U) | (forcing_side_[i] != 0 ? kForcing : 0U);
     kinds_ |= kind;
     // A negative entry swaps the two sides.
     row_flags_[2 * i] = static_cast<unsigned char>(kind | (has_lower(i) ? kHasLower : 0U) |
@@ -98,19 +125,30 @@ class Reducer {
            });
   }
 
-  /// Returns whether a bound of this rank has moved.
-  bool examine_columns(const RowActivities& rows) {
-    found_.rounds.emplace_back();
-    count_passes(context_.comm(), problem_.matrix);
-    bool moved = false;
-    for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
-      if (found_.col_lower[j] == found_.col_upper[j] || is_surely_held(j)) continue;
-      if (examine_column(rows, j)) moved = true;
+  /// Makes a round, and returns its rows.
+  const Indices& examine_columns() {
+    Indices cols;  // Those of the last round's rows.
+    if (reads_rows_) {
+      for (const std::size_t i : found_.rounds.back().rows)
+        for_each_entry(by_rows_.value(), i, [&](std::size_t j, double) { cols.push_back(j); });
+      std::ranges::sort(cols);
+      cols.erase(std::unique(cols.begin(), cols.end()), cols.end());
+    } else {
+      count_passes(context_.comm(), problem_.matrix);
     }
-    return moved;
+    Round& round = found_.rounds.emplace_back();
+    for (std::size_t k = 0; k < (reads_rows_ ? cols.size() : problem_.local_cols()); ++k) {
+      const std::size_t j = reads_rows_ ? cols[k] : k;
+      if (found_.col_lower[j] == found_.col_upper[j] || is_surely_held(j) || !examine_column(j))
+        continue;
+      for_each_entry(problem_.matrix, j, [&](std::size_t i, double /*a*/) { changed_.insert(i); });
+    }
+    kinds_ = 0;
+    return round.rows = changed_.take(context_.comm());
   }
 
-  bool examine_column(const RowActivities& rows, std::size_t j) {
+  /// Returns whether a bound has moved.
+  bool examine_column(std::size_t j) {
     std::optional<Transfer> forcing;
     unsigned flags = 0;
     for_each_entry(problem_.matrix, j, [&](std::size_t i, double a) {
@@ -122,11 +160,11 @@ class Reducer {
     const bool held_up = (flags & kHasLower) != 0;  // Some row may resist a fall of xⱼ.
     const bool held_down = (flags & kHasUpper) != 0;
     if (forcing) {
-      found_.rounds.back().push_back(*forcing);
+      found_.rounds.back().transfers.push_back(*forcing);
       return fix(
           j, forcing->side * forcing->coefficient > 0 ? found_.col_upper[j] : found_.col_lower[j]);
     }
-    if (in_singleton) return bound_by_singletons(rows, j);
+    if (in_singleton) return bound_by_singletons(j);
     if (problem_.is_quadratic(j)) return false;
 
     const double cost = problem_.sense() * problem_.cost[j];
@@ -148,17 +186,17 @@ class Reducer {
   }
 
   /// Only the tightest row on each side is recorded, since only that one can be active.
-  bool bound_by_singletons(const RowActivities& rows, std::size_t j) {
+  bool bound_by_singletons(std::size_t j) {
     double& lower = found_.col_lower[j];
     double& upper = found_.col_upper[j];
     std::optional<Transfer> raises;
     std::optional<Transfer> lowers;
     for_live_entries(j, [&](std::size_t i, double a) {
-      if (rows.entries(i) != 1) return;
+      if (rows_.entries(i) != 1) return;
       for (const int side : {1, -1}) {
         const double row_bound = side > 0 ? problem_.row_lower[i] : problem_.row_upper[i];
         const double bound =
-            std::clamp(difference_or_zero(row_bound, rows.fixed(i)) / a, lower, upper);
+            std::clamp(difference_or_zero(row_bound, rows_.fixed(i)) / a, lower, upper);
         const bool from_below = side * a > 0;
         double& old_bound = from_below ? lower : upper;
         if (std::isinf(bound) || bound == old_bound) continue;
@@ -167,14 +205,14 @@ class Reducer {
       }
     });
     for (const auto& transfer : {raises, lowers}) {
-      if (transfer) found_.rounds.back().push_back(*transfer);
+      if (transfer) found_.rounds.back().transfers.push_back(*transfer);
     }
     return raises || lowers;
   }
 
   /// Every bound costs the solver a slack and a multiplier, and xⱼ ≤ 1 in a set partitioning or
   /// covering model is needless. The arguments rest on lower bounds alone, and those all stay.
-  [[nodiscard]] bool upper_bound_is_needless(const RowActivities& rows, std::size_t j) const {
+  [[nodiscard]] bool upper_bound_is_needless(std::size_t j) const {
     const double width = found_.col_upper[j] - found_.col_lower[j];
     if (width == 0 || std::isinf(width)) return false;
     bool implied = false;                                      // Some row forbids going beyond it.
@@ -184,22 +222,22 @@ class Reducer {
       const double sign = std::copysign(1.0, a);
       const auto [floor, ceiling] =
           std::minmax({sign * problem_.row_lower[i], sign * problem_.row_upper[i]});
-      if ((a > 0 ? rows.negatives(i) : rows.positives(i)) > 0) {
+      if ((a > 0 ? rows_.negatives(i) : rows_.positives(i)) > 0) {
         pointless = pointless && std::isinf(floor);
         return;
       }
       // With xⱼ at its upper bound and every other column at its lower bound.
-      const double activity = sign * ((a > 0 ? rows.least(i) : rows.most(i)) + a * width);
+      const double activity = sign * ((a > 0 ? rows_.least(i) : rows_.most(i)) + a * width);
       implied = implied || activity >= ceiling;
       pointless = pointless && activity >= floor;
     });
     return implied || (pointless && !problem_.is_quadratic(j));
   }
 
-  void release_upper_bounds(const RowActivities& rows) {
+  void release_upper_bounds() {
     std::size_t released = 0;
     for (std::size_t j = 0; j < problem_.local_cols(); ++j) {
-      if (!upper_bound_is_needless(rows, j)) continue;
+      if (!upper_bound_is_needless(j)) continue;
       found_.col_upper[j] = kInfinity;
       ++released;
     }
@@ -212,7 +250,11 @@ class Reducer {
   Reductions found_;
   std::vector<int> forcing_side_;         ///< The bound that a row only just reaches, or 0.
   std::vector<unsigned char> row_flags_;  ///< For a positive and a negative entry. 0 if dropped.
-  unsigned kinds_ = 0;                    ///< Whether there is any singleton or forcing row.
+  unsigned kinds_ = 0;                    ///< Whether a changed row is a singleton or forcing.
+  RowActivities rows_;
+  RowSet changed_;
+  bool reads_rows_ = false;  ///< Whether the next round looks only at the last one's rows.
+  std::optional<SparseColumns> by_rows_;
 };
 
 }  // namespace

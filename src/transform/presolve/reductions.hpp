@@ -20,6 +20,12 @@ struct Transfer {
   double coefficient = 0;
 };
 
+/// One round of the search.
+struct Round {
+  std::vector<Transfer> transfers{};  ///< This rank's.
+  Indices rows{};  ///< Those in which any rank has moved a column's bound, in order.
+};
+
 struct RowSide {
   std::size_t row = 0;
   int side = 0;
@@ -32,8 +38,7 @@ struct Reductions {
   Vector col_upper;
   std::vector<bool> row_dropped;
   Vector fixed_activity;  ///< The fixed columns' part of A x.
-  /// This rank's transfers, by round. All ranks have the same number of rounds.
-  std::vector<std::vector<Transfer>> rounds{};
+  std::vector<Round> rounds{};
   std::size_t released_bounds = 0;    ///< The upper bounds that were removed, over all ranks.
   std::optional<RowSide> violated{};  ///< A row bound that no x can meet.
   /// This rank's columns that improve the objective without limit. A column may be listed more than
@@ -41,7 +46,8 @@ struct Reductions {
   Indices runaways{};
 };
 
-/// Looks for reductions in rounds, each of two passes over A and one sum of m-vectors:
+/// Looks for reductions in rounds. Each looks again at the rows that the one before has changed, so
+/// a long chain of reductions takes about linear time:
 ///
 ///   - a row that every x within the column bounds satisfies is dropped, an empty row for one;
 ///   - a row that can be met only with all its columns at a bound fixes them there;

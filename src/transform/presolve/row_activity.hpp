@@ -2,7 +2,9 @@
 
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <utility>
+#include <vector>
 
 #include "linalg/matrix/matrix.hpp"
 #include "linalg/vectors.hpp"
@@ -10,18 +12,24 @@
 
 namespace skipm {
 
-/// The range of each row's activity aᵢᵀx as x runs over its bounds.
+/// The range of each row's activity aᵢᵀx as x runs over its bounds. Every rank has all rows, so
+/// little is kept and sent for each: most have only free and non-negative variables, and need only
+/// counts.
 class RowActivities {
  public:
   /// One pass over A. Collective.
-  RowActivities(const Communicator& comm, const Matrix& matrix, std::size_t rows, ConstSpan lower,
-                ConstSpan upper);
+  RowActivities(const Communicator& comm, const Matrix& matrix, ConstSpan lower, ConstSpan upper);
+
+  /// Computes some rows anew, for other bounds. `by_rows` is the transpose of this rank's columns.
+  /// Collective.
+  void update(const Communicator& comm, const SparseColumns& by_rows, IndexSpan rows,
+              ConstSpan lower, ConstSpan upper);
 
   [[nodiscard]] double least(std::size_t i) const {
-    return open_below(i) > 0 ? -kInfinity : at(i, kLeast);
+    return open_below(i) > 0 ? -kInfinity : sum(i, kLeast);
   }
   [[nodiscard]] double most(std::size_t i) const {
-    return open_above(i) > 0 ? kInfinity : at(i, kMost);
+    return open_above(i) > 0 ? kInfinity : sum(i, kMost);
   }
 
   /// The range of row i without one term aᵢⱼxⱼ, whose own range is from `least` to `most`.
@@ -31,60 +39,48 @@ class RowActivities {
   /// The sign of least(i) − bound or most(i) − bound, or 0 if they differ only by rounding. The
   /// bound must be finite. No absolute tolerance enters, so scaling a row changes nothing.
   [[nodiscard]] int compare_least(std::size_t i, double bound) const {
-    return compare(least(i), at(i, kLeastTerms), bound);
+    return compare(least(i), sum(i, kLeastTerms), bound);
   }
   [[nodiscard]] int compare_most(std::size_t i, double bound) const {
-    return compare(most(i), at(i, kMostTerms), bound);
+    return compare(most(i), sum(i, kMostTerms), bound);
   }
 
   /// What the fixed columns contribute.
-  [[nodiscard]] double fixed(std::size_t i) const { return at(i, kFixed); }
+  [[nodiscard]] double fixed(std::size_t i) const { return sum(i, kFixed); }
 
   /// The number of positive entries in row i, among the columns that are not fixed.
-  [[nodiscard]] double positives(std::size_t i) const {
-    return at(i, kPositives) + at(i, kRising) + at(i, kFreePositives);
-  }
-  [[nodiscard]] double negatives(std::size_t i) const {
-    return at(i, kNegatives) + at(i, kFalling) + at(i, kFreeNegatives);
-  }
+  [[nodiscard]] double positives(std::size_t i) const { return low_half(counts_[2 * i]); }
+  [[nodiscard]] double negatives(std::size_t i) const { return high_half(counts_[2 * i]); }
   [[nodiscard]] double entries(std::size_t i) const { return positives(i) + negatives(i); }
 
  private:
-  /// Each field is a vector over the rows. The usual columns, which are free or only non-negative,
-  /// add to a single field for each entry.
-  enum Field : std::size_t {
-    kFreePositives,
-    kFreeNegatives,
-    kRising,     ///< Counts the positive entries of non-negative columns.
-    kFalling,    ///< Counts the negative entries of non-negative columns.
-    kPositives,  ///< Counts the positive entries of the other columns that are not fixed.
-    kNegatives,
-    kOpenBelow,  ///< Counts the other columns' terms that have no lower bound.
-    kOpenAbove,
-    kLeast,  ///< Sums the finite lower bounds of their terms.
+  /// The sums over a row's terms aᵢⱼxⱼ.
+  enum Sum : std::size_t {
+    kLeast,  ///< Of their finite lower bounds.
     kMost,
-    /// Sums the absolute values of those bounds, for the rounding error of kLeast.
-    kLeastTerms,
+    kLeastTerms,  ///< Of the sizes of those bounds, for the rounding error of kLeast.
     kMostTerms,
     kFixed,
-    kFields
+    kSums
   };
 
-  [[nodiscard]] double at(std::size_t i, Field field) const { return sums_[field * rows_ + i]; }
-  double& at(std::size_t i, Field field) { return sums_[field * rows_ + i]; }
-  [[nodiscard]] double free_entries(std::size_t i) const {
-    return at(i, kFreePositives) + at(i, kFreeNegatives);
+  class Term;
+
+  static double low_half(std::size_t word) { return static_cast<std::uint32_t>(word); }
+  static double high_half(std::size_t word) { return static_cast<std::uint32_t>(word >> 32U); }
+
+  /// The number of terms that have no lower bound.
+  [[nodiscard]] double open_below(std::size_t i) const { return low_half(counts_[2 * i + 1]); }
+  [[nodiscard]] double open_above(std::size_t i) const { return high_half(counts_[2 * i + 1]); }
+  [[nodiscard]] double sum(std::size_t i, Sum which) const {
+    return sums_[kSums * places_[i] + which];
   }
-  [[nodiscard]] double open_below(std::size_t i) const {
-    return free_entries(i) + at(i, kFalling) + at(i, kOpenBelow);
-  }
-  [[nodiscard]] double open_above(std::size_t i) const {
-    return free_entries(i) + at(i, kRising) + at(i, kOpenAbove);
-  }
-  void add_term(std::size_t i, double a, double lower, double upper);
+  double* sums_of(std::size_t i);
   static int compare(double activity, double terms, double bound);
 
-  std::size_t rows_;
+  Indices counts_;  ///< Two words for each row, with a count in each half.
+  /// Where each row's sums are. The rows without any share the zeros in the first place.
+  std::vector<std::uint32_t> places_;
   Vector sums_;
 };
 
