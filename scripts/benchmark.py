@@ -6,6 +6,7 @@ Start it through benchmark.sh, on an otherwise idle machine.
 
 from harness import (
     bench,
+    block_suites,
     cluster_suites,
     cost_model,
     crossover_suites,
@@ -40,6 +41,7 @@ if __name__ == "__main__":
             "wide": peer_suites.wide,
             "sparse": peer_suites.sparse,
             "large": peer_suites.large,
+            "blocks": block_suites.blocks,
             "netlib": peer_suites.netlib,
             "reading": peer_suites.reading,
             "maros-meszaros": qp_suites.maros_meszaros,

@@ -7,7 +7,7 @@ set(SKIPM_TEST_PYTHON "" CACHE FILEPATH "A Python for the tests that need one")
 # Every test of the library runs on each number of ranks, and must hold on all of them.
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(unit_tests ${unit_sources} support/mpi_main.cpp support/fixtures.cpp
-                          support/planted.cpp support/traffic.cpp)
+                          support/block_models.cpp support/planted.cpp support/traffic.cpp)
 
 # PETSc redefines the MPI functions as macros.
 set_source_files_properties(support/traffic.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
@@ -114,7 +114,7 @@ if(SKIPM_TEST_PYTHON)
   list(APPEND environment SKIPM_PROGRAM=$<TARGET_FILE:skipm_program> PYTHONDONTWRITEBYTECODE=1
        SKIPM_BUILD_DIR=${PROJECT_BINARY_DIR})
   set(pytest ${SKIPM_TEST_PYTHON} -m pytest -q -p no:cacheprovider)
-set(cluster ${CMAKE_CURRENT_SOURCE_DIR}/cluster)
+  set(cluster ${CMAKE_CURRENT_SOURCE_DIR}/cluster)
   add_suite(OtherTools 600 ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/interop)
   add_suite(Kills 600 ${pytest} -s ${cluster}/test_kills.py)
   add_suite(Studies 600 ${pytest} ${cluster}/test_studies.py)

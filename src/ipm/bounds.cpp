@@ -1,5 +1,6 @@
 #include "ipm/bounds.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace skipm {
@@ -19,6 +20,14 @@ Bounds::Bounds(ConstSpan lower, ConstSpan upper) {
       variables_.push_back(j);
       g_.push_back(-upper[j]);
     }
+  }
+  const auto first_from = [&](std::size_t j, std::size_t first, std::size_t end) {
+    const IndexSpan side = IndexSpan(variables_).subspan(first, end - first);
+    return first + static_cast<std::size_t>(std::ranges::lower_bound(side, j) - side.begin());
+  };
+  for (std::size_t j = 0; j < lower.size() + kStretch; j += kStretch) {
+    stretches_.push_back({std::min(j, lower.size()), first_from(j, 0, lower_count_),
+                          first_from(j, lower_count_, count())});
   }
 }
 

@@ -32,15 +32,51 @@ class Bounds {
   /// Like for_each(), but with threads. A visit may write only entries k and j.
   template <typename Visit>
   void for_each_at_once(Visit visit) const {
-    for_each_index(aligned_, [visit](std::size_t k) { visit(k, k, 1.0); });
-    for_each_index(lower_count_ - aligned_,
-                   [&](std::size_t k) { visit(aligned_ + k, variables_[aligned_ + k], 1.0); });
-    for_each_index(count() - lower_count_, [&](std::size_t k) {
-      visit(lower_count_ + k, variables_[lower_count_ + k], -1.0);
+    for_each_variable_at_once([](std::size_t /*j*/) {}, visit);
+  }
+
+  /// The same, with begin(j) called on each variable before its bounds are visited. It goes by
+  /// stretches of variables that stay in the cache.
+  template <typename Begin, typename Visit>
+  void for_each_variable_at_once(Begin begin, Visit visit) const {
+    in_parts(stretches_.size() - 1, kStretch, [&](std::size_t first, std::size_t end) {
+      // The loops cannot change copies, so they may be vectorised.
+      const Begin own_begin = begin;
+      const Visit own_visit = visit;
+      for (std::size_t t = first; t < end; ++t) {
+        const Stretch from = stretches_[t];
+        const Stretch to = stretches_[t + 1];
+        for (std::size_t j = from.variable; j < to.variable; ++j) own_begin(j);
+        visit_run(from.lower, to.lower, 1.0, own_visit);
+        visit_run(from.upper, to.upper, -1.0, own_visit);
+      }
     });
   }
 
  private:
+  static constexpr std::size_t kStretch = 512;
+
+  /// The first variable of a stretch, and its first lower and upper bound.
+  struct Stretch {
+    std::size_t variable;
+    std::size_t lower;
+    std::size_t upper;
+  };
+
+  /// Adjacent variables get a loop without an index.
+  template <typename Visit>
+  void visit_run(std::size_t first, std::size_t end, double sign, const Visit& visit) const {
+    if (first == end) return;
+    const std::size_t shift = variables_[first] - first;
+    if (variables_[end - 1] - (end - 1) == shift) {
+#pragma omp simd
+      for (std::size_t k = first; k < end; ++k) visit(k, k + shift, sign);
+    } else {
+      for (std::size_t k = first; k < end; ++k) visit(k, variables_[k], sign);
+    }
+  }
+
+  std::vector<Stretch> stretches_;
   std::vector<std::size_t> variables_;
   std::vector<std::size_t> loose_;
   Vector g_;

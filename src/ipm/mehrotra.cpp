@@ -157,8 +157,9 @@ RatioTest Mehrotra::improve_centrality(const Iterate& point, double target_mu, c
     const RatioTest of_trial(context_.comm(), point, trial_);
     const StepLengths next = of_trial.full();
     if (next.primal + next.dual < rules.least_gain * (present.primal + present.dual) ||
-        of_trial.mu_after(form_, next) > kMostMuGrowth * std::max(ratio_test.mu_after(form_, {}),
-                                                                  ratio_test.mu_after(form_, present)))
+        of_trial.mu_after(form_, next) >
+            kMostMuGrowth *
+                std::max(ratio_test.mu_after(form_, {}), ratio_test.mu_after(form_, present)))
       return ratio_test;
     std::swap(direction_, trial_);
     target_.swap(trial_target_);

@@ -94,17 +94,20 @@ Accuracy accuracy_at(const StandardForm& form, const Residuals& residuals, doubl
 }
 
 bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
-  const Vector& z = point_->z;
   const Residuals& r = *residuals_;
+  const ConstSpan z = point_->z;
+  const ConstSpan bound = r.bound;
+  const ConstSpan inverse_s = inverse_s_;
   const ConstSpan target = aim.products;
   const double part = aim.reduction;
 
   // dz = S⁻¹(products − Z ds) − z and the second equation, put into the third.
   h_.resize(r.dual.size());
-  for_each_index(h_.size(), [&](std::size_t j) { h_[j] = part * r.dual[j]; });
-  form_.bounds.for_each_at_once([&](std::size_t k, std::size_t j, double sign) {
-    h_[j] -= sign * ((target[k] + z[k] * part * r.bound[k]) * inverse_s_[k] - z[k] - aim.damping);
-  });
+  form_.bounds.for_each_variable_at_once(
+      [=, h = Span(h_), dual = ConstSpan(r.dual)](std::size_t j) { h[j] = part * dual[j]; },
+      [=, h = Span(h_), damping = aim.damping](std::size_t k, std::size_t j, double sign) {
+        h[j] -= sign * ((target[k] + z[k] * part * bound[k]) * inverse_s[k] - z[k] - damping);
+      });
   primal_rhs_.resize(r.primal.size());
   for_each_index(primal_rhs_.size(), [&](std::size_t i) { primal_rhs_[i] = part * r.primal[i]; });
 
@@ -117,11 +120,20 @@ bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {
   if (!solve_for_step(accuracy)) return false;
 
   // The correction enters ds but not dz, which keeps the third equation exact.
-  form_.bounds.for_each_at_once([&](std::size_t k, std::size_t j, double sign) {
-    const double ds = sign * step_.dx[j] - part * r.bound[k];
-    direction.s[k] = ds;
-    direction.z[k] = (target[k] - z[k] * (ds - sign * step_.correction[j])) * inverse_s_[k] - z[k];
-  });
+  const auto recover = [&](auto correction) {
+    form_.bounds.for_each_at_once(
+        [=, dx = ConstSpan(step_.dx), ds = Span(direction.s), dz = Span(direction.z)](
+            std::size_t k, std::size_t j, double sign) {
+          const double change = sign * dx[j] - part * bound[k];
+          ds[k] = change;
+          dz[k] = (target[k] - z[k] * (change - sign * correction(j))) * inverse_s[k] - z[k];
+        });
+  };
+  if (step_.correction.empty()) {
+    recover([](std::size_t /*j*/) { return 0.0; });
+  } else {
+    recover([v = ConstSpan(step_.correction)](std::size_t j) { return v[j]; });
+  }
   direction.x.swap(step_.dx);
   direction.y.swap(step_.dy);
   return true;
@@ -142,7 +154,7 @@ void NewtonSystem::review_proximal(const Iterate& direction) {
 double NewtonSystem::complementarity_error() const {
   double squares = 0;
   form_.bounds.for_each([&](std::size_t k, std::size_t j, double /*sign*/) {
-    const double error = point_->z[k] * step_.correction[j];
+    const double error = step_.correction.empty() ? 0 : point_->z[k] * step_.correction[j];
     squares += error * error;
   });
   return std::sqrt(comm_.sum(squares));

@@ -111,8 +111,7 @@ void compute_residuals(Context& context, const StandardForm& form, const Iterate
   const double terms = std::abs(cost) + std::abs(bound_value) + energy + x_norm;
   const double gap_unit = 1 / std::max({size, kZeroScaledObjective, kIterateShare * terms});
   const double primal_size = 1 + b_norm + kIterateShare * x_norm;
-  const double dual_size =
-      1 + std::max(units.largest_cost, bending) + kIterateShare * y_norm;
+  const double dual_size = 1 + std::max(units.largest_cost, bending) + kIterateShare * y_norm;
   residuals.mu = form.per_bound(products);
   residuals.dual_norm = dual_norm;
   residuals.primal_norm = primal_norm;

@@ -72,7 +72,8 @@ inline void sum_to_rank(const Communicator& comm, std::span<double> values, std:
 }
 inline void sum_to_rank(const Communicator& comm, std::span<DoubleDouble> values,
                         std::size_t /*target*/) {
-  constexpr std::size_t kPiece = 65'536;  // MPI cannot cut up a sum of a type that it does not know.
+  constexpr std::size_t kPiece =
+      65'536;  // MPI cannot cut up a sum of a type that it does not know.
   for (std::size_t first = 0; first < values.size(); first += kPiece) {
     comm.merge<DoubleDouble, DoubleDouble::merge>(
         values.subspan(first, std::min(kPiece, values.size() - first)));

@@ -36,11 +36,15 @@ constexpr double kAnalysisGain = 1.5;
 constexpr double kDistributedFromRows = 3000;
 constexpr std::size_t kDistributedFromRanks = 8;
 
+/// From this many flops for each nonzero of a sparse factor on, the factorisation outweighs the
+/// solves.
+constexpr double kMumpsFromFlops = 500;
+
 /// Few clusters have more memory than this for each core.
 constexpr double kMostReplicatedBytes = 2e9;
 
 struct SparseCandidate {
-  std::unique_ptr<ReducedSystem> solver;
+  std::unique_ptr<ReplicatedSystem> solver;
   double cost = kInfinity;
 };
 
@@ -80,6 +84,17 @@ SparseCandidate best_sparse_solver(Context& context, const ConstraintMatrix& mat
     to_beat = handicapped;
   }
   return best;
+}
+
+/// On one rank MUMPS takes up to twice as long as SparseFactor for a large factor, and four times
+/// as long for a solve. So it needs many ranks and a costly factor, or a root without the memory.
+bool mumps_pays(const Communicator& comm, const ReplicatedSystem& system,
+                const NewtonSettings& settings) {
+  const std::size_t ranks = settings.planned_ranks.value_or(comm.size());
+  const FactorCounts& factor = system.shape().factor;
+  return ranks > 1 &&
+         ((ranks >= kDistributedFromRanks && factor.flops > kMumpsFromFlops * factor.nonzeros) ||
+          !fits_in_memory(comm, system.bytes(ranks, comm.is_root())));
 }
 
 /// The direct solve, unless its factor is so full that MINRES gains by far.
@@ -124,6 +139,8 @@ Choice choose_from(Context& context, const MatrixCounts& counts, const NewtonMat
   if (matrices != nullptr && cholesky && !settings.diagnostics) {
     SparseCandidate sparse =
         best_sparse_solver(context, matrices->a, counts, std::min(hybrid, exact));
+    if (sparse.solver && mumps_pays(context.comm(), *sparse.solver, settings))
+      sparse.solver->distribute();
     choice.sparse = std::move(sparse.solver);
     exact = std::min(exact, sparse.cost);
     if (matrices->hessian != nullptr && augmented_may_pay(counts, std::min(hybrid, exact))) {
@@ -245,12 +262,13 @@ LinearAlgebra Choice::summary() const {
       .krylov = krylov,
       .augmented = augmented != nullptr || is_coupled || is_for_augmented(precond),
       .sparse_factor = augmented != nullptr || sparse != nullptr || is_sparsified(precond),
-      .distributed = augmented ? augmented->is_distributed() : factor == Factor::distributed,
+      .distributed = augmented ? augmented->is_distributed()
+                     : sparse  ? sparse->is_distributed() && ranks > 1
+                               : factor == Factor::distributed,
       .single_copy = single_copy,
       .dense_cols = sparse && !is_coupled ? sparse->shape().all_kept : 0,
       .folded_cols = merged != nullptr ? merged->pair_count() : 0};
   if (blocks) {
-    algebra.distributed = ranks > 1;
     algebra.blocks = blocks->slice().all_blocks;
     algebra.border_rows = blocks->slice().linking_rows;
     algebra.border_cols = blocks->slice().linking_cols;

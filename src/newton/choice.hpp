@@ -21,7 +21,7 @@ struct Choice {
   /// The analysed system, if `exact` is to have a sparse factor of the normal matrix.
   std::unique_ptr<ReducedSystem> sparse{};
   std::shared_ptr<const BlockMatrix> blocks{};  ///< Set if that system has blocks.
-  bool is_coupled = false;  ///< Whether it has entries of Q too.
+  bool is_coupled = false;                      ///< Whether it has entries of Q too.
   /// The analysed solver, if `exact` is to factor the augmented system.
   std::unique_ptr<AugmentedDirect> augmented{};
   bool direct_in_reserve = false;  ///< `automatic` has taken MINRES, but `exact` would fit too.

@@ -73,8 +73,7 @@ std::size_t affordable_mixed_steps(const MatrixCounts& c) {
 
 double dense_exact_cost(const MatrixCounts& c) { return forming_cost(c) + dense_factor_cost(c); }
 
-double sparse_exact_cost(const MatrixCounts& c, const FactorCounts& analysis,
-                         bool bordered) {
+double sparse_exact_cost(const MatrixCounts& c, const FactorCounts& analysis, bool bordered) {
   return kPair * (bordered ? c.pairs - c.long_pairs : c.pairs) +
          sparse_factor_cost(analysis, analysis.is_supernodal());
 }

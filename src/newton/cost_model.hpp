@@ -2,8 +2,8 @@
 
 #include <cstddef>
 
-#include "linalg/matrix/matrix_counts.hpp"
 #include "linalg/graph/ordering.hpp"
+#include "linalg/matrix/matrix_counts.hpp"
 
 namespace skipm {
 
@@ -14,8 +14,7 @@ double hybrid_cost(const MatrixCounts& counts);
 double dense_exact_cost(const MatrixCounts& counts);
 /// The cost of forming and factoring a sparse normal matrix. `bordered` says that the long columns
 /// are kept out of it.
-double sparse_exact_cost(const MatrixCounts& counts, const FactorCounts& analysis,
-                         bool bordered);
+double sparse_exact_cost(const MatrixCounts& counts, const FactorCounts& analysis, bool bordered);
 
 /// The cost of one sparse factorisation. `frontal` says that it works on dense blocks, as that of
 /// MUMPS does.

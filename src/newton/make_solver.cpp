@@ -32,7 +32,7 @@ ChosenSolver adopt_sparse_solver(Context& context, Choice& choice) {
   } else if (shape.all_kept > 0) {
     text += fmt::format(", and {} dense columns kept apart", shape.all_kept);
   }
-  context.note(text);
+  context.note(text + (!choice.blocks && choice.sparse->is_distributed() ? ", by MUMPS" : ""));
   const double cost = sparse_exact_cost(choice.counts, shape.factor, shape.all_kept > 0);
   const std::size_t correctors = affordable_correctors(choice.counts, cost, shape.factor.nonzeros);
   return {.solver = std::make_unique<SparseDirect>(context, std::move(choice.sparse)),

@@ -20,7 +20,7 @@ struct NewtonRhs {
 struct NewtonStep {
   Vector dx;          ///< This rank's columns.
   Vector dy;          ///< All rows, with the same bits on every rank.
-  Vector correction;  ///< v: the part of dx that makes up for an inexact dy.
+  Vector correction;  ///< v: the part of dx that makes up for an inexact dy. Empty for 0.
   /// ‖e‖∞ of the second equation, from a solver whose accuracy falls with the largest weight.
   double primal_error = 0;
   /// Whether a solve for a step would need iterative refinement, which drafts can then put off.

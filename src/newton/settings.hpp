@@ -59,6 +59,13 @@ inline bool asks_for_sketch(const NewtonSettings& settings) {
          settings.inner_steps || settings.inner_tolerance;
 }
 
+/// Whether the other settings leave the solver free to factor blocks side by side.
+inline bool allows_blocks(const NewtonSettings& settings) {
+  return (settings.precond == Precond::automatic || settings.precond == Precond::exact) &&
+         (settings.factor == Factor::automatic || settings.factor == Factor::cholesky) &&
+         !asks_for_sketch(settings) && !settings.diagnostics;
+}
+
 /// The user's Krylov method, or for `automatic` MINRES on the augmented system and CG otherwise.
 inline Krylov krylov_for(const NewtonSettings& settings) {
   if (settings.krylov != Krylov::automatic) return settings.krylov;

@@ -224,8 +224,9 @@ void Driver::run_on_all_columns(const Attempt& attempt, Prepared& prepared, Sear
   const bool is_warm = runner_.starts_warm();
   const ProblemView transformed = stack.problem();
   const bool may_hand_over = is_given && attempt.reach == Reach::full &&
-                             attempt.method == Method::mehrotra && !search.sifting_has_failed && !prepared.newton->blocks &&
-                             allows_working_set(options) && is_separable(comm_, transformed);
+                             attempt.method == Method::mehrotra && !search.sifting_has_failed &&
+                             !prepared.newton->blocks && allows_working_set(options) &&
+                             is_separable(comm_, transformed);
   const double size =
       may_hand_over ? SiftingCosts(transformed.analysis->counts(comm_)).handover_size() : 0;
   Run run(

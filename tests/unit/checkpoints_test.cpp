@@ -4,6 +4,7 @@
 #include "io/files/digest.hpp"
 #include "io/results/checkpoint_file.hpp"
 #include "models/generators.hpp"
+#include "support/block_models.hpp"
 #include "support/planted.hpp"
 
 namespace skipm::test {
@@ -78,6 +79,19 @@ TEST_F(Checkpoints, OnTheSameRanksNoBitChanges) {
   EXPECT_EQ(rest.iterations, whole.iterations);
   EXPECT_EQ(rest.inner_iterations, whole.inner_iterations);
   EXPECT_EQ(rest.history.size(), whole.history.size() - 4);
+}
+
+TEST_F(Checkpoints, BlocksResumeOnOtherRanksAndWithoutBlocks) {
+  const Lp lp = block_model({.linking_rows = 2, .linking_cols = 3}, 1);
+  Options options;
+  options.blocks = Switch::on;
+  expect_resumes(lp, options);
+  const Result whole = solve_saving(lp, options, 4);
+  EXPECT_GT(whole.plan.linear_algebra.blocks, 1U);
+  const Result rest = resume(world, lp, {}, saved.at(1));
+  expect_optimal(world, lp, rest);
+  EXPECT_EQ(rest.plan.linear_algebra.blocks, 0U);
+  EXPECT_NEAR(rest.history.at(0).mu / whole.history.at(4).mu, 1, 1e-6);
 }
 
 TEST_F(Checkpoints, SiftingResumesWithItsWorkingSet) {

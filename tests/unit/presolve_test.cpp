@@ -1,6 +1,7 @@
 #include "transform/presolve/presolve.hpp"
 
 #include "support/fixtures.hpp"
+#include "transform/eliminate/eliminate.hpp"
 #include "transform/presolve/reductions.hpp"
 
 namespace skipm::test {
@@ -37,6 +38,49 @@ TEST_F(Presolve, AForcingRowSetsOffAChain) {
                          .cost = {-7, 9, 1, 2},
                          .col_upper = {kInf, 1, kInf, kInf}});
   EXPECT_EQ(lp, Lp{.offset = 15});
+}
+
+TEST_F(Presolve, ALongChainIsFollowedToItsEndInAFewPasses) {
+  constexpr std::size_t kLength = 400;  // x₀ = 1, and xᵢ − xᵢ₋₁ = 1.
+  Lp lp{.a = std::vector(kLength, Vector(kLength)),
+        .row_lower = Vector(kLength, 1),
+        .row_upper = Vector(kLength, 1),
+        .cost = Vector(kLength, 2)};
+  for (std::size_t i = 0; i < kLength; ++i) {
+    lp.a[i][i] = 1;
+    if (i > 0) lp.a[i][i - 1] = -1;
+  }
+  EXPECT_EQ(reduced(lp), Lp{.offset = kLength * (kLength + 1)});
+  EXPECT_LT(solve(world.handle(), spread(world, lp)).passes, 40);
+}
+
+TEST_F(Presolve, AnEquationWithTwoEntriesPassesItsBoundsOn) {
+  // x₀ = 2 x₁ − 1 and 0 ≤ x₀ ≤ 3, so x₁ lies in [0.5, 2], whichever end the costs prefer.
+  Lp lp{.a = {{1, -2, 0, 0, 0, 0, 0}, {1, 0, 1, 1, 1, 0, 0}, {0, 1, 0, 0, -1, 1, 1}},
+        .row_lower = {-1, 6, 4},
+        .row_upper = {-1, 6, 4},
+        .cost = {0, 0, 1, 2, 3, 1, 2},
+        .col_lower = {0, 1, 0, 0, 0, 0, 0},
+        .col_upper = {3, 5, kInf, kInf, kInf, kInf, kInf}};
+  lp.a.resize(9, Vector(7));  // Empty rows keep the matrix sparse.
+  lp.row_lower.resize(9);
+  lp.row_upper.resize(9);
+  for (const auto& [cost, x0] : {std::pair(-9.0, 3.0), std::pair(9.0, 1.0)}) {
+    lp.cost[0] = cost;
+    const Problem problem = spread(world, lp);
+    Context context(world, kInf);
+    const Proposal proposal = eliminate(context, problem);
+    ASSERT_TRUE(proposal.transform);
+    Problem left = vectors_of(proposal.transform->problem());
+    left.matrix = stored_copy(proposal.transform->problem().matrix);
+    EXPECT_EQ(world.sum(left.local_cols()), 6U);
+    Result result = solve(world.handle(), left);
+    const Solution inner = result.solution;
+    result.solution = proposal.transform->postsolve(inner);
+    expect_optimal(world, lp, result);
+    EXPECT_NEAR(gather(world, result.solution.x)[0], x0, 1e-7);
+    EXPECT_THAT(proposal.transform->forward(result.solution).y, near(inner.y, 1e-7));
+  }
 }
 
 TEST_F(Presolve, EmptyRedundantFixedAndDominated) {

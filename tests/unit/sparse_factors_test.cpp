@@ -2,7 +2,9 @@
 
 #include "linalg/sparse/sparse_factor.hpp"
 #include "newton/augmented/augmented_factor.hpp"
+#include "newton/sparse/replicated_system.hpp"
 #include "newton/sparse/sparse_direct.hpp"
+#include "parallel/blas_threads.hpp"
 #include "support/fixtures.hpp"
 
 namespace skipm::test {
@@ -41,7 +43,7 @@ TEST_F(SparseFactors, SupernodesSolveWithEachNewSetOfValues) {
     std::vector<Vector> a = dominant_matrix(500, seed);
     SparseTriangle triangle = lower_triangle(a);
     SparseFactor factor(triangle);
-    ASSERT_TRUE(factor.analysis().supernodal);
+    ASSERT_TRUE(factor.counts().is_supernodal());
     for (const double shift : {0.0, 5.0}) {
       for (std::size_t j = 0; j < a.size(); ++j) triangle.diagonal(j) = a[j][j] += shift;
       ASSERT_TRUE(factor.factor());
@@ -57,8 +59,8 @@ TEST_F(SparseFactors, SupernodesSolveWithEachNewSetOfValues) {
 TEST_F(SparseFactors, ANegativePivotIsReportedWhereverItLies) {
   SparseTriangle triangle = lower_triangle(dominant_matrix(500, 7));
   SparseFactor factor(triangle);
-  for (const std::int64_t row : {factor.order().front(), factor.order().back()}) {
-    double& diagonal = triangle.diagonal(static_cast<std::size_t>(row));
+  for (const Node row : {factor.order().front(), factor.order().back()}) {
+    double& diagonal = triangle.diagonal(row);
     diagonal = -diagonal;
     EXPECT_FALSE(factor.factor());
     diagonal = -diagonal;
@@ -101,6 +103,52 @@ TEST_F(SparseFactors, TwiceThePrecisionKeepsWhatRoundingLoses) {
   EXPECT_NEAR(v[0] + v[1], 2, 1e-12);
 }
 
+TEST_F(SparseFactors, ThreadsChangeNoBit) {
+  const std::vector<Vector> a = dominant_matrix(1200, 5);
+  SparseTriangle triangle = lower_triangle(a);
+  for (std::size_t j = 1100; j < a.size(); ++j) triangle.diagonal(j) *= -1;
+  const auto solution = [&](std::size_t threads) {
+    const ThreadTeam team(threads);
+    const BlasThreads serial(1);
+    SparseFactor factor(triangle, {1100, a.size()});
+    EXPECT_TRUE(factor.factor());
+    Vector v = gaussian_vector(a.size(), 1);
+    factor.solve(v);
+    return v;
+  };
+  EXPECT_EQ(solution(3), solution(1));
+
+  // The threads that wait for a refused panel must give up too.
+  const ThreadTeam team(3);
+  EXPECT_FALSE(SparseFactor(triangle).factor());
+}
+
+TEST_F(SparseFactors, MumpsTakesEachRanksTermOfTheMatrix) {
+  Lp lp = random_matrix(120, 400, 1, 0.03);
+  for (Vector& row : lp.a) row[7] = 1;  // A long column.
+  lp.a[5] = lp.a[4];                    // A dependent row.
+  const Problem problem = spread(world, lp);
+  const ConstraintMatrix matrix = unscaled(world, problem);
+  const Vector h = share(world, gaussian_vector(400, 2));
+  Vector r = gaussian_vector(120, 3);
+  r[5] = r[4];
+  Vector weights = share(world, gaussian_vector(400, 4));
+  for (double& weight : weights) weight = std::exp(weight);
+  Context context(world, kInf);
+  const auto dx = [&](bool is_distributed) {
+    auto system = std::make_unique<ReplicatedSystem>(
+        context, matrix, std::make_shared<SparseColumns>(matrix.to_sparse()), 40);
+    if (is_distributed) system->distribute();
+    SparseDirect solver(context, std::move(system));
+    NewtonStep step{.dx = {}, .dy = Vector(r.size()), .correction = {}};
+    EXPECT_TRUE(solver.factor(weights, 1e-16, 1) &&
+                solver.solve({h, r}, {.primal = 1e-11, .dual = 1e-11}, step));
+    EXPECT_LE(step.primal_error, 1e-11);
+    return step.dx;
+  };
+  EXPECT_THAT(dx(true), near(dx(false), 1e-8));
+}
+
 TEST_F(SparseFactors, ALongFactorisationCanBeStopped) {
   constexpr std::size_t kOrder = 3000;
   constexpr std::size_t kBand = 400;
@@ -119,14 +167,14 @@ TEST_F(SparseFactors, EveryRanksCopyOfThePatternIsCounted) {
   const Problem problem = spread(world, random_matrix(200, 2000, 1, 0.02));
   const ConstraintMatrix matrix = unscaled(world, problem);
   Context context(world, kInf);
-  const SparseDirect solver(context, matrix, std::make_shared<SparseColumns>(matrix.to_sparse()),
-                            200);
+  const ReplicatedSystem solver(context, matrix,
+                                std::make_shared<SparseColumns>(matrix.to_sparse()), 200);
   SparseKkt same(world, std::get<SparseColumns>(problem.matrix), 200);
   const SparseTriangle& held = same.triangle();
   const auto bytes =
       static_cast<double>(std::span(held.rows).size_bytes() + ConstSpan(held.values).size_bytes());
   EXPECT_GE(solver.bytes(world.size(), false), bytes);
-  EXPECT_GE(solver.bytes(world.size(), true), bytes + 8 * solver.analysis().nonzeros);
+  EXPECT_GE(solver.bytes(world.size(), true), bytes + 8 * solver.shape().factor.nonzeros);
 }
 
 /// MUMPS cannot be interrupted.

@@ -17,7 +17,9 @@ struct Places {
   std::size_t size;
   Real* schur;
 
-  Real& operator[](Node place) const { return *(place < size ? own + place : schur + (place - size)); }
+  Real& operator[](Node place) const {
+    return *(place < size ? own + place : schur + (place - size));
+  }
 };
 
 /// Adds Aₛ Dₛ² Aₛᵀ, and returns the place after the last that it has used.
@@ -97,9 +99,9 @@ double BlockFactor<Real>::block_bytes(const BlockMatrix& matrix) {
   for (std::size_t b = 0; b < slice.blocks.size(); ++b) {
     const Supernodes& pattern = matrix.pattern(b).supernodes;
     if (pattern.values() + border >= kNoNode) return std::numeric_limits<double>::infinity();
-    bytes += pattern.bytes() +
-             static_cast<double>(sizeof(Real) * (pattern.values() + pattern.rows()) +
-                                 sizeof(Node) * count_terms(slice, slice.blocks[b]));
+    bytes +=
+        pattern.bytes() + static_cast<double>(sizeof(Real) * (pattern.values() + pattern.rows()) +
+                                              sizeof(Node) * count_terms(slice, slice.blocks[b]));
   }
   return bytes;
 }

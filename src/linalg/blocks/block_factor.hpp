@@ -9,7 +9,8 @@
 
 namespace skipm {
 
-/// The factorisation of the Newton matrix K of a BlockMatrix (see BlockTerms). With the border last,
+/// The factorisation of the Newton matrix K of a BlockMatrix (see BlockTerms). With the border
+/// last,
 ///
 ///     ⎡ K₁       B₁ ⎤
 ///     ⎢    ⋱     ⋮  ⎥      S = K₀ − Σᵢ Bᵢᵀ Kᵢ⁻¹ Bᵢ
@@ -39,7 +40,8 @@ class BlockFactor {
   void solve(ConstSpan v, Span solution);
 
  private:
-  /// One block. A *place* is an index into its factor's values, or beyond their end into those of S.
+  /// One block. A *place* is an index into its factor's values, or beyond their end into those of
+  /// S.
   struct Local {
     SupernodalCholesky<Real> factor;
     std::vector<Real> x;  ///< A solve's vector.

@@ -14,7 +14,7 @@ namespace {
 
 /// What a nonzero of a factor and a flop cost in an iteration, beside an entry of A.
 constexpr double kWorkPerNonzero = 0.5;
-constexpr double kWorkPerFlop = 0.003;
+constexpr double kWorkPerFlop = 0.002;
 
 /// Finds a block's pattern, and its parts of the new orders of the rows and the variables.
 ///
@@ -85,8 +85,9 @@ struct Entries {
 
 BlockMatrix::BlockMatrix(const Communicator& comm, BlockSlice slice, const Hessian* hessian)
     : comm_(comm), slice_(std::move(slice)), patterns_(slice_.blocks.size()) {
-  const std::size_t threads = std::clamp(threads_for(cols() + slice_.columns.values.size()),
-                                         std::size_t{1}, std::max(patterns_.size(), std::size_t{1}));
+  const std::size_t threads =
+      std::clamp(threads_for(cols() + slice_.columns.values.size()), std::size_t{1},
+                 std::max(patterns_.size(), std::size_t{1}));
   Nodes row_order = first_nodes(rows());
   Nodes col_order = first_nodes(cols());
   fail_together(comm, [&] {
@@ -166,6 +167,21 @@ void BlockMatrix::multiply_both_ways(ConstSpan x, ConstSpan y, Span sum, Span pr
   const Span links = Span(products).first(slice_.linking_cols);
   comm_.sum_to_root(links);
   if (comm_.is_root()) copy_to(links, prices);
+}
+
+void BlockMatrix::eliminate(ConstSpan h, ConstSpan weights, Span x, Span sum) const {
+  if (comm_.is_root()) set_zero(x.first(slice_.linking_cols));
+  combine(x, sum, [=](std::size_t j, bool /*is_short*/) { return x[j] = -weights[j] * h[j]; });
+}
+
+void BlockMatrix::substitute(ConstSpan v, ConstSpan weights, Span x) const {
+  for_each_block([&](std::size_t /*part*/, std::size_t number) {
+    const IndexRange cols = slice_.blocks[number].short_cols;
+    const Entries columns(slice_.columns);
+    for (std::size_t j = cols.first; j < cols.end; ++j)
+      x[j] += weights[j] * columns.dot(j, v.data());
+  });
+  comm_.meter().entries_read += static_cast<double>(slice_.columns.values.size());
 }
 
 void BlockMatrix::advance(ConstSpan v, ConstSpan weights, Span x, Span sum) const {

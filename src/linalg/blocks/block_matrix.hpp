@@ -31,7 +31,9 @@ class BlockMatrix final : public MatrixProducts {
 
   [[nodiscard]] const BlockSlice& slice() const { return slice_; }
   [[nodiscard]] const BlockPattern& pattern(std::size_t block) const { return patterns_[block]; }
-  [[nodiscard]] RowLayout rows_layout() const { return RowLayout::split_after(slice_.linking_rows); }
+  [[nodiscard]] RowLayout rows_layout() const {
+    return RowLayout::split_after(slice_.linking_rows);
+  }
 
   /// Calls body(part, block) on all of this rank's blocks. Each of the parts() is one thread's.
   void for_each_block(FunctionRef<void(std::size_t part, std::size_t block)> body) const;
@@ -45,7 +47,9 @@ class BlockMatrix final : public MatrixProducts {
   void multiply(ConstSpan x, Span sum) const override;
   void multiply_both_ways(ConstSpan x, ConstSpan y, Span sum, Span prices) const override;
 
-  /// x += weights ∘ Aᵀv on the short columns, and then sum ← A x.
+  // The steps of ReducedSystem that have these names.
+  void eliminate(ConstSpan h, ConstSpan weights, Span x, Span sum) const;
+  void substitute(ConstSpan v, ConstSpan weights, Span x) const;
   void advance(ConstSpan v, ConstSpan weights, Span x, Span sum) const;
 
   /// products ← aⱼᵀy for the linking columns and then the kept ones. For a linking column it is
@@ -59,7 +63,7 @@ class BlockMatrix final : public MatrixProducts {
   const Communicator& comm_;
   BlockSlice slice_;
   std::vector<BlockPattern> patterns_;
-  Graph parts_;  ///< The blocks of each thread.
+  Graph parts_;                              ///< The blocks of each thread.
   mutable std::vector<Vector> border_sums_;  ///< Each thread's terms in the border.
 };
 

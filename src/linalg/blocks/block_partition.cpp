@@ -146,7 +146,8 @@ std::optional<BlockPartition> find_blocks(const Communicator& comm, const Sparse
                            std::move(found.weights)};
   partition.weights.resize(blocks);
   comm.broadcast(Span(partition.weights));
-  if (comm.is_root()) std::ranges::copy(NodeSpan(found.blocks).last(columns.rows), partition.of_rows.begin());
+  if (comm.is_root())
+    std::ranges::copy(NodeSpan(found.blocks).last(columns.rows), partition.of_rows.begin());
   comm.broadcast(std::span(partition.of_rows));
   partition.linking_rows = static_cast<std::size_t>(std::ranges::count(partition.of_rows, kNoNode));
   partition.linking_cols = border - partition.linking_rows;

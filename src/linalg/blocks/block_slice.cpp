@@ -52,10 +52,10 @@ void move_hessian(const Communicator& comm, const Hessian& given, BlockSlice& sl
 
 class Dealer {
  public:
-  Dealer(const Communicator& comm, const SparseColumns& columns, const Hessian* hessian,
+  Dealer(const Communicator& comm, SparseColumns columns, const Hessian* hessian,
          const BlockPartition& partition, IndexSpan rank_of_block)
       : comm_(comm),
-        columns_(columns),
+        columns_(std::move(columns)),
         hessian_(hessian),
         partition_(partition),
         rank_of_block_(rank_of_block) {
@@ -71,7 +71,7 @@ class Dealer {
     });
     Route route(comm_, degrees_of(leaving));
     BlockSlice slice{.all_blocks = rank_of_block_.size(),
-.linking_rows = partition_.linking_rows,
+                     .linking_rows = partition_.linking_rows,
                      .linking_cols = partition_.linking_cols,
                      .variables = {std::move(leaving.neighbours), std::move(route), {}}};
     slice.blocks.resize(own_blocks_);
@@ -79,8 +79,8 @@ class Dealer {
       if (rank_of_block_[b] == comm_.rank()) slice.blocks[place_on_rank_[b]].number = b;
     }
     take_rows(slice);
-    move_columns(slice);
     move_pieces(slice);
+    move_columns(slice);
     if (hessian_ != nullptr && !hessian_->is_diagonal()) move_hessian(comm_, *hessian_, slice);
     return slice;
   }
@@ -116,11 +116,13 @@ class Dealer {
     for (std::size_t i = 0; i < slice.rows(); ++i) new_rows_[slice.given_rows[i]] = to_node(i);
   }
 
-  void move_columns(BlockSlice& slice) const {
+  void move_columns(BlockSlice& slice) {
     VariableMap& map = slice.variables;
     Nodes groups;
     Indices lengths;
     SparseColumns moved;
+    groups.reserve(map.leaving.size());
+    lengths.reserve(map.leaving.size());
     reserve_entries(moved, columns_.values.size());
     for (const Node j : map.leaving) {
       groups.push_back(group_of(j));
@@ -128,6 +130,7 @@ class Dealer {
       for (std::size_t k = 0, p = columns_.starts[j]; k < lengths.back(); ++k, ++p)
         push_entry(moved, columns_.indices[p], columns_.values[p]);
     }
+    columns_ = SparseColumns();
     const Route entries = map.route.for_parts(lengths);
     moved.indices = entries.forward(moved.indices);
     moved.values = entries.forward(moved.values);
@@ -194,7 +197,7 @@ class Dealer {
   }
 
   const Communicator& comm_;
-  const SparseColumns& columns_;
+  SparseColumns columns_;  ///< Until they have left.
   const Hessian* hessian_;
   const BlockPartition& partition_;
   IndexSpan rank_of_block_;
@@ -219,9 +222,9 @@ void BlockSlice::permute(const Communicator& comm, NodeSpan row_order, NodeSpan 
   if (given != nullptr) move_hessian(comm, *given, *this);
 }
 
-BlockSlice deal_out(const Communicator& comm, const SparseColumns& columns, const Hessian* hessian,
+BlockSlice deal_out(const Communicator& comm, SparseColumns columns, const Hessian* hessian,
                     const BlockPartition& partition, IndexSpan rank_of_block) {
-  return Dealer(comm, columns, hessian, partition, rank_of_block).deal();
+  return Dealer(comm, std::move(columns), hessian, partition, rank_of_block).deal();
 }
 
 }  // namespace skipm

@@ -19,7 +19,7 @@ namespace skipm {
 /// Moves vectors between the ranks' slices of the variables as given, and those with blocks.
 /// Collective.
 struct VariableMap {
-  Nodes leaving;   ///< The given variables, in the order in which they are sent.
+  Nodes leaving;  ///< The given variables, in the order in which they are sent.
   Route route;
   Nodes arrivals;  ///< For each variable of the blocks, its place among those that arrive.
 
@@ -88,7 +88,7 @@ struct BlockSlice {
 
 /// Sends each block to its rank. `columns` is this rank's slice of A, and `hessian` may be null.
 /// Collective.
-BlockSlice deal_out(const Communicator& comm, const SparseColumns& columns, const Hessian* hessian,
+BlockSlice deal_out(const Communicator& comm, SparseColumns columns, const Hessian* hessian,
                     const BlockPartition& partition, IndexSpan rank_of_block);
 
 }  // namespace skipm

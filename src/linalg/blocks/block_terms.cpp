@@ -4,7 +4,8 @@
 
 namespace skipm {
 
-BlockTerms::BlockTerms(const BlockSlice& slice, const MatrixBlock& block) : slice_(slice), block_(block) {
+BlockTerms::BlockTerms(const BlockSlice& slice, const MatrixBlock& block)
+    : slice_(slice), block_(block) {
   std::vector<bool> is_touched(slice.linking_rows + slice.linking_cols);
   const auto touch = [&](std::size_t unknown) {
     if (block.rows.contains(unknown) || unknown >= block.first_kept) return;

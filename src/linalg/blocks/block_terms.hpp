@@ -20,7 +20,9 @@ class BlockTerms {
   BlockTerms(const BlockSlice& slice, const MatrixBlock& block);
 
   /// The nodes that are eliminated within the block.
-  [[nodiscard]] std::size_t interior() const { return block_.rows.size() + block_.kept_cols.size(); }
+  [[nodiscard]] std::size_t interior() const {
+    return block_.rows.size() + block_.kept_cols.size();
+  }
   /// The number in the border of each of the other nodes. They increase.
   [[nodiscard]] const Nodes& border() const { return border_; }
 

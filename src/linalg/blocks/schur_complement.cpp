@@ -92,7 +92,8 @@ void SchurComplement<Real>::update_later_panels(std::size_t p,
                                                 FunctionRef<bool(std::size_t)> is_own) {
   const auto panels = layout_.panels();
   const DensePanel<Real> source = dense(panels[p]);
-  const Indices later = indices_where(panels.size(), [&](std::size_t q) { return q > p && is_own(q); });
+  const Indices later =
+      indices_where(panels.size(), [&](std::size_t q) { return q > p && is_own(q); });
   const std::size_t parts = std::min(later.size(), threads_for(source.width * source.height));
   if (parts == 0) return;
   run_parts(parts, [&](std::size_t part) {

@@ -40,8 +40,8 @@ class BorderLayout {
   Nodes panel_of_;
 };
 
-/// Whether the ranks share the work of factoring a border of this size. Below it, sending the panels
-/// to all ranks would take longer than the root needs alone.
+/// Whether the ranks share the work of factoring a border of this size. Below it, sending the
+/// panels to all ranks would take longer than the root needs alone.
 inline bool is_large_border(double size) { return size >= 1500; }
 
 /// The Schur complement S = K₀ − Σᵢ Bᵢᵀ Kᵢ⁻¹ Bᵢ of the blocks Kᵢ, and its dense factor. Each thread

@@ -44,8 +44,9 @@ struct PanelUpdate {
   /// The update by the rows of `from` from `begin` on, of which `cols` are columns of `to`.
   static PanelUpdate of(const DensePanel<Real>& from, std::size_t begin, std::size_t cols,
                         const Node* places, const DensePanel<Real>& to) {
-    return {from.values + begin, from.height, from.width, from.height - begin, cols, from.sign,
-            places,              to.values,   to.height};
+    return {
+        from.values + begin, from.height, from.width, from.height - begin, cols, from.sign, places,
+        to.values,           to.height};
   }
 
   [[nodiscard]] std::size_t work() const { return width * rows * cols; }

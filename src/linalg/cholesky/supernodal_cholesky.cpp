@@ -26,8 +26,8 @@ constexpr std::size_t kPanelOverhead = 500;
 constexpr std::size_t kLeastValuesForThreads = 100'000;
 constexpr double kTasksPerThread = 32;
 
-/// Cuts the panels into ranges for the threads: whole subtrees with little work, and then the panels
-/// above them one by one. A task depends only on those before it.
+/// Cuts the panels into ranges for the threads: whole subtrees with little work, and then the
+/// panels above them one by one. A task depends only on those before it.
 std::vector<Share> tasks_for(const Supernodes& pattern, std::size_t threads) {
   const auto panels = pattern.panels();
   const std::size_t root = panels.size();

@@ -11,8 +11,8 @@ namespace {
 /// leave the threads fewer tasks.
 constexpr Node kWidestPanel = 256;
 
-/// The zeros that a supernode may store, as a share of its entries. A narrow one gains the most from
-/// another column.
+/// The zeros that a supernode may store, as a share of its entries. A narrow one gains the most
+/// from another column.
 constexpr double kNarrowSupernode = 8;
 constexpr double kZerosIfNarrow = 0.2;
 constexpr double kZerosIfWide = 0.05;

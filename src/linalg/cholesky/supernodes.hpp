@@ -10,8 +10,8 @@
 namespace skipm {
 
 /// The pattern of the factor L of a quasi-definite matrix, as *panels*: runs of columns that have
-/// the same rows below them, and pivots of one sign. A panel is stored as a dense block, by columns.
-/// A few zeros are stored too, where that makes the panels wider.
+/// the same rows below them, and pivots of one sign. A panel is stored as a dense block, by
+/// columns. A few zeros are stored too, where that makes the panels wider.
 ///
 /// Rows and columns are numbered in the order of elimination. The rows of a border follow, with the
 /// numbers that they have in the graph.
@@ -21,7 +21,7 @@ class Supernodes {
     Node first_col;
     Node width;
     Node height;
-    float sign;  ///< Of its pivots.
+    float sign;               ///< Of its pivots.
     std::size_t first_row;    ///< Where its rows begin in the list of all.
     std::size_t first_value;  ///< Where its entries begin.
   };

@@ -13,6 +13,12 @@ namespace {
 /// degree of its ends, and at least 1.
 constexpr std::size_t kEdgeWeightPerDegree = 16;
 
+/// A node with more neighbours than this will be in the border, unless they all end in one part.
+std::size_t very_many_neighbours(const Graph& graph) {
+  const double root = std::sqrt(2 * static_cast<double>(graph.neighbours.size()));
+  return std::max(kMostNearNeighbours, static_cast<std::size_t>(root));
+}
+
 /// Grows each ball by a breadth-first search. One that ends far too small joins a neighbour. A
 /// node with many neighbours is a ball by itself.
 Nodes find_balls(const Graph& graph, std::size_t size) {
@@ -47,6 +53,10 @@ void cover_cut(const Graph& graph, Nodes& parts) {
         graph[v], [&](Node u) { return parts[u] != kNoNode && parts[u] != parts[v]; });
   };
   std::vector<std::pair<std::ptrdiff_t, Node>> on_cut;
+  const std::size_t very_many = very_many_neighbours(graph);
+  for (Node v = 0; v < graph.size(); ++v) {
+    if (graph.degree(v) > very_many && cut_edges(v) > 0) parts[v] = kNoNode;
+  }
   for (Node v = 0; v < graph.size(); ++v) {
     if (const std::ptrdiff_t count = cut_edges(v); count > 0) on_cut.emplace_back(count, v);
   }
@@ -63,15 +73,12 @@ void cover_cut(const Graph& graph, Nodes& parts) {
 
 }  // namespace
 
-/// A node with very many neighbours will be in the border anyway. Its edges would only mislead
-/// METIS, and are left out with its weight.
+/// The edges of a node with very many would only mislead METIS, and are left out with its weight.
 GraphCut::GraphCut(const Graph& graph, ConstSpan weights, std::size_t ball_size)
     : graph_(graph),
       balls_(find_balls(graph, ball_size)),
       weights_(renumber_parts(balls_, weights)) {
-  const auto very_many = std::max(
-      kMostNearNeighbours,
-      static_cast<std::size_t>(std::sqrt(2 * static_cast<double>(graph.neighbours.size()))));
+  const std::size_t very_many = very_many_neighbours(graph);
   const Graph members = grouped_by(balls_, weights_.size());
   Indices place_of(members.size(), kNoPlace);  // Of the last edge to each ball.
   for (Node ball = 0; ball < members.size(); ++ball) {

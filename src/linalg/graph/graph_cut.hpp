@@ -10,8 +10,8 @@ namespace skipm {
 
 /// Cuts a graph without natural blocks, such as a chain of time steps, into parts of equal weight.
 ///
-/// METIS on the whole graph can take longer than all iterations on sixteen ranks. So it may be given
-/// a smaller one, in which each ball of nearby nodes is one node. Local.
+/// METIS on the whole graph can take longer than all iterations on sixteen ranks. So it may be
+/// given a smaller one, in which each ball of nearby nodes is one node. Local.
 class GraphCut {
  public:
   /// The graph must outlive this. With a `ball_size` of 1, METIS sees all of it.

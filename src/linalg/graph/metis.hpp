@@ -7,7 +7,8 @@
 
 // The calls of METIS: Karypis and Kumar, "A fast and high quality multilevel scheme for
 // partitioning irregular graphs". Both are local and deterministic, and threads take turns at them.
-// They return nothing if the graph is too large for METIS's indices, or a signal has ended the call.
+// They return nothing if the graph is too large for METIS's indices, or a signal has ended the
+// call.
 
 namespace skipm {
 

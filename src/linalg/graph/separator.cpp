@@ -101,7 +101,6 @@ class Search {
     const double spread = total_ / std::reduce(found.weights.begin(), found.weights.end());
     const double cost = spread * balance(found.weights, goal_.workers).heaviest +
                         goal_.border_cost(static_cast<double>(found.border));
-    if (getenv("SEP")) fprintf(stderr, "cand blocks %zu border %zu cost %.3f bordercost %.3f t %.3f\n", found.weights.size(), found.border, cost * (double)goal_.workers / total_, goal_.border_cost((double)found.border) * (double)goal_.workers / total_, (double)clock() / CLOCKS_PER_SEC); //DBG
     if (cost < cost_) {
       cost_ = cost;
       best = std::move(found);
@@ -122,7 +121,6 @@ class Search {
 
 std::optional<Separation> separate(const Graph& graph, ConstSpan weights, std::size_t first_row,
                                    const SeparationGoal& goal) {
-  if (getenv("SEP")) fprintf(stderr, "start t %.3f\n", (double)clock() / CLOCKS_PER_SEC); //DBG
   Search search(graph, weights, goal);
   search.try_natural_blocks(first_row);
   if (!search.is_within(kPerfect)) search.try_cuts(kBallSize);

@@ -27,7 +27,6 @@ ConstraintMatrix::ConstraintMatrix(const Communicator& comm, SharedAnalysis anal
       stored_share_(share_),
       scaling_(std::move(scaling)),
       slack_rows_(std::move(slack_rows)),
-      row_work_(slice_->rows()),
       col_work_(std::max(share_.local, slack_rows_.size())) {}
 
 ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const ConstraintMatrix& whole,
@@ -41,7 +40,6 @@ ConstraintMatrix::ConstraintMatrix(const Communicator& comm, const ConstraintMat
       stored_share_(whole.share_),
       scaling_{.rows = whole.scaling_.rows, .cols = {}},
       slack_rows_(whole.slack_rows_),
-      row_work_(whole.row_work_),
       col_work_(whole.col_work_) {
   for (const std::size_t j : picked) scaling_.cols.push_back(whole.scaling_.cols[j]);
 }
@@ -59,6 +57,7 @@ IndexSpan ConstraintMatrix::structural_part(IndexSpan columns) const {
 }
 
 ConstSpan ConstraintMatrix::row_scaled(ConstSpan v) const {
+  row_work_.resize(v.size());
   copy_to(v, row_work_);
   scale_by(scaling_.rows, row_work_);
   return row_work_;

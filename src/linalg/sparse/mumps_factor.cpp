@@ -28,14 +28,17 @@ enum Control {
   kScaling = 8,
   kOrderingStrategy = 12,
   kSerialRoot = 13,
-  kSparePercent = 14
+  kSparePercent = 14,
+  kInput = 18
 };
 enum Information { kStatus = 1, kNegativePivots = 12 };
 
 constexpr int kGivenOrder = 1;
+constexpr int kDistributedInput = 3;
 constexpr int kIterativeScaling = 7;
 /// MUMPS's default. With much less, the answers are too rough even for a preconditioner.
 constexpr double kPivotThreshold = 1e-2;
+constexpr double kLeastRaisedPivot = 1e-14;
 constexpr int kMostSparePercent = 100'000;
 
 bool is_singular(int status) { return status == -10 || status == -40; }
@@ -80,7 +83,7 @@ struct MumpsFactor::Instance {
     if (status >= 0) return;
     may_end = true;
     if (lacks_memory(status) || lacks_workspace(status)) {
-      throw InputError("the sparse factor of the augmented system does not fit in memory");
+      throw InputError("the sparse factor does not fit in memory");
     }
     throw std::runtime_error(fmt::format("MUMPS: status {}", status));
   }
@@ -90,43 +93,49 @@ struct MumpsFactor::Instance {
   DMUMPS_STRUC_C data{};
 };
 
-MumpsFactor::MumpsFactor(const Communicator& comm, SparseTriangle& matrix,
-                         NodeSpan order, Pivots pivots)
+MumpsFactor::MumpsFactor(const Communicator& comm, SparseTriangle& term, NodeSpan order,
+                         Pivots pivots)
     : mumps_(std::make_unique<Instance>(comm)), positions_(order.size()) {
-  for (std::size_t j = 0; j < matrix.order(); ++j) {
-    cols_.resize(static_cast<std::size_t>(matrix.starts[j + 1]), to_int(j + 1));
-    positions_[order[j]] = to_int(j + 1);
-  }
-  for (const std::int64_t row : matrix.rows) rows_.push_back(static_cast<int>(row + 1));
+  for (std::size_t j = 0; j < order.size(); ++j) positions_[order[j]] = to_int(j + 1);
+  term.for_each_entry([&](std::size_t i, std::size_t j) {
+    rows_.push_back(to_int(i + 1));
+    cols_.push_back(to_int(j + 1));
+  });
 
   DMUMPS_STRUC_C& data = mumps_->data;
-  data.n = to_int(matrix.order());
-  data.nnz = std::ssize(rows_);
-  data.irn = rows_.data();
-  data.jcn = cols_.data();
-  data.a = matrix.values.data();
+  data.n = to_int(order.size());
+  data.nnz_loc = std::ssize(rows_);
+  data.irn_loc = rows_.data();
+  data.jcn_loc = cols_.data();
+  data.a_loc = term.values.data();
   data.perm_in = positions_.data();
+  mumps_->control(kInput) = kDistributedInput;
   mumps_->control(kOrdering) = kGivenOrder;
   mumps_->control(kMatching) = 0;
   mumps_->control(kOrderingStrategy) = 1;
   mumps_->control(kSerialRoot) = 1;  // ScaLAPACK would not count the negative pivots.
   mumps_->control(kScaling) = pivots == Pivots::chosen ? kIterativeScaling : 0;
   data.cntl[0] = pivots == Pivots::chosen ? kPivotThreshold : 0;
+  if (pivots == Pivots::raised) data.cntl[3] = kLeastRaisedPivot;
   mumps_->check(mumps_->run(kAnalyse));
 }
 
 MumpsFactor::~MumpsFactor() = default;
 
-/// Pivots that are put off need more room than the analysis has foreseen. MUMPS cannot be
-/// interrupted, but an attempt ends when its room is used up.
-bool MumpsFactor::factor(FunctionRef<bool()> must_stop) {
+/// Pivots that are put off need more room than the analysis has foreseen. An attempt ends when its
+/// room is used up.
+bool MumpsFactor::factor(Context& context) {
+  context.reserve_seconds(last_seconds_);  // Each takes about as long as the last, or longer.
+  if (context.must_stop()) return false;
+  const Stopwatch clock;
   int status = mumps_->run(kFactor);
   int& spare = mumps_->control(kSparePercent);
   while (lacks_workspace(status) && spare < kMostSparePercent) {
-    if (must_stop()) return false;
+    if (context.must_stop()) return false;
     spare = 2 * spare + 50;
     status = mumps_->run(kFactor);
   }
+  last_seconds_ = clock.seconds();
   if (is_singular(status)) return false;
   mumps_->check(status);
   return true;

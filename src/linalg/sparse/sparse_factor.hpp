@@ -39,8 +39,8 @@ class SparseFactor {
 
   /// Factors the matrix's present values. Returns false if a pivot is refused, or is not finite.
   /// It may also give up once must_stop() says so.
-  [[nodiscard]] bool factor(FunctionRef<bool()> must_stop = [] { return false; },
-                            DiagonalShift shift = {});
+  [[nodiscard]] bool factor(
+      FunctionRef<bool()> must_stop = [] { return false; }, DiagonalShift shift = {});
 
   /// Factors in double-double, with `values` in place of the matrix's own. This takes twice the
   /// memory.

@@ -42,16 +42,9 @@ bool AugmentedFactor::factor(double shift, double stiffening) {
   }
   if (!distributed_) return matrix_.comm().agree(!serial_ || serial_->factor());
   if (!mumps_) {
-    mumps_.emplace(matrix_.comm(), triangle_,
-                   serial_ ? serial_->order() : NodeSpan(), pivots_);
+    mumps_.emplace(matrix_.comm(), triangle_, serial_ ? serial_->order() : NodeSpan(), pivots_);
   }
-  // Each factorisation takes about as long as the last, or longer.
-  Context& context = matrix_.context();
-  context.reserve_seconds(last_seconds_);
-  if (context.must_stop()) return false;
-  const Stopwatch clock;
-  const bool factored = mumps_->factor([&] { return context.must_stop(); });
-  last_seconds_ = clock.seconds();
+  const bool factored = mumps_->factor(matrix_.context());
   return factored && (chooses_pivots() || mumps_->negative_pivots() == matrix_.cols().global);
 }
 

@@ -11,8 +11,8 @@ namespace skipm {
 
 /// An LDLᵀ factorisation of the augmented matrix K (see AugmentedMatrix), or of K with some entries
 /// left out. The root gathers the matrix and orders it. MUMPS then factors it across the
-/// ranks, unless it is so sparse that SparseFactor on the root is faster. Everything but the accessors
-/// is collective.
+/// ranks, unless it is so sparse that SparseFactor on the root is faster. Everything but the
+/// accessors is collective.
 class AugmentedFactor {
  public:
   enum class Use {
@@ -50,8 +50,7 @@ class AugmentedFactor {
   bool distributed_ = false;
   MumpsFactor::Pivots pivots_ = MumpsFactor::Pivots::in_order;
   std::optional<MumpsFactor> mumps_;
-  double last_seconds_ = 0;  ///< Of a factorisation by MUMPS.
-  Vector whole_;             ///< On the root.
+  Vector whole_;  ///< On the root.
 };
 
 }  // namespace skipm

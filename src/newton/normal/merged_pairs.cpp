@@ -28,6 +28,7 @@ bool MergedPairs::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonSt
   step.primal_error = merged_step_.primal_error;
   step.dx.resize(h.size());
   step.correction.resize(h.size());
+  merged_step_.correction.resize(leaders.size());
   for (std::size_t k = 0; k < leaders.size(); ++k) {
     // Each takes its share of the merged step. They also move against each other, which A does not
     // see.

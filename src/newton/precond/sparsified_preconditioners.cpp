@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "newton/augmented/augmented_factor.hpp"
-#include "newton/sparse/sparse_kkt.hpp"
 #include "newton/precond/paired_diagonal.hpp"
+#include "newton/sparse/sparse_kkt.hpp"
 
 namespace skipm {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "newton/cost_model.hpp"
 #include "parallel/balance.hpp"
@@ -12,64 +13,111 @@ namespace {
 /// With fewer rows, a solve takes too little time for blocks to gain any.
 constexpr double kLeastRowsForBlocks = 5000;
 
-/// A border is small if it adds at most this share to the work on the blocks.
+/// A border is small if it adds at most this share to the work on the blocks' entries. Even a
+/// single worker then gains from the blocks, whose data lie together.
 constexpr double kSmallBorder = 0.15;
+/// A larger one must shorten an iteration by this factor, since the order that it forces may cause
+/// more fill. It has no chance if it has more than the second share of the rows.
+constexpr double kGainOfLargeBorder = 1.4;
+constexpr double kMostBorderShare = 0.25;
 
 /// The blocks are dealt out a second time, by the work of their factors, if that shortens an
 /// iteration by this factor.
 constexpr double kWorthRedealing = 1.1;
 
-bool allows_blocks(const NewtonSettings& settings) {
-  return (settings.precond == Precond::automatic || settings.precond == Precond::exact) &&
-         (settings.factor == Factor::automatic || settings.factor == Factor::cholesky) &&
-         !asks_for_sketch(settings) && !settings.diagnostics;
-}
+/// The partition is made a second time if the factors prove to cost this many times the entries.
+constexpr double kWorthRepartitioning = 2;
 
-std::shared_ptr<const BlockMatrix> deal_evenly(const Communicator& comm,
-                                               const NewtonMatrices& matrices,
-                                               SparseColumns columns,
-                                               const BlockPartition& partition) {
-  const auto deal = [&](const Assignment& assignment, SparseColumns own) {
-    BlockSlice slice = deal_out(comm, own, matrices.hessian, partition, assignment.workers);
-    own = {};
-    return std::make_shared<const BlockMatrix>(comm, std::move(slice), matrices.hessian);
-  };
-  auto matrix = deal(balance(partition.weights, comm.size()), std::move(columns));
-  Vector work(partition.weights.size());
-  const std::vector<MatrixBlock>& own = matrix->slice().blocks;
-  for (std::size_t b = 0; b < own.size(); ++b) work[own[b].number] = matrix->work_of(b);
-  const double heaviest = comm.max(std::reduce(work.begin(), work.end()));
-  comm.sum_each(work);
-  const Assignment by_work = balance(work, comm.size());
-  if (heaviest <= kWorthRedealing * by_work.heaviest) return matrix;
-  matrix.reset();
-  return deal(by_work, matrices.a.to_sparse());
-}
+double total(ConstSpan work) { return std::reduce(work.begin(), work.end()); }
+
+/// Blocks on their ranks, with the work of an iteration in the units of border_cost().
+struct DealtBlocks {
+  std::shared_ptr<const BlockMatrix> matrix;
+  bool has_small_border = false;
+  double work_per_weight = 0;  ///< What the blocks cost, over what the partition took them to.
+  double serial_work = 0;
+  double critical_path = kInfinity;
+};
+
+class BlockSearch {
+ public:
+  BlockSearch(Context& context, const NewtonMatrices& matrices, const NewtonSettings& settings)
+      : context_(context),
+        comm_(context.comm()),
+        matrices_(matrices),
+        is_asked_for_(settings.blocks == Switch::on),
+        ranks_(settings.planned_ranks.value_or(comm_.size())),
+        workers_(ranks_ * comm_.min(ThreadTeam::size())) {}
+
+  std::shared_ptr<const BlockMatrix> run() {
+    DealtBlocks best = find(1);
+    if (best.work_per_weight > kWorthRepartitioning && best.matrix->slice().all_blocks < workers_) {
+      DealtBlocks finer = find(best.work_per_weight);
+      if (finer.critical_path < best.critical_path) best = std::move(finer);
+    }
+    const bool pays =
+        best.has_small_border || kGainOfLargeBorder * best.critical_path < best.serial_work;
+    return is_asked_for_ || pays ? best.matrix : nullptr;
+  }
+
+ private:
+  DealtBlocks find(double work_per_weight) {
+    if (context_.must_stop()) return {};
+    const auto cost_of = [&](double size) { return border_cost(size, ranks_) / work_per_weight; };
+    SparseColumns columns = matrices_.a.to_sparse();
+    const std::optional<BlockPartition> partition =
+        find_blocks(comm_, columns, matrices_.hessian, {workers_, cost_of, is_asked_for_});
+    if (!partition) return {};
+    const auto border = static_cast<double>(partition->border());
+    const bool is_small = border_cost(border, ranks_) <= kSmallBorder * total(partition->weights);
+    const bool may_pay =
+        workers_ > 1 && border <= kMostBorderShare * static_cast<double>(columns.rows);
+    if (!(is_asked_for_ || is_small || may_pay) || context_.must_stop()) return {};
+
+    auto matrix = deal(std::move(columns), *partition, balance(partition->weights, comm_.size()));
+    Vector work(partition->weights.size());
+    const std::vector<MatrixBlock>& own = matrix->slice().blocks;
+    for (std::size_t b = 0; b < own.size(); ++b) work[own[b].number] = matrix->work_of(b);
+    const double heaviest = comm_.max(total(work));
+    comm_.sum_each(work);
+    const Assignment by_work = balance(work, comm_.size());
+    if (heaviest > kWorthRedealing * by_work.heaviest) {
+      matrix.reset();
+      matrix = deal(matrices_.a.to_sparse(), *partition, by_work);
+    }
+    return {.matrix = std::move(matrix),
+            .has_small_border = is_small,
+            .work_per_weight = total(work) / total(partition->weights),
+            .serial_work = total(work) + border_cost(border, 1),
+            .critical_path = balance(work, workers_).heaviest + border_cost(border, ranks_)};
+  }
+
+  std::shared_ptr<const BlockMatrix> deal(SparseColumns columns, const BlockPartition& partition,
+                                          const Assignment& ranks) {
+    BlockSlice slice =
+        deal_out(comm_, std::move(columns), matrices_.hessian, partition, ranks.workers);
+    return std::make_shared<const BlockMatrix>(comm_, std::move(slice), matrices_.hessian);
+  }
+
+  Context& context_;
+  const Communicator& comm_;
+  const NewtonMatrices& matrices_;
+  bool is_asked_for_;
+  std::size_t ranks_;
+  std::size_t workers_;  ///< The threads of all ranks.
+};
 
 }  // namespace
 
 std::shared_ptr<const BlockMatrix> choose_blocks(Context& context, const NewtonMatrices& matrices,
                                                  const NewtonSettings& settings) {
   if (settings.blocks == Switch::off || !allows_blocks(settings)) return nullptr;
-  const Communicator& comm = context.comm();
-  const MatrixCounts& counts = matrices.a.analysis().counts(comm);
+  const MatrixCounts& counts = matrices.a.analysis().counts(context.comm());
   const bool is_asked_for = settings.blocks == Switch::on;
   if (!is_asked_for && (counts.has_block() || counts.rows < kLeastRowsForBlocks)) return nullptr;
-
-  const std::size_t ranks = settings.planned_ranks.value_or(comm.size());
-  const std::size_t workers = ranks * comm.min(ThreadTeam::size());
-  const auto cost_of_border = [&](double size) { return border_cost(size, ranks); };
-  SparseColumns columns = matrices.a.to_sparse();
-  const std::optional<BlockPartition> partition = find_blocks(
-      comm, columns, matrices.hessian, {workers, cost_of_border, is_asked_for});
-  if (!partition) {
-    if (is_asked_for) context.note("no blocks were found");
-    return nullptr;
-  }
-  const double work = std::reduce(partition->weights.begin(), partition->weights.end());
-  const double border = cost_of_border(static_cast<double>(partition->border()));
-  if ((!is_asked_for && border > kSmallBorder * work) || context.must_stop()) return nullptr;
-  return deal_evenly(comm, matrices, std::move(columns), *partition);
+  auto blocks = BlockSearch(context, matrices, settings).run();
+  if (is_asked_for && !blocks) context.note("no blocks were found");
+  return blocks;
 }
 
 }  // namespace skipm

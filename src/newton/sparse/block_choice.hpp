@@ -9,8 +9,8 @@
 
 namespace skipm {
 
-/// Looks for blocks, and deals them out to the ranks. Returns null if the settings rule that out, if
-/// there are none, or if `automatic` finds that their border would cost too much. Collective.
+/// Looks for blocks, and deals them out to the ranks. Returns null if the settings rule that out,
+/// if there are none, or if `automatic` finds that their border would cost too much. Collective.
 std::shared_ptr<const BlockMatrix> choose_blocks(Context& context, const NewtonMatrices& matrices,
                                                  const NewtonSettings& settings);
 

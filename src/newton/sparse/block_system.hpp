@@ -16,10 +16,17 @@ class BlockSystem final : public ReducedSystem {
   /// It allocates no factor yet. Collective.
   BlockSystem(Context& context, std::shared_ptr<const BlockMatrix> matrix);
 
+  [[nodiscard]] bool is_distributed() const override { return true; }
   [[nodiscard]] double bytes(std::size_t ranks, bool on_root) const override;
   bool factor(ConstSpan weights, DiagonalShift shift, bool is_extended) override;
   void solve(ConstSpan v, Span solution) override;
   void multiply(ConstSpan dx, Span sum) const override { matrix_->multiply(dx, sum); }
+  void eliminate(ConstSpan h, ConstSpan weights, Span dx, Span sum) const override {
+    matrix_->eliminate(h, weights, dx, sum);
+  }
+  void substitute(ConstSpan v, ConstSpan weights, Span dx) const override {
+    matrix_->substitute(v, weights, dx);
+  }
   void advance(ConstSpan v, ConstSpan weights, Span dx, Span sum) const override {
     matrix_->advance(v, weights, dx, sum);
   }

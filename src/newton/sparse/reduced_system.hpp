@@ -35,6 +35,9 @@ class ReducedSystem {
 
   [[nodiscard]] const Shape& shape() const { return shape_; }
 
+  /// Whether all ranks share the work of factoring.
+  [[nodiscard]] virtual bool is_distributed() const = 0;
+
   /// The memory for K and its factor, on the root or on another of `ranks` ranks.
   [[nodiscard]] virtual double bytes(std::size_t ranks, bool on_root) const = 0;
 
@@ -47,8 +50,15 @@ class ReducedSystem {
 
   /// sum ← this rank's term of A dx.
   virtual void multiply(ConstSpan dx, Span sum) const = 0;
-  /// The same after dx += weights ∘ Aᵀv, in one pass. The weights of the kept columns must be 0.
+
+  // Here `weights` are those of D², with zeros for the kept columns.
+  /// dx ← −weights ∘ h, and then multiply().
+  virtual void eliminate(ConstSpan h, ConstSpan weights, Span dx, Span sum) const = 0;
+  /// dx += weights ∘ Aᵀv
+  virtual void substitute(ConstSpan v, ConstSpan weights, Span dx) const = 0;
+  /// substitute() and then multiply(), in one pass.
   virtual void advance(ConstSpan v, ConstSpan weights, Span dx, Span sum) const = 0;
+
   /// products ← this rank's term of Aₖᵀdy − Q₀ dx.
   virtual void kept_products(ConstSpan dx, ConstSpan dy, Span products) const = 0;
 

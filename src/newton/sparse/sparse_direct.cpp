@@ -9,7 +9,6 @@
 
 namespace skipm {
 namespace {
-int dbg_steps, dbg_total, dbg_solves; struct Dbg { ~Dbg() { if (getenv("CNT")) fprintf(stderr, "solves %d extra %d\n", dbg_solves, dbg_total); } } dbg_; //DBG
 
 /// At the least, each diagonal entry grows by about its own rounding error. The ladder multiplies
 /// that, and the least shift δ too when there are kept columns: their pivots may come before
@@ -80,11 +79,11 @@ bool SparseDirect::extend_precision() {
 bool SparseDirect::solve(const NewtonRhs& rhs, const Accuracy& accuracy, NewtonStep& step) {
   const auto timer = context_.time(Phase::direction);
   step.dx.resize(weights_.size());
-  step.correction.resize(weights_.size());
-  set_zero(step.correction);
+  step.correction.clear();
+  take_kept_rhs(rhs);
   if (accuracy.refinement == Refinement::later) {
     start(rhs, step);
-    add_update(step.dx, step.dy, {});
+    system_->substitute(solve_for_residual(step.dx, step.dy), short_weights_, step.dx);
     return true;
   }
   for (bool has_draft = accuracy.refinement == Refinement::of_draft;; has_draft = false) {
@@ -105,26 +104,27 @@ bool SparseDirect::has_harmful_error(const Accuracy& accuracy) const {
 }
 
 /// Returns false if the factor is useless.
-bool SparseDirect::refine(const NewtonRhs& rhs, const Accuracy& accuracy, bool has_draft, NewtonStep& step) {
+bool SparseDirect::refine(const NewtonRhs& rhs, const Accuracy& accuracy, bool has_draft,
+                          NewtonStep& step) {
   constexpr double kTiny = 1e-30;
   const double share = accuracy.is_trial ? kHarmlessShareOfTrial : kHarmlessShare;
   allowed_ = {std::max({accuracy.primal, share * accuracy.harmful, kTiny}),
               std::max({accuracy.dual, share * accuracy.harmful_dual, kTiny})};
-  has_draft ? take_kept_rhs(rhs) : start(rhs, step);
-  if (has_draft) measure(rhs, step); else measure_residual();
- ++dbg_solves; //DBG
+  has_draft ? take_residual(rhs, step) : start(rhs, step);
+  measure_residual();
   const double first_error = error();
-  double target = std::max(1.0, accuracy.reduction * first_error);
+  const double target = std::max(1.0, accuracy.reduction * first_error);
   if (!has_draft) {
-    // This update cancels most of dx, so the residual is measured on the sum.
+    // This update cancels most of dx, so the residual is taken on the sum.
     add_update(step.dx, step.dy, residual_);
     subtract_from_rhs(rhs);
     measure_residual();
   }
   step.needs_refinement = error() * share > kHarmlessShare * target;
-  const Sizes e1 = errors_; dbg_steps = 0; //DBG
-  if (error() > target && !minimize_residual(target, step)) measure(rhs, step);
-  if (getenv("DBG")) fprintf(stderr, "   %s first %.0e/%.0e -> %.0e/%.0e allowed %.0e/%.0e harmful %.0e/%.0e steps %d wmax %.0e dy %.0e dx %.0e\n", accuracy.is_trial ? "P" : "C", e1.primal, e1.dual, errors_.primal, errors_.dual, allowed_.primal, allowed_.dual, accuracy.harmful, accuracy.harmful_dual, dbg_steps, max_norm(weights_), max_norm(step.dy), max_norm(step.dx)); //DBG
+  if (error() > target && !minimize_residual(target, step)) {
+    take_residual(rhs, step);
+    measure_residual();
+  }
   step.primal_error = errors_.primal;
   return std::isfinite(error()) &&
          (shape_.all_kept == 0 || error() <= std::max(target, first_error));
@@ -161,26 +161,12 @@ bool SparseDirect::minimize_residual(double target, NewtonStep& step) {
     add_scaled(-length, next.image, residual_);
     updates.push_back(std::move(next));
     measure_residual();
- ++dbg_steps; ++dbg_total; //DBG
 
     const double square = inner_product(residual_, residual_);
     idle = square < record / 4 ? 0 : idle + 1;
     if (idle == 0) record = square;
   }
   return updates.size() == 1 && error() <= target;
-}
-
-/// From dy = 0, and dx = 0 on the kept columns.
-void SparseDirect::start(const NewtonRhs& rhs, NewtonStep& step) {
-  set_zero(step.dy);
-  for_each_index(step.dx.size(), [dx = Span(step.dx), w = ConstSpan(short_weights_),
-                                  h = rhs.dual](std::size_t j) { dx[j] = -w[j] * h[j]; });
-  system_->multiply(step.dx, Span(residual_).first(shape_.rows));
-  const Span kept = Span(residual_).subspan(shape_.rows);
-  set_zero(kept);
-  system_->complete(residual_);
-  take_kept_rhs(rhs);
-  subtract_from_rhs(rhs);
 }
 
 void SparseDirect::take_kept_rhs(const NewtonRhs& rhs) {
@@ -190,24 +176,37 @@ void SparseDirect::take_kept_rhs(const NewtonRhs& rhs) {
   if (shape_.all_kept > 0) shape_.of_kept.complete(context_.comm(), kept_rhs_);
 }
 
-/// Sets residual_ afresh.
-void SparseDirect::measure(const NewtonRhs& rhs, const NewtonStep& step) {
+/// Sets dy = 0, the dx that goes with it, and their residual. dx is 0 on the kept columns.
+void SparseDirect::start(const NewtonRhs& rhs, NewtonStep& step) {
+  set_zero(step.dy);
+  const Span rows = Span(residual_).first(shape_.rows);
+  system_->eliminate(rhs.dual, short_weights_, step.dx, rows);
+  shape_.of_rows.complete(context_.comm(), rows);
+  set_zero(Span(residual_).subspan(shape_.rows));
+  subtract_from_rhs(rhs);
+}
+
+void SparseDirect::take_residual(const NewtonRhs& rhs, const NewtonStep& step) {
   system_->multiply(step.dx, Span(residual_).first(shape_.rows));
   complete_image(step.dx, step.dy, residual_);
   subtract_from_rhs(rhs);
-  measure_residual();
 }
 
-/// Solves for residual_ with the factor, and adds the answer to dx and dy. `image` becomes the
-/// left-hand side of the m + k equations at that sum. It may be residual_ itself.
-void SparseDirect::add_update(Span dx, Span dy, Span image) {
+/// Solves for residual_ with the factor, and adds the answer to dy and to the kept columns' dx.
+/// Returns the change of dy, which the other columns have yet to follow.
+ConstSpan SparseDirect::solve_for_residual(Span dx, Span dy) {
   system_->solve(residual_, solution_);
   const ConstSpan dy_update = ConstSpan(solution_).first(shape_.rows);
   add_scaled(1, dy_update, dy);
   const ConstSpan dx_update = own_kept(solution_);
   for (std::size_t k = 0; k < dx_update.size(); ++k) dx[shape_.own_kept[k]] += dx_update[k];
-  if (image.empty()) return system_->advance(dy_update, short_weights_, dx, Span(residual_).first(shape_.rows));
-  system_->advance(dy_update, short_weights_, dx, image.first(shape_.rows));
+  return dy_update;
+}
+
+/// Adds the whole answer. `image` becomes the left-hand side of the m + k equations at that sum. It
+/// may be residual_ itself.
+void SparseDirect::add_update(Span dx, Span dy, Span image) {
+  system_->advance(solve_for_residual(dx, dy), short_weights_, dx, image.first(shape_.rows));
   complete_image(dx, dy, image);
 }
 

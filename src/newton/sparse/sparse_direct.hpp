@@ -48,9 +48,10 @@ class SparseDirect final : public NewtonSolver {
   [[nodiscard]] bool has_harmful_error(const Accuracy& accuracy) const;
   bool refine(const NewtonRhs& rhs, const Accuracy& accuracy, bool has_draft, NewtonStep& step);
   void take_kept_rhs(const NewtonRhs& rhs);
-  void measure(const NewtonRhs& rhs, const NewtonStep& step);
+  void take_residual(const NewtonRhs& rhs, const NewtonStep& step);
   void start(const NewtonRhs& rhs, NewtonStep& step);
   bool minimize_residual(double target, NewtonStep& step);
+  ConstSpan solve_for_residual(Span dx, Span dy);
   void add_update(Span dx, Span dy, Span image);
   void complete_image(ConstSpan dx, ConstSpan dy, Span image) const;
   void subtract_from_rhs(const NewtonRhs& rhs);

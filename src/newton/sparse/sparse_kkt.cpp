@@ -12,12 +12,13 @@
 namespace skipm {
 
 SparseKkt::SparseKkt(const Communicator& comm, const SparseColumns& columns,
-                     std::size_t longest_short)
-    : comm_(comm), columns_(columns) {
+                     std::size_t longest_short, Holds holds)
+    : comm_(comm), columns_(columns), holds_(holds) {
   index_by_rows(longest_short);
   long_share_ = share_of(comm, long_cols_.size());
   find_local_pattern();
-  unite_patterns();
+  if (holds == Holds::all) unite_patterns();
+  triangle_.values.resize(triangle_.rows.size());
 }
 
 void SparseKkt::index_by_rows(std::size_t longest_short) {
@@ -109,7 +110,6 @@ void SparseKkt::unite_patterns() {
     triangle_ = std::move(both);
     require_room_for(entries());
   }
-  triangle_.values.resize(triangle_.rows.size());
 }
 
 template <typename Real>
@@ -135,7 +135,7 @@ void SparseKkt::add_local_terms(ConstSpan weights, std::span<Real> values) const
 void SparseKkt::assemble(ConstSpan weights) {
   set_zero(triangle_.values);
   add_local_terms(weights, Span(triangle_.values));
-  comm_.sum_to_root(triangle_.values);
+  if (holds_ == Holds::all) comm_.sum_to_root(triangle_.values);
 }
 
 void SparseKkt::assemble(ConstSpan weights, std::vector<DoubleDouble>& values) const {

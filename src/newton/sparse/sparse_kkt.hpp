@@ -12,12 +12,18 @@
 namespace skipm {
 
 /// The entries of the matrix K of a ReducedSystem, for a diagonal Q. Its kept columns are the long
-/// ones. Its pattern is found once, and every rank holds all of it.
+/// ones. Its pattern is found once.
 class SparseKkt {
  public:
+  enum class Holds {
+    all,       ///< Every rank has the whole pattern, and the root gets the sum of the values.
+    own_term,  ///< A rank has only the diagonal, and the entries that its own columns make.
+  };
+
   /// `columns` is this rank's slice, and must outlive this. A column is long if it has more than
   /// `longest_short` entries. Throws InputError if the pattern cannot fit in memory. Collective.
-  SparseKkt(const Communicator& comm, const SparseColumns& columns, std::size_t longest_short);
+  SparseKkt(const Communicator& comm, const SparseColumns& columns, std::size_t longest_short,
+            Holds holds = Holds::all);
 
   [[nodiscard]] std::size_t rows() const { return columns_.rows; }
   /// This rank's long columns, and their place among the k.
@@ -30,7 +36,7 @@ class SparseKkt {
   [[nodiscard]] double entries() const { return static_cast<double>(triangle_.rows.size()); }
   SparseTriangle& triangle() { return triangle_; }
 
-  /// Fills in the root's values for D² = diag(weights). Collective.
+  /// Fills in the values for D² = diag(weights). Collective.
   void assemble(ConstSpan weights);
   /// Like assemble(weights), but in double-double and into `values`. Collective.
   void assemble(ConstSpan weights, std::vector<DoubleDouble>& values) const;
@@ -59,6 +65,7 @@ class SparseKkt {
 
   const Communicator& comm_;
   const SparseColumns& columns_;
+  Holds holds_;
   std::vector<std::size_t> long_cols_;
   Share long_share_;
   std::vector<std::size_t> row_starts_;

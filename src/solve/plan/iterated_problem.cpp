@@ -23,8 +23,8 @@ void IteratedProblem::use_blocks(std::shared_ptr<const BlockMatrix> blocks) {
 }
 
 Solution IteratedProblem::postsolve(const Iterate& point) const {
-  Solution solution = blocks_ ? standardized_.postsolve(blocks_->back(point))
- : standardized_.postsolve(point);
+  Solution solution =
+      blocks_ ? standardized_.postsolve(blocks_->back(point)) : standardized_.postsolve(point);
   return stack_.postsolve(set_ != nullptr ? set_->postsolve(std::move(solution))
                                           : std::move(solution));
 }

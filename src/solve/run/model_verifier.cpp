@@ -60,8 +60,7 @@ RayVerdict ModelVerifier::examine(Ray ray) {
 
 Answer ModelVerifier::conclude(Status status, const Termination& termination) {
   if (status != Status::optimal || !termination.best_is_last()) {
-    measure(termination.best() ? *termination.best()
-                               : zero_iterate(problem_.form()));
+    measure(termination.best() ? *termination.best() : zero_iterate(problem_.form()));
   }
   if (termination.drifted() && worst_error(last_.quality) > criteria_.tolerance)
     measure(*termination.drifted());

@@ -122,7 +122,8 @@ void Run::save() {
   if (point && (pipeline_ || runner_.result().iterations > 0))
     checkpoint.set_point(problem_.postsolve(*point));
   if (point && pipeline_) {
-    checkpoint.iterate = snapshot_of(runner_.context().comm(), problem_.standardized(), problem_.to_standardized(*point));
+    checkpoint.iterate = snapshot_of(runner_.context().comm(), problem_.standardized(),
+                                     problem_.to_standardized(*point));
     if (pipeline_->may_sift) checkpoint.memory[Checkpoint::kMaySift] = 1;
     visit_memory([&](const std::string& name, double& value) { checkpoint.memory[name] = value; });
   }

@@ -18,7 +18,8 @@ namespace {
 /// The pivots of all ranks. Every rank has them, so only the rows that have one are sent.
 class PivotRows {
  public:
-  PivotRows(const Communicator& comm, const ProblemView& problem, const std::vector<Pivot>& pivots) {
+  PivotRows(const Communicator& comm, const ProblemView& problem,
+            const std::vector<Pivot>& pivots) {
     RowSet set(problem.rows());
     for (const Pivot& pivot : pivots) set.insert(pivot.row);
     rows_ = set.take(comm);
@@ -28,9 +29,9 @@ class PivotRows {
     for (const auto& [i, j, value, keeps_row] : pivots) {
       const auto [least, most] =
           std::minmax({value * problem.col_lower[j], value * problem.col_upper[j]});
-      const std::array<double, kFields> own{
-          value, static_cast<double>(first_col + j), problem.cost[j] / value,
-          keeps_row ? least : -kInfinity, keeps_row ? most : kInfinity};
+      const std::array<double, kFields> own{value, static_cast<double>(first_col + j),
+                                            problem.cost[j] / value, keeps_row ? least : -kInfinity,
+                                            keeps_row ? most : kInfinity};
       std::ranges::copy(own, &fields_[kFields * places_[i]]);
     }
     comm.sum_each(fields_);
@@ -42,7 +43,9 @@ class PivotRows {
   // These are for a row that has a pivot aᵢⱼ.
   [[nodiscard]] double value(std::size_t i) const { return at(i, kValue); }
   /// The global j.
-  [[nodiscard]] std::size_t col(std::size_t i) const { return static_cast<std::size_t>(at(i, kCol)); }
+  [[nodiscard]] std::size_t col(std::size_t i) const {
+    return static_cast<std::size_t>(at(i, kCol));
+  }
   /// cⱼ / aᵢⱼ
   [[nodiscard]] double price(std::size_t i) const { return at(i, kPrice); }
   /// The range of aᵢⱼxⱼ, as far as the row has to hold it.
@@ -207,7 +210,8 @@ class Eliminated final : public Subproblem {
     Vector claims(whole_.rows());  // A row that stays has only the part of y that holds the bounds.
     for (const auto& [i, j, value, keeps_row] : pivots_) {
       start.x[j] = activity[i];
-      if (keeps_row) claims[i] = (whole_.cost[j] - dot_column(whole_.matrix, j, start.y)) / value + start.y[i];
+      if (keeps_row)
+        claims[i] = (whole_.cost[j] - dot_column(whole_.matrix, j, start.y)) / value + start.y[i];
     }
     comm_.sum_each(claims);
     add_scaled(-1, claims, start.y);
@@ -281,7 +285,8 @@ Proposal eliminate(Context& context, const ProblemView& problem) {
 
   const PivotRows pivot_rows(comm, problem, pivots);
   std::vector<bool> goes(problem.local_cols());
-  for (const auto& [i, j, value, keeps_row] : pivots) goes[j] = problem.row_lower[i] == problem.row_upper[i];
+  for (const auto& [i, j, value, keeps_row] : pivots)
+    goes[j] = problem.row_lower[i] == problem.row_upper[i];
   const Indices rows =
       indices_where(problem.rows(), [&](std::size_t i) { return pivot_rows.stays(i); });
   const Indices cols = indices_where(goes.size(), [&](std::size_t j) { return !goes[j]; });

@@ -50,7 +50,7 @@ class PivotSearch {
       const Pivot pivot = entry(j, k);
       if (short_rows_[pivot.row] != 0 && is_usable(pivot) && bounds_follow(pivot)) return pivot;
     }
-    for (std::size_t k = 0; k < length(j) && length(j) <= MatrixCounts::kLongestShort && !getenv("NODBL"); ++k) {
+    for (std::size_t k = 0; k < length(j) && length(j) <= MatrixCounts::kLongestShort; ++k) {
       const auto [i, col, value, keeps_row] = entry(j, k);
       if (short_rows_[i] != 0 && problem_.row_lower[i] == problem_.row_upper[i] &&
           is_usable(entry(j, k)))

@@ -21,6 +21,9 @@ namespace {
 constexpr double kMostDenseEntries = 1e6;
 constexpr double kWorthCopying = 0.8;
 
+/// Rows without bounds do no harm, so a copy is not made to drop one in this many.
+constexpr std::size_t kFewFreeRowsOneIn = 1000;
+
 /// Where a column's multiplier rests on a bound that a row has lent it, the row takes it over. A
 /// forcing row takes the largest claim among its columns, which leaves the others with the sign
 /// of their own bounds.
@@ -57,6 +60,7 @@ class Presolved final : public Subproblem {
       part_.row_lower[k] = difference_or_zero(part_.row_lower[k], fixed);
       part_.row_upper[k] = difference_or_zero(part_.row_upper[k], fixed);
     }
+    found_.fixed_activity = Vector();
     const FixedCosts fixed = costs_beside_fixed(comm, whole, found_.col_lower, found_.col_upper);
     part_.cost = gathered(fixed.cost, cols_);
     part_.col_lower = gathered(found_.col_lower, cols_);
@@ -116,8 +120,7 @@ class Presolved final : public Subproblem {
 }  // namespace
 
 std::optional<Ray> ray_of_violated_row(const Communicator& comm, const ProblemView& problem) {
-  const RowActivities rows(comm, problem.matrix, problem.col_lower,
-                           problem.col_upper);
+  const RowActivities rows(comm, problem.matrix, problem.col_lower, problem.col_upper);
   for (std::size_t i = 0; i < problem.rows(); ++i) {
     const bool is_too_low =
         std::isfinite(problem.row_lower[i]) && rows.compare_most(i, problem.row_lower[i]) < 0;
@@ -161,7 +164,10 @@ Proposal presolve(Context& context, const ProblemView& problem) {
   });
   const std::size_t lost_rows = problem.rows() - rows.size();
   const std::size_t lost_cols = comm.sum(problem.local_cols() - cols.size());
-  if (lost_rows + lost_cols + found.released_bounds == 0) return {};
+  const std::size_t free_rows = problem.rows() - problem.bounded_rows();
+  if (lost_rows == free_rows && lost_cols + found.released_bounds == 0 &&
+      kFewFreeRowsOneIn * free_rows <= problem.rows())
+    return {};
   context.note(fmt::format("presolve removed {} rows, {} columns and {} upper bounds", lost_rows,
                            lost_cols, found.released_bounds));
   return {std::make_unique<Presolved>(comm, problem, std::move(rows), std::move(cols),
