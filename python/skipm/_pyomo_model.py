@@ -49,7 +49,9 @@ class Translation:
             if not terms.is_linear():
                 raise IncompatibleModelError(f"the constraint {constraint.name} is not linear")
             self.rows[constraint] = len(self.rows)
-            bounds = (rest_of(b, terms.constant, body) for b in (lower_bound(lower), upper_bound(upper)))
+            bounds = (
+                rest_of(b, terms.constant, body) for b in (lower_bound(lower), upper_bound(upper))
+            )
             rows.add(map(self._col, terms.linear_vars), terms.linear_coefs, *bounds)
 
         cost, hessian, offset = self._read_objective()

@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import skipm
 from scipy import signal, sparse
+
+import skipm
 
 
 def data_lines(path: Path) -> list[list[str]]:
@@ -55,8 +56,8 @@ def sampled(stem: Path, scenarios: int) -> skipm.Problem:
 def power_system(hours: int, regions: int = 4) -> skipm.Problem:
     """Sizes wind, gas and a store in each region of a ring, and its lines, under a limit on gas.
 
-    Each hour has, for each region: wind, gas, charge, discharge, the store's level, and the flows to
-    and from the next region. Each of these is limited by a capacity that all hours share.
+    Each hour has, for each region: wind, gas, charge, discharge, the store's level, and the flows
+    to and from the next region. Each of these is limited by a capacity that all hours share.
     """
     random = np.random.default_rng(0)
     weather = signal.lfilter([0.25], [1, -0.96], random.standard_normal((hours, regions)), axis=0)

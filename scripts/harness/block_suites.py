@@ -16,7 +16,6 @@ PUBLIC_MODELS = ("ssn-200", "storm-100", "storm-1000", "scigrid-expansion", "cal
 def write_model(name: str, data: Path | None, target: Path) -> None:
     """It runs in a process of its own, since one that has started MPI cannot call mpirun."""
     import skipm
-
     from harness import block_models
 
     family, _, size = name.partition("-")

@@ -202,7 +202,7 @@ class BasisSearch {
 
 std::size_t near_count(const MatrixCounts& counts, std::size_t if_dense = kNearDense) {
   const auto rows = static_cast<std::size_t>(counts.rows);
-  return std::max((counts.is_all_block() ? if_dense : kNearSparse) * rows, kLeastNear);
+  return std::max((counts.is_all_dense() ? if_dense : kNearSparse) * rows, kLeastNear);
 }
 
 }  // namespace
@@ -259,7 +259,7 @@ double crossover_bytes(const MatrixCounts& counts, double ranks) {
   // A dense basis is held as a sparse copy, as an LU factor, and in as many updates again.
   const double basis = (12 + 8 + 16) * counts.rows * std::min(counts.rows, counts.cols);
   return kBytesPerColumn * counts.cols / ranks + kBytesPerVariable * (candidates + counts.rows) +
-         (counts.is_all_block() ? gathered + basis : kSparseCopies * gathered);
+         (counts.is_all_dense() ? gathered + basis : kSparseCopies * gathered);
 }
 
 VertexSearch reoptimize(Context& context, const Criteria& criteria, Vertex last) {

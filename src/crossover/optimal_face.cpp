@@ -42,7 +42,7 @@ bool is_large_face(const Criteria& criteria, const ActiveSet& active) {
   const auto between =
       static_cast<std::size_t>(std::ranges::count(active.cols, BasisStatus::basic));
   const Communicator& comm = criteria.comm;
-  const bool is_dense = criteria.problem.analysis->counts(comm).is_all_block();
+  const bool is_dense = criteria.problem.analysis->counts(comm).is_all_dense();
   return comm.sum(between) >
          kFacePerRow * active.rows.size() + (is_dense ? kSmallDenseFace : kSmallSparseFace);
 }

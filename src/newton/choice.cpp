@@ -164,7 +164,8 @@ Choice choose_from(Context& context, const MatrixCounts& counts, const NewtonMat
   return choice;
 }
 
-/// Nothing if there are no blocks, or if a dense factor costs less.
+/// Nothing if there are no blocks, if a dense factor costs less, or if the border, which every rank
+/// holds, is too large for the memory.
 std::optional<Choice> choose_with_blocks(Context& context, const NewtonMatrices& matrices,
                                          const NewtonSettings& settings) {
   std::shared_ptr<const BlockMatrix> blocks = choose_blocks(context, matrices, settings);
@@ -172,8 +173,12 @@ std::optional<Choice> choose_with_blocks(Context& context, const NewtonMatrices&
   const MatrixCounts& counts = matrices.a.analysis().counts(context.comm());
   auto system = std::make_unique<BlockSystem>(context, blocks);
   const double cost = sparse_exact_cost(counts, system->shape().factor, true);
-  if (settings.blocks != Switch::on && !matrices.is_coupled() &&
-      cost >= std::min(hybrid_cost(counts), dense_exact_cost(counts)))
+  const Communicator& comm = context.comm();
+  const bool is_dearer =
+      !matrices.is_coupled() && cost >= std::min(hybrid_cost(counts), dense_exact_cost(counts));
+  if (settings.blocks != Switch::on &&
+      (is_dearer || (!settings.planned_ranks &&
+                     !fits_in_memory(comm, system->bytes(comm.size(), comm.is_root())))))
     return std::nullopt;
   return Choice{.counts = counts,
                 .precond = Precond::exact,
@@ -201,7 +206,7 @@ bool can_copy(const Communicator& comm, const ConstraintMatrix& matrix, double b
 
 bool copy_pays(const Choice& choice, const NewtonSettings& settings) {
   const MatrixCounts& c = choice.counts;
-  return settings.single_copy && c.is_all_block() && choice.precond == Precond::hybrid &&
+  return settings.single_copy && c.is_all_dense() && choice.precond == Precond::hybrid &&
          c.entries >= kCopyFromEntries && choice.factor != Factor::distributed;
 }
 

@@ -36,7 +36,7 @@ double dense_factor_cost(const MatrixCounts& c) {
 
 /// What forming and factoring in single precision saves.
 double single_precision_gain(const MatrixCounts& c) {
-  return (c.is_all_block() ? c.pairs / 2 : 0) + kCholesky * c.rows * c.rows * c.rows / 12;
+  return (c.is_all_dense() ? c.pairs / 2 : 0) + kCholesky * c.rows * c.rows * c.rows / 12;
 }
 
 }  // namespace
@@ -108,7 +108,7 @@ double minres_cost(const MatrixCounts& c, double couplings) {
 bool augmented_may_pay(const MatrixCounts& c, double to_beat) {
   constexpr double kLeastFill = 10;
   constexpr double kMostColsPerRow = 4;
-  return !c.is_all_block() && c.pairs > kLeastFill * c.entries &&
+  return !c.is_all_dense() && c.pairs > kLeastFill * c.entries &&
          c.cols < kMostColsPerRow * c.rows && to_beat > kLeastFill * kSparseFactorEntry * c.entries;
 }
 
@@ -122,7 +122,7 @@ double least_sparse_cost(const MatrixCounts& c, bool bordered) {
 
 std::size_t affordable_correctors(const MatrixCounts& c, double factor_cost,
                                   double factor_entries) {
-  if (c.is_all_block()) return 0;  // The hybrid sketch is the cure for a costly dense factor.
+  if (c.is_all_dense()) return 0;  // The hybrid sketch is the cure for a costly dense factor.
   const double solve =
       3 * kSparseEntry * (c.entries + 4 * (c.cols + c.rows)) + 2 * kSparseEntry * factor_entries;
   // One corrector if the factor costs two thirds of a solve, and one more for each doubling.

@@ -183,7 +183,7 @@ bool is_convex(const Communicator& comm, const ProblemView& problem, const Spars
   Vector diagonal(sizes.size());
   bool dominant = true;
   for (std::size_t j = 0; j < sizes.size(); ++j) {
-    const double width = leeway.widths.empty() ? kInfinity : leeway.widths[j];
+    const double width = leeway.widths.empty() ? double{kInfinity} : leeway.widths[j];
     const double reach = std::abs(squares[j]) * width * width;
     const double printed =
         reach > 0 ? std::min(kPrintedError * sizes[j], kMostHiddenGain / reach) : 0;

@@ -9,9 +9,9 @@ namespace skipm {
 // The primal residual, dual residual and gap of a point (x, y, z) on the model as it was given.
 // They decide whether its status is `optimal`, by the rule of docs/statuses.md.
 
-/// Rows that disagree by less than the tolerance must be violated, and in a sum of several rows
-/// that moves the objective by more than the tolerance. So what violations and rounding do to the
-/// objective enters the gap with only this weight.
+/// The weight of Σ |yᵢ| |aᵢᵀx − bᵢ|, and of rounding, in the gap. A model's rows may contradict
+/// each other by less than the tolerance. Every point then violates some of them, and with a weight
+/// of 1 a few such violations would add up to a gap that no point can close.
 inline constexpr double kViolationWeight = 1.0 / 30;
 
 /// The largest of the three relative errors, and infinity for a NaN.
@@ -20,13 +20,14 @@ double worst_error(const Quality& quality);
 /// The Quality of a point, and the further errors that the solver and `skipm check` look at.
 struct Measures {
   Quality quality;
-  /// The worst error with the number 1 in place of every scale, so in the user's units. No status
-  /// rests on it, but release 1.0.0 and most users' own tests measure this way.
+  /// The worst error in the user's units, as release 1.0.0 and most users' own tests measure it. A
+  /// row's residual is taken over 1 + min(its terms, ‖b‖∞), a column's over 1 + min(its terms,
+  /// ‖c‖∞), and |primal − dual objective| over 1 + |objective|. No status rests on it.
   double absolute_error = 0;
   /// The larger of `absolute_error` and the whole error of the objective, which is taken relative
   /// to the objective without the cost of the origin. The solver aims at this too.
   double strict_error = 0;
-  /// The bound on the objective's error from which the gap is computed, in the user's units.
+  /// The first-order estimate of the objective's error behind the gap, in the user's units.
   double objective_error = 0;
   /// How far the tolerance and rounding allow a stated objective to be off.
   double objective_leeway = 0;

@@ -17,13 +17,14 @@ inline constexpr double kMostCancellation = 100;
 ///   - A row's scale Fᵢ is its right-hand side |bᵢ|, or what is left of that at the origin if that
 ///     is less.
 ///   - A variable's scale is ξⱼ = minᵢ Fᵢ / |aᵢⱼ|, the least value at which it alone would fill one
-///     of its rows. If the width of its bounds is less, it is that.
+///     of its rows. It is at most the size of its least nonzero bound, and the width of its bounds.
 ///   - A row with bᵢ = 0 gets Fᵢ = maxⱼ |aᵢⱼ| ξⱼ, and passes that on to its other variables.
 ///   - The dual scales Gⱼ and ηᵢ follow from the costs in the same way, through Aᵀ.
 ///
 /// These rules take only minima and maxima, so a vanishing entry, a loose bound or a big-M cost has
-/// no effect beyond its own row or column. What they do not reach in twelve steps gets the median
-/// of the other scales.
+/// no effect beyond its own row or column. The scales spread from the right-hand sides first, for
+/// up to twelve steps. What they do not reach gets its scale from the variables' bounds in the same
+/// way, and what is still left from the median of the other scales.
 struct Scales {
   Vector origin;       ///< From find_origin(). A variable's scale is a distance from there.
   Vector rows;         ///< Fᵢ, for aᵢᵀx.
@@ -31,8 +32,9 @@ struct Scales {
   Vector costs;        ///< Gⱼ, for this rank's reduced costs cⱼ − aⱼᵀy.
   Vector multipliers;  ///< ηᵢ, for yᵢ.
 
-  /// What a row's violation is measured against. That is Fᵢ, but it is capped near 1 if the row has
-  /// a variable without a bound at 0. A large bᵢ may then be only that variable's offset.
+  /// What a row's violation is measured against. That is Fᵢ, unless the row has variables without a
+  /// bound at 0, of which a large bᵢ may be only the offset. It is then at most the largest of 1,
+  /// their |aᵢⱼ|, and 1e-8 Fᵢ.
   Vector violations;
 
   /// W, the least nonzero |cⱼ| ξⱼ, to a factor of 2. It is the scale of an objective near 0.

@@ -89,7 +89,7 @@ double SiftingCosts::pricing() const { return pass_cost(whole_) + kPricedColumn 
 bool SiftingCosts::prefers_single_precision(double size) const {
   constexpr double kLeastRows = 500;
   constexpr double kMostPerRow = 8;
-  return whole_.is_all_block() && whole_.rows >= kLeastRows && size <= kMostPerRow * whole_.rows;
+  return whole_.is_all_dense() && whole_.rows >= kLeastRows && size <= kMostPerRow * whole_.rows;
 }
 
 Budget::Budget(const MatrixCounts& whole, bool is_optional)

@@ -39,7 +39,7 @@ class SiftingCosts {
 
   /// *Short* columns are those of a matrix without a dense block. A random sample of them leaves
   /// rows uncovered.
-  [[nodiscard]] bool has_short_columns() const { return !whole_.has_block(); }
+  [[nodiscard]] bool has_short_columns() const { return !whole_.has_dense_block(); }
 
  protected:
   MatrixCounts whole_;

@@ -169,7 +169,8 @@ std::optional<RoundControl::Verdict> RoundControl::judge(const Solution& restric
       (!is_worth_it || artificial_cost_ > kStillThere * before)) {
     return Verdict::wants_penalty;
   }
-  // The weights of the first sample must go in any case.
+  // A probe always ends here: first_selection() has weighted its columns, which changes the
+  // problem.
   if (was_probing || (has_violations() && (is_worth_it || y_diverges_)))
     return Verdict::wants_columns;
   return std::nullopt;
@@ -230,7 +231,8 @@ bool RoundControl::next_round() {
       set_.restrict_to(set_.subset());
       break;
     case Verdict::unbounded:
-      // The first time, the penalty may only be too low.
+      // Two raises at once: the first such verdict makes the penalty as high as it gets, in case it
+      // was only too low, and the second takes the artificial columns out.
       raise_penalty();
       raise_penalty();
       is_cold_ = true;

@@ -16,14 +16,14 @@ namespace skipm {
 /// The decisions of the sifting loop: when to price, whether that ends the round, and what the next
 /// round works on and starts from. A *round* is one run of Mehrotra's method on one working set.
 ///
-/// The first round begins with the greedy selection. If most columns have two bounds it is also a
-/// *probe*, which tells whether the problem is *crowded*: far more than m columns cross over to
-/// their other bound. A crowded problem gets the sampled selection.
+/// A cold first round runs on first_selection(), and the greedy selection follows. If most columns
+/// have two bounds, that round is also a *probe*. It tells whether the problem is *crowded*: far
+/// more than m columns cross over to their other bound. Such a problem gets the sampled selection.
 ///
-/// The rounds end. A round makes progress if it sets a record, by a fixed factor, for the violated
-/// columns or for the error, and there can be only so many of those. After any other, every
-/// round makes the set larger. The penalty is raised at most four times, and a round that stalls is
-/// repeated at most once for each.
+/// Why the number of rounds is finite: a round makes progress if it lowers the record for the
+/// violated columns, or for the error, by a fixed factor. That can happen only so often. After the
+/// first round without progress the set grows in every round, until the Budget refuses it. The
+/// penalty is raised at most four times, and a round that stalls is repeated once for each.
 ///
 /// All functions but the accessors are collective.
 class RoundControl {

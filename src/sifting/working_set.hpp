@@ -47,14 +47,15 @@ class WorkingSet {
     pricing_->add_to_gradient(j, base_.move(j, value));
   }
 
-  /// Takes a point or a ray of the restricted problem to the whole one. A point needs a pricing.
+  /// Takes a point or a ray of the restricted problem to the whole one. For a point, it prices all
+  /// columns to find their multipliers z.
   [[nodiscard]] Solution postsolve(Solution point) const;
   [[nodiscard]] Ray postsolve_ray(Ray ray) const;
 
   /// Prices the columns at a point of the restricted problem, which becomes the *priced point*.
   void price(const Solution& point);
-  /// Prices them at the x and y of a point of the whole problem. Each x̄ⱼ moves to the bound that is
-  /// nearer to xⱼ.
+  /// Prices them at the x and y of a point of the whole problem. Where xⱼ has two bounds, x̄ⱼ moves
+  /// to the nearer one.
   void price_whole(const Solution& point);
   /// The priced point in the terms of the present restricted problem, if there is one yet.
   [[nodiscard]] std::optional<Solution> priced_point() const;
@@ -119,7 +120,7 @@ class WorkingSet {
   Vector priced_y_;
 };
 
-/// The number of columns that are not yet close to one of two bounds at x. Collective.
+/// The number of columns that lack a second bound, or at x are close to neither. Collective.
 std::size_t count_unsettled(const Communicator& comm, const ProblemView& problem, ConstSpan x);
 
 }  // namespace skipm

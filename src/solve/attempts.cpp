@@ -44,7 +44,8 @@ std::optional<TransformStack> without_loose_bounds(Search& search) {
   return stack_of(search, drop_loose_bounds(search.task.criteria, open.solution, open.quality));
 }
 
-/// It goes on without the loose bounds, and from that repair's point, if that was no less feasible.
+/// Shifts the origin to the point of the open answer. If the repair without the loose bounds has
+/// found a point that is no less feasible, it takes that one, and leaves those bounds out too.
 std::optional<TransformStack> with_new_origin(Search& search) {
   const Criteria& criteria = search.task.criteria;
   const Answer& open = search.to_repair.value();
@@ -131,7 +132,7 @@ class ListBuilder {
 
   void add_homogeneous(Reach reach) {
     if (!has_fallback_) return;
-    // Without any answer, it is the stage of a checkpoint.
+    // There is no best answer yet only if a checkpoint of this method is resumed.
     list.push_back(
         {.applies =
              [=](const Search& s) { return !s.best || (!s.is_over() && s.cold_reach == reach); },

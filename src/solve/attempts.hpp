@@ -14,19 +14,20 @@
 // the first attempt. Each later one applies only if the ones before have left it something to do:
 //
 //   1. Every transform that pays, and then Mehrotra's method or the sifting loop. If sifting gives
-//      up, a run on all columns follows.
-//   2. The same with a direct solve, if MINRES has failed. Then the repairs.
-//   3. If Mehrotra's optimum is rough (see Answer), a brief run of the homogeneous method.
-//   4. If there is no answer, the homogeneous method. Then the repairs.
+//      up, a run on all columns follows. Such a run may in turn hand over to the sifting loop.
+//   2. If that run was cold, used MINRES and has failed, the same with a direct solve.
+//   3. The repairs that apply.
+//   4. If Mehrotra's optimum is rough (see Answer), a brief run of the homogeneous method.
+//   5. If there is no answer, the homogeneous method. Then the repairs that are still unused.
 //
-// With a start from the user, steps 1 and 2 are first made from there, and then again cold. All
-// four are then repeated for each lesser Reach, which means with fewer transforms and no sifting.
-// A method that the user has named replaces Mehrotra's, and leaves out the homogeneous one. The
-// papers' methods get one attempt only.
+// With a start from the user, steps 1 to 3 are first made from there, and then again cold. All
+// five are then repeated for each lesser Reach, which means with fewer transforms and no sifting.
+// A method that the user has named replaces Mehrotra's, and has no other to fall back on. The
+// methods from the papers, which assume that there is an optimum, get a single run.
 //
 // A *repair* follows a run on all columns. It solves a problem near the given one, with every
 // transform that pays, and with the homogeneous method if Mehrotra's fails. Its answer is still
-// judged on the model as given.
+// judged on the model as given. Each repair is made at most once for a task.
 //
 //   a. If the run has converged and yet misses the tolerance, its numbers were too large. Leave out
 //      the bounds that are far from its point, and then measure the variables from that point.

@@ -13,7 +13,8 @@
 namespace skipm {
 namespace {
 
-/// Rounding leaves even the moved rows a little at odds, and y drifts by that over δ.
+/// The dual regularisation δ on repaired data. Their rows still disagree by a rounding error, and y
+/// drifts by that error over δ in each step, so δ must be larger than usual.
 constexpr double kDeltaForMovedData = 1e-11;
 
 /// A brief attempt gets this many iterations more than all before it have taken.
@@ -95,7 +96,8 @@ Answer Driver::solve(const Task& task) {
   Answer answer = resumed && resumed->stage.goal != Goal::optimum
                       ? from_findings(task.criteria, resumed->model)
                       : seek(task);
-  // No measure resolves a tolerance below the rounding error that it excuses.
+  // A point that meets the tolerance is optimal, however its run has ended. A tolerance below the
+  // rounding error that the measures excuse cannot be verified.
   if (!is_final(answer.status) &&
       std::max(worst_error(answer.quality), kSumRounding) <= options_.tolerance) {
     answer.status = Status::optimal;
@@ -139,7 +141,7 @@ bool Driver::stops_before(const Attempt& attempt, const Prepared* prepared, Sear
   if (search.handover) point = prepared->form.stack.postsolve(search.handover->point);
   if (attempt.data != Attempt::Data::as_given) point = search.best.value().solution;
   search.record(without_iterating(search.task.criteria, reason_to_stop(context_), point));
-  runner_.save_before({.reach = attempt.reach, .method = attempt.method}, std::move(point));
+  runner_.save_before({.reach = attempt.reach, .method = attempt.method}, point);
   return true;
 }
 
@@ -210,7 +212,7 @@ void Driver::run_on_all_columns(const Attempt& attempt, Prepared& prepared, Sear
         attempt.reach == Reach::as_given ? Outliers::keep : Outliers::set_aside);
     if (stops_before(attempt, &prepared, search)) return;
   }
-  // The last resort does not rest on an order that a partition has forced.
+  // Blocks dictate the order of the pivots, which may be why the other attempts have failed.
   if (attempt.reach == Reach::as_given && options.blocks == Switch::automatic)
     options.blocks = Switch::off;
   IteratedProblem& problem = *prepared.problem;

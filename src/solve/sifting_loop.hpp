@@ -25,8 +25,9 @@ struct Handover {
   double gap = 0;  ///< sᵀz there.
 };
 
-/// Watches a run on all columns. Returns a handover once so many columns have settled at a bound
-/// that at most `size` are left. A size of 0 rules that out. Collective.
+/// Watches a run on all columns while its error is moderate. Returns a handover once so many have
+/// settled at a bound that at most `size` are left. Only a column with two bounds can settle, so an
+/// LP in x ≥ 0 never hands over. Neither does any with a size of 0. Collective.
 std::optional<Handover> handover_at(const Communicator& comm, const ProblemView& transformed,
                                     const Standardized& standardized, double size,
                                     const Iterate& point, const Residuals& residuals);

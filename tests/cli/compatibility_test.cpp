@@ -107,6 +107,13 @@ TEST_F(Compatibility, CheckpointsResumeUnderEachReduction) {
   }
 }
 
+TEST_F(Compatibility, CheckpointsInTheTermsOfTheModelResume) {
+  expect_resumes(2, "dense.h5", from("1.2", "dense-checkpoint.h5"), 5, kStoredBy1_0[0].objective);
+  expect_resumes(3, "reducible.mps.gz", from("1.2", "presolve-checkpoint.h5"), 5,
+                 kReducibleOptimum);
+  expect_resumes(1, "covering.mps.gz", from("1.2", "working-set-checkpoint.h5"), 9, 253.0 / 6);
+}
+
 TEST_F(Compatibility, SolutionsOfReducedProblemsAreAccepted) {
   for (const char* solution : {"presolve-solution.h5", "dual-solution.h5"}) {
     expect_accepted(from("1.0", "reducible.mps.gz"), from("1.0", solution), "optimal");

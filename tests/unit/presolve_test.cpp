@@ -54,6 +54,24 @@ TEST_F(Presolve, ALongChainIsFollowedToItsEndInAFewPasses) {
   EXPECT_LT(solve(world.handle(), spread(world, lp)).passes, 40);
 }
 
+TEST_F(Presolve, ATinyEntryOfAnEquationIsNoPivot) {
+  // x₁ is quadratic and must stay. Eliminating x₀ would multiply the error of x₁ by 1e9.
+  Lp lp{.a = {{1e-9, 1, 0, 0}, {1, 0, 1, 1}},
+        .row_lower = {1, 6},
+        .row_upper = {1, 6},
+        .cost = {0, 0, 1, 2},
+        .col_lower = {0, 0, 0, 0},
+        .col_upper = {1, 2, 4, 4}};
+  lp.q.assign(4, Vector(4));
+  lp.q[1][1] = 1;
+  lp.a.resize(9, Vector(4));  // Empty rows keep the matrix sparse.
+  lp.row_lower.resize(9);
+  lp.row_upper.resize(9);
+  const Problem problem = spread(world, lp);
+  Context context(world, kInf);
+  EXPECT_FALSE(eliminate(context, problem).transform);
+}
+
 TEST_F(Presolve, AnEquationWithTwoEntriesPassesItsBoundsOn) {
   // x₀ = 2 x₁ − 1 and 0 ≤ x₀ ≤ 3, so x₁ lies in [0.5, 2], whichever end the costs prefer.
   Lp lp{.a = {{1, -2, 0, 0, 0, 0, 0}, {1, 0, 1, 1, 1, 0, 0}, {0, 1, 0, 0, -1, 1, 1}},

@@ -123,6 +123,42 @@ TEST_F(SparseFactors, ThreadsChangeNoBit) {
   EXPECT_FALSE(SparseFactor(triangle).factor());
 }
 
+TEST_F(SparseFactors, ThreadsCoverASubtreeThatIsNoRangeOfPanels) {
+  // Node 0 is a light child of the negative node 201, and the clique from 1 to 200 a heavy child of
+  // node 202. These two begin one supernode, which is cut between them.
+  constexpr Node kNegative = 201;
+  constexpr Node kOrder = 600;
+  const Graph graph = lists_of(kOrder, [&](auto add) {
+    for (Node i = 0; i < kOrder; ++i) {
+      for (Node j = 0; j < i; ++j) {
+        if (j == 0 ? i != kNegative : j < kNegative && i >= kNegative && i != kNegative + 1)
+          continue;
+        add(i, j);
+        add(j, i);
+      }
+    }
+  });
+  Elimination elimination{first_nodes(kOrder), {}, {}, {}};
+  for (Node j = 0; j < kOrder; ++j) {
+    elimination.parents.push_back(j == 0 ? kNegative : j + (j + 1 == kNegative ? 2 : 1));
+    elimination.lengths.push_back(j == 0 ? 2 : j < kNegative ? kNegative + 1 - j : kOrder - j);
+  }
+  const Supernodes pattern(graph, elimination, [](Node node) { return node == kNegative; });
+  SupernodalCholesky<double> factor(pattern);
+  const Span values = factor.cleared_values();
+  for (Node j = 0; j < kOrder; ++j)
+    values[pattern.place_of(j, j)] = pattern.order()[j] == kNegative ? -4 : 4;
+
+  const ThreadTeam team(2);
+  const auto never = [] { return false; };
+  StopPoll poll(never);
+  factor.factor({}, WeakPivots::refuse, poll);
+  Vector x(factor.solve_size(), 1);
+  factor.solve_forward(x.data(), false);
+  x.resize(kOrder);
+  EXPECT_THAT(x, testing::Each(0.5));
+}
+
 TEST_F(SparseFactors, MumpsTakesEachRanksTermOfTheMatrix) {
   Lp lp = random_matrix(120, 400, 1, 0.03);
   for (Vector& row : lp.a) row[7] = 1;  // A long column.

@@ -16,15 +16,48 @@ namespace {
 constexpr double kWorkPerNonzero = 0.5;
 constexpr double kWorkPerFlop = 0.002;
 
+struct OrderedBlock {
+  OrderedBlock(const BlockSlice& slice, const MatrixBlock& block)
+      : terms(slice, block),
+        graph(terms.graph()),
+        elimination(order_by_degree(graph, terms.border().size())) {}
+
+  BlockTerms terms;
+  Graph graph;
+  Elimination elimination;
+};
+
+/// Orders each block b, and calls use(b, ordered). Threads share that, but for the blocks that are
+/// worth a nested dissection.
+void order_blocks(const BlockSlice& slice, std::size_t threads,
+                  FunctionRef<void(std::size_t, const OrderedBlock&)> use) {
+  std::vector<std::unique_ptr<OrderedBlock>> to_dissect(slice.blocks.size());
+  std::atomic<std::size_t> next = 0;
+  run_parts(threads, [&](std::size_t /*part*/) {
+    for (std::size_t b = next++; b < to_dissect.size(); b = next++) {
+      auto ordered = std::make_unique<OrderedBlock>(slice, slice.blocks[b]);
+      if (has_much_fill(ordered->graph, ordered->elimination)) {
+        to_dissect[b] = std::move(ordered);
+      } else {
+        use(b, *ordered);
+      }
+    }
+  });
+  for (std::size_t b = 0; b < to_dissect.size(); ++b) {
+    const std::unique_ptr<OrderedBlock> ordered = std::move(to_dissect[b]);
+    if (!ordered) continue;
+    try_dissection(ordered->graph, ordered->elimination);
+    use(b, *ordered);
+  }
+}
+
 /// Finds a block's pattern, and its parts of the new orders of the rows and the variables.
 ///
 /// Short columns are sorted by length, so that the loops over their entries are predictable, and
 /// then by row, so that a pass goes through y in order.
-BlockPattern order_block(const BlockSlice& slice, const MatrixBlock& block, Nodes& row_order,
-                         Nodes& col_order) {
-  const BlockTerms terms(slice, block);
-  const Graph graph = terms.graph();
-  const Elimination elimination = order_for_sparsity(graph, terms.border().size());
+BlockPattern arrange_block(const BlockSlice& slice, const MatrixBlock& block,
+                           const OrderedBlock& ordered, Nodes& row_order, Nodes& col_order) {
+  const auto& [terms, graph, elimination] = ordered;
   const std::size_t rows = block.rows.size();
   BlockPattern pattern{Supernodes(graph, elimination, [&](Node node) { return node >= rows; }),
                        {},
@@ -91,10 +124,8 @@ BlockMatrix::BlockMatrix(const Communicator& comm, BlockSlice slice, const Hessi
   Nodes row_order = first_nodes(rows());
   Nodes col_order = first_nodes(cols());
   fail_together(comm, [&] {
-    std::atomic<std::size_t> next = 0;
-    run_parts(threads, [&](std::size_t /*part*/) {
-      for (std::size_t b = next++; b < patterns_.size(); b = next++)
-        patterns_[b] = order_block(slice_, slice_.blocks[b], row_order, col_order);
+    order_blocks(slice_, threads, [&](std::size_t b, const OrderedBlock& ordered) {
+      patterns_[b] = arrange_block(slice_, slice_.blocks[b], ordered, row_order, col_order);
     });
   });
   slice_.permute(comm, row_order, col_order, hessian);

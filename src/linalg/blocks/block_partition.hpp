@@ -18,9 +18,11 @@ namespace skipm {
 /// The last rows and columns are the *linking* ones, and together they are the *border*. Q couples
 /// two columns only if they are in one block, or one of them is linking.
 struct BlockPartition {
-  Nodes of_rows;   ///< The block of every row, or kNoNode for a linking one.
-  Nodes of_cols;   ///< The same for this rank's columns.
-  Vector weights;  ///< Of each block: its entries, and some more for each row and column.
+  Nodes of_rows;  ///< The block of every row, or kNoNode for a linking one.
+  Nodes of_cols;  ///< The same for this rank's columns.
+  /// The work on each block: the entries of its rows plus those of its columns, and a fixed
+  /// overhead for each row and column.
+  Vector weights;
   std::size_t linking_rows = 0;
   std::size_t linking_cols = 0;
 

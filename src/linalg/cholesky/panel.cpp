@@ -181,11 +181,9 @@ void substitute_forward(const DensePanel<Real>& panel, Real* x) {
 template <typename Real>
 void substitute_backward(const DensePanel<Real>& panel, Real* x) {
   std::size_t end = panel.width;
-  const auto substitute = [&](std::size_t end_row) {
-    const Real* const column = panel.column(end - 1);
-    x[end - 1] =
-        (x[end - 1] - sum_of_products(end_row - end, column + end, x + end)) * column[end - 1];
-    --end;
+  const auto substitute = [&](std::size_t j, std::size_t end_row) {
+    const Real* const column = panel.column(j);
+    x[j] = (x[j] - sum_of_products(end_row - j - 1, column + j + 1, x + j + 1)) * column[j];
   };
   while (end > 0) {
     if constexpr (std::is_same_v<Real, double>) {
@@ -196,11 +194,11 @@ void substitute_backward(const DensePanel<Real>& panel, Real* x) {
         for (std::size_t k = 0; k < kGroupSize; ++k) group[k] = panel.column(first + k) + below;
         const GroupValues products = dense_kernels().dots(panel.height - below, group, x + below);
         for (std::size_t k = 0; k < kGroupSize; ++k) x[first + k] -= products[k];
-        while (end > first) substitute(below);
+        while (end > first) substitute(--end, below);
         continue;
       }
     }
-    substitute(panel.height);
+    substitute(--end, panel.height);
   }
 }
 

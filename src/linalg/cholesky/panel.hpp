@@ -65,7 +65,8 @@ struct DiagonalShift {
   double least = 0;
   double share = 0;  ///< Of the size of a positive entry.
 
-  /// A positive entry grows by the larger of the two. A negative one only keeps the first distance.
+  /// An entry of positive sign grows by max(least, share × size). One of negative sign is only
+  /// lowered to −least, if its size is less than that.
   template <typename Real>
   void apply(double sign, double size, Real& entry) const {
     entry += sign > 0 ? std::max(least, share * size) : std::min(0.0, size - least);

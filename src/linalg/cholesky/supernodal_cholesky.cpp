@@ -43,17 +43,14 @@ std::vector<Share> tasks_for(const Supernodes& pattern, std::size_t threads) {
   const double most = work[root] / (kTasksPerThread * static_cast<double>(threads));
   std::vector<Share> tasks;
   double open_work = most;  // Of the last task, which takes adjacent subtrees until it has enough.
-  for (std::size_t p = 0, first = 0; p < root; ++p) {
-    if (work[p] <= most && work[parents[p]] <= most) continue;
-    if (work[p] <= most) {
-      if (open_work >= most || tasks.back().end() != first) {
-        tasks.push_back({first, 0, root});
-        open_work = 0;
-      }
-      tasks.back().local += p + 1 - first;
-      open_work += work[p];
+  for (std::size_t p = 0; p < root; ++p) {
+    if (work[p] > most) continue;
+    if (open_work >= most || tasks.back().end() != p) {
+      tasks.push_back({p, 0, root});
+      open_work = 0;
     }
-    first = p + 1;
+    ++tasks.back().local;
+    if (work[parents[p]] > most) open_work += work[p];
   }
   for (std::size_t p = 0; p < root; ++p) {
     if (work[p] > most) tasks.push_back({p, 1, root});

@@ -39,7 +39,8 @@ class SupernodalCholesky {
 
   /// The size of the vector that a solve needs: the pattern's rows, and workspace.
   [[nodiscard]] std::size_t solve_size() const { return pattern_.rows() + pattern_.tallest(); }
-  /// x ← S L⁻¹x, or without S. The border's entries lose their products with the result.
+  /// x ← S L⁻¹x, or without S. With B for the border's rows of the factor, B L⁻¹x is subtracted
+  /// from the border's entries.
   void solve_forward(Real* x, bool with_signs = true) const;
   /// x ← L⁻ᵀx, where the border's entries are known already.
   void solve_backward(Real* x) const;

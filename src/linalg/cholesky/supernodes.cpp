@@ -42,6 +42,16 @@ Nodes amalgamate(const Elimination& e) {
   return lasts;
 }
 
+/// The children of each supernode. All are named by their last columns.
+Graph child_supernodes(const Elimination& e, NodeSpan lasts) {
+  const Node root = to_node(lasts.size());
+  return lists_of(root, [&](auto add) {
+    for (Node j = 0; j < root; ++j) {
+      if (lasts[j] == j && e.parents[j] < root) add(lasts[e.parents[j]], j);
+    }
+  });
+}
+
 }  // namespace
 
 /// Within a supernode the negative pivots come first. For a Newton system that is the order of the
@@ -61,11 +71,7 @@ Supernodes::Supernodes(const Graph& graph, const Elimination& elimination,
   order_ = std::move(members.neighbours);
   Nodes columns = inverse_of(order_);
   for (Node v = n; v < graph.size(); ++v) columns.push_back(v);
-  const Graph children = lists_of(n, [&](auto add) {
-    for (Node j = 0; j < n; ++j) {
-      if (lasts[j] == j && elimination.parents[j] < n) add(lasts[elimination.parents[j]], j);
-    }
-  });
+  const Graph children = child_supernodes(elimination, lasts);
 
   // A supernode has the rows of its own entries, and those of its children.
   Nodes seen_in(graph.size(), kNoNode);

@@ -108,7 +108,7 @@ Clusters::Clusters(const Graph& graph, ConstSpan weights, std::size_t first_row,
 
 Nodes Clusters::grow(double limit, Last last) const {
   Nodes order = by_degree_;
-  std::ranges::stable_partition(order, [&](Node v) {
+  std::stable_partition(order.begin(), order.end(), [&](Node v) {
     return v < clusters_ || last != (v < first_row_ ? Last::columns : Last::rows);
   });
   return components_within(limit, coarse_, weights_, order);

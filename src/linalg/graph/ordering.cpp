@@ -23,7 +23,7 @@ constexpr double kDenseInBorder = 3;
 /// Amestoy, Davis and Duff, "An approximate minimum degree ordering algorithm", with the constraint
 /// that the nodes from `count` on come last.
 Nodes minimum_degree(const Graph& graph, std::size_t count) {
-  using Long = SuiteSparse_long;
+  using Long = std::int64_t;
   const std::size_t n = graph.size();
   const std::size_t entries = graph.neighbours.size();
   std::vector<Long> lists(entries + entries / 5 + n + 1);  // With room for the quotient graph.
@@ -136,19 +136,29 @@ Elimination eliminate_in(const Graph& graph, Nodes order) {
 
 }  // namespace
 
-Elimination order_for_sparsity(const Graph& graph, std::size_t border) {
+Elimination order_by_degree(const Graph& graph, std::size_t border) {
   const std::size_t count = graph.size() - border;
-  if (count == 0) return {};
-  Elimination best = eliminate_in(graph, minimum_degree(graph, count));
+  return count == 0 ? Elimination{} : eliminate_in(graph, minimum_degree(graph, count));
+}
+
+bool has_much_fill(const Graph& graph, const Elimination& e) {
   const double entries =
-      static_cast<double>(graph.neighbours.size()) / 2 + static_cast<double>(count);
-  if (best.counts.flops < kDissectFromFlops * best.counts.nonzeros ||
-      best.counts.nonzeros < kDissectFromFill * entries)
-    return best;
-  std::optional<Nodes> dissection = nested_dissection(graph, count);
-  if (!dissection) return best;
+      static_cast<double>(graph.neighbours.size()) / 2 + static_cast<double>(e.order.size());
+  return !e.order.empty() && e.counts.flops >= kDissectFromFlops * e.counts.nonzeros &&
+         e.counts.nonzeros >= kDissectFromFill * entries;
+}
+
+void try_dissection(const Graph& graph, Elimination& best) {
+  std::optional<Nodes> dissection = nested_dissection(graph, best.order.size());
+  if (!dissection) return;
   Elimination other = eliminate_in(graph, std::move(*dissection));
-  return other.counts.flops < best.counts.flops ? other : best;
+  if (other.counts.flops < best.counts.flops) best = std::move(other);
+}
+
+Elimination order_for_sparsity(const Graph& graph, std::size_t border) {
+  Elimination best = order_by_degree(graph, border);
+  if (has_much_fill(graph, best)) try_dissection(graph, best);
+  return best;
 }
 
 }  // namespace skipm

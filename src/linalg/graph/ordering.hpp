@@ -32,8 +32,17 @@ struct Elimination {
   FactorCounts counts;
 };
 
-/// Orders all but the last `border` nodes by approximate minimum degree. If that leaves much fill,
-/// it also tries nested dissection, and takes the order with fewer flops. Local.
+/// Orders all but the last `border` nodes by approximate minimum degree.
+Elimination order_by_degree(const Graph& graph, std::size_t border);
+
+/// Whether nested dissection is worth trying after that order.
+bool has_much_fill(const Graph& graph, const Elimination& e);
+
+/// Replaces `best` by METIS's nested dissection, if that has fewer flops. A worker thread must not
+/// call it: METIS's handler for SIGTERM crashes on any thread but the one that has called METIS.
+void try_dissection(const Graph& graph, Elimination& best);
+
+/// The three above, in turn. Local.
 Elimination order_for_sparsity(const Graph& graph, std::size_t border = 0);
 
 }  // namespace skipm

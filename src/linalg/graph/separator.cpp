@@ -22,10 +22,13 @@ constexpr double kLeastBlockWeight = 4000;
 /// A block with more than this share of the weight makes the others pointless.
 constexpr double kMostBlockShare = 0.9;
 
-/// The search ends at a separation that costs this much more than a perfect one. Above the second
-/// factor the whole graph is worth cutting, unless a single worker would pay more than the third.
+// The cost of a separation, over that of perfectly balanced blocks without a border.
+
+/// The search ends at one that is this good.
 constexpr double kPerfect = 1.03;
+/// If the quick ways find none that is this good, METIS cuts the whole graph.
 constexpr double kPoor = 1.1;
+/// For a single worker, that is not tried if the best so far is worse than this.
 constexpr double kHopeless = 2;
 
 constexpr double kUseless = std::numeric_limits<double>::infinity();

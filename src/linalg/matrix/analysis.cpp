@@ -24,7 +24,7 @@ const MatrixCounts& Analysis::counts(const Communicator& comm) const {
 }
 
 const DenseBlock* Analysis::dense_block(const Communicator& comm) const {
-  return counts(comm).has_block() && block_ ? &*block_ : nullptr;
+  return counts(comm).has_dense_block() && block_ ? &*block_ : nullptr;
 }
 
 const std::vector<ParallelColumn>& Analysis::parallel_columns(const Communicator& comm) const {

@@ -18,7 +18,7 @@ using Weigh = FunctionRef<void(std::size_t first, Span block)>;
 
 /// Products with one rank's columns aⱼ of a matrix A. A result named `sum` is this rank's term of a
 /// sum over ranks. Column indices are local. All ranks must call them together, since the products
-/// of a ConstraintMatrix may communicate. Those of a Matrix do not.
+/// of a MergedMatrix or a BlockMatrix communicate. Those of a ColumnSlice do not.
 class MatrixProducts {
  public:
   virtual ~MatrixProducts() = default;

@@ -14,9 +14,9 @@
 //
 // To add a kind of storage, derive it from ColumnwiseMatrix and give it rows(), cols(), entries(),
 // is_dense() and column(). All other operations then work, and any of them can be overridden for
-// speed, as dense_matrix.cpp does. Give it to an Analysis, and a ProblemView with that can be
-// solved like any other. The public skipm::Columns lists the kinds that users can pass, and
-// storage.hpp is where a new one of those is added.
+// speed, as sparse_matrix.cpp does. Give it to an Analysis, and a ProblemView with that can be
+// solved like any other. A kind that users can pass also needs an alternative in the public
+// skipm::Columns, with its cases in view_of(), storage.cpp, `api` and `io`.
 
 namespace skipm {
 

@@ -9,8 +9,8 @@ namespace skipm {
 /// The sizes of a whole matrix that its costs in time and memory depend on. The Analysis of a
 /// matrix has them, and for a dry run they can be built from the lengths of its columns alone.
 ///
-/// The *block* is the part of the matrix that the dense kernels read: all of a dense matrix, the
-/// DenseBlock of a sparse one, or nothing. The other counts include it.
+/// The *dense block* is the part of the matrix that the dense kernels read: all of a dense matrix,
+/// the DenseBlock of a sparse one, or nothing. The other counts include it.
 struct MatrixCounts {
   /// Columns with more entries than this are *long*, and may be kept out of a sparse normal matrix.
   static constexpr std::size_t kLongestShort = 40;
@@ -28,8 +28,8 @@ struct MatrixCounts {
   /// The counts of the transpose, if all rows are equally long.
   [[nodiscard]] MatrixCounts of_transpose() const;
 
-  [[nodiscard]] bool has_block() const { return block_rows > 0; }
-  [[nodiscard]] bool is_all_block() const { return block_rows == rows && block_cols == cols; }
+  [[nodiscard]] bool has_dense_block() const { return block_rows > 0; }
+  [[nodiscard]] bool is_all_dense() const { return block_rows == rows && block_cols == cols; }
   /// The memory that the matrix, or a copy of it, takes.
   [[nodiscard]] double bytes() const { return is_dense_ ? 8 * entries : 12 * entries + 8 * cols; }
   /// For the log.
@@ -45,6 +45,7 @@ struct MatrixCounts {
   double long_pairs = 0;
   double longest = 0;  ///< The most entries in a column.
 
+  // The dense block.
   double block_rows = 0;
   double block_cols = 0;
   double block_entries = 0;

@@ -43,7 +43,7 @@ inline std::size_t stored_entries(const Columns& matrix) { return stored_values(
 
 /// Throws InputError if the arrays of a matrix do not fit together.
 void require_valid_shape(const SparseColumns& matrix);
-void require_valid_shape(const Columns& matrix);
+void require_valid_shape(const Columns& any);
 
 /// The same on all ranks together, and also if some store it densely and others not. Collective.
 void require_valid_shape(const Communicator& comm, const Columns& matrix);

@@ -77,7 +77,7 @@ class FullLu final : public LuFactor {
   std::vector<lapack_int> swaps_;
 };
 
-using Long = SuiteSparse_long;
+using Long = std::int64_t;
 
 /// P A Q = L U, for an A that need not be square.
 class Umfpack {

@@ -114,7 +114,8 @@ std::shared_ptr<const BlockMatrix> choose_blocks(Context& context, const NewtonM
   if (settings.blocks == Switch::off || !allows_blocks(settings)) return nullptr;
   const MatrixCounts& counts = matrices.a.analysis().counts(context.comm());
   const bool is_asked_for = settings.blocks == Switch::on;
-  if (!is_asked_for && (counts.has_block() || counts.rows < kLeastRowsForBlocks)) return nullptr;
+  if (!is_asked_for && (counts.has_dense_block() || counts.rows < kLeastRowsForBlocks))
+    return nullptr;
   auto blocks = BlockSearch(context, matrices, settings).run();
   if (is_asked_for && !blocks) context.note("no blocks were found");
   return blocks;

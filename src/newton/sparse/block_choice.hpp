@@ -10,7 +10,8 @@
 namespace skipm {
 
 /// Looks for blocks, and deals them out to the ranks. Returns null if the settings rule that out,
-/// if there are none, or if `automatic` finds that their border would cost too much. Collective.
+/// or if there are none. With `automatic` it does so too for a matrix with few rows or a dense
+/// block, and if the border would cost too much. Collective.
 std::shared_ptr<const BlockMatrix> choose_blocks(Context& context, const NewtonMatrices& matrices,
                                                  const NewtonSettings& settings);
 

@@ -42,6 +42,8 @@ double BlockSystem::bytes(std::size_t ranks, bool /*on_root*/) const {
   return border_bytes_ + block_bytes_ / static_cast<double>(ranks);
 }
 
+double BlockSystem::extended_bytes() const { return 2 * bytes(context_.comm().size(), false); }
+
 bool BlockSystem::factor(ConstSpan weights, DiagonalShift shift, bool is_extended) {
   const Communicator& comm = context_.comm();
   const auto factor_with = [&](auto& factor, auto& other) {

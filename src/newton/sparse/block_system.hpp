@@ -18,6 +18,7 @@ class BlockSystem final : public ReducedSystem {
 
   [[nodiscard]] bool is_distributed() const override { return true; }
   [[nodiscard]] double bytes(std::size_t ranks, bool on_root) const override;
+  [[nodiscard]] double extended_bytes() const override;
   bool factor(ConstSpan weights, DiagonalShift shift, bool is_extended) override;
   void solve(ConstSpan v, Span solution) override;
   void multiply(ConstSpan dx, Span sum) const override { matrix_->multiply(dx, sum); }

@@ -40,6 +40,8 @@ class ReducedSystem {
 
   /// The memory for K and its factor, on the root or on another of `ranks` ranks.
   [[nodiscard]] virtual double bytes(std::size_t ranks, bool on_root) const = 0;
+  /// What this rank would need with a factor in double-double.
+  [[nodiscard]] virtual double extended_bytes() const = 0;
 
   /// Factors K for D² = diag(weights), in double-double if `is_extended`. Returns false if that
   /// fails, or time has run out.

@@ -51,6 +51,13 @@ double ReplicatedSystem::bytes(std::size_t ranks, bool on_root) const {
                                                                  : 0);
 }
 
+/// MUMPS has no such precision, so the root then holds the whole factor.
+double ReplicatedSystem::extended_bytes() const {
+  const Communicator& comm = context_.comm();
+  return 2 * (SparseKkt::bytes(entries_, comm.size(), comm.is_root()) +
+              (comm.is_root() ? sparse_factor_bytes(shape_.factor.nonzeros) : 0));
+}
+
 bool ReplicatedSystem::factor(ConstSpan weights, DiagonalShift shift, bool is_extended) {
   if (is_distributed_ && !is_extended) return factor_across_ranks(weights, shift);
   if (is_distributed_) gather_on_root();

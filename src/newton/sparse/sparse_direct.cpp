@@ -65,7 +65,7 @@ bool SparseDirect::extend_precision() {
   if (!std::exchange(is_spoilt_, true)) ++spoilt_factors_;
   if (is_extended_ || spoilt_factors_ < extended_cost_) return false;
   const Communicator& comm = context_.comm();
-  if (!fits_in_memory(comm, 2 * system_->bytes(comm.size(), comm.is_root()))) {
+  if (!fits_in_memory(comm, system_->extended_bytes())) {
     extended_cost_ = kInfinity;
     return false;
   }

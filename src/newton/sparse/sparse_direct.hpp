@@ -15,9 +15,9 @@ namespace skipm {
 /// Solves the Newton system by a sparse factorisation of a ReducedSystem K, and iterative
 /// refinement.
 ///
-/// The diagonal of K is shifted as far as its factorisation needs, and refinement aims at the
-/// system without that shift. Where rounding keeps spoiling the directions, K is formed and
-/// factored in double-double.
+/// The diagonal of K is shifted as far as its factorisation needs. Refinement aims at the system
+/// without that shift, but with the δ that factor() was given. Where rounding keeps spoiling the
+/// directions, K is formed and factored in double-double.
 class SparseDirect final : public NewtonSolver {
  public:
   SparseDirect(Context& context, std::unique_ptr<ReducedSystem> system);

@@ -72,7 +72,7 @@ Subset first_selection(const Communicator& comm, const WorkingSet& set, double d
   });
 
   Contest contest(kPlacesPerRow * set.whole().rows());
-  set.counts().is_all_block() ? enter_for_thin_rows(comm, set, chosen, contest)
+  set.counts().is_all_dense() ? enter_for_thin_rows(comm, set, chosen, contest)
                               : enter_for_all_rows(comm, set, contest);
   chosen = united(chosen, contest.winners(comm));
 

@@ -44,7 +44,7 @@ Forecast with_memory(Plan plan, const Matrices& matrices, const Choice& choice,
   if (sifted_cols > 0) copies += std::min(p, 2.0) * model_bytes(solved);
   if (plan.linear_algebra.sparse_factor) copies += kIndexedCopies * model_bytes(solved);
   if (plan.linear_algebra.single_copy) copies += sizeof(float) * choice.counts.entries;
-  if (!solved.is_all_block())
+  if (!solved.is_all_dense())
     copies += sizeof(double) * choice.counts.block_rows * choice.counts.block_cols;
   return {.plan = std::move(plan),
           .process = kProcessBytes,
@@ -99,7 +99,7 @@ Forecast forecast(Context& context, const Facts& facts, const Options& options, 
   const auto [dualizes, sifts, left] = estimate_reformulation(facts, options);
   const MatrixCounts& whole = left.counts;
   // Presolve finds something in most sparse matrices, and then makes a copy.
-  const bool is_copied = dualizes || (options.presolve && !sifts && !whole.is_all_block());
+  const bool is_copied = dualizes || (options.presolve && !sifts && !whole.is_all_dense());
   const Matrices matrices{facts.counts, is_copied ? model_bytes(whole) : 0, sifts ? whole.cols : 0,
                           whole.part(sifts ? SiftingCosts(whole).greedy_size() / whole.cols : 1)};
   const MatrixCounts& solved = matrices.solved;

@@ -56,11 +56,11 @@ void Runner::save(Checkpoint checkpoint) {
   saved_at_ = context_.seconds();
 }
 
-void Runner::save_before(Stage stage, std::optional<Solution> point) {
+void Runner::save_before(Stage stage, const std::optional<Solution>& point) {
   if (!wants_checkpoints()) return;
   const auto timer = context_.time(Phase::checkpoint);
   Checkpoint checkpoint = resumed().value_or(Checkpoint{.stage = stage});
-  if (point || start()) checkpoint.set_point(point ? std::move(*point) : *start());
+  if (point || start()) checkpoint.set_point(point ? *point : *start());
   save(std::move(checkpoint));
 }
 

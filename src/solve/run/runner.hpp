@@ -52,7 +52,7 @@ class Runner {
   void save(Checkpoint checkpoint);
   /// For a solve that stops before the run of this stage: saves the point that the run would have
   /// begun from, or else the start or checkpoint that no run has taken yet. Collective.
-  void save_before(Stage stage, std::optional<Solution> point);
+  void save_before(Stage stage, const std::optional<Solution>& point);
 
  private:
   Context& context_;

@@ -31,7 +31,7 @@ class PivotRows {
           std::minmax({value * problem.col_lower[j], value * problem.col_upper[j]});
       const std::array<double, kFields> own{value, static_cast<double>(first_col + j),
                                             problem.cost[j] / value, keeps_row ? least : -kInfinity,
-                                            keeps_row ? most : kInfinity};
+                                            keeps_row ? most : double{kInfinity}};
       std::ranges::copy(own, &fields_[kFields * places_[i]]);
     }
     comm.sum_each(fields_);
@@ -108,20 +108,27 @@ class SparseSum {
   Indices places_;
 };
 
+/// The other ranks' pivot columns that this rank's columns need, increasing.
+Indices foreign_pivots(const Matrix& a, const Share& share, const PivotRows& pivots) {
+  Indices foreign;
+  for (std::size_t j = 0; share.local < share.global && j < a.cols(); ++j) {
+    for_each_entry(a, j, [&](std::size_t i, double /*value*/) {
+      if (pivots.has(i) && (pivots.col(i) < share.first || pivots.col(i) >= share.end()))
+        foreign.push_back(pivots.col(i));
+    });
+  }
+  std::ranges::sort(foreign);
+  foreign.erase(std::unique(foreign.begin(), foreign.end()), foreign.end());
+  return foreign;
+}
+
 /// The columns `cols` in the rows `rows`, after the substitution.
 Columns substituted(const Communicator& comm, const ProblemView& problem, const PivotRows& pivots,
                     IndexSpan rows, IndexSpan cols) {
   const Matrix& a = problem.matrix;
   const Share share = share_of(comm, problem.local_cols());
   const auto is_mine = [&](std::size_t col) { return col >= share.first && col < share.end(); };
-  Indices foreign;
-  for (std::size_t j = 0; comm.size() > 1 && j < a.cols(); ++j) {
-    for_each_entry(a, j, [&](std::size_t i, double /*value*/) {
-      if (pivots.has(i) && !is_mine(pivots.col(i))) foreign.push_back(pivots.col(i));
-    });
-  }
-  std::ranges::sort(foreign);
-  foreign.erase(std::unique(foreign.begin(), foreign.end()), foreign.end());
+  const Indices foreign = foreign_pivots(a, share, pivots);
   const SparseColumns fetched = fetch_columns(comm, a, share, foreign);
 
   const Indices new_row = places_among(problem.rows(), rows);
@@ -278,7 +285,7 @@ class Eliminated final : public Subproblem {
 
 Proposal eliminate(Context& context, const ProblemView& problem) {
   const Communicator& comm = context.comm();
-  if (problem.analysis->counts(comm).is_all_block()) return {};
+  if (problem.analysis->counts(comm).is_all_dense()) return {};
   std::vector<Pivot> pivots = choose_pivots(comm, problem);
   const std::size_t count = comm.sum(pivots.size());
   if (!is_worth_a_copy(count, problem.rows())) return {};

@@ -53,7 +53,7 @@ class PivotSearch {
     for (std::size_t k = 0; k < length(j) && length(j) <= MatrixCounts::kLongestShort; ++k) {
       const auto [i, col, value, keeps_row] = entry(j, k);
       if (short_rows_[i] != 0 && problem_.row_lower[i] == problem_.row_upper[i] &&
-          is_usable(entry(j, k)))
+          is_large(entry(j, k)))
         return Pivot{i, j, value, true};
     }
     return std::nullopt;
@@ -91,12 +91,16 @@ class PivotSearch {
     return {column.row(k), j, column.value(k)};
   }
 
+  [[nodiscard]] bool is_large(const Pivot& pivot) const {
+    return pivot.value != 0 && std::abs(pivot.value) * activities_.entries(pivot.row) >=
+                                   kLeastPivot * sizes_[pivot.row];
+  }
+
   /// A long row may have any entries if the pivot's column is short: they go to one other row at
   /// most.
   [[nodiscard]] bool is_usable(const Pivot& pivot) const {
     if (pivot.value == 0 || problem_.is_free_row(pivot.row)) return false;
-    return length(pivot.col) == 2 || std::abs(pivot.value) * activities_.entries(pivot.row) >=
-                                         kLeastPivot * sizes_[pivot.row];
+    return length(pivot.col) == 2 || is_large(pivot);
   }
 
   /// The bound of a row that keeps xⱼ from falling, or from rising if `side` is −1.

@@ -278,7 +278,7 @@ class Split final : public Subproblem {
 
 Proposal split_absolute_values(Context& context, const ProblemView& problem) {
   const Communicator& comm = context.comm();
-  if (problem.analysis->counts(comm).is_all_block()) return {};
+  if (problem.analysis->counts(comm).is_all_dense()) return {};
   const Indices candidates = epigraph_columns(comm, problem, problem.matrix);
   if (!is_worth_a_copy(2 * comm.sum(candidates.size()), problem.rows())) return {};
   Blocks blocks = find_blocks(comm, problem, problem.matrix, candidates);

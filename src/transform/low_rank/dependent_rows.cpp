@@ -165,7 +165,7 @@ Proposal drop_dependent_rows(Context& context, const ProblemView& problem, Switc
       problem.rows(), [&](std::size_t i) { return problem.row_lower[i] == problem.row_upper[i]; });
   const bool asked = when == Switch::on;
   const bool promising = when == Switch::automatic &&
-                         problem.analysis->counts(comm).is_all_block() &&
+                         problem.analysis->counts(comm).is_all_dense() &&
                          equations.size() >= kLeastEquations;
   if (equations.empty() || !(asked || promising)) return {};
 

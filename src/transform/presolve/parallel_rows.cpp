@@ -25,7 +25,7 @@ struct Multiple {
 
 std::vector<Multiple> find_candidates(const Communicator& comm, const ProblemView& problem) {
   const Share cols = share_of(comm, problem.local_cols());
-  const bool sampled = problem.analysis->counts(comm).is_all_block();
+  const bool sampled = problem.analysis->counts(comm).is_all_dense();
   const std::size_t stride = sampled ? cols.global / kSignedColumns + 1 : 1;
   const RowSignatures signatures(comm, problem.matrix,
                                  [&](std::size_t j) { return (cols.first + j) % stride == 0; });

@@ -137,7 +137,7 @@ std::optional<Ray> ray_of_violated_row(const Communicator& comm, const ProblemVi
 Proposal presolve(Context& context, const ProblemView& problem) {
   const Communicator& comm = context.comm();
   const MatrixCounts& counts = problem.analysis->counts(comm);
-  const bool large = counts.is_all_block() && counts.entries > kMostDenseEntries;
+  const bool large = counts.is_all_dense() && counts.entries > kMostDenseEntries;
   if (large) {
     const auto left =
         static_cast<double>(comm.sum(problem.movable_cols()) * problem.bounded_rows());
