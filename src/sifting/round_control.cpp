@@ -80,7 +80,7 @@ bool RoundControl::begin_at(const Solution& point, double gap, Guess guess) {
     Vector weights(cols.size(), 1);
     set_.restrict_to({std::move(cols), std::move(weights)});
   } else {
-    keeps_x_ = selection_->select(size());
+    selection_->select(size());
   }
   gap_ = gap > 0 ? gap * static_cast<double>(set_.global_size()) / set_.counts().cols
                  : violations_.gain;
@@ -108,8 +108,9 @@ std::optional<Iterate> RoundControl::start(const Standardized& standardized) {
   const double unit = std::abs(form.units.objective_scale);
   const Guess guess = std::exchange(guess_, Guess::iterate);
   Iterate point = standardized.forward(*priced);
-  if (!keeps_x_ && gap_ > 0 ? start_on_path(context_, form, gap_ / unit, point)
-                            : warm_start(context_, form, guess, point)) {
+  // A new sample has other weights, so only y is of use.
+  if (is_sampled_ && gap_ > 0 ? start_on_path(context_, form, gap_ / unit, point)
+                              : warm_start(context_, form, guess, point)) {
     return point;
   }
   is_cold_ = true;
@@ -248,7 +249,7 @@ bool RoundControl::next_round() {
       review_progress();
       if (y_diverges_ && !set_.has_artificials()) raise_penalty();
       is_cold_ = y_diverges_;
-      keeps_x_ = selection_->select(size());
+      selection_->select(size());
       break;
   }
   verdict_ = Verdict::stalled;

@@ -106,7 +106,6 @@ class RoundControl {
 
   // How the next round starts.
   bool is_cold_ = true;
-  bool keeps_x_ = true;
   double gap_ = 0;  ///< The sᵀz to start with, in the units of the objective.
   Guess guess_ = Guess::iterate;
 };

@@ -8,9 +8,6 @@
 namespace skipm {
 namespace {
 
-/// A dense row with fewer entries than this in the sample is searched for more.
-constexpr double kThinRow = 8;
-
 /// In the contest, a row has a place for each class, and one for a singleton of each sign.
 constexpr std::size_t kPlacesPerRow = kClasses + 2;
 
@@ -35,30 +32,16 @@ void enter_for_all_rows(const Communicator& comm, const WorkingSet& set, Contest
   count_passes(comm, matrix);
 }
 
-/// It reads only the thin rows of a full column, and enough to see that it is no singleton.
-void enter_for_thin_rows(const Communicator& comm, const WorkingSet& set, IndexSpan sample,
-                         Contest& contest) {
+/// A sample of full columns covers every row. Of each it reads only enough to see that it is full.
+void enter_singletons(const Communicator& comm, const WorkingSet& set, Contest& contest) {
   const Matrix& matrix = set.whole().matrix;
-  const std::size_t m = matrix.rows();
-  Vector covered(m);
-  for (const std::size_t j : sample)
-    for_each_entry(matrix, j, [&](std::size_t i, double /*a*/) { ++covered[i]; });
-  comm.sum_each(covered);
-  const Indices thin = indices_where(m, [&](std::size_t i) { return covered[i] < kThinRow; });
-  const auto may_compete = [&](std::size_t j) {
-    return !set.whole().is_fixed(j) && (!thin.empty() || sole_nonzero(matrix.column(j).values()));
+  const auto is_singleton = [&](std::size_t j) {
+    return !set.whole().is_fixed(j) && sole_nonzero(matrix.column(j).values());
   };
-  for (const std::size_t j : indices_where_at_once(matrix.cols(), may_compete)) {
-    const Column column = matrix.column(j);
-    if (const std::optional<std::size_t> k = sole_nonzero(column.values())) {
-      entering(set, j, true, contest)(column.row(*k), column.value(*k));
-      continue;
-    }
-    for (const std::size_t i : thin) {
-      if (const double a = column.in_row(i); a != 0) entering(set, j, false, contest)(i, a);
-    }
-  }
-  comm.meter().entries_read += static_cast<double>(std::min(thin.size() + 2, m) * matrix.cols());
+  for (const std::size_t j : indices_where_at_once(matrix.cols(), is_singleton))
+    for_each_entry(matrix, j, entering(set, j, true, contest));
+  comm.meter().entries_read +=
+      static_cast<double>(std::min(std::size_t{2}, matrix.rows()) * matrix.cols());
 }
 
 }  // namespace
@@ -72,7 +55,7 @@ Subset first_selection(const Communicator& comm, const WorkingSet& set, double d
   });
 
   Contest contest(kPlacesPerRow * set.whole().rows());
-  set.counts().is_all_dense() ? enter_for_thin_rows(comm, set, chosen, contest)
+  set.counts().is_all_dense() ? enter_singletons(comm, set, contest)
                               : enter_for_all_rows(comm, set, contest);
   chosen = united(chosen, contest.winners(comm));
 

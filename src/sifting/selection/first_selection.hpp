@@ -22,8 +22,7 @@ inline bool is_permanent(const WorkingSet& set, std::size_t j) {
 /// The first working set, which is chosen before there are any multipliers. It has:
 ///
 ///   - a sample of about `drawn` columns, which tends to span the rows in every direction;
-///   - the cheapest columns of each row that the sample covers poorly, or of every row if the
-///     matrix is sparse;
+///   - the cheapest columns of each row, if the matrix is sparse;
 ///   - the cheapest singleton column of each row and sign;
 ///   - the permanent columns.
 ///

@@ -92,7 +92,7 @@ class GreedySelection final : public Selection {
             static_cast<std::size_t>(all_quadratic)};
   }
 
-  bool select(std::size_t size) override {
+  void select(std::size_t size) override {
     LowestScores nearest(share_of_size(quotas_.nearest, size), set_.cols().first);
     for_each_moved([&](std::size_t j, double x, double /*move*/) {
       follow_to_bound(j, x);
@@ -108,7 +108,6 @@ class GreedySelection final : public Selection {
     }
     Vector weights(cols.size(), 1);
     set_.restrict_to({std::move(cols), std::move(weights)});
-    return true;
   }
 
   void become_wary() override { is_wary_ = true; }

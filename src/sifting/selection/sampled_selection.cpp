@@ -19,9 +19,6 @@ constexpr double kCertain = 0.35;
 /// Once fewer columns than this share of the set change sides, those stay in it for good.
 constexpr double kFewChanges = 0.25;
 
-/// If fewer than this for each row change sides, they simply join the set, and x is kept.
-constexpr double kFewPerRow = 0.5;
-
 double median_size(const Communicator& comm, ConstSpan values) {
   ExponentHistogram sizes;
   sizes.add(values);
@@ -58,19 +55,13 @@ class SampledSelection final : public Selection {
     return {.columns = static_cast<std::size_t>(changes_), .gain = sums[1]};
   }
 
-  bool select(std::size_t size) override {
+  void select(std::size_t size) override {
     const auto wanted = static_cast<double>(size);
     if (changes_ < 0) {
-      draw([&](std::size_t j) { return wanted * leverages_[j]; });
-      return false;
+      return draw([&](std::size_t j) { return wanted * leverages_[j]; });
     }
-    const bool are_few = changes_ < kFewChanges * wanted;
-    if (are_few) {
+    if (changes_ < kFewChanges * wanted) {
       for (const std::size_t j : changed_) stays_[j] = true;
-    }
-    if (are_few && changes_ < kFewPerRow * static_cast<double>(whole_.rows()) && has_fixed_) {
-      add_changed();
-      return true;
     }
     const Vector distances = fix_by_signs();
     LowestScores nearest(static_cast<std::size_t>(kCertain * wanted), set_.cols().first);
@@ -80,7 +71,6 @@ class SampledSelection final : public Selection {
       if (distances[j] <= band || stays_[j]) return 1.0;
       return (band / distances[j]) * (band / distances[j]) + kByLeverage * wanted * leverages_[j];
     });
-    return false;
   }
 
  private:
@@ -113,7 +103,6 @@ class SampledSelection final : public Selection {
   /// Moves each column to the side of its reduced cost, and returns how far it is from changing
   /// sides. That is its reduced cost, over how much its leverage suggests that this may change.
   Vector fix_by_signs() {
-    has_fixed_ = true;
     Vector distances(ranges_.size());
     for (std::size_t j = 0; j < distances.size(); ++j) {
       const double cost = set_.pricing().reduced_costs()[j];
@@ -124,19 +113,6 @@ class SampledSelection final : public Selection {
       if (whole_.is_fixed(j)) distances[j] = kInfinity;
     }
     return distances;
-  }
-
-  void add_changed() {
-    const Subset& present = set_.subset();
-    std::ranges::sort(changed_);
-    Subset subset{united(present.cols, changed_), {}};
-    auto old = present.cols.begin();
-    for (const std::size_t j : subset.cols) {
-      old = std::lower_bound(old, present.cols.end(), j);
-      subset.weights.push_back(
-          stays_[j] ? 1 : present.weights[static_cast<std::size_t>(old - present.cols.begin())]);
-    }
-    set_.restrict_to(std::move(subset));
   }
 
   template <typename Rate>
@@ -154,11 +130,10 @@ class SampledSelection final : public Selection {
   const Communicator& comm_;
   WorkingSet& set_;
   const ProblemView& whole_;
-  Vector ranges_;           ///< A typical one stands in for an infinite one.
-  Vector leverages_;        ///< They add up to 1.
-  bool has_fixed_ = false;  ///< Whether the columns have been put on their sides yet.
-  Indices changed_;         ///< The columns that are on the wrong side, or stand for such.
-  double changes_ = -1;     ///< Their number over all ranks, or negative before any pricing.
+  Vector ranges_;        ///< A typical one stands in for an infinite one.
+  Vector leverages_;     ///< They add up to 1.
+  Indices changed_;      ///< The columns that are on the wrong side, or stand for such.
+  double changes_ = -1;  ///< Their number over all ranks, or negative before any pricing.
   std::vector<bool> stays_;
 };
 

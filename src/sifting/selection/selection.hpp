@@ -24,9 +24,8 @@ class Selection {
   /// Looks at the reduced costs of the priced point, with a view to a set of about `size` columns.
   virtual Violations assess(std::size_t size) = 0;
 
-  /// Restricts the working set to the columns that it chooses after assess(). Returns whether the
-  /// priced x is still a good start, and not only its y.
-  virtual bool select(std::size_t size) = 0;
+  /// Restricts the working set to the columns that it chooses after assess().
+  virtual void select(std::size_t size) = 0;
 
   /// Tells it that its choices have made no progress. A greedy rule then lets no column leave the
   /// set any more, which rules out cycling.
