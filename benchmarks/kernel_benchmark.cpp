@@ -104,7 +104,7 @@ void measure_gram(const Communicator& comm, const DenseColumns& a, const Constra
   SquareMatrix gram(a.rows);
   std::vector<Candidate> candidates{
       {"A Aᵀ in one call of dsyrk", [&] { add_outer_products(a.values, Precision::full, gram); }},
-      {"A D² Aᵀ as `exact` forms it", [&] { matrix.gram(all, weights, Precision::full, gram); }}};
+      {"A D² Aᵀ as `exact` forms it", [&] { matrix.gram(all, weights, gram); }}};
   race(comm, 5, candidates);
   print_table(comm, candidates, 1, static_cast<double>(comm.sum(a.values.size()) * a.rows),
               "Gflop/s");

@@ -8,7 +8,7 @@ install_packages build python benchmark
 python_tools benchmark
 configure "$build_dir" -DSKIPM_BENCHMARKS=ON -DSKIPM_PYTHON=ON \
   -DPython_EXECUTABLE="$(command -v python)"
-build skipm_program skipm_python kernel_benchmark
+build skipm_program skipm_python skipm_simulation kernel_benchmark
 PYTHONPATH=$(realpath "$build_dir")/python
 export PYTHONPATH
 allow_local_mpirun

@@ -2,7 +2,8 @@
 """A strong or weak scaling study. It writes scaling.csv and scaling.png, and prints a table.
 
 Each rank makes its own columns in memory, so no file is needed. Options that are not listed here go
-to `skipm solve`. Only the plot needs more than the standard library; scaling.sh installs that.
+to `skipm solve`. With --simulate there may be far more ranks than cores. Only the plot needs more
+than the standard library; scaling.sh installs that.
 """
 
 import argparse
@@ -14,12 +15,28 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from harness import runs, scaling_table
+from harness import runs, scaling_table, simulation
+
+
+def parse_network(options: list[str]) -> simulation.Network:
+    """The solver's own options for the network are those of the simulation too."""
+    parser = argparse.ArgumentParser(allow_abbrev=False)
+    parser.add_argument("--latency", type=float, default=simulation.Network.latency)
+    parser.add_argument("--bandwidth", type=float, default=simulation.Network.bandwidth)
+    given, options[:] = parser.parse_known_args(options)
+    network = simulation.Network(given.latency, given.bandwidth)
+    options += network.options()
+    return network
 
 
 def parse_arguments() -> tuple[argparse.Namespace, list[str]]:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
-    parser.add_argument("--ranks", type=int, nargs="+", required=True, metavar="N")
+    parser.add_argument("--ranks", type=int, nargs="+", metavar="N")
+    parser.add_argument(
+        "--simulate",
+        action="store_true",
+        help="time each rank as if it had a core of its own, by default for 1, 4, 16 and 64",
+    )
     parser.add_argument("--weak", action="store_true", help="--cols counts the columns per rank")
     parser.add_argument("--family", default="dense", help="one that takes --rows and --cols")
     parser.add_argument("--rows", type=int, default=500)
@@ -36,6 +53,16 @@ def parse_arguments() -> tuple[argparse.Namespace, list[str]]:
     )
     parser.add_argument("--output", type=Path, default="scaling", help="the folder for results")
     settings, options = parser.parse_known_args()
+    settings.network = parse_network(options) if settings.simulate else None
+    settings.ranks = settings.ranks or ([1, 4, 16, 64] if settings.simulate else None)
+    if settings.ranks is None:
+        parser.error("--ranks is required")
+    if settings.simulate and settings.sbatch is not None:
+        parser.error("a simulation runs on this machine, without --sbatch")
+    if settings.simulate and any(option.startswith("--threads") for option in options):
+        parser.error("a simulation has one thread for each rank")
+    if settings.simulate and not simulation.LIBRARY.exists():
+        parser.error(f"{simulation.LIBRARY} is missing: build the target skipm_simulation")
     if min(*settings.ranks, settings.repeats) < 1:
         parser.error("ranks and repeats must be at least 1")
     if settings.weak and settings.model:
@@ -48,7 +75,11 @@ def run_point(settings: argparse.Namespace, options: list[str], ranks: int) -> l
     """The reports of all repeats on this many ranks, or none if a run fails."""
     cols = settings.cols * (ranks if settings.weak else 1)
     problem = ["--generate", settings.family, "--rows", settings.rows, "--cols", cols]
-    solve = [*shlex.split(settings.launcher), "-n", ranks, runs.PROGRAM, "solve", *options]
+    mpirun = tuple(shlex.split(settings.launcher))
+    start = (
+        settings.network.launcher(ranks, mpirun) if settings.simulate else [*mpirun, "-n", ranks]
+    )
+    solve = [*start, runs.PROGRAM, "solve", *options]
     solve += [settings.model] if settings.model else problem
     reports = [settings.output / f"{ranks}-ranks-{k + 1}.json" for k in range(settings.repeats)]
     for report in reports:
@@ -83,6 +114,8 @@ def main() -> int:
         return 1
 
     scaling_table.write_csv(points, settings.output / "scaling.csv")
+    if settings.simulate:
+        print(f"\nA simulation, of a core for each rank and a network of {settings.network}.")
     scaling_table.print_table(points)
     if importlib.util.find_spec("matplotlib"):
         scaling_table.draw(points, settings.output / "scaling.png")

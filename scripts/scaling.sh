@@ -7,6 +7,11 @@ source "$(dirname "$0")/common.sh"
 
 install_packages python
 python_tools plots
+if [[ " $* " == *" --simulate "* ]]; then
+  install_packages build
+  configure "$build_dir"
+  build skipm_program skipm_simulation
+fi
 allow_local_mpirun
 script=$PWD/scripts/scaling.py
 cd "$here"

@@ -64,7 +64,7 @@ target_link_libraries(skipm_tools PUBLIC skipm_solver skipm_files)
 
 add_folders(skipm_cli OBJECT cli)
 target_compile_definitions(skipm_cli PRIVATE SKIPM_VERSION="${PROJECT_VERSION}")
-target_link_libraries(skipm_cli PUBLIC skipm_tools PRIVATE CLI11::CLI11)
+target_link_libraries(skipm_cli PUBLIC skipm_tools PRIVATE CLI11::CLI11 ${CMAKE_DL_LIBS})
 # Optimising the option parser would take longer than compiling the solver.
 set_source_files_properties(cli/arguments.cpp PROPERTIES COMPILE_OPTIONS -O0
                                                          SKIP_PRECOMPILE_HEADERS ON)

@@ -121,6 +121,12 @@ struct Options {
   /// Finding the blocks of a sparse problem, which the ranks and threads then factor side by side.
   /// It needs an exact Cholesky factor, and one of the first three methods.
   Switch blocks = Switch::automatic;
+
+  /// The network that the plan is made for: the seconds that a message takes, and the bytes that a
+  /// rank can send in a second. The default latency is 2e-6, unless the first messages show that it
+  /// is over 2.5e-4.
+  std::optional<double> latency{};
+  double bandwidth = 1e9;
 };
 
 }  // namespace skipm

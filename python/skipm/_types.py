@@ -44,6 +44,8 @@ class Options(TypedDict, total=False):
     low_rank: Switch
     working_set: Switch
     blocks: Switch
+    latency: float | None
+    bandwidth: float
     crossover: Switch
     single_copy: bool
 

@@ -10,7 +10,7 @@ from harness.peer_suites import ratio
 PEERS = ("piqp", "highs-ipx", "highs-hipo")
 PATIENCE = 3  # A peer is stopped at this multiple of skipm's time on one core.
 OWN_MODELS = ("power-2000", "power-8760")
-PUBLIC_MODELS = ("ssn-200", "storm-100", "storm-1000", "scigrid-expansion", "calliope-national")
+PUBLIC_MODELS = ("ssn-200", "storm-100", "scigrid-expansion")
 
 
 def write_model(name: str, data: Path | None, target: Path) -> None:

@@ -10,7 +10,10 @@ from harness import runs
 
 FACTS = ("ranks", "rows", "cols", "oversubscribed", "status", "objective", "precond", "iterations")
 COUNTS = ("inner_iterations", "passes", "collectives", "bytes_sent", "peak_memory_bytes")
-PHASES = ("setup", "presolve", "residuals", "sketch", "factor", "krylov", "direction", "step")
+PHASES = (
+    *("setup", "presolve", "residuals", "sketch"),
+    *("factor", "krylov", "direction", "step", "crossover"),
+)
 
 
 @dataclass
@@ -21,11 +24,17 @@ class Point:
 
     @classmethod
     def of(cls, reports: list[runs.Report]) -> "Point":
-        return cls([{key: r[key] for key in FACTS + COUNTS} | r["seconds"] for r in reports])
+        keys = (*FACTS, *COUNTS, "simulated")
+        return cls([{key: r[key] for key in keys} | r["seconds"] for r in reports])
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.repeats[0]["simulated"])
 
     @property
     def oversubscribed(self) -> bool:
-        return any(row["oversubscribed"] for row in self.repeats)
+        """Whether that has spoilt the timings."""
+        return not self.simulated and any(row["oversubscribed"] for row in self.repeats)
 
     def median(self, key: str) -> float:
         return float(statistics.median(row[key] for row in self.repeats))
@@ -39,6 +48,14 @@ class Point:
 
         return cost(base) / cost(self)
 
+    def serial_seconds(self, base: "Point") -> dict[str, float]:
+        """What each phase takes beyond a perfect share of the base's work, the largest first."""
+        share = (self.median("cols") / self.median("ranks")) / (
+            base.median("cols") / base.median("ranks")
+        )
+        beyond = {phase: self.median(phase) - share * base.median(phase) for phase in PHASES}
+        return dict(sorted(beyond.items(), key=lambda item: -item[1]))
+
 
 def write_csv(points: list[Point], path: Path) -> None:
     rows = [
@@ -50,15 +67,23 @@ def write_csv(points: list[Point], path: Path) -> None:
         writer.writerows(rows)
 
 
+def serial_part(point: Point, base: Point) -> str:
+    """The phases whose serial seconds are over a twentieth of the time."""
+    shares = {name: s / point.median("solve") for name, s in point.serial_seconds(base).items()}
+    return ", ".join(f"{name} {share:.0%}" for name, share in shares.items() if share > 0.05)
+
+
 def print_table(points: list[Point]) -> None:
-    runs.print_header("ranks", "columns", "status", "iterations", "seconds", "efficiency")
+    base = points[0]
+    seconds = "simulated seconds" if base.simulated else "seconds"
+    titles = ("ranks", "columns", "status", "iterations", seconds, "efficiency", "serial part")
+    runs.print_header(*titles)
     for point in points:
-        first = point.repeats[0]
-        efficiency = (
-            "oversubscribed" if point.oversubscribed else f"{point.efficiency(points[0]):.0%}"
-        )
-        facts = [first[key] for key in ("ranks", "cols", "status", "iterations")]
-        runs.print_row([*facts, f"{point.median('solve'):.3g}", efficiency])
+        facts = [point.repeats[0][key] for key in ("ranks", "cols", "status", "iterations")]
+        scaling = [f"{point.efficiency(base):.0%}", serial_part(point, base)]
+        if point.oversubscribed:
+            scaling = ["oversubscribed", ""]
+        runs.print_row([*facts, f"{point.median('solve'):.3g}", *scaling])
 
 
 def draw(points: list[Point], path: Path) -> None:
@@ -75,7 +100,9 @@ def draw(points: list[Point], path: Path) -> None:
             efficiency.plot(where, [point.efficiency(points[0]) for point in chosen], style)
     spans = [[row["solve"] for row in point.repeats] for point in points]
     time.vlines(ranks, [*map(min, spans)], [*map(max, spans)], "gray", label="range of repeats")
-    time.set(yscale="log", ylabel="seconds")
+    time.set(yscale="log", ylabel="simulated seconds" if points[0].simulated else "seconds")
+    if points[0].simulated:
+        plot.suptitle("A simulation: each rank is timed as if it had a core of its own")
     time.legend()
     efficiency.axhline(1, color="gray", linestyle=":")
     efficiency.set(ylim=(0, None), ylabel="efficiency per iteration")

@@ -1,5 +1,7 @@
 #include "cli/solve_run.hpp"
 
+#include <dlfcn.h>
+
 #include <algorithm>
 
 #include "api/solve.hpp"
@@ -109,8 +111,12 @@ void SolveRun::begin(const Model& model, const std::string& path) {
   facts_.oversubscribed = is_oversubscribed(comm_, threads);
   facts_.read_seconds = clock_.seconds();
   log_.banner(threads);
-  if (facts_.oversubscribed)
+  facts_.simulated = dlsym(RTLD_DEFAULT, "skipm_is_simulated") != nullptr;
+  if (facts_.simulated) {
+    log_.item("Ranks", "are simulated, and so are all timings");
+  } else if (facts_.oversubscribed) {
     log_.item("Ranks", "share processors, so timings say nothing of scaling");
+  }
   log_.problem(path, problem, facts_.read_seconds);
   log_.warnings(path, model.warnings);
 

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "linalg/factor/distributed_factor.hpp"
 #include "linalg/factor/gram_factor.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "newton/cost_model.hpp"
@@ -32,13 +33,13 @@ constexpr double kMinresGain = 5;
 constexpr double kAnalysisGain = 1.5;
 
 /// A distributed factor has twice the work, and none of it in single precision. From these sizes
-/// on, it gains more than that over a root that factors alone.
+/// on, that costs less than it saves in the work on all of R that each rank would repeat. A factor
+/// in single precision shares its solves already.
 constexpr double kDistributedFromRows = 3000;
 constexpr std::size_t kDistributedFromRanks = 8;
 
-/// From this many flops for each nonzero of a sparse factor on, the factorisation outweighs the
-/// solves.
-constexpr double kMumpsFromFlops = 500;
+/// MUMPS must promise this much, since the shape of its tree is not counted.
+constexpr double kMumpsGain = 2;
 
 /// Few clusters have more memory than this for each core.
 constexpr double kMostReplicatedBytes = 2e9;
@@ -67,7 +68,8 @@ SparseCandidate best_sparse_solver(Context& context, const ConstraintMatrix& mat
   std::shared_ptr<const SparseColumns> columns;
   for (const bool bordered : {true, false}) {
     if (bordered && (counts.long_cols == 0 || counts.long_cols > counts.rows / 2)) continue;
-    if (counts.rows == 0 || kAnalysisGain * least_sparse_cost(counts, bordered) >= to_beat)
+    if (counts.rows == 0 ||
+        kAnalysisGain * least_sparse_cost(counts, bordered, context.cluster()) >= to_beat)
       continue;
     if (!columns) columns = std::make_shared<SparseColumns>(matrix.to_sparse());
     if (best.solver &&
@@ -77,7 +79,8 @@ SparseCandidate best_sparse_solver(Context& context, const ConstraintMatrix& mat
       break;
     auto solver = std::make_unique<ReplicatedSystem>(
         context, matrix, columns, bordered ? MatrixCounts::kLongestShort : matrix.rows());
-    const double cost = sparse_exact_cost(counts, solver->shape().factor, bordered);
+    const double cost =
+        sparse_exact_cost(counts, solver->shape().factor, bordered, context.cluster());
     const double handicapped = (bordered ? kBorderGain : 1) * cost;
     if (handicapped >= to_beat) continue;
     best = {std::move(solver), cost};
@@ -86,15 +89,12 @@ SparseCandidate best_sparse_solver(Context& context, const ConstraintMatrix& mat
   return best;
 }
 
-/// On one rank MUMPS takes up to twice as long as SparseFactor for a large factor, and four times
-/// as long for a solve. So it needs many ranks and a costly factor, or a root without the memory.
-bool mumps_pays(const Communicator& comm, const ReplicatedSystem& system,
-                const NewtonSettings& settings) {
-  const std::size_t ranks = settings.planned_ranks.value_or(comm.size());
-  const FactorCounts& factor = system.shape().factor;
-  return ranks > 1 &&
-         ((ranks >= kDistributedFromRanks && factor.flops > kMumpsFromFlops * factor.nonzeros) ||
-          !fits_in_memory(comm, system.bytes(ranks, comm.is_root())));
+/// MUMPS needs many ranks and a costly factor, or a root without the memory.
+bool mumps_pays(const Context& context, const ReplicatedSystem& system) {
+  const Communicator& comm = context.comm();
+  const Cluster& cluster = context.cluster();
+  return cluster.ranks > 1 && (kMumpsGain * mumps_ratio(system.shape().factor, cluster) < 1 ||
+                               !fits_in_memory(comm, system.bytes(cluster.ranks, comm.is_root())));
 }
 
 /// The direct solve, unless its factor is so full that MINRES gains by far.
@@ -133,14 +133,13 @@ Choice choose_from(Context& context, const MatrixCounts& counts, const NewtonMat
   const bool automatic = choice.precond == Precond::automatic;
   if (!automatic && choice.precond != Precond::exact) return choice;
 
-  const double hybrid = automatic ? hybrid_cost(counts) : kInfinity;
-  double exact = dense_exact_cost(counts);
+  const double hybrid = automatic ? hybrid_cost(counts, context.cluster()) : kInfinity;
+  double exact = dense_exact_cost(counts, context.cluster());
   const bool cholesky = settings.factor == Factor::automatic || settings.factor == Factor::cholesky;
   if (matrices != nullptr && cholesky && !settings.diagnostics) {
     SparseCandidate sparse =
         best_sparse_solver(context, matrices->a, counts, std::min(hybrid, exact));
-    if (sparse.solver && mumps_pays(context.comm(), *sparse.solver, settings))
-      sparse.solver->distribute();
+    if (sparse.solver && mumps_pays(context, *sparse.solver)) sparse.solver->distribute();
     choice.sparse = std::move(sparse.solver);
     exact = std::min(exact, sparse.cost);
     if (matrices->hessian != nullptr && augmented_may_pay(counts, std::min(hybrid, exact))) {
@@ -172,12 +171,12 @@ std::optional<Choice> choose_with_blocks(Context& context, const NewtonMatrices&
   if (!blocks) return std::nullopt;
   const MatrixCounts& counts = matrices.a.analysis().counts(context.comm());
   auto system = std::make_unique<BlockSystem>(context, blocks);
-  const double cost = sparse_exact_cost(counts, system->shape().factor, true);
+  const double cost = sparse_exact_cost(counts, system->shape().factor, true, {});
   const Communicator& comm = context.comm();
-  const bool is_dearer =
-      !matrices.is_coupled() && cost >= std::min(hybrid_cost(counts), dense_exact_cost(counts));
+  const bool is_dearer = !matrices.is_coupled() &&
+                         cost >= std::min(hybrid_cost(counts, {}), dense_exact_cost(counts, {}));
   if (settings.blocks != Switch::on &&
-      (is_dearer || (!settings.planned_ranks &&
+      (is_dearer || (context.cluster().ranks == comm.size() &&
                      !fits_in_memory(comm, system->bytes(comm.size(), comm.is_root())))))
     return std::nullopt;
   return Choice{.counts = counts,
@@ -186,7 +185,7 @@ std::optional<Choice> choose_with_blocks(Context& context, const NewtonMatrices&
                 .sparse = std::move(system),
                 .blocks = std::move(blocks),
                 .is_coupled = matrices.is_coupled(),
-                .ranks = settings.planned_ranks.value_or(context.comm().size())};
+                .ranks = context.cluster().ranks};
 }
 
 /// Whether the entries lie in the range of single precision, and the node has room to spare.
@@ -213,14 +212,18 @@ bool copy_pays(const Choice& choice, const NewtonSettings& settings) {
 /// Settles the kind of a dense factor, and the inner solver that suits it.
 void choose_factor(Context& context, const NewtonSettings& settings, Choice& choice) {
   const Communicator& comm = context.comm();
-  choice.ranks = settings.planned_ranks.value_or(comm.size());
+  choice.ranks = context.cluster().ranks;
   if (!choice.has_dense_factor()) return;
+  choice.sharing = sharing_for(choice.counts.rows, context.cluster());
   if (settings.factor != Factor::automatic) {
     choice.factor = settings.factor;
   } else if (choice.ranks > 1 && choice.counts.rows >= kDistributedFromRows &&
-             !settings.diagnostics) {
+             !settings.diagnostics &&
+             DistributedFactor::can_index(static_cast<std::size_t>(choice.counts.rows),
+                                          choice.ranks)) {
     const double bytes = factor_bytes(choice, settings, true);
-    const bool pays = choice.ranks >= kDistributedFromRanks || bytes > kMostReplicatedBytes ||
+    const bool pays = (choice.ranks >= kDistributedFromRanks && choice.precond != Precond::mixed) ||
+                      bytes > kMostReplicatedBytes ||
                       !fits_in_memory(comm, bytes + sizeof(double) * choice.counts.entries /
                                                         static_cast<double>(choice.ranks));
     if (pays) choice.factor = Factor::distributed;

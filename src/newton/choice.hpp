@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "linalg/blocks/block_matrix.hpp"
+#include "linalg/factor/gram_factor.hpp"
 #include "linalg/matrix/matrix_counts.hpp"
 #include "newton/augmented/augmented_direct.hpp"
 #include "newton/newton_matrices.hpp"
@@ -28,6 +29,7 @@ struct Choice {
   const MergedMatrix* merged = nullptr;  ///< Set if the solver is to work on its leaders alone.
   bool single_copy = false;
   Factor factor = Factor::cholesky;  ///< The kind of a dense factor.
+  Sharing sharing{};                 ///< Of a `cholesky` one.
   std::size_t ranks = 1;             ///< The number of ranks that the choice is made for.
 
   [[nodiscard]] bool has_dense_factor() const;

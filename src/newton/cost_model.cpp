@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "linalg/blocks/schur_complement.hpp"
+#include "linalg/factor/shared_cholesky.hpp"
+#include "newton/precond/sketch_plan.hpp"
 
 namespace skipm {
 namespace {
@@ -25,27 +27,89 @@ constexpr double kDoubleDouble = 40;      // The same in twice the precision.
 constexpr double kDenseFactorEntry = 80;  // Clearing, reducing and solving, per entry of a factor.
 constexpr double kSparseFactorEntry = 500;
 
+constexpr double kCostPerSecond = 2e10;
+constexpr double kSharedUpdate = 2.6;  // A multiply-add between two panels of a shared factor,
+constexpr double kSharedPanel = 6;     // and within the one that the other ranks wait for.
+constexpr double kSubstitution = 6;    // An entry of R in a triangular solve.
+
+/// Sharing a factor must promise this much, since its many messages suffer from any slow rank.
+constexpr double kSharingGain = 1.1;
+
+constexpr double kIterationCollectives = 11;
+constexpr double kHybridCollectives = 8;  // What hybrid needs beyond those.
+constexpr double kMixedSolves = 12;       // The solves with R in an iteration of mixed.
+
+double ranks_of(const Cluster& cluster) { return static_cast<double>(cluster.ranks); }
+
+double share_of_double(Precision precision) { return precision == Precision::single ? 0.5 : 1; }
+
 double forming_cost(const MatrixCounts& c) {
   const double in_block = c.block_entries * (c.block_entries / std::max(c.block_cols, 1.0) + 1) / 2;
   return c.block_cols * c.block_rows * (c.block_rows + 1) / 2 + kPair * (c.pairs - in_block);
 }
 
-double dense_factor_cost(const MatrixCounts& c) {
-  return c.rows * c.rows * (kCholesky * c.rows / 6 + kDenseFactorEntry / 2);
+double cholesky_cost(double m, std::size_t sharers, const Cluster& cluster, Precision precision) {
+  const double share = share_of_double(precision);
+  if (sharers == 1) return share * kCholesky * m * m * m / 6;
+  const auto panel = static_cast<double>(shared_panel_rows(static_cast<std::size_t>(m)));
+  return share * m * m *
+             (kSharedUpdate * m / 6 / static_cast<double>(sharers) + kSharedPanel * panel / 4) +
+         network_cost(cluster, m / panel);
 }
 
-/// What forming and factoring in single precision saves.
-double single_precision_gain(const MatrixCounts& c) {
-  return (c.is_all_dense() ? c.pairs / 2 : 0) + kCholesky * c.rows * c.rows * c.rows / 12;
+/// Every rank sends a triangle, and receives one.
+double dense_factor_cost(const MatrixCounts& c, const Cluster& cluster, Precision precision) {
+  const double m = c.rows;
+  const double share = share_of_double(precision);
+  return cholesky_cost(m, sharing_for(m, cluster).ranks, cluster, precision) +
+         m * m * kDenseFactorEntry / 2 + network_cost(cluster, 0, share * sizeof(double) * m * m);
+}
+
+/// One solve with R and one with Rᵀ. Shared ones add a sum, and two inner products of the Krylov
+/// method.
+double substitution_cost(double m, bool is_shared, const Cluster& cluster) {
+  const double whole = kSubstitution * m * m;
+  return is_shared ? whole / ranks_of(cluster) + network_cost(cluster, 3, 2 * sizeof(double) * m)
+                   : whole;
+}
+
+/// A step of `mixed`, with its share of the solves with R that begin and end a run of steps.
+double inner_step_cost(const MatrixCounts& c, const Cluster& cluster) {
+  const bool is_shared = sharing_for(c.rows, cluster).solves;
+  return pass_cost(c) / ranks_of(cluster) + 2 * substitution_cost(c.rows, is_shared, cluster) +
+         network_cost(cluster, 1, 4 * sizeof(double) * c.rows) + 1;
 }
 
 }  // namespace
 
-double hybrid_cost(const MatrixCounts& c) {
+double network_cost(const Cluster& cluster, double collectives, double bytes) {
+  return kCostPerSecond * cluster.seconds(collectives, bytes);
+}
+
+Sharing sharing_for(double rows, const Cluster& cluster) {
+  if (cluster.ranks == 1) return {};
+  const std::size_t most = std::min(cluster.ranks, most_sharers(static_cast<std::size_t>(rows)));
+  const auto cost_with = [&](std::size_t sharers) {
+    return cholesky_cost(rows, sharers, cluster, Precision::full);
+  };
+  // The inverse takes as many operations as the factor, here in single precision.
+  const double inverse = kSharedUpdate * rows * rows * rows / 12 / ranks_of(cluster);
+  const double gain =
+      substitution_cost(rows, false, cluster) - substitution_cost(rows, true, cluster);
+  return {.ranks = kSharingGain * cost_with(most) < cost_with(1) ? most : 1,
+          .solves = inverse < kMixedSolves * gain};
+}
+
+double hybrid_cost(const MatrixCounts& c, const Cluster& cluster) {
+  const double squares = c.rows * c.rows;
   const double kept = forming_cost(c) * std::min(1.0, 2 * c.rows / std::max(c.cols, 1.0));
-  const double passes = kExtraPasses * pass_cost(c);
-  return kept + c.rows * c.rows * (2 * c.rows + kSketchSquare) + kSketchColumn * c.cols + passes +
-         dense_factor_cost(c);
+  const double on_columns = kept + squares * (2 * c.rows + kSketchSquare) + kSketchColumn * c.cols +
+                            kExtraPasses * pass_cost(c);
+  const double pooled = pools_sketch(Precond::hybrid, {}, cluster.ranks) ? 4 * squares : 0;
+  const double repeated = (1 - 1 / ranks_of(cluster)) * kExtraPasses * kSubstitution * squares;
+  return on_columns / ranks_of(cluster) + repeated +
+         dense_factor_cost(c, cluster, Precision::full) +
+         network_cost(cluster, kHybridCollectives, sizeof(double) * pooled);
 }
 
 double pass_cost(const MatrixCounts& c) {
@@ -54,28 +118,47 @@ double pass_cost(const MatrixCounts& c) {
 
 /// Short columns couple few rows, and only a core of those fills in. Its share of the rows is about
 /// that of a random graph.
-double iteration_cost(const MatrixCounts& c) {
+double iteration_cost(const MatrixCounts& c, const Cluster& cluster) {
   constexpr double kPasses = 5;
   constexpr double kHalfFullDegree = 12;
   const double degree = 2 * (c.pairs - c.entries) / std::max(c.rows, 1.0);
   const double core = degree / (degree + kHalfFullDegree);
-  const double exact = forming_cost(c) + core * core * core * dense_factor_cost(c);
-  return kPasses * pass_cost(c) + kVectorColumn * (c.cols + c.rows) + kIterationOverhead +
-         std::min(exact, hybrid_cost(c));
+  const double exact = forming_cost(c) / ranks_of(cluster) +
+                       core * core * core * dense_factor_cost(c, cluster, Precision::full);
+  return (kPasses * pass_cost(c) + kVectorColumn * c.cols) / ranks_of(cluster) +
+         kVectorColumn * c.rows + kIterationOverhead +
+         network_cost(cluster, kIterationCollectives, 2 * kPasses * sizeof(double) * c.rows) +
+         std::min(exact, hybrid_cost(c, cluster));
 }
 
-std::size_t affordable_mixed_steps(const MatrixCounts& c) {
-  constexpr double kFewest = 4;  // Whoever asks for single precision should get some of it.
-  constexpr double kMost = 100;
-  const double step = pass_cost(c) + kDenseEntry * c.rows * c.rows + 1;
-  return static_cast<std::size_t>(std::clamp(single_precision_gain(c) / step / 2, kFewest, kMost));
+double steps_saved_by_single(const MatrixCounts& c, const Cluster& cluster) {
+  return (dense_exact_cost(c, cluster) - dense_exact_cost(c, cluster, Precision::single)) /
+         inner_step_cost(c, cluster);
 }
 
-double dense_exact_cost(const MatrixCounts& c) { return forming_cost(c) + dense_factor_cost(c); }
+double dense_exact_cost(const MatrixCounts& c, const Cluster& cluster, Precision precision) {
+  return (c.is_all_dense() ? share_of_double(precision) : 1) * forming_cost(c) / ranks_of(cluster) +
+         dense_factor_cost(c, cluster, precision);
+}
 
-double sparse_exact_cost(const MatrixCounts& c, const FactorCounts& analysis, bool bordered) {
-  return kPair * (bordered ? c.pairs - c.long_pairs : c.pairs) +
-         sparse_factor_cost(analysis, analysis.is_supernodal());
+double sparse_exact_cost(const MatrixCounts& c, const FactorCounts& analysis, bool bordered,
+                         const Cluster& cluster) {
+  const double pairs = bordered ? c.pairs - c.long_pairs : c.pairs;
+  return kPair * pairs / ranks_of(cluster) +
+         sparse_factor_cost(analysis, analysis.is_supernodal()) +
+         network_cost(cluster, 0, sizeof(double) * std::min(pairs, analysis.nonzeros));
+}
+
+/// On one rank MUMPS takes up to twice as long for the operations of a large factor, and four times
+/// as long for the work on its entries, of which little is shared.
+double mumps_ratio(const FactorCounts& analysis, const Cluster& cluster) {
+  constexpr double kCollectives =
+      500;  // For its tree of fronts, in a factorisation and its solves.
+  const double on_entries = kSparseFactorEntry * analysis.nonzeros;
+  const double operations = kSupernodal * analysis.flops / 2;
+  return (2 * operations / ranks_of(cluster) + 4 * on_entries / std::sqrt(ranks_of(cluster)) +
+          network_cost(cluster, kCollectives, sizeof(double) * analysis.nonzeros)) /
+         (operations + on_entries + 1);
 }
 
 double sparse_factor_cost(const FactorCounts& analysis, bool frontal) {
@@ -100,7 +183,7 @@ double minres_cost(const MatrixCounts& c, double couplings) {
   constexpr double kSteps = 200;
   const double step = 4 * pass_cost(c) + kSparseEntry * (2 * couplings + c.rows * c.rows) +
                       kVectorColumn * (c.cols + c.rows) + kIterationOverhead / 10;
-  return dense_exact_cost(c) + kSteps * step;
+  return dense_exact_cost(c, {}) + kSteps * step;
 }
 
 /// It gains where long columns fill the normal matrix, and there are not many more of them than
@@ -114,21 +197,31 @@ bool augmented_may_pay(const MatrixCounts& c, double to_beat) {
 
 /// A column makes a dense block of its own length in the normal matrix. In a border, each of its
 /// entries is an entry of the factor.
-double least_sparse_cost(const MatrixCounts& c, bool bordered) {
-  if (bordered) return kPair * (c.pairs - c.long_pairs) + kSparseFactorEntry * c.longest;
-  return kPair * c.pairs +
+double least_sparse_cost(const MatrixCounts& c, bool bordered, const Cluster& cluster) {
+  const double per_pair = kPair / ranks_of(cluster);
+  if (bordered) return per_pair * (c.pairs - c.long_pairs) + kSparseFactorEntry * c.longest;
+  return per_pair * c.pairs +
          c.longest * c.longest * (kSupernodal * c.longest / 6 + kSparseFactorEntry / 2);
 }
 
 std::size_t affordable_correctors(const MatrixCounts& c, double factor_cost,
                                   double factor_entries) {
-  if (c.is_all_dense()) return 0;  // The hybrid sketch is the cure for a costly dense factor.
   const double solve =
       3 * kSparseEntry * (c.entries + 4 * (c.cols + c.rows)) + 2 * kSparseEntry * factor_entries;
   // One corrector if the factor costs two thirds of a solve, and one more for each doubling.
   constexpr double kMost = 4;
   return static_cast<std::size_t>(
       std::clamp(std::logb(std::max(1.0, 3 * factor_cost / (solve + 1))), 0.0, kMost));
+}
+
+/// The first two save about a fifth of the iterations, and later ones little. Only about every
+/// other one is computed.
+std::size_t affordable_mixed_correctors(const MatrixCounts& c, const Cluster& cluster) {
+  constexpr double kSaving = 0.2;
+  constexpr double kStepsInSolve = 4;  // With its first and last residual.
+  const double solve = kStepsInSolve * inner_step_cost(c, cluster) + network_cost(cluster, 3) +
+                       kIterationOverhead / 2;
+  return kSaving * dense_exact_cost(c, cluster, Precision::single) < solve ? 0 : 2;
 }
 
 }  // namespace skipm

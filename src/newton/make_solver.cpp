@@ -33,7 +33,7 @@ ChosenSolver adopt_sparse_solver(Context& context, Choice& choice) {
     text += fmt::format(", and {} dense columns kept apart", shape.all_kept);
   }
   context.note(text + (!choice.blocks && choice.sparse->is_distributed() ? ", by MUMPS" : ""));
-  const double cost = sparse_exact_cost(choice.counts, shape.factor, shape.all_kept > 0);
+  const double cost = sparse_exact_cost(choice.counts, shape.factor, shape.all_kept > 0, {});
   const std::size_t correctors = affordable_correctors(choice.counts, cost, shape.factor.nonzeros);
   return {.solver = std::make_unique<SparseDirect>(context, std::move(choice.sparse)),
           .correctors = correctors,
@@ -53,18 +53,24 @@ ChosenSolver adopt_augmented_solver(Context& context, const MatrixCounts& counts
 std::unique_ptr<Preconditioner> make_preconditioner(Context& context,
                                                     const ConstraintMatrix& matrix,
                                                     const MatrixCounts& counts, Precond precond,
-                                                    Factor factor, const NewtonSettings& settings) {
+                                                    Factor factor, Sharing sharing,
+                                                    const NewtonSettings& settings) {
   if (precond == Precond::none) {
     context.note("no preconditioner");
     return std::make_unique<IdentityPreconditioner>(matrix);
   }
   if (factor == Factor::distributed) context.note("each rank holds a share of the factor");
-  const SketchPlan plan = plan_for(precond, factor, matrix, settings, context.comm().size());
+  SketchPlan plan = plan_for(precond, factor, matrix, settings, context.comm().size());
+  plan.sharing = sharing;
   const bool exact = plan.kept_cols >= matrix.structural().global;
   if (precond == Precond::mixed) {
     context.note("a dense factor of the normal matrix, in single precision");
-    return std::make_unique<MixedPreconditioner>(context, matrix, factor,
-                                                 affordable_mixed_steps(counts));
+    // Each of the two solves may spend half of the gain. Whoever asks for single precision should
+    // get some of it.
+    const double steps =
+        std::clamp(steps_saved_by_single(counts, context.cluster()) / 2, 4.0, 100.0);
+    return std::make_unique<MixedPreconditioner>(context, matrix, plan,
+                                                 static_cast<std::size_t>(steps));
   }
   const std::string kind = plan.kind == Sketch::gaussian ? "Gaussian"
                            : plan.kind == Sketch::srht   ? "SRHT"
@@ -88,15 +94,26 @@ std::unique_ptr<NewtonSolver> make_iterative_solver(Context& context,
                                              choice.krylov == Krylov::chebyshev,
                          .corrects_trials = choice.precond != Precond::hybrid};
   const auto make = [&context, counts = choice.counts, precond = choice.precond,
-                     factor = choice.factor, settings,
+                     factor = choice.factor, sharing = choice.sharing, settings,
                      rules](const ConstraintMatrix& a) -> std::unique_ptr<NewtonSolver> {
     return std::make_unique<NormalEquations>(
-        context, a, make_preconditioner(context, a, counts, precond, factor, settings), rules);
+        context, a, make_preconditioner(context, a, counts, precond, factor, sharing, settings),
+        rules);
   };
   if (!choice.single_copy) return make(matrix);
   context.note(fmt::format("a single-precision copy of A takes {} in all",
                            format_bytes(sizeof(float) * choice.counts.entries)));
   return std::make_unique<SinglePrecisionFirst>(context, matrix, make);
+}
+
+/// With a sketch a solve costs about as much as the factor, so no corrector pays. The sketch is
+/// also the cure for a costly exact factor of a dense matrix.
+std::size_t correctors_for_dense_factor(const Choice& choice, const Cluster& cluster) {
+  const MatrixCounts& counts = choice.counts;
+  if (counts.is_all_dense())
+    return choice.precond == Precond::mixed ? affordable_mixed_correctors(counts, cluster) : 0;
+  if (choice.precond != Precond::exact) return 0;
+  return affordable_correctors(counts, dense_exact_cost(counts, {}), counts.rows * counts.rows / 6);
 }
 
 ChosenSolver build_solver(Context& context, const NewtonMatrices& matrices, Choice& choice,
@@ -119,10 +136,7 @@ ChosenSolver build_solver(Context& context, const NewtonMatrices& matrices, Choi
     chosen.solver = std::make_unique<SparsifiedKrylov>(context, matrix, matrices.hessian, settled);
   } else {
     chosen.solver = make_iterative_solver(context, matrix, choice, settings);
-    if (choice.precond == Precond::exact) {
-      chosen.correctors =
-          affordable_correctors(counts, dense_exact_cost(counts), counts.rows * counts.rows / 6);
-    }
+    chosen.correctors = correctors_for_dense_factor(choice, context.cluster());
   }
   chosen.linear_algebra = summary;
   chosen.direct_in_reserve = choice.direct_in_reserve;

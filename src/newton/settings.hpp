@@ -27,8 +27,6 @@ struct NewtonSettings {
   double tolerance = 1e-8;
   std::uint64_t seed = 0;
   Switch blocks = Switch::off;
-  /// The ranks that a forecast assumes, in place of those that are running.
-  std::optional<std::size_t> planned_ranks{};
 };
 
 inline bool sketches(Precond precond) {

@@ -2,7 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
+#include <array>
+#include <bit>
 #include <cstdint>
 #include <limits>
 #include <new>
@@ -38,12 +39,20 @@ void fail_together(const Communicator& comm, const std::function<void()>& local_
   throw PositionedError(message, earliest);
 }
 
+/// One reduction compares a digest of the values: its largest and its least must be equal.
 void require_same_on_all_ranks(const Communicator& comm, std::span<const double> values,
                                std::string_view message) {
-  std::vector<double> roots(values.begin(), values.end());
-  roots.resize(comm.agree(roots.size()));
-  comm.broadcast(std::span(roots));
-  require(!comm.any(!std::ranges::equal(values, roots)), message);
+  constexpr std::uint64_t kMultiplier = 0x9e3779b97f4a7c15;
+  std::uint64_t digest = values.size();
+  for (const double value : values) {
+    digest = (digest ^ std::bit_cast<std::uint64_t>(value + 0.0)) * kMultiplier;  // −0 counts as 0.
+    digest ^= digest >> 29U;
+  }
+  const auto high = static_cast<double>(digest >> 32U);
+  const auto low = static_cast<double>(digest & 0xffffffffU);
+  std::array extremes{high, low, -high, -low};
+  comm.max_each(extremes);
+  require(extremes[0] == -extremes[2] && extremes[1] == -extremes[3], message);
 }
 
 }  // namespace skipm

@@ -17,6 +17,11 @@ static_assert(sizeof(std::size_t) == sizeof(std::int64_t));
 // Sizes travel as signed integers: several MPI releases compare unsigned ones as signed anyway.
 MPI_Datatype size_type() { return MPI_INT64_T; }
 
+template <typename Real>
+MPI_Datatype real_type() {
+  return std::is_same_v<Real, float> ? MPI_FLOAT : MPI_DOUBLE;
+}
+
 constexpr int kTag = 0;
 
 void check(int code) {
@@ -198,37 +203,48 @@ std::vector<std::size_t> Communicator::of_all_ranks(std::size_t value) const {
   return values;
 }
 
-void Communicator::sum_to_rank(std::span<double> values, std::size_t target) const {
+template <typename Real>
+void Communicator::sum_to_rank(std::span<Real> values, std::size_t target) const {
   count_collective(values.size_bytes());
   const bool is_target = rank_ == target;
-  in_pieces(values, max_message_bytes_, [&](double* data, int count) {
-    check(MPI_Reduce(is_target ? MPI_IN_PLACE : data, is_target ? data : nullptr, count, MPI_DOUBLE,
-                     MPI_SUM, to_int(target), comm_));
+  in_pieces(values, max_message_bytes_, [&](Real* data, int count) {
+    check(MPI_Reduce(is_target ? MPI_IN_PLACE : data, is_target ? data : nullptr, count,
+                     real_type<Real>(), MPI_SUM, to_int(target), comm_));
   });
 }
 
-void Communicator::sum_and_scatter(std::span<const double> blocks,
+template <typename Real>
+void Communicator::sum_and_scatter(std::span<const std::type_identity_t<Real>> blocks,
                                    std::span<const std::size_t> counts,
-                                   std::span<double> mine) const {
+                                   std::span<std::type_identity_t<Real>> mine) const {
   count_collective(blocks.size_bytes());
   if (blocks.size_bytes() <= max_message_bytes_) {
     std::vector<int> narrowed(counts.size());
     std::ranges::transform(counts, narrowed.begin(),
                            [](std::size_t count) { return to_int(count); });
-    double unused = 0;  // Some libraries refuse a null pointer even without a count.
+    Real unused = 0;  // Some libraries refuse a null pointer even without a count.
     check(MPI_Reduce_scatter(blocks.data(), mine.empty() ? &unused : mine.data(), narrowed.data(),
-                             MPI_DOUBLE, MPI_SUM, comm_));
+                             real_type<Real>(), MPI_SUM, comm_));
     return;
   }
   for (std::size_t owner = 0; owner < size_; ++owner) {
     const auto block = blocks.first(counts[owner]);
     blocks = blocks.subspan(block.size());
-    in_pieces(block, max_message_bytes_, [&](const double* data, int count) {
-      double* const target = owner == rank_ ? mine.data() + (data - block.data()) : nullptr;
-      check(MPI_Reduce(data, target, count, MPI_DOUBLE, MPI_SUM, to_int(owner), comm_));
+    in_pieces(block, max_message_bytes_, [&](const Real* data, int count) {
+      Real* const target = owner == rank_ ? mine.data() + (data - block.data()) : nullptr;
+      check(MPI_Reduce(data, target, count, real_type<Real>(), MPI_SUM, to_int(owner), comm_));
     });
   }
 }
+
+template void Communicator::sum_to_rank(std::span<double>, std::size_t) const;
+template void Communicator::sum_and_scatter<double>(std::span<const double>,
+                                                    std::span<const std::size_t>,
+                                                    std::span<double>) const;
+template void Communicator::sum_to_rank(std::span<float>, std::size_t) const;
+template void Communicator::sum_and_scatter<float>(std::span<const float>,
+                                                   std::span<const std::size_t>,
+                                                   std::span<float>) const;
 
 void Communicator::gather_all(std::span<const double> mine, std::span<double> blocks) const {
   count_collective(mine.size_bytes());

@@ -138,13 +138,16 @@ class Communicator {
   void sum_each_on_node(std::span<double> values) const;
 
   /// The values of rank `target` ← the sum over all ranks. The other ranks' values are unchanged.
-  void sum_to_rank(std::span<double> values, std::size_t target) const;
+  template <typename Real>
+  void sum_to_rank(std::span<Real> values, std::size_t target) const;
   void sum_to_root(std::span<double> values) const { sum_to_rank(values, 0); }
 
   /// A reduce-scatter. `blocks` has counts[r] values for each rank r in turn, and mine ← the sum of
   /// the blocks that all ranks hold for this rank.
-  void sum_and_scatter(std::span<const double> blocks, std::span<const std::size_t> counts,
-                       std::span<double> mine) const;
+  template <typename Real = double>
+  void sum_and_scatter(std::span<const std::type_identity_t<Real>> blocks,
+                       std::span<const std::size_t> counts,
+                       std::span<std::type_identity_t<Real>> mine) const;
 
   /// blocks ← every rank's `mine`, in rank order.
   void gather_all(std::span<const double> mine, std::span<double> blocks) const;

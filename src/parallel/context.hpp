@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "parallel/activity.hpp"
+#include "parallel/cluster.hpp"
 #include "parallel/communicator.hpp"
 
 // The state that all layers of a solve share, with the timing of the solve's phases.
@@ -104,6 +105,10 @@ class Context {
   [[nodiscard]] const Communicator& comm() const { return comm_; }
   [[nodiscard]] double seconds() const { return clock_.seconds(); }
 
+  /// What the plans are made for. At first that is the ranks of comm(), on a usual network.
+  [[nodiscard]] const Cluster& cluster() const { return cluster_; }
+  void plan_for(const Cluster& cluster) { cluster_ = cluster; }
+
   /// Whether time is up or the user has asked to stop. This is one rank's view, so it must not
   /// decide a branch that leads to a collective.
   [[nodiscard]] bool must_stop_here() const {
@@ -144,6 +149,7 @@ class Context {
   Phase enter(Phase phase) noexcept;
 
   const Communicator& comm_;
+  Cluster cluster_{.ranks = comm_.size()};
   double time_limit_;
   Listener listener_;
   std::function<bool()> should_stop_;

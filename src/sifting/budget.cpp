@@ -10,8 +10,11 @@ namespace {
 /// The rounds take up to twice the iterations of a run on all columns, which pays from this many
 /// columns for each row. Short columns need more, since they cost little beside the factor, and a
 /// working set does not make that much smaller.
+constexpr double kMostIterations = 2;
 constexpr double kLongColumnsPerRow = 7;
 constexpr double kShortColumnsPerRow = 19;
+/// The factor is full if a typical row shares columns with this share of the others.
+constexpr double kFullFromDegree = 0.25;
 /// If an iteration on all columns costs less than this, setting up the rounds costs more.
 constexpr double kLeastIteration = 8e6;
 
@@ -21,8 +24,17 @@ constexpr double kLeastIteration = 8e6;
 /// y. Problems with short columns are more often degenerate, and need a wider one.
 constexpr double kLongSizePerRow = 2.75;
 constexpr double kShortSizePerRow = 4;
-/// A larger set saves rounds. It grows until a pricing costs only this many of its iterations.
-constexpr double kIterationsPerPricing = 16;
+/// With s long columns for each row, a solve takes about 18 + 30 / s iterations and 2 + 20 / s
+/// rounds. A run on all columns is the limit of the first.
+constexpr double kFewestIterations = 18;
+constexpr double kIterationsForWidth = 30;
+constexpr double kFewestRounds = 2;
+constexpr double kRoundsForWidth = 20;
+/// The collectives of a pricing, and those of a new round.
+constexpr double kPricingCollectives = 5;
+constexpr double kRoundCollectives = 40;
+/// Copying, analysing and scaling a new set read it about this often.
+constexpr double kRoundPasses = 8;
 /// With short columns the cheapest ones of each row do the work of the first sample, which is
 /// smaller by this factor.
 constexpr double kShortDrawnDivisor = 10;
@@ -45,16 +57,43 @@ constexpr double kSparseFactorShare = 0.1;
 
 }  // namespace
 
-bool SiftingCosts::pays() const {
-  return whole_.rows > 0 && iteration(whole_.cols) >= kLeastIteration &&
-         whole_.cols >=
-             (has_short_columns() ? kShortColumnsPerRow : kLongColumnsPerRow) * whole_.rows;
+bool SiftingCosts::is_wide_enough() const {
+  const double least_width = has_short_columns() ? kShortColumnsPerRow : kLongColumnsPerRow;
+  return whole_.rows > 0 && iteration_cost(whole_, {}) >= kLeastIteration &&
+         whole_.cols >= least_width * whole_.rows;
+}
+
+/// On many ranks, or on a slow network, the passes may cost less than the iterations that sifting
+/// adds.
+bool SiftingCosts::suits_cluster(FunctionRef<double()> typical_row) const {
+  if (cluster_.ranks == 1) return true;
+  const double whole = iteration(whole_.cols);
+  if (!has_short_columns()) return all_rounds(greedy_size()) < kFewestIterations * whole;
+  // A greedy set of short columns grows to twice its size. The costs hold only for a full factor.
+  return kMostIterations * iteration(2 * greedy_size()) < whole ||
+         typical_row() * (whole_.entries / whole_.cols - 1) < kFullFromDegree * whole_.rows;
+}
+
+/// A round moves its columns between the ranks, and screening saves about half of its pricing.
+double SiftingCosts::all_rounds(double size) const {
+  const double width = size / whole_.rows;
+  const MatrixCounts set = part_of_size(size);
+  double step = iteration(size);
+  if (prefers_single_precision(size))
+    step -= dense_exact_cost(set, cluster_) - dense_exact_cost(set, cluster_, Precision::single);
+  const double round =
+      pricing() / 2 + kRoundPasses * pass_cost(set) / static_cast<double>(cluster_.ranks) +
+      network_cost(cluster_, kRoundCollectives, set.bytes() / static_cast<double>(cluster_.ranks));
+  return (kFewestIterations + kIterationsForWidth / width) * step +
+         (kFewestRounds + kRoundsForWidth / width) * round;
 }
 
 double SiftingCosts::greedy_size() const {
   constexpr double kStride = 1.25;
   double size = (has_short_columns() ? kShortSizePerRow : kLongSizePerRow) * whole_.rows;
-  while (size < whole_.cols && kIterationsPerPricing * iteration(kStride * size) < pricing())
+  const double most = kLargestShare / 2 * whole_.cols;
+  while (!has_short_columns() && size > 0 && kStride * size < most &&
+         all_rounds(kStride * size) < all_rounds(size))
     size *= kStride;
   return std::min(size, whole_.cols / 2);
 }
@@ -79,23 +118,34 @@ double SiftingCosts::steps_per_pricing(double size) const {
   return has_short_columns() ? 7 : std::clamp(std::round(pricing() / iteration(size)), 2.0, 5.0);
 }
 
-double SiftingCosts::iteration(double size) const {
-  return iteration_cost(whole_.part(std::min(size / std::max(whole_.cols, 1.0), 1.0)));
+MatrixCounts SiftingCosts::part_of_size(double size) const {
+  return whole_.part(std::min(size / std::max(whole_.cols, 1.0), 1.0));
 }
 
-double SiftingCosts::pricing() const { return pass_cost(whole_) + kPricedColumn * whole_.cols; }
+double SiftingCosts::iteration(double size) const {
+  return iteration_cost(part_of_size(size), cluster_);
+}
 
-/// With fewer rows the factor is cheap anyway, and with more columns the sketch is cheaper still.
+double SiftingCosts::pricing() const {
+  return (pass_cost(whole_) + kPricedColumn * whole_.cols) / static_cast<double>(cluster_.ranks) +
+         network_cost(cluster_, kPricingCollectives);
+}
+
+/// With fewer rows the factor is cheap anyway, and with many columns the sketch is cheaper still. A
+/// slow network may make the inner steps too dear.
 bool SiftingCosts::prefers_single_precision(double size) const {
   constexpr double kLeastRows = 500;
-  constexpr double kMostPerRow = 8;
-  return whole_.is_all_dense() && whole_.rows >= kLeastRows && size <= kMostPerRow * whole_.rows;
+  constexpr double kInnerSteps = 4;
+  const MatrixCounts set = part_of_size(size);
+  return whole_.is_all_dense() && whole_.rows >= kLeastRows &&
+         dense_exact_cost(set, cluster_) < hybrid_cost(set, cluster_) &&
+         steps_saved_by_single(set, cluster_) >= kInnerSteps;
 }
 
-Budget::Budget(const MatrixCounts& whole, bool is_optional)
-    : SiftingCosts(whole),
-      largest_size_((is_optional ? kLargestShare : 1) * whole.cols),
-      left_(is_optional ? kWholeIterations * iteration(whole.cols) : kInfinity) {}
+Budget::Budget(const SiftingCosts& costs, bool is_optional)
+    : SiftingCosts(costs),
+      largest_size_((is_optional ? kLargestShare : 1) * whole_.cols),
+      left_(is_optional ? kWholeIterations * iteration(whole_.cols) : kInfinity) {}
 
 void Budget::charge_iteration(double size) {
   left_ -= has_short_columns() ? (kSparseFactorShare + size / whole_.cols) * iteration(whole_.cols)

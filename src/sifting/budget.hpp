@@ -4,20 +4,29 @@
 #include <cmath>
 
 #include "linalg/matrix/matrix_counts.hpp"
+#include "parallel/cluster.hpp"
+#include "parallel/function_ref.hpp"
 #include "skipm/problem.hpp"
 
 namespace skipm {
 
 /// How large a working set should be and what its rounds cost, from the counts of the whole matrix.
-/// The unit of cost is that of newton/cost_model.hpp.
+/// A cost is that of the critical path, in the unit of newton/cost_model.hpp.
 class SiftingCosts {
  public:
-  explicit SiftingCosts(const MatrixCounts& whole) : whole_(whole) {}
+  SiftingCosts(const MatrixCounts& whole, const Cluster& cluster)
+      : whole_(whole), cluster_(cluster) {}
 
-  /// Whether sifting from the start would cost less than a run on all columns.
-  [[nodiscard]] bool pays() const;
+  [[nodiscard]] const Cluster& cluster() const { return cluster_; }
 
-  /// The size that a greedy selection aims at. It is larger where pricing is the dearer part.
+  /// Whether sifting from the start would cost one rank less than a run on all columns.
+  [[nodiscard]] bool is_wide_enough() const;
+  /// Whether that still holds on the cluster. `typical_row` gives the median of the rows' entries,
+  /// and is called only where that decides.
+  [[nodiscard]] bool suits_cluster(FunctionRef<double()> typical_row) const;
+
+  /// The size that a greedy selection aims at. A larger set saves iterations and rounds, so it
+  /// grows where those cost much that does not depend on its size.
   [[nodiscard]] double greedy_size() const;
   /// The size that a sampled selection aims at.
   [[nodiscard]] double sampled_size() const;
@@ -43,6 +52,13 @@ class SiftingCosts {
 
  protected:
   MatrixCounts whole_;
+
+ private:
+  [[nodiscard]] MatrixCounts part_of_size(double size) const;
+  /// The cost of a whole solve, with a greedy set of so many long columns.
+  [[nodiscard]] double all_rounds(double size) const;
+
+  Cluster cluster_;
 };
 
 /// What the rounds may cost, and how large their working set may grow, before a run on all columns
@@ -50,7 +66,7 @@ class SiftingCosts {
 class Budget : public SiftingCosts {
  public:
   /// Unless sifting `is_optional`, there is no limit but the size of the whole problem.
-  Budget(const MatrixCounts& whole, bool is_optional);
+  Budget(const SiftingCosts& costs, bool is_optional);
 
   void charge_iteration(double size);
   void charge_pricing() { left_ -= pricing(); }

@@ -10,7 +10,7 @@ namespace skipm {
 namespace {
 
 /// If the columns have fewer entries than this on average, all are priced directly. For them aⱼᵀy
-/// is cheaper than the screening test.
+/// is cheaper than copying the product of a parallel column, or than the screening test.
 constexpr double kLongColumn = 32;
 
 /// Keeps a length within the range of single precision, also that of an empty column.
@@ -24,15 +24,19 @@ Pricing::Pricing(const Communicator& comm, const ProblemView& whole, const BaseP
       whole_(whole),
       base_(base),
       row_scale_(std::move(row_scale)),
-      screens_(whole.analysis->counts(comm).entries >=
-               kLongColumn * whole.analysis->counts(comm).cols),
-      reduced_costs_(large_array(whole.local_cols())) {}
+      skips_reads_(whole.analysis->counts(comm).entries >=
+                   kLongColumn * whole.analysis->counts(comm).cols),
+      reduced_costs_(large_array(whole.local_cols())) {
+  if (!skips_reads_) return;
+  const std::vector<ParallelColumn>& partners = whole.analysis->parallel_columns(comm);
+  if (merging_pays(comm.sum(static_cast<double>(partners.size())),
+                   whole.analysis->counts(comm).cols))
+    pairs_.emplace(comm, share_of(comm, whole.local_cols()), partners);
+}
 
 void Pricing::price_all(const Vector& y) {
   if (y_ == y && !comm_.any(!repriced_cols_.empty())) return;
-  y_ ? whole_.matrix.multiply_transposed(y, reduced_costs_)
-     : measure_and_multiply(y, reduced_costs_);
-  count_passes(comm_, whole_.matrix);
+  y_ ? multiply(y, reduced_costs_) : measure_and_multiply(y, reduced_costs_);
   y_ = y;
   repriced_cols_.clear();
   const double sense = whole_.sense();
@@ -42,7 +46,7 @@ void Pricing::price_all(const Vector& y) {
 }
 
 void Pricing::price_violated(const Vector& y, std::span<const std::uint8_t> needed) {
-  if (!y_ || !screens_ || y_ == y) return price_all(y);
+  if (!y_ || !skips_reads_ || y_ == y) return price_all(y);
   for_each_index(repriced_cols_.size(),
                  [&](std::size_t k) { reduced_costs_[repriced_cols_[k]] = earlier_costs_[k]; });
   Vector change = y;
@@ -52,7 +56,8 @@ void Pricing::price_violated(const Vector& y, std::span<const std::uint8_t> need
     return base_.direction(j) * reduced_costs_[j] * inverse_lengths_[j] <= radius || needed[j] != 0;
   });
   // Scattered columns are slower to read, and a full pass renews the centre of the screening.
-  if (comm_.any(2 * near.size() > reduced_costs_.size())) return price_all(y);
+  const std::size_t in_a_pass = pairs_ ? pairs_->leaders().size() : reduced_costs_.size();
+  if (comm_.any(2 * near.size() > in_a_pass)) return price_all(y);
 
   repriced_cols_ = std::move(near);
   earlier_costs_ = gathered(reduced_costs_, repriced_cols_);
@@ -74,6 +79,17 @@ void Pricing::add_to_gradient(std::size_t j, double change) {
         whole_.sense() * change;
 }
 
+void Pricing::multiply(ConstSpan y, Span prices) {
+  if (!pairs_) {
+    whole_.matrix.multiply_transposed(y, prices);
+    return count_passes(comm_, whole_.matrix);
+  }
+  Vector of_leaders = large_array(pairs_->leaders().size());
+  whole_.matrix.dots(pairs_->leaders(), y, of_leaders);
+  pairs_->expand(of_leaders, prices);
+  count_reads(comm_, whole_.matrix, of_leaders.size());
+}
+
 /// The first pass measures the columns too.
 void Pricing::measure_and_multiply(ConstSpan y, Span prices) {
   inverse_lengths_ = large_array<float>(prices.size());
@@ -87,6 +103,7 @@ void Pricing::measure_and_multiply(ConstSpan y, Span prices) {
               static_cast<float>(std::clamp(1 / std::sqrt(squares[k]), 1 / kLongest, kLongest));
         }
       });
+  count_passes(comm_, whole_.matrix);
 }
 
 }  // namespace skipm

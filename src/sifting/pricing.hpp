@@ -12,8 +12,9 @@ namespace skipm {
 /// The reduced costs rⱼ = gⱼ − aⱼᵀy of all columns, where g is the gradient at the base point, with
 /// the sign for minimising. Each rank prices its own columns, and A is not copied.
 ///
-/// *Screening* saves reads of A. It skips a column whose hyperplane rⱼ = 0 is further from the last
-/// y than y has moved since, as its reduced cost cannot have changed sign.
+/// Two things save reads of A. The partner of a parallel column gets its price from its leader. And
+/// *screening* skips a column whose hyperplane rⱼ = 0 is further from the last y than y has moved
+/// since, as its reduced cost cannot have changed sign.
 class Pricing {
  public:
   /// `row_scale` is the diagonal of an R that makes the rows alike in size. Collective.
@@ -37,13 +38,15 @@ class Pricing {
   [[nodiscard]] const std::vector<float>& inverse_lengths() const { return inverse_lengths_; }
 
  private:
+  void multiply(ConstSpan y, Span prices);
   void measure_and_multiply(ConstSpan y, Span prices);
 
   const Communicator& comm_;
   const ProblemView& whole_;
   const BasePoint& base_;
   Vector row_scale_;
-  bool screens_;  ///< Whether the columns are long enough for screening to pay.
+  bool skips_reads_;  ///< Whether the columns are long enough for the two savings to pay.
+  std::optional<ColumnPairs> pairs_;
   std::vector<float> inverse_lengths_;
   std::optional<Vector> y_;  ///< The y at which all columns were priced last.
   Vector reduced_costs_;

@@ -55,7 +55,7 @@ bool is_mostly_boxed(const Communicator& comm, const WorkingSet& set) {
 RoundControl::RoundControl(Context& context, WorkingSet& set, bool is_optional)
     : context_(context),
       set_(set),
-      budget_(set.counts(), is_optional),
+      budget_(set.costs(), is_optional),
       selection_(make_greedy_selection(context.comm(), set)),
       size_(budget_.greedy_size()),
       is_probing_(is_mostly_boxed(context.comm(), set)) {}
@@ -151,7 +151,7 @@ std::optional<RoundControl::Verdict> RoundControl::judge(const Solution& restric
   // Otherwise the greedy rounds find out, in sample_if_crowded().
   const bool was_probing = std::exchange(is_probing_, false);
   const bool can_tell =
-      !budget_.has_short_columns() || Budget(set_.counts(), true).allows(budget_.sampled_size());
+      !budget_.has_short_columns() || Budget(set_.costs(), true).allows(budget_.sampled_size());
   if (was_probing && can_tell && is_crowded(set_.estimate_crossings(restricted)))
     return Verdict::crowded;
   set_.price(restricted);

@@ -6,7 +6,6 @@
 
 #include "linalg/matrix/copies.hpp"
 #include "parallel/memory.hpp"
-#include "sifting/budget.hpp"
 #include "sifting/selection/first_selection.hpp"
 
 namespace skipm {
@@ -19,6 +18,14 @@ constexpr double kPenaltyGrowth = 100;
 
 /// A column has settled if its distance to a bound is less than this share of its range.
 constexpr double kSettled = 0.05;
+
+/// What travels with a column of the restricted problem.
+struct Terms {
+  double cost;
+  double lower;
+  double upper;
+  double square;
+};
 
 std::optional<SparseColumns> as_diagonal(const Communicator& comm, ConstSpan squares) {
   if (!comm.any(max_norm(squares) > 0)) return std::nullopt;
@@ -41,17 +48,18 @@ Vector largest_in_rows(const Communicator& comm, const Columns& matrix) {
 
 }  // namespace
 
-WorkingSet::WorkingSet(const Communicator& comm, const ProblemView& whole)
+WorkingSet::WorkingSet(const Communicator& comm, const ProblemView& whole, const Cluster& cluster)
     : comm_(comm),
       whole_(whole),
       counts_(whole.analysis->counts(comm)),
+      costs_(counts_, cluster),
       cols_(share_of(comm, whole.local_cols())),
       base_(comm, whole_),
       is_in_(cols_.local),
-      penalty_raises_(SiftingCosts(counts_).has_short_columns() ? 0 : -1),
+      penalty_raises_(costs_.has_short_columns() ? 0 : -1),
       largest_cost_(comm.max(max_norm(whole.cost))),
       artificial_values_(whole.rows()) {
-  restrict_to(first_selection(comm, *this, SiftingCosts(counts_).drawn_size()));
+  restrict_to(first_selection(comm, *this, costs_.drawn_size()));
   Vector row_scale = largest_in_rows(comm, restricted_.matrix);
   for (double& entry : row_scale) entry = 1 / entry;
   pricing_.emplace(comm, whole_, base_, std::move(row_scale));
@@ -69,20 +77,23 @@ void WorkingSet::restrict_to(Subset subset) {
   send_columns(comm_, whole_.matrix, subset_.cols, *route_, restricted_.matrix);
   count_reads(comm_, whole_.matrix, subset_.cols.size());
 
-  const auto dealt = [&](auto value_of) {
-    Vector values(subset_.cols.size());
-    for (std::size_t k = 0; k < values.size(); ++k) {
-      values[k] = value_of(subset_.cols[k], subset_.weights[k]);
-    }
-    return route_->forward(values);
+  std::vector<Terms> terms(subset_.cols.size());
+  for (std::size_t k = 0; k < terms.size(); ++k) {
+    const std::size_t j = subset_.cols[k];
+    const double weight = subset_.weights[k];
+    terms[k] = {base_.gradient(j), weight * (whole_.col_lower[j] - base_.value(j)),
+                weight * (whole_.col_upper[j] - base_.value(j)),
+                whole_.hessian != nullptr ? base_.square(j) / weight : 0};
+  }
+  terms = route_->forward(terms);
+  const auto dealt = [&](double Terms::*term) {
+    Vector values(terms.size());
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] = terms[k].*term;
+    return values;
   };
-  const auto room = [&](ConstSpan bounds) {
-    return dealt(
-        [&](std::size_t j, double weight) { return weight * (bounds[j] - base_.value(j)); });
-  };
-  restricted_.cost = dealt([&](std::size_t j, double /*weight*/) { return base_.gradient(j); });
-  restricted_.col_lower = room(whole_.col_lower);
-  restricted_.col_upper = room(whole_.col_upper);
+  restricted_.cost = dealt(&Terms::cost);
+  restricted_.col_lower = dealt(&Terms::lower);
+  restricted_.col_upper = dealt(&Terms::upper);
   restricted_.row_lower.resize(whole_.rows());
   restricted_.row_upper.resize(whole_.rows());
   for (std::size_t i = 0; i < whole_.rows(); ++i) {
@@ -94,7 +105,7 @@ void WorkingSet::restrict_to(Subset subset) {
   add_artificials();
   analysis_ = analyse(restricted_.matrix);
   if (whole_.hessian == nullptr) return;
-  Vector squares = dealt([&](std::size_t j, double weight) { return base_.square(j) / weight; });
+  Vector squares = dealt(&Terms::square);
   squares.resize(restricted_.local_cols());
   restricted_.hessian = as_diagonal(comm_, squares);
 }
@@ -123,6 +134,7 @@ bool WorkingSet::raise_penalty() {
 }
 
 double WorkingSet::artificial_cost(const Solution& point) const {
+  if (!has_artificials()) return 0;
   const auto artificial = [&](ConstSpan values) { return values.last(artificial_rows_.size()); };
   return comm_.sum(std::abs(dot(artificial(restricted_.cost), artificial(point.x))));
 }

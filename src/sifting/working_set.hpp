@@ -8,6 +8,7 @@
 #include "parallel/route.hpp"
 #include "problem/certificates.hpp"
 #include "sifting/base_point.hpp"
+#include "sifting/budget.hpp"
 #include "sifting/pricing.hpp"
 
 namespace skipm {
@@ -33,7 +34,7 @@ struct Subset {
 class WorkingSet {
  public:
   /// Begins with first_selection(), and with artificial columns if A has no dense block.
-  WorkingSet(const Communicator& comm, const ProblemView& whole);
+  WorkingSet(const Communicator& comm, const ProblemView& whole, const Cluster& cluster);
   WorkingSet(const WorkingSet&) = delete;
   WorkingSet& operator=(const WorkingSet&) = delete;
 
@@ -81,6 +82,7 @@ class WorkingSet {
 
   [[nodiscard]] const ProblemView& whole() const { return whole_; }
   [[nodiscard]] const MatrixCounts& counts() const { return counts_; }
+  [[nodiscard]] const SiftingCosts& costs() const { return costs_; }
   /// This rank's share of the whole problem's columns.
   [[nodiscard]] const Share& cols() const { return cols_; }
   [[nodiscard]] const Subset& subset() const { return subset_; }
@@ -98,6 +100,7 @@ class WorkingSet {
   const Communicator& comm_;
   ProblemView whole_;
   const MatrixCounts& counts_;
+  SiftingCosts costs_;
   Share cols_;
   BasePoint base_;
   mutable std::optional<Pricing> pricing_;  ///< postsolve() prices too, mostly at the same y.

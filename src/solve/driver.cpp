@@ -230,7 +230,9 @@ void Driver::run_on_all_columns(const Attempt& attempt, Prepared& prepared, Sear
                              !prepared.newton->blocks && allows_working_set(options) &&
                              is_separable(comm_, transformed);
   const double size =
-      may_hand_over ? SiftingCosts(transformed.analysis->counts(comm_)).handover_size() : 0;
+      may_hand_over
+          ? SiftingCosts(transformed.analysis->counts(comm_), context_.cluster()).handover_size()
+          : 0;
   Run run(
       runner_, search.task.criteria, problem, *prepared.newton, options,
       {.pipeline = is_given ? std::optional(prepared.pipeline) : std::nullopt,

@@ -3,6 +3,7 @@
 #include "ipm/methods.hpp"
 #include "ipm/settings.hpp"
 #include "newton/settings.hpp"
+#include "parallel/cluster.hpp"
 #include "skipm/options.hpp"
 
 // The part of the options that each layer gets.
@@ -40,6 +41,10 @@ inline MethodSettings method_settings(const Options& o, bool is_warm = false) {
           .tolerance = o.tolerance,
           .fixed_inner_rule = o.inner_steps || o.inner_tolerance,
           .is_warm = is_warm};
+}
+
+inline Cluster cluster_for(const Options& o, std::size_t ranks) {
+  return {ranks, o.latency.value_or(Cluster::kUsualLatency), o.bandwidth};
 }
 
 inline Method first_method(const Options& options) {

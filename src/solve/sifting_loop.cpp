@@ -25,7 +25,7 @@ class SiftingLoop {
         criteria_(criteria),
         stack_(stack),
         options_(options),
-        set_(criteria.comm, stack.problem()),
+        set_(criteria.comm, stack.problem(), runner.context().cluster()),
         control_(runner.context(), set_, options.working_set != Switch::on),
         is_warm_(runner.start() && (!runner.resumed() || runner.resumed()->is_before_any_run())) {}
 
@@ -52,11 +52,14 @@ class SiftingLoop {
   /// nothing if a pricing asks for another round, or the run has stalled.
   std::optional<Answer> run_round() {
     announce_round();
-    const IteratedProblem problem(criteria_.comm, stack_, &set_, options_.tolerance);
+    IteratedProblem problem(criteria_.comm, stack_, &set_, options_.tolerance);
     const Standardized& standardized = problem.standardized();
     const ChosenSolver newton = choose_quietly(problem);
+    problem.use_blocks(newton.blocks);
+    std::optional<Iterate> start = control_.start(standardized);
+    if (start) start = problem.from_standardized(std::move(*start));
     Run run(runner_, criteria_, problem, newton, options_,
-            {.is_warm = is_warm_, .start = control_.start(standardized)});
+            {.is_warm = is_warm_, .start = std::move(start)});
     const auto pricing_is_due = [&](const Iterate& /*point*/, const Residuals& residuals) {
       return !run.is_verified() &&
              control_.pricing_is_due(residuals, residuals.error() <= options_.tolerance);
@@ -64,7 +67,8 @@ class SiftingLoop {
     for (;;) {
       if (const std::optional<Status> status = run.iterate(pricing_is_due))
         return is_final(*status) ? std::optional(run.conclude(*status)) : std::nullopt;
-      if (control_.price(standardized, run.point(), run.residuals())) return std::nullopt;
+      if (control_.price(standardized, problem.to_standardized(run.point()), run.residuals()))
+        return std::nullopt;
     }
   }
 

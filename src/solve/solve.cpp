@@ -40,6 +40,14 @@ std::string why_inaccurate(const Answer& answer, double tolerance) {
           : "the model is nearly infeasible, nearly unbounded or too ill-conditioned");
 }
 
+Cluster find_cluster(const Context& context, const Options& options) {
+  Cluster cluster = cluster_for(options, context.comm().size());
+  const std::optional<double> slow = options.latency ? std::nullopt : slow_latency(context.comm());
+  if (slow) context.note(fmt::format("a slow network: planning for a latency of {:.1g} s", *slow));
+  cluster.latency = slow.value_or(cluster.latency);
+  return cluster;
+}
+
 void add_counters(Context& context, const ProblemView& problem, Result& result) {
   const Communicator& comm = context.comm();
   const Meter meter = comm.meter();
@@ -64,6 +72,7 @@ Result validate_and_solve(const Communicator& comm, const ProblemView& problem,
   const ThreadTeam team(threads);
   std::optional<BlasThreads> blas_threads;
   if (options.threads || !environment_sets_blas_threads()) blas_threads.emplace(threads);
+  context.plan_for(find_cluster(context, options));
   const ValidatedProblem validated(comm, problem, options.tolerance,
                                    [&] { return context.must_stop_here(); });
   validate_for(comm, problem, options);

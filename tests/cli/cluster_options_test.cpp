@@ -123,7 +123,7 @@ TEST_F(ClusterOptions, ADryRunSizesAJobThatThisMachineCouldNotHold) {
   const Outcome outcome =
       run(1, "solve --generate dense --rows 5000 --cols 1000000000 --dry-run --ranks 4096");
   EXPECT_EQ(outcome.code, 0);
-  EXPECT_THAT(outcome.out, HasSubstr("preconditioner hybrid"));
+  EXPECT_THAT(outcome.out, HasSubstr("preconditioner mixed"));
   EXPECT_THAT(outcome.out, HasSubstr("model 9.77 GB"));
 }
 

@@ -96,6 +96,18 @@ TEST_F(Blocks, AnyShapeHasTheOptimumThatItHasWithoutBlocks) {
 }
 
 /// These have empty, fixed and dependent lines, and often fewer blocks than there are ranks.
+TEST_F(Blocks, TheRoundsOfAWorkingSetHaveThemToo) {
+  for (std::uint64_t seed = 0; seed < 4; ++seed) {
+    const Lp lp = block_model({.blocks = 8, .linking_rows = 2}, seed);
+    const Result result =
+        solve(world.handle(), spread(world, lp), {.working_set = Switch::on, .blocks = Switch::on});
+    expect_optimal(world, lp, result);
+    EXPECT_EQ(result.restarts, 0U);
+    EXPECT_GT(result.rounds, 0U);
+    EXPECT_GE(result.plan.linear_algebra.blocks, 2U);
+  }
+}
+
 TEST_F(Blocks, SmallAwkwardProblemsKeepTheirStatus) {
   std::size_t with_blocks = 0;
   for (std::uint64_t seed = 0; seed < case_count(); ++seed) {

@@ -1,6 +1,9 @@
+#include "linalg/factor/cholesky_qr_factor.hpp"
 #include "linalg/factor/gram_factor.hpp"
+#include "linalg/factor/single_factor.hpp"
 #include "models/generators.hpp"
 #include "newton/choice.hpp"
+#include "newton/cost_model.hpp"
 #include "support/fixtures.hpp"
 #include "transform/low_rank/dependent_rows.hpp"
 
@@ -24,33 +27,65 @@ TEST_F(GramFactors, EveryKindSolvesWithTheSameMatrix) {
     const Vector row = gaussian_vector(m, 1);
     const Vector e = gaussian_vector(m, 2);
 
-    for (const Factor kind : {Factor::cholesky, Factor::qr, Factor::svd, Factor::distributed}) {
-      const auto factor = make_gram_factor(kind, world, m);
-      ASSERT_TRUE(factor->factor({matrix, all, weights, row}, Vector(m, 0.5)));
-      EXPECT_EQ(world.sum(factor->halfway_size()),
-                kind == Factor::distributed ? m : m * world.size());
-      const Vector u = factor->solved(e);
-      Vector product(m);
+    const auto expect_solves = [&](GramFactor& factor, ConstSpan dense, double tolerance) {
+      ASSERT_TRUE(factor.factor({matrix, all, weights, dense}, Vector(e.size(), 0.5)));
+      EXPECT_EQ(world.sum(factor.halfway_size()),
+                e.size() * (factor.is_distributed() ? 1 : world.size()));
+      const Vector u = factor.solved(e);
+      Vector product(e.size());
       matrix.sweep(
           u,
           [&](std::size_t first, Span block) {
             scale_by(ConstSpan(weights).subspan(first), block);
           },
           product);
-      add_scaled(dot(row, u), row, product);
+      if (!dense.empty()) add_scaled(dot(dense, u), dense, product);
       world.sum_each(product);
       add_scaled(0.5, u, product);
-      EXPECT_THAT(product, near(e, 1e-10)) << name_of(kind) << m;
+      EXPECT_THAT(product, near(e, tolerance)) << e.size();
+    };
+    for (const Factor kind : {Factor::qr, Factor::svd, Factor::distributed})
+      expect_solves(*make_gram_factor(kind, world, m), row, 1e-10);
+    for (std::size_t sharers = 1; sharers <= world.size(); ++sharers) {
+      SCOPED_TRACE(sharers);
+      expect_solves(*make_gram_factor(Factor::cholesky, world, m, sharers), row, 1e-10);
+      CholeskyQrFactor twice(world, m, sharers);
+      expect_solves(twice, row, 1e-10);
+      for (const bool shares_solves : {false, true}) {
+        SingleFactor single(world, m, {sharers, shares_solves});
+        expect_solves(single, {}, 1e-3);
+      }
     }
   }
+}
+
+TEST_F(GramFactors, CholeskyQrResolvesWhatOneCholeskyFactorLoses) {
+  // Two rows differ by 1e-7 in one entry, so BᵀB has an eigenvalue of about 1e-15.
+  Lp lp = random_matrix(20, 30, 1);
+  lp.a[1] = lp.a[0];
+  lp.a[1][29] += 1e-7;
+  const Problem problem = spread(world, lp, Storage::dense);
+  const ConstraintMatrix matrix = unscaled(world, problem);
+  const Indices all = indices_where(matrix.cols(), [](std::size_t /*j*/) { return true; });
+  Vector e(20);
+  e[1] = 1;
+  const auto solved = [&](GramFactor&& factor) {
+    EXPECT_TRUE(factor.factor({matrix, all, Vector(all.size(), 1)}, Vector(20)));
+    return factor.solved(e)[1];
+  };
+  const double expected = solved(std::move(*make_gram_factor(Factor::qr, world, 20)));
+  EXPECT_NEAR(solved(CholeskyQrFactor(world, 20, world.size())) / expected, 1, 1e-5);
+  EXPECT_LT(solved(std::move(*make_gram_factor(Factor::cholesky, world, 20))) / expected, 0.5);
 }
 
 TEST_F(GramFactors, ASingularMatrixIsShiftedAndOneThatIsNotFiniteFails) {
   const Problem problem = spread(world, random_matrix(40, 10, 1), Storage::dense);
   const ConstraintMatrix matrix = unscaled(world, problem);
   const Indices all = indices_where(matrix.cols(), [](std::size_t /*j*/) { return true; });
-  for (const Factor kind : {Factor::cholesky, Factor::distributed}) {
-    const auto factor = make_gram_factor(kind, world, 40);
+  for (const auto& [kind, sharers] : {std::pair(Factor::cholesky, std::size_t{1}),
+                                      {Factor::cholesky, world.size()},
+                                      {Factor::distributed, 1}}) {
+    const auto factor = make_gram_factor(kind, world, 40, sharers);
     ASSERT_TRUE(factor->factor({matrix, all, Vector(all.size(), 1)}, Vector(40)));
     EXPECT_THAT(factor->regularization(),
                 testing::Each(testing::AllOf(testing::Gt(0), testing::Lt(1e-9))));
@@ -93,13 +128,23 @@ TEST_F(GramFactors, ThePlanDistributesManyRowsOverManyRanks) {
   const auto is_distributed = [&](std::size_t rows, std::size_t ranks) {
     MatrixCounts counts(rows, true);
     counts.add_columns(2 * rows, rows);
-    return choose(context, counts, {.planned_ranks = ranks}).summary().distributed;
+    context.plan_for({.ranks = ranks});
+    return choose(context, counts, {}).summary().distributed;
   };
   EXPECT_FALSE(is_distributed(1000, 1024));
   EXPECT_FALSE(is_distributed(3000, 2));
   EXPECT_FALSE(is_distributed(30000, 1));
   EXPECT_TRUE(is_distributed(3000, 64));
   EXPECT_TRUE(is_distributed(30000, 2));
+  EXPECT_FALSE(is_distributed(70000, 2)) << "ScaLAPACK could not index a rank's part";
+}
+
+TEST_F(GramFactors, RanksShareAFactorUnlessItIsSmallOrTheirNetworkIsSlow) {
+  EXPECT_EQ(sharing_for(50, {.ranks = 16}).ranks, 1U);
+  EXPECT_GT(sharing_for(400, {.ranks = 16}).ranks, 8U);
+  EXPECT_EQ(sharing_for(400, {.ranks = 16, .latency = 1e-3}).ranks, 1U);
+  EXPECT_FALSE(sharing_for(2000, {.ranks = 2}).solves);
+  EXPECT_TRUE(sharing_for(2000, {.ranks = 16}).solves);
 }
 
 }  // namespace

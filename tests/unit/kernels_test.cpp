@@ -76,7 +76,7 @@ void expect_subset_products(const ColumnSlice& slice, const Rows& a) {
   EXPECT_THAT(dots, near(subset_dots, kRounding));
 
   SquareMatrix gram(slice.rows());
-  slice.gram(subset, weights, Precision::full, gram);
+  slice.gram(subset, weights, gram);
   for (std::size_t j = 0; j < slice.rows(); j += 5) {
     Vector row = a[j];
     scale_by(masked, row);

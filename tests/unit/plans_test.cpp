@@ -86,5 +86,17 @@ TEST_F(Plans, AFailedRunIsFollowedByTheHomogeneousMethodAndThenByFewerTransforms
   EXPECT_THAT(walk({.method = Method::long_step}, std::nullopt), ElementsAre("full long-step"));
 }
 
+TEST_F(Plans, TheWorkingSetFollowsTheRanksAndTheNetwork) {
+  const Facts facts = survey({.family = Family::dense, .rows = 500, .cols = 400'000});
+  const auto set_size = [&](std::size_t ranks, std::optional<double> latency) {
+    const Plan plan = forecast(context, facts, {.latency = latency}, ranks).plan;
+    return plan.transforms.empty() ? 0 : plan.transforms.back().cols;
+  };
+  EXPECT_GT(set_size(1, {}), 0U);
+  EXPECT_GT(set_size(64, {}), set_size(1, {}));
+  EXPECT_EQ(set_size(64, 1e-2), 0U);
+  EXPECT_EQ(set_size(1, 1e-2), set_size(1, {}));
+}
+
 }  // namespace
 }  // namespace skipm::test

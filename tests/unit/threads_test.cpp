@@ -85,7 +85,7 @@ Vector kernel_results(const Matrix& matrix, const ColumnSlice& slice) {
   matrix.squared_norms(v, cols);
   keep();
   SquareMatrix gram(m);
-  slice.gram(some, x, Precision::full, gram);
+  slice.gram(some, x, gram);
   EXPECT_TRUE(cholesky(m, gram.data()));
   for (std::size_t j = 0; j < m; ++j) {
     results.insert(results.end(), gram.upper_column(j).begin(), gram.upper_column(j).end());

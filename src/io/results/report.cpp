@@ -88,6 +88,7 @@ void write_report(const Communicator& comm, const Options& options, const Result
   report["ranks"] = comm.size();
   report["threads"] = result.threads;
   report["oversubscribed"] = facts.oversubscribed;
+  report["simulated"] = facts.simulated;
   report["method"] = name_of(result.method);
   report["precond"] = name_of(result.precond);
   report["krylov"] = name_of(result.krylov);

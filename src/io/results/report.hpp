@@ -19,6 +19,7 @@ struct RunFacts {
   std::size_t cols = 0;
   std::size_t peak_memory_bytes = 0;  ///< The maximum over the ranks.
   bool oversubscribed = false;        ///< Some processor had to serve more than one rank.
+  bool simulated = false;             ///< The timings are those of the library in simulation/.
   double read_seconds = 0;
   double solve_seconds = 0;
   double total_seconds = 0;

@@ -56,9 +56,13 @@ void rank_update(std::size_t order, std::size_t count, Real factor, CBLAS_TRANSP
   });
 }
 
+}  // namespace
+
 template <typename Real>
-void add_panels(std::size_t m, std::size_t count, FunctionRef<void(std::size_t k, Span v)> fill,
-                Real* sum) {
+void add_outer_products(std::size_t count, FunctionRef<void(std::size_t k, Span v)> fill,
+                        std::size_t order, Real* gram) {
+  const std::size_t m = order;
+  if (m == 0) return;
   std::vector<Real> panel(m * std::min(kPanelVectors, count));
   for (std::size_t done = 0; done < count; done += kPanelVectors) {
     const std::size_t width = std::min(kPanelVectors, count - done);
@@ -70,54 +74,8 @@ void add_panels(std::size_t m, std::size_t count, FunctionRef<void(std::size_t k
                                [](double entry) { return static_cast<Real>(entry); });
       }
     });
-    rank_update<Real>(m, width, 1, CblasNoTrans, panel.data(), m, sum, m);
+    rank_update<Real>(m, width, 1, CblasNoTrans, panel.data(), m, gram, m);
   }
-}
-
-/// The blocks are narrow while the matrix is near the cache. OpenBLAS takes wide ones, and then
-/// spends a third of the time in its slow triangular solve.
-template <typename Real>
-bool blocked_cholesky(std::size_t m, Real* a) {
-  constexpr std::size_t kNarrowBlock = 384 / sizeof(Real);
-  constexpr std::size_t kNarrowUpTo = 2048;
-  const std::size_t block = m <= kNarrowUpTo ? kNarrowBlock : 4 * kNarrowBlock;
-  const int stride = to_int(m);
-  for (std::size_t k = 0; k < m; k += block) {
-    const std::size_t width = std::min(block, m - k);
-    const std::size_t rest = m - k - width;
-    Real* const corner = a + k + k * m;
-    int info = 0;
-    run_blas_parts(1, [&](std::size_t /*part*/) {
-      info = Routines<Real>::potrf(LAPACK_COL_MAJOR, 'U', to_int(width), corner, stride);
-    });
-    if (info != 0) return false;
-    if (rest == 0) break;
-    Real* const right = corner + width * m;
-    const std::size_t parts = threads_for(width * width * rest / 2);
-    run_blas_parts(parts, [&](std::size_t part) {
-      const Share own = even_share(rest, part, parts);
-      Routines<Real>::trsm(CblasColMajor, CblasLeft, CblasUpper, CblasTrans, CblasNonUnit,
-                           to_int(width), to_int(own.local), 1, corner, stride,
-                           right + own.first * m, stride);
-    });
-    rank_update<Real>(rest, width, -1, CblasTrans, right, m, right + width, m);
-  }
-  return true;
-}
-
-}  // namespace
-
-void add_outer_products(std::size_t count, FunctionRef<void(std::size_t k, Span v)> fill,
-                        Precision precision, SquareMatrix& gram) {
-  const std::size_t m = gram.order();
-  if (m == 0 || count == 0) return;
-  if (precision == Precision::full) return add_panels(m, count, fill, gram.data());
-  std::vector<float> sum(m * m);
-  add_panels(m, count, fill, sum.data());
-  for_each_upper_column(m, [&](std::size_t j) {
-    const Span column = gram.upper_column(j);
-    for (std::size_t i = 0; i <= j; ++i) column[i] += sum[i + j * m];
-  });
 }
 
 void add_outer_products(ConstSpan vectors, Precision precision, SquareMatrix& gram) {
@@ -127,12 +85,87 @@ void add_outer_products(ConstSpan vectors, Precision precision, SquareMatrix& gr
   if (precision == Precision::full) {
     return rank_update(m, count, 1.0, CblasNoTrans, vectors.data(), m, gram.data(), m);
   }
+  std::vector<float> sum(m * m);
   add_outer_products(
-      count, [&](std::size_t k, Span v) { copy_to(vectors.subspan(k * m, m), v); }, precision,
-      gram);
+      count, [&](std::size_t k, Span v) { copy_to(vectors.subspan(k * m, m), v); }, m, sum.data());
+  for_each_upper_column(m, [&](std::size_t j) {
+    const Span column = gram.upper_column(j);
+    for (std::size_t i = 0; i <= j; ++i) column[i] += sum[i + j * m];
+  });
 }
 
-bool cholesky(std::size_t order, double* a) { return blocked_cholesky(order, a); }
-bool cholesky(std::size_t order, float* a) { return blocked_cholesky(order, a); }
+template <typename Real>
+bool factor_rows(std::size_t rows, std::size_t cols, Real* a, std::size_t stride) {
+  int info = 0;
+  run_blas_parts(1, [&](std::size_t /*part*/) {
+    info = Routines<Real>::potrf(LAPACK_COL_MAJOR, 'U', to_int(rows), a, to_int(stride));
+  });
+  if (info == 0 && cols > rows)
+    solve_triangle<Real>({a, rows, rows, stride}, Orientation::transposed, cols - rows,
+                         a + rows * stride, stride);
+  return info == 0;
+}
+
+/// The blocks are narrow while the matrix is near the cache. OpenBLAS takes wide ones, and then
+/// spends a third of the time in its slow triangular solve.
+template <typename Real>
+bool cholesky(std::size_t order, Real* a) {
+  constexpr std::size_t kNarrowBlock = 384 / sizeof(Real);
+  constexpr std::size_t kNarrowUpTo = 2048;
+  const std::size_t m = order;
+  const std::size_t block = m <= kNarrowUpTo ? kNarrowBlock : 4 * kNarrowBlock;
+  for (std::size_t k = 0; k < m; k += block) {
+    const std::size_t width = std::min(block, m - k);
+    const std::size_t rest = m - k - width;
+    Real* const corner = a + k + k * m;
+    if (!factor_rows(width, m - k, corner, m)) return false;
+    if (rest == 0) break;
+    Real* const right = corner + width * m;
+    rank_update<Real>(rest, width, -1, CblasTrans, right, m, right + width, m);
+  }
+  return true;
+}
+
+template <typename Real>
+void subtract_product(Strided<Real> a, Orientation form, Strided<Real> b, Real* c,
+                      std::size_t c_stride) {
+  if (b.rows == 0) return;
+  const bool is_plain = form == Orientation::plain;
+  const std::size_t parts = threads_for(a.rows * a.cols * b.cols / kBlasSpeed);
+  run_blas_parts(parts, [&](std::size_t part) {
+    const Share own = even_share(b.cols, part, parts);
+    Routines<Real>::gemm(CblasColMajor, is_plain ? CblasNoTrans : CblasTrans, CblasNoTrans,
+                         to_int(is_plain ? a.rows : a.cols), to_int(own.local), to_int(b.rows), -1,
+                         a.values, to_int(a.stride), b.values + own.first * b.stride,
+                         to_int(b.stride), 1, c + own.first * c_stride, to_int(c_stride));
+  });
+}
+
+template <typename Real>
+void solve_triangle(Strided<Real> r, Orientation form, std::size_t count, Real* x,
+                    std::size_t x_stride) {
+  const std::size_t parts = threads_for(r.rows * r.rows * count / 2);
+  run_blas_parts(parts, [&](std::size_t part) {
+    const Share own = even_share(count, part, parts);
+    Routines<Real>::trsm(CblasColMajor, CblasLeft, CblasUpper,
+                         form == Orientation::plain ? CblasNoTrans : CblasTrans, CblasNonUnit,
+                         to_int(r.rows), to_int(own.local), 1, r.values, to_int(r.stride),
+                         x + own.first * x_stride, to_int(x_stride));
+  });
+}
+
+template void add_outer_products(std::size_t, FunctionRef<void(std::size_t, Span)>, std::size_t,
+                                 double*);
+template bool factor_rows(std::size_t, std::size_t, double*, std::size_t);
+template bool cholesky(std::size_t, double*);
+template void subtract_product(Strided<double>, Orientation, Strided<double>, double*, std::size_t);
+template void solve_triangle(Strided<double>, Orientation, std::size_t, double*, std::size_t);
+
+template void add_outer_products(std::size_t, FunctionRef<void(std::size_t, Span)>, std::size_t,
+                                 float*);
+template bool factor_rows(std::size_t, std::size_t, float*, std::size_t);
+template bool cholesky(std::size_t, float*);
+template void subtract_product(Strided<float>, Orientation, Strided<float>, float*, std::size_t);
+template void solve_triangle(Strided<float>, Orientation, std::size_t, float*, std::size_t);
 
 }  // namespace skipm

@@ -36,7 +36,7 @@ DistributedFactor::DistributedFactor(const Communicator& comm, std::size_t order
       process_row_(comm, order, block_size_),
       regularization_(order) {
   const std::size_t cycle = block_size_ * comm.size();
-  require((order + cycle - 1) / cycle * block_size_ * order <= std::numeric_limits<int>::max(),
+  require(can_index(order, comm.size()),
           fmt::format("a distributed factor for {} rows needs more ranks: ScaLAPACK counts a "
                       "rank's entries in 32 bits",
                       order));
@@ -54,6 +54,12 @@ DistributedFactor::DistributedFactor(const Communicator& comm, std::size_t order
   }
   gram_ = large_array(offset);
   inverse_ = large_array(std::max(local_cols_, std::size_t{1}) * order);
+}
+
+bool DistributedFactor::can_index(std::size_t order, std::size_t ranks) {
+  const std::size_t block = block_size_for(order, ranks);
+  const std::size_t cycles = (order + block * ranks - 1) / (block * ranks);
+  return cycles * block * order <= std::numeric_limits<int>::max();
 }
 
 /// Besides its share, a rank has a panel, MPI's two copies of that, and the columns that go into

@@ -20,6 +20,9 @@ class DistributedFactor final : public GramFactor {
   /// Collective.
   DistributedFactor(const Communicator& comm, std::size_t order);
 
+  /// Whether ScaLAPACK's indices of 32 bits reach all entries of a rank.
+  static bool can_index(std::size_t order, std::size_t ranks);
+
   /// The memory that each rank needs for a factor of this order.
   static double bytes(double order, std::size_t ranks);
 

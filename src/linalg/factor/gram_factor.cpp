@@ -7,15 +7,16 @@
 namespace skipm {
 
 std::unique_ptr<GramFactor> make_gram_factor(Factor kind, const Communicator& comm,
-                                             std::size_t order) {
+                                             std::size_t order, std::size_t sharers) {
   if (kind == Factor::distributed) return std::make_unique<DistributedFactor>(comm, order);
-  return std::make_unique<ReplicatedFactor>(comm, order, kind);
+  return std::make_unique<ReplicatedFactor>(comm, order, kind, sharers);
 }
 
-/// A replicated factor has its square and its packed triangle, and MPI another for their sum.
+/// A replicated factor has its square and a packed triangle. On several ranks there is another for
+/// the messages, and MPI has one for their sum.
 double gram_factor_bytes(Factor kind, double order, std::size_t ranks, bool single) {
   if (kind == Factor::distributed) return DistributedFactor::bytes(order, ranks);
-  const double squares = kind == Factor::svd ? 8 : 1.5 + (single ? 0.5 : 0) + (ranks > 1 ? 0.5 : 0);
+  const double squares = kind == Factor::svd ? 8 : 1.5 + (single ? 0.5 : 0) + (ranks > 1 ? 1 : 0);
   return sizeof(double) * squares * order * order;
 }
 

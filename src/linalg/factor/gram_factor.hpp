@@ -17,10 +17,13 @@ struct GramRows {
   IndexSpan columns;  ///< The local columns of A that give rows of B, increasing.
   ConstSpan weights;  ///< dⱼ², for every column of the matrix.
   ConstSpan dense{};  ///< The dense rows, one after another.
+  Precision dense_precision = Precision::full;  ///< The lowest that will do for their term.
+};
 
-  // The lowest precision that the caller accepts.
-  Precision precision = Precision::full;        ///< For all of BᵀB and its factor.
-  Precision dense_precision = Precision::full;  ///< For the dense rows' term.
+/// How the ranks share the work of a Cholesky factor that all of them receive.
+struct Sharing {
+  std::size_t ranks = 1;  ///< How many of them factor it.
+  bool solves = false;    ///< Whether they share the solves too, while it is in single precision.
 };
 
 /// A square R with RᵀR = BᵀB + Δ, for a matrix B whose rows are spread over the ranks.
@@ -59,9 +62,10 @@ class GramFactor {
   }
 };
 
-/// Makes a factor of the given kind, where `automatic` stands for `cholesky`. Collective.
+/// Makes a factor of the given kind, where `automatic` stands for `cholesky`. `sharers` is as
+/// Sharing::ranks. Collective.
 std::unique_ptr<GramFactor> make_gram_factor(Factor kind, const Communicator& comm,
-                                             std::size_t order);
+                                             std::size_t order, std::size_t sharers = 1);
 
 /// The memory for such a factor, on the rank that needs most. `single` says that some of BᵀB is
 /// formed in single precision.
@@ -72,5 +76,9 @@ double gram_factor_bytes(Factor kind, double order, std::size_t ranks, bool sing
 bool climb_cholesky_shifts(int attempts, FunctionRef<bool(double share)> try_with);
 
 inline constexpr int kCholeskyAttempts = 6;
+
+/// The share for QR, which works on B and not on its square, and so resolves far smaller
+/// eigenvalues.
+inline constexpr double kQrShift = 1e-20;
 
 }  // namespace skipm

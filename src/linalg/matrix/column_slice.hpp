@@ -55,9 +55,8 @@ class ColumnSlice : public MatrixProducts {
   virtual void dots(IndexSpan columns, ConstSpan v, Span products) const = 0;
 
   /// The upper triangle of gram ← Σ weights[j] aⱼaⱼᵀ over j in `columns`, which increase. There
-  /// is a non-negative weight for every column of the slice. `precision` is the least that will do.
-  virtual void gram(IndexSpan columns, ConstSpan weights, Precision precision,
-                    SquareMatrix& gram) const = 0;
+  /// is a non-negative weight for every column of the slice.
+  virtual void gram(IndexSpan columns, ConstSpan weights, SquareMatrix& gram) const = 0;
 };
 
 }  // namespace skipm

@@ -55,8 +55,7 @@ class ColumnwiseMatrix : public Matrix {
   }
 
   /// Each thread reads all columns, and keeps to its own columns of the result.
-  void gram(IndexSpan columns, ConstSpan weights, Precision /*precision*/,
-            SquareMatrix& gram) const override {
+  void gram(IndexSpan columns, ConstSpan weights, SquareMatrix& gram) const override {
     gram.clear_upper();
     const std::size_t parts = threads_for(columns.size() * mean_length() * mean_length());
     run_parts(parts, [&](std::size_t part) {

@@ -148,14 +148,13 @@ void ConstraintMatrix::dots(IndexSpan columns, ConstSpan v, Span products) const
   }
 }
 
-void ConstraintMatrix::gram(IndexSpan columns, ConstSpan weights, Precision precision,
-                            SquareMatrix& gram) const {
+void ConstraintMatrix::gram(IndexSpan columns, ConstSpan weights, SquareMatrix& gram) const {
   const IndexSpan structural = structural_part(columns);
   for (const std::size_t j : structural) {
     col_work_[j] = weights[j] * scaling_.cols[j] * scaling_.cols[j];
   }
   count_reads(structural.size());
-  slice_->gram(structural, col_work_, precision, gram);
+  slice_->gram(structural, col_work_, gram);
   for_each_upper_column(rows(), [&](std::size_t j) {
     const Span column = gram.upper_column(j);
     for (std::size_t i = 0; i <= j; ++i) column[i] *= scaling_.rows[i] * scaling_.rows[j];

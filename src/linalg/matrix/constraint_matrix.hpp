@@ -74,8 +74,7 @@ class ConstraintMatrix final : public ColumnSlice {
   /// Here and in dots(), the slacks must come last in `columns`. Threads may call this at once.
   void combine(IndexSpan columns, ConstSpan weights, Span sum) const override;
   void dots(IndexSpan columns, ConstSpan v, Span products) const override;
-  void gram(IndexSpan columns, ConstSpan weights, Precision precision,
-            SquareMatrix& gram) const override;
+  void gram(IndexSpan columns, ConstSpan weights, SquareMatrix& gram) const override;
 
  private:
   [[nodiscard]] ConstSpan row_scaled(ConstSpan v) const;

@@ -95,13 +95,12 @@ class BlockedSlice final : public ColumnSlice {
     for (std::size_t k = 0; k < places.size(); ++k) products[positions[k]] += block_products[k];
   }
 
-  void gram(IndexSpan columns, ConstSpan weights, Precision precision,
-            SquareMatrix& gram) const override {
+  void gram(IndexSpan columns, ConstSpan weights, SquareMatrix& gram) const override {
     const Indices& rows = block_.rows;
     const Indices places = block_cols_among(columns).places;
     SquareMatrix square(rows.size());
-    parts().dense->gram(places, gathered(weights, block_.local_cols), precision, square);
-    parts().rest->gram(columns, weights, precision, gram);
+    parts().dense->gram(places, gathered(weights, block_.local_cols), square);
+    parts().rest->gram(columns, weights, gram);
     for (std::size_t q = 0; q < rows.size(); ++q) {
       for (std::size_t p = 0; p <= q; ++p) gram(rows[p], rows[q]) += square(p, q);
     }

@@ -112,8 +112,7 @@ class DenseMatrix final : public Matrix {
     });
   }
 
-  void gram(IndexSpan columns, ConstSpan weights, Precision precision,
-            SquareMatrix& gram) const override {
+  void gram(IndexSpan columns, ConstSpan weights, SquareMatrix& gram) const override {
     gram.clear_upper();
     Indices full;
     for (const std::size_t j : columns) {
@@ -132,7 +131,7 @@ class DenseMatrix final : public Matrix {
           std::transform(start_of(full[k]), start_of(full[k]) + rows_, target.begin(),
                          [scale](double entry) { return scale * entry; });
         },
-        precision, gram);
+        rows_, gram.data());
   }
 
   void largest_entries(ConstSpan row_scale, ConstSpan col_scale, Span in_rows,
@@ -245,6 +244,10 @@ class DenseMatrix final : public Matrix {
 
 std::unique_ptr<Matrix> dense_view(const double* values, std::size_t rows, std::size_t cols) {
   return std::make_unique<DenseMatrix<double>>(values, rows, cols);
+}
+
+std::unique_ptr<Matrix> dense_view(const float* values, std::size_t rows, std::size_t cols) {
+  return std::make_unique<DenseMatrix<float>>(values, rows, cols);
 }
 
 std::unique_ptr<Matrix> rounded_copy(const Matrix& matrix) {

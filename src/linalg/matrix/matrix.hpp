@@ -105,6 +105,7 @@ class Matrix : public ColumnSlice {
 std::unique_ptr<Matrix> view_of(const SparseColumns& stored);
 std::unique_ptr<Matrix> view_of(const Columns& stored);
 std::unique_ptr<Matrix> dense_view(const double* values, std::size_t rows, std::size_t cols);
+std::unique_ptr<Matrix> dense_view(const float* values, std::size_t rows, std::size_t cols);
 
 /// A dense copy in single precision.
 std::unique_ptr<Matrix> rounded_copy(const Matrix& matrix);

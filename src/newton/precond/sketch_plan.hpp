@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "linalg/factor/gram_factor.hpp"
 #include "linalg/sketch/sketcher.hpp"
 #include "newton/settings.hpp"
 
@@ -20,6 +21,7 @@ struct SketchPlan {
   std::size_t nonzeros = 1;
   Sketch kind = Sketch::hashing;
   Factor factor = Factor::cholesky;
+  Sharing sharing{};
   std::uint64_t seed = 0;
   /// The precision of the sketch's part of BᵀB. That part holds only light columns, so it stays
   /// well-conditioned.

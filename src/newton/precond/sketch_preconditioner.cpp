@@ -7,6 +7,7 @@
 #include <numeric>
 #include <utility>
 
+#include "linalg/factor/cholesky_qr_factor.hpp"
 #include "parallel/memory.hpp"
 
 namespace skipm {
@@ -46,7 +47,7 @@ SketchPreconditioner::SketchPreconditioner(Context& context, const ConstraintMat
       matrix_(matrix),
       plan_(plan),
       sketch_(make_sketcher(plan.kind, context.comm(), matrix)),
-      factor_(make_gram_factor(plan.factor, context.comm(), matrix.rows())) {
+      factor_(make_gram_factor(plan.factor, context.comm(), matrix.rows(), plan.sharing.ranks)) {
   if (!exact()) squared_norms_ = matrix.structural_norms();
 }
 
@@ -190,7 +191,10 @@ std::optional<std::string> SketchPreconditioner::move_to_qr() {
   }
   plan_.factor = Factor::qr;
   factor_.reset();
-  factor_ = make_gram_factor(plan_.factor, context_.comm(), matrix_.rows());
+  factor_ =
+      plan_.sharing.ranks > 1
+          ? std::make_unique<CholeskyQrFactor>(context_.comm(), matrix_.rows(), plan_.sharing.ranks)
+          : make_gram_factor(plan_.factor, context_.comm(), matrix_.rows());
   return "factoring by QR from here on";
 }
 

@@ -46,7 +46,7 @@ class BlockSearch {
         comm_(context.comm()),
         matrices_(matrices),
         is_asked_for_(settings.blocks == Switch::on),
-        ranks_(settings.planned_ranks.value_or(comm_.size())),
+        ranks_(context.cluster().ranks),
         workers_(ranks_ * comm_.min(ThreadTeam::size())) {}
 
   std::shared_ptr<const BlockMatrix> run() {

@@ -4,7 +4,6 @@
 #include <numeric>
 
 #include "linalg/ranking.hpp"
-#include "sifting/budget.hpp"
 #include "sifting/selection/contest.hpp"
 #include "sifting/selection/first_selection.hpp"
 #include "sifting/selection/selection.hpp"
@@ -59,7 +58,7 @@ class GreedySelection final : public Selection {
   GreedySelection(const Communicator& comm, WorkingSet& set)
       : comm_(comm),
         set_(set),
-        quotas_(SiftingCosts(set.counts()).has_short_columns() ? kShortColumns : kLongColumns) {
+        quotas_(set.costs().has_short_columns() ? kShortColumns : kLongColumns) {
     for (const std::size_t j : set.subset().cols) {
       if (is_permanent(set, j) || column_length(set.whole().matrix, j) == 1)
         permanent_.push_back(j);

@@ -72,6 +72,11 @@ void for_each_option(AnyOptions& o, Visit visit) {
   option(o.crossover, {"crossover", "--crossover", algorithm,
       "End at a vertex, or polish a QP's answer"});
   option(o.low_rank, {"low_rank", "--low-rank", algorithm, "Leave out dependent equations"});
+  option(o.latency, {"latency", "--latency", algorithm,
+      "Seconds for a message, to plan for (default 2e-6, unless it proves far slower)",
+      {"the latency", 0, 10}});
+  option(o.bandwidth, {"bandwidth", "--bandwidth", algorithm,
+      "Bytes per second for each rank, to plan for", {"the bandwidth", 1}});
 
   option(o.gamma, {"gamma", "--gamma", papers, "Size of the neighbourhood", fraction("gamma")});
   // The papers prove convergence below these limits.

@@ -109,9 +109,8 @@ void validate(const Options& options) {
   refuse_if(options.working_set == Switch::on && first_method(options) != Method::mehrotra,
             "only mehrotra can go on from one working set to the next");
   refuse_if(options.blocks == Switch::on &&
-                (!allows_blocks(newton_settings(options)) || assumes_an_optimum(method) ||
-                 options.working_set == Switch::on),
-            "blocks need the exact Cholesky factor of all columns, and mehrotra or homogeneous");
+                (!allows_blocks(newton_settings(options)) || assumes_an_optimum(method)),
+            "blocks need the exact Cholesky factor, and mehrotra or homogeneous");
   refuse_if(options.low_rank == Switch::on && !options.presolve,
             "the search for the rank is part of presolve");
 }

@@ -12,7 +12,8 @@ Facts::Facts(const MatrixCounts& of_matrix)
       bounded_rows(counts.rows),
       singletons(counts.singletons),
       other_cols(counts.cols - counts.singletons),
-      other_entries(counts.entries - counts.singleton_entries) {}
+      other_entries(counts.entries - counts.singleton_entries),
+      typical_row([mean = counts.entries / std::max(counts.rows, 1.0)] { return mean; }) {}
 
 Facts::Facts(const Communicator& comm, const ProblemView& problem)
     : Facts(problem.analysis->counts(comm)) {
@@ -43,6 +44,16 @@ Facts::Facts(const Communicator& comm, const ProblemView& problem)
         std::ranges::count_if(analysis->parallel_columns(comm), [&](const ParallelColumn& partner) {
           return analysis->matrix().length(partner.col) > 1;
         })));
+  };
+  typical_row = [&comm, analysis = problem.analysis] {
+    const Matrix& matrix = analysis->matrix();
+    Vector lengths(matrix.rows());
+    for (std::size_t j = 0; j < matrix.cols(); ++j)
+      for_each_entry(matrix, j, [&](std::size_t i, double /*a*/) { ++lengths[i]; });
+    count_passes(comm, matrix);
+    comm.sum_each(lengths);
+    std::ranges::sort(lengths);
+    return lengths.at(lengths.size() / 2);
   };
 }
 

@@ -32,6 +32,8 @@ struct Facts {
   /// The number of pairs of parallel columns that are no singletons. Finding them may take a pass
   /// over A, so it is asked only where it decides. Collective.
   std::function<double()> parallel_pairs = [] { return 0.0; };
+  /// The median of the rows' entries. That takes a pass too. Collective.
+  std::function<double()> typical_row;
 };
 
 }  // namespace skipm

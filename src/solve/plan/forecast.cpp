@@ -65,15 +65,16 @@ double vector_bytes(double rows, double local_cols) {
 std::optional<Forecast> forecast(Context& context, const Task& task, const Options& options,
                                  std::size_t ranks) {
   const Communicator& comm = context.comm();
+  context.plan_for(cluster_for(options, ranks));
   const ProblemView& given = task.criteria.problem;
   const auto [stack, sifts, ray] = reformulate(context, task, pipeline_for(Reach::full, options),
                                                options, TransformStack(given));
   if (ray) return std::nullopt;
-  const auto set = sifts ? std::make_unique<WorkingSet>(comm, stack.problem()) : nullptr;
+  const auto set =
+      sifts ? std::make_unique<WorkingSet>(comm, stack.problem(), context.cluster()) : nullptr;
   const IteratedProblem problem(comm, stack, set.get(), options.tolerance);
-  NewtonSettings settings = problem.settings(options);
-  settings.planned_ranks = ranks;
-  const Choice choice = choose(context, problem.standardized().matrices(), settings);
+  const Choice choice =
+      choose(context, problem.standardized().matrices(), problem.settings(options));
 
   Matrices matrices{.given = given.analysis->counts(comm),
                     .sifted_cols = sifts ? set->counts().cols : 0,
@@ -96,16 +97,17 @@ std::optional<Forecast> forecast(Context& context, const Task& task, const Optio
 }
 
 Forecast forecast(Context& context, const Facts& facts, const Options& options, std::size_t ranks) {
-  const auto [dualizes, sifts, left] = estimate_reformulation(facts, options);
+  context.plan_for(cluster_for(options, ranks));
+  const auto [dualizes, sifts, left] = estimate_reformulation(facts, options, context.cluster());
   const MatrixCounts& whole = left.counts;
+  const SiftingCosts costs(whole, context.cluster());
   // Presolve finds something in most sparse matrices, and then makes a copy.
   const bool is_copied = dualizes || (options.presolve && !sifts && !whole.is_all_dense());
   const Matrices matrices{facts.counts, is_copied ? model_bytes(whole) : 0, sifts ? whole.cols : 0,
-                          whole.part(sifts ? SiftingCosts(whole).greedy_size() / whole.cols : 1)};
+                          whole.part(sifts ? costs.greedy_size() / whole.cols : 1)};
   const MatrixCounts& solved = matrices.solved;
-  NewtonSettings settings =
-      sifts ? settings_for_round(options, whole, solved.cols) : newton_settings(options);
-  settings.planned_ranks = ranks;
+  const NewtonSettings settings =
+      sifts ? settings_for_round(options, costs, solved.cols) : newton_settings(options);
   const double pairs = sifts ? 0 : left.parallel_pairs();
   const Choice choice = choose(context, solved.part(1 - pairs / whole.cols), settings);
 

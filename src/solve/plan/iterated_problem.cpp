@@ -8,12 +8,14 @@
 
 namespace skipm {
 
+/// A working set seldom has both columns of a parallel pair, so it is not searched for them.
 IteratedProblem::IteratedProblem(const Communicator& comm, const TransformStack& stack,
                                  const WorkingSet* set, double tolerance, Outliers outliers)
     : comm_(comm),
       stack_(stack),
       set_(set),
-      standardized_(comm, set != nullptr ? set->problem() : stack.problem(), tolerance, outliers) {
+      standardized_(comm, set != nullptr ? set->problem() : stack.problem(), tolerance, outliers,
+                    set == nullptr) {
   if (set != nullptr) standardized_.count_as_cost(set->problem().offset - set->whole().offset);
 }
 
@@ -38,27 +40,33 @@ Ray IteratedProblem::postsolve_ray(Ray ray) const {
 
 NewtonSettings IteratedProblem::settings(const Options& options) const {
   if (set_ == nullptr) return newton_settings(options);
-  return settings_for_round(options, set_->counts(), static_cast<double>(set_->global_size()));
+  return settings_for_round(options, set_->costs(), static_cast<double>(set_->global_size()));
 }
 
 Plan IteratedProblem::plan(Method method, const LinearAlgebra& linear_algebra) const {
   Plan plan{.method = method, .linear_algebra = linear_algebra};
+  Indices cols;
   const auto list = [&](std::string_view name, const ProblemView& result) {
-    plan.transforms.push_back({std::string(name), result.rows(), comm_.sum(result.local_cols())});
+    plan.transforms.push_back({std::string(name), result.rows(), 0});
+    cols.push_back(result.local_cols());
   };
   for (const auto& [kind, transform] : stack_.entries()) list(name_of(kind), transform->problem());
   if (set_ != nullptr) list(kWorkingSetInPlan, set_->problem());
+  if (!cols.empty()) comm_.sum_each(cols);
+  for (std::size_t k = 0; k < cols.size(); ++k) plan.transforms[k].cols = cols[k];
   return plan;
 }
 
-NewtonSettings settings_for_round(const Options& options, const MatrixCounts& whole, double size) {
+NewtonSettings settings_for_round(const Options& options, const SiftingCosts& costs, double size) {
   NewtonSettings settings = newton_settings(options);
-  settings.blocks = Switch::off;
-  const bool is_open =
-      settings.precond == Precond::automatic && settings.factor == Factor::automatic &&
-      settings.krylov == Krylov::automatic && settings.single_copy && !asks_for_sketch(settings);
-  if (is_open && SiftingCosts(whole).prefers_single_precision(size))
-    settings.precond = Precond::mixed;
+  // A round is too short for a single thread to gain from finding blocks.
+  if (options.blocks != Switch::on && costs.cluster().ranks == 1 && ThreadTeam::size() == 1)
+    settings.blocks = Switch::off;
+  const bool is_open = settings.blocks != Switch::on && settings.precond == Precond::automatic &&
+                       settings.factor == Factor::automatic &&
+                       settings.krylov == Krylov::automatic && settings.single_copy &&
+                       !asks_for_sketch(settings);
+  if (is_open && costs.prefers_single_precision(size)) settings.precond = Precond::mixed;
   return settings;
 }
 

@@ -67,6 +67,6 @@ class IteratedProblem {
 inline constexpr const char* kWorkingSetInPlan = "working_set";
 
 /// The Newton settings for a working set of `size` of the columns of a matrix.
-NewtonSettings settings_for_round(const Options& options, const MatrixCounts& whole, double size);
+NewtonSettings settings_for_round(const Options& options, const SiftingCosts& costs, double size);
 
 }  // namespace skipm

@@ -66,10 +66,15 @@ bool can_sift(const Facts& facts) {
   return facts.is_separable && facts.counts.rows > 0 && facts.counts.cols > facts.counts.rows;
 }
 
-/// Whether sifting would pay for a problem with this multiple of the columns.
-bool sifting_pays(const Facts& facts, double multiple) {
+/// Whether sifting would pay on one rank, for a problem with this multiple of the columns.
+bool is_wide(const Facts& facts, double multiple) {
   return can_sift(facts) && !facts.is_mostly_quadratic &&
-         SiftingCosts(facts.counts.part(multiple)).pays();
+         SiftingCosts(facts.counts.part(multiple), {}).is_wide_enough();
+}
+
+bool sifting_pays(const Facts& facts, double multiple, const Cluster& cluster) {
+  return is_wide(facts, multiple) &&
+         SiftingCosts(facts.counts, cluster).suits_cluster(facts.typical_row);
 }
 
 /// Decides on one transform after another.
@@ -123,7 +128,7 @@ class Planner {
     if (!pipeline_.may_sift) return false;
     // What presolve takes out of a wide problem is the easy part of it.
     if (options_.working_set != Switch::on)
-      return sifting_pays(facts_of(problem), was_wide_ ? 2 : 1);
+      return sifting_pays(facts_of(problem), was_wide_ ? 2 : 1, context_.cluster());
     if (can_sift(facts_of(problem))) return true;
     context_.note("no working set: that needs more columns than rows, and a diagonal Q");
     return false;
@@ -134,12 +139,13 @@ class Planner {
     return facts_ ? *facts_ : facts_.emplace(comm_, problem);
   }
 
-  /// Whether the reductions that read all columns are to be left out.
+  /// Whether the reductions that read all columns are to be left out. That does not depend on the
+  /// ranks, so that a checkpoint finds the same problem on any number of them.
   bool is_left_to_sifting(const ProblemView& problem) {
     if (!pipeline_.may_sift || has_dualized_) return false;
     const Facts& facts = facts_of(problem);
-    was_wide_ = was_wide_ || sifting_pays(facts, 1);
-    return sifting_pays(facts, kVeryWideShare) ||
+    was_wide_ = was_wide_ || is_wide(facts, 1);
+    return is_wide(facts, kVeryWideShare) ||
            (facts.other_cols > 0 && facts.counts.rows >= kVeryTall * facts.other_cols &&
             wants_dual(facts, options_));
   }
@@ -230,12 +236,14 @@ Reformulation reformulate(Context& context, const Task& task, const Pipeline& pi
   return {std::move(stack), sifts};
 }
 
-Estimate estimate_reformulation(const Facts& facts, const Options& options) {
+Estimate estimate_reformulation(const Facts& facts, const Options& options,
+                                const Cluster& cluster) {
   const Pipeline pipeline = pipeline_for(Reach::full, options);
   const bool dualizes = std::ranges::count(pipeline.transforms, TransformKind::dualize) > 0 &&
                         wants_dual(facts, options);
   const Facts left = dualizes ? Facts(facts.counts.of_transpose()) : facts;
-  const bool sifts = options.working_set == Switch::on ? can_sift(left) : sifting_pays(left, 1);
+  const bool sifts =
+      options.working_set == Switch::on ? can_sift(left) : sifting_pays(left, 1, cluster);
   return {dualizes, pipeline.may_sift && sifts, left};
 }
 

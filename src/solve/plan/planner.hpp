@@ -59,7 +59,7 @@ struct Estimate {
 };
 
 /// Decides as reformulate() does, for a problem that is not loaded. Local.
-Estimate estimate_reformulation(const Facts& facts, const Options& options);
+Estimate estimate_reformulation(const Facts& facts, const Options& options, const Cluster& cluster);
 
 /// Whether the options leave the solver free to use a working set.
 bool allows_working_set(const Options& options);

@@ -44,7 +44,8 @@ class Reducer {
   /// every conflict between rows shows in one place: as a violated row.
   Reductions run() && {
     const auto rows = static_cast<double>(problem_.rows());
-    double work_left = kMostPasses * (problem_.analysis->counts(context_.comm()).entries + rows);
+    const MatrixCounts& counts = problem_.analysis->counts(context_.comm());
+    double work_left = kMostPasses * (counts.entries + rows + 1);
     for (std::size_t i = 0; i < problem_.rows(); ++i) examine_row(i);
     while (!found_.violated && work_left > 0 && !context_.must_stop()) {
       const Indices& changed = examine_columns();

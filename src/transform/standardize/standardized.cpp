@@ -68,14 +68,14 @@ double negligible(double tolerance, double largest_unit) {
 }  // namespace
 
 Standardized::Standardized(const Communicator& comm, const ProblemView& problem, double tolerance,
-                           Outliers outliers)
+                           Outliers outliers, bool may_merge)
     : comm_(comm),
       problem_(problem),
       rhs_(rhs_of(comm, problem)),
       fixed_(costs_beside_fixed(comm, problem, problem.col_lower, problem.col_upper)),
       scaling_(scale_problem(comm, problem, rhs_, fixed_.cost, outliers)),
       matrix_(comm, problem.analysis, std::move(scaling_.matrix), local_slack_rows(comm, problem)),
-      merged_(MergedMatrix::find(comm, matrix_)),
+      merged_(may_merge ? MergedMatrix::find(comm, matrix_) : nullptr),
       primal_scale_(scaling_.primal),
       dual_scale_(problem.sense() * scaling_.dual),
       form_(build_form(tolerance)) {}

@@ -26,9 +26,10 @@ inline double in_units(double value, double unit) { return unit != 0 ? value / u
 /// A fixed column and a row without bounds stay in place, scaled by zero.
 class Standardized {
  public:
-  /// The problem's data must outlive this. Collective.
+  /// The problem's data must outlive this. `may_merge` lets it search for parallel columns.
+  /// Collective.
   Standardized(const Communicator& comm, const ProblemView& problem, double tolerance,
-               Outliers outliers = Outliers::set_aside);
+               Outliers outliers = Outliers::set_aside, bool may_merge = true);
 
   [[nodiscard]] const ConstraintMatrix& matrix() const { return matrix_; }
   [[nodiscard]] NewtonMatrices matrices() const { return {matrix_, form_.hessian, merged_.get()}; }
