@@ -7,6 +7,7 @@
 #include "crossover/active_set.hpp"
 #include "linalg/matrix/copies.hpp"
 #include "linalg/matrix/matrix.hpp"
+#include "newton/cost_model.hpp"
 
 namespace skipm {
 namespace {
@@ -53,15 +54,20 @@ double dual_tolerance_of(const Criteria& criteria, std::size_t j) {
   return tolerance_for(criteria, criteria.scales.costs[j], 0);
 }
 
-Candidates::Candidates(const Criteria& criteria, Indices cols, const Vertex& vertex,
-                       ConstSpan row_values)
+bool shares_pricing(const MatrixCounts& candidates, const Cluster& cluster) {
+  // A pivot asks for one row and one column, and each request takes four collectives.
+  constexpr double kCollectives = 8;
+  return cluster.ranks > 1 && network_cost(cluster, kCollectives) < pass_cost(candidates);
+}
+
+Candidates::Candidates(const Criteria& criteria, const Cluster& cluster, Indices cols,
+                       const Vertex& vertex, ConstSpan row_values)
     : criteria_(criteria),
       cols_(std::move(cols)),
       route_(Route::to_root(criteria.comm, cols_.size())) {
   const auto& [comm, problem, tolerance, scales] = criteria;
   const Solution& point = vertex.solution;
-  send_columns(comm, problem.matrix, cols_, route_, lp_.matrix);
-  count_reads(comm, problem.matrix, cols_.size());
+  const Scaling scaling = deal_columns(cluster);
 
   std::vector<Variable> variables;
   std::vector<BasisStatus> statuses;
@@ -74,7 +80,8 @@ Candidates::Candidates(const Criteria& criteria, Indices cols, const Vertex& ver
                          dual_tolerance_of(criteria, j)});
     statuses.push_back(vertex.basis.cols[j]);
   }
-  lp_.variables = route_.forward(variables);
+  lp_.emplace(LocalLp{*matrix_, route_.forward(variables)});
+  units_ = Route::to_root(comm, scaling.cols.size()).forward(scaling.cols);
   statuses = route_.forward(statuses);
   const Vector nonbasic_activity = activity_of(comm, problem.matrix, nonbasic_x);
   if (!comm.is_root()) return;
@@ -83,7 +90,24 @@ Candidates::Candidates(const Criteria& criteria, Indices cols, const Vertex& ver
   statuses.insert(statuses.end(), vertex.basis.rows.begin(), vertex.basis.rows.end());
   basis_ = indices_where(statuses.size(),
                          [&](std::size_t j) { return statuses[j] == BasisStatus::basic; });
-  units_ = equilibrate(lp_);
+  for (const double factor : scaling.rows) units_.push_back(1 / factor);
+  for (std::size_t j = 0; j < units_.size(); ++j) lp_->variables[j].measure_in(units_[j]);
+}
+
+/// Returns the factors of the rows, and of the columns that this rank now holds.
+Scaling Candidates::deal_columns(const Cluster& cluster) {
+  const auto& [comm, problem, tolerance, scales] = criteria_;
+  const Indices sizes = comm.of_all_ranks(cols_.size());
+  const MatrixCounts& whole = problem.analysis->counts(comm);
+  const auto count = static_cast<double>(share_among(sizes, 0).global);
+  const bool is_shared = shares_pricing(whole.part(count / std::max(whole.cols, 1.0)), cluster);
+
+  Columns held;
+  send_columns(comm, problem.matrix, cols_, is_shared ? Route::evenly(comm, sizes) : route_, held);
+  count_reads(comm, problem.matrix, cols_.size());
+  Scaling scaling = equilibrate(comm, held);
+  matrix_.emplace(comm, std::move(held));
+  return scaling;
 }
 
 void Candidates::add_logicals(const Vertex& vertex, ConstSpan row_values,
@@ -91,7 +115,7 @@ void Candidates::add_logicals(const Vertex& vertex, ConstSpan row_values,
   const auto& [comm, problem, tolerance, scales] = criteria_;
   for (std::size_t i = 0; i < problem.rows(); ++i) {
     const double rest = nonbasic_activity[i];
-    lp_.variables.push_back(
+    lp_->variables.push_back(
         {0, problem.row_lower[i] - rest, problem.row_upper[i] - rest, row_values[i] - rest,
          problem.sense() * vertex.solution.y[i],
          tolerance_for(criteria_, scales.violations[i], std::abs(row_values[i]) + std::abs(rest)),
@@ -103,9 +127,9 @@ void Candidates::scatter(FunctionRef<bool(std::size_t)> is_basic, Vertex& vertex
   const auto& [comm, problem, tolerance, scales] = criteria_;
   std::vector<Placed> of_cols;
   std::vector<Placed> of_rows;
-  for (std::size_t j = 0; j < lp_.variables.size(); ++j) {
-    (j < lp_.cols() ? of_cols : of_rows)
-        .push_back(placed(lp_.variables[j], is_basic(j), units_[j]));
+  for (std::size_t j = 0; j < lp_->variables.size(); ++j) {
+    (j < lp_->cols() ? of_cols : of_rows)
+        .push_back(placed(lp_->variables[j], is_basic(j), units_[j]));
   }
   of_cols = route_.back(of_cols);
   of_rows.resize(problem.rows());

@@ -149,18 +149,18 @@ class BasisSearch {
 
   template <typename Run>
   bool pivot(ConstSpan row_values, Run run) {
-    Candidates candidates(criteria_, cols_, vertex_, row_values);
+    Candidates candidates(criteria_, context_.cluster(), cols_, vertex_, row_values);
     std::optional<Simplex> simplex;
     bool is_optimal = false;
-    if (comm_.is_root()) {
+    candidates.work_on_root([&](LocalLp& lp, const Indices& basis) {
       simplex.emplace(
-          candidates.lp(),
+          lp,
           [&](bool is_pivot) {
             return (!is_pivot || ++pivots_ <= most_pivots_) && !context_.must_stop_here();
           },
           values_);
-      is_optimal = run(*simplex, candidates.basis()) == Simplex::Outcome::optimal;
-    }
+      is_optimal = run(*simplex, basis) == Simplex::Outcome::optimal;
+    });
     pivots_ = comm_.agree(pivots_);
     if (!comm_.agree(is_optimal)) return false;
     candidates.scatter([&](std::size_t j) { return simplex->is_basic(j); }, vertex_);
@@ -246,20 +246,25 @@ VertexSearch cross_over(Context& context, const Criteria& criteria, Solution int
   return {.pivots = pivots};
 }
 
-double crossover_bytes(const MatrixCounts& counts, double ranks) {
+double crossover_bytes(const MatrixCounts& counts, const Cluster& cluster) {
+  const auto ranks = static_cast<double>(cluster.ranks);
   // The points, products and scales of a column, and a variable of the simplex method with its
   // copies.
   constexpr double kBytesPerColumn = 130;
   constexpr double kBytesPerVariable = 250;
-  // A sparse basis with its factor and updates, beside the candidates and their transpose.
-  constexpr double kSparseCopies = 4;
+  // Sparse candidates have a transpose, and a sparse basis has a factor with its updates.
+  constexpr double kSparseCopies = 2;
   const double candidates =
       std::min(counts.cols, counts.rows + static_cast<double>(near_count(counts)));
-  const double gathered = counts.part(candidates / std::max(counts.cols, 1.0)).bytes();
+  const MatrixCounts chosen = counts.part(candidates / std::max(counts.cols, 1.0));
+  const bool is_shared = shares_pricing(chosen, cluster);
+  const double held = chosen.bytes() / (is_shared ? ranks : 1);
+  const double basic = chosen.bytes() * std::min(1.0, counts.rows / std::max(candidates, 1.0));
   // A dense basis is held as a sparse copy, as an LU factor, and in as many updates again.
   const double basis = (12 + 8 + 16) * counts.rows * std::min(counts.rows, counts.cols);
   return kBytesPerColumn * counts.cols / ranks + kBytesPerVariable * (candidates + counts.rows) +
-         (counts.is_all_dense() ? gathered + basis : kSparseCopies * gathered);
+         (is_shared ? basic : 0) +
+         (counts.is_all_dense() ? held + basis : kSparseCopies * (held + basic));
 }
 
 VertexSearch reoptimize(Context& context, const Criteria& criteria, Vertex last) {
@@ -281,10 +286,13 @@ std::optional<Solution> basic_solution(const Criteria& criteria, const Basis& ba
   const Vector row_values = set_nonbasic(problem, vertex);
   const Indices basic = indices_where(
       zeros.size(), [&](std::size_t j) { return basis.cols[j] == BasisStatus::basic; });
-  Candidates candidates(criteria, basic, vertex, row_values);
+  Candidates candidates(criteria, {}, basic, vertex, row_values);
   std::optional<Simplex> simplex;
-  if (comm.is_root()) simplex.emplace(candidates.lp(), nullptr);
-  if (!comm.agree(simplex && simplex->evaluate(candidates.basis()))) return std::nullopt;
+  bool is_regular = false;
+  candidates.work_on_root([&](LocalLp& lp, const Indices& variables) {
+    is_regular = simplex.emplace(lp, nullptr).evaluate(variables);
+  });
+  if (!comm.agree(is_regular)) return std::nullopt;
   candidates.scatter([&](std::size_t j) { return simplex->is_basic(j); }, vertex);
   complete(criteria, vertex);
   return std::move(vertex.solution);

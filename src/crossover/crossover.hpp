@@ -9,8 +9,8 @@
 namespace skipm {
 
 // The ways to an optimal basis of an LP. They work on the problem as it was given, so nothing has
-// to go back through a transform. The root pivots on a few columns for each row, and all others are
-// priced where they lie. All functions are collective.
+// to go back through a transform. The root pivots on a few columns for each row, and holds only the
+// basis. The ranks share all pricing. All functions are collective.
 
 struct VertexSearch {
   std::optional<Vertex> vertex{};  ///< Only if it meets the tolerance.
@@ -27,9 +27,9 @@ using InteriorSolver = std::function<std::optional<Solution>(const Criteria&)>;
 VertexSearch cross_over(Context& context, const Criteria& criteria, Solution interior,
                         const InteriorSolver& solver);
 
-/// About the most memory that cross_over() takes on the first of so many ranks, besides the model.
+/// About the most memory that cross_over() takes on the first rank, besides the model.
 /// Local.
-double crossover_bytes(const MatrixCounts& counts, double ranks);
+double crossover_bytes(const MatrixCounts& counts, const Cluster& cluster);
 
 /// Pivots from an optimal vertex of a problem that had other costs or bounds, or fewer columns. It
 /// gives up once a fresh start would be cheaper.

@@ -1,4 +1,4 @@
-#include "linalg/factor/cholesky_qr_factor.hpp"
+#include "linalg/factor/cholesky_factor.hpp"
 #include "linalg/factor/gram_factor.hpp"
 #include "linalg/factor/single_factor.hpp"
 #include "models/generators.hpp"
@@ -121,6 +121,12 @@ TEST_F(GramFactors, TheSearchForALowRankSendsLittleIfThereAreManyRows) {
 TEST_F(GramFactors, RanksMayHaveNeitherColumnsNorAPartOfTheFactor) {
   const Lp lp{.a = {{1, 2}}, .row_lower = {4}, .row_upper = {4}, .cost = {1, 1}};
   expect_optimal(world, lp, run(lp, {.factor = Factor::distributed, .presolve = false}));
+
+  const Lp wide = gather(self, generate(self, {.family = Family::dense, .rows = 70, .cols = 300}));
+  const Problem on_root = spread(wide, {0, world.is_root() ? 300U : 0U, 300}, Storage::dense);
+  for (const Precond precond : {Precond::mixed, Precond::exact}) {
+    expect_optimal(world, wide, solve(world.handle(), on_root, {.precond = precond, .latency = 0}));
+  }
 }
 
 TEST_F(GramFactors, ThePlanDistributesManyRowsOverManyRanks) {

@@ -100,6 +100,21 @@ TEST_F(Vertices, PlantedProblemsWithEveryKindOfBoundHaveOne) {
   }
 }
 
+TEST_F(Vertices, TheRanksMayShareThePricingOfEveryPivot) {
+  const Options free_messages{.latency = 0};
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    SCOPED_TRACE(seed);
+    cross(plant(Status::optimal, seed).lp, seed % 2 == 0 ? Storage::dense : Storage::sparse,
+          free_messages);
+  }
+  for (const Storage storage : {Storage::sparse, Storage::dense}) {
+    const Result shared = cross(assignment(30, 3), storage, free_messages);
+    const Result gathered = cross(assignment(30, 3), storage, {.latency = 1});
+    ASSERT_GT(shared.pivots, 10U);
+    EXPECT_EQ(shared.collectives > gathered.collectives + shared.pivots, world.size() > 1);
+  }
+}
+
 TEST_F(Vertices, ThereIsNoneWithoutAnOptimum) {
   const Lp lp = plant(Status::infeasible, 1).lp;
   const Result result = run(lp, {.crossover = Switch::on});

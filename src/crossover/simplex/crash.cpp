@@ -80,10 +80,12 @@ void seat_surplus_rows(const LocalLp& lp, const std::vector<Claim>& claims, Indi
   constexpr std::size_t kRowsPerClaimant = 4;
   const Indices open =
       indices_where(seated.size(), [&](std::size_t i) { return seated[i] == kNoPlace; });
-  const std::unique_ptr<Matrix> matrix = view_of(lp.matrix);
   const Indices claimants = indices_where(lp.cols(), [&](std::size_t j) {
-    return claims[j] != Claim::none &&
-           !all_entries(*matrix, j, [&](std::size_t i, double) { return seated[i] != kNoPlace; });
+    bool reaches_open_row = false;
+    if (claims[j] != Claim::none)
+      lp.for_column(
+          j, [&](std::size_t i, double /*a*/) { reaches_open_row |= seated[i] == kNoPlace; });
+    return reaches_open_row;
   });
   if (open.size() <= kRowsPerClaimant * claimants.size()) return;
 
@@ -113,6 +115,8 @@ void seat_surplus_rows(const LocalLp& lp, const std::vector<Claim>& claims, Indi
 /// Partial pivoting on the weighted transpose takes, for one row after another, the heaviest
 /// variable that elimination has left an entry there.
 std::optional<Indices> crash_basis(const LocalLp& lp, const std::vector<Claim>& claims) {
+  lp.matrix.fetch(
+      indices_where(lp.cols(), [&](std::size_t j) { return claims[j] != Claim::none; }));
   Indices waiting =
       indices_where(claims.size(), [&](std::size_t j) { return claims[j] >= Claim::strong; });
   Indices basis(lp.rows(), kNoPlace);

@@ -21,26 +21,21 @@ void divide_by_power(ConstSpan largest, double power, Span factors) {
 }  // namespace
 
 /// Ruiz's iteration, whose last step brings the columns all the way.
-Vector equilibrate(LocalLp& lp) {
-  Vector rows(lp.rows(), 1);
-  Vector units(lp.cols(), 1);
-  Vector in_rows(rows.size());
-  Vector in_cols(units.size());
-  const auto slice = view_of(lp.matrix);
+Scaling equilibrate(const Communicator& comm, Columns& matrix) {
+  const auto slice = view_of(matrix);
+  Scaling scaling{.rows = Vector(slice->rows(), 1), .cols = Vector(slice->cols(), 1)};
+  Vector in_rows(slice->rows());
+  Vector in_cols(slice->cols());
   for (int round = 1; round <= kEquilibrations; ++round) {
-    slice->largest_entries(rows, units, in_rows, in_cols);
-    if (round < kEquilibrations) divide_by_power(in_rows, 0.5, rows);
-    divide_by_power(in_cols, round < kEquilibrations ? 0.5 : 1, units);
+    slice->largest_entries(scaling.rows, scaling.cols, in_rows, in_cols);
+    if (round < kEquilibrations) {
+      comm.max_each(in_rows);
+      divide_by_power(in_rows, 0.5, scaling.rows);
+    }
+    divide_by_power(in_cols, round < kEquilibrations ? 0.5 : 1, scaling.cols);
   }
-  scale_entries(rows, units, lp.matrix);
-
-  for (const double factor : rows) units.push_back(1 / factor);
-  for (std::size_t j = 0; j < units.size(); ++j) {
-    Variable& v = lp.variables[j];
-    for (double* primal : {&v.lower, &v.upper, &v.x, &v.primal_tolerance}) *primal /= units[j];
-    for (double* dual : {&v.cost, &v.z, &v.dual_tolerance}) *dual *= units[j];
-  }
-  return units;
+  scale_entries(scaling.rows, scaling.cols, matrix);
+  return scaling;
 }
 
 }  // namespace skipm

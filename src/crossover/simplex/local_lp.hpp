@@ -2,7 +2,8 @@
 
 #include <cstddef>
 
-#include "linalg/matrix/matrix.hpp"
+#include "linalg/matrix/constraint_matrix.hpp"
+#include "linalg/matrix/served_matrix.hpp"
 #include "linalg/vectors.hpp"
 
 namespace skipm {
@@ -34,30 +35,36 @@ struct Variable {
   /// The dual infeasibility: z if the bounds let x move in the direction that lowers the objective,
   /// and otherwise 0.
   [[nodiscard]] double urge() const { return (z < 0 ? x < upper : x > lower) ? z : 0; }
+
+  /// Changes to a scaled x, which times `unit` is the present one.
+  void measure_in(double unit) {
+    for (double* primal : {&lower, &upper, &x, &primal_tolerance}) *primal /= unit;
+    for (double* dual : {&cost, &z, &dual_tolerance}) *dual *= unit;
+  }
 };
 
-/// An LP that one rank holds whole:
+/// An LP whose variables lie on the root, while its columns may lie on any rank:
 ///
 ///     minimise cᵀx   subject to   [A −I] x = 0,   lower ≤ x ≤ upper.
 ///
 /// The variables of the columns are followed by a *logical* one for each row, whose z is its y.
 struct LocalLp {
-  Columns matrix;
+  ServedMatrix& matrix;
   std::vector<Variable> variables;
 
-  [[nodiscard]] std::size_t rows() const { return row_count(matrix); }
-  [[nodiscard]] std::size_t cols() const { return local_cols(matrix); }
+  [[nodiscard]] std::size_t rows() const { return matrix.rows(); }
+  [[nodiscard]] std::size_t cols() const { return matrix.cols(); }
 
   /// Calls visit(row, value) on the column of variable j in [A −I].
   template <typename Visit>
   void for_column(std::size_t j, Visit&& visit) const {
-    if (j < cols()) return for_each_entry(matrix, j, visit);
+    if (j < cols()) return matrix.for_column(j, visit);
     visit(j - cols(), -1.0);
   }
 };
 
-/// Scales the rows and columns by powers of two, to largest entries near 1. Returns the unit of
-/// each variable, logicals included: the original x is the scaled x times that unit.
-Vector equilibrate(LocalLp& lp);
+/// Scales the rows, and this rank's columns, by powers of two to largest entries near 1. Returns
+/// the factors. Collective.
+Scaling equilibrate(const Communicator& comm, Columns& matrix);
 
 }  // namespace skipm

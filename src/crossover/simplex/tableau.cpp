@@ -21,8 +21,6 @@ constexpr int kBasicSolves = 2;
 
 Tableau::Tableau(LocalLp& lp)
     : lp_(lp),
-      matrix_(view_of(lp.matrix)),
-      by_rows_(*matrix_),
       column_{MarkedVector(lp.rows()), {}},
       row_{MarkedVector(lp.variables.size()), {}},
       multipliers_(lp.rows()) {}
@@ -37,6 +35,8 @@ bool Tableau::set_basis(Indices basis) {
 bool Tableau::refactor() {
   etas_.clear();
   eta_entries_ = eta_work_ = 0;
+  lp_.matrix.keep_copies_if([&](std::size_t j) { return is_basic(j); });
+  lp_.matrix.fetch(basis_);
   lu_ = factor_lu(build_sparse(lp_.rows(), basis_.size(), [&](std::size_t position, auto visit) {
     lp_.for_column(basis_[position], visit);
   }));
@@ -77,7 +77,7 @@ const IndexedVector& Tableau::column(std::size_t j) {
 
 /// row_.values ← [A −I]ᵀ multipliers_, which become zero.
 void Tableau::spread_over_rows() {
-  by_rows_.multiply(multipliers_, kTableauZero, row_.values);
+  lp_.matrix.multiply_transposed(multipliers_, kTableauZero, row_.values);
   multipliers_.drain([&](std::size_t i, double multiplier) {
     if (std::abs(multiplier) > kTableauZero) row_.values.at(lp_.cols() + i) = -multiplier;
   });
@@ -113,14 +113,14 @@ bool Tableau::exchange(std::size_t position, std::size_t j) {
 void Tableau::compute_x() {
   for (const std::size_t j : basis_) lp_.variables[j].x = 0;
   for (int round = 0; round < kBasicSolves; ++round) {
-    std::vector<long double> sums(lp_.rows());
-    for (std::size_t j = 0; j < lp_.variables.size(); ++j) {
-      const long double x = lp_.variables[j].x;
-      if (x != 0) lp_.for_column(j, [&](std::size_t i, double a) { sums[i] -= a * x; });
-    }
+    const Indices used =
+        indices_where(lp_.cols(), [&](std::size_t j) { return lp_.variables[j].x != 0; });
+    Vector x(used.size());
+    std::ranges::transform(used, x.begin(), [&](std::size_t j) { return lp_.variables[j].x; });
+    const std::vector<long double> sums = lp_.matrix.combine(used, x);
     MarkedVector change(sums.size());
-    std::ranges::transform(sums, change.all().begin(),
-                           [](long double sum) { return static_cast<double>(sum); });
+    for (std::size_t i = 0; i < sums.size(); ++i)
+      change.at(i) = static_cast<double>(lp_.variables[lp_.cols() + i].x - sums[i]);
     solve(change);
     for (std::size_t p = 0; p < sums.size(); ++p) lp_.variables[basis_[p]].x += change[p];
   }
@@ -138,11 +138,13 @@ void Tableau::compute_z() {
     solve_transposed(change);
     add_scaled(1, change.values(), y);
   }
-  Vector prices(lp_.cols());
-  matrix_->multiply_transposed(y, prices);
+  MarkedVector weights(y.size());
+  MarkedVector prices(lp_.cols());
+  copy_to(y, weights.all());
+  lp_.matrix.multiply_transposed(weights, 0, prices);
   for (std::size_t j = 0; j < lp_.variables.size(); ++j) {
     Variable& v = lp_.variables[j];
-    v.z = is_basic(j) ? 0 : j < prices.size() ? v.cost - prices[j] : y[j - prices.size()];
+    v.z = is_basic(j) ? 0 : j < lp_.cols() ? v.cost - prices[j] : y[j - lp_.cols()];
   }
 }
 

@@ -3,7 +3,6 @@
 #include <memory>
 
 #include "crossover/simplex/local_lp.hpp"
-#include "linalg/matrix/transpose.hpp"
 #include "linalg/sparse/lu_factor.hpp"
 
 namespace skipm {
@@ -57,8 +56,6 @@ class Tableau {
   void spread_over_rows();
 
   LocalLp& lp_;
-  std::unique_ptr<Matrix> matrix_;
-  RowCombiner by_rows_;
   Indices basis_;
   std::vector<std::uint8_t> is_basic_;
   std::unique_ptr<LuFactor> lu_;

@@ -1,7 +1,8 @@
 #include "linalg/factor/gram_factor.hpp"
 
+#include "linalg/factor/cholesky_factor.hpp"
 #include "linalg/factor/distributed_factor.hpp"
-#include "linalg/factor/replicated_factor.hpp"
+#include "linalg/factor/qr_factor.hpp"
 #include "linalg/shift_ladder.hpp"
 
 namespace skipm {
@@ -9,7 +10,9 @@ namespace skipm {
 std::unique_ptr<GramFactor> make_gram_factor(Factor kind, const Communicator& comm,
                                              std::size_t order, std::size_t sharers) {
   if (kind == Factor::distributed) return std::make_unique<DistributedFactor>(comm, order);
-  return std::make_unique<ReplicatedFactor>(comm, order, kind, sharers);
+  if (kind == Factor::qr || kind == Factor::svd)
+    return std::make_unique<QrFactor>(comm, order, kind == Factor::svd);
+  return std::make_unique<CholeskyFactor>(comm, order, sharers);
 }
 
 /// A replicated factor has its square and a packed triangle. On several ranks there is another for

@@ -7,7 +7,7 @@
 #include <numeric>
 #include <utility>
 
-#include "linalg/factor/cholesky_qr_factor.hpp"
+#include "linalg/factor/cholesky_factor.hpp"
 #include "parallel/memory.hpp"
 
 namespace skipm {

@@ -53,7 +53,9 @@ Forecast with_memory(Plan plan, const Matrices& matrices, const Choice& choice,
                      kBytesPerSiftedColumn * sifted_cols / p,
           .copies = copies / p,
           .factor = factor_bytes(choice, newton_settings(options), true),
-          .crossover = options.crossover == Switch::on ? crossover_bytes(given, p) : 0};
+          .crossover = options.crossover == Switch::on
+                           ? crossover_bytes(given, cluster_for(options, choice.ranks))
+                           : 0};
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "linalg/factor/cholesky_qr_factor.hpp"
+#include "linalg/factor/cholesky_factor.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,16 +8,31 @@
 
 namespace skipm {
 
-CholeskyQrFactor::CholeskyQrFactor(const Communicator& comm, std::size_t order, std::size_t sharers)
-    : comm_(comm), cholesky_(comm, order, sharers), first_(order), second_(order), shifts_(order) {}
+bool CholeskyFactor::factor(const GramRows& b, ConstSpan least_shift) {
+  b.matrix.gram(b.columns, b.weights, triangle_);
+  add_outer_products(b.dense, b.dense_precision, triangle_);
+  // Growing the shift would hide the rounding of single precision in Δ, and so in the primal
+  // equation.
+  const int attempts = b.dense_precision == Precision::single ? 1 : kCholeskyAttempts;
+  if (!cholesky_.factor(triangle_.data(), least_shift, attempts, shifts_)) return false;
+  cholesky_.unpack_to(triangle_.data());
+  return true;
+}
+
+void CholeskyFactor::solve_lower(ConstSpan e, Span halfway) const {
+  copy_to(e, halfway);
+  forward_substitute(triangle_.data(), halfway);
+}
+
+void CholeskyFactor::solve_upper(ConstSpan halfway, Span u) const {
+  copy_to(halfway, u);
+  back_substitute(triangle_.data(), u);
+}
 
 bool CholeskyQrFactor::factor(const GramRows& b, ConstSpan least_shift) {
-  b.matrix.gram(b.columns, b.weights, first_);
-  add_outer_products(b.dense, Precision::full, first_);
-  if (!cholesky_.factor(first_.data(), least_shift, kCholeskyAttempts, shifts_)) return false;
-  cholesky_.unpack_to(first_.data());
+  if (!CholeskyFactor::factor({b.matrix, b.columns, b.weights, b.dense}, least_shift)) return false;
   for (std::size_t i = 0; i < shifts_.size(); ++i) {
-    const ConstSpan column = first_.upper_column(i);
+    const ConstSpan column = triangle_.upper_column(i);
     shifts_[i] = std::max(least_shift[i], kQrShift * dot(column, column));
   }
 
@@ -39,8 +54,8 @@ void CholeskyQrFactor::form_second(const GramRows& b) {
       const std::size_t width = std::min(kPanelVectors, count - first);
       panel.assign(width * m, 0);
       for (std::size_t k = 0; k < width; ++k) fill(first + k, Span(panel).subspan(k * m, m));
-      solve_triangle<double>({first_.data(), m, m, m}, Orientation::transposed, width, panel.data(),
-                             m);
+      solve_triangle<double>({triangle_.data(), m, m, m}, Orientation::transposed, width,
+                             panel.data(), m);
       add_outer_products(panel, Precision::full, second_);
     }
   };
@@ -56,15 +71,14 @@ void CholeskyQrFactor::form_second(const GramRows& b) {
 }
 
 void CholeskyQrFactor::solve_lower(ConstSpan e, Span halfway) const {
-  copy_to(e, halfway);
-  forward_substitute(first_.data(), halfway);
+  CholeskyFactor::solve_lower(e, halfway);
   forward_substitute(second_.data(), halfway);
 }
 
 void CholeskyQrFactor::solve_upper(ConstSpan halfway, Span u) const {
   copy_to(halfway, u);
   back_substitute(second_.data(), u);
-  back_substitute(first_.data(), u);
+  back_substitute(triangle_.data(), u);
 }
 
 }  // namespace skipm

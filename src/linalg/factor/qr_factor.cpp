@@ -1,4 +1,4 @@
-#include "linalg/factor/replicated_factor.hpp"
+#include "linalg/factor/qr_factor.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -42,34 +42,19 @@ bool has_usable_diagonal(const SquareMatrix& r) {
 
 }  // namespace
 
-ReplicatedFactor::ReplicatedFactor(const Communicator& comm, std::size_t order, Factor kind,
-                                   std::size_t sharers)
-    : comm_(comm), order_(order), kind_(kind), triangle_(order), shifts_(order) {
-  if (kind == Factor::qr || kind == Factor::svd) {
-    message_ = large_array(triangle_size(order) + order + 1);
-  } else {
-    cholesky_.emplace(comm, order, sharers);
-  }
+QrFactor::QrFactor(const Communicator& comm, std::size_t order, bool by_svd)
+    : comm_(comm),
+      order_(order),
+      by_svd_(by_svd),
+      triangle_(order),
+      shifts_(order),
+      message_(large_array(triangle_size(order) + order + 1)) {}
+
+bool QrFactor::factor(const GramRows& b, ConstSpan least_shift) {
+  return by_qr(b, least_shift) && (!by_svd_ || inverse_root_.emplace().compute(comm_, triangle_));
 }
 
-bool ReplicatedFactor::factor(const GramRows& b, ConstSpan least_shift) {
-  if (cholesky_) return by_cholesky(b, least_shift);
-  return by_qr(b, least_shift) &&
-         (kind_ == Factor::qr || inverse_root_.emplace().compute(comm_, triangle_));
-}
-
-bool ReplicatedFactor::by_cholesky(const GramRows& b, ConstSpan least_shift) {
-  b.matrix.gram(b.columns, b.weights, triangle_);
-  add_outer_products(b.dense, b.dense_precision, triangle_);
-  // Growing the shift would hide the rounding of single precision in Δ, and so in the primal
-  // equation.
-  const int attempts = b.dense_precision == Precision::single ? 1 : kCholeskyAttempts;
-  if (!cholesky_->factor(triangle_.data(), least_shift, attempts, shifts_)) return false;
-  cholesky_->unpack_to(triangle_.data());
-  return true;
-}
-
-bool ReplicatedFactor::by_qr(const GramRows& b, ConstSpan least_shift) {
+bool QrFactor::by_qr(const GramRows& b, ConstSpan least_shift) {
   const std::size_t m = order_;
   triangle_.clear_upper();
   Vector rows;
@@ -97,7 +82,7 @@ bool ReplicatedFactor::by_qr(const GramRows& b, ConstSpan least_shift) {
 }
 
 /// Updates the triangle, as an R factor, with rows that lie one after another.
-void ReplicatedFactor::absorb_rows(ConstSpan rows) {
+void QrFactor::absorb_rows(ConstSpan rows) {
   const std::size_t m = order_;
   Vector panel;
   for (std::size_t first = 0; first < rows.size(); first += kPanelVectors * m) {
@@ -110,7 +95,7 @@ void ReplicatedFactor::absorb_rows(ConstSpan rows) {
 
 /// A binary tree: Demmel, Grigori, Hoemmen and Langou, "Communication-optimal parallel and
 /// sequential QR and LU factorizations".
-void ReplicatedFactor::absorb_other_ranks() {
+void QrFactor::absorb_other_ranks() {
   for (std::size_t distance = 1; distance < comm_.size(); distance *= 2) {
     if (comm_.rank() % (2 * distance) != 0) {
       triangle_.pack_upper(packed());
@@ -126,7 +111,7 @@ void ReplicatedFactor::absorb_other_ranks() {
 }
 
 /// Only the root's word counts.
-bool ReplicatedFactor::publish(bool succeeded) {
+bool QrFactor::publish(bool succeeded) {
   const Span shifts = Span(message_).subspan(triangle_size(order_), order_);
   if (succeeded) {
     triangle_.pack_upper(packed());
@@ -139,12 +124,12 @@ bool ReplicatedFactor::publish(bool succeeded) {
   return message_.back() != 0;
 }
 
-void ReplicatedFactor::solve_lower(ConstSpan e, Span halfway) const {
+void QrFactor::solve_lower(ConstSpan e, Span halfway) const {
   copy_to(e, halfway);
   inverse_root_ ? inverse_root_->apply(halfway) : forward_substitute(triangle_.data(), halfway);
 }
 
-void ReplicatedFactor::solve_upper(ConstSpan halfway, Span u) const {
+void QrFactor::solve_upper(ConstSpan halfway, Span u) const {
   copy_to(halfway, u);
   inverse_root_ ? inverse_root_->apply(u) : back_substitute(triangle_.data(), u);
 }
