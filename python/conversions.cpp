@@ -5,6 +5,7 @@
 #include <string>
 #include <type_traits>
 
+#include "skipm/storage.hpp"
 #include "solve/input/option_table.hpp"
 
 namespace skipm::python {
@@ -46,6 +47,61 @@ void read_option(const std::string& name, const py::handle& given, Value& option
       throw InputError(problem);
     }
   }
+}
+
+/// A SciPy LinearOperator. It gets copies of the vectors, which it may overwrite.
+class PythonOperator final : public MatrixOperator {
+ public:
+  explicit PythonOperator(const py::handle& given) : object_(given.inc_ref()) {}
+  PythonOperator(const PythonOperator&) = delete;
+  PythonOperator& operator=(const PythonOperator&) = delete;
+  ~PythonOperator() override {
+    const PyGILState_STATE state = PyGILState_Ensure();
+    object_.dec_ref();
+    PyGILState_Release(state);
+  }
+
+  void multiply(std::span<const double> x, std::span<double> product) override {
+    call("matvec", x, product);
+  }
+  void multiply_transposed(std::span<const double> y, std::span<double> products) override {
+    call("rmatvec", y, products);
+  }
+
+ private:
+  void call(const char* method, std::span<const double> in, std::span<double> out) const {
+    if (in.empty() || out.empty()) return;
+    const py::gil_scoped_acquire lock;
+    const py::array result = object_.attr(method)(Array<double>(std::ssize(in), in.data()));
+    if (result.dtype().kind() == 'c' || result.size() != std::ssize(out))
+      throw InputError(std::string(method) + " must return " + std::to_string(out.size()) +
+                       " real numbers");
+    std::copy_n(result.cast<Array<double>>().data(), out.size(), out.begin());
+  }
+
+  py::handle object_;
+};
+
+template <typename... Narrow>
+std::shared_ptr<const MatrixStorage> as_narrow(const py::handle& matrix, std::size_t rows,
+                                               std::size_t cols) {
+  std::shared_ptr<const MatrixStorage> storage;
+  const auto borrow_as = [&]<typename Real>(Real /*tag*/) {
+    if (!py::isinstance<Array<Real>>(matrix)) return;
+    storage = narrow_storage(
+        rows, cols, std::span(py::reinterpret_borrow<Array<Real>>(matrix).data(), rows * cols));
+  };
+  (borrow_as(Narrow{}), ...);
+  return storage;
+}
+
+/// Null for a matrix that belongs in Problem::matrix.
+std::shared_ptr<const MatrixStorage> to_storage(const py::handle& matrix) {
+  if (py::isinstance<StoredMatrix>(matrix)) return matrix.cast<const StoredMatrix&>().storage;
+  const auto [rows, cols] = matrix.attr("shape").cast<std::pair<std::size_t, std::size_t>>();
+  if (py::hasattr(matrix, "rmatvec"))
+    return operator_storage(rows, cols, std::make_shared<PythonOperator>(matrix));
+  return as_narrow<float, std::int16_t, std::int8_t, std::uint8_t>(matrix, rows, cols);
 }
 
 py::dict quality_fields(const Quality& quality) {
@@ -106,7 +162,8 @@ Problem make_problem(const py::kwargs& parts) {
   read("col_upper", problem.col_upper);
   read("row_lower", problem.row_lower);
   read("row_upper", problem.row_upper);
-  if (has("matrix")) problem.matrix = to_columns(parts["matrix"]);
+  if (has("matrix")) problem.storage = to_storage(parts["matrix"]);
+  if (has("matrix") && !problem.storage) problem.matrix = to_columns(parts["matrix"]);
   if (has("hessian")) problem.hessian = to_sparse(parts["hessian"]);
   if (has("offset")) problem.offset = parts["offset"].cast<double>();
   if (has("maximize")) problem.maximize = parts["maximize"].cast<bool>();
@@ -118,8 +175,11 @@ Options make_options(const py::dict& given) {
   const auto unread = given.attr("copy")().cast<py::dict>();
   for_each_option(options, [&](auto& field, const OptionEntry& entry) {
     const char* const name = entry.keyword;
-    if (name != nullptr && unread.contains(name))
-      read_option(name, unread.attr("pop")(name), field);
+    if (name == nullptr || !unread.contains(name)) return;
+    py::object value = unread.attr("pop")(name);
+    if (entry.is_size && py::isinstance<py::str>(value))
+      value = py::float_(parse_bytes(name, value.cast<std::string>()));
+    read_option(name, value, field);
   });
   if (!unread.empty())
     throw InputError("unknown option " + std::string(py::repr(unread.begin()->first)));
@@ -164,11 +224,35 @@ py::dict fields_of(const Result& result) {
   return fields;
 }
 
+py::dict fields_of(const TransportResult& result) {
+  py::dict fields = fields_of(static_cast<const Result&>(result));
+  std::vector<std::size_t> sources;
+  std::vector<std::size_t> targets;
+  std::vector<double> masses;
+  for (const auto& [source, target, mass] : result.shipments) {
+    sources.push_back(source);
+    targets.push_back(target);
+    masses.push_back(mass);
+  }
+  fields["shipments"] = py::make_tuple(adopted(std::move(sources)), adopted(std::move(targets)),
+                                       adopted(std::move(masses)));
+  return fields;
+}
+
+Metric metric_named(const py::handle& name) {
+  Metric metric{};
+  read_option("metric", name, metric);
+  return metric;
+}
+
 py::dict fields_of(ModelFile file) {
   Problem& p = file.problem;
-  return py::dict("c"_a = to_array(p.cost), "A"_a = adopted_matrix(std::move(p.matrix)),
-                  "row_lower"_a = to_array(p.row_lower), "row_upper"_a = to_array(p.row_upper),
-                  "col_lower"_a = to_array(p.col_lower), "col_upper"_a = to_array(p.col_upper),
+  const py::object matrix = p.storage
+                                ? py::cast(StoredMatrix{p.storage, {p.rows(), p.local_cols()}})
+                                : adopted_matrix(std::move(p.matrix));
+  return py::dict("c"_a = to_array(p.cost), "A"_a = matrix, "row_lower"_a = to_array(p.row_lower),
+                  "row_upper"_a = to_array(p.row_upper), "col_lower"_a = to_array(p.col_lower),
+                  "col_upper"_a = to_array(p.col_upper),
                   "Q"_a = p.hessian ? adopted_matrix(std::move(*p.hessian)) : py::none(),
                   "offset"_a = p.offset, "maximize"_a = p.maximize,
                   "name"_a = py::bytes(file.names.model), "row_names"_a = as_bytes(file.names.rows),

@@ -8,6 +8,7 @@
 
 #include "skipm/files.hpp"
 #include "skipm/solve.hpp"
+#include "skipm/transport.hpp"
 
 // Conversions between the structs of include/skipm and Python's NumPy arrays and dicts.
 
@@ -31,6 +32,12 @@ Array<double> to_array(const std::vector<double>& values);
 /// not copied, so it must already hold doubles in column-major order.
 Columns to_columns(const py::handle& matrix);
 
+/// The matrix of a file, as open_problem() has left it.
+struct StoredMatrix {
+  std::shared_ptr<const MatrixStorage> storage;
+  std::pair<std::size_t, std::size_t> shape;
+};
+
 /// Builds a Problem from keywords named after its members. A member that is missing or None stays
 /// empty.
 Problem make_problem(const py::kwargs& parts);
@@ -39,6 +46,9 @@ Options make_options(const py::dict& given);
 
 py::dict fields_of(const Iteration& iteration);
 py::dict fields_of(const Result& result);
+py::dict fields_of(const TransportResult& result);
+
+Metric metric_named(const py::handle& name);
 
 /// Returns the contents of `file` as a dict, whose arrays take over the matrices without a copy. A
 /// sparse matrix becomes the tuple (row count, values, indices, starts).

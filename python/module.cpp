@@ -47,11 +47,15 @@ bool on_any_rank(MPI_Comm comm, bool value) {
 
 /// Runs a collective solve. If Python code has raised inside it on one rank, all ranks raise, since
 /// their callers would otherwise go on to wait for that one.
-Result raising_together(MPI_Comm comm, const std::function<Result()>& work) {
+template <typename Work>
+auto raising_together(MPI_Comm comm, const Work& work) {
   try {
-    Result result = work();
+    auto result = work();
     if (!on_any_rank(comm, false)) return result;
   } catch (const py::error_already_set&) {
+    on_any_rank(comm, true);
+    throw;
+  } catch (const InputError&) {  // It may stand for an exception of Python's on another rank.
     on_any_rank(comm, true);
     throw;
   }
@@ -88,31 +92,32 @@ Log::Sink sink_for(const py::object& print) {
   };
 }
 
-using Work = std::function<Result(const Observer&)>;
-
-Result logged(MPI_Comm handle, const Problem& problem, const Observer& plain, const Log::Sink& sink,
-              const Work& work) {
+template <typename Work>
+auto logged(MPI_Comm handle, const Problem* problem, const Observer& plain, const Log::Sink& sink,
+            const Work& work) {
   const Communicator comm(handle);
   Log log(comm, sink, sink);
-  log.problem("skipm " SKIPM_VERSION, problem);
+  if (problem != nullptr) log.problem("skipm " SKIPM_VERSION, *problem);
   Observer observer = plain;
   observer.on_note = [&](std::string_view text) { log.note(text); };
   observer.on_iteration = [&](const Iteration& iteration) {
     log.iteration(iteration);
     return plain.on_iteration ? plain.on_iteration(iteration) : Action::proceed;
   };
-  Result result = work(observer);
+  auto result = work(observer);
   log.summary(result);
   return result;
 }
 
-/// Other threads may run meanwhile. `print` is None, or takes the lines of the log.
-py::dict observed(MPI_Comm comm, const Problem& problem, const py::object& callback,
+/// Other threads may run meanwhile. `print` is None, or takes the lines of the log, which begins
+/// with the problem if there is one.
+template <typename Work>
+py::dict observed(MPI_Comm comm, const Problem* problem, const py::object& callback,
                   const py::object& print, const Work& work) {
   const Observer observer = observer_for(callback);
   const bool prints = !print.is_none();
   const auto start = std::chrono::steady_clock::now();
-  const Result result = [&] {
+  const auto result = [&] {
     const py::gil_scoped_release others_may_run;
     return raising_together(comm, [&] {
       return on_any_rank(comm, prints) ? logged(comm, problem, observer, sink_for(print), work)
@@ -133,9 +138,36 @@ py::dict run(MPI_Fint handle, const Problem& problem, const Options& options,
     guess = {.x = to_vector<double>(start.attr("x")), .y = to_vector<double>(start.attr("y"))};
   }
   MPI_Comm comm = MPI_Comm_f2c(handle);
-  return observed(comm, problem, callback, print, [&](const Observer& observer) {
+  return observed(comm, &problem, callback, print, [&](const Observer& observer) {
     return guess ? solve_from(comm, problem, *guess, options, observer)
                  : solve(comm, problem, options, observer);
+  });
+}
+
+using RowMajor = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+std::span<const double> values_of(const RowMajor& array) {
+  return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+py::dict transport_by_costs(MPI_Fint handle, const RowMajor& costs, const RowMajor& a,
+                            const RowMajor& b, const Options& options, const py::object& callback,
+                            const py::object& print) {
+  MPI_Comm comm = MPI_Comm_f2c(handle);
+  return observed(comm, nullptr, callback, print, [&](const Observer& observer) {
+    return solve_transport(comm, values_of(costs), {values_of(a), values_of(b)}, options, observer);
+  });
+}
+
+py::dict transport_by_points(MPI_Fint handle, const RowMajor& sources, const RowMajor& targets,
+                             Metric metric, const RowMajor& a, const RowMajor& b,
+                             const Options& options, const py::object& callback,
+                             const py::object& print) {
+  MPI_Comm comm = MPI_Comm_f2c(handle);
+  const PointClouds points{static_cast<std::size_t>(sources.shape(1)), values_of(sources),
+                           values_of(targets), metric};
+  return observed(comm, nullptr, callback, print, [&](const Observer& observer) {
+    return solve_transport(comm, points, {values_of(a), values_of(b)}, options, observer);
   });
 }
 
@@ -167,15 +199,19 @@ std::unique_ptr<Solver> make_solver(MPI_Fint handle, Problem& problem, const Opt
 
 py::dict solve_again(Solver& solver, MPI_Fint handle, const py::object& callback,
                      const py::object& print) {
-  return observed(MPI_Comm_f2c(handle), solver.problem(), callback, print,
+  return observed(MPI_Comm_f2c(handle), &solver.problem(), callback, print,
                   [&](const Observer& observer) { return solver.solve(observer); });
 }
 
-py::dict read_file(MPI_Fint handle, const std::string& path, bool relax_integers) {
+/// With options, it opens the file for a solve with those.
+py::dict read_file(MPI_Fint handle, const std::string& path, bool relax_integers,
+                   const Options* to_solve) {
   return fields_of([&] {
     const py::gil_scoped_release others_may_run;
-    return read_problem(MPI_Comm_f2c(handle), path,
-                        relax_integers ? Integers::relax : Integers::refuse);
+    MPI_Comm comm = MPI_Comm_f2c(handle);
+    const Integers integers = relax_integers ? Integers::relax : Integers::refuse;
+    return to_solve != nullptr ? open_problem(comm, path, *to_solve, integers)
+                               : read_problem(comm, path, integers);
   }());
 }
 
@@ -256,7 +292,11 @@ void define(py::module_& core) {
   py::module_::import("atexit").attr("register")(py::cpp_function(end_session));
   py::class_<Problem>(core, "Problem").def(py::init(&make_problem));
   py::class_<Options>(core, "Options").def(py::init(&make_options));
+  py::class_<StoredMatrix>(core, "StoredMatrix").def_readonly("shape", &StoredMatrix::shape);
+  py::class_<Metric>(core, "Metric").def(py::init(&metric_named));
   define_solver(core);
+  core.def("transport_by_costs", transport_by_costs);
+  core.def("transport_by_points", transport_by_points);
   core.def("solve", run);
   core.def("read", read_file);
   core.def("write", write_file);

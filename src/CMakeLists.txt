@@ -24,8 +24,9 @@ add_folders(skipm_solver OBJECT newton solve crossover sifting transform linalg 
 target_link_libraries(skipm_solver PUBLIC skipm_dependencies)
 target_compile_definitions(skipm_solver PRIVATE SKIPM_VERSION="${PROJECT_VERSION}")
 # Highway includes these files from themselves.
-set_source_files_properties(linalg/dense/dense_kernels.cpp linalg/cholesky/update_kernel.cpp
-                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(
+  linalg/dense/dense_kernels.cpp linalg/dense/pair_kernels.cpp linalg/cholesky/update_kernel.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # The library that others use. It shows only what include/skipm declares.
 add_library(skipm_library SHARED)

@@ -7,6 +7,7 @@
 
 #include "skipm/error.hpp"
 #include "skipm/export.hpp"
+#include "skipm/options.hpp"
 #include "skipm/problem.hpp"
 
 namespace skipm {
@@ -30,6 +31,14 @@ enum class Integers { refuse, relax };
 /// Reads this rank's share of a model in any format of docs/formats.md. Throws InputError.
 /// Collective.
 SKIPM_EXPORT ModelFile read_problem(MPI_Comm comm, const std::string& path,
+                                    Integers integers = Integers::refuse);
+
+/// Like read_problem(), but leaves the matrix of an HDF5 file in Problem::storage where that saves
+/// memory. A dense one of a narrow type keeps its type. One that a solve with these options could
+/// not hold within their `memory_limit` stays in the file, and is read again for each pass. The
+/// file must then stay unchanged.
+SKIPM_EXPORT ModelFile open_problem(MPI_Comm comm, const std::string& path,
+                                    const Options& options = {},
                                     Integers integers = Integers::refuse);
 
 /// Writes a model in the format of the extension, whole or not at all. Returns warnings, such as

@@ -127,6 +127,10 @@ struct Options {
   /// is over 2.5e-4.
   std::optional<double> latency{};
   double bandwidth = 1e9;
+
+  /// The most bytes that a rank's process may take. A step that would need more is left out, or
+  /// refused with an InputError. See also open_problem().
+  double memory_limit = kInfinity;
 };
 
 }  // namespace skipm

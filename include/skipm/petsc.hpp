@@ -22,7 +22,9 @@ struct PetscProblem {
   Mat hessian = nullptr;    ///< Q, or null for an LP.
 };
 
-/// This rank's share of the problem, as a copy. Throws InputError. Collective on the matrix.
+/// This rank's share of the problem, as a copy. But a shell matrix that has a transpose and over
+/// 3e7 entries becomes an operator in Problem::storage, which holds a reference to it. Throws
+/// InputError. Collective on the matrix.
 SKIPM_EXPORT Problem from_petsc(const PetscProblem& parts);
 
 /// Copies a solution into those of the Vecs that are not null. Throws InputError. Collective.

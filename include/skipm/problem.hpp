@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <span>
 #include <variant>
@@ -36,6 +37,9 @@ struct SparseColumns {
 
 using Columns = std::variant<SparseColumns, DenseColumns>;
 
+/// One rank's columns in a form other than arrays of doubles: see skipm/storage.hpp.
+struct MatrixStorage;
+
 /// One rank's share of the linear or convex quadratic program
 ///
 ///     minimise (or maximise)  costᵀx + ½ xᵀQx + offset
@@ -58,6 +62,10 @@ struct Problem {
   std::vector<double> row_upper{};
   double offset = 0;
   bool maximize = false;
+
+  /// This rank's columns in place of `matrix`, which is then not read. All ranks have the same
+  /// kind.
+  std::shared_ptr<const MatrixStorage> storage{};
 
   [[nodiscard]] std::size_t rows() const { return row_lower.size(); }
   [[nodiscard]] std::size_t local_cols() const { return cost.size(); }

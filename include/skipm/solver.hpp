@@ -18,7 +18,8 @@ namespace skipm {
 /// data, and then leaves the problem as it was.
 class SKIPM_EXPORT Solver {
  public:
-  /// `comm` must outlive this. A borrowed matrix is copied.
+  /// `comm` must outlive this. A borrowed matrix is copied, and so is a `storage`, into arrays of
+  /// doubles.
   Solver(MPI_Comm comm, Problem problem, const Options& options = {});
 
   [[nodiscard]] const Problem& problem() const { return problem_; }

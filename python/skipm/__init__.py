@@ -1,12 +1,15 @@
 """An interior-point solver for wide linear and convex quadratic programs, over MPI ranks.
 
 `linprog` takes a problem as `scipy.optimize.linprog` does, and `solve` takes it with two-sided
-rows. `Solver` solves one again after changes, and `read` and `write` handle model files. The
-estimators are in `skipm.svm` and `skipm.regression`, and the plug-ins for modelling tools in
-`skipm.cvxpy`, `skipm.pulp` and `skipm.pyomo`.
+rows. `Solver` solves one again after changes, and `read` and `write` handle model files.
+`skipm.transport` solves optimal transport. The estimators are in `skipm.svm` and `skipm.regression`,
+and the plug-ins for modelling tools in `skipm.cvxpy`, `skipm.pulp` and `skipm.pyomo`.
 """
 
 from skipm import _startup  # noqa: F401 - It must run before anything imports mpi4py.
+
+# isort: split
+from skipm import transport
 from skipm._core import InputError
 from skipm._core import version as __version__
 from skipm._files import read, write
@@ -29,5 +32,6 @@ __all__ = [
     "linprog",
     "read",
     "solve",
+    "transport",
     "write",
 ]

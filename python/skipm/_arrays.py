@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from skipm._core import InputError
+from skipm._core import InputError, StoredMatrix
 
 
 class Sparse(Protocol):
@@ -15,11 +15,21 @@ class Sparse(Protocol):
     def tocsc(self) -> Any: ...
 
 
+class Operator(Protocol):
+    """A SciPy LinearOperator, or anything like it."""
+
+    @property
+    def shape(self) -> tuple[int, int]: ...
+    def matvec(self, x: Any, /) -> Any: ...
+    def rmatvec(self, y: Any, /) -> Any: ...
+
+
 Vector: TypeAlias = NDArray[np.float64]
-MatrixLike: TypeAlias = ArrayLike | Sparse
+MatrixLike: TypeAlias = ArrayLike | Sparse | Operator | StoredMatrix
 Columns: TypeAlias = Any  # Doubles by columns: an array in Fortran's order, or canonical CSC.
 
 MOST_ROWS = 2**31 - 2
+NARROW_TYPES = (np.float32, np.int16, np.int8, np.uint8)
 
 
 class NotNumbersError(InputError, TypeError):
@@ -61,14 +71,34 @@ def as_weights(values: object, samples: int) -> Vector:
     return np.full(samples, weights)
 
 
-def as_columns(matrix: object, name: str, cols: int) -> Columns:
-    columns: Columns = matrix if sparse.issparse(matrix) else as_numbers(matrix, name)
-    if columns.ndim != 2 or columns.shape[1] != cols:
+def is_operator(matrix: object) -> bool:
+    return hasattr(matrix, "matvec") and hasattr(matrix, "rmatvec")
+
+
+def as_constraints(matrix: Any, name: str, cols: int) -> Columns:
+    """Like as_columns, but it leaves the forms that only A may have as they are."""
+    if isinstance(matrix, np.ndarray) and matrix.dtype == np.bool_:
+        matrix = matrix.view(np.uint8)
+    if isinstance(matrix, np.ndarray) and matrix.dtype in NARROW_TYPES:
+        matrix = np.require(np.asarray(matrix), requirements="FA")
+    elif not is_operator(matrix) and not isinstance(matrix, StoredMatrix):
+        return as_columns(matrix, name, cols)
+    require_shape(matrix, name, cols)
+    return matrix
+
+
+def require_shape(columns: Any, name: str, cols: int) -> None:
+    if len(columns.shape) != 2 or columns.shape[1] != cols:
         raise InputError(
             f"{name} must be a matrix with {cols} columns, but has the shape {columns.shape}"
         )
     if columns.shape[0] > MOST_ROWS:
         raise InputError(f"{name} has more than {MOST_ROWS} rows")
+
+
+def as_columns(matrix: object, name: str, cols: int) -> Columns:
+    columns: Columns = matrix if sparse.issparse(matrix) else as_numbers(matrix, name)
+    require_shape(columns, name, cols)
     if not sparse.issparse(columns):
         return columns
     if np.iscomplexobj(columns):
@@ -80,11 +110,43 @@ def as_columns(matrix: object, name: str, cols: int) -> Columns:
     return columns
 
 
+def times(matrix: Columns, x: Vector) -> Vector:
+    """A x. NumPy would copy all of a narrow matrix, so that goes a few used columns at a time."""
+    if is_operator(matrix):
+        return np.ravel(matrix.matvec(x.copy())) if x.size else np.zeros(matrix.shape[0])
+    if matrix.dtype == np.float64:
+        return np.asarray(matrix @ x)
+    used = np.flatnonzero(x)
+    pieces = np.array_split(used, used.size * matrix.shape[0] // 2**20 + 1)
+    return sum((matrix[:, piece] @ x[piece] for piece in pieces), np.zeros(matrix.shape[0]))
+
+
+class StackedOperator:
+    """The rows of some blocks, of which at least one is an operator."""
+
+    def __init__(self, blocks: list[Columns]) -> None:
+        self.blocks = blocks
+        self.ends = np.cumsum([block.shape[0] for block in blocks])
+        self.shape = (int(self.ends[-1]), blocks[0].shape[1])
+
+    def matvec(self, x: Vector) -> Vector:
+        return np.concatenate([times(block, x) for block in self.blocks])
+
+    def rmatvec(self, y: Vector) -> Vector:
+        parts = zip(self.blocks, np.split(y, self.ends[:-1]), strict=True)
+        terms = (np.ravel(a.rmatvec(part)) if is_operator(a) else part @ a for a, part in parts)
+        return sum(terms, np.zeros(self.shape[1]))
+
+
 def stacked(blocks: list[Columns], cols: int) -> Columns:
-    """The rows of all blocks. They are sparse if any block is."""
+    """The rows of all blocks. They are an operator, or else sparse, if any block is."""
     if len(blocks) == 1:
         return blocks[0]
+    if any(map(is_operator, blocks)):
+        return StackedOperator(blocks)
     if blocks and not any(map(sparse.issparse, blocks)):
-        whole = np.empty((sum(len(block) for block in blocks), cols), order="F")
+        whole = np.empty((sum(len(block) for block in blocks), cols), np.result_type(*blocks), order="F")
+        if whole.dtype not in NARROW_TYPES:
+            whole = np.empty(whole.shape, order="F")
         return np.concatenate(blocks, out=whole)
-    return sparse.vstack([sparse.csc_array(block) for block in blocks or [(0, cols)]], format="csc")
+    return sparse.vstack([sparse.csc_array(block) for block in blocks or [(0, cols)]], format="csc", dtype=np.float64)

@@ -15,17 +15,23 @@ from skipm._types import Problem
 Path = str | os.PathLike[str]
 
 
-def read(path: Path, *, relax_integers: bool = False, comm: MPI.Intracomm | None = None) -> Problem:
+def read(path: Path, *, relax_integers: bool = False, as_stored: bool = False, memory_limit: float | str | None = None, comm: MPI.Intracomm | None = None,) -> Problem:
     """Reads a model in MPS, QPS, CPLEX LP, HDF5 or PETSc's binary format. Text may be compressed.
 
     A is a dense array or a sparse one, whichever the solver prefers. A model with integer variables
     raises InputError, unless their relaxation is asked for. With `comm` the call is collective, and
     each rank gets its own columns.
+
+    With `as_stored`, a dense HDF5 matrix of a narrow type keeps that type. A `memory_limit` such as
+    "700M" implies that, and leaves a matrix that would not fit in its file, from which each solve
+    reads it in pieces. In both cases A is an object that has only a `shape`.
     """
     ranks = communicator(comm)
     with failing_together(ranks):
         name = os.fsencode(path)
-    fields = _core.read(ranks.py2f(), name, relax_integers)
+        keeps = as_stored or memory_limit is not None
+        to_solve = _core.Options({"memory_limit": memory_limit}) if keeps else None
+    fields = _core.read(ranks.py2f(), name, relax_integers, to_solve)
     for warning in fields.pop("warnings"):
         warnings.warn(f"{path}: {decoded(warning)}", stacklevel=2)
     for key in ("row_names", "col_names"):

@@ -12,7 +12,7 @@ from mpi4py import MPI
 from numpy.typing import ArrayLike
 
 from skipm import _core
-from skipm._arrays import Columns, MatrixLike, Vector, as_columns, as_numbers, as_vector, stacked
+from skipm._arrays import Columns, MatrixLike, Vector, as_constraints, as_numbers, as_vector, stacked, times
 from skipm._core import InputError
 from skipm._ranks import communicator, failing_together
 from skipm._solve import solve
@@ -129,7 +129,7 @@ def linprog(
     if Q is None and result.crossover in ("failed", "stopped"):
         warn(f"crossover has {result.crossover}: x is optimal, but not a vertex")
 
-    slack, con = np.split(row_upper - ranks.allreduce(matrix @ result.x), [limits.size])
+    slack, con = np.split(row_upper - ranks.allreduce(times(matrix, result.x)), [limits.size])
     status, message = OUTCOMES[result.status]
     return LinprogResult(
         x=result.x,
@@ -179,7 +179,7 @@ def rows_of(A: Any, b: Any, kind: str, cols: int) -> tuple[list[Columns], Vector
         return [], np.empty(0)
     if A is None or b is None:
         raise InputError(f"A_{kind} and b_{kind} must be given together")
-    block = as_columns(A, f"A_{kind}", cols)
+    block = as_constraints(A, f"A_{kind}", cols)
     return [block], as_vector(limits, f"b_{kind}", block.shape[0])
 
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from skipm import _core
-from skipm._arrays import Columns, MatrixLike, as_columns, as_vector
+from skipm._arrays import Columns, MatrixLike, as_columns, as_constraints, as_vector
 from skipm._core import InputError
 from skipm._ranks import communicator, failing_together
 from skipm._types import Callback, Iteration, Options, Problem, Result, Start
@@ -20,7 +20,7 @@ def make_problem(given: Problem) -> tuple[_core.Problem, Columns]:
     """The problem for the library, and the matrix that it borrows."""
     cost = as_vector(given.c, "c")
     cols = cost.size
-    matrix = as_columns(given.A, "A", cols)
+    matrix = as_constraints(given.A, "A", cols)
     rows = matrix.shape[0]
     problem = _core.Problem(
         matrix=matrix,
@@ -82,8 +82,9 @@ def solve(
 
         row_lower ≤ A x ≤ row_upper,   col_lower ≤ x ≤ col_upper.
 
-    A is dense or sparse. A float64 array in Fortran's order is not copied. Q is symmetric and
-    positive semidefinite. A bound may be one number for all, and is infinite from 1e20 on.
+    A is dense, sparse or a LinearOperator. An array of float64, float32, int16, int8 or uint8
+    keeps its type, and is not copied if it is in Fortran's order. Q is symmetric and positive
+    semidefinite. A bound may be one number for all, and is infinite from 1e20 on.
     A `Problem`, as `read` returns it, stands for all of these.
 
     With `comm`, the call is collective. Each rank passes its own columns of A and Q, in rank order,

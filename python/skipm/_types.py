@@ -29,6 +29,7 @@ class Options(TypedDict, total=False):
     tolerance: float
     max_iterations: int
     time_limit: float
+    memory_limit: float | str
     seed: int
     threads: int
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "linalg/dense/dense_kernels.hpp"
+#include "linalg/matrix/matrix_storage.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "problem/problem_view.hpp"
 #include "skipm/names.hpp"
@@ -104,8 +105,6 @@ void Log::problem(std::string_view path, const Problem& problem,
                   std::optional<double> read_seconds) const {
   auto col_kinds = count_kinds(problem.col_lower, problem.col_upper);
   comm_.sum_each(col_kinds);
-  const std::size_t entries = comm_.sum(stored_entries(problem.matrix));
-  const std::size_t most_entries = comm_.max(stored_entries(problem.matrix));
 
   item("Model", "{}: {}{}", path, problem.maximize ? "maximise" : "minimise",
        read_seconds ? fmt::format(", read in {:.2f} s", *read_seconds) : "");
@@ -113,24 +112,42 @@ void Log::problem(std::string_view path, const Problem& problem,
        describe_kinds(count_kinds(problem.row_lower, problem.row_upper),
                       {"free", "one-sided", "ranged", "equal"}));
   item("Columns", "{}", describe_kinds(col_kinds, {"free", "one-sided", "boxed", "fixed"}));
-  item("Matrix", "{}, {} entries, at most {} on a rank",
-       std::holds_alternative<DenseColumns>(problem.matrix) ? "dense" : "sparse", entries,
-       most_entries);
+  matrix(problem);
   if (problem.hessian)
     item("Quadratic", "{} entries in Q", comm_.sum(problem.hessian->values.size()));
   if (lines_) ranges(path, problem);
 }
 
+void Log::matrix(const Problem& problem) const {
+  const Matrix* const other = problem.storage ? problem.storage->matrix.get() : nullptr;
+  const std::size_t own = other != nullptr ? other->entries() : stored_entries(problem.matrix);
+  const std::size_t entries = comm_.sum(own);
+  const std::size_t most = comm_.max(own);
+  if (has_operator(problem)) return item("Matrix", "an operator, of which only products are known");
+  const bool is_dense =
+      other != nullptr ? other->is_dense() : std::holds_alternative<DenseColumns>(problem.matrix);
+  const std::size_t bits = other != nullptr ? 8 * other->value_bytes() : 64;
+  item("Matrix", "{}, {} entries{}, at most {} on a rank", is_dense ? "dense" : "sparse", entries,
+       bits < 64 ? fmt::format(" of {} bits", bits) : "", most);
+  if (other != nullptr && other->stream() != nullptr) streaming();
+}
+
+void Log::streaming() const {
+  item("Streaming",
+       "the matrix does not fit the memory limit, and is read in pieces for each pass");
+}
+
 void Log::ranges(std::string_view path, const Problem& problem) const {
   std::vector<std::pair<std::string_view, Range>> ranges{
-      {"matrix", {comm_, {stored_values(problem.matrix)}}},
       {"costs", {comm_, {problem.cost}}},
       {"bounds", {comm_, {problem.col_lower, problem.col_upper}, kInfiniteBound}},
       {"right-hand sides", {comm_, {problem.row_lower, problem.row_upper}, kInfiniteBound}}};
+  const Range of_matrix(comm_, {stored_values(problem.matrix)});
+  if (!problem.storage) ranges.emplace(ranges.begin(), "matrix", of_matrix);
   if (problem.hessian) ranges.emplace_back("Q", Range(comm_, {problem.hessian->values}));
   std::string extreme;
   for (const auto& [name, range] : ranges) {
-    item(name == "matrix" ? "Ranges" : "", "{:<17}{}", name, range.text());
+    item(name == ranges.front().first ? "Ranges" : "", "{:<17}{}", name, range.text());
     if (range.is_extreme()) {
       extreme += fmt::format("{}{} {}", extreme.empty() ? "" : ", ", name, range.text());
     }

@@ -44,12 +44,16 @@ class Log {
   /// Collective.
   void problem(std::string_view path, const Problem& problem,
                std::optional<double> read_seconds = {}) const;
+  /// Says that the matrix is read from its file for each pass.
+  void streaming() const;
+
   void plan(const Plan& plan) const;
   void note(std::string_view text) const;
   void iteration(const Iteration& iteration);
   void summary(const Result& result) const;
 
  private:
+  void matrix(const Problem& problem) const;
   void ranges(std::string_view path, const Problem& problem) const;
   void line(std::string_view text) const;
 

@@ -12,6 +12,8 @@
 #include "linalg/vectors.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/petsc.hpp"
+#include "skipm/storage.hpp"
+#include "solve/operator_solve.hpp"
 
 namespace skipm {
 namespace {
@@ -59,9 +61,14 @@ class MatReader {
     cols_ = share_in(cols);
     require(std::max(rows_.global, cols_.global) <= kMaxRows,
             fmt::format("{} is too large: the limit is 2^31 - 2 rows or columns", name));
-    if (is_dense() || has_type(MATSEQAIJ, MATMPIAIJ)) return;
-    petsc::check(MatConvert(mat, MATAIJ, MAT_INITIAL_MATRIX, converted_.out()));
-    mat_ = converted_.get();
+  }
+
+  /// Whether it is a shell that is too large to write out, and has a transpose.
+  [[nodiscard]] bool is_large_shell() const {
+    PetscBool has_transpose = PETSC_FALSE;
+    petsc::check(MatHasOperation(mat_, MATOP_MULT_TRANSPOSE, &has_transpose));
+    return has_type(MATSHELL, MATSHELL) && !is_small_operator(rows_.global, cols_.global) &&
+           !comm_.any(has_transpose == PETSC_FALSE);
   }
 
   [[nodiscard]] const Share& rows() const { return rows_; }
@@ -70,15 +77,19 @@ class MatReader {
 
   /// The columns `mine`. Collective.
   [[nodiscard]] SparseColumns sparse_columns(const Share& mine) const {
+    petsc::Handle<Mat, MatDestroy> converted;
+    if (!is_dense() && !has_type(MATSEQAIJ, MATMPIAIJ))
+      petsc::check(MatConvert(mat_, MATAIJ, MAT_INITIAL_MATRIX, converted.out()));
+    Mat by_rows = converted.get() != nullptr ? converted.get() : mat_;
     SparseColumns my_rows{.rows = cols_.global};
     for (std::size_t i = rows_.first; i < rows_.end(); ++i) {
       const auto row = static_cast<PetscInt>(i);
       PetscInt count = 0;
       const PetscInt* cols = nullptr;
       const PetscScalar* values = nullptr;
-      petsc::check(MatGetRow(mat_, row, &count, &cols, &values));
+      petsc::check(MatGetRow(by_rows, row, &count, &cols, &values));
       for (PetscInt k = 0; k < count; ++k) push_entry(my_rows, to_size(cols[k]), values[k]);
-      petsc::check(MatRestoreRow(mat_, row, &count, &cols, &values));
+      petsc::check(MatRestoreRow(by_rows, row, &count, &cols, &values));
       end_column(my_rows);
     }
     canonicalize(my_rows);
@@ -108,7 +119,6 @@ class MatReader {
 
   const Communicator& comm_;
   Mat mat_;
-  petsc::Handle<Mat, MatDestroy> converted_;
   Share rows_;
   Share cols_;
 };
@@ -127,6 +137,54 @@ void set_local_entries(ConstSpan entries, Vec vec) {
   std::ranges::copy(entries, array);
   petsc::check(VecRestoreArrayWrite(vec, &array));
 }
+
+/// The products of a shell matrix. It holds a reference to the Mat.
+class ShellOperator final : public MatrixOperator {
+ public:
+  explicit ShellOperator(Mat mat) : mat_(mat) {
+    petsc::check(PetscObjectReference(reinterpret_cast<PetscObject>(mat)));
+  }
+  ShellOperator(const ShellOperator&) = delete;
+  ShellOperator& operator=(const ShellOperator&) = delete;
+
+  /// A problem may outlive PETSc, which has then freed the Mat.
+  ~ShellOperator() override {
+    PetscBool has_ended = PETSC_FALSE;
+    PetscFinalized(&has_ended);
+    if (has_ended == PETSC_FALSE) MatDestroy(&mat_);
+  }
+
+  [[nodiscard]] bool is_collective() const override { return true; }
+
+  /// A rank's term is its rows of the whole product.
+  void multiply(ConstSpan x, Span product) override {
+    const petsc::QuietErrors quiet;
+    const Vectors v(mat_);
+    set_local_entries(x, v.of_cols.get());
+    petsc::check(MatMult(mat_, v.of_cols.get(), v.of_rows.get()));
+    set_zero(product);
+    copy_to(local_entries(v.of_rows.get()), product.subspan(share_in(v.of_rows.get()).first));
+  }
+
+  void multiply_transposed(ConstSpan y, Span products) override {
+    const petsc::QuietErrors quiet;
+    const Vectors v(mat_);
+    const Share rows = share_in(v.of_rows.get());
+    set_local_entries(y.subspan(rows.first, rows.local), v.of_rows.get());
+    petsc::check(MatMultTranspose(mat_, v.of_rows.get(), v.of_cols.get()));
+    copy_to(local_entries(v.of_cols.get()), products);
+  }
+
+ private:
+  struct Vectors {
+    explicit Vectors(Mat mat) { petsc::check(MatCreateVecs(mat, of_cols.out(), of_rows.out())); }
+
+    petsc::Handle<Vec, VecDestroy> of_cols;
+    petsc::Handle<Vec, VecDestroy> of_rows;
+  };
+
+  Mat mat_;
+};
 
 void require_column_layout(const Communicator& comm, Vec vec, std::string_view name,
                            std::size_t local_cols) {
@@ -167,8 +225,13 @@ Problem from_petsc(const PetscProblem& parts) {
   problem.col_upper = of_cols(parts.col_upper, "col_upper", kInfinity);
   problem.row_lower = of_rows(parts.row_lower, "row_lower", -kInfinity);
   problem.row_upper = of_rows(parts.row_upper, "row_upper", kInfinity);
-  problem.matrix =
-      a.is_dense() ? a.dense_columns() : choose_storage(comm, a.sparse_columns(a.cols()));
+  if (a.is_large_shell()) {
+    problem.storage = operator_storage(a.rows().global, a.cols().local,
+                                       std::make_shared<ShellOperator>(parts.matrix));
+  } else {
+    problem.matrix =
+        a.is_dense() ? a.dense_columns() : choose_storage(comm, a.sparse_columns(a.cols()));
+  }
   if (parts.hessian != nullptr) {
     const MatReader q(comm, parts.hessian, "the Hessian");
     require(q.rows().global == a.cols().global && q.cols().global == a.cols().global,

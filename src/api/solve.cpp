@@ -4,7 +4,9 @@
 #include <utility>
 
 #include "api/turns.hpp"
+#include "parallel/collective_error.hpp"
 #include "parallel/runtime.hpp"
+#include "solve/operator_solve.hpp"
 #include "solve/solve.hpp"
 
 namespace skipm {
@@ -60,12 +62,10 @@ class GuardedObserver {
   std::exception_ptr exception_;
 };
 
-Result solve_with_petsc(const Communicator& comm, const Problem& problem, const Options& options,
-                        const Observer& observer, Continuation continuation) {
-  if (!continuation.matrix_is_checked) require_valid_shape(comm, problem.matrix);
+void with_petsc(const Communicator& comm, FunctionRef<void()> work) {
   PetscSession petsc(comm);
   try {
-    return validate_and_solve(comm, problem, options, observer, std::move(continuation));
+    work();
   } catch (const InputError&) {
     throw;
   } catch (...) {
@@ -86,13 +86,35 @@ Session::~Session() {
   PetscSession::end_keeping();
 }
 
+void in_solve_scope(MPI_Comm mpi_comm, const Options& options, const Observer& observer,
+                    FunctionRef<void(SolveScope&)> work) {
+  const auto turn = take_turn();
+  const Communicator comm(mpi_comm);
+  GuardedObserver guarded(observer);
+  const Observer safe = guarded.observer();
+  try {
+    with_petsc(comm, [&] {
+      SolveScope scope(comm, options, safe);
+      work(scope);
+    });
+  } catch (const UserCodeError& error) {
+    error.rethrow_original();
+    throw;
+  }
+  guarded.rethrow();
+}
+
 Result solve(MPI_Comm comm, const Problem& problem, const Options& options,
              const Observer& observer, Continuation continuation) {
-  const auto turn = take_turn();
-  GuardedObserver guarded(observer);
-  Result result = solve_with_petsc(Communicator(comm), problem, options, guarded.observer(),
-                                   std::move(continuation));
-  guarded.rethrow();
+  Options limited = options;
+  if (problem.storage && problem.storage->memory_limit < options.memory_limit)
+    limited.memory_limit = problem.storage->memory_limit;
+  Result result;
+  in_solve_scope(comm, limited, observer, [&](SolveScope& scope) {
+    if (!continuation.matrix_is_checked) require_valid_matrix(scope.context().comm(), problem);
+    result = has_operator(problem) ? solve_with_operator(scope, problem, std::move(continuation))
+                                   : validate_and_solve(scope, problem, std::move(continuation));
+  });
   return result;
 }
 

@@ -85,6 +85,9 @@ Solver::Solver(MPI_Comm comm, Problem problem, const Options& options)
   const auto turn = take_turn();
   const Communicator ranks(comm);
   validate(ranks, options_);
+  require_valid_matrix(ranks, problem_);
+  if (problem_.storage)
+    problem_.matrix = in_arrays(ranks, *std::exchange(problem_.storage, nullptr));
   validate(ranks, problem_);
   if (auto* const dense = std::get_if<DenseColumns>(&problem_.matrix)) {
     fail_together(ranks, [&] { make_room(*dense, dense->entries().size()); });

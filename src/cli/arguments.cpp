@@ -108,6 +108,11 @@ void add_option(CLI::App& app, Value& field, const OptionEntry& entry) {
         entry.flag,
         [&field, usual = field](std::int64_t count) { field = count > 0 ? !usual : usual; },
         entry.help);
+  } else if (entry.is_size) {
+    const auto store = [&field, flag = entry.flag](const std::string& word) {
+      field = static_cast<Value>(parse_bytes(flag, word));
+    };
+    app.add_option_function<std::string>(entry.flag, store, entry.help)->type_name("SIZE");
   } else {
     add_number<Value>(
         app, entry.flag, field,
@@ -231,6 +236,32 @@ void add_svm(CLI::App& app, SvmCommand& command) {
   add_solve_settings(app, command.settings);
 }
 
+void add_transport(CLI::App& app, TransportCommand& command) {
+  app.footer("Exit codes: 0 optimal, 1 inaccurate, 2 bad input or usage, 3 stopped.");
+  add_path(app, "SOURCES", command.sources_path, "A table with a row for each point")->required();
+  add_path(app, "TARGETS", command.targets_path, "The same")->required();
+  add_choice(app, "--metric", command.metric, "The cost between two points");
+  app.add_option("--mass-column", command.table.mass_column,
+                 "A name, or a number from 1 (default: 'mass', or else equal masses)")
+      ->type_name("NAME");
+  add_list(
+      app, "--ignore-columns", command.table.ignored, [](const std::string& word) { return word; },
+      "Columns that are no coordinates")
+      ->type_name("NAME[,NAME...]");
+  app.add_flag("--normalize", command.normalize, "Scale the masses of each table to the sum 1");
+
+  app.option_defaults()->group("Output");
+  add_path(app, "--plan", command.plan_path, "Write source,target,mass for each shipment");
+  add_path(app, "--potentials", command.potentials_path,
+           "Write side,point,potential for each point");
+  add_path(app, "--report", command.settings.report_path,
+           "Write status, timings and history as JSON");
+  app.add_flag("--quiet", command.settings.quiet, "Print no log");
+  add_options(app, command.settings.options, OptionEntry::Group::stopping, "Stopping");
+  add_options(app, command.settings.options, OptionEntry::Group::algorithm,
+              "Algorithm (the first name is the default)");
+}
+
 void add_generate(CLI::App& app, GenerateCommand& command) {
   Recipe& recipe = command.recipe;
   app.footer("The problem is the same on any number of ranks.");
@@ -272,12 +303,16 @@ Command parse_arguments(const std::vector<std::string>& words) {
   SolveCommand solve;
   SvmCommand svm;
   PredictCommand predict;
+  TransportCommand transport;
   GenerateCommand generate;
   CheckCommand check;
   ConvertCommand convert;
   add_solve(*app.add_subcommand("solve", "Solve a linear or convex quadratic program"), solve);
   add_svm(*app.add_subcommand("svm", "Train an l1-regularised support vector machine"), svm);
   add_predict(*app.add_subcommand("predict", "Classify samples with saved weights"), predict);
+  add_transport(
+      *app.add_subcommand("transport", "Find the cheapest plan between two tables of points"),
+      transport);
   add_generate(*app.add_subcommand("generate", "Write a test problem"), generate);
   add_check(*app.add_subcommand("check", "Verify a solution or certificate against a model"),
             check);
@@ -305,6 +340,7 @@ Command parse_arguments(const std::vector<std::string>& words) {
   if (app.got_subcommand("solve")) return solve;
   if (app.got_subcommand("svm")) return svm;
   if (app.got_subcommand("predict")) return predict;
+  if (app.got_subcommand("transport")) return transport;
   if (app.got_subcommand("generate")) return generate;
   if (app.got_subcommand("check")) return check;
   if (app.got_subcommand("convert")) return convert;

@@ -5,9 +5,11 @@
 #include <variant>
 #include <vector>
 
+#include "io/samples/point_table.hpp"
 #include "io/samples/sample_scan.hpp"
 #include "models/generators.hpp"
 #include "skipm/options.hpp"
+#include "skipm/transport.hpp"
 
 // The command line, parsed into one struct for each subcommand.
 
@@ -54,6 +56,17 @@ struct PredictCommand {
   bool quiet = false;
 };
 
+struct TransportCommand {
+  std::string sources_path;
+  std::string targets_path;
+  PointTableOptions table;
+  Metric metric = Metric::sqeuclidean;
+  bool normalize = false;
+  std::string plan_path;
+  std::string potentials_path;
+  SolveSettings settings;  ///< Of its paths, only that of the report is used.
+};
+
 struct GenerateCommand {
   Recipe recipe;
   std::string output_path;
@@ -80,7 +93,7 @@ struct PrintCommand {
 };
 
 using Command = std::variant<PrintCommand, SolveCommand, SvmCommand, PredictCommand,
-                             GenerateCommand, CheckCommand, ConvertCommand>;
+                             TransportCommand, GenerateCommand, CheckCommand, ConvertCommand>;
 
 /// Parses `words`, the arguments after the program's name. Throws InputError on bad usage.
 Command parse_arguments(const std::vector<std::string>& words);

@@ -162,7 +162,7 @@ int run(const Communicator& comm, const CheckCommand& command) {
     throw InputError("the tolerance must lie between 0 and 1");
   }
   const Log log(comm, false);
-  const Model model = read_model(comm, command.model_path);
+  const Model model = read_model(comm, command.model_path, Options{});
   const ValidatedProblem validated =
       blaming(command.model_path, [&] { return ValidatedProblem(comm, model.problem, tolerance); });
   StoredSolution stored;

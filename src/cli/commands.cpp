@@ -6,6 +6,7 @@
 #include "cli/solve_run.hpp"
 #include "io/files/paths.hpp"
 #include "io/model_file.hpp"
+#include "parallel/memory.hpp"
 #include "solve/input/validated_problem.hpp"
 
 namespace skipm::cli {
@@ -19,7 +20,10 @@ int run(const Communicator& comm, const SolveCommand& command) {
   const std::string& path = command.model_path;
   const auto load = [&] {
     const Activity activity("read");
-    if (!path.empty()) return read_model(comm, path);
+    Options options = command.settings.options;
+    if (command.settings.dry_run) options.memory_limit = kInfinity;  // It may plan for other ranks.
+    const MemoryLimit limit(options.memory_limit);
+    if (!path.empty()) return read_model(comm, path, options);
     Model model;
     model.problem = generate(comm, command.recipe);
     return model;
@@ -28,7 +32,7 @@ int run(const Communicator& comm, const SolveCommand& command) {
   if (command.settings.dry_run) {
     std::optional<Facts> sizes = path.empty() ? survey(command.recipe) : survey_model(comm, path);
     if (command.recipe.is_control()) sizes.reset();  // The pattern of Q decides their cost.
-    dry_run(comm, command.settings, sizes, load);
+    dry_run(comm, command.settings, sizes, !path.empty(), load);
     return kExitSuccess;
   }
   const Model model = load();

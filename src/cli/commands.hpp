@@ -18,6 +18,7 @@ int run(const Communicator& comm, const PrintCommand& command);
 int run(const Communicator& comm, const SolveCommand& command);
 int run(const Communicator& comm, const SvmCommand& command);
 int run(const Communicator& comm, const PredictCommand& command);
+int run(const Communicator& comm, const TransportCommand& command);
 int run(const Communicator& comm, const GenerateCommand& command);
 int run(const Communicator& comm, const CheckCommand& command);
 int run(const Communicator& comm, const ConvertCommand& command);

@@ -11,8 +11,8 @@ namespace skipm::cli {
 
 /// Prints what a solve would choose and how much memory it would need. `sizes` are given if they
 /// can be had without loading the model, which may be too large for the machine that sizes the job.
-/// Collective.
-void dry_run(const Communicator& comm, const SolveSettings& settings,
-             const std::optional<Facts>& sizes, const std::function<Model()>& load);
+/// `can_stream` tells that its file could be read in pieces. Collective.
+void dry_run(const Communicator& comm, const SolveSettings& settings, std::optional<Facts> sizes,
+             bool can_stream, const std::function<Model()>& load);
 
 }  // namespace skipm::cli

@@ -12,6 +12,7 @@
 #include "io/results/basis_file.hpp"
 #include "io/results/solution_file.hpp"
 #include "io/results/solution_reader.hpp"
+#include "linalg/matrix/matrix_storage.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/placement.hpp"
@@ -92,8 +93,22 @@ Continuation SolveRun::prepare_continuation(const Model& model) {
   return continuation;
 }
 
+void SolveRun::announce() {
+  const std::size_t threads = choose_threads(comm_, settings_.options.threads);
+  facts_.oversubscribed = is_oversubscribed(comm_, threads);
+  facts_.read_seconds = clock_.seconds();
+  log_.banner(threads);
+  facts_.simulated = dlsym(RTLD_DEFAULT, "skipm_is_simulated") != nullptr;
+  if (facts_.simulated) {
+    log_.item("Ranks", "are simulated, and so are all timings");
+  } else if (facts_.oversubscribed) {
+    log_.item("Ranks", "share processors, so timings say nothing of scaling");
+  }
+}
+
 void SolveRun::begin(const Model& model, const std::string& path) {
   const Problem& problem = model.problem;
+  facts_.streamed = problem.storage && problem.storage->matrix->stream() != nullptr;
   facts_.rows = problem.rows();
   facts_.cols = comm_.sum(problem.local_cols());
   const std::size_t discrete = model.discrete_cols();
@@ -107,16 +122,7 @@ void SolveRun::begin(const Model& model, const std::string& path) {
     throw InputError(path + ": only an LP has a basis; --crossover on polishes a QP");
   }
   continuation_ = prepare_continuation(model);
-  const std::size_t threads = choose_threads(comm_, settings_.options.threads);
-  facts_.oversubscribed = is_oversubscribed(comm_, threads);
-  facts_.read_seconds = clock_.seconds();
-  log_.banner(threads);
-  facts_.simulated = dlsym(RTLD_DEFAULT, "skipm_is_simulated") != nullptr;
-  if (facts_.simulated) {
-    log_.item("Ranks", "are simulated, and so are all timings");
-  } else if (facts_.oversubscribed) {
-    log_.item("Ranks", "share processors, so timings say nothing of scaling");
-  }
+  announce();
   log_.problem(path, problem, facts_.read_seconds);
   log_.warnings(path, model.warnings);
 
@@ -148,6 +154,14 @@ const Result& SolveRun::solve(Solver& solver, const std::string& path) {
   return keep(blaming(path, [&] { return solver.solve(observer(path)); }));
 }
 
+void SolveRun::solve(std::size_t rows, std::size_t cols, const std::string& path,
+                     FunctionRef<Result(const Observer&)> work) {
+  facts_.rows = rows;
+  facts_.cols = cols;
+  signals_.emplace();
+  keep(work(observer(path)));
+}
+
 const Result& SolveRun::keep(Result result) {
   result_ = std::move(result);
   writing_.emplace("write");
@@ -160,7 +174,7 @@ void SolveRun::measure_resources() {
   facts_.total_seconds = clock_.seconds();
 }
 
-void SolveRun::conclude(const Model& model) {
+void SolveRun::summarize() {
   measure_resources();
   log_.summary(result_);
   log_.item("Time", "{:.2f} s solving, {:.2f} s in all", facts_.solve_seconds,
@@ -170,6 +184,10 @@ void SolveRun::conclude(const Model& model) {
   for (const std::string& name : unused_petsc_options()) {
     log_.warning(fmt::format("PETSc did not use the option -{}", name));
   }
+}
+
+void SolveRun::conclude(const Model& model) {
+  summarize();
   if (!settings_.solution_path.empty()) {
     write_solution(comm_, model, result_, settings_.solution_path);
   }

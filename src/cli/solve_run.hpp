@@ -14,8 +14,8 @@
 
 namespace skipm::cli {
 
-/// One run of the command `solve` or `svm`, in stages: check the settings, solve, write the
-/// solution, write the report. All stages are collective.
+/// One run of the command `solve`, `svm` or `transport`, in stages: check the settings, solve,
+/// write the solution, write the report. All stages are collective.
 class SolveRun {
  public:
   /// Checks the options and the output paths, so that no work is lost to a slip in them.
@@ -29,6 +29,13 @@ class SolveRun {
   /// of solve(solver, path) then runs one solve.
   void begin(const Model& model, const std::string& path);
   const Result& solve(Solver& solver, const std::string& path);
+
+  /// For a solve without a Model: announce() ends the reading and logs the ranks, solve() runs
+  /// `work` with the observer, and summarize() logs its result.
+  void announce();
+  void solve(std::size_t rows, std::size_t cols, const std::string& path,
+             FunctionRef<Result(const Observer&)> work);
+  void summarize();
 
   /// Logs the summary, and writes the solution and the basis if they were asked for.
   void conclude(const Model& model);

@@ -147,7 +147,7 @@ int run(const Communicator& comm, const SvmCommand& command) {
   model.problem =
       formulate_svm(comm.handle(), samples.features, classes.signs(samples.labels), first_cost);
   if (command.settings.dry_run) {
-    dry_run(comm, command.settings, std::nullopt, [&] { return std::move(model); });
+    dry_run(comm, command.settings, std::nullopt, false, [&] { return std::move(model); });
     return kExitSuccess;
   }
   const Training training{comm, command, run, samples, classes};

@@ -58,8 +58,9 @@ ModelWriter writer_for(const std::string& path) {
 
 }  // namespace
 
-Model read_model(const Communicator& comm, const std::string& path) {
-  if (reads_as_hdf5(comm, path)) return read_hdf5_model(comm, path);
+Model read_model(const Communicator& comm, const std::string& path,
+                 const std::optional<Options>& to_solve) {
+  if (reads_as_hdf5(comm, path)) return read_hdf5_model(comm, path, to_solve);
   if (reads_as_petsc(comm, path)) return read_petsc_model(comm, path);
   bool is_lp = false;
   on_root(comm, [&] { is_lp = holds_lp_format(path); });

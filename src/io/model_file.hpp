@@ -6,12 +6,15 @@
 
 #include "io/model.hpp"
 #include "parallel/communicator.hpp"
+#include "skipm/options.hpp"
 #include "solve/plan/facts.hpp"
 
 namespace skipm {
 
-/// Reads a model. The format is known by the content. Collective.
-Model read_model(const Communicator& comm, const std::string& path);
+/// Reads a model. The format is known by the content. With the options `to_solve` it, the matrix
+/// of an HDF5 file may come in Problem::storage, as open_problem() has it. Collective.
+Model read_model(const Communicator& comm, const std::string& path,
+                 const std::optional<Options>& to_solve = std::nullopt);
 
 /// The planner's facts as far as the sizes tell them, if the format gives those without loading the
 /// matrix. Collective.

@@ -6,25 +6,14 @@
 #include "io/model_file.hpp"
 #include "io/text/tokens.hpp"
 #include "parallel/collective_error.hpp"
+#include "parallel/memory.hpp"
 #include "parallel/route.hpp"
 #include "skipm/files.hpp"
 #include "solve/input/validated_problem.hpp"
+#include "solve/input/validation.hpp"
 
 namespace skipm {
 namespace {
-
-/// skipm silences HDF5's printing of errors, which a host may rely on.
-class KeptHdf5Handler {
- public:
-  KeptHdf5Handler() { H5Eget_auto2(H5E_DEFAULT, &handler_, &data_); }
-  ~KeptHdf5Handler() { H5Eset_auto2(H5E_DEFAULT, handler_, data_); }
-  KeptHdf5Handler(const KeptHdf5Handler&) = delete;
-  KeptHdf5Handler& operator=(const KeptHdf5Handler&) = delete;
-
- private:
-  H5E_auto2_t handler_ = nullptr;
-  void* data_ = nullptr;
-};
 
 /// Equal hashes meet on one rank. Collective.
 bool has_repeats(const Communicator& comm, std::span<const std::string> names) {
@@ -66,12 +55,14 @@ Columns borrowed(const Columns& matrix) {
   return DenseColumns{.rows = dense->rows, .cols = dense->cols, .borrowed = dense->entries()};
 }
 
-}  // namespace
-
-ModelFile read_problem(MPI_Comm mpi_comm, const std::string& path, Integers integers) {
+ModelFile read_file(MPI_Comm mpi_comm, const std::string& path,
+                    const std::optional<Options>& to_solve, Integers integers) {
   const auto turn = take_turn();
-  const KeptHdf5Handler kept;
-  Model model = read_model(Communicator(mpi_comm), path);
+  const hdf5::KeptHandler kept;
+  const Communicator comm(mpi_comm);
+  if (to_solve) validate(comm, *to_solve);
+  const MemoryLimit limit(to_solve ? to_solve->memory_limit : kInfinity);
+  Model model = read_model(comm, path, to_solve);
   require(model.discrete_cols() == 0 || integers == Integers::relax,
           fmt::format("{}: {} variables are integer or semi-continuous, and their relaxation was "
                       "not asked for",
@@ -81,19 +72,31 @@ ModelFile read_problem(MPI_Comm mpi_comm, const std::string& path, Integers inte
           .warnings = std::move(model.warnings)};
 }
 
+}  // namespace
+
+ModelFile read_problem(MPI_Comm comm, const std::string& path, Integers integers) {
+  return read_file(comm, path, std::nullopt, integers);
+}
+
+ModelFile open_problem(MPI_Comm comm, const std::string& path, const Options& options,
+                       Integers integers) {
+  return read_file(comm, path, options, integers);
+}
+
 std::vector<std::string> write_problem(MPI_Comm mpi_comm, const std::string& path,
                                        const Problem& problem, const ModelNames& names) {
   const auto turn = take_turn();
-  const KeptHdf5Handler kept;
+  const hdf5::KeptHandler kept;
   const Communicator comm(mpi_comm);
   require_model_output(comm, path);
-  require_valid_shape(comm, problem.matrix);
-  const ValidatedProblem validated(comm, problem);
+  require_valid_matrix(comm, problem);
+  Columns matrix = problem.storage ? in_arrays(comm, *problem.storage) : borrowed(problem.matrix);
+  const ValidatedProblem validated(comm, {problem, analyse(matrix)});
   validate_names(comm, problem, names);
 
   Model model;
   model.problem = vectors_of(validated.problem());
-  model.problem.matrix = borrowed(problem.matrix);
+  model.problem.matrix = std::move(matrix);
   model.problem.hessian = problem.hessian;
   model.name = names.model;
   model.row_names = names.rows;

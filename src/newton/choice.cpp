@@ -206,7 +206,8 @@ bool can_copy(const Communicator& comm, const ConstraintMatrix& matrix, double b
 bool copy_pays(const Choice& choice, const NewtonSettings& settings) {
   const MatrixCounts& c = choice.counts;
   return settings.single_copy && c.is_all_dense() && choice.precond == Precond::hybrid &&
-         c.entries >= kCopyFromEntries && choice.factor != Factor::distributed;
+         c.value_bytes == sizeof(double) && c.entries >= kCopyFromEntries &&
+         choice.factor != Factor::distributed;
 }
 
 /// Settles the kind of a dense factor, and the inner solver that suits it.

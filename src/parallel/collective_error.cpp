@@ -39,6 +39,26 @@ void fail_together(const Communicator& comm, const std::function<void()>& local_
   throw PositionedError(message, earliest);
 }
 
+void call_user_code(const Communicator& comm, std::string_view subject,
+                    const std::function<void()>& call) {
+  std::exception_ptr thrown;
+  std::string cause = "an exception of an unknown type";
+  try {
+    call();
+  } catch (const UserCodeError&) {
+    throw;  // From a call within this one, and so on all ranks.
+  } catch (const std::exception& error) {
+    thrown = std::current_exception();
+    cause = error.what();
+  } catch (...) {
+    thrown = std::current_exception();
+  }
+  const std::size_t first = comm.min(thrown ? comm.rank() : comm.size());
+  if (first == comm.size()) return;
+  comm.broadcast(cause, first);
+  throw UserCodeError(fmt::format("{} has failed on rank {}: {}", subject, first, cause), thrown);
+}
+
 /// One reduction compares a digest of the values: its largest and its least must be equal.
 void require_same_on_all_ranks(const Communicator& comm, std::span<const double> values,
                                std::string_view message) {

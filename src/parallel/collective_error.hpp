@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <exception>
 #include <functional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "parallel/communicator.hpp"
 #include "skipm/error.hpp"
@@ -33,6 +35,26 @@ std::string failure_message(const Communicator& comm, std::string_view cause);
 /// any rank, every rank throws the same PositionedError: the earliest, and among equals that of
 /// the lowest rank. Collective.
 void fail_together(const Communicator& comm, const std::function<void()>& local_work);
+
+/// An exception from the user's code on some rank, which all ranks throw in this form. The
+/// library's entry points put the original in its place, on the rank that has it.
+class UserCodeError : public InputError {
+ public:
+  UserCodeError(const std::string& message, std::exception_ptr original)
+      : InputError(message), original_(std::move(original)) {}
+
+  void rethrow_original() const {
+    if (original_) std::rethrow_exception(original_);
+  }
+
+ private:
+  std::exception_ptr original_;
+};
+
+/// Runs `call`. If it throws anything on any rank, every rank throws UserCodeError. `subject` is
+/// what the message calls the code. Collective.
+void call_user_code(const Communicator& comm, std::string_view subject,
+                    const std::function<void()>& call);
 
 /// Runs `work` on the root alone. As in fail_together(), every rank throws if it fails. Collective.
 inline void on_root(const Communicator& comm, const std::function<void()>& work) {

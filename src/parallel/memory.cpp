@@ -7,6 +7,8 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <memory>
@@ -14,8 +16,11 @@
 #include "parallel/collective_error.hpp"
 #include "parallel/threads.hpp"
 
-namespace skipm {
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
+namespace skipm {
 namespace {
 
 /// The node's memory, or the least limit of this process's control groups, as a scheduler sets one.
@@ -38,7 +43,33 @@ double usable_memory() {
   return usable;
 }
 
+/// A size from the kernel's status of this process, or 0.
+std::size_t status_bytes(std::string_view key) {
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;) {
+    if (std::size_t kilobytes = 0; word == key && status >> kilobytes) return 1024 * kilobytes;
+  }
+  return 0;
+}
+
+/// The most that any rank would have after allocating, or 0 if there is no limit. Collective.
+double most_with(const Communicator& comm, double local_bytes) {
+  return std::isinf(MemoryLimit::bytes()) ? 0 : comm.max(resident_bytes() + local_bytes);
+}
+
 }  // namespace
+
+/// The amount is rounded up, so that it will do as the next limit.
+void refuse_for_limit(std::string_view purpose, double needed, double limit) {
+  constexpr double kMargin = 1.02;
+  throw InputError(fmt::format("{} needs {} of memory on a rank, and the limit is {}", purpose,
+                               format_bytes(kMargin * needed), format_bytes(limit)));
+}
+
+void require_within_limit(const Communicator& comm, double local_bytes, std::string_view purpose) {
+  const double needed = most_with(comm, local_bytes);
+  if (needed > MemoryLimit::bytes()) refuse_for_limit(purpose, needed, MemoryLimit::bytes());
+}
 
 void ask_for_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
@@ -61,11 +92,13 @@ void claim_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t byte
 }
 
 bool fits_in_memory(const Communicator& comm, double local_bytes) {
+  if (most_with(comm, local_bytes) > MemoryLimit::bytes()) return false;
   comm.sum_each_on_node({&local_bytes, 1});
   return !comm.any(local_bytes > usable_memory());
 }
 
 void require_memory(const Communicator& comm, double local_bytes, std::string_view purpose) {
+  require_within_limit(comm, local_bytes, purpose);
   // Finding the ranks of a node takes longer than a small solve.
   constexpr double kNeverTooMuch = 3e7;
   if (comm.max(local_bytes) < kNeverTooMuch) return;
@@ -79,12 +112,16 @@ void require_memory(const Communicator& comm, double local_bytes, std::string_vi
   });
 }
 
+double resident_bytes() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+  return static_cast<double>(status_bytes("VmRSS:"));
+}
+
 /// On Linux, getrusage() also counts the process that this one was forked from.
 std::size_t peak_memory_bytes() {
-  std::ifstream status("/proc/self/status");
-  for (std::string word; status >> word;) {
-    if (std::size_t kilobytes = 0; word == "VmHWM:" && status >> kilobytes) return 1024 * kilobytes;
-  }
+  if (const std::size_t peak = status_bytes("VmHWM:"); peak > 0) return peak;
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return static_cast<std::size_t>(usage.ru_maxrss) * 1024;
@@ -95,6 +132,23 @@ std::string format_bytes(double bytes) {
   std::size_t unit = 0;
   for (; bytes >= 999.5 && unit + 1 < kUnits.size(); ++unit) bytes /= 1000;
   return fmt::format("{:.3g} {}", bytes, kUnits.at(unit));
+}
+
+double parse_bytes(std::string_view option, std::string_view text) {
+  double number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  std::string unit(end, text.data() + text.size());
+  std::erase(unit, ' ');
+  for (char& letter : unit)
+    letter = letter >= 'a' && letter <= 'z' ? static_cast<char>(letter - 'a' + 'A') : letter;
+  if (unit.ends_with('B')) unit.pop_back();
+  const bool is_binary = unit.size() == 2 && unit.back() == 'I';
+  const std::size_t power = unit.empty() ? 0 : std::string_view("KMGT").find(unit.front()) + 1;
+  if (error != std::errc{} || !(number > 0) ||
+      (!unit.empty() && (power == 0 || (unit.size() > 1 && !is_binary)))) {
+    throw InputError(fmt::format("{}: '{}' is not a size such as 700M or 16G", option, text));
+  }
+  return number * std::pow(is_binary ? 1024.0 : 1000.0, static_cast<double>(power));
 }
 
 }  // namespace skipm

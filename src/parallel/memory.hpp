@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <limits>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "parallel/communicator.hpp"
@@ -30,6 +33,29 @@ std::vector<Real> large_array(std::size_t count) {
   return values;
 }
 
+/// While it lives, the checks below also keep the process within `bytes`. All ranks must set the
+/// same limit, and one that is nested in another can only lower it.
+class MemoryLimit {
+ public:
+  explicit MemoryLimit(double bytes) : outer_(std::exchange(bytes_, std::min(bytes, bytes_))) {}
+  ~MemoryLimit() { bytes_ = outer_; }
+  MemoryLimit(const MemoryLimit&) = delete;
+  MemoryLimit& operator=(const MemoryLimit&) = delete;
+
+  static double bytes() { return bytes_; }
+
+ private:
+  static inline thread_local double bytes_ = std::numeric_limits<double>::infinity();
+  double outer_;
+};
+
+/// Throws the InputError for a rank that needs so many bytes in all, which is over the limit.
+[[noreturn]] void refuse_for_limit(std::string_view purpose, double needed, double limit);
+
+/// The part of require_memory() that looks at the MemoryLimit. Without one it sends no message.
+/// Collective.
+void require_within_limit(const Communicator& comm, double local_bytes, std::string_view purpose);
+
 /// Whether every node could hold the sum of its ranks' `local_bytes`. Collective.
 bool fits_in_memory(const Communicator& comm, double local_bytes);
 
@@ -37,10 +63,17 @@ bool fits_in_memory(const Communicator& comm, double local_bytes);
 /// about to allocate. `purpose` is the subject of the message. Collective.
 void require_memory(const Communicator& comm, double local_bytes, std::string_view purpose);
 
+/// The resident memory of this process, after the allocator has given back what it can.
+double resident_bytes();
+
 /// The peak resident memory of this process.
 std::size_t peak_memory_bytes();
 
 /// Formats a size in decimal units, such as "1.5 GB".
 std::string format_bytes(double bytes);
+
+/// Reads a size such as "700M", "1.5 GB" or "16GiB". The units are decimal unless they have an i.
+/// Throws InputError, which names the `option`.
+double parse_bytes(std::string_view option, std::string_view text);
 
 }  // namespace skipm

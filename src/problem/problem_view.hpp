@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <limits>
 
-#include "linalg/matrix/analysis.hpp"
+#include "linalg/matrix/matrix_storage.hpp"
 #include "linalg/vectors.hpp"
 #include "skipm/problem.hpp"
 
@@ -26,7 +26,7 @@ inline double largest_finite(ConstSpan lower, ConstSpan upper) {
 /// of Q. It owns none of the data, so a transform can replace one part and share the others.
 struct ProblemView {
   /// Begins a new Analysis of the problem's matrix, whose arrays must fit together.
-  ProblemView(const Problem& problem) : ProblemView(problem, analyse(problem.matrix)) {}
+  ProblemView(const Problem& problem) : ProblemView(problem, analyse_matrix_of(problem)) {}
 
   /// Takes A from `its_matrix`, and all else from `problem`.
   ProblemView(const Problem& problem, SharedAnalysis its_matrix)

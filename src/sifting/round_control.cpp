@@ -17,6 +17,9 @@ constexpr PricingSchedule::Interval kFirstSample{.steps = 30, .fall = 1e-2};
 constexpr PricingSchedule::Interval kLaterSamples{.steps = 4, .fall = 3e-2};
 constexpr double kGreedyFall = 0.3;
 
+/// Early multipliers are worse than those from which a guided set was chosen.
+constexpr PricingSchedule::Interval kGuided{.steps = 12, .fall = 1e-3};
+
 // Whether a pricing ends the round.
 
 /// A problem is crowded if more columns than this for each row cross over to their other bound.
@@ -58,7 +61,10 @@ RoundControl::RoundControl(Context& context, WorkingSet& set, bool is_optional)
       budget_(set.costs(), is_optional),
       selection_(make_greedy_selection(context.comm(), set)),
       size_(budget_.greedy_size()),
-      is_probing_(is_mostly_boxed(context.comm(), set)) {}
+      is_probing_(!set.is_guided() && is_mostly_boxed(context.comm(), set)),
+      is_cold_(!set.is_guided()) {
+  if (set.is_guided()) selection_->become_wary();
+}
 
 bool RoundControl::begin_at(const Solution& point, double gap, Guess guess) {
   set_.price_whole(point);
@@ -119,6 +125,7 @@ std::optional<Iterate> RoundControl::start(const Standardized& standardized) {
 
 PricingSchedule::Interval RoundControl::interval() const {
   if (is_probing_) return kProbe;
+  if (set_.is_guided()) return kGuided;
   if (is_sampled_) return is_first_sample_ ? kFirstSample : kLaterSamples;
   return {.steps = budget_.steps_per_pricing(size_), .fall = kGreedyFall};
 }

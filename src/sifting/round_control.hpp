@@ -105,7 +105,7 @@ class RoundControl {
   bool y_diverges_ = false;  ///< The iterate looked like a Farkas ray.
 
   // How the next round starts.
-  bool is_cold_ = true;
+  bool is_cold_;
   double gap_ = 0;  ///< The sᵀz to start with, in the units of the objective.
   Guess guess_ = Guess::iterate;
 };

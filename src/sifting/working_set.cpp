@@ -1,12 +1,16 @@
 #include "sifting/working_set.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "linalg/matrix/assembly.hpp"
 #include "linalg/matrix/copies.hpp"
 #include "parallel/memory.hpp"
 #include "sifting/selection/first_selection.hpp"
+#include "sifting/transport/stored_arcs.hpp"
 
 namespace skipm {
 namespace {
@@ -27,42 +31,31 @@ struct Terms {
   double square;
 };
 
-std::optional<SparseColumns> as_diagonal(const Communicator& comm, ConstSpan squares) {
-  if (!comm.any(max_norm(squares) > 0)) return std::nullopt;
-  const Share cols = share_of(comm, squares.size());
-  return build_sparse(cols.global, cols.local, [&](std::size_t j, auto visit) {
-    if (squares[j] != 0) visit(cols.first + j, squares[j]);
-  });
-}
-
-/// The largest entry of each row in size, or 1 for an empty row. Collective.
-Vector largest_in_rows(const Communicator& comm, const Columns& matrix) {
-  Vector largest(row_count(matrix));
-  Vector unused(local_cols(matrix));
-  view_of(matrix)->largest_entries(Vector(largest.size(), 1), Vector(unused.size(), 1), largest,
-                                   unused);
-  comm.max_each(largest);
-  for (double& entry : largest) entry = std::isnormal(entry) ? entry : 1;
-  return largest;
-}
-
 }  // namespace
 
-WorkingSet::WorkingSet(const Communicator& comm, const ProblemView& whole, const Cluster& cluster)
-    : comm_(comm),
+WorkingSet::WorkingSet(const Context& context, const ProblemView& whole)
+    : comm_(context.comm()),
       whole_(whole),
-      counts_(whole.analysis->counts(comm)),
-      costs_(counts_, cluster),
-      cols_(share_of(comm, whole.local_cols())),
-      base_(comm, whole_),
+      counts_(whole.analysis->counts(comm_)),
+      costs_(counts_, context.cluster()),
+      cols_(share_of(comm_, whole.local_cols())),
+      base_(comm_, whole_),
       is_in_(cols_.local),
       penalty_raises_(costs_.has_short_columns() ? 0 : -1),
-      largest_cost_(comm.max(max_norm(whole.cost))),
+      largest_cost_(comm_.max(max_norm(whole.cost))),
       artificial_values_(whole.rows()) {
-  restrict_to(first_selection(comm, *this, costs_.drawn_size()));
-  Vector row_scale = largest_in_rows(comm, restricted_.matrix);
+  if (std::optional<TransportGuess> guess = guess_transport(context, whole_)) {
+    is_guided_ = true;
+    restrict_to(with_singletons(*this, guess->cols));
+    moved_cols_ = std::move(guess->cols);
+    moved_values_ = std::move(guess->x);
+    priced_y_ = std::move(guess->y);
+  } else {
+    restrict_to(first_selection(comm_, *this, costs_.drawn_size()));
+  }
+  Vector row_scale = largest_in_rows(comm_, *view_of(restricted_.matrix));
   for (double& entry : row_scale) entry = 1 / entry;
-  pricing_.emplace(comm, whole_, base_, std::move(row_scale));
+  pricing_.emplace(comm_, whole_, base_, std::move(row_scale));
 }
 
 void WorkingSet::restrict_to(Subset subset) {
@@ -74,6 +67,8 @@ void WorkingSet::restrict_to(Subset subset) {
   const Indices sizes = comm_.of_all_ranks(subset_.cols.size());
   global_size_ = share_among(sizes, 0).global;
   route_.emplace(Route::evenly(comm_, sizes));
+  require_within_limit(comm_, growth_bytes(),
+                       fmt::format("a working set of {} columns", global_size_));
   send_columns(comm_, whole_.matrix, subset_.cols, *route_, restricted_.matrix);
   count_reads(comm_, whole_.matrix, subset_.cols.size());
 
@@ -107,14 +102,26 @@ void WorkingSet::restrict_to(Subset subset) {
   if (whole_.hessian == nullptr) return;
   Vector squares = dealt(&Terms::square);
   squares.resize(restricted_.local_cols());
-  restricted_.hessian = as_diagonal(comm_, squares);
+  restricted_.hessian = diagonal_hessian(comm_, squares);
+}
+
+/// What the new restricted problem takes beyond the last one. Its columns may be packed for
+/// sending.
+double WorkingSet::growth_bytes() const {
+  constexpr double kBytesPerVariable = 400;
+  const double column = counts_.bytes() / std::max(counts_.cols, 1.0);
+  const auto arrivals = static_cast<double>(route_->arrivals());
+  const double added = std::max(arrivals - static_cast<double>(restricted_.local_cols()), 0.0);
+  const bool packs = comm_.size() > 1 || !counts_.is_all_dense();
+  return column * (added + (packs ? static_cast<double>(subset_.cols.size()) : 0)) +
+         kBytesPerVariable * arrivals;
 }
 
 void WorkingSet::add_artificials() {
   artificial_rows_.clear();
   if (!has_artificials()) return;
   const double penalty = kFirstPenalty * std::pow(kPenaltyGrowth, penalty_raises_);
-  const Vector sizes = largest_in_rows(comm_, restricted_.matrix);
+  const Vector sizes = largest_in_rows(comm_, *view_of(restricted_.matrix));
   if (!comm_.is_root()) return;
   artificial_rows_ = indices_where(whole_.rows(), [&](std::size_t i) {
     return restricted_.row_lower[i] > 0 || restricted_.row_upper[i] < 0;

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "parallel/context.hpp"
 #include "parallel/route.hpp"
 #include "problem/certificates.hpp"
 #include "sifting/base_point.hpp"
@@ -33,8 +34,9 @@ struct Subset {
 /// All functions but the accessors are collective.
 class WorkingSet {
  public:
-  /// Begins with first_selection(), and with artificial columns if A has no dense block.
-  WorkingSet(const Communicator& comm, const ProblemView& whole, const Cluster& cluster);
+  /// Begins with first_selection(), and with artificial columns if A has no dense block. For a
+  /// transport problem that has the columns of guess_transport(), whose guess is the priced point.
+  WorkingSet(const Context& context, const ProblemView& whole);
   WorkingSet(const WorkingSet&) = delete;
   WorkingSet& operator=(const WorkingSet&) = delete;
 
@@ -80,6 +82,9 @@ class WorkingSet {
   /// estimates how many columns of the whole would cross over.
   [[nodiscard]] double estimate_crossings(const Solution& point) const;
 
+  /// Whether the first set was chosen from a rough optimum.
+  [[nodiscard]] bool is_guided() const { return is_guided_; }
+
   [[nodiscard]] const ProblemView& whole() const { return whole_; }
   [[nodiscard]] const MatrixCounts& counts() const { return counts_; }
   [[nodiscard]] const SiftingCosts& costs() const { return costs_; }
@@ -94,6 +99,7 @@ class WorkingSet {
  private:
   static constexpr int kMostRaises = 2;
 
+  [[nodiscard]] double growth_bytes() const;
   void add_artificials();
   [[nodiscard]] Vector at_owners(ConstSpan of_restricted) const;
 
@@ -105,6 +111,7 @@ class WorkingSet {
   BasePoint base_;
   mutable std::optional<Pricing> pricing_;  ///< postsolve() prices too, mostly at the same y.
 
+  bool is_guided_ = false;
   Subset subset_;
   std::vector<std::uint8_t> is_in_;
   std::size_t global_size_ = 0;

@@ -4,8 +4,10 @@
 #include <utility>
 
 #include "ipm/methods.hpp"
+#include "parallel/memory.hpp"
 #include "problem/objective.hpp"
 #include "sifting/budget.hpp"
+#include "solve/plan/forecast.hpp"
 #include "solve/run/run.hpp"
 #include "solve/settings.hpp"
 #include "transform/ray_cone.hpp"
@@ -161,7 +163,8 @@ std::unique_ptr<Driver::Prepared> Driver::prepare(const Attempt& attempt, Search
   Pipeline pipeline = pipeline_for(attempt.reach, options_);
   // An iterate is that of a run on all columns, whose problem must be made in the same way again.
   const std::optional<Checkpoint>& resumed = runner_.resumed();
-  const bool has_iterate = resumed && resumed->has_iterate();
+  const bool has_iterate =
+      resumed && resumed->has_iterate() && criteria.problem.matrix.stream() == nullptr;
   pipeline.may_sift &=
       has_iterate ? resumed->memory.contains(Checkpoint::kMaySift) : attempt.may_sift;
   if (attempt.data != Attempt::Data::as_given)
@@ -207,6 +210,11 @@ void Driver::run_on_all_columns(const Attempt& attempt, Prepared& prepared, Sear
     options.max_iterations =
         std::min(options.max_iterations, 2 * runner_.result().iterations + kSpareIterations);
   if (!prepared.problem) {
+    const ProblemView all = stack.problem();
+    if (all.matrix.stream() != nullptr) refuse_all_columns(context_, all, options_);
+    require_memory(
+        comm_, vector_bytes(static_cast<double>(all.rows()), static_cast<double>(all.local_cols())),
+        "iterating on all columns");
     prepared.problem.emplace(
         comm_, stack, nullptr, options.tolerance,
         attempt.reach == Reach::as_given ? Outliers::keep : Outliers::set_aside);

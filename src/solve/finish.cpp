@@ -52,6 +52,24 @@ void finish_on_bounds(Context& context, const Criteria& criteria, const Options&
   result.crossover = context.must_stop() ? Crossover::stopped : Crossover::failed;
 }
 
+void finish_primal_on_bounds(Context& context, const Criteria& criteria, const Options& options,
+                             Result& result) {
+  Result moved;
+  moved.solution = result.solution;
+  finish_on_bounds(context, criteria, options, moved);
+  result.pivots += moved.pivots;
+  result.crossover = moved.crossover;
+  if (moved.crossover == Crossover::failed || moved.crossover == Crossover::stopped) return;
+
+  Solution point{.x = std::move(moved.solution.x), .y = result.solution.y, .z = result.solution.z};
+  const Quality quality = measure_quality(criteria, point);
+  result.crossover =
+      worst_error(quality) <= criteria.tolerance ? Crossover::polished : Crossover::failed;
+  if (result.crossover == Crossover::failed) return;
+  result.solution = std::move(point);
+  result.quality = quality;
+}
+
 bool pivot_from(Context& context, const Criteria& criteria, Vertex last, Result& result) {
   const auto timer = context.time(Phase::crossover);
   return !has_crossed_bounds(criteria) &&

@@ -25,8 +25,9 @@ class SiftingLoop {
         criteria_(criteria),
         stack_(stack),
         options_(options),
-        set_(criteria.comm, stack.problem(), runner.context().cluster()),
-        control_(runner.context(), set_, options.working_set != Switch::on),
+        set_(runner.context(), stack.problem()),
+        control_(runner.context(), set_,
+                 options.working_set != Switch::on && !set_.counts().is_streamed),
         is_warm_(runner.start() && (!runner.resumed() || runner.resumed()->is_before_any_run())) {}
 
   SiftingOutcome solve(const std::optional<Handover>& handover) {

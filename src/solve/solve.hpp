@@ -3,6 +3,7 @@
 #include "parallel/communicator.hpp"
 #include "skipm/solve.hpp"
 #include "solve/run/checkpoint.hpp"
+#include "solve/scope.hpp"
 
 namespace skipm {
 
@@ -12,5 +13,8 @@ namespace skipm {
 Result validate_and_solve(const Communicator& comm, const ProblemView& problem,
                           const Options& options, const Observer& observer,
                           Continuation continuation);
+
+/// The same within a scope that has begun.
+Result validate_and_solve(SolveScope& scope, const ProblemView& problem, Continuation continuation);
 
 }  // namespace skipm

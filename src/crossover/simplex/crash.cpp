@@ -110,6 +110,45 @@ void seat_surplus_rows(const LocalLp& lp, const std::vector<Claim>& claims, Indi
   }
 }
 
+/// The basis of the claimants and the other rows' logicals, if the claimants form a triangle whose
+/// diagonal has their largest entries, as the tree of a network does. It is found in linear time,
+/// by seating a claimant that is alone in a row until none is left.
+std::optional<Indices> triangular_basis(const LocalLp& lp, const std::vector<Claim>& claims) {
+  const Indices claimants =
+      indices_where(claims.size(), [&](std::size_t j) { return claims[j] != Claim::none; });
+  if (claimants.size() > lp.rows()) return std::nullopt;
+  // The sum of a row's claimants names the last of them.
+  Indices counts(lp.rows());
+  Indices sums(lp.rows());
+  for (const std::size_t j : claimants) {
+    lp.for_column(j, [&](std::size_t i, double /*a*/) {
+      ++counts[i];
+      sums[i] += j;
+    });
+  }
+  Indices basis(lp.rows());
+  std::iota(basis.begin(), basis.end(), lp.cols());
+  std::size_t seated = 0;
+  for (Indices alone = indices_where(lp.rows(), [&](std::size_t i) { return counts[i] == 1; });
+       !alone.empty();) {
+    const std::size_t row = alone.back();
+    alone.pop_back();
+    if (counts[row] != 1) continue;
+    const std::size_t j = basis[row] = sums[row];
+    double pivot = 0;
+    double largest = 0;
+    lp.for_column(j, [&](std::size_t i, double a) {
+      if (i == row) pivot = std::abs(a);
+      raise_to(largest, std::abs(a));
+      sums[i] -= j;
+      if (--counts[i] == 1) alone.push_back(i);
+    });
+    if (pivot < largest) return std::nullopt;
+    ++seated;
+  }
+  return seated == claimants.size() ? std::optional(std::move(basis)) : std::nullopt;
+}
+
 }  // namespace
 
 /// Partial pivoting on the weighted transpose takes, for one row after another, the heaviest
@@ -117,6 +156,7 @@ void seat_surplus_rows(const LocalLp& lp, const std::vector<Claim>& claims, Indi
 std::optional<Indices> crash_basis(const LocalLp& lp, const std::vector<Claim>& claims) {
   lp.matrix.fetch(
       indices_where(lp.cols(), [&](std::size_t j) { return claims[j] != Claim::none; }));
+  if (std::optional<Indices> basis = triangular_basis(lp, claims)) return basis;
   Indices waiting =
       indices_where(claims.size(), [&](std::size_t j) { return claims[j] >= Claim::strong; });
   Indices basis(lp.rows(), kNoPlace);

@@ -40,10 +40,10 @@ void Digest::add_replicated(std::string_view name, ConstSpan values) {
   if (comm_.is_root()) add(name, 0, values);
 }
 
-void Digest::add_columns(std::string_view name, std::size_t first_col, const Columns& matrix) {
+void Digest::add_columns(std::string_view name, std::size_t first_col, const Matrix& matrix) {
   const std::uint64_t matrix_key = key_of(name);
   std::uint64_t sum = 0;
-  for (std::size_t j = 0; j < local_cols(matrix); ++j) {
+  for (std::size_t j = 0; j < matrix.cols(); ++j) {
     const std::uint64_t key = mix(matrix_key, first_col + j);
     for_each_entry(matrix, j, [&](std::size_t i, double a) { sum += hash_entry(key, i, a); });
   }
@@ -62,8 +62,8 @@ std::string fingerprint(const Communicator& comm, const Problem& problem) {
   Digest digest(comm);
   digest.add_replicated("rows", static_cast<double>(problem.rows()));
   digest.add_replicated("cols", static_cast<double>(cols.global));
-  digest.add_columns("A", cols.first, problem.matrix);
-  if (problem.hessian) digest.add_columns("Q", cols.first, *problem.hessian);
+  digest.add_columns("A", cols.first, analyse_matrix_of(problem)->matrix());
+  if (problem.hessian) digest.add_columns("Q", cols.first, *view_of(*problem.hessian));
   digest.add("c", cols.first, problem.cost);
   digest.add("col_lower", cols.first, problem.col_lower);
   digest.add("col_upper", cols.first, problem.col_upper);

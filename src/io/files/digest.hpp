@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "linalg/matrix/matrix_storage.hpp"
 #include "linalg/vectors.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/problem.hpp"
@@ -24,7 +25,7 @@ class Digest {
   void add_replicated(std::string_view name, ConstSpan values);
   void add_replicated(std::string_view name, double value) { add_replicated(name, {&value, 1}); }
   /// Adds this rank's columns of a matrix. Dense and sparse storage give the same digest.
-  void add_columns(std::string_view name, std::size_t first_col, const Columns& matrix);
+  void add_columns(std::string_view name, std::size_t first_col, const Matrix& matrix);
 
   /// Returns the digest of what all ranks have added, as sixteen hexadecimal digits. Collective.
   [[nodiscard]] std::string finish() const;

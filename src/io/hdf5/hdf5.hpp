@@ -57,6 +57,19 @@ class Handle {
 /// Stops the library from printing its error stack.
 void silence();
 
+/// Puts back the library's printing of errors when it ends, since a host may rely on that.
+class KeptHandler {
+ public:
+  KeptHandler() { H5Eget_auto2(H5E_DEFAULT, &handler_, &data_); }
+  ~KeptHandler() { H5Eset_auto2(H5E_DEFAULT, handler_, data_); }
+  KeptHandler(const KeptHandler&) = delete;
+  KeptHandler& operator=(const KeptHandler&) = delete;
+
+ private:
+  H5E_auto2_t handler_ = nullptr;
+  void* data_ = nullptr;
+};
+
 using Shape = std::vector<hsize_t>;
 
 Handle make_space(const Shape& shape);

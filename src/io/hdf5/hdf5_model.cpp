@@ -9,6 +9,7 @@
 #include <optional>
 #include <utility>
 
+#include "io/hdf5/hdf5_matrix.hpp"
 #include "io/hdf5/hdf5_reader.hpp"
 #include "io/hdf5/hdf5_writer.hpp"
 #include "io/text/tokens.hpp"
@@ -17,23 +18,12 @@
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/partition.hpp"
+#include "solve/plan/forecast.hpp"
 
 namespace skipm {
 namespace {
 
 constexpr int kModelFormatVersion = 1;
-
-/// A group with the datasets of SciPy's CSC layout.
-struct CscGroup {
-  std::string name;
-  std::size_t rows = 0;
-  std::size_t entries = 0;
-
-  [[nodiscard]] std::string operator/(const char* member) const { return name + "/" + member; }
-};
-
-/// Row indices are read in pieces of this many, since they pass through doubles.
-constexpr std::size_t kIndexPiece = std::size_t{1} << 20;
 
 class ModelReader {
  public:
@@ -44,8 +34,15 @@ class ModelReader {
     });
   }
 
-  Model read() {
-    require_memory(comm_, bytes_needed(), path_ + ": the model");
+  Model read(const std::optional<Options>& to_solve) {
+    if (to_solve && !sparse_) dense_.type = file_->entry_type("A");
+    const MemoryLimit limit(to_solve ? to_solve->memory_limit : kInfinity);
+    std::optional<double> buffer;
+    if (const std::optional<Facts> facts =
+            std::isinf(MemoryLimit::bytes()) ? std::nullopt : survey())
+      buffer = streaming_buffer(comm_, *facts, to_solve.value(), comm_.size());
+    require_memory(comm_, bytes_needed(buffer), path_ + ": the model");
+
     const Share cols = sparse_ ? balanced_share() : even_share(comm_, cols_);
     Model model;
     Problem& problem = model.problem;
@@ -53,21 +50,17 @@ class ModelReader {
       read_vectors(cols, problem);
       model.warnings = warnings();
     });
-    if (sparse_) {
-      SparseColumns matrix;
-      fail_together(comm_, [&] { matrix = read_sparse(a_, cols); });
-      problem.matrix = choose_storage(comm_, std::move(matrix));
-    } else {
-      DenseColumns matrix = allocate_dense(comm_, rows_, cols.local);
+    if (buffer) {
       fail_together(comm_, [&] {
-        is_by_columns_ ? file_->read_transposed_columns("A", cols.first, matrix)
-                       : file_->read_columns("A", cols.first, matrix);
+        problem.storage = sparse_ ? stream_columns(path_, a_, cols, *buffer)
+                                  : stream_columns(path_, dense_, cols, *buffer);
       });
-      problem.matrix = std::move(matrix);
+    } else {
+      read_matrix(cols, problem);
     }
     if (q_) {
       SparseColumns hessian;
-      fail_together(comm_, [&] { hessian = read_sparse(*q_, cols); });
+      fail_together(comm_, [&] { hessian = q_->read(*file_, cols); });
       problem.hessian = unless_zero(comm_, std::move(hessian));
     }
     return model;
@@ -82,18 +75,41 @@ class ModelReader {
     fail_together(comm_, [&] {
       for (std::size_t first = cols.first; sparse_ && first < cols.end(); first += kIndexPiece) {
         const auto starts =
-            read_starts(a_, {first, std::min(kIndexPiece, cols.end() - first), cols_});
+            a_.read_starts(*file_, {first, std::min(kIndexPiece, cols.end() - first), cols_});
         for (std::size_t k = 1; k < starts.size(); ++k)
           counts.add_columns(1, starts[k] - starts[k - 1]);
       }
     });
     counts.unite(comm_);
+    if (!sparse_) counts.value_bytes = static_cast<double>(bytes_of(file_->entry_type("A")));
     Facts facts(counts);
     facts.is_lp = !q_ || q_->entries == 0;
     return facts;
   }
 
  private:
+  void read_matrix(const Share& cols, Problem& problem) const {
+    if (sparse_) {
+      SparseColumns matrix;
+      fail_together(comm_, [&] { matrix = a_.read(*file_, cols); });
+      problem.matrix = choose_storage(comm_, std::move(matrix));
+    } else if (dense_.type == EntryType::float64) {
+      DenseColumns matrix = allocate_dense(comm_, rows_, cols.local);
+      fail_together(comm_, [&] { dense_.read(*file_, cols, matrix.values.data()); });
+      problem.matrix = std::move(matrix);
+    } else {
+      fail_together(comm_, [&] {
+        MatrixStorage narrow{
+            .rows = rows_,
+            .cols = cols.local,
+            .values = large_array<std::byte>(rows_ * cols.local * bytes_of(dense_.type))};
+        dense_.read(*file_, cols, narrow.values.data());
+        narrow.matrix = dense_view(narrow.values.data(), dense_.type, rows_, cols.local);
+        problem.storage = std::make_shared<MatrixStorage>(std::move(narrow));
+      });
+    }
+  }
+
   /// A symmetric matrix is the same by rows.
   [[nodiscard]] CscGroup open_group(const std::string& name, std::size_t rows,
                                     bool symmetric) const {
@@ -127,9 +143,11 @@ class ModelReader {
       if (shape.size() != 2) file_->fail("A", "it must have two dimensions, or be a CSC group");
       // MATLAB stores a matrix by columns, so its shape is reversed. Its user may have allowed for
       // that.
-      is_by_columns_ = file_->has_attribute("A", "MATLAB_class") && shape[0] == file_->length("c");
-      rows_ = shape[is_by_columns_ ? 1 : 0];
-      cols_ = shape[is_by_columns_ ? 0 : 1];
+      dense_.is_by_columns =
+          file_->has_attribute("A", "MATLAB_class") && shape[0] == file_->length("c");
+      rows_ = shape[dense_.is_by_columns ? 1 : 0];
+      cols_ = shape[dense_.is_by_columns ? 0 : 1];
+      dense_.rows = rows_;
     }
     if (rows_ > kMaxRows) file_->fail("A", "it has too many rows");
     file_->require_length("c", cols_, "column of 'A'");
@@ -148,39 +166,14 @@ class ModelReader {
     }
   }
 
-  [[nodiscard]] double bytes_needed() const {
+  [[nodiscard]] double bytes_needed(std::optional<double> buffer) const {
     const auto rows = static_cast<double>(rows_);
     const auto cols = static_cast<double>(cols_);
-    const double matrix =
-        sparse_ ? 12 * static_cast<double>(a_.entries) + 8 * cols : 8 * rows * cols;
+    const double values = sparse_ ? 12 * static_cast<double>(a_.entries)
+                                  : static_cast<double>(bytes_of(dense_.type)) * rows * cols;
+    const double matrix = (buffer ? 0 : values) + (sparse_ ? 8 * cols : 0);
     const double hessian = q_ ? 12 * static_cast<double>(q_->entries) + 8 * cols : 0;
     return 16 * rows + (matrix + hessian + 24 * cols) / static_cast<double>(comm_.size());
-  }
-
-  /// Entries of an index array, each checked to be a whole number below `limit`.
-  [[nodiscard]] Vector read_indices(const std::string& name, std::size_t first, std::size_t count,
-                                    std::size_t limit) const {
-    Vector values = file_->read(name, first, count);
-    for (std::size_t k = 0; k < count; ++k) {
-      const double value = values[k];
-      if (value >= 0 && value < static_cast<double>(limit) && value == std::floor(value)) continue;
-      file_->fail(name, fmt::format("entry {} is {}, but must be a whole number below {}",
-                                    first + k, value, limit));
-    }
-    return values;
-  }
-
-  /// The offsets at which the columns of `cols` begin, and the one after them.
-  [[nodiscard]] std::vector<std::size_t> read_starts(const CscGroup& group,
-                                                     const Share& cols) const {
-    const Vector starts =
-        read_indices(group / "indptr", cols.first, cols.local + 1, group.entries + 1);
-    if (!std::is_sorted(starts.begin(), starts.end()) || (cols.first == 0 && starts.front() != 0) ||
-        (cols.end() == cols_ && starts.back() != static_cast<double>(group.entries))) {
-      file_->fail(group / "indptr",
-                  "it must rise from 0 to the length of '" + group / "data" + "'");
-    }
-    return {starts.begin(), starts.end()};
   }
 
   /// Each rank looks at an even share of the offsets and says to whom those columns should go.
@@ -189,31 +182,13 @@ class ModelReader {
     const std::size_t total = a_.entries + kColumnOverhead * cols_;
     std::vector<std::size_t> counts(comm_.size());
     fail_together(comm_, [&] {
-      const std::vector<std::size_t> starts = read_starts(a_, even);
+      const std::vector<std::size_t> starts = a_.read_starts(*file_, even);
       for (std::size_t k = 0; k < even.local; ++k) {
         ++counts[(starts[k] + kColumnOverhead * (even.first + k)) * comm_.size() / total];
       }
     });
     comm_.sum_each(counts);
     return share_of(comm_, counts[comm_.rank()]);
-  }
-
-  [[nodiscard]] SparseColumns read_sparse(const CscGroup& group, const Share& cols) const {
-    SparseColumns matrix{
-        .rows = group.rows, .starts = read_starts(group, cols), .indices = {}, .values = {}};
-    const std::size_t first = matrix.starts.front();
-    const std::size_t count = matrix.starts.back() - first;
-    for (std::size_t& start : matrix.starts) start -= first;
-    matrix.values = file_->read(group / "data", first, count);
-    matrix.indices.reserve(count);
-    for (std::size_t done = 0; done < count; done += kIndexPiece) {
-      const std::size_t piece = std::min(kIndexPiece, count - done);
-      for (const double row : read_indices(group / "indices", first + done, piece, group.rows)) {
-        matrix.indices.push_back(static_cast<std::uint32_t>(row));
-      }
-    }
-    canonicalize(matrix);
-    return matrix;
   }
 
   [[nodiscard]] Vector read_bounds(const std::string& name, std::size_t first, std::size_t count,
@@ -255,7 +230,7 @@ class ModelReader {
     if (!unused.empty())
       warnings.push_back(
           fmt::format("no part of a model, and not read: {}", fmt::join(unused, ", ")));
-    if (is_by_columns_ && rows_ == cols_ && rows_ > 1)
+    if (dense_.is_by_columns && rows_ == cols_ && rows_ > 1)
       warnings.emplace_back(
           "'A' is square and from MATLAB: it is read as MATLAB shows it, not as h5py does");
     return warnings;
@@ -276,11 +251,11 @@ class ModelReader {
   std::string path_;
   std::optional<Hdf5Reader> file_;
   bool sparse_ = false;
-  bool is_by_columns_ = false;  ///< A dense A has the shape (n, m).
   std::string lower_ = "col_lower";
   std::string upper_ = "col_upper";
   std::size_t rows_ = 0;
   std::size_t cols_ = 0;
+  DenseDataset dense_;
   CscGroup a_;  ///< If it is sparse.
   std::optional<CscGroup> q_;
 };
@@ -298,8 +273,9 @@ void write_group(const Communicator& comm, const std::string& name, const Sparse
 
 }  // namespace
 
-Model read_hdf5_model(const Communicator& comm, const std::string& path) {
-  return ModelReader(comm, path).read();
+Model read_hdf5_model(const Communicator& comm, const std::string& path,
+                      const std::optional<Options>& to_solve) {
+  return ModelReader(comm, path).read(to_solve);
 }
 
 std::optional<Facts> survey_hdf5_model(const Communicator& comm, const std::string& path) {

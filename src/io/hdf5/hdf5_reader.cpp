@@ -11,7 +11,6 @@
 
 #include "io/files/file_format.hpp"
 #include "io/files/paths.hpp"
-#include "linalg/matrix/transpose.hpp"
 #include "skipm/error.hpp"
 
 namespace skipm {
@@ -27,18 +26,10 @@ bool is_numeric(const Handle& type) {
   return kind == H5T_INTEGER || kind == H5T_FLOAT || kind == H5T_ENUM;  // h5py's bool is an enum.
 }
 
-void read_block(const Handle& dataset, const Shape& first, const Shape& count, double* values) {
-  check(H5Dread(dataset.get(), H5T_NATIVE_DOUBLE, hdf5::make_space(count).get(),
-                hdf5::select_block(dataset, first, count).get(), H5P_DEFAULT, values));
-}
-
-Shape chunk_shape(const Handle& dataset) {
-  Shape chunk{1, 1};
-  const Handle properties(H5Dget_create_plist(dataset.get()));
-  if (H5Pget_layout(properties.get()) == H5D_CHUNKED) {
-    check(H5Pget_chunk(properties.get(), 2, chunk.data()));
-  }
-  return chunk;
+hid_t native_type(EntryType type) {
+  const std::array types{H5T_NATIVE_DOUBLE, H5T_NATIVE_FLOAT, H5T_NATIVE_INT16, H5T_NATIVE_INT8,
+                         H5T_NATIVE_UINT8};
+  return types.at(static_cast<std::size_t>(type));
 }
 
 bool holds_one_value(const Handle& attribute) {
@@ -181,32 +172,40 @@ Vector Hdf5Reader::read(const std::string& name, std::size_t first, std::size_t 
   const std::size_t axis = counts.front() == 1 ? counts.size() - 1 : 0;
   firsts[axis] = first;
   counts[axis] = count;
-  guarded(name, [&] { read_block(open_dataset(name), firsts, counts, values.data()); });
+  read_block(name, firsts, counts, EntryType::float64, values.data());
   return values;
 }
 
-void Hdf5Reader::read_columns(const std::string& name, std::size_t first_col,
-                              DenseColumns& columns) const {
-  guarded(name, [&] {
-    const Handle dataset = open_dataset(name);
-    Vector buffer;
-    for (const hdf5::Tile& tile :
-         hdf5::tiles(columns.rows, first_col, first_col + columns.cols, chunk_shape(dataset))) {
-      buffer.resize(tile.rows * tile.cols);
-      read_block(dataset, {tile.first_row, tile.first_col}, {tile.rows, tile.cols}, buffer.data());
-      transpose(buffer.data(), tile.cols, tile.rows, tile.cols,
-                &columns.values[tile.first_row + (tile.first_col - first_col) * columns.rows],
-                columns.rows);
-    }
+EntryType Hdf5Reader::entry_type(const std::string& name) const {
+  return guarded(name, [&] {
+    Handle type(H5Dget_type(open_dataset(name).get()));
+    if (H5Tget_class(type.get()) == H5T_ENUM) type = Handle(H5Tget_super(type.get()));
+    const std::size_t bytes = H5Tget_size(type.get());
+    if (H5Tget_class(type.get()) == H5T_FLOAT)
+      return bytes == sizeof(float) ? EntryType::float32 : EntryType::float64;
+    const bool is_signed = H5Tget_sign(type.get()) == H5T_SGN_2;
+    if (bytes == 1) return is_signed ? EntryType::int8 : EntryType::uint8;
+    return bytes == 2 && is_signed ? EntryType::int16 : EntryType::float64;
   });
 }
 
-void Hdf5Reader::read_transposed_columns(const std::string& name, std::size_t first_col,
-                                         DenseColumns& columns) const {
-  if (columns.values.empty()) return;
+Shape Hdf5Reader::chunk_shape(const std::string& name) const {
+  return guarded(name, [&] {
+    Shape chunk{1, 1};
+    const Handle properties(H5Dget_create_plist(open_dataset(name).get()));
+    if (H5Pget_layout(properties.get()) == H5D_CHUNKED)
+      check(H5Pget_chunk(properties.get(), 2, chunk.data()));
+    return chunk;
+  });
+}
+
+void Hdf5Reader::read_block(const std::string& name, const Shape& first, const Shape& count,
+                            EntryType type, void* values) const {
+  if (std::ranges::count(count, 0) > 0) return;
   guarded(name, [&] {
-    read_block(open_dataset(name), {first_col, 0}, {columns.cols, columns.rows},
-               columns.values.data());
+    const Handle dataset = open_dataset(name);
+    check(H5Dread(dataset.get(), native_type(type), hdf5::make_space(count).get(),
+                  hdf5::select_block(dataset, first, count).get(), H5P_DEFAULT, values));
   });
 }
 

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "io/hdf5/hdf5.hpp"
+#include "linalg/dense/entry_type.hpp"
 #include "linalg/vectors.hpp"
 #include "parallel/communicator.hpp"
 #include "skipm/problem.hpp"
@@ -34,13 +35,15 @@ class Hdf5Reader {
 
   [[nodiscard]] Vector read(const std::string& name, std::size_t first, std::size_t count) const;
 
-  /// Fills `columns`, whose shape must be set, from the columns of a two-dimensional dataset that
-  /// begin at `first_col`.
-  void read_columns(const std::string& name, std::size_t first_col, DenseColumns& columns) const;
+  /// The narrow type that a dataset is stored in, or else float64. h5py's bool counts as int8.
+  [[nodiscard]] EntryType entry_type(const std::string& name) const;
 
-  /// Like read_columns(), for a dataset that stores the transpose: a column in each of its rows.
-  void read_transposed_columns(const std::string& name, std::size_t first_col,
-                               DenseColumns& columns) const;
+  /// The shape of a two-dimensional dataset's chunks, which is 1 × 1 if it has none.
+  [[nodiscard]] hdf5::Shape chunk_shape(const std::string& name) const;
+
+  /// Reads `count` entries from `first` on, row after row, into an array of that type.
+  void read_block(const std::string& name, const hdf5::Shape& first, const hdf5::Shape& count,
+                  EntryType type, void* values) const;
 
   /// Reads a dataset that holds one number or Boolean.
   [[nodiscard]] double read_number(const std::string& name) const;

@@ -89,6 +89,7 @@ void write_report(const Communicator& comm, const Options& options, const Result
   report["threads"] = result.threads;
   report["oversubscribed"] = facts.oversubscribed;
   report["simulated"] = facts.simulated;
+  report["streamed"] = facts.streamed;
   report["method"] = name_of(result.method);
   report["precond"] = name_of(result.precond);
   report["krylov"] = name_of(result.krylov);

@@ -20,6 +20,7 @@ struct RunFacts {
   std::size_t peak_memory_bytes = 0;  ///< The maximum over the ranks.
   bool oversubscribed = false;        ///< Some processor had to serve more than one rank.
   bool simulated = false;             ///< The timings are those of the library in simulation/.
+  bool streamed = false;              ///< The matrix was read from its file again for each pass.
   double read_seconds = 0;
   double solve_seconds = 0;
   double total_seconds = 0;

@@ -1,5 +1,9 @@
 #include "linalg/dense/dense_kernels.hpp"
 
+#include <concepts>
+#include <cstdint>
+#include <tuple>
+
 // Highway includes this file again for each instruction set.
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "linalg/dense/dense_kernels.cpp"
@@ -34,6 +38,12 @@ HWY_INLINE hn::Vec<D> load(D d, const double* entries) {
 template <class D>
 HWY_INLINE hn::Vec<D> load(D d, const float* entries) {
   return hn::PromoteTo(d, hn::LoadU(hn::Rebind<float, D>(), entries));
+}
+
+template <class D, std::integral Integer>
+HWY_INLINE hn::Vec<D> load(D d, const Integer* entries) {
+  const auto narrow = hn::LoadU(hn::Rebind<Integer, D>(), entries);
+  return hn::PromoteTo(d, hn::PromoteTo(hn::Rebind<std::int32_t, D>(), narrow));
 }
 
 /// The end of the rows that fill whole vectors.
@@ -158,8 +168,10 @@ const DenseKernels<Real>* kernel_table() {
   return &table;
 }
 
-const DenseKernels<double>* double_table() { return kernel_table<double>(); }
-const DenseKernels<float>* float_table() { return kernel_table<float>(); }
+auto all_tables() {
+  return std::tuple{kernel_table<double>(), kernel_table<float>(), kernel_table<std::int16_t>(),
+                    kernel_table<std::int8_t>(), kernel_table<std::uint8_t>()};
+}
 
 }  // namespace
 }  // namespace skipm::HWY_NAMESPACE
@@ -168,18 +180,18 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace skipm {
 
-HWY_EXPORT(double_table);
-HWY_EXPORT(float_table);
+HWY_EXPORT(all_tables);
 
-template <>
-const DenseKernels<double>& dense_kernels() {
-  return *HWY_DYNAMIC_DISPATCH(double_table)();
+template <typename Real>
+const DenseKernels<Real>& dense_kernels() {
+  return *std::get<const DenseKernels<Real>*>(HWY_DYNAMIC_DISPATCH(all_tables)());
 }
 
-template <>
-const DenseKernels<float>& dense_kernels() {
-  return *HWY_DYNAMIC_DISPATCH(float_table)();
-}
+template const DenseKernels<double>& dense_kernels();
+template const DenseKernels<float>& dense_kernels();
+template const DenseKernels<std::int16_t>& dense_kernels();
+template const DenseKernels<std::int8_t>& dense_kernels();
+template const DenseKernels<std::uint8_t>& dense_kernels();
 
 }  // namespace skipm
 #endif

@@ -48,12 +48,9 @@ struct DenseKernels {
   const char* instruction_set;
 };
 
-/// The kernels for the best instruction set of the processor that this runs on.
+/// The kernels for the best instruction set of the processor that this runs on. Real is the
+/// type of an EntryType.
 template <typename Real = double>
 const DenseKernels<Real>& dense_kernels();
-template <>
-const DenseKernels<double>& dense_kernels();
-template <>
-const DenseKernels<float>& dense_kernels();
 
 }  // namespace skipm

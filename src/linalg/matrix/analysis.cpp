@@ -8,6 +8,8 @@ const MatrixCounts& Analysis::counts(const Communicator& comm) const {
   if (counts_) return *counts_;
   const Matrix& a = *matrix_;
   MatrixCounts& counts = counts_.emplace(a.rows(), a.is_dense());
+  counts.value_bytes = static_cast<double>(a.value_bytes());
+  counts.is_streamed = a.stream() != nullptr;
   if (a.is_dense()) {
     counts.add_columns(a.cols(), a.rows());
   } else {

@@ -18,7 +18,7 @@ namespace skipm {
 /// The functions that take a communicator are collective.
 class Analysis {
  public:
-  explicit Analysis(std::unique_ptr<const Matrix> matrix) : matrix_(std::move(matrix)) {}
+  explicit Analysis(std::shared_ptr<const Matrix> matrix) : matrix_(std::move(matrix)) {}
 
   [[nodiscard]] const Matrix& matrix() const { return *matrix_; }
 
@@ -46,7 +46,7 @@ class Analysis {
                               ConstSpan col_weights) const;
 
  private:
-  std::unique_ptr<const Matrix> matrix_;
+  std::shared_ptr<const Matrix> matrix_;
   mutable std::optional<MatrixCounts> counts_;
   mutable std::optional<DenseBlock> block_;  ///< It is found with the counts.
   mutable std::optional<Vector> signatures_;

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "linalg/matrix/storage.hpp"
+#include "parallel/partition.hpp"
 #include "parallel/route.hpp"
 
 namespace skipm {
@@ -53,6 +54,14 @@ SparseColumns fetch_columns(const Communicator& comm, const Matrix& matrix, cons
 std::optional<SparseColumns> unless_zero(const Communicator& comm, SparseColumns hessian) {
   if (!comm.any(!hessian.values.empty())) return std::nullopt;
   return hessian;
+}
+
+std::optional<SparseColumns> diagonal_hessian(const Communicator& comm, ConstSpan squares) {
+  if (!comm.any(max_norm(squares) > 0)) return std::nullopt;
+  const Share cols = share_of(comm, squares.size());
+  return build_sparse(cols.global, cols.local, [&](std::size_t j, auto visit) {
+    if (squares[j] != 0) visit(cols.first + j, squares[j]);
+  });
 }
 
 }  // namespace skipm

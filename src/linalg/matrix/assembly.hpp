@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "linalg/matrix/matrix.hpp"
+#include "linalg/vectors.hpp"
 #include "parallel/partition.hpp"
 #include "skipm/problem.hpp"
 
@@ -32,5 +33,9 @@ SparseColumns fetch_columns(const Communicator& comm, const Matrix& matrix, cons
 /// Returns `hessian`, or nothing if no rank has an entry of it: such a problem is an LP.
 /// Collective.
 std::optional<SparseColumns> unless_zero(const Communicator& comm, SparseColumns hessian);
+
+/// The Q with these entries on this rank's part of its diagonal, or nothing if all are 0.
+/// Collective.
+std::optional<SparseColumns> diagonal_hessian(const Communicator& comm, ConstSpan squares);
 
 }  // namespace skipm

@@ -14,7 +14,7 @@ namespace {
 constexpr std::size_t kLeastEntriesToConvert = 20'000;
 
 /// A dense matrix is made sparse if a sample of this many columns has less than this density. That
-/// is well below kDenseFrom, since the sample may err.
+/// is well below kDenseFrom, since the sample may err. Narrow entries lower it in proportion.
 constexpr std::size_t kSampledColumns = 200;
 constexpr double kSparseBelow = 0.15;
 
@@ -114,7 +114,8 @@ std::optional<Columns> in_better_storage(const Communicator& comm, const Matrix&
   if (comm.sum(matrix.entries()) < kLeastEntriesToConvert) return std::nullopt;
   const bool pays =
       matrix.is_dense()
-          ? sampled_density(comm, matrix) < kSparseBelow
+          ? sampled_density(comm, matrix) <
+                kSparseBelow * static_cast<double>(matrix.value_bytes()) / 8
           : is_full_enough(comm, m, n, matrix.entries()) &&
                 fits_in_memory(comm, static_cast<double>(12 * matrix.entries() + 8 * m * n));
   if (!pays) return std::nullopt;

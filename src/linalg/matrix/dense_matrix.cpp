@@ -66,6 +66,11 @@ class DenseMatrix final : public Matrix {
   [[nodiscard]] std::size_t cols() const override { return cols_; }
   [[nodiscard]] std::size_t entries() const override { return rows_ * cols_; }
   [[nodiscard]] bool is_dense() const override { return true; }
+  [[nodiscard]] std::size_t value_bytes() const override { return sizeof(Real); }
+
+  [[nodiscard]] bool is_singleton(std::size_t j) const override {
+    return sole_nonzero(std::span(start_of(j), rows_)).has_value();
+  }
 
   [[nodiscard]] Column column(std::size_t j) const override {
     if constexpr (std::is_same_v<Real, double>) return Column(ConstSpan(start_of(j), rows_));
@@ -248,6 +253,13 @@ std::unique_ptr<Matrix> dense_view(const double* values, std::size_t rows, std::
 
 std::unique_ptr<Matrix> dense_view(const float* values, std::size_t rows, std::size_t cols) {
   return std::make_unique<DenseMatrix<float>>(values, rows, cols);
+}
+
+std::unique_ptr<Matrix> dense_view(const void* values, EntryType type, std::size_t rows,
+                                   std::size_t cols) {
+  return with_entry_type(type, [&]<typename Real>(Real /*tag*/) -> std::unique_ptr<Matrix> {
+    return std::make_unique<DenseMatrix<Real>>(static_cast<const Real*>(values), rows, cols);
+  });
 }
 
 std::unique_ptr<Matrix> rounded_copy(const Matrix& matrix) {

@@ -44,4 +44,13 @@ Vector activity_of(const Communicator& comm, const Matrix& matrix, ConstSpan x) 
   return activity;
 }
 
+Vector largest_in_rows(const Communicator& comm, const Matrix& matrix) {
+  Vector largest(matrix.rows());
+  Vector unused(matrix.cols());
+  matrix.largest_entries(Vector(largest.size(), 1), Vector(unused.size(), 1), largest, unused);
+  comm.max_each(largest);
+  for (double& entry : largest) entry = std::isnormal(entry) ? entry : 1;
+  return largest;
+}
+
 }  // namespace skipm

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "linalg/dense/entry_type.hpp"
 #include "linalg/matrix/column_slice.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "parallel/communicator.hpp"
@@ -15,8 +16,7 @@
 // To add a kind of storage, derive it from ColumnwiseMatrix and give it rows(), cols(), entries(),
 // is_dense() and column(). All other operations then work, and any of them can be overridden for
 // speed, as sparse_matrix.cpp does. Give it to an Analysis, and a ProblemView with that can be
-// solved like any other. A kind that users can pass also needs an alternative in the public
-// skipm::Columns, with its cases in view_of(), storage.cpp, `api` and `io`.
+// solved like any other. Users pass it in a MatrixStorage.
 
 namespace skipm {
 
@@ -56,6 +56,21 @@ class Column {
   const std::uint32_t* rows_;
 };
 
+class Context;
+
+/// The file behind a matrix that is read again for each pass. A read that fails leaves zeros, and
+/// asks the solve to stop.
+class Stream {
+ public:
+  virtual ~Stream() = default;
+
+  /// Sets the solve that hears of long passes and is stopped by a failure. Null ends that.
+  virtual void report_to(Context* context) const = 0;
+
+  /// Throws InputError if a read has failed, or the file has changed. Local.
+  virtual void require_sound() const = 0;
+};
+
 /// One rank's columns aⱼ of A. Nothing here communicates, and threads may call it at once.
 class Matrix : public ColumnSlice {
  public:
@@ -68,7 +83,18 @@ class Matrix : public ColumnSlice {
   /// `linalg` asks this: the other layers go by the MatrixCounts.
   [[nodiscard]] virtual bool is_dense() const = 0;
 
+  /// The bytes that an entry's value takes.
+  [[nodiscard]] virtual std::size_t value_bytes() const { return sizeof(double); }
+
+  /// Null if the entries are in memory, or computed.
+  [[nodiscard]] virtual const Stream* stream() const { return nullptr; }
+
   [[nodiscard]] virtual Column column(std::size_t j) const = 0;
+
+  /// Whether column j has exactly one nonzero. It is asked of all columns.
+  [[nodiscard]] virtual bool is_singleton(std::size_t j) const {
+    return sole_nonzero(column(j).values()).has_value();
+  }
 
   /// The size of column(j). It is asked of all columns, so it should not read them.
   [[nodiscard]] virtual std::size_t length(std::size_t j) const {
@@ -106,6 +132,12 @@ std::unique_ptr<Matrix> view_of(const SparseColumns& stored);
 std::unique_ptr<Matrix> view_of(const Columns& stored);
 std::unique_ptr<Matrix> dense_view(const double* values, std::size_t rows, std::size_t cols);
 std::unique_ptr<Matrix> dense_view(const float* values, std::size_t rows, std::size_t cols);
+std::unique_ptr<Matrix> dense_view(const void* values, EntryType type, std::size_t rows,
+                                   std::size_t cols);
+
+/// The same for a dense matrix that lies row after row.
+std::unique_ptr<Matrix> row_major_view(const void* values, EntryType type, std::size_t rows,
+                                       std::size_t cols);
 
 /// A dense copy in single precision.
 std::unique_ptr<Matrix> rounded_copy(const Matrix& matrix);
@@ -131,6 +163,9 @@ bool all_entries(const Matrix& matrix, std::size_t j, Holds holds) {
 
 /// A x, which reads only the columns whose x is not 0. Collective.
 Vector activity_of(const Communicator& comm, const Matrix& matrix, ConstSpan x);
+
+/// The largest entry of each row in size, or 1 for an empty row. Collective.
+Vector largest_in_rows(const Communicator& comm, const Matrix& matrix);
 
 /// Adds whole passes over a matrix to the counter behind Result::passes.
 inline void count_passes(const Communicator& comm, const Matrix& matrix, double passes = 1) {

@@ -30,8 +30,13 @@ struct MatrixCounts {
 
   [[nodiscard]] bool has_dense_block() const { return block_rows > 0; }
   [[nodiscard]] bool is_all_dense() const { return block_rows == rows && block_cols == cols; }
-  /// The memory that the matrix, or a copy of it, takes.
+  /// The memory that a copy of the matrix takes, in double precision.
   [[nodiscard]] double bytes() const { return is_dense_ ? 8 * entries : 12 * entries + 8 * cols; }
+  /// The memory that the matrix itself takes. That of a streamed one leaves out its pieces.
+  [[nodiscard]] double held_bytes() const {
+    return bytes() - entries * (is_streamed ? (is_dense_ ? 8 : 12) : 8 - value_bytes);
+  }
+
   /// For the log.
   [[nodiscard]] const char* storage_name() const { return is_dense_ ? "dense" : "sparse"; }
 
@@ -44,6 +49,8 @@ struct MatrixCounts {
   double long_cols = 0;
   double long_pairs = 0;
   double longest = 0;  ///< The most entries in a column.
+  double value_bytes = sizeof(double);
+  bool is_streamed = false;  ///< It stays in a file, which each pass reads again.
 
   // The dense block.
   double block_rows = 0;

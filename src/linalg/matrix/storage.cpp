@@ -36,12 +36,6 @@ void require_valid_shape(const Columns& any) {
           "a dense matrix must have rows * cols values");
 }
 
-void require_valid_shape(const Communicator& comm, const Columns& matrix) {
-  fail_together(comm, [&] { require_valid_shape(matrix); });
-  require_same_on_all_ranks(comm, std::vector{static_cast<double>(matrix.index())},
-                            "the ranks disagree on the storage of the matrix");
-}
-
 void append_column(const std::vector<std::pair<std::size_t, double>>& entries, Columns& matrix) {
   if (auto* const sparse = std::get_if<SparseColumns>(&matrix)) {
     for (const auto& [i, a] : entries) push_entry(*sparse, i, a);

@@ -45,9 +45,6 @@ inline std::size_t stored_entries(const Columns& matrix) { return stored_values(
 void require_valid_shape(const SparseColumns& matrix);
 void require_valid_shape(const Columns& any);
 
-/// The same on all ranks together, and also if some store it densely and others not. Collective.
-void require_valid_shape(const Communicator& comm, const Columns& matrix);
-
 /// Calls visit(row, value) on the nonzeros of column j, from the top down.
 template <typename Visit>
 void for_each_entry(const SparseColumns& matrix, std::size_t j, Visit&& visit) {

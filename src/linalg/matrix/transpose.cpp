@@ -123,19 +123,6 @@ SparseColumns sparse_transpose(const Communicator& comm, const Matrix& a, const 
 
 }  // namespace
 
-void transpose(const double* source, std::size_t source_stride, std::size_t rows, std::size_t cols,
-               double* target, std::size_t target_stride) {
-  constexpr std::size_t kBlock = 8;  // One cache line.
-  for (std::size_t j0 = 0; j0 < cols; j0 += kBlock) {
-    const std::size_t j_end = std::min(j0 + kBlock, cols);
-    for (std::size_t i = 0; i < rows; ++i) {
-      for (std::size_t j = j0; j < j_end; ++j) {
-        target[j * target_stride + i] = source[i * source_stride + j];
-      }
-    }
-  }
-}
-
 SparseColumns transposed(const Matrix& matrix) {
   const Share all{0, matrix.rows(), matrix.rows()};
   return sorted_by_rows(matrix.rows(), matrix.cols(),

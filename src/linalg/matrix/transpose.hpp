@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include "linalg/matrix/matrix.hpp"
@@ -11,8 +12,19 @@
 namespace skipm {
 
 /// target(j, i) ← source(i, j) for a rows × cols source. Both lie by rows, with the given strides.
-void transpose(const double* source, std::size_t source_stride, std::size_t rows, std::size_t cols,
-               double* target, std::size_t target_stride);
+template <typename Real>
+void transpose(const Real* source, std::size_t source_stride, std::size_t rows, std::size_t cols,
+               Real* target, std::size_t target_stride) {
+  constexpr std::size_t kBlock = 64 / sizeof(Real);  // One cache line.
+  for (std::size_t j0 = 0; j0 < cols; j0 += kBlock) {
+    const std::size_t j_end = std::min(j0 + kBlock, cols);
+    for (std::size_t i = 0; i < rows; ++i) {
+      for (std::size_t j = j0; j < j_end; ++j) {
+        target[j * target_stride + i] = source[i * source_stride + j];
+      }
+    }
+  }
+}
 
 /// The transpose of a matrix that one rank holds whole.
 SparseColumns transposed(const Matrix& matrix);

@@ -15,8 +15,12 @@ class Contest {
  public:
   explicit Contest(std::size_t places) : best_(places, -kInfinity), chosen_(places) {}
 
+  [[nodiscard]] bool would_win(std::size_t place, double merit) const {
+    return merit > best_[place];
+  }
+
   void compete(std::size_t place, std::size_t j, double merit) {
-    if (merit <= best_[place]) return;
+    if (!would_win(place, merit)) return;
     best_[place] = merit;
     chosen_[place] = j;
   }

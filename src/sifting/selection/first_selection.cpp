@@ -36,7 +36,7 @@ void enter_for_all_rows(const Communicator& comm, const WorkingSet& set, Contest
 void enter_singletons(const Communicator& comm, const WorkingSet& set, Contest& contest) {
   const Matrix& matrix = set.whole().matrix;
   const auto is_singleton = [&](std::size_t j) {
-    return !set.whole().is_fixed(j) && sole_nonzero(matrix.column(j).values());
+    return !set.whole().is_fixed(j) && matrix.is_singleton(j);
   };
   for (const std::size_t j : indices_where_at_once(matrix.cols(), is_singleton))
     for_each_entry(matrix, j, entering(set, j, true, contest));
@@ -64,6 +64,14 @@ Subset first_selection(const Communicator& comm, const WorkingSet& set, double d
     if (rate < 1 && is_drawn(chosen[k]) && set.whole().is_boxed(chosen[k])) weights[k] = 1 / rate;
   }
   return {std::move(chosen), std::move(weights)};
+}
+
+Subset with_singletons(const WorkingSet& set, const Indices& cols) {
+  Indices all = united(cols, indices_where(set.cols().local, [&](std::size_t j) {
+                         return set.whole().matrix.length(j) <= 1 && !set.whole().is_fixed(j);
+                       }));
+  Vector weights(all.size(), 1);
+  return {std::move(all), std::move(weights)};
 }
 
 }  // namespace skipm

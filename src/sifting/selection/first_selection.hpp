@@ -29,4 +29,7 @@ inline bool is_permanent(const WorkingSet& set, std::size_t j) {
 /// Of `set` it uses only the whole problem and the base point. Collective.
 Subset first_selection(const Communicator& comm, const WorkingSet& set, double drawn);
 
+/// The given columns of this rank, and all singletons that are not fixed. Local.
+Subset with_singletons(const WorkingSet& set, const Indices& cols);
+
 }  // namespace skipm

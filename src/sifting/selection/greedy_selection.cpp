@@ -100,8 +100,9 @@ class GreedySelection final : public Selection {
     Indices cols = united(permanent_, outside_.value().best.over_ranks(comm_));
     if (quotas_.by_rows) cols = united(cols, best_of_rows());
     if (is_wary_) {
-      cols = united(united(cols, set_.subset().cols),
-                    of_every_rank(kRankDensity * static_cast<double>(size)));
+      cols = united(cols, set_.subset().cols);
+      if (quotas_.by_rows && !set_.is_guided())
+        cols = united(cols, of_every_rank(kRankDensity * static_cast<double>(size)));
     } else {
       cols = united(cols, nearest.over_ranks(comm_));
     }

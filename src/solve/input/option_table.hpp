@@ -2,6 +2,7 @@
 
 #include <string_view>
 
+#include "parallel/memory.hpp"
 #include "skipm/options.hpp"
 
 // The one table of the options. The flags and --help, the Python keywords, the checks of their
@@ -28,7 +29,8 @@ struct OptionEntry {
   const char* help;
   Range range{};
   bool may_differ =
-      false;  ///< Between ranks. Any other option decides which collectives they enter.
+      false;             ///< Between ranks. Any other option decides which collectives they enter.
+  bool is_size = false;  ///< A number of bytes, which may be given as text for parse_bytes().
 };
 
 /// Calls visit(field, entry) on each field of `o`, which is an Options.
@@ -45,6 +47,10 @@ void for_each_option(AnyOptions& o, Visit visit) {
   option(o.max_iterations, {"max_iterations", "--max-iterations", stopping, "Outer iterations"});
   option(o.time_limit, {"time_limit", "--time-limit", stopping, "Seconds, not counting the reading",
       {"the time limit"}, true});
+
+  option(o.memory_limit, {"memory_limit", "--memory-limit", stopping,
+      "Per rank, such as 700M or 16G; a larger model in HDF5 is read in pieces",
+      {"the memory limit", 1}, false, true});
 
   option(o.method, {"method", "--method", algorithm, "Outer method"});
   option(o.precond, {"precond", "--precond", algorithm, "Preconditioner"});

@@ -98,7 +98,7 @@ void validate_entries(const Communicator& comm, const ProblemView& problem) {
 }
 
 void validate(const Communicator& comm, const Problem& problem) {
-  require_valid_shape(comm, problem.matrix);
+  require_valid_matrix(comm, problem);
   const ProblemView view(problem);
   validate_all_but_entries(comm, view);
   validate_entries(comm, view);

@@ -3,7 +3,9 @@
 #include <string>
 
 #include "crossover/crossover.hpp"
+#include "linalg/matrix/streamed_matrix.hpp"
 #include "newton/choice.hpp"
+#include "parallel/memory.hpp"
 #include "sifting/budget.hpp"
 #include "solve/plan/iterated_problem.hpp"
 #include "solve/settings.hpp"
@@ -48,7 +50,7 @@ Forecast with_memory(Plan plan, const Matrices& matrices, const Choice& choice,
     copies += sizeof(double) * choice.counts.block_rows * choice.counts.block_cols;
   return {.plan = std::move(plan),
           .process = kProcessBytes,
-          .model = model_bytes(given) / p,
+          .model = (model_bytes(given) - given.bytes() + given.held_bytes()) / p,
           .vectors = vector_bytes(solved.rows, solved.cols / p) + kBytesPerGivenRow * given.rows +
                      kBytesPerSiftedColumn * sifted_cols / p,
           .copies = copies / p,
@@ -58,7 +60,54 @@ Forecast with_memory(Plan plan, const Matrices& matrices, const Choice& choice,
                            : 0};
 }
 
+/// What a rank would need in all. The sizes cannot tell what a sparse
+/// factor takes, so that is left to the check before it is allocated. Collective.
+double bytes_for(const Communicator& comm, const Facts& facts, Options options, std::size_t ranks) {
+  options.single_copy = false;
+  Context quiet(comm, kInfinity);
+  Forecast needs = forecast(quiet, facts, options, ranks);
+  if (!facts.counts.is_all_dense()) needs.factor = 0;
+  return needs.total();
+}
+
 }  // namespace
+
+std::optional<double> streaming_buffer(const Communicator& comm, const Facts& facts,
+                                       const Options& options, std::size_t ranks) {
+  const double limit = options.memory_limit;
+  // A host program may hold more than the forecast allows for.
+  constexpr double kLaterBuffers = 35e6;
+  const double host = std::max(comm.max(resident_bytes()) + kLaterBuffers - kProcessBytes, 0.0);
+  const double in_memory = host + bytes_for(comm, facts, options, ranks);
+  if (in_memory <= limit) return std::nullopt;
+
+  Facts streamed = facts;
+  streamed.counts.is_streamed = true;
+  if (!estimate_reformulation(streamed, options, cluster_for(options, ranks)).sifts)
+    refuse_for_limit("without a working set the model cannot be read in pieces, and it", in_memory,
+                     limit);
+  const double needed = host + bytes_for(comm, streamed, options, ranks) + kLeastStreamBuffer;
+  if (needed > limit) {
+    refuse_for_limit(needed < in_memory ? "even if it is read in pieces, the model" : "the model",
+                     std::min(needed, in_memory), limit);
+  }
+  // The other half is left for a working set that grows.
+  return kLeastStreamBuffer + (limit - needed) / 2;
+}
+
+void refuse_all_columns(Context& context, const ProblemView& problem, const Options& options) {
+  const Communicator& comm = context.comm();
+  Facts facts(comm, problem);
+  facts.counts.is_streamed = false;
+  Options without_set = options;
+  without_set.working_set = Switch::off;
+  refuse_for_limit("this solve cannot do with a working set, and with all columns it",
+                   bytes_for(comm, facts, without_set, comm.size()), MemoryLimit::bytes());
+}
+
+double least_vector_bytes(double rows, double local_cols) {
+  return kBytesPerSiftedColumn * local_cols + kBytesPerGivenRow * rows;
+}
 
 double vector_bytes(double rows, double local_cols) {
   return kBytesPerColumn * local_cols + kBytesPerRow * rows;
@@ -72,8 +121,7 @@ std::optional<Forecast> forecast(Context& context, const Task& task, const Optio
   const auto [stack, sifts, ray] = reformulate(context, task, pipeline_for(Reach::full, options),
                                                options, TransformStack(given));
   if (ray) return std::nullopt;
-  const auto set =
-      sifts ? std::make_unique<WorkingSet>(comm, stack.problem(), context.cluster()) : nullptr;
+  const auto set = sifts ? std::make_unique<WorkingSet>(context, stack.problem()) : nullptr;
   const IteratedProblem problem(comm, stack, set.get(), options.tolerance);
   const Choice choice =
       choose(context, problem.standardized().matrices(), problem.settings(options));

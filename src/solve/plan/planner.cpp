@@ -58,7 +58,7 @@ bool is_tall(const Facts& facts) {
 }
 
 bool wants_dual(const Facts& facts, const Options& options) {
-  return facts.is_lp && options.dualize != Switch::off &&
+  return facts.is_lp && !facts.counts.is_streamed && options.dualize != Switch::off &&
          (options.dualize == Switch::on || is_tall(facts));
 }
 
@@ -77,6 +77,17 @@ bool sifting_pays(const Facts& facts, double multiple, const Cluster& cluster) {
          SiftingCosts(facts.counts, cluster).suits_cluster(facts.typical_row);
 }
 
+/// A streamed matrix has no other way than a working set.
+bool must_sift(const Facts& facts, const Options& options) {
+  return options.working_set == Switch::on || facts.counts.is_streamed;
+}
+
+/// The other transforms would copy A, or read it in an order that a file cannot serve.
+bool suits_stream(TransformKind kind) {
+  return kind == TransformKind::perturb || kind == TransformKind::convexify ||
+         kind == TransformKind::shift;
+}
+
 /// Decides on one transform after another.
 class Planner {
  public:
@@ -88,6 +99,7 @@ class Planner {
         options_(options) {}
 
   Proposal propose(TransformKind kind, const ProblemView& problem) {
+    if (problem.matrix.stream() != nullptr && !suits_stream(kind)) return {};
     switch (kind) {
       case TransformKind::perturb:
         return {clean_bounds(task_.criteria, pipeline_.reach != Reach::as_given)};
@@ -127,7 +139,7 @@ class Planner {
   bool sifts(const ProblemView& problem) {
     if (!pipeline_.may_sift) return false;
     // What presolve takes out of a wide problem is the easy part of it.
-    if (options_.working_set != Switch::on)
+    if (!must_sift(facts_of(problem), options_))
       return sifting_pays(facts_of(problem), was_wide_ ? 2 : 1, context_.cluster());
     if (can_sift(facts_of(problem))) return true;
     context_.note("no working set: that needs more columns than rows, and a diagonal Q");
@@ -242,8 +254,7 @@ Estimate estimate_reformulation(const Facts& facts, const Options& options,
   const bool dualizes = std::ranges::count(pipeline.transforms, TransformKind::dualize) > 0 &&
                         wants_dual(facts, options);
   const Facts left = dualizes ? Facts(facts.counts.of_transpose()) : facts;
-  const bool sifts =
-      options.working_set == Switch::on ? can_sift(left) : sifting_pays(left, 1, cluster);
+  const bool sifts = must_sift(left, options) ? can_sift(left) : sifting_pays(left, 1, cluster);
   return {dualizes, pipeline.may_sift && sifts, left};
 }
 

@@ -33,6 +33,9 @@ class Runner {
     continuation_.resume.reset();
   }
 
+  /// Gives the next run this start, or none.
+  void start_from(std::optional<Solution> point) { continuation_.start = std::move(point); }
+
   /// Sets the goal of the coming runs, and what their checkpoints must keep of the earlier goals.
   /// The search for a ray of a QP has more rows than the model. Its runs then take no start, and
   /// their checkpoints hold no point.
