@@ -26,10 +26,11 @@ constexpr double kFarFromOptimal = 1e-2;
 /// The artificial columns must leave the answer some of the tolerance.
 constexpr double kShareWithBox = 0.5;
 
-/// The box begins with this radius. It grows by the second factor when it is all that holds the
-/// multipliers back, and goes once it has passed the third number.
+/// A loose box lets y run far from the columns that are held, and violate all others. So it begins
+/// with this radius over the length of a column, at which aⱼᵀy can reach that multiple of the
+/// costs. It grows in each round that uses it, and goes once it has passed the last number.
 constexpr double kFirstRadius = 10;
-constexpr double kRadiusGrowth = 100;
+constexpr double kRadiusGrowth = 2;
 constexpr double kLargestRadius = 1e5;
 
 /// A pricing asks for as many columns as are held, but at least so many and at most m. A sparse
@@ -53,6 +54,8 @@ class GenerationLoop {
         runner_(context_, scope.observer(), {}) {
     const auto timer = context_.time(Phase::presolve);
     begin(source);
+    const auto cols = static_cast<double>(comm_.sum(pool_.local_cols()));
+    box_.value().radius = kFirstRadius * (cols + 1) / (std::max(pool_.entries(), cols) + 1);
   }
 
   SourceResult solve() && {
@@ -88,7 +91,9 @@ class GenerationLoop {
     const bool has_guess = comm_.any(!start.x.empty()) && comm_.agree(!start.y.empty());
     start.y.resize(own_.rows());
     comm_.broadcast(Span(start.y));
-    box_ = {.centre = start.y, .radius = kFirstRadius};
+    box_ = {
+        .centre = start.y,
+    };
 
     pool_.add(start.ids);
     if (has_guess) {
@@ -196,17 +201,19 @@ class GenerationLoop {
     if (was_solved && answer.quality.primal_residual <= kFarFromOptimal)
       guess_ = Solution{.x = answer.solution.x, .y = answer.solution.y};
     if (is_violated) pool_.add(ids_of(offers));
-    if (is_violated || (was_rough && answer.quality.primal_residual <= kRoughTolerance))
-      return std::nullopt;
+    const bool uses_box =
+        box_ && answer.quality.primal_residual > (was_rough ? kRoughTolerance : tolerance_);
+    if (is_violated && uses_box)
+      box_->radius = std::min(kRadiusGrowth * box_->radius, kLargestRadius);
+    if (is_violated || (was_rough && !uses_box)) return std::nullopt;
 
     if (!box_) {
-      if (was_rough) return std::nullopt;
       answer.status = was_solved ? Status::inaccurate : answer.status;
       fit_to_pool(answer.solution);
       return answer;
     }
     guess_.reset();
-    box_->radius *= kRadiusGrowth;
+    box_->radius *= growth_ *= kRadiusGrowth;
     if (!was_solved || box_->radius > kLargestRadius) box_.reset();
     return std::nullopt;
   }
@@ -280,6 +287,7 @@ class GenerationLoop {
   std::optional<DualBox> box_;
   std::optional<Solution> guess_;
   double round_tolerance_ = kRoughTolerance;
+  double growth_ = kRadiusGrowth;  ///< It rises each time that only the box holds y back.
 };
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "io/hdf5/hdf5.hpp"
-#include "io/hdf5/hdf5_reader.hpp"
+#include "io/hdf5/hdf5_matrix.hpp"
 #include "linalg/random.hpp"
 #include "linalg/sketch/heavy_columns.hpp"
 #include "parallel/narrow.hpp"
@@ -67,7 +67,7 @@ TEST_F(LargeIndices, Hdf5ColumnsAreReadBeyond32Bits) {
   }
   MPI_Barrier(world.handle());
   DenseColumns read{.rows = 2, .cols = 2, .values = Vector(4, -1)};
-  Hdf5Reader(path("far.h5")).read_columns("A", kFar, read);
+  DenseDataset{read.rows}.read(Hdf5Reader(path("far.h5")), {kFar, read.cols}, read.values.data());
   EXPECT_EQ(read.values, (Vector{0, 0, 5, 6}));
 }
 

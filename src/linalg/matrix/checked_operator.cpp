@@ -63,7 +63,7 @@ void CheckedOperator::require_consistent(double tolerance) const {
 }
 
 /// The ranks find their columns at the same time, unless the product is collective.
-void CheckedOperator::for_each_column(IndexSpan picked,
+void CheckedOperator::for_each_column(IndexSpan picked, bool may_stop,
                                       FunctionRef<void(std::size_t, ConstSpan)> visit) const {
   const bool takes_turns = operator_.is_collective();
   const Share turns = takes_turns ? share_of(comm_, picked.size())
@@ -71,6 +71,7 @@ void CheckedOperator::for_each_column(IndexSpan picked,
   Progress progress(context_, "finding columns of the operator", turns.global);
   Vector unit(cols_);
   for (std::size_t turn = 0; turn < turns.global; ++turn) {
+    if (may_stop && context_->must_stop()) return;
     const bool is_own = turn >= turns.first && turn < turns.end();
     const std::size_t k = turn - turns.first;
     if (is_own) unit[picked[k]] = 1;
@@ -84,12 +85,13 @@ void CheckedOperator::for_each_column(IndexSpan picked,
 
 SparseColumns CheckedOperator::columns(IndexSpan picked) const {
   SparseColumns found{.rows = rows_};
-  for_each_column(picked, [&](std::size_t /*k*/, ConstSpan entries) {
+  for_each_column(picked, context_ != nullptr, [&](std::size_t /*k*/, ConstSpan entries) {
     for (std::size_t i = 0; i < rows_; ++i) {
       if (entries[i] != 0) push_entry(found, i, entries[i]);
     }
     end_column(found);
   });
+  found.starts.resize(picked.size() + 1, found.values.size());
   return found;
 }
 
@@ -98,7 +100,7 @@ DenseColumns CheckedOperator::all_columns() const {
   if ((operator_.is_collective() ? comm_.sum(cols_) : comm_.max(cols_)) <= rows_) {
     Indices all(cols_);
     std::iota(all.begin(), all.end(), std::size_t{0});
-    for_each_column(all, [&](std::size_t j, ConstSpan entries) {
+    for_each_column(all, false, [&](std::size_t j, ConstSpan entries) {
       copy_to(entries, Span(dense.values).subspan(j * rows_));
     });
     return dense;

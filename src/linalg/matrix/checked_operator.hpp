@@ -29,7 +29,8 @@ class CheckedOperator {
   /// Throws InputError unless yᵀ(A x) = (Aᵀy)ᵀx to this relative tolerance, for random x and y.
   void require_consistent(double tolerance) const;
 
-  /// This rank's columns `picked`, at one product for each.
+  /// This rank's columns `picked`, at one product for each. Once the context must stop, the rest
+  /// are left empty.
   [[nodiscard]] SparseColumns columns(IndexSpan picked) const;
 
   /// All of them, at one product for each row or for each column, whichever are fewer.
@@ -40,7 +41,7 @@ class CheckedOperator {
   void require_finite(ConstSpan product) const;
 
   /// Calls visit(k, entries) on each of this rank's columns picked[k], in order.
-  void for_each_column(IndexSpan picked,
+  void for_each_column(IndexSpan picked, bool may_stop,
                        FunctionRef<void(std::size_t k, ConstSpan entries)> visit) const;
 
   const Communicator& comm_;

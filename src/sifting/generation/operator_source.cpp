@@ -10,6 +10,8 @@
 namespace skipm {
 namespace {
 
+constexpr std::size_t kFewestNear = 16;
+
 double direction_of(std::uint64_t id) { return id % 2 == 0 ? 1 : -1; }
 
 }  // namespace
@@ -62,6 +64,7 @@ std::vector<Offer> OperatorSource::price(const PricingRequest& request) {
   };
 
   LowestScores lowest(request.wanted, first_id_);
+  std::size_t violated = 0;
   double least = kInfinity;
   std::uint64_t lowest_of_all = 0;
   auto held = request.held.begin();
@@ -71,12 +74,16 @@ std::vector<Offer> OperatorSource::price(const PricingRequest& request) {
     } else if (room(id) > 0) {
       const double cost = reduced_cost(id);
       lowest.offer(id, cost);
+      violated += cost < 0 ? 1U : 0U;
       if (cost < least) std::tie(least, lowest_of_all) = std::pair(cost, id);
     }
   }
-  // LowestScores takes nearly equal scores as tied, and might leave out the very lowest.
+  // Each column costs a product, so it offers no more that are merely near than are violated.
+  LowestScores offered(std::min(request.wanted, 2 * comm_.sum(violated) + kFewestNear), first_id_);
+  offered.absorb(lowest);
   std::vector<Offer> offers;
-  for (const std::size_t id : lowest.over_ranks(comm_)) offers.push_back({id, reduced_cost(id)});
+  for (const std::size_t id : offered.over_ranks(comm_)) offers.push_back({id, reduced_cost(id)});
+  // LowestScores takes nearly equal scores as tied, and might leave out the very lowest.
   if (least == comm_.min(least) && least < 0) offers.push_back({lowest_of_all, least});
   return offers;
 }
