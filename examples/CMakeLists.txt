@@ -12,5 +12,8 @@ target_link_libraries(basis_pursuit PRIVATE skipm::skipm)
 add_executable(cutting_stock cutting_stock.cpp)
 target_link_libraries(cutting_stock PRIVATE skipm::skipm)
 
+add_executable(pattern_source pattern_source.cpp)
+target_link_libraries(pattern_source PRIVATE skipm::skipm)
+
 add_executable(petsc_program petsc_program.cpp)
 target_link_libraries(petsc_program PRIVATE skipm::petsc)

@@ -15,6 +15,7 @@ from harness import (
     regions,
     scaling_suites,
     tool_suites,
+    unstored_suites,
     working_set_suites,
     writings,
 )
@@ -47,6 +48,9 @@ if __name__ == "__main__":
             "maros-meszaros": qp_suites.maros_meszaros,
             "wide-qp": qp_suites.wide_qp,
             "tools": tool_suites.tools,
+            "storage": unstored_suites.storage,
+            "transport": unstored_suites.transport,
+            "transport-large": unstored_suites.transport_large,
             "ranks": scaling_suites.ranks,
             "weak": scaling_suites.weak,
             "simulation": scaling_suites.against_real_runs,

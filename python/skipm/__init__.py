@@ -2,8 +2,9 @@
 
 `linprog` takes a problem as `scipy.optimize.linprog` does, and `solve` takes it with two-sided
 rows. `Solver` solves one again after changes, and `read` and `write` handle model files.
-`skipm.transport` solves optimal transport. The estimators are in `skipm.svm` and `skipm.regression`,
-and the plug-ins for modelling tools in `skipm.cvxpy`, `skipm.pulp` and `skipm.pyomo`.
+`skipm.transport` solves optimal transport. The estimators are in `skipm.svm` and
+`skipm.regression`, and the plug-ins for modelling tools in `skipm.cvxpy`, `skipm.pulp` and
+`skipm.pyomo`.
 """
 
 from skipm import _startup  # noqa: F401 - It must run before anything imports mpi4py.

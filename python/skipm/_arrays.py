@@ -145,8 +145,12 @@ def stacked(blocks: list[Columns], cols: int) -> Columns:
     if any(map(is_operator, blocks)):
         return StackedOperator(blocks)
     if blocks and not any(map(sparse.issparse, blocks)):
-        whole = np.empty((sum(len(block) for block in blocks), cols), np.result_type(*blocks), order="F")
+        whole = np.empty(
+            (sum(len(block) for block in blocks), cols), np.result_type(*blocks), order="F"
+        )
         if whole.dtype not in NARROW_TYPES:
             whole = np.empty(whole.shape, order="F")
         return np.concatenate(blocks, out=whole)
-    return sparse.vstack([sparse.csc_array(block) for block in blocks or [(0, cols)]], format="csc", dtype=np.float64)
+    return sparse.vstack(
+        [sparse.csc_array(block) for block in blocks or [(0, cols)]], format="csc", dtype=np.float64
+    )

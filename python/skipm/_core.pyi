@@ -61,12 +61,30 @@ def solve(
     /,
 ) -> dict[str, Any]: ...
 def transport_by_costs(
-    comm: int, costs: Vector, a: Vector, b: Vector, options: Options, callback: _Callback, log: _Print, /
+    comm: int,
+    costs: Vector,
+    a: Vector,
+    b: Vector,
+    options: Options,
+    callback: _Callback,
+    log: _Print,
+    /,
 ) -> dict[str, Any]: ...
 def transport_by_points(
-    comm: int, sources: Vector, targets: Vector, metric: Metric, a: Vector, b: Vector, options: Options, callback: _Callback, log: _Print, /
+    comm: int,
+    sources: Vector,
+    targets: Vector,
+    metric: Metric,
+    a: Vector,
+    b: Vector,
+    options: Options,
+    callback: _Callback,
+    log: _Print,
+    /,
 ) -> dict[str, Any]: ...
-def read(comm: int, path: bytes, relax_integers: bool, to_solve: Options | None, /) -> dict[str, Any]: ...
+def read(
+    comm: int, path: bytes, relax_integers: bool, to_solve: Options | None, /
+) -> dict[str, Any]: ...
 def write(
     comm: int, path: bytes, problem: Problem, name: bytes, rows: list[bytes], cols: list[bytes], /
 ) -> list[str]: ...

@@ -15,7 +15,14 @@ from skipm._types import Problem
 Path = str | os.PathLike[str]
 
 
-def read(path: Path, *, relax_integers: bool = False, as_stored: bool = False, memory_limit: float | str | None = None, comm: MPI.Intracomm | None = None,) -> Problem:
+def read(
+    path: Path,
+    *,
+    relax_integers: bool = False,
+    as_stored: bool = False,
+    memory_limit: float | str | None = None,
+    comm: MPI.Intracomm | None = None,
+) -> Problem:
     """Reads a model in MPS, QPS, CPLEX LP, HDF5 or PETSc's binary format. Text may be compressed.
 
     A is a dense array or a sparse one, whichever the solver prefers. A model with integer variables

@@ -12,7 +12,16 @@ from mpi4py import MPI
 from numpy.typing import ArrayLike
 
 from skipm import _core
-from skipm._arrays import Columns, MatrixLike, Vector, as_constraints, as_numbers, as_vector, stacked, times
+from skipm._arrays import (
+    Columns,
+    MatrixLike,
+    Vector,
+    as_constraints,
+    as_numbers,
+    as_vector,
+    stacked,
+    times,
+)
 from skipm._core import InputError
 from skipm._ranks import communicator, failing_together
 from skipm._solve import solve

@@ -7,7 +7,7 @@ from mpi4py import MPI
 from numpy.typing import ArrayLike
 
 from skipm import _core
-from skipm._arrays import MatrixLike, as_vector
+from skipm._arrays import MatrixLike, as_columns, as_vector
 from skipm._ranks import communicator, failing_together
 from skipm._solve import make_problem, printer, reporter, whole
 from skipm._types import Callback, Options, Problem, Result
@@ -64,7 +64,8 @@ class Solver:
     ) -> None:
         """Puts columns after this rank's, which have no entries in Q. A rank may add none."""
         with failing_together(self._ranks):
-            added, matrix = make_problem(Problem(c, A, 0.0, 0.0, col_lower, col_upper))
+            doubles = as_columns(A, "A", as_vector(c, "c").size)
+            added, matrix = make_problem(Problem(c, doubles, 0.0, 0.0, col_lower, col_upper))
         self._solver.add_columns(added)
         self._cols += matrix.shape[1]
 

@@ -8,6 +8,7 @@
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
 #include "parallel/route.hpp"
+#include "parallel/runtime.hpp"
 #include "skipm/files.hpp"
 #include "solve/input/validated_problem.hpp"
 #include "solve/input/validation.hpp"
@@ -62,6 +63,8 @@ ModelFile read_file(MPI_Comm mpi_comm, const std::string& path,
   const Communicator comm(mpi_comm);
   if (to_solve) validate(comm, *to_solve);
   const MemoryLimit limit(to_solve ? to_solve->memory_limit : kInfinity);
+  std::optional<PetscSession> petsc;  // The forecast for a limit logs its phases.
+  if (to_solve && to_solve->memory_limit < kInfinity) petsc.emplace(comm);
   Model model = read_model(comm, path, to_solve);
   require(model.discrete_cols() == 0 || integers == Integers::relax,
           fmt::format("{}: {} variables are integer or semi-continuous, and their relaxation was "

@@ -70,6 +70,56 @@ class PetscObjects : public testing::Test {
   std::deque<Vec> vecs_;
 };
 
+TEST_F(PetscObjects, ALargeShellIsSolvedByItsProducts) {
+  // Column j covers row j mod m at the cost 1 + j div m, so the first m columns are the optimum.
+  constexpr PetscInt kRows = 100;
+  constexpr PetscInt kCols = 400'000;
+  Mat stored = nullptr;
+  MatCreateAIJ(world, PETSC_DECIDE, PETSC_DECIDE, kCols, kRows, 1, nullptr, 1, nullptr, &stored);
+  Vec cost = nullptr;
+  Vec b = nullptr;
+  MatCreateVecs(stored, &b, &cost);
+  PetscInt first = 0;
+  PetscInt end = 0;
+  MatGetOwnershipRange(stored, &first, &end);
+  for (PetscInt j = first; j < end; ++j) {
+    const PetscInt layer = j / kRows;
+    MatSetValue(stored, j, j % kRows, 1, INSERT_VALUES);
+    VecSetValue(cost, j, 1.0 + layer, INSERT_VALUES);
+  }
+  MatAssemblyBegin(stored, MAT_FINAL_ASSEMBLY);
+  MatAssemblyEnd(stored, MAT_FINAL_ASSEMBLY);
+  VecAssemblyBegin(cost);
+  VecAssemblyEnd(cost);
+  VecSet(b, 2);
+
+  Mat shell = nullptr;
+  MatCreateShell(world, PETSC_DECIDE, PETSC_DECIDE, kRows, kCols, stored, &shell);
+  static constexpr auto kTranspose = [](Mat mat) {
+    Mat context = nullptr;
+    MatShellGetContext(mat, &context);
+    return context;
+  };
+  using Function = void (*)();
+  MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<Function>(+[](Mat mat, Vec x, Vec y) {
+                         return MatMultTranspose(kTranspose(mat), x, y);
+                       }));
+  MatShellSetOperation(shell, MATOP_MULT_TRANSPOSE,
+                       reinterpret_cast<Function>(
+                           +[](Mat mat, Vec y, Vec x) { return MatMult(kTranspose(mat), y, x); }));
+  const Problem problem =
+      from_petsc({.matrix = shell, .cost = cost, .row_lower = b, .row_upper = b});
+  MatDestroy(&shell);
+
+  EXPECT_TRUE(problem.storage);
+  const Result result = solve(world, problem);
+  EXPECT_EQ(result.status, Status::optimal);
+  EXPECT_NEAR(result.quality.objective, 2 * kRows, 1e-5);
+  MatDestroy(&stored);
+  VecDestroy(&cost);
+  VecDestroy(&b);
+}
+
 TEST_F(PetscObjects, EveryTypeOfMatGivesTheOptimum) {
   Mat transposed = nullptr;
   MatCreateTranspose(mat({{1, 0, 3}, {0, 2, 2}, {0, 0, 0}, {0, 0, 1}}, MATAIJ), &transposed);

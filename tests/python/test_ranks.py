@@ -6,6 +6,7 @@ import pytest
 from mpi4py import MPI
 from numpy.testing import assert_allclose
 from scipy import sparse
+from scipy.sparse.linalg import aslinearoperator
 from sklearn.base import clone
 
 import skipm
@@ -122,3 +123,26 @@ def test_a_plug_in_refuses_rows_in_another_order():
         lp += row
     with pytest.raises(pulp.PulpSolverError, match="another model"):
         lp.solve(SKIPM(msg=False, comm=WORLD))
+
+
+@pytest.mark.parametrize("share", [even, all_on_the_last])
+def test_each_rank_passes_an_operator_for_its_columns(share):
+    mine = share(WORLD)
+    operator = aslinearoperator(A[:, mine])
+    result = skipm.solve(C[mine], operator, B, B, comm=WORLD, working_set="on")
+    assert result.objective == pytest.approx(skipm.solve(C, A, B, B).objective)
+
+
+def test_an_operator_that_raises_on_one_rank_stops_all():
+    mine = even(WORLD)
+    operator = aslinearoperator(A[:, mine])
+    if LAST:
+        operator.rmatvec = lambda y: 1 / 0
+    with pytest.raises(ZeroDivisionError if LAST else skipm.InputError, match="division by zero"):
+        skipm.solve(C[mine], operator, B, B, comm=WORLD)
+
+
+def test_every_rank_gets_the_whole_transport_plan():
+    together = skipm.transport.solve_sample(A.T[:100], A.T[100:], comm=WORLD)
+    assert_allclose(together.plan.sum(axis=1), 0.01)
+    assert together.value == pytest.approx(skipm.transport.solve_sample(A.T[:100], A.T[100:]).value)
