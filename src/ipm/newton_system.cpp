@@ -90,7 +90,8 @@ Accuracy accuracy_at(const StandardForm& form, const Residuals& residuals, doubl
           .primal = std::max(kNegligibleShare * primal, kRoundingLevel),
           .dual = std::max(kNegligibleShare * r.dual_norm, kRoundingLevel),
           .harmful = harmful,
-          .harmful_dual = harmful_dual};
+          .harmful_dual = harmful_dual,
+          .complementarity = inexactness * std::sqrt(r.mu)};
 }
 
 bool NewtonSystem::solve(const Aim& aim, Iterate& direction) {

@@ -8,6 +8,7 @@
 
 #include "linalg/factor/distributed_factor.hpp"
 #include "linalg/factor/gram_factor.hpp"
+#include "linalg/factor/partial_cholesky.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "newton/cost_model.hpp"
 #include "newton/precond/sketch_plan.hpp"
@@ -43,6 +44,14 @@ constexpr double kMumpsGain = 2;
 
 /// Few clusters have more memory than this for each core.
 constexpr double kMostReplicatedBytes = 2e9;
+
+// When the blocks of Q are factored one by one.
+/// A must have this density, since its transformed copy is dense, and this many columns for each
+/// row and for each variable of the largest block. With fewer entries, any solver is fast.
+constexpr double kLeastDensityForBlocks = 0.1;
+constexpr double kLeastWidthForBlocks = 2;
+constexpr double kLeastEntriesForBlocks = 2000;
+constexpr double kLargestHessianBlock = 1000;
 
 struct SparseCandidate {
   std::unique_ptr<ReplicatedSystem> solver;
@@ -97,12 +106,29 @@ bool mumps_pays(const Context& context, const ReplicatedSystem& system) {
                                !fits_in_memory(comm, system.bytes(cluster.ranks, comm.is_root())));
 }
 
-/// The direct solve, unless its factor is so full that MINRES gains by far.
+/// A dense Q is factored as such, unless so many sparse rows come with it that their dense Schur
+/// complement costs more than a sparse factor of everything. That factor is direct, unless it is so
+/// full that MINRES gains by far.
 void choose_augmented(Context& context, const NewtonMatrices& matrices, Choice& choice) {
   const Communicator& comm = context.comm();
-  auto direct = std::make_unique<AugmentedDirect>(context, matrices.a, matrices.hessian);
+  const std::size_t dense_order = DenseHessian::order_if_dense(comm, *matrices.hessian);
+  const auto order = static_cast<double>(dense_order);
+  const MatrixCounts& counts = choice.counts;
+  const bool is_plain =
+      dense_order > 0 &&
+      (4 * counts.rows <= order || counts.entries >= kDenseFrom * counts.rows * counts.cols);
+  auto direct = is_plain && counts.rows <= counts.cols
+                    ? nullptr
+                    : std::make_unique<AugmentedDirect>(context, matrices.a, matrices.hessian);
+  const double cost =
+      direct ? sparse_factor_cost(direct->analysis(), direct->is_distributed()) : kInfinity;
+  if (dense_order > 0 &&
+      partial_cholesky_cost(order, order, counts.rows) + dense_exact_cost(counts, {}) < cost) {
+    choice.dense_order = dense_order;
+    choice.is_partial = std::exchange(choice.precond, Precond::exact) == Precond::automatic;
+    return;
+  }
   if (choice.precond == Precond::automatic) {
-    const double cost = sparse_factor_cost(direct->analysis(), direct->is_distributed());
     const double couplings =
         static_cast<double>(comm.sum(matrices.hessian->couplings().values.size()));
     const double ratio = cost / minres_cost(choice.counts, couplings);
@@ -249,6 +275,17 @@ Choice choose(Context& context, const MatrixCounts& counts, const NewtonSettings
 Choice choose(Context& context, const NewtonMatrices& matrices, const NewtonSettings& settings) {
   if (std::optional<Choice> choice = choose_with_blocks(context, matrices, settings))
     return std::move(*choice);
+  if (matrices.is_coupled() && !is_sparsified(settings.precond)) {
+    const MatrixCounts& given = matrices.a.analysis().counts(context.comm());
+    if (auto blocks = blocks_for_normal_equations(context.comm(), given, *matrices.hessian)) {
+      MatrixCounts dense(matrices.a.rows(), true);
+      dense.add_columns(matrices.a.structural().global, matrices.a.rows());
+      Choice choice = choose(context, dense, settings);
+      choice.single_copy = false;
+      choice.hessian_blocks = std::move(blocks);
+      return choice;
+    }
+  }
   const bool merges =
       matrices.merged != nullptr && !matrices.is_coupled() && !is_sparsified(settings.precond);
   const NewtonMatrices seen = merges ? NewtonMatrices{matrices.merged->leaders()} : matrices;
@@ -261,19 +298,33 @@ Choice choose(Context& context, const NewtonMatrices& matrices, const NewtonSett
   return choice;
 }
 
+std::optional<HessianBlocks> blocks_for_normal_equations(const Communicator& comm,
+                                                         const MatrixCounts& counts,
+                                                         const Hessian& hessian) {
+  if (counts.entries <
+          std::max(kLeastEntriesForBlocks, kLeastDensityForBlocks * counts.rows * counts.cols) ||
+      counts.cols < kLeastWidthForBlocks * counts.rows)
+    return std::nullopt;
+  const double limit = std::min(kLargestHessianBlock, counts.cols / kLeastWidthForBlocks);
+  return find_hessian_blocks(comm, hessian, static_cast<std::size_t>(limit));
+}
+
 bool Choice::has_dense_factor() const {
-  return !augmented && !sparse && !is_sparsified(precond) && precond != Precond::none;
+  return dense_order == 0 && !augmented && !sparse && !is_sparsified(precond) &&
+         precond != Precond::none;
 }
 
 LinearAlgebra Choice::summary() const {
   LinearAlgebra algebra{
       .precond = precond,
       .krylov = krylov,
-      .augmented = augmented != nullptr || is_coupled || is_for_augmented(precond),
+      .augmented =
+          augmented != nullptr || dense_order > 0 || is_coupled || is_for_augmented(precond),
       .sparse_factor = augmented != nullptr || sparse != nullptr || is_sparsified(precond),
-      .distributed = augmented ? augmented->is_distributed()
-                     : sparse  ? sparse->is_distributed() && ranks > 1
-                               : factor == Factor::distributed,
+      .distributed = augmented         ? augmented->is_distributed()
+                     : sparse          ? sparse->is_distributed() && ranks > 1
+                     : dense_order > 0 ? ranks > 1
+                                       : factor == Factor::distributed,
       .single_copy = single_copy,
       .dense_cols = sparse && !is_coupled ? sparse->shape().all_kept : 0,
       .folded_cols = merged != nullptr ? merged->pair_count() : 0};
@@ -293,8 +344,14 @@ double factor_bytes(const Choice& choice, const NewtonSettings& settings, bool o
   // A sparsified factor is known only once it is built, and is then checked. It has at least this.
   if (is_sparsified(choice.precond)) return sparse_factor_bytes(choice.counts.rows);
   const double m = choice.counts.rows;
-  const double factor =
-      gram_factor_bytes(choice.factor, m, choice.ranks, choice.precond != Precond::exact);
+  const auto share = static_cast<double>(choice.ranks);
+  const auto order = static_cast<double>(choice.dense_order);
+  const double for_hessian = order > 0 ? PartialCholesky::bytes(order, choice.ranks) +
+                                             2 * sizeof(double) * m * order / share
+                             : choice.hessian_blocks ? choice.counts.bytes() / share
+                                                     : 0;
+  const double factor = for_hessian + gram_factor_bytes(choice.factor, m, choice.ranks,
+                                                        choice.precond != Precond::exact);
   if (!sketches(choice.precond)) return factor;
   const Pooling pooling =
       pooling_for(choice.factor, pools_sketch(choice.precond, settings, choice.ranks));

@@ -166,6 +166,17 @@ double sparse_factor_cost(const FactorCounts& analysis, bool frontal) {
          kSparseFactorEntry * analysis.nonzeros;
 }
 
+double partial_cholesky_cost(double order, double pivots, double rows) {
+  const double k = std::min(pivots, order);
+  const double entries = k * (order - k / 2);
+  return kCholesky * (k * k * (order / 2 - k / 3) + rows * rows * rows / 6) +
+         (kDenseEntry + rows) * entries + order * rows * rows / 2;
+}
+
+double dense_quadratic_step_cost(double order, double pivots, double rows) {
+  return kDenseEntry * order * (order + 2 * pivots + 3 * rows);
+}
+
 double extended_precision_ratio(const FactorCounts& analysis, double rows) {
   const double usual =
       sparse_factor_cost(analysis, analysis.is_supernodal()) + 2 * kVectorColumn * (rows + 1);

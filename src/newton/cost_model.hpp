@@ -39,6 +39,11 @@ double sparse_factor_cost(const FactorCounts& analysis, bool frontal);
 /// The cost of MINRES with `block-cholesky`, for a Q that has `couplings` entries off its diagonal.
 double minres_cost(const MatrixCounts& counts, double couplings);
 
+/// For a dense Q of this order: the cost of a factor with so many pivots and of its Schur
+/// complement on so many rows, and that of an inner step with them.
+double partial_cholesky_cost(double order, double pivots, double rows);
+double dense_quadratic_step_cost(double order, double pivots, double rows);
+
 /// Whether the augmented system of a diagonal Q is worth analysing, if another solver costs
 /// `to_beat`.
 bool augmented_may_pay(const MatrixCounts& counts, double to_beat);

@@ -15,6 +15,8 @@
 #include "newton/precond/identity_preconditioner.hpp"
 #include "newton/precond/mixed_preconditioner.hpp"
 #include "newton/precond/sketch_preconditioner.hpp"
+#include "newton/quadratic/block_quadratic.hpp"
+#include "newton/quadratic/dense_quadratic.hpp"
 #include "newton/settings.hpp"
 #include "newton/sparse/sparse_direct.hpp"
 #include "parallel/memory.hpp"
@@ -127,6 +129,18 @@ ChosenSolver build_solver(Context& context, const NewtonMatrices& matrices, Choi
   ChosenSolver chosen;
   if (choice.augmented) {
     chosen = adopt_augmented_solver(context, counts, std::move(choice.augmented));
+  } else if (choice.dense_order > 0) {
+    context.note(fmt::format("a dense factor of Q on {}{} variables",
+                             choice.is_partial ? "a working set of its " : "", choice.dense_order));
+    chosen.solver =
+        std::make_unique<DenseQuadratic>(context, matrix, *matrices.hessian, !choice.is_partial);
+  } else if (choice.hessian_blocks) {
+    context.note(fmt::format("Q has blocks of up to {} variables, which are factored one by one",
+                             choice.hessian_blocks->largest));
+    chosen.solver = std::make_unique<BlockQuadratic>(
+        context, matrix, *matrices.hessian, *choice.hessian_blocks, [&](const ConstraintMatrix& a) {
+          return make_iterative_solver(context, a, choice, settings);
+        });
   } else if (choice.sparse) {
     chosen = adopt_sparse_solver(context, choice);
   } else if (is_sparsified(choice.precond)) {

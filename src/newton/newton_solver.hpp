@@ -49,6 +49,9 @@ struct Accuracy {
   /// correction must stay well below it, and so must the term (Δ − δ) dy.
   double harmful = 0;
   double harmful_dual = 0;  ///< Like `harmful`, for an error in the first equation.
+  /// Such a solver may instead cancel its residual eⱼ in the first equation exactly, with
+  /// vⱼ = eⱼ / Θⱼ for the barrier term Θⱼ = Dⱼ⁻² − Qⱼⱼ, once Σ Θⱼvⱼ² is at most the square of this.
+  double complementarity = 0;
   /// No step will be taken along the answer, so a correction may be left out.
   bool is_trial = false;
   /// Only for a solver that has asked for it with NewtonStep::needs_refinement.

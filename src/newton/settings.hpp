@@ -57,6 +57,15 @@ inline bool asks_for_sketch(const NewtonSettings& settings) {
          settings.inner_steps || settings.inner_tolerance;
 }
 
+/// Whether some option makes sense only for the normal equations.
+inline bool needs_normal_equations(const NewtonSettings& settings) {
+  const bool is_direct =
+      settings.precond == Precond::automatic || settings.precond == Precond::exact;
+  return !is_for_augmented(settings.precond) &&
+         (!is_direct || asks_for_sketch(settings) || settings.diagnostics ||
+          settings.krylov != Krylov::automatic || settings.factor != Factor::automatic);
+}
+
 /// Whether the other settings leave the solver free to factor blocks side by side.
 inline bool allows_blocks(const NewtonSettings& settings) {
   return (settings.precond == Precond::automatic || settings.precond == Precond::exact) &&

@@ -9,6 +9,7 @@
 #include <numeric>
 #include <utility>
 
+#include "linalg/factor/partial_cholesky.hpp"
 #include "linalg/matrix/assembly.hpp"
 #include "linalg/matrix/hessian.hpp"
 #include "linalg/matrix/transpose.hpp"
@@ -39,6 +40,8 @@ constexpr std::array kPenalties{1e-1, 1e1, 1e3};
 constexpr double kComputedAsymmetry = 1e-12;
 /// and by this one after rounding to six digits or to single precision.
 constexpr double kPrintedAsymmetry = 2e-5;
+
+constexpr std::string_view kConvexityTest = "the test that Q is semidefinite";
 
 std::vector<Triplet> triplets_of(const SparseColumns& q, std::size_t first_col, double factor) {
   std::vector<Triplet> entries;
@@ -102,9 +105,27 @@ void normalize(const Communicator& comm, const ProblemView& problem, Hessian& he
   hessian.scale(1, scale);
 }
 
+bool has_dense_factor(const Communicator& comm, const Hessian& hessian, ConstSpan diagonal,
+                      FunctionRef<bool()> must_stop) {
+  const DenseHessian q(comm, hessian);
+  require_memory(comm, PartialCholesky::bytes(static_cast<double>(q.share().global), comm.size()),
+                 kConvexityTest);
+  PartialCholesky factor(comm, q);
+  factor.begin(gathered(diagonal, q.variables()));
+  // Each rank offers its variables in order, so all have a part in each panel.
+  Vector scores(q.share().local);
+  for (std::size_t k = 0; k < scores.size(); ++k) scores[k] = 1 / static_cast<double>(k + 1);
+  while (!factor.is_complete() && !comm.any(must_stop())) {
+    if (!factor.add_panel(scores)) return false;
+  }
+  return true;
+}
+
 /// Also true if the factorisation is cut short.
 bool has_cholesky_factor(const Communicator& comm, const Hessian& hessian, ConstSpan diagonal,
                          FunctionRef<bool()> must_stop) {
+  if (DenseHessian::order_if_dense(comm, hessian) > 0)
+    return has_dense_factor(comm, hessian, diagonal, must_stop);
   SparseTriangle local;
   for (std::size_t j = 0; j < diagonal.size(); ++j) {
     const std::size_t col = hessian.global_index(j);
@@ -117,8 +138,7 @@ bool has_cholesky_factor(const Communicator& comm, const Hessian& hessian, Const
   SparseTriangle whole = join_on_root(comm, local);
   std::optional<SparseFactor> factor;
   on_root(comm, [&] { factor.emplace(whole); });
-  require_memory(comm, factor ? sparse_factor_bytes(factor->counts().nonzeros) : 0,
-                 "the test that Q is semidefinite");
+  require_memory(comm, factor ? sparse_factor_bytes(factor->counts().nonzeros) : 0, kConvexityTest);
   return comm.agree(!factor || factor->factor(must_stop) || must_stop());
 }
 

@@ -15,13 +15,7 @@ Vector gradient_at(const Communicator& comm, const ProblemView& problem, ConstSp
 
 bool is_separable(const Communicator& comm, const ProblemView& problem) {
   if (problem.hessian == nullptr) return true;
-  const std::size_t first = comm.sum_before(problem.local_cols());
-  bool is_coupled = false;
-  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
-    for_each_entry(*problem.hessian, j,
-                   [&](std::size_t i, double /*q*/) { is_coupled = is_coupled || i != first + j; });
-  }
-  return !comm.any(is_coupled);
+  return Hessian(comm, *problem.hessian).is_diagonal();
 }
 
 FixedCosts costs_beside_fixed(const Communicator& comm, const ProblemView& problem, ConstSpan lower,

@@ -32,4 +32,13 @@ Vector fixed_activity(const Communicator& comm, const ProblemView& problem);
 std::optional<SparseColumns> hessian_on(const Communicator& comm, const ProblemView& problem,
                                         IndexSpan kept);
 
+/// Qⱼⱼ if that is the only entry of Q in this rank's column j, and otherwise 0. `first` is the
+/// global index of this rank's first column. Local.
+inline double sole_square(const ProblemView& problem, std::size_t first, std::size_t j) {
+  if (problem.hessian == nullptr) return 0;
+  const SparseColumns& q = *problem.hessian;
+  const std::size_t p = q.starts[j];
+  return q.starts[j + 1] == p + 1 && q.indices[p] == first + j ? q.values[p] : 0;
+}
+
 }  // namespace skipm

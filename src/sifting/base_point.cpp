@@ -1,5 +1,7 @@
 #include "sifting/base_point.hpp"
 
+#include <utility>
+
 #include "parallel/memory.hpp"
 
 namespace skipm {
@@ -7,13 +9,10 @@ namespace skipm {
 BasePoint::BasePoint(const Communicator& comm, const ProblemView& whole)
     : comm_(comm),
       whole_(whole),
-      squares_(whole.hessian != nullptr ? whole.local_cols() : 0),
       values_(large_array(whole.local_cols())),
       directions_(whole.local_cols()),
       activity_(whole.rows()) {
-  for (std::size_t j = 0; j < squares_.size(); ++j)
-    for_each_entry(*whole.hessian, j, [&](std::size_t /*i*/, double q) { squares_[j] = q; });
-
+  if (whole.hessian != nullptr) hessian_.emplace(comm, *whole.hessian);
   // Leaving a variable at 0 keeps a loose bound out of the right-hand side. But one without a
   // second bound must then stay in the working set for good, so there may be only a few of those.
   const auto straddles = [&](std::size_t j) {
@@ -25,6 +24,14 @@ BasePoint::BasePoint(const Communicator& comm, const ProblemView& whole)
     const bool stays = straddles(j) && (are_few || whole.is_boxed(j));
     move(j, stays ? 0 : nearer_bound(whole.col_lower[j], whole.col_upper[j]));
   }
+  if (coupled() != nullptr) couple_at(values_);
+}
+
+Vector BasePoint::couple_at(ConstSpan x) {
+  Vector change(x.size());
+  coupled()->add_couplings(1, x, change);
+  add_scaled(-1, std::exchange(pull_, change), change);
+  return change;
 }
 
 double BasePoint::move(std::size_t j, double value) {
@@ -32,12 +39,12 @@ double BasePoint::move(std::size_t j, double value) {
                                             (value == whole_.col_upper[j] ? 1 : 0));
   const double distance = value - values_[j];
   if (distance == 0) return 0;
-  const double before = gradient(j);
+  const double before = own_gradient(j);
   values_[j] = value;
-  objective_ += distance * (before + gradient(j)) / 2;
+  objective_ += distance * (before + own_gradient(j)) / 2;
   moved_cols_.push_back(j);
   moves_.push_back(distance);
-  return gradient(j) - before;
+  return own_gradient(j) - before;
 }
 
 ConstSpan BasePoint::activity() {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "linalg/matrix/assembly.hpp"
@@ -59,7 +60,10 @@ WorkingSet::WorkingSet(const Context& context, const ProblemView& whole)
 }
 
 void WorkingSet::restrict_to(Subset subset) {
-  const Later objective = comm_.sum_later({base_.objective()});
+  const Hessian* const coupled = base_.coupled();
+  Vector pull(coupled != nullptr ? cols_.local : 0);  // Of the other variables, at x̄.
+  if (coupled != nullptr) coupled->add_couplings(1, base_.values(), pull);
+  const Later objective = comm_.sum_later({base_.objective() + dot(pull, base_.values()) / 2});
   const ConstSpan activity = base_.activity();
   for (const std::size_t j : subset_.cols) is_in_[j] = 0;
   subset_ = std::move(subset);
@@ -76,7 +80,8 @@ void WorkingSet::restrict_to(Subset subset) {
   for (std::size_t k = 0; k < terms.size(); ++k) {
     const std::size_t j = subset_.cols[k];
     const double weight = subset_.weights[k];
-    terms[k] = {base_.gradient(j), weight * (whole_.col_lower[j] - base_.value(j)),
+    terms[k] = {base_.own_gradient(j) + (pull.empty() ? 0 : pull[j]),
+                weight * (whole_.col_lower[j] - base_.value(j)),
                 weight * (whole_.col_upper[j] - base_.value(j)),
                 whole_.hessian != nullptr ? base_.square(j) / weight : 0};
   }
@@ -102,7 +107,47 @@ void WorkingSet::restrict_to(Subset subset) {
   if (whole_.hessian == nullptr) return;
   Vector squares = dealt(&Terms::square);
   squares.resize(restricted_.local_cols());
-  restricted_.hessian = diagonal_hessian(comm_, squares);
+  if (coupled == nullptr) {
+    restricted_.hessian = diagonal_hessian(comm_, squares);
+    return;
+  }
+  const Share dealt_cols = share_of(comm_, squares.size());
+  std::vector<Triplet> entries = restricted_couplings(dealt_cols.first);
+  for (std::size_t k = 0; k < squares.size(); ++k)
+    entries.push_back({dealt_cols.first + k, dealt_cols.first + k, squares[k]});
+  restricted_.hessian = unless_zero(comm_, assemble_square(comm_, dealt_cols, std::move(entries)));
+}
+
+/// The entries of Q off its diagonal within the set, where `first` is the global index of this
+/// rank's first restricted column. Weights divide them as they do the squares, so Q stays convex.
+std::vector<Triplet> WorkingSet::restricted_couplings(std::size_t first) const {
+  const Hessian& hessian = *base_.coupled();
+  Vector numbers(route_->arrivals());
+  std::iota(numbers.begin(), numbers.end(), static_cast<double>(first));
+  const auto spread = [&](ConstSpan of_subset) {
+    return hessian.extended(ConstSpan(scattered(of_subset, subset_.cols, cols_.local)));
+  };
+  numbers = spread(at_owners(numbers));
+  const Vector weights = spread(subset_.weights);
+  std::vector<Triplet> entries;
+  for (const std::size_t j : subset_.cols) {
+    for_each_entry(hessian.couplings(), j, [&](std::size_t slot, double q) {
+      if (weights[slot] == 0) return;
+      entries.push_back({static_cast<std::size_t>(numbers[j]),
+                         static_cast<std::size_t>(numbers[slot]),
+                         q / std::sqrt(weights[j] * weights[slot])});
+    });
+  }
+  return entries;
+}
+
+/// Brings the gradients of a coupled Q to the point x̄ + moves.
+void WorkingSet::couple_at(IndexSpan cols, ConstSpan moves) const {
+  if (base_.coupled() == nullptr) return;
+  Vector x = scattered(moves, cols, cols_.local);
+  add_scaled(1, base_.values(), x);
+  const Vector change = base_.couple_at(x);
+  for (std::size_t j = 0; j < change.size(); ++j) pricing_->add_to_gradient(j, change[j]);
 }
 
 /// What the new restricted problem takes beyond the last one. Its columns may be packed for
@@ -157,6 +202,7 @@ Vector WorkingSet::at_owners(ConstSpan of_restricted) const {
 void WorkingSet::price(const Solution& point) {
   moved_cols_ = subset_.cols;
   moved_values_ = at_owners(point.x);
+  couple_at(moved_cols_, moved_values_);
   artificial_values_ =
       scattered(ConstSpan(point.x).subspan(route_->arrivals()), artificial_rows_, whole_.rows());
   add_scaled(1, gathered(base_.values(), moved_cols_), moved_values_);
@@ -174,6 +220,9 @@ void WorkingSet::price_whole(const Solution& point) {
   moved_cols_ =
       indices_where(cols_.local, [&](std::size_t j) { return point.x[j] != base_.value(j); });
   moved_values_ = gathered(point.x, moved_cols_);
+  Vector moves = moved_values_;
+  add_scaled(-1, gathered(base_.values(), moved_cols_), moves);
+  couple_at(moved_cols_, moves);
   priced_y_ = point.y;
   pricing_->price_all(point.y);
 }
@@ -214,6 +263,8 @@ double WorkingSet::estimate_crossings(const Solution& point) const {
 }
 
 Solution WorkingSet::postsolve(Solution point) const {
+  const Vector moves = at_owners(point.x);
+  couple_at(subset_.cols, moves);
   pricing_->price_all(point.y);
   Solution whole{
       .x = large_array(cols_.local), .y = std::move(point.y), .z = large_array(cols_.local)};
@@ -222,7 +273,6 @@ Solution WorkingSet::postsolve(Solution point) const {
   for (std::size_t j = 0; j < cols_.local; ++j) {
     whole.z[j] = base_.direction(j) * reduced_costs[j] < 0 ? 0 : whole_.sense() * reduced_costs[j];
   }
-  const Vector moves = at_owners(point.x);
   const Vector z = at_owners(point.z);
   for (std::size_t k = 0; k < moves.size(); ++k) {
     const std::size_t j = subset_.cols[k];

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "linalg/matrix/assembly.hpp"
 #include "parallel/context.hpp"
 #include "parallel/route.hpp"
 #include "problem/certificates.hpp"
@@ -29,7 +30,7 @@ struct Subset {
 ///
 /// The restricted variables are the moves d = x − x̄. A column of weight w has the bounds
 /// w (lower − x̄) ≤ d ≤ w (upper − x̄). *Artificial columns* with a high cost can keep the restricted
-/// problem feasible: there is one for each row that x̄ violates. Q must be diagonal.
+/// problem feasible: there is one for each row that x̄ violates.
 ///
 /// All functions but the accessors are collective.
 class WorkingSet {
@@ -101,6 +102,8 @@ class WorkingSet {
 
   [[nodiscard]] double growth_bytes() const;
   void add_artificials();
+  [[nodiscard]] std::vector<Triplet> restricted_couplings(std::size_t first) const;
+  void couple_at(IndexSpan cols, ConstSpan moves) const;
   [[nodiscard]] Vector at_owners(ConstSpan of_restricted) const;
 
   const Communicator& comm_;
@@ -108,7 +111,7 @@ class WorkingSet {
   const MatrixCounts& counts_;
   SiftingCosts costs_;
   Share cols_;
-  BasePoint base_;
+  mutable BasePoint base_;
   mutable std::optional<Pricing> pricing_;  ///< postsolve() prices too, mostly at the same y.
 
   bool is_guided_ = false;

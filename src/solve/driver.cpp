@@ -8,6 +8,7 @@
 #include "problem/objective.hpp"
 #include "sifting/budget.hpp"
 #include "solve/plan/forecast.hpp"
+#include "solve/row_loop.hpp"
 #include "solve/run/run.hpp"
 #include "solve/settings.hpp"
 #include "transform/ray_cone.hpp"
@@ -97,7 +98,7 @@ Answer Driver::solve(const Task& task) {
   if (resumed && assumes_an_optimum(resumed->stage.method)) options_.method = resumed->stage.method;
   Answer answer = resumed && resumed->stage.goal != Goal::optimum
                       ? from_findings(task.criteria, resumed->model)
-                      : seek(task);
+                      : seek_optimum(task);
   // A point that meets the tolerance is optimal, however its run has ended. A tolerance below the
   // rounding error that the measures excuse cannot be verified.
   if (!is_final(answer.status) &&
@@ -106,6 +107,18 @@ Answer Driver::solve(const Task& task) {
   }
   if (is_final(answer.status) && answer.status != Status::unbounded) return answer;
   return settle(task, std::move(answer));
+}
+
+Answer Driver::seek_optimum(const Task& task) {
+  Indices rows = optional_rows(comm_, task.criteria.problem, options_);
+  if (rows.empty() || has_crossed_bounds(task.criteria)) return seek(task);
+  std::optional<Answer> answer =
+      sift_rows(runner_, task, std::move(rows), [&](const Task& relaxed) {
+        Options options = options_;
+        options.tolerance = relaxed.criteria.tolerance;
+        return Driver(context_, options, runner_).seek(relaxed);
+      });
+  return answer ? std::move(*answer) : seek(task);
 }
 
 /// Here `unbounded` means only that there is an improving ray.

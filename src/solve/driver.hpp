@@ -25,6 +25,7 @@ class Driver {
  private:
   struct Prepared;
 
+  Answer seek_optimum(const Task& task);
   Answer seek(const Task& task);
   bool stops_before(const Attempt& attempt, const Prepared* prepared, Search& search);
   std::unique_ptr<Prepared> prepare(const Attempt& attempt, Search& search,

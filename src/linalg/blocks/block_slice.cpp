@@ -1,6 +1,7 @@
 #include "linalg/blocks/block_slice.hpp"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "linalg/matrix/assembly.hpp"
@@ -47,7 +48,9 @@ void move_hessian(const Communicator& comm, const Hessian& given, BlockSlice& sl
       entries.push_back({numbers[j], numbers[slot], q});
     });
   }
-  slice.hessian.emplace(comm, assemble_square(comm, share, std::move(entries)));
+  // Threads will read the couplings, so they are copied now.
+  std::ignore =
+      slice.hessian.emplace(comm, assemble_square(comm, share, std::move(entries))).couplings();
 }
 
 class Dealer {

@@ -126,6 +126,22 @@ bool cholesky(std::size_t order, Real* a) {
   return true;
 }
 
+Indices pivoted_cholesky(SquareMatrix& a) {
+  const std::size_t m = a.order();
+  std::vector<lapack_int> pivots(m);
+  lapack_int rank = 0;
+  constexpr double kDefaultTolerance = -1;
+  Vector work(2 * m);
+  LAPACKE_dpstrf_work(LAPACK_COL_MAJOR, 'U', to_int(m), a.data(), a.stride(), pivots.data(), &rank,
+                      kDefaultTolerance, work.data());
+  Indices order(m);
+  for (std::size_t j = 0; j < m; ++j) {
+    order[j] = static_cast<std::size_t>(pivots[j] - 1);
+    for (std::size_t i = std::min(j + 1, static_cast<std::size_t>(rank)); i < m; ++i) a(i, j) = 0;
+  }
+  return order;
+}
+
 template <typename Real>
 void subtract_product(Strided<Real> a, Orientation form, Strided<Real> b, Real* c,
                       std::size_t c_stride) {

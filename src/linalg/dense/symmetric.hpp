@@ -29,7 +29,11 @@ void add_outer_products(ConstSpan vectors, Precision precision, SquareMatrix& gr
 template <typename Real>
 [[nodiscard]] bool cholesky(std::size_t order, Real* a);
 
-/// One step of that: the first rows of an upper triangle become those of R.
+/// a ← R with RᵀR = Pᵀa P, for a semidefinite a. The result lists the columns of a in the order of
+/// P. The rows of R beyond its numerical rank are left 0.
+Indices pivoted_cholesky(SquareMatrix& a);
+
+/// One step of cholesky(): the first rows of an upper triangle become those of R.
 template <typename Real>
 [[nodiscard]] bool factor_rows(std::size_t rows, std::size_t cols, Real* a, std::size_t stride);
 

@@ -1,11 +1,15 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "linalg/matrix/storage.hpp"
 #include "linalg/vectors.hpp"
+#include "parallel/partition.hpp"
 #include "parallel/route.hpp"
 
 namespace skipm {
@@ -15,15 +19,30 @@ namespace skipm {
 /// of the other ranks that its columns touch. A *slot* is a place in such a vector.
 class Hessian {
  public:
-  /// `columns` is as Problem::hessian, and is copied. Collective.
+  /// `columns` is as Problem::hessian. It is read in place, and must outlive this. Collective.
   Hessian(const Communicator& comm, const SparseColumns& columns);
+  /// The same for columns that it keeps.
+  Hessian(const Communicator& comm, SparseColumns&& columns);
 
   [[nodiscard]] const Share& cols() const { return cols_; }
   /// Whether Q is diagonal on all ranks.
   [[nodiscard]] bool is_diagonal() const { return is_diagonal_; }
   [[nodiscard]] ConstSpan diagonal() const { return diagonal_; }
-  /// The entries off the diagonal, with slots for rows.
-  [[nodiscard]] const SparseColumns& couplings() const { return couplings_; }
+  /// The entries off the diagonal, with slots for rows. The first call copies them, and must not be
+  /// made by several threads at once.
+  [[nodiscard]] const SparseColumns& couplings() const;
+  /// How many of those column j stores.
+  [[nodiscard]] std::size_t coupling_count(std::size_t j) const {
+    return columns_->starts[j + 1] - columns_->starts[j] - has_diagonal_[j];
+  }
+  /// This rank's columns that have any.
+  [[nodiscard]] Indices coupled_cols() const {
+    return indices_where(cols_.local, [&](std::size_t j) { return coupling_count(j) > 0; });
+  }
+  /// Q is factor() · C · given() · C, where C has the diagonal col_scale().
+  [[nodiscard]] const SparseColumns& given() const { return *columns_; }
+  [[nodiscard]] double factor() const { return factor_; }
+  [[nodiscard]] ConstSpan col_scale() const { return ConstSpan(scale_).first(cols_.local); }
   [[nodiscard]] std::size_t global_index(std::size_t slot) const {
     return slot < cols_.local ? cols_.first + slot : ghosts_[slot - cols_.local];
   }
@@ -57,12 +76,27 @@ class Hessian {
   }
 
  private:
+  Hessian(const Communicator& comm, const SparseColumns* columns,
+          std::shared_ptr<const SparseColumns> owned);
+
+  [[nodiscard]] std::size_t slot_of(std::size_t global) const;
+  [[nodiscard]] Vector operand(ConstSpan x) const;
+  template <bool IsAbsolute>
+  void add_products(double factor, ConstSpan x, Span product) const;
+
+  std::shared_ptr<const SparseColumns> owned_;
+  const SparseColumns* columns_;
   Share cols_;
   std::vector<std::size_t> ghosts_;  ///< The global indices of the other ranks' slots.
   Route route_;                      ///< From the ghosts to their owners.
   std::vector<std::size_t> wanted_;  ///< The indices that the other ranks ask for.
+  /// The slot of each entry's row. It is empty if the operand of a product has all variables.
+  std::vector<std::uint32_t> slots_;
+  std::vector<std::uint8_t> has_diagonal_;
+  double factor_ = 1;
+  Vector scale_;  ///< Extended.
   Vector diagonal_;
-  SparseColumns couplings_;
+  mutable std::optional<SparseColumns> couplings_;
   bool is_diagonal_ = true;
 };
 

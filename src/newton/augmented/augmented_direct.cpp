@@ -1,7 +1,6 @@
 #include "newton/augmented/augmented_direct.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
 
@@ -59,14 +58,14 @@ AugmentedDirect::Error AugmentedDirect::refine(ConstSpan rhs, const Accuracy& ac
   solution.assign(rhs.begin(), rhs.end());
   factor_.solve(solution);
   Vector residual = matrix_.residual(rhs, solution);
-  Error error = error_of(residual, accuracy);
+  Error error = matrix_.error_of(residual, accuracy);
   if (accuracy.reduction > 0) return error;
   refine_to(1, error.over_target, [&](double before) {
     Vector trial = residual;
     factor_.solve(trial);
     add_scaled(1, solution, trial);
     residual = matrix_.residual(rhs, trial);
-    const Error next = error_of(residual, accuracy);
+    const Error next = matrix_.error_of(residual, accuracy);
     if (next.over_target < before) {
       solution = std::move(trial);
       error = next;
@@ -74,17 +73,6 @@ AugmentedDirect::Error AugmentedDirect::refine(ConstSpan rhs, const Accuracy& ac
     return next.over_target;
   });
   return error;
-}
-
-AugmentedDirect::Error AugmentedDirect::error_of(ConstSpan residual,
-                                                 const Accuracy& accuracy) const {
-  const std::size_t n = matrix_.cols().local;
-  std::array sizes{max_norm(residual.first(n)), max_norm(residual.subspan(n))};
-  context_.comm().max_each(sizes);
-  const auto [dual, primal] = sizes;
-  const auto over = [](double size, double bound) { return bound > 0 ? size / bound : 0; };
-  return {std::max(over(dual, accuracy.dual), over(primal, accuracy.primal)),
-          std::max(over(dual, accuracy.harmful_dual), over(primal, accuracy.harmful))};
 }
 
 }  // namespace skipm

@@ -28,15 +28,10 @@ class AugmentedDirect final : public NewtonSolver {
   [[nodiscard]] NewtonCounts counts() const override { return counts_; }
 
  private:
-  /// The residual as a multiple of what is negligible, and of what is harmful.
-  struct Error {
-    double over_target = 0;
-    double over_harmful = 0;
-  };
+  using Error = AugmentedMatrix::Error;
 
   bool factor_shifted();
   Error refine(ConstSpan rhs, const Accuracy& accuracy, Vector& solution);
-  [[nodiscard]] Error error_of(ConstSpan residual, const Accuracy& accuracy) const;
 
   Context& context_;
   AugmentedMatrix matrix_;

@@ -1,5 +1,8 @@
 #include "newton/augmented/augmented_matrix.hpp"
 
+#include <algorithm>
+#include <array>
+
 namespace skipm {
 
 AugmentedMatrix::AugmentedMatrix(Context& context, const ConstraintMatrix& matrix,
@@ -40,6 +43,17 @@ Vector AugmentedMatrix::residual(ConstSpan rhs, ConstSpan v) const {
   apply(v, residual);
   for (std::size_t k = 0; k < rhs.size(); ++k) residual[k] = rhs[k] - residual[k];
   return residual;
+}
+
+AugmentedMatrix::Error AugmentedMatrix::error_of(ConstSpan residual,
+                                                 const Accuracy& accuracy) const {
+  const std::size_t n = cols_.local;
+  std::array sizes{max_norm(residual.first(n)), max_norm(residual.subspan(n))};
+  comm_.max_each(sizes);
+  const auto [dual, primal] = sizes;
+  const auto over = [](double size, double bound) { return bound > 0 ? size / bound : 0; };
+  return {std::max(over(dual, accuracy.dual), over(primal, accuracy.primal)),
+          std::max(over(dual, accuracy.harmful_dual), over(primal, accuracy.harmful))};
 }
 
 void AugmentedMatrix::apply_normal(ConstSpan v, Span product) const {

@@ -56,6 +56,14 @@ class AugmentedMatrix {
   /// rhs − K v. Collective.
   [[nodiscard]] Vector residual(ConstSpan rhs, ConstSpan v) const;
 
+  /// A residual as a multiple of what is negligible, and of what is harmful.
+  struct Error {
+    double over_target = 0;
+    double over_harmful = 0;
+  };
+  /// Collective.
+  [[nodiscard]] Error error_of(ConstSpan residual, const Accuracy& accuracy) const;
+
   // Where Q₀ = 0, the normal equations on the second block alone. All three are collective.
   /// product ← (A D² Aᵀ + δI) v
   void apply_normal(ConstSpan v, Span product) const;

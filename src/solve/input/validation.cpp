@@ -9,6 +9,7 @@
 #include "ipm/methods.hpp"
 #include "linalg/matrix/hessian.hpp"
 #include "linalg/vectors.hpp"
+#include "newton/choice.hpp"
 #include "newton/settings.hpp"
 #include "parallel/collective_error.hpp"
 #include "skipm/names.hpp"
@@ -109,16 +110,16 @@ void validate_for_qp(const Options& options) {
     throw InputError(fmt::format("{} is a method for LPs: a QP needs mehrotra or homogeneous",
                                  name_of(options.method)));
   }
-  require(options.dualize != Switch::on, "only an LP can be solved through its dual");
 }
 
 void validate_for(const Communicator& comm, const ProblemView& problem, const Options& options) {
   if (problem.hessian == nullptr) return;
   validate_for_qp(options);
-  if (is_for_augmented(options.precond) || Hessian(comm, *problem.hessian).is_diagonal()) return;
-  const bool direct = options.precond == Precond::automatic || options.precond == Precond::exact;
-  require(direct && !asks_for_sketch(newton_settings(options)) && !options.diagnostics &&
-              options.krylov == Krylov::automatic && options.factor == Factor::automatic,
+  if (!needs_normal_equations(newton_settings(options))) return;
+  const Hessian hessian(comm, *problem.hessian);
+  require(hessian.is_diagonal() ||
+              (!is_sparsified(options.precond) &&
+               blocks_for_normal_equations(comm, problem.analysis->counts(comm), hessian)),
           "Q is not diagonal, so there are no normal equations: choose the preconditioner "
           "block-cholesky, block-ldlt or factorized, or exact without further options");
 }

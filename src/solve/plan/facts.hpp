@@ -20,12 +20,13 @@ struct Facts {
   double bounded_rows;
 
   // Of the columns that are not fixed.
-  double singletons;     ///< Those with at most one entry.
+  double singletons;     ///< Those with at most one entry, which leave no row in the dual.
   double other_cols;     ///< The others,
   double other_entries;  ///< and their entries.
 
   bool is_lp = true;
-  bool is_separable = true;  ///< Q is diagonal, or there is none.
+  double coupled_cols = 0;  ///< The columns of Q that have entries off its diagonal,
+  double couplings = 0;     ///< and those entries.
   /// Many columns have a square, and no cost that holds them at a bound. They will all leave it.
   bool is_mostly_quadratic = false;
 

@@ -7,6 +7,7 @@
 #include "newton/choice.hpp"
 #include "parallel/memory.hpp"
 #include "sifting/budget.hpp"
+#include "sifting/working_rows.hpp"
 #include "solve/plan/iterated_problem.hpp"
 #include "solve/settings.hpp"
 
@@ -23,7 +24,7 @@ constexpr double kBytesPerSparseEntry = 12;
 /// A sparse factor copies the matrix with its scaling, and indexes it by rows.
 constexpr double kIndexedCopies = 1 + 16 / kBytesPerSparseEntry;
 
-/// Presolve, scaling and the verifier each copy Q.
+/// Presolve copies Q, and so does a sparse factor, twice. A dense factor reads it in place.
 constexpr double kHessianCopies = 3;
 
 /// With the costs and the bounds.
@@ -118,8 +119,13 @@ std::optional<Forecast> forecast(Context& context, const Task& task, const Optio
   const Communicator& comm = context.comm();
   context.plan_for(cluster_for(options, ranks));
   const ProblemView& given = task.criteria.problem;
-  const auto [stack, sifts, ray] = reformulate(context, task, pipeline_for(Reach::full, options),
-                                               options, TransformStack(given));
+  std::optional<WorkingRows> rows;
+  if (Indices optional = optional_rows(comm, given, options); !optional.empty())
+    rows.emplace(task.criteria, std::move(optional)).add_sample();
+  const Criteria criteria = rows ? rows->relaxed(options.tolerance) : task.criteria;
+  const auto [stack, sifts, ray] =
+      reformulate(context, {criteria, task.penalty}, pipeline_for(Reach::full, options), options,
+                  TransformStack(criteria.problem));
   if (ray) return std::nullopt;
   const auto set = sifts ? std::make_unique<WorkingSet>(context, stack.problem()) : nullptr;
   const IteratedProblem problem(comm, stack, set.get(), options.tolerance);
@@ -137,11 +143,15 @@ std::optional<Forecast> forecast(Context& context, const Task& task, const Optio
   }
   Forecast result =
       with_memory(problem.plan(first_method(options), choice.summary()), matrices, choice, options);
+  if (rows) list_working_rows(criteria, result.plan);
   if (given.hessian != nullptr) {
     const auto entries = static_cast<double>(comm.sum(given.hessian->values.size()));
     const double slice = kBytesPerSparseEntry * entries / static_cast<double>(ranks);
     result.model += slice;
-    result.copies += kHessianCopies * slice;
+    result.copies += (choice.dense_order == 0   ? kHessianCopies
+                      : stack.entries().empty() ? 0
+                                                : 1) *
+                     slice;
   }
   return result;
 }

@@ -10,6 +10,7 @@
 #include "solve/settings.hpp"
 #include "transform/dualize/dualized.hpp"
 #include "transform/eliminate/eliminate.hpp"
+#include "transform/eliminate/residuals.hpp"
 #include "transform/eliminate/split.hpp"
 #include "transform/low_rank/dependent_rows.hpp"
 #include "transform/presolve/parallel_rows.hpp"
@@ -44,6 +45,14 @@ constexpr double kVeryWideShare = 0.25;
 /// or if the dual will have this many columns for each row.
 constexpr double kVeryTall = 400;
 
+// When a working set of rows is tried. The counts cannot tell how many will be active, but where
+// the normal matrix is full, the small rounds cost little even if they fail.
+constexpr std::size_t kLeastOptionalRows = 400;
+/// They must be this share of all rows,
+constexpr double kLeastOptionalShare = 2.0 / 3;
+/// and have at most this many columns for each. A wider problem is likely to need them all.
+constexpr double kMostColumnsPerOptionalRow = 4;
+
 bool is_tall(const Facts& facts) {
   const double rows = facts.bounded_rows;
   const bool is_full = facts.other_entries >= kFullFrom * rows * facts.other_cols;
@@ -57,18 +66,22 @@ bool is_tall(const Facts& facts) {
          (is_full && is_tall_with(cols / 2) && is_tall_with(cols - facts.parallel_pairs()));
 }
 
+/// The dual holds a dense factor of Q on its coupled variables, which must not outweigh A.
 bool wants_dual(const Facts& facts, const Options& options) {
-  return facts.is_lp && !facts.counts.is_streamed && options.dualize != Switch::off &&
-         (options.dualize == Switch::on || is_tall(facts));
+  const bool is_root_small = facts.coupled_cols * facts.coupled_cols <= 2 * facts.counts.entries;
+  return !facts.counts.is_streamed && options.dualize != Switch::off &&
+         (options.dualize == Switch::on || (is_root_small && is_tall(facts)));
 }
 
 bool can_sift(const Facts& facts) {
-  return facts.is_separable && facts.counts.rows > 0 && facts.counts.cols > facts.counts.rows;
+  return facts.counts.rows > 0 && facts.counts.cols > facts.counts.rows;
 }
 
-/// Whether sifting would pay on one rank, for a problem with this multiple of the columns.
+/// Whether sifting would pay on one rank, for a problem with this multiple of the columns. Its
+/// costs are those of A. A Q that outweighs A is dense, and its factor has a working set of its
+/// own.
 bool is_wide(const Facts& facts, double multiple) {
-  return can_sift(facts) && !facts.is_mostly_quadratic &&
+  return can_sift(facts) && !facts.is_mostly_quadratic && facts.couplings <= facts.counts.entries &&
          SiftingCosts(facts.counts.part(multiple), {}).is_wide_enough();
 }
 
@@ -110,10 +123,15 @@ class Planner {
         return shift_to_origin(comm_, problem, task_.criteria.scales);
       case TransformKind::storage:
         return change_storage(comm_, problem);
+      case TransformKind::residuals:
+        return eliminate_residuals(context_, problem);
       case TransformKind::parallel_rows:
         return is_left_to_sifting(problem) ? Proposal{} : merge_parallel_rows(context_, problem);
       case TransformKind::presolve:
-        return is_left_to_sifting(problem) ? Proposal{} : presolve(context_, problem);
+        // Rows without bounds would stay in the factor of every round.
+        return is_left_to_sifting(problem) && 2 * problem.bounded_rows() > problem.rows()
+                   ? Proposal{}
+                   : presolve(context_, problem);
       case TransformKind::split:
         return is_left_to_sifting(problem) ? Proposal{} : split_absolute_values(context_, problem);
       case TransformKind::eliminate:
@@ -142,7 +160,7 @@ class Planner {
     if (!must_sift(facts_of(problem), options_))
       return sifting_pays(facts_of(problem), was_wide_ ? 2 : 1, context_.cluster());
     if (can_sift(facts_of(problem))) return true;
-    context_.note("no working set: that needs more columns than rows, and a diagonal Q");
+    context_.note("no working set: that needs more columns than rows");
     return false;
   }
 
@@ -203,6 +221,8 @@ Pipeline pipeline_for(Reach reach, const Options& options) {
            {convexify, true},
            {shift, reduces},
            {storage, reduces},
+           // A Gram matrix leaves no normal equations.
+           {residuals, reshapes && !needs_normal_equations(newton_settings(options))},
            {split, reshapes},
            {presolve, reduces},
            {eliminate, reshapes},
@@ -213,6 +233,7 @@ Pipeline pipeline_for(Reach reach, const Options& options) {
            {centre_columns, reshapes},
            {centre_rhs, reshapes},
            {dualize, dual},
+           {residuals, reshapes && dual && !needs_normal_equations(newton_settings(options))},
            {presolve, reduces && dual},
            {parallel_rows, reshapes && dual},
            {presolve, reshapes && dual},
@@ -246,6 +267,54 @@ Reformulation reformulate(Context& context, const Task& task, const Pipeline& pi
   }
   const bool sifts = planner.sifts(stack.problem());
   return {std::move(stack), sifts};
+}
+
+Indices optional_rows(const Communicator& comm, const ProblemView& problem,
+                      const Options& options) {
+  const auto is_inequality = [&](std::size_t i) {
+    return problem.row_lower[i] < problem.row_upper[i] && !problem.is_free_row(i);
+  };
+  const auto are_enough = [&](const Indices& rows) {
+    return rows.size() >= kLeastOptionalRows &&
+           static_cast<double>(rows.size()) >=
+               kLeastOptionalShare * static_cast<double>(problem.bounded_rows());
+  };
+  Indices rows = indices_where(problem.rows(), is_inequality);
+  if (!are_enough(rows) || !options.presolve || options.dualize == Switch::on ||
+      !allows_working_set(options))
+    return {};
+  const MatrixCounts& counts = problem.analysis->counts(comm);
+  const auto count = static_cast<double>(rows.size());
+  if (counts.is_streamed || counts.longest < kFullFrom * count || counts.pairs < count * count ||
+      (counts.is_all_dense() && counts.cols > kMostColumnsPerOptionalRow * count) ||
+      wants_dual(Facts(comm, problem), options))
+    return {};
+
+  // A row with a slack variable of its own is a term of the objective, and holds with equality.
+  Vector sums(problem.rows() + 2);
+  double& cols = sums[problem.rows()];
+  double& entries = sums.back();
+  for (std::size_t j = 0; j < problem.local_cols(); ++j) {
+    const bool is_singleton = problem.matrix.is_singleton(j);
+    const double before = entries;
+    for_each_entry(problem.matrix, j, [&](std::size_t i, double /*a*/) {
+      (is_singleton ? sums[i] : entries) += is_inequality(i) ? 1 : 0;
+    });
+    cols += entries > before ? 1 : 0;
+  }
+  count_passes(comm, problem.matrix);
+  comm.sum_each(sums);
+  std::erase_if(rows, [&](std::size_t i) { return sums[i] > 0; });
+  const bool pays = are_enough(rows) && cols <= kMostColumnsPerOptionalRow * count &&
+                    entries >= kFullFrom * count * cols;
+  return pays ? rows : Indices();
+}
+
+void list_working_rows(const Criteria& relaxed, Plan& plan) {
+  const Plan::Transform entry{"working_rows", relaxed.problem.bounded_rows(),
+                              relaxed.comm.sum(relaxed.problem.local_cols())};
+  if (plan.transforms.empty() || plan.transforms.front().name != entry.name)
+    plan.transforms.insert(plan.transforms.begin(), entry);
 }
 
 Estimate estimate_reformulation(const Facts& facts, const Options& options,

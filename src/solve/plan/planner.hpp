@@ -51,6 +51,13 @@ struct Reformulation {
 Reformulation reformulate(Context& context, const Task& task, const Pipeline& pipeline,
                           const Options& options, TransformStack stack);
 
+/// The inequalities that a working set of rows may leave out, or none if that does not promise a
+/// gain. Collective.
+Indices optional_rows(const Communicator& comm, const ProblemView& problem, const Options& options);
+
+/// Puts such a set first among the transforms of a plan, unless it is there. Collective.
+void list_working_rows(const Criteria& relaxed, Plan& plan);
+
 /// The planner's decisions that follow from the facts alone.
 struct Estimate {
   bool dualizes = false;
