@@ -110,14 +110,13 @@ Answer Driver::solve(const Task& task) {
 }
 
 Answer Driver::seek_optimum(const Task& task) {
-  Indices rows = optional_rows(comm_, task.criteria.problem, options_);
+  const Indices rows = optional_rows(comm_, task.criteria.problem, options_);
   if (rows.empty() || has_crossed_bounds(task.criteria)) return seek(task);
-  std::optional<Answer> answer =
-      sift_rows(runner_, task, std::move(rows), [&](const Task& relaxed) {
-        Options options = options_;
-        options.tolerance = relaxed.criteria.tolerance;
-        return Driver(context_, options, runner_).seek(relaxed);
-      });
+  std::optional<Answer> answer = sift_rows(runner_, task, rows, [&](const Task& relaxed) {
+    Options options = options_;
+    options.tolerance = relaxed.criteria.tolerance;
+    return Driver(context_, options, runner_).seek(relaxed);
+  });
   return answer ? std::move(*answer) : seek(task);
 }
 

@@ -29,10 +29,10 @@ bool holds_for_all_rows(const Criteria& whole, Answer& answer) {
 
 }  // namespace
 
-std::optional<Answer> sift_rows(Runner& runner, const Task& task, Indices optional_rows,
+std::optional<Answer> sift_rows(Runner& runner, const Task& task, IndexSpan optional_rows,
                                 FunctionRef<Answer(const Task&)> seek) {
   const Criteria& whole = task.criteria;
-  WorkingRows rows(whole, std::move(optional_rows));
+  WorkingRows rows(whole, optional_rows);
   double tolerance = std::max(kRoughRound, whole.tolerance);
   // An answer or an iterate of an earlier set has multipliers in just the rows of that set.
   if (runner.start()) {
@@ -57,7 +57,7 @@ std::optional<Answer> sift_rows(Runner& runner, const Task& task, Indices option
       if (!rows.add_blocking(point.ray)) break;
     } else if (answer.status != Status::optimal) {
       break;
-    } else if (!rows.add_violated(point.x)) {
+    } else if (!rows.add_violated(point)) {
       if (is_exact) break;
       tolerance = whole.tolerance;
     }

@@ -15,7 +15,7 @@ namespace skipm {
 /// `seek` solves a relaxed problem to the tolerance of its criteria. The answer is measured on all
 /// rows, and `unbounded` means only that there is an improving ray. Returns nothing if the set
 /// grows too large or a round fails, so that all rows must be tried. Collective.
-std::optional<Answer> sift_rows(Runner& runner, const Task& task, Indices optional_rows,
+std::optional<Answer> sift_rows(Runner& runner, const Task& task, IndexSpan optional_rows,
                                 FunctionRef<Answer(const Task&)> seek);
 
 }  // namespace skipm

@@ -86,7 +86,12 @@ void send_columns(const Communicator& comm, const Matrix& matrix, IndexSpan pick
 }
 
 Columns submatrix(const Communicator& comm, const Matrix& matrix, IndexSpan rows, IndexSpan cols) {
-  count_passes(comm, matrix);
+  // Only the rows from the first to the last are read.
+  const std::size_t top = rows.empty() ? 0 : rows.front();
+  const std::size_t bottom = rows.empty() ? 0 : rows.back() + 1;
+  count_passes(comm, matrix,
+               static_cast<double>(bottom - top) /
+                   static_cast<double>(std::max(matrix.rows(), std::size_t{1})));
   if (matrix.is_dense()) {
     DenseColumns part = allocate_dense(comm, rows.size(), cols.size());
     double* next = part.values.data();
@@ -96,13 +101,17 @@ Columns submatrix(const Communicator& comm, const Matrix& matrix, IndexSpan rows
     }
     return part;
   }
-  const Indices new_row = places_among(matrix.rows(), rows);
+  Indices new_row(bottom - top, kNoPlace);
+  for (std::size_t k = 0; k < rows.size(); ++k) new_row[rows[k] - top] = k;
   SparseColumns part{.rows = rows.size()};
-  reserve_entries(part, matrix.entries());
+  reserve_entries(part, std::min(matrix.entries(), rows.size() * cols.size()));
   for (const std::size_t j : cols) {
-    for_each_entry(matrix, j, [&](std::size_t i, double a) {
-      if (new_row[i] != kNoPlace) push_entry(part, new_row[i], a);
-    });
+    const Column column = matrix.column(j);
+    for (std::size_t k = top == 0 ? 0 : column.entries_above(top);
+         k < column.size() && column.row(k) < bottom; ++k) {
+      const std::size_t i = new_row[column.row(k) - top];
+      if (i != kNoPlace && column.value(k) != 0) push_entry(part, i, column.value(k));
+    }
     end_column(part);
   }
   return choose_storage(comm, std::move(part));

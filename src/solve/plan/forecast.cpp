@@ -120,8 +120,8 @@ std::optional<Forecast> forecast(Context& context, const Task& task, const Optio
   context.plan_for(cluster_for(options, ranks));
   const ProblemView& given = task.criteria.problem;
   std::optional<WorkingRows> rows;
-  if (Indices optional = optional_rows(comm, given, options); !optional.empty())
-    rows.emplace(task.criteria, std::move(optional)).add_sample();
+  if (const Indices optional = optional_rows(comm, given, options); !optional.empty())
+    rows.emplace(task.criteria, optional).add_sample();
   const Criteria criteria = rows ? rows->relaxed(options.tolerance) : task.criteria;
   const auto [stack, sifts, ray] =
       reformulate(context, {criteria, task.penalty}, pipeline_for(Reach::full, options), options,

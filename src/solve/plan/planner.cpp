@@ -81,7 +81,8 @@ bool can_sift(const Facts& facts) {
 /// costs are those of A. A Q that outweighs A is dense, and its factor has a working set of its
 /// own.
 bool is_wide(const Facts& facts, double multiple) {
-  return can_sift(facts) && !facts.is_mostly_quadratic && facts.couplings <= facts.counts.entries &&
+  return can_sift(facts) && !facts.is_mostly_quadratic &&
+         facts.couplings < kFullFrom * facts.counts.cols * facts.counts.cols &&
          SiftingCosts(facts.counts.part(multiple), {}).is_wide_enough();
 }
 

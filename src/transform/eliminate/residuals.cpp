@@ -8,11 +8,13 @@
 #include <utility>
 
 #include "linalg/dense/square_matrix.hpp"
+#include "linalg/dense/symmetric.hpp"
 #include "linalg/matrix/assembly.hpp"
 #include "linalg/matrix/copies.hpp"
 #include "linalg/matrix/transpose.hpp"
 #include "parallel/memory.hpp"
 #include "problem/objective.hpp"
+#include "transform/repair/shift.hpp"
 #include "transform/subproblem.hpp"
 
 namespace skipm {
@@ -20,6 +22,9 @@ namespace {
 
 /// The Gram matrix may have this many entries for each entry of the rows that it replaces.
 constexpr double kMostGramFill = 4;
+
+/// Least squares that leave less than this share of Σ w b² are a close fit.
+constexpr double kCloseFit = 1e-4;
 
 struct Residual {
   std::size_t col;
@@ -102,27 +107,86 @@ ResidualRows choose_residual_rows(const Communicator& comm, const ProblemView& p
 
 /// The upper triangle of Σ |wᵢ| aᵢaᵢᵀ over the long rows. Collective.
 SquareMatrix gram_of(const Communicator& comm, const Matrix& matrix, const ResidualRows& chosen) {
-  const Share mine = even_share(comm, chosen.long_rows.size());
-  const Columns by_rows =
-      transposed(comm, *view_of(submatrix(comm, matrix, chosen.long_rows, chosen.gram_cols)), mine);
-  Vector weights =
-      gathered(chosen.weights, IndexSpan(chosen.long_rows).subspan(mine.first, mine.local));
-  for (double& weight : weights) weight = std::abs(weight);
-  SquareMatrix gram(row_count(by_rows));
-  view_of(by_rows)->gram(indices_where(mine.local, [](std::size_t /*k*/) { return true; }), weights,
-                         gram);
-  comm.sum_each(Span(gram.data(), gram.order() * gram.order()));
+  // The rows are dealt out a batch at a time, which spares two copies of the matrix.
+  constexpr std::size_t kBatchEntries = std::size_t{1} << 21;
+  const std::size_t order = comm.sum(chosen.gram_cols.size());
+  const std::size_t batch = comm.size() * std::max(kBatchEntries / order, 4 * order);
+  SquareMatrix gram(order);
+  SquareMatrix term(order);
+  const Span sum(gram.data(), order * order);
+  for (IndexSpan rest = chosen.long_rows; !rest.empty();) {
+    const IndexSpan rows = rest.first(std::min(batch, rest.size()));
+    rest = rest.subspan(rows.size());
+    const Share mine = even_share(comm, rows.size());
+    const Columns by_rows =
+        transposed(comm, *view_of(submatrix(comm, matrix, rows, chosen.gram_cols)), mine);
+    Vector weights = gathered(chosen.weights, rows.subspan(mine.first, mine.local));
+    for (double& weight : weights) weight = std::abs(weight);
+    view_of(by_rows)->gram(indices_where(mine.local, [](std::size_t /*k*/) { return true; }),
+                           weights, term);
+    add_scaled(1, {term.data(), sum.size()}, sum);
+  }
+  comm.sum_each(sum);
   return gram;
+}
+
+/// x with G x = g, and 0 for the variables beyond the rank of G. Local.
+Vector solve_semidefinite(SquareMatrix gram, Vector g) {
+  const std::size_t n = gram.order();
+  Vector scale(n);
+  for (std::size_t j = 0; j < n; ++j) {
+    scale[j] = 1 / std::sqrt(gram(j, j));
+    for (std::size_t i = 0; i <= j; ++i) gram(i, j) *= scale[i] * scale[j];
+  }
+  scale_by(scale, g);
+  const Indices order = pivoted_cholesky(gram);
+  Vector x = gathered(g, order);
+  std::size_t rank = 0;
+  while (rank < n && gram(rank, rank) > 0) ++rank;
+  for (const Orientation form : {Orientation::transposed, Orientation::plain})
+    solve_triangle<double>({gram.data(), rank, rank, n}, form, 1, x.data(), n);
+  set_zero(Span(x).subspan(rank));
+  x = scattered(x, order, n);
+  scale_by(scale, x);
+  return x;
+}
+
+/// In a close fit, the terms of the Gram form cancel to less than their rounding errors. They are
+/// small if x is measured from the least-squares solution. Returns that shift, or null for a loose
+/// fit. Collective.
+std::unique_ptr<Transform> shift_to_close_fit(const Communicator& comm, const ProblemView& problem,
+                                              const ResidualRows& chosen,
+                                              const SquareMatrix& gram) {
+  if (gram.order() == 0) return nullptr;
+  Vector weighted(problem.rows());
+  double total = 0;
+  for (const std::size_t i : chosen.long_rows) {
+    weighted[i] = std::abs(chosen.weights[i]) * problem.row_lower[i];
+    total += weighted[i] * problem.row_lower[i];
+  }
+  const Share share = share_of(comm, chosen.gram_cols.size());
+  Vector g(share.local);
+  problem.matrix.dots(chosen.gram_cols, weighted, g);
+  g = replicated(comm, g, share);
+  Vector x = comm.is_root() ? solve_semidefinite(gram, g) : g;
+  comm.broadcast(Span(x));
+  if (!(std::abs(total - dot(g, x)) < kCloseFit * total)) return nullptr;
+  return shift_by(
+      comm, problem,
+      scattered(ConstSpan(x).subspan(share.first), chosen.gram_cols, problem.local_cols()));
 }
 
 class WithoutResiduals final : public Subproblem {
  public:
-  WithoutResiduals(const Communicator& comm, const ProblemView& whole, ResidualRows chosen)
+  /// `whole` is the result of `shift`, unless that is null.
+  WithoutResiduals(const Communicator& comm, const ProblemView& whole,
+                   std::unique_ptr<Transform> shift, ResidualRows chosen, const SquareMatrix& gram)
       : Subproblem(
             comm, whole,
             indices_where(whole.rows(), [&](std::size_t i) { return chosen.weights[i] == 0; }),
-            chosen.kept_cols) {
-    add_to_hessian(chosen);
+            chosen.kept_cols),
+        shift_(std::move(shift)) {
+    add_to_hessian(chosen, gram);
     residuals_ = std::move(chosen.residuals);
     // At x = 0 each residual is b / α, and its multiplier gives the gradient.
     Solution origin{.x = Vector(whole.local_cols()), .y = Vector(whole.rows())};
@@ -137,10 +201,14 @@ class WithoutResiduals final : public Subproblem {
     count_passes(comm, whole.matrix, 3);
   }
 
+  [[nodiscard]] Solution forward(Solution start) const override {
+    return Subproblem::forward(shift_ ? shift_->forward(std::move(start)) : std::move(start));
+  }
+
   [[nodiscard]] Solution postsolve(Solution point) const override {
     point = Subproblem::postsolve(std::move(point));
     recover(activity_of(comm_, whole_.matrix, point.x), point);
-    return point;
+    return shift_ ? shift_->postsolve(std::move(point)) : std::move(point);
   }
 
  private:
@@ -155,11 +223,9 @@ class WithoutResiduals final : public Subproblem {
     add_scaled(1, y, point.y);
   }
 
-  void add_to_hessian(const ResidualRows& chosen) {
+  void add_to_hessian(const ResidualRows& chosen, const SquareMatrix& gram) {
     const Share cols = share_of(comm_, cols_.size());
     const Share in_gram = share_of(comm_, chosen.gram_cols.size());
-    const SquareMatrix gram =
-        in_gram.global > 0 ? gram_of(comm_, whole_.matrix, chosen) : SquareMatrix();
     const Indices gram_place = places_among(whole_.local_cols(), chosen.gram_cols);
     Vector numbers;  // Of the Gram matrix's variables, among those that are kept.
     for (std::size_t k = 0; k < cols.local; ++k) {
@@ -186,6 +252,7 @@ class WithoutResiduals final : public Subproblem {
     part_.hessian = unless_zero(comm_, std::move(sum));
   }
 
+  std::unique_ptr<Transform> shift_;
   std::vector<Residual> residuals_;
 };
 
@@ -203,7 +270,12 @@ Proposal eliminate_residuals(Context& context, const ProblemView& problem) {
   const std::size_t count = comm.sum(chosen.residuals.size());
   if (count == 0) return {};
   context.note(fmt::format("{} residuals and their equations are moved into Q", count));
-  return {std::make_unique<WithoutResiduals>(comm, problem, std::move(chosen))};
+  const SquareMatrix gram =
+      chosen.long_rows.empty() ? SquareMatrix() : gram_of(comm, problem.matrix, chosen);
+  std::unique_ptr<Transform> shift = shift_to_close_fit(comm, problem, chosen, gram);
+  const ProblemView whole = shift ? shift->problem() : problem;
+  return {
+      std::make_unique<WithoutResiduals>(comm, whole, std::move(shift), std::move(chosen), gram)};
 }
 
 }  // namespace skipm
