@@ -10,17 +10,30 @@ namespace skipm {
 namespace {
 
 /// A solve that nobody sees, and that has the default options but for the limits.
-std::optional<Solution> solve_quietly(Context& context, const Criteria& criteria,
-                                      const Options& options) {
+Answer solve_quietly(Context& context, const Criteria& criteria, const Options& options) {
   const Context::Hush hush(context);
   const Observer nobody;
   Runner runner(context, nobody, {});
-  const Options plain{.tolerance = options.tolerance,
+  const Options plain{.tolerance = criteria.tolerance,
                       .max_iterations = options.max_iterations,
                       .seed = options.seed};
-  Answer answer = Driver(context, plain, runner).solve({criteria});
-  if (answer.status != Status::optimal) return std::nullopt;
-  return std::move(answer.solution);
+  return Driver(context, plain, runner).solve({criteria});
+}
+
+/// Where both a slack and its multiplier are still small but not tiny, the point does not show
+/// whether the bound is active. Further iterations tell the two apart.
+std::optional<Polished> polish_or_sharpen(Context& context, const Criteria& criteria,
+                                          const Options& options, const Solution& interior) {
+  constexpr double kSharpening = 1e-2;
+  constexpr double kSharpest = 1e-13;
+  std::optional<Polished> polished = polish(context, criteria, interior);
+  Criteria sharper = criteria;
+  while (!polished && (sharper.tolerance *= kSharpening) >= kSharpest && !context.must_stop()) {
+    const Answer answer = solve_quietly(context, sharper, options);
+    if (worst_error(answer.quality) > criteria.tolerance) break;
+    polished = polish(context, criteria, answer.solution);
+  }
+  return polished;
 }
 
 bool adopt(VertexSearch search, Result& result) {
@@ -41,9 +54,14 @@ void finish_on_bounds(Context& context, const Criteria& criteria, const Options&
   const auto timer = context.time(Phase::crossover);
   const Context::Charge charge(context);
   if (criteria.problem.hessian == nullptr) {
-    const auto solver = [&](const Criteria& face) { return solve_quietly(context, face, options); };
+    const auto solver = [&](const Criteria& face) {
+      Answer answer = solve_quietly(context, face, options);
+      return answer.status == Status::optimal ? std::optional(std::move(answer.solution))
+                                              : std::nullopt;
+    };
     if (adopt(cross_over(context, criteria, result.solution, solver), result)) return;
-  } else if (std::optional<Polished> polished = polish(context, criteria, result.solution)) {
+  } else if (std::optional<Polished> polished =
+                 polish_or_sharpen(context, criteria, options, result.solution)) {
     result.crossover = Crossover::polished;
     result.solution = std::move(polished->solution);
     result.quality = polished->quality;
