@@ -7,7 +7,8 @@ set(SKIPM_TEST_PYTHON "" CACHE FILEPATH "A Python for the tests that need one")
 # Every test of the library runs on each number of ranks, and must hold on all of them.
 file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
 add_executable(unit_tests ${unit_sources} support/mpi_main.cpp support/fixtures.cpp
-                          support/block_models.cpp support/planted.cpp support/traffic.cpp)
+                          support/block_models.cpp support/planted.cpp support/qp_models.cpp
+                          support/traffic.cpp)
 
 # PETSc redefines the MPI functions as macros.
 set_source_files_properties(support/traffic.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -21,8 +21,8 @@ enum class Method {
   regularized,          ///< With proximal terms, and inexact without a correction.
 };
 
-/// What stands in for the normal matrix A D² Aᵀ, or for the augmented system. A Q that is not
-/// diagonal allows only `exact` and the last three.
+/// What stands in for the normal matrix A D² Aᵀ, or for the augmented system. A Q that is
+/// neither diagonal nor in small blocks allows only `exact` and the last three.
 enum class Precond {
   automatic,
   hybrid,         ///< The heaviest columns exactly, and a sketch of the rest.
@@ -111,7 +111,7 @@ struct Options {
   std::optional<int> threads{};
 
   /// Iterating on a changing subset of the columns of a wide problem. `automatic` needs presolve,
-  /// and the automatic method and preconditioner. A Q that is not diagonal rules it out.
+  /// and the automatic method and preconditioner. `off` also rules out a working set of rows.
   Switch working_set = Switch::automatic;
 
   /// Going on from the optimum of an LP to a vertex, with its basis, or polishing that of a QP.

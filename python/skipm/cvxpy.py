@@ -33,7 +33,10 @@ class SKIPM(QpSolver):  # type: ignore[misc]
     `problem.solver_stats.extra_stats` is the `skipm.Result`.
     """
 
-    BOUNDED_VARIABLES = True
+    # For a solver that takes bounds, CVXPY 1.9 also infers bounds on its own variables. They can be
+    # wrong, as for pos(1 - multiply(y, X @ w)), which changes the optimum. So bounds come as rows,
+    # and presolve turns them back.
+    BOUNDED_VARIABLES = False
 
     def __init__(self, *, comm: MPI.Intracomm | None = None, **options: Any) -> None:
         super().__init__()
@@ -58,14 +61,13 @@ class SKIPM(QpSolver):  # type: ignore[misc]
         solver_cache: dict[str, Any] | None = None,
     ) -> Result:
         targets, limits = data[s.B], data[s.G]
-        lower, upper = data[s.LOWER_BOUNDS], data[s.UPPER_BOUNDS]
         problem = Problem(
             data[s.Q],
             sparse.vstack([data[s.A], data[s.F]], format="csc"),
             np.concatenate([targets, np.full(limits.size, -np.inf)]),
             np.concatenate([targets, limits]),
-            -np.inf if lower is None else lower,
-            np.inf if upper is None else upper,
+            -np.inf,
+            np.inf,
             Q=data[s.P] if data[s.P].count_nonzero() else None,
         )
         options = self.options | solver_opts

@@ -152,20 +152,22 @@ def clarabel(lp: Model, wish: Settings) -> Solve:
     return solve
 
 
-def piqp(lp: Model, wish: Settings) -> Solve:
+def piqp(lp: Model, wish: Settings, *, dense: bool = False) -> Solve:
     """PIQP has no presolve and no threads."""
     import piqp as module
 
-    solver = module.SparseSolver()
+    solver = module.DenseSolver() if dense else module.SparseSolver()
     settings = solver.settings
     settings.eps_abs = settings.eps_duality_gap_abs = wish.tolerance
     settings.eps_rel = settings.eps_duality_gap_rel = wish.tolerance
     equal, rows = lp.row_lower == lp.row_upper, lp.a.tocsr()
-    a, g = rows[equal].tocsc(), rows[~equal].tocsc()
+    q, a, g = lp.q, rows[equal].tocsc(), rows[~equal].tocsc()
+    if dense:
+        q, a, g = (matrix.toarray(order="F") for matrix in (q, a, g))
     bounds = (lp.row_lower[~equal], lp.row_upper[~equal], lp.col_lower, lp.col_upper)
 
     def solve() -> Any:
-        solver.setup(lp.q, lp.c, a, lp.row_lower[equal], g, *bounds)
+        solver.setup(q, lp.c, a, lp.row_lower[equal], g, *bounds)
         solver.solve()
         return lambda: solver.result.x
 
@@ -204,6 +206,7 @@ SOLVERS: dict[str, Callable[[Model, Settings], Solve]] = {
     "pdlp": pdlp,
     "clarabel": clarabel,
     "piqp": piqp,
+    "piqp-dense": partial(piqp, dense=True),
     "clp": partial(clp, 5),  # Clp's own choice of a simplex method.
     "clp-barrier": partial(clp, 4),
 }

@@ -37,14 +37,15 @@ class Model:
     row_upper: Array
     col_lower: Array
     col_upper: Array
-    squares: Array | None = None  # The diagonal of Q.
+    squares: Any = None  # Q, or its diagonal.
     maximize: bool = False
 
     def write(self, path: Path) -> None:
         with h5py.File(path, "w") as file:
             write_matrix(file, "A", self.a)
             if self.squares is not None:
-                write_matrix(file, "Q", sparse.diags_array(self.squares))
+                q = self.squares
+                write_matrix(file, "Q", sparse.diags_array(q) if q.ndim == 1 else sparse.csc_array(q))
             file.attrs["maximize"], file.attrs["offset"] = int(self.maximize), 0.0
             for name in ("c", "row_lower", "row_upper", "col_lower", "col_upper"):
                 file[name] = getattr(self, name)

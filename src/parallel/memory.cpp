@@ -146,7 +146,8 @@ double parse_bytes(std::string_view option, std::string_view text) {
   const std::size_t power = unit.empty() ? 0 : std::string_view("KMGT").find(unit.front()) + 1;
   if (error != std::errc{} || !(number > 0) ||
       (!unit.empty() && (power == 0 || (unit.size() > 1 && !is_binary)))) {
-    throw InputError(fmt::format("{}: '{}' is not a size such as 700M or 16G", option, text));
+    throw InputError(
+        fmt::format("{} cannot be '{}', which is not a size such as 700M or 16G", option, text));
   }
   return number * std::pow(is_binary ? 1024.0 : 1000.0, static_cast<double>(power));
 }

@@ -52,8 +52,8 @@ TEST_F(ClusterOptions, OnlyASolutionMayReplaceTheStart) {
 TEST_F(ClusterOptions, ADryRunAgreesWithTheSolveOnWhatCannotBeDone) {
   write("crossed.lp", "min x\nst\n x + y >= 1\nbounds\n 3 <= x <= 2\nend\n");
   EXPECT_THAT(run(2, "solve crossed.lp --dry-run").out, HasSubstr("no number satisfies"));
-  expect_refusal(1, "solve --generate elastic-net --rows 9 --cols 90 --dry-run --dualize on",
-                 "only an LP");
+  expect_refusal(1, "solve --generate elastic-net --rows 9 --cols 90 --dry-run --method long-step",
+                 "for LPs");
 }
 
 TEST_F(ClusterOptions, ADryRunForetellsTheChoiceAndTheMemory) {

@@ -81,3 +81,21 @@ def test_a_row_of_constants_holds_up_to_rounding(slip, status):
     problem = cp.Problem(cp.Minimize(x), [x >= 1, 0 * x + 1e7 * (0.1 + 0.2) == 3e6 + slip])
     problem.solve(solver=SKIPM())
     assert problem.status == status
+
+
+def test_a_hinge_loss_of_free_weights_is_not_bounded_by_mistake():
+    x, labels = np.array([[2.0, 1.0], [-2.0, 1.0]]), np.array([1.0, -1.0])
+    w = cp.Variable(2)
+    loss = cp.sum(cp.pos(1 - cp.multiply(labels, x @ w)))
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(w) / 2 + loss))
+    assert problem.solve(solver=SKIPM()) == pytest.approx(0.125)
+    assert w.value == pytest.approx([0.5, 0], abs=1e-6)
+
+
+def test_least_squares_over_the_simplex_recover_exact_weights():
+    rng = np.random.default_rng(0)
+    x, truth = rng.standard_normal((300, 4)), np.array([0.5, 0.3, 0.2, 0])
+    w = cp.Variable(4, nonneg=True)
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(x @ w - x @ truth)), [cp.sum(w) == 1])
+    problem.solve(solver=SKIPM())
+    assert w.value == pytest.approx(truth, abs=1e-6)

@@ -219,7 +219,6 @@ TEST_F(SmallQps, OptionsForLpsAreRefused) {
   };
   EXPECT_THAT(refusal([](Options& o) { o.precond = Precond::hybrid; }), HasSubstr("not diagonal"));
   EXPECT_THAT(refusal([](Options& o) { o.method = Method::long_step; }), HasSubstr("for LPs"));
-  EXPECT_THAT(refusal([](Options& o) { o.dualize = Switch::on; }), HasSubstr("only an LP"));
 }
 
 TEST_F(SmallQps, AWideDiagonalQpGetsTheSketch) {
