@@ -89,7 +89,9 @@ std::string refusal(const ProblemView& problem, std::string_view cause) {
 void normalize(const Communicator& comm, const ProblemView& problem, Hessian& hessian) {
   Vector scale = problem.movable();
   hessian.scale(problem.sense(), scale);
-  const Vector sizes = hessian.absolute_times(scale);
+  const bool all_have_squares =
+      !comm.any(std::ranges::any_of(hessian.diagonal(), [](double q) { return q <= 0; }));
+  const Vector sizes = all_have_squares ? Vector() : hessian.absolute_times(scale);
   fail_together(comm, [&] {
     for (std::size_t j = 0; j < scale.size(); ++j) {
       const double q = hessian.diagonal()[j];

@@ -14,7 +14,7 @@ namespace skipm {
 namespace {
 
 /// Higher panels make the updates faster and the messages fewer, and the choice of pivots coarser.
-std::size_t pivots_per_panel(std::size_t order) { return order <= 4000 ? 96 : 192; }
+std::size_t pivots_per_panel(std::size_t order) { return order <= 4000 ? 128 : 256; }
 
 }  // namespace
 

@@ -14,7 +14,7 @@ namespace {
 
 /// The threshold begins here and stays below it. It rises by the second factor after an iteration
 /// in which the working set has not had to grow.
-constexpr double kHighestThreshold = 2;
+constexpr double kHighestThreshold = 4;
 constexpr double kThresholdRise = 2;
 /// A working set grows by this share of its size, or by a panel if that is more.
 constexpr double kPivotGrowth = 0.5;
