@@ -239,6 +239,64 @@ py::dict fields_of(const TransportResult& result) {
   return fields;
 }
 
+py::dict fields_of(const Outcome& outcome) {
+  py::dict fields = fields_of(outcome.result);
+  fields["seconds"] = outcome.seconds;
+  if (!outcome.error.empty()) {
+    fields["status"] = "invalid";
+    fields["error"] = outcome.error;
+  }
+  return fields;
+}
+
+py::tuple fields_of(const Conflict& conflict) {
+  const auto table = [](const std::vector<Conflict::Member>& members) {
+    std::vector<std::size_t> cells;
+    for (const auto& [index, is_upper] : members)
+      cells.insert(cells.end(), {index, is_upper ? 1U : 0U});
+    return adopted(std::move(cells), {2, members.size()});
+  };
+  return py::make_tuple(table(conflict.rows), table(conflict.cols), conflict.is_irreducible);
+}
+
+py::tuple fields_of(const Ranging& ranges) {
+  const auto table = [](const std::vector<Sensitivity>& items) {
+    std::vector<double> cells;
+    for (const auto& [value, lower, upper] : items)
+      cells.insert(cells.end(), {value, lower, upper});
+    return adopted(std::move(cells), {3, items.size()});
+  };
+  return py::make_tuple(table(ranges.costs), table(ranges.rows));
+}
+
+Change to_change(const py::handle& given) {
+  Change change;
+  const auto read = [&](const char* name, std::map<std::size_t, double>& values) {
+    if (!given.contains(name)) return;
+    const py::tuple pair = given[name];
+    const auto indices = to_vector<std::size_t>(pair[0]);
+    const auto numbers = to_vector<double>(pair[1]);
+    for (std::size_t k = 0; k < indices.size(); ++k)
+      values.emplace_hint(values.end(), indices[k], numbers.at(k));
+  };
+  read("c", change.cost);
+  read("col_lower", change.col_lower);
+  read("col_upper", change.col_upper);
+  read("row_lower", change.row_lower);
+  read("row_upper", change.row_upper);
+  if (!given.contains("columns")) return change;
+  for (const auto& [j, column] : given["columns"].cast<py::dict>())
+    change.columns[j.cast<std::size_t>()] = to_vector<double>(column);
+  return change;
+}
+
+std::vector<BasisStatus> to_statuses(const py::handle& numbers) {
+  std::vector<BasisStatus> statuses;
+  for (const std::uint8_t number : to_vector<std::uint8_t>(numbers))
+    statuses.push_back(static_cast<BasisStatus>(number));
+  return statuses;
+}
+
 Metric metric_named(const py::handle& name) {
   Metric metric{};
   read_option("metric", name, metric);

@@ -6,6 +6,8 @@
 
 #include <vector>
 
+#include "skipm/batch.hpp"
+#include "skipm/explain.hpp"
 #include "skipm/files.hpp"
 #include "skipm/solve.hpp"
 #include "skipm/transport.hpp"
@@ -48,6 +50,16 @@ py::dict fields_of(const Iteration& iteration);
 py::dict fields_of(const Result& result);
 py::dict fields_of(const TransportResult& result);
 
+py::dict fields_of(const Outcome& outcome);
+/// The rows and the columns, each as the rows index and is_upper of an array, and whether it is
+/// irreducible.
+py::tuple fields_of(const Conflict& conflict);
+/// The costs and the rows, each as the rows value, lower and upper of an array.
+py::tuple fields_of(const Ranging& ranges);
+
+/// From a dict with Python's names, in which a vector is a pair of indices and values.
+Change to_change(const py::handle& given);
+std::vector<BasisStatus> to_statuses(const py::handle& numbers);
 Metric metric_named(const py::handle& name);
 
 /// Returns the contents of `file` as a dict, whose arrays take over the matrices without a copy. A

@@ -223,6 +223,51 @@ std::vector<std::string> write_file(MPI_Fint handle, const std::string& path,
                        {std::move(name), std::move(rows), std::move(cols)});
 }
 
+/// Runs `work` without the interpreter's lock, and with an observer that prints the notes.
+template <typename Work>
+auto noted(MPI_Comm comm, const py::object& print, const Work& work) {
+  Observer observer = observer_for(py::none());
+  int rank = 0;
+  MPI_Comm_rank(comm, &rank);
+  if (rank == 0 && !print.is_none()) observer.on_note = sink_for(print);
+  const py::gil_scoped_release others_may_run;
+  return raising_together(comm, [&] { return work(observer); });
+}
+
+py::list run_each(MPI_Fint handle, const Problem& problem, const py::list& given,
+                  const Options& options, const py::object& print) {
+  std::vector<Change> changes;
+  for (const py::handle change : given) changes.push_back(to_change(change));
+  MPI_Comm comm = MPI_Comm_f2c(handle);
+  std::vector<Outcome> outcomes = noted(comm, print, [&](const Observer& observer) {
+    return solve_each(comm, problem, changes, options, observer);
+  });
+  py::list results;
+  for (Outcome& outcome : outcomes) results.append(fields_of(std::exchange(outcome, {})));
+  return results;
+}
+
+/// `y` is the Farkas ray of a solve.
+py::tuple conflict(MPI_Fint handle, const Problem& problem, const py::object& y,
+                   const Options& options, const py::object& print) {
+  Result infeasible;
+  infeasible.status = Status::infeasible;
+  infeasible.solution.y = to_vector<double>(y);
+  MPI_Comm comm = MPI_Comm_f2c(handle);
+  return fields_of(noted(comm, print, [&](const Observer& observer) {
+    return find_conflict(comm, problem, infeasible, options, observer);
+  }));
+}
+
+py::tuple ranges(MPI_Fint handle, const Problem& problem, const py::object& cols,
+                 const py::object& rows) {
+  const Basis basis{to_statuses(cols), to_statuses(rows)};
+  MPI_Comm comm = MPI_Comm_f2c(handle);
+  return fields_of(noted(comm, py::none(), [&](const Observer& /*observer*/) {
+    return find_ranges(comm, problem, basis);
+  }));
+}
+
 /// A change comes as a Problem that has only the parts to be changed.
 void define_solver(py::module_& core) {
   const py::call_guard<py::gil_scoped_release> unlocked;
@@ -241,6 +286,22 @@ void define_solver(py::module_& core) {
           "add_columns",
           [](Solver& s, const Problem& p) {
             s.add_columns(p.matrix, p.cost, p.col_lower, p.col_upper);
+          },
+          unlocked)
+      .def(
+          "add_rows",
+          [](Solver& s, const Problem& p) { s.add_rows(p.matrix, p.row_lower, p.row_upper); },
+          unlocked)
+      .def(
+          "delete_rows",
+          [](Solver& s, const std::vector<std::size_t>& rows) { s.delete_rows(rows); }, unlocked)
+      .def(
+          "delete_columns",
+          [](Solver& s, const std::vector<std::size_t>& cols) { s.delete_columns(cols); }, unlocked)
+      .def(
+          "set_column",
+          [](Solver& s, std::optional<std::size_t> col, const std::vector<double>& values) {
+            s.set_column(col, values);
           },
           unlocked)
       .def(
@@ -298,6 +359,9 @@ void define(py::module_& core) {
   core.def("transport_by_costs", transport_by_costs);
   core.def("transport_by_points", transport_by_points);
   core.def("solve", run);
+  core.def("solve_each", run_each);
+  core.def("conflict", conflict);
+  core.def("ranges", ranges);
   core.def("read", read_file);
   core.def("write", write_file);
   core.def("formulate_svm", formulate);

@@ -6,6 +6,7 @@ Start it through benchmark.sh, on an otherwise idle machine.
 
 from harness import (
     bench,
+    batch_suites,
     block_suites,
     cluster_suites,
     crossover_suites,
@@ -52,6 +53,8 @@ if __name__ == "__main__":
             "qp-forms": qp_forms.forms,
             "qp-dense": qp_forms.against_peers,
             "qp-growth": qp_forms.growth,
+            "batches": batch_suites.batches,
+            "cuts": batch_suites.cuts,
             "storage": unstored_suites.storage,
             "transport": unstored_suites.transport,
             "transport-large": unstored_suites.transport_large,

@@ -59,6 +59,19 @@ def as_vector(values: object, name: str, size: int | None = None) -> Vector:
     return array.ravel()
 
 
+def as_indices(values: object, name: str, size: int) -> list[int]:
+    """Distinct indices, from one, several or a mask. A negative one counts from the end."""
+    try:
+        wanted = np.asarray(list(values) if isinstance(values, set | frozenset) else values)
+        return [] if wanted.size == 0 else np.unique(np.arange(size)[wanted]).tolist()
+    except (IndexError, ValueError) as error:
+        raise InputError(f"{name} must be indices below {size}: {error}") from error
+
+
+def as_column(values: Any, name: str, rows: int) -> Vector:
+    return as_vector(values.toarray() if sparse.issparse(values) else values, name, rows)
+
+
 def as_weights(values: object, samples: int) -> Vector:
     """None gives every sample the weight 1."""
     weights = as_numbers(1.0 if values is None else values, "sample_weight")

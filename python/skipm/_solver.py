@@ -7,7 +7,7 @@ from mpi4py import MPI
 from numpy.typing import ArrayLike
 
 from skipm import _core
-from skipm._arrays import MatrixLike, as_columns, as_vector
+from skipm._arrays import MatrixLike, as_column, as_columns, as_indices, as_vector
 from skipm._ranks import communicator, failing_together
 from skipm._solve import make_problem, printer, reporter, whole
 from skipm._types import Callback, Options, Problem, Result
@@ -16,8 +16,9 @@ from skipm._types import Callback, Options, Problem, Result
 class Solver:
     """Holds a copy of a problem, and begins each solve from the last optimum.
 
-    The arguments are those of `solve`. With `crossover="on"` an LP begins from its basis, and
-    mostly needs only a few pivots. With `comm`, every method is collective. A change that raises
+    The arguments are those of `solve`. An LP begins from its basis if it has one, and mostly needs
+    only a few pivots. It has one after the second solve, or with `crossover="on"` after the
+    first. With `comm`, every method is collective. A change that raises
     InputError leaves the problem as it was.
     """
 
@@ -68,6 +69,38 @@ class Solver:
             added, matrix = make_problem(Problem(c, doubles, 0.0, 0.0, col_lower, col_upper))
         self._solver.add_columns(added)
         self._cols += matrix.shape[1]
+
+    def add_rows(
+        self, A: MatrixLike, row_lower: ArrayLike = -np.inf, row_upper: ArrayLike = np.inf
+    ) -> None:
+        """Puts rows after the others. A has this rank's columns, and may be one row as a vector."""
+        with failing_together(self._ranks):
+            rows = np.atleast_2d(A) if np.ndim(A) == 1 else A  # type: ignore[arg-type]
+            doubles = as_columns(rows, "A", self._cols)
+            added, matrix = make_problem(Problem(np.zeros(self._cols), doubles, row_lower, row_upper))
+        self._solver.add_rows(added)
+        self._rows += matrix.shape[0]
+
+    def delete_rows(self, rows: ArrayLike) -> None:
+        """By indices or a mask, the same on every rank. The later rows move down."""
+        with failing_together(self._ranks):
+            indices = as_indices(rows, "rows", self._rows)
+        self._solver.delete_rows(indices)
+        self._rows -= len(indices)
+
+    def delete_columns(self, cols: ArrayLike) -> None:
+        """By indices or a mask among this rank's columns. The later ones move down."""
+        with failing_together(self._ranks):
+            indices = as_indices(cols, "cols", self._cols)
+        self._solver.delete_columns(indices)
+        self._cols -= len(indices)
+
+    def set_column(self, col: int | None, values: ArrayLike = 0.0) -> None:
+        """Replaces the entries of one of this rank's columns of A. A rank may pass None."""
+        with failing_together(self._ranks):
+            index = None if col is None else as_indices([col], "col", self._cols)[0]
+            column = as_column(values, "the column", self._rows)
+        self._solver.set_column(index, column)
 
     def _parts(self, size: int, **vectors: ArrayLike) -> _core.Problem:
         with failing_together(self._ranks):

@@ -19,6 +19,7 @@ Status = Literal[
     "iteration_limit",
     "time_limit",
     "interrupted",
+    "invalid",
 ]
 Switch = Literal["auto", "on", "off"]
 
@@ -124,6 +125,7 @@ class Result:
     improves the objective for ever.
 
     If `crossover` is "vertex", `col_status` and `row_status` hold the values of BasisStatus.
+    Only `solve_each` gives the status "invalid", with its cause in `error`.
     """
 
     status: Status
@@ -149,3 +151,4 @@ class Result:
     row_status: NDArray[np.uint8] | None = None
     seconds: float = 0.0
     threads: int = 1
+    error: str = ""

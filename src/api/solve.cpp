@@ -89,7 +89,12 @@ Session::~Session() {
 void in_solve_scope(MPI_Comm mpi_comm, const Options& options, const Observer& observer,
                     FunctionRef<void(SolveScope&)> work) {
   const auto turn = take_turn();
-  const Communicator comm(mpi_comm);
+  in_solve_scope(Communicator(mpi_comm), options, observer, work);
+}
+
+void in_solve_scope(const Communicator& comm, const Options& options, const Observer& observer,
+                    FunctionRef<void(SolveScope&)> work) {
+  const auto turn = take_turn();
   GuardedObserver guarded(observer);
   const Observer safe = guarded.observer();
   try {
@@ -111,7 +116,7 @@ Result solve(MPI_Comm comm, const Problem& problem, const Options& options,
     limited.memory_limit = problem.storage->memory_limit;
   Result result;
   in_solve_scope(comm, limited, observer, [&](SolveScope& scope) {
-    if (!continuation.matrix_is_checked) require_valid_matrix(scope.context().comm(), problem);
+    require_valid_matrix(scope.context().comm(), problem);
     result = has_operator(problem) ? solve_with_operator(scope, problem, std::move(continuation))
                                    : validate_and_solve(scope, problem, std::move(continuation));
   });

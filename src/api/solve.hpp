@@ -11,6 +11,8 @@ namespace skipm {
 /// Collective.
 void in_solve_scope(MPI_Comm comm, const Options& options, const Observer& observer,
                     FunctionRef<void(SolveScope&)> work);
+void in_solve_scope(const Communicator& comm, const Options& options, const Observer& observer,
+                    FunctionRef<void(SolveScope&)> work);
 
 /// solve() with checkpoints, which are no part of the public interface. One to resume from must
 /// belong to this problem. Collective.

@@ -190,6 +190,22 @@ void add_solve(CLI::App& app, SolveCommand& command) {
   CLI::Option* model = add_path(app, "MODEL", command.model_path, kModelFormats);
   add_solve_settings(app, command.settings);
 
+  app.option_defaults()->group("Explaining the answer");
+  add_path(app, "--iis", command.iis_path, "Write an irreducible infeasible subsystem, as a model");
+  add_path(app, "--ranging", command.ranging_path,
+           "Write the ranges of the costs and right-hand sides, as CSV");
+  app.option_defaults()->group("Many related models");
+  CLI::Option* changes =
+      add_path(app, "--changes", command.changes_path,
+               "Solve once for each change of this table: change,kind,name,value")
+          ->needs(model);
+  for (const char* flag : {"--solution", "--basis", "--start", "--dry-run", "--iis", "--ranging"})
+    changes->excludes(flag);
+  add_path(app, "--results", command.results_path,
+           "Write each change's status and objective, as CSV")
+      ->needs(changes);
+  add_path(app, "--values", command.values_path, "Write the nonzeros of each change's x, as CSV")
+      ->needs(changes);
   app.option_defaults()->group("In place of MODEL, a problem made in memory from --seed");
   CLI::Option* family = add_choice(app, "--generate", command.recipe.family, "One of");
   family->excludes(model);
@@ -335,7 +351,8 @@ Command parse_arguments(const std::vector<std::string>& words) {
     if (settings.options.crossover == Switch::automatic) settings.options.crossover = Switch::on;
   };
   cross_over_unless_told(svm.settings);
-  if (!solve.settings.basis_path.empty()) cross_over_unless_told(solve.settings);
+  if (!solve.settings.basis_path.empty() || !solve.ranging_path.empty())
+    cross_over_unless_told(solve.settings);
 
   if (app.got_subcommand("solve")) return solve;
   if (app.got_subcommand("svm")) return svm;

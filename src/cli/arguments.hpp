@@ -36,6 +36,12 @@ struct SolveCommand {
   std::string model_path;  ///< If empty, the problem is generated from `recipe`.
   Recipe recipe;
   SolveSettings settings;
+  std::string iis_path;
+  std::string ranging_path;
+  // Of a batch.
+  std::string changes_path;
+  std::string results_path;
+  std::string values_path;
 };
 
 struct SvmCommand {

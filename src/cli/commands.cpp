@@ -1,7 +1,9 @@
 #include "cli/commands.hpp"
 
+#include <cmath>
 #include <cstdio>
 
+#include "cli/batch_command.hpp"
 #include "cli/dry_run.hpp"
 #include "cli/solve_run.hpp"
 #include "io/files/paths.hpp"
@@ -17,7 +19,14 @@ int run(const Communicator& comm, const PrintCommand& command) {
 }
 
 int run(const Communicator& comm, const SolveCommand& command) {
+  if (!command.changes_path.empty()) return run_batch(comm, command);
   const std::string& path = command.model_path;
+  const bool explains = !command.iis_path.empty() || !command.ranging_path.empty();
+  if (explains && std::isfinite(command.settings.options.memory_limit))
+    throw InputError("--iis and --ranging need the whole model in memory, and no --memory-limit");
+  if (!command.ranging_path.empty() && command.settings.options.crossover == Switch::off)
+    throw InputError("--ranging needs crossover");
+  if (!command.iis_path.empty()) require_model_output(comm, command.iis_path);
   const auto load = [&] {
     const Activity activity("read");
     Options options = command.settings.options;
@@ -28,7 +37,7 @@ int run(const Communicator& comm, const SolveCommand& command) {
     model.problem = generate(comm, command.recipe);
     return model;
   };
-  SolveRun run(comm, command.settings, {path});
+  SolveRun run(comm, command.settings, {path}, {command.iis_path, command.ranging_path});
   if (command.settings.dry_run) {
     std::optional<Facts> sizes = path.empty() ? survey(command.recipe) : survey_model(comm, path);
     if (command.recipe.is_control()) sizes.reset();  // The pattern of Q decides their cost.
@@ -36,9 +45,13 @@ int run(const Communicator& comm, const SolveCommand& command) {
     return kExitSuccess;
   }
   const Model model = load();
+  if (model.problem.hessian && !command.ranging_path.empty())
+    throw InputError(path + ": only an LP has ranges");
   run.solve(model,
             path.empty() ? fmt::format("generated {}", name_of(command.recipe.family)) : path);
   run.conclude(model);
+  if (!command.iis_path.empty()) run.write_conflict(model, command.iis_path);
+  if (!command.ranging_path.empty()) run.write_ranges(model, command.ranging_path);
   return run.finish();
 }
 

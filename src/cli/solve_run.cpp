@@ -6,10 +6,12 @@
 
 #include "api/solve.hpp"
 #include "cli/commands.hpp"
+#include "cli/explain.hpp"
 #include "cli/petsc_options.hpp"
 #include "io/files/atomic_file.hpp"
 #include "io/files/paths.hpp"
 #include "io/results/basis_file.hpp"
+#include "io/results/explanations.hpp"
 #include "io/results/solution_file.hpp"
 #include "io/results/solution_reader.hpp"
 #include "linalg/matrix/matrix_storage.hpp"
@@ -39,6 +41,17 @@ int exit_code(Status status) {
 }
 
 }  // namespace
+
+void require_continuous(const Model& model, const SolveSettings& settings,
+                        const std::string& path) {
+  const std::size_t discrete = model.discrete_cols();
+  if (discrete > 0 && !settings.relax_integers) {
+    throw InputError(
+        fmt::format("{}: {} variables are integer or semi-continuous; pass "
+                    "--relax-integers to solve the LP relaxation",
+                    path, discrete));
+  }
+}
 
 SolveRun::SolveRun(const Communicator& comm, const SolveSettings& settings,
                    const std::vector<std::string>& inputs, std::vector<std::string> other_outputs)
@@ -111,13 +124,7 @@ void SolveRun::begin(const Model& model, const std::string& path) {
   facts_.streamed = problem.storage && problem.storage->matrix->stream() != nullptr;
   facts_.rows = problem.rows();
   facts_.cols = comm_.sum(problem.local_cols());
-  const std::size_t discrete = model.discrete_cols();
-  if (discrete > 0 && !settings_.relax_integers) {
-    throw InputError(
-        fmt::format("{}: {} variables are integer or semi-continuous; pass "
-                    "--relax-integers to solve the LP relaxation",
-                    path, discrete));
-  }
+  require_continuous(model, settings_, path);
   if (problem.hessian && !settings_.basis_path.empty()) {
     throw InputError(path + ": only an LP has a basis; --crossover on polishes a QP");
   }
@@ -175,8 +182,12 @@ void SolveRun::measure_resources() {
 }
 
 void SolveRun::summarize() {
-  measure_resources();
   log_.summary(result_);
+  log_resources();
+}
+
+void SolveRun::log_resources() {
+  measure_resources();
   log_.item("Time", "{:.2f} s solving, {:.2f} s in all", facts_.solve_seconds,
             facts_.total_seconds);
   log_.item("Memory", "{} on the largest rank",
@@ -188,6 +199,7 @@ void SolveRun::summarize() {
 
 void SolveRun::conclude(const Model& model) {
   summarize();
+  if (result_.status == Status::unbounded) log_ray(comm_, log_, model, result_);
   if (!settings_.solution_path.empty()) {
     write_solution(comm_, model, result_, settings_.solution_path);
   }
@@ -197,6 +209,28 @@ void SolveRun::conclude(const Model& model) {
   } else {
     log_.warning(settings_.basis_path + " is not written, since there is no optimal basis");
   }
+}
+
+/// The search has what the solve has left of the time.
+void SolveRun::write_conflict(const Model& model, const std::string& path) {
+  if (result_.status != Status::infeasible)
+    return log_.warning(
+        fmt::format("{} is not written, since the status is {}", path, name_of(result_.status)));
+  Options options = settings_.options;
+  options.time_limit = std::max(options.time_limit - comm_.max(facts_.solve_seconds), 0.0);
+  const Conflict conflict = find_conflict(comm_.handle(), model.problem, result_, options,
+                                          {.should_stop = stop_requested});
+  report_conflict(comm_, log_, model, conflict, path);
+  add_to_report("iis_rows", static_cast<double>(conflict.rows.size()));
+  add_to_report("iis_bounds", static_cast<double>(comm_.sum(conflict.cols.size())));
+  add_to_report("iis_irreducible", conflict.is_irreducible ? 1 : 0);
+}
+
+void SolveRun::write_ranges(const Model& model, const std::string& path) {
+  if (!result_.basis)
+    return log_.warning(path + " is not written, since there is no optimal basis");
+  skipm::write_ranges(comm_, model, find_ranges(comm_.handle(), model.problem, *result_.basis),
+                      path);
 }
 
 int SolveRun::finish() {

@@ -14,6 +14,9 @@
 
 namespace skipm::cli {
 
+/// Throws InputError if the model has integer variables, unless they are to be relaxed. Local.
+void require_continuous(const Model& model, const SolveSettings& settings, const std::string& path);
+
 /// One run of the command `solve`, `svm` or `transport`, in stages: check the settings, solve,
 /// write the solution, write the report. All stages are collective.
 class SolveRun {
@@ -40,6 +43,11 @@ class SolveRun {
   /// Logs the summary, and writes the solution and the basis if they were asked for.
   void conclude(const Model& model);
 
+  /// These write their file if the result has what it takes, and warn otherwise.
+  void write_conflict(const Model& model, const std::string& path);
+  void write_ranges(const Model& model, const std::string& path);
+  /// Logs the time and the memory.
+  void log_resources();
   /// Writes the report and returns the exit code.
   int finish();
 

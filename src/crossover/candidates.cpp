@@ -60,17 +60,32 @@ bool shares_pricing(const MatrixCounts& candidates, const Cluster& cluster) {
   return cluster.ranks > 1 && network_cost(cluster, kCollectives) < pass_cost(candidates);
 }
 
-Candidates::Candidates(const Criteria& criteria, const Cluster& cluster, Indices cols,
-                       const Vertex& vertex, ConstSpan row_values)
-    : criteria_(criteria),
-      cols_(std::move(cols)),
-      route_(Route::to_root(criteria.comm, cols_.size())) {
+Candidates::Candidates(const Communicator& comm, const ProblemView& problem, const Cluster& cluster,
+                       Indices cols)
+    : comm_(comm), cols_(std::move(cols)), route_(Route::to_root(comm, cols_.size())) {
+  const Indices sizes = comm.of_all_ranks(cols_.size());
+  const MatrixCounts& whole = problem.analysis->counts(comm);
+  const auto count = static_cast<double>(share_among(sizes, 0).global);
+  const bool is_shared = shares_pricing(whole.part(count / std::max(whole.cols, 1.0)), cluster);
+  Columns held;
+  send_columns(comm, problem.matrix, cols_, is_shared ? Route::evenly(comm, sizes) : route_, held);
+  count_reads(comm, problem.matrix, cols_.size());
+  const Scaling scaling = equilibrate(comm, held);
+  matrix_.emplace(comm, std::move(held));
+  units_ = Route::to_root(comm, scaling.cols.size()).forward(scaling.cols);
+  lp_.emplace(LocalLp{*matrix_, {}});
+  if (!comm.is_root()) return;
+  for (const double factor : scaling.rows) units_.push_back(1 / factor);
+  lp_->variables.resize(units_.size());
+  simplex_.emplace(*lp_);
+}
+
+void Candidates::load(const Criteria& criteria, const Vertex& vertex, ConstSpan row_values) {
   const auto& [comm, problem, tolerance, scales] = criteria;
   const Solution& point = vertex.solution;
-  const Scaling scaling = deal_columns(cluster);
-
   std::vector<Variable> variables;
   std::vector<BasisStatus> statuses;
+  variables.reserve(cols_.size());
   Vector nonbasic_x = point.x;
   for (const std::size_t j : cols_) {
     variables.push_back({problem.sense() * problem.cost[j], problem.col_lower[j],
@@ -80,60 +95,48 @@ Candidates::Candidates(const Criteria& criteria, const Cluster& cluster, Indices
                          dual_tolerance_of(criteria, j)});
     statuses.push_back(vertex.basis.cols[j]);
   }
-  lp_.emplace(LocalLp{*matrix_, route_.forward(variables)});
-  units_ = Route::to_root(comm, scaling.cols.size()).forward(scaling.cols);
+  lp_->variables = route_.forward(variables);
   statuses = route_.forward(statuses);
   const Vector nonbasic_activity = activity_of(comm, problem.matrix, nonbasic_x);
   if (!comm.is_root()) return;
 
-  add_logicals(vertex, row_values, nonbasic_activity);
+  add_logicals(criteria, vertex, row_values, nonbasic_activity);
   statuses.insert(statuses.end(), vertex.basis.rows.begin(), vertex.basis.rows.end());
   basis_ = indices_where(statuses.size(),
                          [&](std::size_t j) { return statuses[j] == BasisStatus::basic; });
-  for (const double factor : scaling.rows) units_.push_back(1 / factor);
   for (std::size_t j = 0; j < units_.size(); ++j) lp_->variables[j].measure_in(units_[j]);
 }
 
-/// Returns the factors of the rows, and of the columns that this rank now holds.
-Scaling Candidates::deal_columns(const Cluster& cluster) {
-  const auto& [comm, problem, tolerance, scales] = criteria_;
-  const Indices sizes = comm.of_all_ranks(cols_.size());
-  const MatrixCounts& whole = problem.analysis->counts(comm);
-  const auto count = static_cast<double>(share_among(sizes, 0).global);
-  const bool is_shared = shares_pricing(whole.part(count / std::max(whole.cols, 1.0)), cluster);
-
-  Columns held;
-  send_columns(comm, problem.matrix, cols_, is_shared ? Route::evenly(comm, sizes) : route_, held);
-  count_reads(comm, problem.matrix, cols_.size());
-  Scaling scaling = equilibrate(comm, held);
-  matrix_.emplace(comm, std::move(held));
-  return scaling;
-}
-
-void Candidates::add_logicals(const Vertex& vertex, ConstSpan row_values,
+void Candidates::add_logicals(const Criteria& criteria, const Vertex& vertex, ConstSpan row_values,
                               ConstSpan nonbasic_activity) {
-  const auto& [comm, problem, tolerance, scales] = criteria_;
+  const auto& [comm, problem, tolerance, scales] = criteria;
   for (std::size_t i = 0; i < problem.rows(); ++i) {
     const double rest = nonbasic_activity[i];
     lp_->variables.push_back(
         {0, problem.row_lower[i] - rest, problem.row_upper[i] - rest, row_values[i] - rest,
          problem.sense() * vertex.solution.y[i],
-         tolerance_for(criteria_, scales.violations[i], std::abs(row_values[i]) + std::abs(rest)),
-         tolerance_for(criteria_, scales.multipliers[i], 0)});
+         tolerance_for(criteria, scales.violations[i], std::abs(row_values[i]) + std::abs(rest)),
+         tolerance_for(criteria, scales.multipliers[i], 0)});
   }
 }
 
-void Candidates::scatter(FunctionRef<bool(std::size_t)> is_basic, Vertex& vertex) const {
-  const auto& [comm, problem, tolerance, scales] = criteria_;
+Vector Candidates::farkas_ray() const {
+  Vector y = simplex_ ? simplex_->farkas_ray() : Vector(lp_->rows());
+  for (std::size_t i = 0; simplex_ && i < y.size(); ++i) y[i] /= units_[lp_->cols() + i];
+  comm_.broadcast(Span(y));
+  return y;
+}
+
+void Candidates::scatter(const ProblemView& problem, Vertex& vertex) const {
   std::vector<Placed> of_cols;
   std::vector<Placed> of_rows;
   for (std::size_t j = 0; j < lp_->variables.size(); ++j) {
     (j < lp_->cols() ? of_cols : of_rows)
-        .push_back(placed(lp_->variables[j], is_basic(j), units_[j]));
+        .push_back(placed(lp_->variables[j], simplex_->is_basic(j), units_[j]));
   }
   of_cols = route_.back(of_cols);
   of_rows.resize(problem.rows());
-  comm.broadcast(std::span(of_rows));
+  comm_.broadcast(std::span(of_rows));
   for (std::size_t k = 0; k < cols_.size(); ++k) {
     vertex.solution.x[cols_[k]] = of_cols[k].x;
     vertex.basis.cols[cols_[k]] = of_cols[k].status;

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "crossover/simplex/local_lp.hpp"
+#include "crossover/simplex/simplex.hpp"
 #include "parallel/cluster.hpp"
 #include "parallel/function_ref.hpp"
 #include "parallel/route.hpp"
@@ -31,29 +31,40 @@ bool shares_pricing(const MatrixCounts& candidates, const Cluster& cluster);
 /// functions are collective.
 class Candidates {
  public:
-  /// `cols` are this rank's candidates, increasing. `row_values` gives the value of each row's
-  /// logical variable. The vertex need not have a basis yet.
-  Candidates(const Criteria& criteria, const Cluster& cluster, Indices cols, const Vertex& vertex,
-             ConstSpan row_values);
+  /// Copies and equilibrates the columns `cols` of this rank, which increase.
+  Candidates(const Communicator& comm, const ProblemView& problem, const Cluster& cluster,
+             Indices cols);
 
-  /// Calls work(lp, basis) on the root, with the equilibrated LP and its basic variables.
-  void work_on_root(FunctionRef<void(LocalLp& lp, const Indices& basis)> work) {
-    matrix_->run_on_root([&] { work(*lp_, basis_); });
+  [[nodiscard]] const Indices& cols() const { return cols_; }
+
+  /// Takes the costs, bounds and tolerances from a problem with the same matrix. `row_values` gives
+  /// the value of each row's logical variable. The vertex need not have a basis yet.
+  void load(const Criteria& criteria, const Vertex& vertex, ConstSpan row_values);
+
+  /// Calls work(simplex, basis) on the root, with the basic variables of the loaded vertex.
+  void work_on_root(FunctionRef<void(Simplex& simplex, const Indices& basis)> work) {
+    matrix_->run_on_root([&] { work(*simplex_, basis_); });
   }
+  /// On the root: the equilibrated LP, and what a variable of it is multiplied by in the problem.
+  [[nodiscard]] const LocalLp& lp() const { return *lp_; }
+  [[nodiscard]] ConstSpan units() const { return units_; }
 
+  /// The ray that the simplex method has found, on all ranks and in the problem's units.
+  [[nodiscard]] Vector farkas_ray() const;
   /// Sets x and the statuses of the candidates, and y and the statuses of the rows, from the root's
-  /// variables. `is_basic` is called only on the root.
-  void scatter(FunctionRef<bool(std::size_t)> is_basic, Vertex& vertex) const;
+  /// variables.
+  void scatter(const ProblemView& problem, Vertex& vertex) const;
 
  private:
-  Scaling deal_columns(const Cluster& cluster);
-  void add_logicals(const Vertex& vertex, ConstSpan row_values, ConstSpan nonbasic_activity);
+  void add_logicals(const Criteria& criteria, const Vertex& vertex, ConstSpan row_values,
+                    ConstSpan nonbasic_activity);
 
-  const Criteria& criteria_;
+  const Communicator& comm_;
   Indices cols_;
   Route route_;
   std::optional<ServedMatrix> matrix_;
   std::optional<LocalLp> lp_;  ///< It has no variables but on the root.
+  std::optional<Simplex> simplex_;
   Vector units_;
   Indices basis_;
 };

@@ -3,7 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "crossover/candidates.hpp"
+#include "crossover/basis_search.hpp"
 #include "parallel/context.hpp"
 
 namespace skipm {
@@ -11,12 +11,6 @@ namespace skipm {
 // The ways to an optimal basis of an LP. They work on the problem as it was given, so nothing has
 // to go back through a transform. The root pivots on a few columns for each row, and holds only the
 // basis. The ranks share all pricing. All functions are collective.
-
-struct VertexSearch {
-  std::optional<Vertex> vertex{};  ///< Only if it meets the tolerance.
-  Quality quality{};
-  std::size_t pivots = 0;
-};
 
 /// Returns an interior optimum of an LP, if it finds one.
 using InteriorSolver = std::function<std::optional<Solution>(const Criteria&)>;
@@ -30,10 +24,6 @@ VertexSearch cross_over(Context& context, const Criteria& criteria, Solution int
 /// About the most memory that cross_over() takes on the first rank, besides the model.
 /// Local.
 double crossover_bytes(const MatrixCounts& counts, const Cluster& cluster);
-
-/// Pivots from an optimal vertex of a problem that had other costs or bounds, or fewer columns. It
-/// gives up once a fresh start would be cheaper.
-VertexSearch reoptimize(Context& context, const Criteria& criteria, Vertex last);
 
 /// The solution of a basis. Nothing if it is singular or has the wrong size. A variable whose
 /// status names a missing bound is at the other.

@@ -177,6 +177,35 @@ double dense_quadratic_step_cost(double order, double pivots, double rows) {
   return kDenseEntry * order * (order + 2 * pivots + 3 * rows);
 }
 
+/// A sparse factor is taken to be a dense triangle, in its ratio of operations to entries, and then
+/// a quarter as costly.
+double finished_solve_cost(const MatrixCounts& counts, const Result& result) {
+  const double cols = result.members > 0 ? static_cast<double>(result.members) : counts.cols;
+  const auto nonzeros = static_cast<double>(result.factor_nonzeros);
+  const bool is_dual =
+      std::ranges::count(result.plan.transforms, "dualize", &Plan::Transform::name) > 0;
+  const MatrixCounts whole = is_dual ? counts.of_transpose() : counts;
+  const double factor =
+      nonzeros > 0
+          ? sparse_factor_cost({.flops = nonzeros * std::sqrt(nonzeros) / 4, .nonzeros = nonzeros},
+                               true)
+          : iteration_cost(whole.part(std::min(1.0, cols / std::max(whole.cols, 1.0))), {});
+  const double iteration = kIterationOverhead + kVectorColumn * (cols + whole.rows) + factor;
+  return result.passes * pass_cost(counts) + static_cast<double>(result.iterations + 2) * iteration;
+}
+
+/// The pivot row has a part of the entries. The solves read a factor and its updates, which have
+/// several times the entries of a sparse basis.
+double pivot_cost(const MatrixCounts& counts) {
+  constexpr double kSimplexVariable = 100;
+  constexpr double kSparseFill = 4;
+  const double basic = std::min(counts.rows, counts.cols);
+  const double basis =
+      std::min(kSparseFill * counts.entries / std::max(counts.cols, 1.0), counts.rows) * basic;
+  return kSimplexVariable * (counts.rows + counts.cols) + pass_cost(counts) / 2 +
+         kSparseEntry * basis;
+}
+
 double extended_precision_ratio(const FactorCounts& analysis, double rows) {
   const double usual =
       sparse_factor_cost(analysis, analysis.is_supernodal()) + 2 * kVectorColumn * (rows + 1);

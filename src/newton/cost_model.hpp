@@ -6,6 +6,7 @@
 #include "linalg/graph/ordering.hpp"
 #include "linalg/matrix/matrix_counts.hpp"
 #include "parallel/cluster.hpp"
+#include "skipm/result.hpp"
 
 namespace skipm {
 
@@ -57,6 +58,13 @@ double pass_cost(const MatrixCounts& counts);
 /// The cost of a whole iteration, shared work included, with the best solver as far as the counts
 /// can tell.
 double iteration_cost(const MatrixCounts& counts, const Cluster& cluster);
+
+/// What an interior-point solve has cost on one rank, by the counts in its result.
+double finished_solve_cost(const MatrixCounts& counts, const Result& result);
+
+/// The cost of a pivot of the simplex method on these columns, with its share of the
+/// factorisations.
+double pivot_cost(const MatrixCounts& counts);
 
 /// How many inner steps single precision saves in an iteration, by what they cost.
 double steps_saved_by_single(const MatrixCounts& counts, const Cluster& cluster);

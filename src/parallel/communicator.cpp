@@ -87,7 +87,12 @@ Communicator::Communicator(MPI_Comm comm, std::size_t max_message_bytes)
   size_ = static_cast<std::size_t>(size);
 }
 
-Communicator::~Communicator() { MPI_Comm_free(&comm_); }
+/// A Solver may outlive MPI.
+Communicator::~Communicator() {
+  int has_ended = 0;
+  MPI_Finalized(&has_ended);
+  if (has_ended == 0) MPI_Comm_free(&comm_);
+}
 
 void Communicator::count_collective(std::size_t bytes_sent) const {
   ++meter_.collectives;
@@ -172,6 +177,7 @@ void Communicator::reduce(std::span<double> values, MPI_Op operation) const {
     return;
   }
   count_collective(values.size_bytes());
+  if (size_ == 1) return;
   in_pieces(values, max_message_bytes_, [&](double* data, int count) {
     check(MPI_Allreduce(MPI_IN_PLACE, data, count, MPI_DOUBLE, operation, comm_));
   });
@@ -179,6 +185,7 @@ void Communicator::reduce(std::span<double> values, MPI_Op operation) const {
 
 void Communicator::reduce(std::span<std::size_t> values, MPI_Op operation) const {
   count_collective(values.size_bytes());
+  if (size_ == 1) return;
   in_pieces(values, max_message_bytes_, [&](std::size_t* data, int count) {
     check(MPI_Allreduce(MPI_IN_PLACE, data, count, size_type(), operation, comm_));
   });
@@ -198,7 +205,8 @@ std::size_t Communicator::sum_before(std::size_t value) const {
 
 std::vector<std::size_t> Communicator::of_all_ranks(std::size_t value) const {
   count_collective(sizeof value);
-  std::vector<std::size_t> values(size_);
+  std::vector<std::size_t> values(size_, value);
+  if (size_ == 1) return values;
   check(MPI_Allgather(&value, 1, size_type(), values.data(), 1, size_type(), comm_));
   return values;
 }
@@ -206,6 +214,7 @@ std::vector<std::size_t> Communicator::of_all_ranks(std::size_t value) const {
 template <typename Real>
 void Communicator::sum_to_rank(std::span<Real> values, std::size_t target) const {
   count_collective(values.size_bytes());
+  if (size_ == 1) return;
   const bool is_target = rank_ == target;
   in_pieces(values, max_message_bytes_, [&](Real* data, int count) {
     check(MPI_Reduce(is_target ? MPI_IN_PLACE : data, is_target ? data : nullptr, count,
@@ -254,6 +263,7 @@ void Communicator::gather_all(std::span<const double> mine, std::span<double> bl
 
 void Communicator::broadcast_bytes(std::span<std::byte> bytes, std::size_t source) const {
   count_collective(rank_ == source ? bytes.size() : 0);
+  if (size_ == 1) return;
   in_pieces(bytes, max_message_bytes_, [&](std::byte* data, int count) {
     check(MPI_Bcast(data, count, MPI_BYTE, to_int(source), comm_));
   });
@@ -281,6 +291,7 @@ void Communicator::shift_bytes(std::span<const std::byte> outgoing, std::span<st
 
 std::vector<std::size_t> Communicator::all_to_all(const std::vector<std::size_t>& values) const {
   count_collective(size_ * sizeof(std::size_t));
+  if (size_ == 1) return values;
   std::vector<std::size_t> arrived(size_);
   check(MPI_Alltoall(values.data(), 1, size_type(), arrived.data(), 1, size_type(), comm_));
   return arrived;
@@ -307,6 +318,7 @@ void Communicator::exchange(std::span<const std::byte> outgoing, std::span<const
       check(MPI_Isend(data, count, MPI_BYTE, to_int(peer), kTag, comm_, &requests.emplace_back()));
     });
   }
+  if (size_ == 1) return;
   check(MPI_Waitall(to_int(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
 }
 
@@ -325,6 +337,7 @@ void Communicator::receive(std::span<std::byte> bytes, std::size_t source) const
 
 void Communicator::sum_each_on_node(std::span<double> values) const {
   count_collective(values.size_bytes());
+  if (size_ == 1) return;
   MPI_Comm node = MPI_COMM_NULL;
   check(MPI_Comm_split_type(comm_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
   const int code =

@@ -64,6 +64,9 @@ class Later {
 /// Everything but the accessors, send() and receive() is collective. A reduction gives
 /// every rank the same bits, so a branch on its result is safe. A branch on anything that a rank
 /// computed by itself, a clock or a BLAS result for instance, must go through agree() or any().
+///
+/// With one rank, the reductions, broadcast(), all_to_all() and exchange() do not call MPI. Any
+/// thread may then use them on a Communicator of its own.
 class Communicator {
  public:
   /// Well below 2³¹ bytes, which some MPI libraries mishandle even when the count fits.

@@ -36,8 +36,16 @@ std::optional<Polished> polish_or_sharpen(Context& context, const Criteria& crit
   return polished;
 }
 
+}  // namespace
+
 bool adopt(VertexSearch search, Result& result) {
   result.pivots += search.pivots;
+  if (search.proof) {
+    result.status = Status::infeasible;
+    result.solution = std::move(*search.proof);
+    result.quality = search.quality;
+    return true;
+  }
   if (!search.vertex) return false;
   result.status = Status::optimal;
   result.crossover = Crossover::vertex;
@@ -46,8 +54,6 @@ bool adopt(VertexSearch search, Result& result) {
   result.quality = search.quality;
   return true;
 }
-
-}  // namespace
 
 void finish_on_bounds(Context& context, const Criteria& criteria, const Options& options,
                       Result& result) {
@@ -70,6 +76,16 @@ void finish_on_bounds(Context& context, const Criteria& criteria, const Options&
   result.crossover = context.must_stop() ? Crossover::stopped : Crossover::failed;
 }
 
+Result find_vertex(Context& context, const Criteria& criteria, const Options& options) {
+  Answer answer = solve_quietly(context, criteria, options);
+  Result result;
+  result.solution = std::move(answer.solution);
+  // Crossover measures its own result, and may get there from a rough point too.
+  if (answer.status == Status::optimal || answer.status == Status::inaccurate)
+    finish_on_bounds(context, criteria, options, result);
+  return result;
+}
+
 void finish_primal_on_bounds(Context& context, const Criteria& criteria, const Options& options,
                              Result& result) {
   Result moved;
@@ -86,12 +102,6 @@ void finish_primal_on_bounds(Context& context, const Criteria& criteria, const O
   if (result.crossover == Crossover::failed) return;
   result.solution = std::move(point);
   result.quality = quality;
-}
-
-bool pivot_from(Context& context, const Criteria& criteria, Vertex last, Result& result) {
-  const auto timer = context.time(Phase::crossover);
-  return !has_crossed_bounds(criteria) &&
-         adopt(reoptimize(context, criteria, std::move(last)), result);
 }
 
 }  // namespace skipm

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "crossover/basis_search.hpp"
 #include "crossover/candidates.hpp"
 #include "parallel/context.hpp"
 #include "skipm/options.hpp"
@@ -17,7 +18,11 @@ void finish_on_bounds(Context& context, const Criteria& criteria, const Options&
 void finish_primal_on_bounds(Context& context, const Criteria& criteria, const Options& options,
                              Result& result);
 
-/// Tries to pivot from the vertex of a similar LP to an optimum, which goes into `result`.
-bool pivot_from(Context& context, const Criteria& criteria, Vertex last, Result& result);
+/// Solves an LP without a log, and crosses over. The result has a basis only if both succeed.
+Result find_vertex(Context& context, const Criteria& criteria, const Options& options);
+
+/// Puts the vertex or the proof of a search into `result`, with its pivots. Returns false if it has
+/// neither. Local.
+bool adopt(VertexSearch search, Result& result);
 
 }  // namespace skipm

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "crossover/reoptimizer.hpp"
 #include "parallel/collective_error.hpp"
 #include "parallel/memory.hpp"
 #include "solve/driver.hpp"
@@ -77,10 +78,17 @@ Result validate_and_solve(SolveScope& scope, const ProblemView& problem,
   if (crosses_over && continuation.basis && continuation.start && problem.hessian == nullptr) {
     last = Vertex{std::move(*continuation.basis), *continuation.start};
   }
+  Reoptimizer* const reoptimizer = continuation.reoptimizer;
   Runner runner(context, scope.observer(), std::move(continuation));
   Result& result = runner.result();
   const Criteria& criteria = validated.criteria();
-  if (!last || !pivot_from(context, criteria, std::move(*last), result)) {
+  const auto pivots_succeed = [&] {
+    const auto timer = context.time(Phase::crossover);
+    const auto must_stop = [&] { return context.must_stop_here(); };
+    return adopt(reoptimizer->solve(criteria, {context.cluster(), must_stop}, std::move(*last)),
+                 result);
+  };
+  if (!last || !pivots_succeed()) {
     Answer answer = Driver(context, options, runner).solve({criteria, validated.penalty()});
     scope.adopt(std::move(answer), result);
     if (crosses_over && result.status == Status::optimal)
@@ -89,6 +97,7 @@ Result validate_and_solve(SolveScope& scope, const ProblemView& problem,
 
   watch.require_sound();
   scope.complete(result, problem.matrix.entries());
+  if (reoptimizer != nullptr && result.first_plan) reoptimizer->learn_from(comm, problem, result);
   return std::move(result);
 }
 

@@ -21,6 +21,9 @@ constexpr int kMostPasses = 12;
 /// values are moved, so the next pass undoes that.
 constexpr double kPerturbation = 20;
 
+/// Flips must leave this share of a shortfall, so that rounding cannot turn its sign.
+constexpr double kLeastSlope = 1e-6;
+
 double tie_breaker(std::size_t j, double tolerance) {
   return kPerturbation * tolerance * scrambled_weight(j, 1);
 }
@@ -70,21 +73,21 @@ Simplex::Outcome Simplex::cross_over() {
   return push_duals() && push_primals() ? clean_up() : Outcome::failed;
 }
 
-Simplex::Outcome Simplex::reoptimize(Indices basis) {
-  return tableau_.set_basis(std::move(basis)) || repair() ? clean_up() : Outcome::failed;
+Simplex::Outcome Simplex::reoptimize(const Indices& basis, std::size_t most_errors) {
+  return tableau_.set_basis(basis) || repair(basis) ? clean_up(most_errors) : Outcome::failed;
 }
 
 bool Simplex::evaluate(Indices basis) {
-  if (basis.size() != lp_.rows() || !tableau_.set_basis(std::move(basis))) return false;
+  if (!tableau_.set_basis(std::move(basis))) return false;
   tableau_.compute_x();
   tableau_.compute_z();
   return true;
 }
 
 /// Replaces the columns that make the basis singular. They stay where they are, until pushed.
-bool Simplex::repair() {
+bool Simplex::repair(IndexSpan given) {
   std::vector<Claim> claims(variables_.size());
-  for (const std::size_t j : tableau_.basis()) claims[j] = Claim::weak;
+  for (const std::size_t j : given) claims[j] = Claim::weak;
   std::optional<Indices> basis = crash_basis(lp_, claims);
   if (!basis || !tableau_.set_basis(std::move(*basis))) return false;
   for (std::size_t j = 0; j < variables_.size(); ++j) {
@@ -173,12 +176,14 @@ bool Simplex::push_primals() {
   return true;
 }
 
-Simplex::Outcome Simplex::clean_up() {
+Simplex::Outcome Simplex::clean_up(std::size_t most_errors) {
   const auto any_variable = [&](auto has_fault) {
     return std::ranges::any_of(variables_, has_fault);
   };
   for (int pass = 0; pass <= kMostPasses; ++pass) {
     if (!carries_x_) tableau_.compute_x();
+    if (pass == 0 && std::cmp_greater(std::ranges::count_if(variables_, primal_error), most_errors))
+      return Outcome::failed;
     tableau_.compute_z();
     const bool is_basic_solution = indices_where(variables_.size(), [&](std::size_t j) {
                                      return !is_basic(j) && !variables_[j].is_at_rest();
@@ -200,6 +205,52 @@ Simplex::Outcome Simplex::clean_up() {
   return Outcome::optimal;
 }
 
+/// The bound-flipping ratio test. The dual objective rises with the slope |shortfall|, which falls
+/// at each variable whose z changes sign and which must therefore go to its other bound. All those
+/// are flipped that leave the slope positive, so that the ratio test begins beyond them.
+void Simplex::flip_bounds(const IndexedVector& row, double shortfall) {
+  struct Breakpoint {
+    double step;
+    std::size_t variable;
+  };
+  const double sign = shortfall > 0 ? 1 : -1;
+  double slope = std::abs(shortfall);
+  const auto fall_at = [&](std::size_t j) {
+    return std::abs(row.values[j]) * (variables_[j].upper - variables_[j].lower);
+  };
+  std::vector<Breakpoint> passable;
+  double last_step = kInfinity;  // Of those that end the rise by themselves.
+  for (const std::size_t j : row.nonzeros) {
+    const Variable& v = variables_[j];
+    const double rise = sign * row.values[j];
+    if (std::abs(rise) <= kLeastSimplexPivot || !(rise > 0 ? v.x > v.lower : v.x < v.upper))
+      continue;
+    const double step = -v.z / rise;
+    if (step >= last_step) continue;
+    if (fall_at(j) < slope && v.is_at_bound()) {
+      passable.push_back({step, j});
+    } else {
+      last_step = step;
+    }
+  }
+  std::erase_if(passable, [&](const Breakpoint& point) { return point.step >= last_step; });
+  std::ranges::sort(passable, {},
+                    [](const Breakpoint& point) { return std::pair(point.step, point.variable); });
+  Indices flipped;
+  Vector moves;
+  for (const auto& [step, j] : passable) {
+    Variable& v = variables_[j];
+    slope -= fall_at(j);
+    if (slope <= kLeastSlope * std::abs(shortfall)) break;
+    const double target = v.x == v.lower ? v.upper : v.lower;
+    flipped.push_back(j);
+    moves.push_back(target - std::exchange(v.x, target));
+  }
+  if (flipped.empty()) return;
+  const IndexedVector& column = tableau_.combination(flipped, moves);
+  for (const std::size_t p : column.nonzeros) at(p).x -= column.values[p];
+}
+
 /// It takes the costs to be such that z is feasible.
 Simplex::Outcome Simplex::run_dual_simplex() {
   for (std::size_t j = 0; j < variables_.size(); ++j) {
@@ -213,17 +264,22 @@ Simplex::Outcome Simplex::run_dual_simplex() {
     const std::size_t p =
         most_violated(weights, [&](std::size_t k) { return primal_error(at(k)); });
     if (p == kNoPlace) return Outcome::optimal;
-    const double shortfall = at(p).shortfall();
-    const double bound = shortfall > 0 ? at(p).lower : at(p).upper;
-    const std::size_t j =
-        dual_step(tableau_.row(p), p, std::copysign(kInfinity, shortfall), kLeastSimplexPivot)
-            .index;
+    const double sign = at(p).shortfall() > 0 ? 1 : -1;
+    const double bound = sign > 0 ? at(p).lower : at(p).upper;
+    const IndexedVector& row = tableau_.row(p);
+    flip_bounds(row, at(p).shortfall());
+    const double shortfall = bound - at(p).x;
+    const std::size_t j = dual_step(row, p, sign * kInfinity, kLeastSimplexPivot).index;
     if (j == kNoPlace) {
       // Nothing can help it, which for a small error means only that the data are rounded.
       constexpr double kHopeless = 1e3;
-      if (std::abs(shortfall) > kHopeless * at(p).primal_tolerance) return Outcome::infeasible;
-      at(p).primal_tolerance = 2 * std::abs(shortfall);
-      continue;
+      if (std::abs(shortfall) <= kHopeless * at(p).primal_tolerance) {
+        at(p).primal_tolerance = 2 * std::abs(shortfall);
+        continue;
+      }
+      farkas_ray_.assign(lp_.rows(), 0);
+      add_scaled(sign, row.values.values().last(lp_.rows()), farkas_ray_);
+      return Outcome::infeasible;
     }
     const IndexedVector& column = tableau_.column(j);
     if (std::abs(column.values[p]) < kLeastSimplexPivot / 2) {

@@ -26,15 +26,27 @@ Tableau::Tableau(LocalLp& lp)
       multipliers_(lp.rows()) {}
 
 bool Tableau::set_basis(Indices basis) {
-  basis_ = std::move(basis);
+  if (basis.size() != lp_.rows()) return false;
   is_basic_.assign(lp_.variables.size(), 0);
-  for (const std::size_t j : basis_) is_basic_[j] = 1;
+  for (const std::size_t j : basis) is_basic_[j] = 1;
+  const auto is_wanted = [&](const Indices& known) {
+    return lu_ && std::ranges::all_of(known, [&](std::size_t j) { return is_basic(j); });
+  };
+  if (is_wanted(factored_)) {
+    basis_ = factored_;
+    etas_.clear();
+    eta_entries_ = eta_work_ = 0;
+    return true;
+  }
+  if (is_wanted(basis_)) return true;
+  basis_ = std::move(basis);
   return refactor();
 }
 
 bool Tableau::refactor() {
   etas_.clear();
   eta_entries_ = eta_work_ = 0;
+  factored_ = basis_;
   lp_.matrix.keep_copies_if([&](std::size_t j) { return is_basic(j); });
   lp_.matrix.fetch(basis_);
   lu_ = factor_lu(build_sparse(lp_.rows(), basis_.size(), [&](std::size_t position, auto visit) {
@@ -65,9 +77,17 @@ void Tableau::solve_transposed(MarkedVector& v) {
 }
 
 const IndexedVector& Tableau::column(std::size_t j) {
+  const double one = 1;
+  return combination({&j, 1}, {&one, 1});
+}
+
+const IndexedVector& Tableau::combination(IndexSpan variables, ConstSpan weights) {
   column_.values.clear();
   column_.nonzeros.clear();
-  lp_.for_column(j, [&](std::size_t i, double a) { column_.values.at(i) = a; });
+  if (variables.size() > 1) lp_.matrix.fetch(variables);
+  for (std::size_t k = 0; k < variables.size(); ++k)
+    lp_.for_column(variables[k],
+                   [&](std::size_t i, double a) { column_.values.at(i) += weights[k] * a; });
   solve(column_.values);
   column_.values.ascend([&](std::size_t p, double value) {
     if (std::abs(value) > kTableauZero) column_.nonzeros.push_back(p);

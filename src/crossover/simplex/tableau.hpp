@@ -19,7 +19,8 @@ class Tableau {
  public:
   explicit Tableau(LocalLp& lp);
 
-  /// Sets B and factors it. Returns false if B is singular.
+  /// Sets B and factors it, unless these are its variables now or were at the last factorisation.
+  /// Returns false if B is singular.
   [[nodiscard]] bool set_basis(Indices basis);
   [[nodiscard]] bool refactor();
 
@@ -29,6 +30,8 @@ class Tableau {
 
   /// B⁻¹aⱼ, indexed by position in the basis. The reference is valid until the next call.
   const IndexedVector& column(std::size_t j);
+  /// The same for Σₖ weights[k] a_variables[k].
+  const IndexedVector& combination(IndexSpan variables, ConstSpan weights);
   /// A row of B⁻¹[A −I], indexed by variable. Only nonbasic variables are listed as nonzeros. The
   /// reference is valid until the next call.
   const IndexedVector& row(std::size_t position);
@@ -57,6 +60,7 @@ class Tableau {
 
   LocalLp& lp_;
   Indices basis_;
+  Indices factored_;  ///< The basis of the LU factor.
   std::vector<std::uint8_t> is_basic_;
   std::unique_ptr<LuFactor> lu_;
   std::vector<Eta> etas_;

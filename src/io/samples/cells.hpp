@@ -35,4 +35,12 @@ inline bool is_value(std::string_view cell) {
   return number_in(cell) || is_truth_value(cell) || is_missing(cell);
 }
 
+/// A text as a cell of a CSV file, in quotes if it needs them.
+inline std::string as_cell(std::string_view text) {
+  if (text.find_first_of(",;\"\n\r#") == std::string_view::npos) return std::string(text);
+  std::string cell = "\"";
+  for (const char letter : text) cell.append(letter == '"' ? 2 : 1, letter);
+  return cell + '"';
+}
+
 }  // namespace skipm

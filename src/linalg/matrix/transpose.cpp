@@ -142,6 +142,15 @@ void RowCombiner::multiply(MarkedVector& v, double negligible, MarkedVector& pro
     Indices rows;
     v.ascend([&](std::size_t i, double /*weight*/) { rows.push_back(i); });
     const Span all = products.all().first(matrix_.cols());
+    constexpr std::size_t kMostCopiedEntries = std::size_t{1} << 22;
+    if (2 * rows.size() < matrix_.rows() && matrix_.entries() <= kMostCopiedEntries) {
+      if (dense_rows_.empty()) {
+        dense_rows_.resize(matrix_.entries());
+        copy_rows(matrix_, 0, matrix_.rows(), dense_rows_.data(), all.size());
+      }
+      return dense_view(dense_rows_.data(), all.size(), matrix_.rows())
+          ->combine(rows, gathered(v.values(), rows), all);
+    }
     if (kRowsPerWeight * rows.size() > matrix_.rows())
       return matrix_.multiply_transposed(v.values(), all);
     for (std::size_t j = 0; j < all.size(); ++j) {

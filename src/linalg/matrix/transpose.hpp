@@ -37,7 +37,7 @@ Columns transposed(const Communicator& comm, const Matrix& matrix, const Share& 
                    std::size_t spare_cols = 0);
 
 /// The products Aᵀv for a v with few nonzeros, as a pivot row of the simplex method needs them. It
-/// reads only those rows of A, from a transpose that it makes of a sparse matrix. Local.
+/// reads only those rows of A, from a transpose that it makes unless A is dense and large. Local.
 class RowCombiner {
  public:
   explicit RowCombiner(const Matrix& matrix) : matrix_(matrix) {}
@@ -49,6 +49,7 @@ class RowCombiner {
  private:
   const Matrix& matrix_;
   std::optional<SparseColumns> by_rows_;
+  Vector dense_rows_;
 };
 
 }  // namespace skipm

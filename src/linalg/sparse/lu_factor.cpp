@@ -237,9 +237,7 @@ class SparseLu final : public LuFactor {
   double cost_;
 };
 
-}  // namespace
-
-std::unique_ptr<LuFactor> factor_lu(const SparseColumns& matrix) {
+std::unique_ptr<LuFactor> factor_whole(const SparseColumns& matrix) {
   if (is_full(matrix)) {
     auto lu = std::make_unique<FullLu>(matrix);
     return lu->is_regular() ? std::move(lu) : nullptr;
@@ -247,6 +245,113 @@ std::unique_ptr<LuFactor> factor_lu(const SparseColumns& matrix) {
   const Umfpack lu(matrix, false);
   std::optional<Umfpack::Parts> parts = lu.is_regular() ? lu.parts() : std::nullopt;
   return parts ? std::make_unique<SparseLu>(std::move(*parts), lu.cost()) : nullptr;
+}
+
+/// Most columns of a basis are often logical ones. With the singleton columns and their rows last,
+///
+///     B = [ K  0 ]
+///         [ C  D ]      for a diagonal D,
+///
+/// so only the *kernel* K needs a factor.
+class KernelLu final : public LuFactor {
+ public:
+  /// `col_of_row` has the singleton column of each row, or kNoPlace.
+  KernelLu(const SparseColumns& matrix, Indices col_of_row)
+      : col_of_row_(std::move(col_of_row)),
+        row_of_col_(matrix.rows, kNoPlace),
+        diagonal_(matrix.rows),
+        rows_(
+            indices_where(matrix.rows, [&](std::size_t i) { return col_of_row_[i] == kNoPlace; })),
+        row_places_(places_among(matrix.rows, rows_)),
+        inner_(rows_.size()),
+        outer_(matrix.rows) {
+    for (std::size_t i = 0; i < matrix.rows; ++i) {
+      if (col_of_row_[i] == kNoPlace) continue;
+      row_of_col_[col_of_row_[i]] = i;
+      diagonal_[i] = matrix.values[matrix.starts[col_of_row_[i]]];
+    }
+    cols_ = indices_where(matrix.rows, [&](std::size_t j) { return row_of_col_[j] == kNoPlace; });
+    col_places_ = places_among(matrix.rows, cols_);
+    SparseColumns kernel{.rows = rows_.size()};
+    below_.rows = matrix.rows;
+    for (const std::size_t j : cols_) {
+      for_each_entry(matrix, j, [&](std::size_t i, double a) {
+        row_places_[i] != kNoPlace ? push_entry(kernel, row_places_[i], a)
+                                   : push_entry(below_, i, a);
+      });
+      end_column(kernel);
+      end_column(below_);
+    }
+    below_by_rows_ = transposed(below_);
+    kernel_ = factor_whole(kernel);
+  }
+
+  [[nodiscard]] bool is_regular() const { return kernel_ != nullptr; }
+
+  void solve(MarkedVector& v, bool transposed) override {
+    transposed ? solve_transposed(v) : solve_plain(v);
+  }
+
+  [[nodiscard]] double cost() const override {
+    constexpr double kPerEntry = 20;
+    return kernel_->cost() + kPerEntry * static_cast<double>(below_.values.size() + below_.rows);
+  }
+
+ private:
+  void solve_plain(MarkedVector& v) {
+    v.drain([&](std::size_t i, double value) {
+      (row_places_[i] != kNoPlace ? inner_.at(row_places_[i]) : outer_.at(i)) = value;
+    });
+    kernel_->solve(inner_, false);
+    inner_.drain([&](std::size_t k, double value) {
+      v.at(cols_[k]) = value;
+      for_each_entry(below_, k, [&](std::size_t i, double a) { outer_.at(i) -= a * value; });
+    });
+    outer_.drain([&](std::size_t i, double value) { v.at(col_of_row_[i]) = value / diagonal_[i]; });
+  }
+
+  void solve_transposed(MarkedVector& v) {
+    v.drain([&](std::size_t j, double value) {
+      (col_places_[j] != kNoPlace ? inner_.at(col_places_[j]) : outer_.at(row_of_col_[j])) = value;
+    });
+    outer_.drain([&](std::size_t i, double value) {
+      const double solved = v.at(i) = value / diagonal_[i];
+      for_each_entry(below_by_rows_, i,
+                     [&](std::size_t k, double a) { inner_.at(k) -= a * solved; });
+    });
+    kernel_->solve(inner_, true);
+    inner_.drain([&](std::size_t k, double value) { v.at(rows_[k]) = value; });
+  }
+
+  Indices col_of_row_;
+  Indices row_of_col_;
+  Vector diagonal_;
+  // The rows and columns of the kernel, and the place of each of B among them.
+  Indices rows_;
+  Indices row_places_;
+  Indices cols_;
+  Indices col_places_;
+  SparseColumns below_;  ///< C, with the rows of B.
+  SparseColumns below_by_rows_;
+  std::unique_ptr<LuFactor> kernel_;
+  MarkedVector inner_;
+  MarkedVector outer_;
+};
+
+}  // namespace
+
+std::unique_ptr<LuFactor> factor_lu(const SparseColumns& matrix) {
+  constexpr double kLeastSingleton = 1e-3;
+  Indices col_of_row(matrix.rows, kNoPlace);
+  for (std::size_t j = 0; j < matrix.rows; ++j) {
+    const std::size_t p = matrix.starts[j];
+    if (matrix.starts[j + 1] == p + 1 && std::abs(matrix.values[p]) >= kLeastSingleton)
+      col_of_row[matrix.indices[p]] = j;
+  }
+  const auto kernel_order = static_cast<std::size_t>(std::ranges::count(col_of_row, kNoPlace));
+  if (10 * kernel_order >= 9 * matrix.rows) return factor_whole(matrix);
+  auto lu = std::make_unique<KernelLu>(matrix, std::move(col_of_row));
+  return lu->is_regular() ? std::move(lu) : nullptr;
 }
 
 std::optional<Indices> pivot_rows(const SparseColumns& tall) {

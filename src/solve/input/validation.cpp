@@ -124,6 +124,15 @@ void validate_for(const Communicator& comm, const ProblemView& problem, const Op
           "block-cholesky, block-ldlt or factorized, or exact without further options");
 }
 
+void check_column(std::size_t j, ConstSpan values, std::size_t rows, std::size_t cols) {
+  if (j >= cols) throw InputError(fmt::format("there is no column {}: there are {}", j, cols));
+  if (values.size() != rows)
+    throw InputError(
+        fmt::format("the new column {} has {} entries for {} rows", j, values.size(), rows));
+  if (!std::isfinite(max_norm(values)))
+    throw InputError(fmt::format("the new column {} is not finite", j));
+}
+
 void validate_start(const Communicator& comm, const ProblemView& problem, const Options& options,
                     const Solution& start) {
   fail_together(comm, [&] {

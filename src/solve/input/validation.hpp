@@ -35,4 +35,7 @@ void validate_for_qp(const Options& options);
 /// Throws InputError if the options do not suit a valid problem. Collective.
 void validate_for(const Communicator& comm, const ProblemView& problem, const Options& options);
 
+/// Checks the entries that are to replace column j of a matrix of this size. Local.
+void check_column(std::size_t j, ConstSpan values, std::size_t rows, std::size_t cols);
+
 }  // namespace skipm

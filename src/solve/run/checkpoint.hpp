@@ -80,6 +80,8 @@ struct Checkpoint {
   }
 };
 
+class Reoptimizer;
+
 /// How a solve ties in with the ones before and after it.
 struct Continuation {
   /// x and y to begin from, on the problem as it is. A checkpoint's point takes its place.
@@ -91,7 +93,8 @@ struct Continuation {
 
   /// The basis of `start`, which then has its z too. An LP with crossover pivots from there.
   std::optional<Basis> basis{};
-  bool matrix_is_checked = false;  ///< An earlier call has checked the shape of its arrays.
+  /// What earlier solves have kept for those pivots. It must be given with a basis.
+  Reoptimizer* reoptimizer = nullptr;
   /// Whether Observer::on_iteration may ask to stop. Learning its answer takes a message.
   bool observer_may_stop = true;
 };
