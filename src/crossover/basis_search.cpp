@@ -152,12 +152,17 @@ Simplex::Outcome BasisSearch::pivot(ConstSpan row_values,
   kept_->load(criteria_, vertex_, row_values);
   Simplex::Outcome outcome = Simplex::Outcome::failed;
   kept_->work_on_root([&](Simplex& simplex, const Indices& basis) {
+    const double weight =
+        std::max(1.0, static_cast<double>(kept_->lp().cols()) / rules_.usual_candidates);
     simplex.set_rules(
         [&](bool is_pivot) {
-          return (!is_pivot || ++pivots_ <= rules_.most_pivots) && !rules_.must_stop_here();
+          pivots_ += is_pivot ? 1 : 0;
+          spent_ += is_pivot ? weight : 0;
+          return spent_ <= static_cast<double>(rules_.most_pivots) && !rules_.must_stop_here();
         },
         rules_.values);
     outcome = run(simplex, basis);
+    spent_ += rules_.pivots_per_pricing;
   });
   pivots_ = comm_.agree(pivots_);
   outcome = comm_.agree(outcome);

@@ -25,6 +25,9 @@ struct PivotRules {
   FunctionRef<bool()> must_stop_here;  ///< The ranks need not agree on it.
   std::size_t most_pivots;
   Simplex::Values values = Simplex::Values::computed;
+  /// A pivot on more candidates than these counts as several, and so does a pricing of all columns.
+  double usual_candidates = kInfinity;
+  double pivots_per_pricing = 0;
 };
 
 /// The least number of columns at a bound that become candidates at a time.
@@ -74,6 +77,7 @@ class BasisSearch {
   std::unique_ptr<Candidates>& kept_;
   Indices cols_;  ///< The candidates.
   std::size_t pivots_ = 0;
+  double spent_ = 0;  ///< Of the pivots that the rules allow. It holds on the root.
 };
 
 /// Puts the columns that are not basic where their statuses say. Returns the same for the rows.

@@ -194,16 +194,15 @@ double finished_solve_cost(const MatrixCounts& counts, const Result& result) {
   return result.passes * pass_cost(counts) + static_cast<double>(result.iterations + 2) * iteration;
 }
 
-/// The pivot row has a part of the entries. The solves read a factor and its updates, which have
-/// several times the entries of a sparse basis.
-double pivot_cost(const MatrixCounts& counts) {
+/// The pivot row reads a row of A for each basic column, or fewer if A is sparse. The solves read a
+/// factor and its updates, which have several times the entries of a sparse basis.
+double pivot_cost(const MatrixCounts& counts, double basic) {
   constexpr double kSimplexVariable = 100;
   constexpr double kSparseFill = 4;
-  const double basic = std::min(counts.rows, counts.cols);
-  const double basis =
-      std::min(kSparseFill * counts.entries / std::max(counts.cols, 1.0), counts.rows) * basic;
-  return kSimplexVariable * (counts.rows + counts.cols) + pass_cost(counts) / 2 +
-         kSparseEntry * basis;
+  const double length =
+      std::min(kSparseFill * counts.entries / std::max(counts.cols, 1.0), counts.rows);
+  return kSimplexVariable * (counts.rows + counts.cols) +
+         pass_cost(counts) / 2 * basic / std::max(counts.rows, 1.0) + kSparseEntry * length * basic;
 }
 
 double extended_precision_ratio(const FactorCounts& analysis, double rows) {

@@ -62,9 +62,8 @@ double iteration_cost(const MatrixCounts& counts, const Cluster& cluster);
 /// What an interior-point solve has cost on one rank, by the counts in its result.
 double finished_solve_cost(const MatrixCounts& counts, const Result& result);
 
-/// The cost of a pivot of the simplex method on these columns, with its share of the
-/// factorisations.
-double pivot_cost(const MatrixCounts& counts);
+/// The cost of a pivot of the simplex method on these columns, of which so many are basic.
+double pivot_cost(const MatrixCounts& counts, double basic);
 
 /// How many inner steps single precision saves in an iteration, by what they cost.
 double steps_saved_by_single(const MatrixCounts& counts, const Cluster& cluster);

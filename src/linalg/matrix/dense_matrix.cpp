@@ -92,6 +92,20 @@ class DenseMatrix final : public Matrix {
     });
   }
 
+  void multiply_transposed_each(ConstSpan vectors, Span products) const override {
+    if constexpr (std::is_same_v<Real, double>) {
+      if (picked_.empty() && !vectors.empty() && cols_ > 0 && cols_ <= kMaxRows) {
+        Vector negated(vectors.size());
+        add_scaled(-1, vectors, negated);
+        set_zero(products);
+        return subtract_product<double>({start_of(0), rows_, cols_, rows_}, Orientation::transposed,
+                                        {negated.data(), rows_, vectors.size() / rows_, rows_},
+                                        products.data(), cols_);
+      }
+    }
+    Matrix::multiply_transposed_each(vectors, products);
+  }
+
   void sweep(ConstSpan v, Weigh weigh, Span sum) const override {
     fold_parts(cols_, rows_, Fold::sum, sum, [&](std::size_t first, std::size_t end, Span own) {
       sweep_over(first, end, v, weigh, own);

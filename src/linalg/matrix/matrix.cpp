@@ -25,6 +25,14 @@ class PickedColumns final : public ColumnwiseMatrix<PickedColumns> {
 
 }  // namespace
 
+void Matrix::multiply_transposed_each(ConstSpan vectors, Span products) const {
+  for_each_run(Fold::sum, {}, [&](std::size_t first, const Matrix& run, Span /*own*/) {
+    for (std::size_t k = 0; k * rows() < vectors.size(); ++k)
+      run.multiply_transposed(vectors.subspan(k * rows(), rows()),
+                              products.subspan(k * cols() + first, run.cols()));
+  });
+}
+
 std::unique_ptr<Matrix> Matrix::subset(Indices picked) const {
   return std::make_unique<PickedColumns>(*this, std::move(picked));
 }

@@ -104,6 +104,9 @@ class Matrix : public ColumnSlice {
   /// products ← Aᵀv. With v = y this prices all columns.
   virtual void multiply_transposed(ConstSpan v, Span products) const = 0;
 
+  /// The same for several v, in one pass. They lie one after another, and so do their products.
+  virtual void multiply_transposed_each(ConstSpan vectors, Span products) const;
+
   /// With R = diag(row_scale) and C = diag(col_scale), the largest magnitude in each row and each
   /// column of R A C. A column with the factor 0 is not read.
   virtual void largest_entries(ConstSpan row_scale, ConstSpan col_scale, Span in_rows,

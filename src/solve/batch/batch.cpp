@@ -79,18 +79,28 @@ class Crew {
     run_parts(std::min(workers_.size(), open.size()), [&](std::size_t w) {
       // Only the main thread may ask the user.
       const auto must_stop = [&] { return stops || (w == 0 && (stops = must_stop_())); };
+      const std::size_t group_size = workers_[w].group_size();
       std::unique_lock lock(mutex);
       while (taken < open.size() && hard.empty() && (taken == 0 || clock.seconds() < seconds) &&
              !must_stop()) {
-        const std::size_t k = open[taken++];
+        // A thread must leave the others their shares of the last changes.
+        const std::size_t share = (open.size() - taken + workers_.size() - 1) / workers_.size();
+        const IndexSpan group = open.subspan(taken, std::min(group_size, share));
+        taken += group.size();
         lock.unlock();
-        std::optional<Outcome> outcome = workers_[w].try_pivots(changes_[k], must_stop);
-        lock.lock();
-        if (outcome) {
-          finished.emplace_back(k, std::move(*outcome));
-        } else {
-          hard.push_back(k);
+        std::vector<const Change*> changes;
+        for (const std::size_t k : group) changes.push_back(&changes_[k]);
+        workers_[w].look_ahead(changes, must_stop);
+        for (const std::size_t k : group) {
+          std::optional<Outcome> outcome = workers_[w].try_pivots(changes_[k], must_stop);
+          const std::scoped_lock guard(mutex);
+          if (outcome) {
+            finished.emplace_back(k, std::move(*outcome));
+          } else {
+            hard.push_back(k);
+          }
         }
+        lock.lock();
       }
     });
     return {taken, std::move(hard)};

@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <utility>
 
 #include "linalg/matrix/edits.hpp"
@@ -55,6 +57,17 @@ void check_change(const Problem& problem, const Change& change) {
     check_column(j, column, problem.rows(), problem.local_cols());
 }
 
+/// Whether a change names only data that exist, with finite costs and with bounds that are numbers.
+bool is_sound(const Problem& problem, const Change& change) {
+  return std::ranges::all_of(kChangedVectors, [&](const ChangedVector& vector) {
+    return std::ranges::all_of(change.*vector.values, [&](const auto& entry) {
+      return entry.first < (problem.*vector.target).size() &&
+             (vector.values == &Change::cost ? std::isfinite(entry.second)
+                                             : !std::isnan(entry.second));
+    });
+  });
+}
+
 }  // namespace
 
 std::size_t distance(const Change& a, const Change& b) {
@@ -66,6 +79,8 @@ std::size_t distance(const Change& a, const Change& b) {
 
 BatchWorker::BatchWorker(const Problem& given, const Options& options)
     : given_(given), options_(options), changed_(vectors_of(given)), applied_(&no_change()) {
+  for (const ChangedVector& vector : std::span(kChangedVectors).subspan(1))
+    std::ranges::transform(given.*vector.target, (changed_.*vector.target).begin(), as_bound);
   options_.time_limit = kInfinity;
   if (options.crossover == Switch::automatic && options.method == Method::automatic &&
       !given.hessian)
@@ -77,8 +92,10 @@ void BatchWorker::apply(const Change& change) {
   check_change(given_, change);
   const Change& last = *std::exchange(applied_, &change);
   for (const auto& [values, target, kind] : kChangedVectors) {
-    for (const auto& [k, value] : last.*values) (changed_.*target)[k] = (given_.*target)[k];
-    for (const auto& [k, value] : change.*values) (changed_.*target)[k] = value;
+    const bool is_cost = target == &Problem::cost;
+    const auto meant = [is_cost](double value) { return is_cost ? value : as_bound(value); };
+    for (const auto& [k, value] : last.*values) (changed_.*target)[k] = meant((given_.*target)[k]);
+    for (const auto& [k, value] : change.*values) (changed_.*target)[k] = meant(value);
   }
   if (last.columns == change.columns) return;
   if (!std::exchange(has_own_matrix_, true)) take_ownership(changed_.matrix = given_.matrix);
@@ -111,18 +128,47 @@ void BatchWorker::keep(const Change& change, const Result& result) {
   if (result.status == Status::optimal) latest_ = Start{&change, result.solution, result.basis};
 }
 
+std::size_t BatchWorker::group_size() {
+  constexpr std::size_t kGroup = 8;
+  return pivots() && !has_own_matrix_ && Reoptimizer::gains_from_shared_pricing(self_, view())
+             ? kGroup
+             : 1;
+}
+
+/// A change that replaces a column, or is invalid, is left out.
+void BatchWorker::look_ahead(const std::vector<const Change*>& changes,
+                             FunctionRef<bool()> must_stop) {
+  const Start* const start = nearest(*changes.front());
+  if (changes.size() == 1 || start == nullptr || !start->basis) return;
+  std::vector<const Change*> group;
+  for (const Change* change : changes) {
+    if (change->columns.empty() && is_sound(given_, *change)) group.push_back(change);
+  }
+  if (group.size() < 2) return;
+  apply(*group.front());
+  const Criteria rough(self_, view(), options_.tolerance);
+  std::vector<VertexSearch> found =
+      reoptimizer_.look_ahead(rough, {{}, must_stop}, {*start->basis, start->solution},
+                              group.size(), [&](std::size_t k) { apply(*group[k]); });
+  for (std::size_t k = 0; k < found.size(); ++k) ahead_[group[k]] = std::move(found[k]);
+}
+
 std::optional<Outcome> BatchWorker::try_pivots(const Change& change,
                                                FunctionRef<bool()> must_stop) {
   const Start* const start = nearest(change);
   if (!pivots() || (start != nullptr && !start->basis)) return std::nullopt;
+  const auto ahead = ahead_.extract(&change);
+  if (ahead && !ahead.mapped().vertex) return std::nullopt;
   const Stopwatch clock;
   Outcome outcome;
+  outcome.result.pivots = ahead ? ahead.mapped().pivots : 0;
   try {
     apply(change);
     const ValidatedProblem validated(self_, view(), options_.tolerance, must_stop);
     const Criteria& criteria = validated.criteria();
-    Vertex vertex =
-        start != nullptr ? Vertex{*start->basis, start->solution} : slack_vertex(criteria.problem);
+    Vertex vertex = ahead              ? std::move(*ahead.mapped().vertex)
+                    : start != nullptr ? Vertex{*start->basis, start->solution}
+                                       : slack_vertex(criteria.problem);
     if (!adopt(reoptimizer_.solve(criteria, {{}, must_stop}, std::move(vertex)), outcome.result))
       return std::nullopt;
     keep(change, outcome.result);

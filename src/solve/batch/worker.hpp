@@ -1,7 +1,8 @@
 #pragma once
 
+#include <map>
 #include <optional>
-#include <span>
+#include <vector>
 
 #include "crossover/reoptimizer.hpp"
 #include "skipm/batch.hpp"
@@ -19,6 +20,11 @@ class BatchWorker {
   /// Whether the changes are solved by pivots where they can be.
   [[nodiscard]] bool pivots() const { return options_.crossover == Switch::on && !given_.hessian; }
 
+  /// How many changes look_ahead() would best get next.
+  [[nodiscard]] std::size_t group_size();
+  /// Does most of the pivots of these changes together, if that saves passes over A. Each must then
+  /// be given to try_pivots(). Any thread may call it.
+  void look_ahead(const std::vector<const Change*>& changes, FunctionRef<bool()> must_stop);
   /// Solves by pivots alone, or finds the change invalid. Returns nothing if that fails or takes
   /// too long. Any thread may call it.
   std::optional<Outcome> try_pivots(const Change& change, FunctionRef<bool()> must_stop);
@@ -53,6 +59,7 @@ class BatchWorker {
   Reoptimizer reoptimizer_;
   std::optional<Start> of_given_;
   std::optional<Start> latest_;
+  std::map<const Change*, VertexSearch> ahead_;  ///< What look_ahead() has found.
 };
 
 /// The number of data in which two changes differ.
