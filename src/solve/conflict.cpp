@@ -20,6 +20,10 @@ namespace {
 /// rounded 0. The highest share is taken that leaves a proof.
 constexpr std::array kNoiseShares{1e-9, 1e-11, 1e-13, 1e-15, 0.0};
 
+/// An optimal basis may have multipliers of the wrong sign, within the tolerance. They spoil its
+/// ray, so a smaller one is then tried.
+constexpr std::array kVertexTolerances{1e-8, 1e-10, 1e-12};
+
 /// The first row, or else variable, whose own bounds no number satisfies. Collective.
 Conflict crossed_bounds(const Criteria& criteria) {
   const auto& [comm, p, tolerance, scales] = criteria;
@@ -120,18 +124,22 @@ Conflict conflict_from(Context& context, const Criteria& criteria, const Options
                            comm.sum(first->cols.size())));
 
   const Problem lp = least_violation(criteria, *first, row_sizes);
-  const Result least = find_vertex(context, Criteria(comm, lp, criteria.tolerance), options);
-  if (!least.basis) return std::move(*first);
-  Vector ray(y.size());
-  for (std::size_t k = 0; k < first->rows.size(); ++k)
-    ray[first->rows[k].index] = least.solution.y[k];
-  std::optional<Conflict> last = support_of(criteria, ray, row_sizes, [&](std::size_t j) {
-    const BasisStatus status = least.basis->cols[j];
-    return status == BasisStatus::at_lower || status == BasisStatus::at_upper;
-  });
-  if (!last) return std::move(*first);
-  last->is_irreducible = true;
-  return std::move(*last);
+  for (const double tolerance : kVertexTolerances) {
+    const Result least = find_vertex(context, Criteria(comm, lp, tolerance), options);
+    if (context.must_stop()) break;
+    if (!least.basis) continue;
+    Vector ray(y.size());
+    for (std::size_t k = 0; k < first->rows.size(); ++k)
+      ray[first->rows[k].index] = least.solution.y[k];
+    std::optional<Conflict> last = support_of(criteria, ray, row_sizes, [&](std::size_t j) {
+      const BasisStatus status = least.basis->cols[j];
+      return status == BasisStatus::at_lower || status == BasisStatus::at_upper;
+    });
+    if (!last) continue;
+    last->is_irreducible = true;
+    return std::move(*last);
+  }
+  return std::move(*first);
 }
 
 }  // namespace skipm
