@@ -115,7 +115,7 @@ struct Options {
   Switch working_set = Switch::automatic;
 
   /// Going on from the optimum of an LP to a vertex, with its basis, or polishing that of a QP.
-  /// Then a variable at a bound equals it exactly. In the library, `automatic` is `off`.
+  /// Then a variable at a bound equals it exactly. In solve(), `automatic` is `off`.
   Switch crossover = Switch::automatic;
 
   /// Finding the blocks of a sparse problem, which the ranks and threads then factor side by side.

@@ -137,36 +137,26 @@ def batches(_: Bench) -> None:
         runs.print_row([name, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}", *gains])
 
 
-def cutting_planes(problem: Any, rounds: int, *, by_highs: bool) -> list[float]:
-    """Each cut is a random dense row, which the last optimum violates by a tenth."""
-    import skipm
-
-    rng, cols = np.random.default_rng(1), np.arange(len(problem.c))
-    solver = highs_for(problem)[0] if by_highs else skipm.Solver(problem, threads=1)
-    objectives = []
-    for _ in range(rounds):
-        if by_highs:
-            solver.run()
-        x = np.array(solver.getSolution().col_value) if by_highs else solver.solve().x
-        objectives.append(problem.c @ x)
-        cut = rng.random(cols.size)
-        if by_highs:
-            solver.addRow(-INF, 0.9 * cut @ x, cols.size, cols, cut)
-        else:
-            solver.add_rows(cut, row_upper=0.9 * cut @ x)
-    return objectives
-
-
 def cuts(_: Bench) -> None:
+    """Each cut is a random dense row, which skipm's last optimum violates by a tenth."""
     import skipm
 
     runs.print_header("100 rounds of cuts on", "skipm, s", "HiGHS, s", "ratio")
-    rng = np.random.default_rng(0)
-    a = rng.random((50, 20_000))
-    problem = skipm.Problem(-rng.uniform(0.5, 1, 20_000), a, -INF, 1.0)
-    ours, found = timed(lambda: cutting_planes(problem, 100, by_highs=False))
-    theirs, expected = timed(lambda: cutting_planes(problem, 100, by_highs=True))
-    np.testing.assert_allclose(found, expected, rtol=1e-5)
+    rng, cols = np.random.default_rng(0), np.arange(20_000)
+    problem = skipm.Problem(-rng.uniform(0.5, 1, cols.size), rng.random((50, cols.size)), -INF, 1.0)
+    solver, highs = skipm.Solver(problem, threads=1), highs_for(problem)[0]
+    ours = theirs = 0.0
+    for _round in range(100):
+        cut, start = rng.random(cols.size), time.perf_counter()
+        result = solver.solve()
+        limit = 0.9 * cut @ result.x
+        solver.add_rows(cut, row_upper=limit)
+        middle = time.perf_counter()
+        highs.run()
+        objective = highs.getObjectiveValue()
+        highs.addRow(-INF, limit, cols.size, cols, cut)
+        ours, theirs = ours + middle - start, theirs + time.perf_counter() - middle
+        np.testing.assert_allclose(result.objective, objective, rtol=1e-6)
     runs.print_row(["dense 50 x 20,000", f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}"])
 
 

@@ -20,9 +20,11 @@ namespace {
 /// rounded 0. The highest share is taken that leaves a proof.
 constexpr std::array kNoiseShares{1e-9, 1e-11, 1e-13, 1e-15, 0.0};
 
+constexpr double kVertexTolerance = 1e-8;
 /// An optimal basis may have multipliers of the wrong sign, within the tolerance. They spoil its
-/// ray, so a smaller one is then tried.
-constexpr std::array kVertexTolerances{1e-8, 1e-10, 1e-12};
+/// ray, so the next attempt measures them against smaller scales.
+constexpr int kVertexAttempts = 3;
+constexpr double kDualSharpening = 1e4;
 
 /// The first row, or else variable, whose own bounds no number satisfies. Collective.
 Conflict crossed_bounds(const Criteria& criteria) {
@@ -124,8 +126,11 @@ Conflict conflict_from(Context& context, const Criteria& criteria, const Options
                            comm.sum(first->cols.size())));
 
   const Problem lp = least_violation(criteria, *first, row_sizes);
-  for (const double tolerance : kVertexTolerances) {
-    const Result least = find_vertex(context, Criteria(comm, lp, tolerance), options);
+  Criteria of_lp(comm, lp, kVertexTolerance);
+  for (int attempt = 0; attempt < kVertexAttempts; ++attempt) {
+    const Result least = find_vertex(context, of_lp, options);
+    divide(of_lp.scales.costs, kDualSharpening);
+    divide(of_lp.scales.multipliers, kDualSharpening);
     if (context.must_stop()) break;
     if (!least.basis) continue;
     Vector ray(y.size());

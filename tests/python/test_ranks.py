@@ -146,3 +146,23 @@ def test_every_rank_gets_the_whole_transport_plan():
     together = skipm.transport.solve_sample(A.T[:100], A.T[100:], comm=WORLD)
     assert_allclose(together.plan.sum(axis=1), 0.01)
     assert together.value == pytest.approx(skipm.transport.solve_sample(A.T[:100], A.T[100:]).value)
+
+
+def test_every_rank_gets_all_results_of_a_batch():
+    problem = skipm.Problem(C, A, B, B, 0, 1)
+    changes = [{"col_upper": {j: 0}} for j in range(9)] + [{"c": "text"}]
+    *results, faulty = skipm.solve_each(problem, changes, WORLD)
+    assert faulty.status == "invalid"
+    for j, result in enumerate(results):
+        cold = skipm.solve(C, A, B, B, 0, np.arange(300) != j)
+        assert_allclose(result.x, cold.x, atol=1e-5)
+
+
+def test_conflicts_and_ranges_have_each_ranks_columns():
+    mine = even(WORLD)
+    whole = skipm.ranging(skipm.Problem(C, A, B, B, 0, 1))
+    part = skipm.ranging(skipm.Problem(C[mine], A[:, mine], B, B, 0, 1), WORLD)
+    assert_allclose(part.cost.lower, whole.cost.lower[mine])
+    assert_allclose(part.rhs.upper, whole.rhs.upper)
+    conflict = skipm.iis(skipm.Problem(C[mine], abs(A[:1, mine]), -np.inf, -1), WORLD)
+    assert conflict.col_names == [f"x{j}" for j in mine]
