@@ -48,7 +48,7 @@ struct Checker {
                                  tolerance * misstated / measures.objective_leeway, tolerance);
     if (as_optimum && worst_error(quality) > tolerance &&
         meets_absolute_tolerance(criteria, measures)) {
-      log.item("Holds", "absolute errors, as release 1.0.0 measured them: {:.2e}",
+      log.item("Holds", "absolute errors, with 1 for each scale: {:.2e}",
                measures.absolute_error);
       return truthful;
     }

@@ -48,7 +48,7 @@ struct Training {
         extract_hyperplane(comm.handle(), samples.features, result.solution, threshold);
     const Classifier classifier = Classifier::of(comm, plane, samples, classes, result.status);
     run.log().item("Weights", "{} of {} are nonzero, and the bias is {:.6g}",
-                   classifier.weights.size(), samples.numbers.global, plane.bias);
+                   classifier.weights.size(), samples.count, plane.bias);
     const Scores own{samples.labels, activity_of(comm, *view_of(samples.features), plane.weights)};
     Figures figures{
         {"nonzero_weights", static_cast<double>(classifier.weights.size())},
@@ -116,20 +116,8 @@ void check_costs(const SvmCommand& command) {
   }
 }
 
-}  // namespace
-
-int run(const Communicator& comm, const SvmCommand& command) {
-  check_costs(command);
-  std::vector<std::string> outputs;
-  for (std::size_t k = 0; k == 0 || k < command.margin_costs.size(); ++k) {
-    outputs.push_back(numbered(command, command.weights_path, k));
-    outputs.push_back(numbered(command, command.predictions_path, k));
-  }
-  SolveRun run(comm, command.settings, {command.data_path, command.test_path}, std::move(outputs));
-  const Samples samples = [&] {
-    const Activity activity("read");
-    return read_samples(comm, command.data_path, command.table);
-  }();
+int train_on(const Communicator& comm, const SvmCommand& command, const Samples& samples,
+             SolveRun& run) {
   run.log().warnings(command.data_path, samples.warnings);
   const Classes classes = blaming(command.data_path, [&] { return Classes::of(samples.labels); });
   if (samples.schema.features) {
@@ -157,6 +145,36 @@ int run(const Communicator& comm, const SvmCommand& command) {
     training.train(model);
   }
   return run.finish();
+}
+
+}  // namespace
+
+int run(const Communicator& comm, const SvmCommand& command) {
+  check_costs(command);
+  std::vector<std::string> outputs;
+  for (std::size_t k = 0; k == 0 || k < command.margin_costs.size(); ++k) {
+    outputs.push_back(numbered(command, command.weights_path, k));
+    outputs.push_back(numbered(command, command.predictions_path, k));
+  }
+  SolveRun run(comm, command.settings, {command.data_path, command.test_path}, std::move(outputs));
+  const auto read = [&](EmptyFeatures empty) {
+    const Activity activity("read");
+    return read_samples(comm, command.data_path, command.table, empty);
+  };
+  const Samples samples = read(EmptyFeatures::dropped_if_many);
+  const SolveSettings& s = command.settings;
+  if (!samples.is_compact || (s.resume_path + s.start_path).empty())
+    return train_on(comm, command, samples, run);
+  // A stored point may be of either form of the problem: before 1.2.0 every feature had a column.
+  try {
+    return train_on(comm, command, samples, run);
+  } catch (const InputError& error) {
+    try {
+      return train_on(comm, command, read(EmptyFeatures::kept), run);
+    } catch (const InputError&) {
+      throw InputError(error.what());
+    }
+  }
 }
 
 }  // namespace skipm::cli

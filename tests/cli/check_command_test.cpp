@@ -107,5 +107,29 @@ TEST_F(CheckCommand, ConvertedModelsKeepTheirOptimum) {
   expect_refusal(1, "convert diet.lp diet.txt", "must end in");
 }
 
+TEST_F(CheckCommand, ReadsTheSolutionsOfHighs) {
+  const std::string point =
+      "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 36\n";
+  const std::string whole =
+      point +
+      "# Columns 2\ndoors 2\nwindows 6\n# Rows 3\nR0 2\nsashes 12\nassembly 18\n\n"
+      "# Dual solution values\nFeasible\n# Columns 2\ndoors 0\nwindows 0\n"
+      "# Rows 3\nR0 0\nsashes 1.5\nassembly 1\n\n# Basis\nHiGHS_basis_file v2\nNone\n";
+  write("x.sol", whole);
+  EXPECT_THAT(run(3, "check model.mps x.sol").out, HasSubstr("Accepted    as optimal"));
+  EXPECT_EQ(check("model.mps", replaced(whole, "sashes 1.5", "sashes 1.4")), 1);
+  EXPECT_EQ(check("model.mps", point + "# Columns -2\ndoors 2 0\nwindows 6 1\n"), 0);
+  EXPECT_EQ(check("model.mps", replaced(whole, "doors 2", "gates 2")), 2);
+  EXPECT_EQ(check("model.mps", whole.substr(0, whole.find("sashes 1.5"))), 2);
+  write("x.sol", "Model status\nInfeasible\n\n# Primal solution values\nNone\n");
+  expect_refusal(2, "check model.mps x.sol", "no point, and the status 'Infeasible'");
+}
+
+TEST_F(CheckCommand, ReadsClpsRecordOfAFreeColumn) {
+  write("free.lp", "min\n 3 buy + 0 spare\nst\n need: 2 buy >= 8\nbounds\n spare free\nend\n");
+  write("x.bas", "NAME\n XL buy       need\n BS spare     _dummy_\nENDATA\n");
+  EXPECT_EQ(run(2, "check free.lp x.bas").code, 0);
+}
+
 }  // namespace
 }  // namespace skipm::test

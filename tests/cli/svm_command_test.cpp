@@ -112,5 +112,19 @@ TEST_F(SvmCommand, ABadTestFileIsRefusedBeforeTraining) {
   expect_refusal(1, "svm train --predictions labels", "requires --test");
 }
 
+TEST_F(SvmCommand, HashedFeaturesKeepTheirNumbersInTheWeights) {
+  write("hashed", "1 17:1 1900000321:1\n1 1900000321:1\n-1 17:1\n-1 88001:1\n");
+  EXPECT_EQ(report_of(2, "svm hashed --weights w --test hashed").at("test_accuracy"), 1);
+  EXPECT_THAT(read("w"), testing::HasSubstr("\n1900000321 2\n"));
+}
+
+TEST_F(SvmCommand, AStartMayHaveAColumnForEveryEmptyFeature) {
+  write("far", "1 150000:1\n-1 17:1\n");
+  write("x.sol", "x299999 0\n");
+  EXPECT_NEAR(report_of(2, "svm far --start x.sol").at("objective"), 2, 1e-7);
+  write("x.sol", "x999999 0\n");
+  expect_refusal(2, "svm far --start x.sol", "no column 'x999999'");
+}
+
 }  // namespace
 }  // namespace skipm::test

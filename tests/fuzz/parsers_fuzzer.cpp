@@ -10,12 +10,14 @@
 #include <string>
 #include <string_view>
 
+#include "io/batch/change_table.hpp"
 #include "io/lp/lp.hpp"
 #include "io/mps/mps.hpp"
 #include "io/petsc/petsc_model.hpp"
 #include "io/results/basis_file.hpp"
 #include "io/results/solution_reader.hpp"
 #include "io/samples/classifier.hpp"
+#include "io/samples/point_table.hpp"
 #include "io/text/tokens.hpp"
 #include "linalg/matrix/storage.hpp"
 #include "parallel/runtime.hpp"
@@ -48,7 +50,11 @@ void require_consistent(const Model& model) {
 Model tiny_model() {
   Model model;
   model.problem.cost = {1, 1};
+  model.problem.col_lower = {0, 0};
+  model.problem.col_upper = {1, kInfinity};
   model.problem.row_lower = {0};
+  model.problem.row_upper = {kInfinity};
+  model.problem.matrix = DenseColumns{.rows = 1, .cols = 2, .values = {1, 1}};
   return model;
 }
 
@@ -89,6 +95,9 @@ void parse_every_way(std::string_view input) {
     const bool is_known = purpose != SamplePurpose::train && input.size() % 2 == 0;
     attempt([&] { scan_table(path, purpose, options, is_known ? schema : Schema{}, read_cell); });
   }
+  attempt([&] { read_samples(comm, path); });
+  attempt([&] { PointTable::read(path, {}); });
+  attempt([&] { read_changes(tiny_model(), path); });
   attempt([&] { read_solution(comm, tiny_model(), path); });
   attempt([&] { read_basis(comm, tiny_model(), path); });
 }

@@ -192,6 +192,16 @@ def refusal_of(model):
     return done.stderr
 
 
+def test_a_matrix_as_julia_stores_it():
+    with h5py.File("model.h5", "w") as file:
+        file["A"], file["b"], file["c"] = np.array([[1, 1, 1], [1, 2, 4]]).T, [1, 2], [3, 2, 4]
+    assert skipm_optimum("model.h5") == pytest.approx(2)
+    with h5py.File("model.h5", "w") as file:
+        file["A/data"], file["A/indices"], file["A/indptr"] = [1, 1], [1, 1], [1, 2, 3]
+        file["b"], file["c"] = [1], [3, 2]
+    assert "counts from 1" in refusal_of("model.h5")
+
+
 def test_a_missing_hdf5_filter_is_named():
     with h5py.File("model.h5", "w") as file:
         file.create_dataset("A", data=np.ones((2, 500)), compression="lzf")

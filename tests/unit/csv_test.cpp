@@ -148,5 +148,32 @@ TEST_F(Csv, WhatIsAmbiguousOrMissingIsRefused) {
               HasSubstr("data.csv:2: the row has 2 cells, but the first has 3"));
 }
 
+TEST_F(Csv, AQuotedCellMayHaveSeveralLines) {
+  const Samples samples = expect_table(
+      "\"length\n(mm)\",\"a \"\"b\"\"\n\nc\",label\r\n0.5,2,1\r\n0,-3,0\r\n4,5,1\r\n", numbers);
+  EXPECT_EQ(samples.schema.names.at(0).name, "length (mm)");
+  expect_table("id;a;b;y\n\"A\n1;2;3\";0,5;2;1\nB;0;-3;0\n\"C\n# c\";4;5;1\n", numbers);
+  EXPECT_THAT(error_for("a,y\n\"1,0\n2,1\n"), HasSubstr("a quoted cell of line 2 does not end"));
+  EXPECT_THAT(error_for("id,a,y\n\"A,1,0\n\"B\",2,1\n"), HasSubstr("of line 2 does not end"));
+  EXPECT_THAT(error_for("id,a,y\nA 5\",1,0\nB 6\",2,1\n"), HasSubstr(":2: a quote inside a cell"));
+}
+
+TEST_F(Csv, PipesSeparateCellsUnlessTheyAreInIds) {
+  expect_table("a|b|label\n0.5|2|1\n0|-3|0\n4|5|1\n", numbers);
+  expect_table("a | b | label\n0.5 | 2 | yes\n0 | -3 | no\n4 | 5 | yes\n", words, {}, "data.txt");
+  expect_table("0,5|2|1\n0,0|-3|0\n4,0|5|1\n", numbers, {}, "data.txt");
+  expect_table("gi|7|1,0.5,2,yes\ngi|8|2,0,-3,no\ngi|9|3,4,5,yes\n", words);
+  expect_table("sp|P1 0.5 2 yes\nsp|P2 0 -3 no\nsp|P3 4 5 yes\n", words);
+}
+
+TEST_F(Csv, GroupedDigitsAreNamedAsTheCause) {
+  for (const char* number : {"1,040", "1,234,567.5", "1.234.567", "1.234,5", "1 040", "1'040",
+                             "1\u00A0040", "12,34,567"}) {
+    EXPECT_THAT(error_for(fmt::format("a,label\n3,x\n\"{}\",y\n", number)), HasSubstr("thousands"));
+    EXPECT_THAT(error_for(fmt::format("{};x\n3;y\n4;y\n", number)), HasSubstr("thousands"));
+  }
+  EXPECT_THAT(error_for("a,label\n3,x\n5,x\n1,040,y\n"), HasSubstr("thousands"));
+}
+
 }  // namespace
 }  // namespace skipm::test

@@ -37,19 +37,29 @@ class Svm : public FileTest {
     all.push_back(plane.bias);
     return all;
   }
+
+  Vector numbers_of(const Samples& samples) {
+    return gather(world, Vector(samples.numbers.begin(), samples.numbers.end()));
+  }
 };
 
 TEST_F(Svm, CommentsUnsortedIndicesAndMissingFeatures) {
   const Samples samples = read("# head\n+1 4:2 1:0.5 # note\r\n\n0 qid:3 2:-1e1\n1");
   EXPECT_EQ(samples.labels, (Labels{"1", "0", "1"}));
-  EXPECT_EQ(world.agree(samples.numbers.first), 1U);
+  EXPECT_EQ(numbers_of(samples), (Vector{1, 2, 3, 4}));
   EXPECT_EQ(rows_of(samples), (std::vector<Vector>{{0.5, 0, 0, 2}, {0, -10, 0, 0}, {0, 0, 0, 0}}));
 }
 
 TEST_F(Svm, IndicesMayBeginAtZero) {
   const Samples samples = read("1 0:3 2:4\n2 1:5\n");
-  EXPECT_EQ(world.agree(samples.numbers.first), 0U);
+  EXPECT_EQ(numbers_of(samples), (Vector{0, 1, 2}));
   EXPECT_EQ(rows_of(samples), (std::vector<Vector>{{3, 0, 4}, {0, 5, 0}}));
+}
+
+TEST_F(Svm, OnlyTheHashedFeaturesThatOccurHaveColumns) {
+  const Samples samples = read("1 4000000000:2 17:1\n-1 88001:3 17:4\n");
+  EXPECT_EQ(numbers_of(samples), (Vector{17, 88001, 4e9}));
+  EXPECT_EQ(rows_of(samples), (std::vector<Vector>{{1, 0, 2}, {4, 3, 0}}));
 }
 
 TEST_F(Svm, FaultsAreNamed) {
@@ -57,7 +67,7 @@ TEST_F(Svm, FaultsAreNamed) {
   EXPECT_THAT(error_for("1 1:1\n-1 2:nan\n"), HasSubstr("data:2: the value 'nan'"));
   EXPECT_THAT(error_for("1 1:1 -2:1\n"), HasSubstr("data:1: expected index:value, found '-2:1'"));
   EXPECT_THAT(error_for("1 2:1 1:1 2:3\n"), HasSubstr("data:1: the index 2 appears twice"));
-  EXPECT_THAT(error_for("1 4000000000:1\n"), HasSubstr("4000000000 features needs 2 TB"));
+  EXPECT_THAT(error_for("1 5000000000:1\n"), HasSubstr("is too large"));
   EXPECT_THAT(error_for("# nothing\n"), HasSubstr("no samples"));
   EXPECT_THAT(error_for("1 1:1\n1 1:2\n"), HasSubstr("every label is 1"));
   EXPECT_THAT(error_for("1 1:1\n3 1:2\n2 1:3\n"), HasSubstr("sample 3 has the label 2"));

@@ -47,6 +47,7 @@ class ChangeReader {
     const std::string_view kind = cells[kKind];
     const std::string_view name = cells[kName];
     const std::optional<double> value = number_in(cells[kValue]);
+    if (!value && has_grouped_digits(cells[kValue])) reader_.fail(not_a_number(cells[kValue]));
     if (!value || std::isnan(*value)) reader_.fail(in_quotes(cells[kValue]) + " is not a number");
     if (is_one_of(kind, {"cost", "c"})) {
       change.cost[col(name)] = *value;

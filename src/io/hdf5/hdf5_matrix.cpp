@@ -129,6 +129,8 @@ std::shared_ptr<const MatrixStorage> as_storage(std::unique_ptr<FileReader> read
 
 Indices CscGroup::read_starts(const Hdf5Reader& file, const Share& cols) const {
   const std::string indptr = *this / "indptr";
+  if (file.read(indptr, 0, 1).front() == 1)
+    file.fail(indptr, "it counts from 1, as Julia and MATLAB do, but must rise from 0");
   const Vector starts = read_indices(file, indptr, cols.first, cols.local + 1, entries + 1);
   if (!std::is_sorted(starts.begin(), starts.end()) || (cols.first == 0 && starts.front() != 0) ||
       (cols.end() == cols.global && starts.back() != static_cast<double>(entries))) {

@@ -119,6 +119,11 @@ class ModelReader {
       if (!format.starts_with("csc") && !(symmetric && format.starts_with("csr")))
         file_->fail(name, "it must be in CSC layout, not " + format);
     }
+    if (file_->has(name + "/jc") || file_->has(name + "/colptr")) {
+      file_->fail(name,
+                  "it is a sparse matrix of MATLAB or Julia, whose arrays must be stored as "
+                  "'data', 'indices' and 'indptr', counted from 0");
+    }
     CscGroup group{.name = name, .rows = rows};
     group.entries = file_->length(group / "data");
     file_->require_length(group / "indptr", cols_ + 1,
@@ -141,10 +146,11 @@ class ModelReader {
     } else {
       const hdf5::Shape shape = file_->shape("A");
       if (shape.size() != 2) file_->fail("A", "it must have two dimensions, or be a CSC group");
-      // MATLAB stores a matrix by columns, so its shape is reversed. Its user may have allowed for
-      // that.
+      // Julia, MATLAB, R and Fortran store a matrix by columns, so its shape is reversed. If it is
+      // square, only MATLAB's attribute tells.
+      const std::size_t costs = file_->length("c");
       dense_.is_by_columns =
-          file_->has_attribute("A", "MATLAB_class") && shape[0] == file_->length("c");
+          shape[0] == costs && (shape[1] != costs || file_->has_attribute("A", "MATLAB_class"));
       rows_ = shape[dense_.is_by_columns ? 1 : 0];
       cols_ = shape[dense_.is_by_columns ? 0 : 1];
       dense_.rows = rows_;

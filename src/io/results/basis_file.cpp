@@ -35,10 +35,11 @@ class BasisParser {
   }
 
  private:
+  /// BS is Clp's record for a free column that is not basic.
   void read_record(std::string_view key, std::string_view line, std::string_view rest) {
     const bool is_exchange = key == "XL" || key == "XU";
-    if (!is_exchange && key != "LL" && key != "UL")
-      reader_.fail("expected XL, XU, LL or UL, and not " + in_quotes(key));
+    if (!is_exchange && key != "LL" && key != "UL" && key != "BS")
+      reader_.fail("expected XL, XU, LL, UL or BS, and not " + in_quotes(key));
     std::array names{take_word(rest), take_word(rest)};
     // Names with blanks can stand only in their fixed places.
     const auto field = [&](std::size_t at) {
@@ -54,6 +55,7 @@ class BasisParser {
     if (const auto j = names_.col(reader_, names[0])) {
       basis_.cols[*j] = is_exchange   ? BasisStatus::basic
                         : key == "UL" ? BasisStatus::at_upper
+                        : key == "BS" ? BasisStatus::at_zero
                                       : BasisStatus::at_lower;
     }
     if (!is_exchange) return;

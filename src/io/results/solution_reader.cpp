@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "io/hdf5/hdf5_reader.hpp"
+#include "io/results/highs_solution.hpp"
 #include "io/results/name_lookup.hpp"
 #include "io/results/solution_file.hpp"
 #include "io/text/tokens.hpp"
@@ -67,7 +68,11 @@ class TextParser {
       : comm_(comm), stored_(stored), names_(model, cols) {}
 
   void read(const std::string& path) {
-    fail_together(comm_, [&] { reader_.emplace(path); });
+    fail_together(comm_, [&] {
+      if (is_highs_solution(path)) return read_highs_solution(path, names_, stored_);
+      reader_.emplace(path);
+    });
+    if (!reader_) return names_.require_known(comm_, path);
     for (bool more = true; more;) {
       fail_together(comm_, [&] { more = read_batch(); });
       names_.require_known(comm_, path);

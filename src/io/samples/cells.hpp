@@ -24,15 +24,21 @@ inline std::optional<double> number_in(std::string_view cell) {
   return parse_number(with_decimal_point(cell));
 }
 
+/// The message for a cell with a point, in a table whose other numbers have a decimal comma.
+inline std::string stray_point(std::string_view cell) {
+  return in_quotes(cell) + " has a point, but other numbers have a decimal comma" +
+         (has_grouped_digits(cell) ? ": save numbers without a mark that groups thousands" : "");
+}
+
 inline bool is_truth_value(std::string_view cell) { return is_one_of(cell, {"TRUE", "FALSE"}); }
 
 inline bool is_missing(std::string_view cell) {
   return is_one_of(cell, {"", "NA", "N/A", "#N/A", "<NA>", "NaN", "NULL", "None", "?", "."});
 }
 
-/// Whether `cell` holds a number, a truth value or the mark of a missing value.
+/// Whether `cell` is meant as a number, a truth value or the mark of a missing value.
 inline bool is_value(std::string_view cell) {
-  return number_in(cell) || is_truth_value(cell) || is_missing(cell);
+  return number_in(cell) || is_truth_value(cell) || is_missing(cell) || has_grouped_digits(cell);
 }
 
 /// A text as a cell of a CSV file, in quotes if it needs them.

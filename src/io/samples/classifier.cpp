@@ -134,7 +134,7 @@ Classifier Classifier::of(const Communicator& comm, const Hyperplane& plane, con
   Vector pairs(2 * comm.sum(mine.size()));
   std::size_t next = 2 * comm.sum_before(mine.size());
   for (const std::size_t k : mine) {
-    pairs[next++] = static_cast<double>(samples.numbers.first + k);
+    pairs[next++] = samples.numbers[k];
     pairs[next++] = plane.weights[k];
   }
   comm.sum_each(pairs);

@@ -23,6 +23,41 @@ bool begins_with_hash(std::string_view line) {
 
 std::string_view without_hash(std::string_view line) { return trimmed(line).substr(1); }
 
+/// Whether a quote at this place of a line can begin a cell, or with `after` end one.
+bool borders_cell(std::string_view line, std::size_t quote, bool after) {
+  if (after ? quote + 1 == line.size() : quote == 0) return true;
+  const char neighbour = line[after ? quote + 1 : quote - 1];
+  return is_blank(neighbour) || std::string_view(",;|\"").find(neighbour) != std::string_view::npos;
+}
+
+/// The next line, joined with those that a quoted cell runs into. Each line break becomes a blank.
+/// The result may lie in `joined`. Other quotes, such as marks for inches, never join lines.
+std::optional<std::string_view> next_record(LineReader& reader, std::string& joined) {
+  const auto has_odd_quotes = [](std::string_view text) {
+    return std::ranges::count(text, '"') % 2 == 1;
+  };
+  std::optional<std::string_view> line = reader.next();
+  if (!line || !has_odd_quotes(*line) || begins_with_hash(*line)) return line;
+  const std::size_t first_line = reader.line_number();
+  joined = *line;
+  for (bool is_open = true; is_open;) {
+    const std::size_t opening = joined.rfind('"');
+    const bool is_doubled = opening > 0 && joined[opening - 1] == '"';
+    if (!is_doubled && !borders_cell(joined, opening, false)) return joined;
+    do {
+      line = reader.next();
+      if (line) joined.append(1, ' ').append(*line);
+    } while (line && line->find('"') == std::string_view::npos &&
+             joined.size() - opening <= kLongestWord);
+    const std::size_t closing = joined.find('"', opening + 1);
+    if (closing == std::string::npos || !borders_cell(joined, closing, true) ||
+        joined.size() > kLongestLine)
+      reader.fail(fmt::format("a quoted cell of line {} does not end", first_line));
+    is_open = !has_odd_quotes(*line);
+  }
+  return joined;
+}
+
 /// Leaves out the empty cells at the end, and returns the count with them.
 std::size_t split_cells(const LineReader& reader, std::string_view line, char separator,
                         Cells& cells) {
@@ -50,7 +85,7 @@ std::size_t split_cells(const LineReader& reader, std::string_view line, char se
     cells.resize(written - 1);
     cells.push_back(cell);
   }
-  if (in_quotes && !is_comment) reader.fail("a quoted cell does not end on its line");
+  if (in_quotes && !is_comment) reader.fail("a quote inside a cell is not doubled");
   return written;
 }
 
@@ -68,9 +103,10 @@ void for_first_lines(const std::string& path, Visit visit) {
   constexpr std::size_t kFewestLines = 3;
   constexpr std::size_t kMostBytes = 1'000'000;
   LineReader reader(path, kLongestLine);
+  std::string joined;
   for (std::size_t lines = 0, bytes = 0;
        lines < kMostLines && (lines < kFewestLines || bytes < kMostBytes);) {
-    const auto line = reader.next();
+    const auto line = next_record(reader, joined);
     if (!line) return;
     if (!trimmed(*line).empty() && visit(reader, *line)) {
       ++lines;
@@ -80,17 +116,19 @@ void for_first_lines(const std::string& path, Visit visit) {
 }
 
 /// A comma comes late, since it may be a decimal comma.
-constexpr std::array kSeparators{';', '\t', ',', ' '};
+constexpr std::array kSeparators{';', '\t', ',', '|', ' '};
+constexpr std::size_t kPipe = 3;
+constexpr std::size_t kBlanks = 4;
 
-/// The place in kSeparators, or their count for a line of one cell.
-std::size_t separator_of(std::string_view line) {
+/// The place in kSeparators of the first but the pipe that the line has, or else their count.
+std::size_t usual_separator_of(std::string_view line) {
   line = trimmed(line);
   std::array<bool, kSeparators.size()> occurs{};
   bool in_quotes = false;
   for (std::size_t k = 0; k < line.size(); ++k) {
     in_quotes = in_quotes != (line[k] == '"');
     const auto* const found = std::ranges::find(kSeparators, line[k]);
-    if (in_quotes || found == kSeparators.end()) continue;
+    if (in_quotes || found == kSeparators.end() || *found == '|') continue;
     const auto place = static_cast<std::size_t>(found - kSeparators.begin());
     if (line[k] == '\t' && line[k - 1] == ',') continue;  // Padding.
     const bool follows_name = line[k] == ' ' && line[k - 1] == '"' && line.front() == '"';
@@ -103,6 +141,24 @@ std::size_t separator_of(std::string_view line) {
   return static_cast<std::size_t>(std::ranges::find(occurs, true) - occurs.begin());
 }
 
+/// The place in kSeparators, or their count for a line of one cell. Ids of genes and proteins have
+/// pipes too, so those count as separators only if they lay bare a larger share of values.
+std::size_t separator_of(const LineReader& reader, std::string_view line) {
+  const std::size_t usual = usual_separator_of(line);
+  if (line.find('|') == std::string_view::npos) return usual;
+  if (usual == kSeparators.size()) return kPipe;
+  const auto share_of_values = [&](char separator) {
+    constexpr std::size_t kEnoughBytes = 1000;
+    Cells cells;
+    std::string start(line.substr(0, kEnoughBytes));
+    if (std::ranges::count(start, '"') % 2 == 1) start += '"';
+    split_cells(reader, start, separator, cells);
+    return static_cast<double>(std::ranges::count_if(cells, is_value)) /
+           static_cast<double>(std::max<std::size_t>(cells.size(), 1));
+  };
+  return share_of_values('|') > share_of_values(kSeparators.at(usual)) ? kPipe : usual;
+}
+
 bool states_separator(std::string_view line) { return line.starts_with("sep=") && line.size() > 4; }
 
 /// By a vote of the first lines. Titles have blanks, so those win only beside hardly any other.
@@ -112,7 +168,7 @@ char find_separator(const std::string& path) {
   Cells cells;
   for_first_lines(path, [&](const LineReader& reader, std::string_view line) {
     if (states_separator(line)) stated = line[4];
-    const std::size_t place = separator_of(line);
+    const std::size_t place = separator_of(reader, line);
     if (begins_with_hash(line)) {
       if (place == kSeparators.size()) return false;
       split_cells(reader, line, kSeparators.at(place), cells);
@@ -121,8 +177,8 @@ char find_separator(const std::string& path) {
     ++votes.at(place);
     return true;
   });
-  const auto* const best = std::max_element(votes.cbegin(), votes.cbegin() + 3);
-  if (*best < 2 && votes[3] > *best) return stated.value_or(' ');
+  const auto* const best = std::max_element(votes.cbegin(), votes.cbegin() + kBlanks);
+  if (*best < 2 && votes[kBlanks] > *best) return stated.value_or(' ');
   return stated.value_or(*best == 0 ? ',' : kSeparators.at(best - votes.cbegin()));
 }
 
@@ -156,6 +212,11 @@ std::vector<LineShape> first_rows(const std::string& path, char separator) {
     return true;
   });
   return rows;
+}
+
+/// Whether the cell could be the end of a number whose thousands are grouped.
+bool is_group_of_three(std::string_view cell) {
+  return has_grouped_digits("1," + std::string(cell));
 }
 
 /// Whether the first of `rows` is a title or a comment.
@@ -193,7 +254,7 @@ CsvTable::Dialect CsvTable::Dialect::of(const std::string& path) {
 }
 
 bool CsvTable::next() {
-  while (auto line = reader_.next()) {
+  while (auto line = next_record(reader_, joined_)) {
     if (reader_.line_number() < dialect_.first_line) continue;
     const bool is_first = reader_.line_number() == dialect_.first_line;
     if (is_first && dialect_.header_is_comment) line = without_hash(*line);
@@ -210,8 +271,11 @@ bool CsvTable::next() {
     }
     if (cells_.size() > dialect_.width || written < dialect_.width) {
       if (is_hashed_ && cells_.front().starts_with("# ")) continue;
-      reader_.fail(
-          fmt::format("the row has {} cells, but the first has {}", cells_.size(), dialect_.width));
+      const bool may_group = dialect_.separator == ',' && cells_.size() > dialect_.width &&
+                             std::ranges::any_of(cells_, is_group_of_three);
+      reader_.fail(fmt::format("the row has {} cells, but the first has {}{}", cells_.size(),
+                               dialect_.width,
+                               may_group ? ": does a comma group the thousands of a number?" : ""));
     }
     cells_.resize(dialect_.width);
     return true;

@@ -12,8 +12,8 @@ namespace skipm {
 inline constexpr std::size_t kMostCellsInRow = 5'000'000;
 
 /// Reads the rows of a table, as spreadsheets, R and data frames save them. The separator is a
-/// comma, a semicolon, a tab or blanks. Empty rows, comments, a title above the table and empty
-/// columns to its right are skipped. A quoted cell must end on its line.
+/// comma, a semicolon, a tab, a pipe or blanks. Empty rows, comments, a title above the table and
+/// empty columns to its right are skipped. A line break in a quoted cell is read as a blank.
 class CsvTable {
  public:
   /// The layout of a table, as inferred from the first lines of its file.
@@ -46,6 +46,7 @@ class CsvTable {
  private:
   LineReader reader_;
   Dialect dialect_;
+  std::string joined_;  ///< A row that has several lines.
   std::vector<std::string_view> cells_;
   bool is_hashed_ = false;
 };

@@ -51,12 +51,13 @@ std::vector<PointRole> roles_in(const TableSurvey& table, const PointTableOption
 double number_at(const TableSurvey& table, const LineReader& reader, std::size_t field,
                  std::string_view cell) {
   if (table.decimal_comma && cell.find('.') != std::string_view::npos && number_in(cell))
-    reader.fail(in_quotes(cell) + " has a point, but other numbers have a decimal comma");
+    reader.fail(stray_point(cell));
   const std::optional<double> number = table.decimal_comma ? number_in(cell) : parse_number(cell);
   if (number && std::isfinite(*number)) return *number;
   reader.fail(fmt::format("{} in {}; if that is no coordinate, pass --ignore-columns {}",
                           is_missing(cell) ? "a value is missing"
-                                           : "expected a finite number, found " + in_quotes(cell),
+                          : number         ? "expected a finite number, found " + in_quotes(cell)
+                                           : not_a_number(cell),
                           table.describe(field), table.handle(field)));
 }
 

@@ -6,7 +6,6 @@
 #include "io/samples/sample_scan.hpp"
 #include "linalg/vectors.hpp"
 #include "parallel/communicator.hpp"
-#include "parallel/partition.hpp"
 #include "skipm/problem.hpp"
 
 // Reads samples for a support vector machine: into a distributed matrix for training, or straight
@@ -20,14 +19,20 @@ struct Samples {
   Columns features;  ///< This rank's columns of the matrix.
   /// The numbers that this rank's features have in the file. The numbers begin at 1, or at 0 if the
   /// file uses 0.
-  Share numbers;
+  std::vector<std::uint32_t> numbers;
+  std::size_t count = 0;    ///< Of the features on all ranks, up to the largest number.
+  bool is_compact = false;  ///< Whether those that no sample has are without a column.
   Schema schema;
   std::vector<std::string> warnings;
 };
 
+/// What becomes of the features of a LIBSVM file that no sample has.
+enum class EmptyFeatures { dropped_if_many, kept };
+
 /// Reads a table or a LIBSVM file, told apart by the extension or else by the content. Collective.
 Samples read_samples(const Communicator& comm, const std::string& path,
-                     const TableOptions& options = {});
+                     const TableOptions& options = {},
+                     EmptyFeatures empty = EmptyFeatures::dropped_if_many);
 
 struct Weight {
   std::uint32_t feature = 0;

@@ -41,13 +41,12 @@ struct RawCell {
     }
     if (all.words > 0 && !number_in(text)) {
       reader.fail(fmt::format(
-          "expected a number, found {} in {}; if that is no feature, pass --ignore-columns {}{}",
-          in_quotes(text), where(), table.handle(field),
+          "{} in {}; if that is no feature, pass --ignore-columns {}{}", not_a_number(text),
+          where(), table.handle(field),
           all.values > 0 && !table.transposed ? ", or --transpose if the features are rows" : ""));
     }
     if (!table.decimal_comma) return text;
-    if (text.find('.') != std::string_view::npos)
-      reader.fail(in_quotes(text) + " has a point, but other numbers have a decimal comma");
+    if (text.find('.') != std::string_view::npos) reader.fail(stray_point(text));
     return buffer = with_decimal_point(text);
   }
 };

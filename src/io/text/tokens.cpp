@@ -20,10 +20,40 @@ std::optional<double> parse_number(std::string_view word) {
   return parse_number(with_e);
 }
 
+bool has_grouped_digits(std::string_view word) {
+  const auto take_digits = [&] {
+    const auto count =
+        static_cast<std::size_t>(std::ranges::find_if_not(word, is_digit) - word.begin());
+    word.remove_prefix(count);
+    return count;
+  };
+  if (word.find_first_of("+-") == 0) word.remove_prefix(1);
+  if (const std::size_t first = take_digits(); first == 0 || first > 3) return false;
+  // The last three are a no-break space, a narrow one and a typographic apostrophe.
+  for (const std::string_view mark : {",", ".", " ", "'", "_", "\u00A0", "\u202F", "\u2019"}) {
+    if (!word.starts_with(mark)) continue;
+    std::size_t last = 0;
+    while (word.starts_with(mark)) {
+      word.remove_prefix(mark.size());
+      last = take_digits();
+      if (last != 3 && last != 2) return false;  // In India the higher groups have two digits.
+    }
+    if (word.find_first_of(".,") == 0) word.remove_prefix(1);
+    take_digits();
+    return last == 3 && word.empty();
+  }
+  return false;
+}
+
+std::string not_a_number(std::string_view word) {
+  return "expected a number, found " + in_quotes(word) +
+         (has_grouped_digits(word) ? " (save numbers without a mark that groups thousands)" : "");
+}
+
 double read_number(const LineReader& reader, std::string_view word) {
   reader.require_short(word);
   const std::optional<double> value = parse_number(word);
-  if (!value) reader.fail("expected a number, found " + in_quotes(word));
+  if (!value) reader.fail(not_a_number(word));
   if (std::isnan(*value)) reader.fail("the value " + in_quotes(word) + " is not a number (NaN)");
   return *value;
 }

@@ -57,6 +57,12 @@ inline std::string_view take_word(std::string_view& text) {
 /// Fortran exponent (1.5D3), and may be infinite or NaN.
 std::optional<double> parse_number(std::string_view word);
 
+/// Whether `word` would be a number without the marks between its thousands, as "1,234,567.8".
+bool has_grouped_digits(std::string_view word);
+
+/// The message for a `word` that is no number.
+std::string not_a_number(std::string_view word);
+
 /// Returns the number in `word`, or fails at the reader's line. A NaN always fails.
 double read_number(const LineReader& reader, std::string_view word);
 double read_finite_number(const LineReader& reader, std::string_view word);
