@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(
   skipm
-  VERSION 1.1.0
+  VERSION 1.2.0
   DESCRIPTION "Interior-point solver for wide linear and quadratic programs, over MPI"
   LANGUAGES C CXX)
 

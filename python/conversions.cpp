@@ -110,6 +110,22 @@ py::dict quality_fields(const Quality& quality) {
                   "dual_residual"_a = quality.dual_residual, "gap"_a = quality.gap);
 }
 
+/// With the keys of a report.
+py::dict plan_fields(const Plan& plan) {
+  py::list transforms;
+  for (const auto& [name, rows, cols] : plan.transforms)
+    transforms.append(py::make_tuple(name, rows, cols));
+  const LinearAlgebra& algebra = plan.linear_algebra;
+  return py::dict("transforms"_a = transforms, "method"_a = name_of(plan.method),
+                  "precond"_a = name_of(algebra.precond), "krylov"_a = name_of(algebra.krylov),
+                  "system"_a = algebra.augmented ? "augmented" : "normal",
+                  "factor"_a = algebra.sparse_factor ? "sparse" : "dense",
+                  "distributed"_a = algebra.distributed, "single_copy"_a = algebra.single_copy,
+                  "dense_cols"_a = algebra.dense_cols, "folded_cols"_a = algebra.folded_cols,
+                  "blocks"_a = algebra.blocks, "border_rows"_a = algebra.border_rows,
+                  "border_cols"_a = algebra.border_cols);
+}
+
 /// Without a copy.
 template <typename T>
 Array<T> adopted(std::vector<T> values, std::vector<std::size_t> shape = {}) {
@@ -215,6 +231,11 @@ py::dict fields_of(const Result& result) {
   fields["crossover"] = name_of(result.crossover);
   fields["threads"] = result.threads;
   fields["pivots"] = result.pivots;
+  fields["passes"] = result.passes;
+  fields["plan"] = plan_fields(result.plan);
+  py::list history;
+  for (const Iteration& iteration : result.history) history.append(fields_of(iteration));
+  fields["history"] = history;
   fields["col_status"] = py::none();
   fields["row_status"] = py::none();
   if (result.basis) {

@@ -1,5 +1,7 @@
 // skipm._core: include/skipm for Python, with NumPy arrays for vectors and dicts for structs.
 
+#include <unistd.h>
+
 #include <array>
 #include <chrono>
 #include <functional>
@@ -92,23 +94,6 @@ Log::Sink sink_for(const py::object& print) {
   };
 }
 
-template <typename Work>
-auto logged(MPI_Comm handle, const Problem* problem, const Observer& plain, const Log::Sink& sink,
-            const Work& work) {
-  const Communicator comm(handle);
-  Log log(comm, sink, sink);
-  if (problem != nullptr) log.problem("skipm " SKIPM_VERSION, *problem);
-  Observer observer = plain;
-  observer.on_note = [&](std::string_view text) { log.note(text); };
-  observer.on_iteration = [&](const Iteration& iteration) {
-    log.iteration(iteration);
-    return plain.on_iteration ? plain.on_iteration(iteration) : Action::proceed;
-  };
-  auto result = work(observer);
-  log.summary(result);
-  return result;
-}
-
 /// Other threads may run meanwhile. `print` is None, or takes the lines of the log, which begins
 /// with the problem if there is one.
 template <typename Work>
@@ -120,8 +105,9 @@ py::dict observed(MPI_Comm comm, const Problem* problem, const py::object& callb
   const auto result = [&] {
     const py::gil_scoped_release others_may_run;
     return raising_together(comm, [&] {
-      return on_any_rank(comm, prints) ? logged(comm, problem, observer, sink_for(print), work)
-                                       : work(observer);
+      return on_any_rank(comm, prints)
+                 ? logged(Communicator(comm), problem, observer, sink_for(print), work)
+                 : work(observer);
     });
   }();
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
@@ -328,7 +314,26 @@ std::vector<std::string> option_keywords() {
   return keywords;
 }
 
-/// Python calls this before mpi4py ends MPI.
+std::vector<std::string> method_names() {
+  std::vector<std::string> words;
+  for (const auto& method : names(Method{})) words.emplace_back(method.name);
+  return words;
+}
+
+/// Ends MPI after the interpreter, and after the handlers that are registered later, such as
+/// mpi4py's. A forked child leaves its parent's MPI alone.
+void end_mpi_at_exit() {
+  static const pid_t starter = getpid();
+  Py_AtExit([] {
+    int has_started = 0;
+    int has_ended = 0;
+    MPI_Initialized(&has_started);
+    MPI_Finalized(&has_ended);
+    if (has_started != 0 && has_ended == 0 && getpid() == starter) MPI_Finalize();
+  });
+}
+
+/// Python calls this before MPI ends.
 void end_session() {
   const py::gil_scoped_release others_may_run;
   session.reset();
@@ -348,6 +353,8 @@ void define(py::module_& core) {
   });
   core.attr("version") = SKIPM_VERSION;
   core.def("mpi_library", mpi_library);
+  core.def("end_mpi_at_exit", end_mpi_at_exit);
+  core.def("method_names", method_names);
   core.def("option_keywords", option_keywords);
   session.emplace();
   py::module_::import("atexit").attr("register")(py::cpp_function(end_session));

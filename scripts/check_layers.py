@@ -21,7 +21,7 @@ LAYERS = (
     ("solve",),
     ("api",),
     ("io", "models"),
-    ("cli",),
+    ("cli", "capi"),
 )
 PYTHON_EXTRAS = ("api/log.hpp", "solve/input/option_table.hpp", "conversions.hpp")
 KNOW_STORAGE = ("linalg", "io", "api")

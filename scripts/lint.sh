@@ -17,7 +17,7 @@ on() {
   printf '%s\n' "${files[@]}" | { grep -E "$pattern" || true; } | xargs --no-run-if-empty "$@"
 }
 
-on '\.[ch]pp$' clang-format --dry-run --Werror
+on '\.[ch](pp)?$' clang-format --dry-run --Werror
 on '\.sh$|\.sbatch$|^\.ci/run$' shellcheck --external-sources
 on '\.pyi?$' ruff format --check --no-cache
 on '\.pyi?$' ruff check --no-cache
@@ -36,5 +36,5 @@ configure "$build_dir/lint" -DSKIPM_TESTS=ON -DSKIPM_BENCHMARKS=ON -DCMAKE_UNITY
 if [[ $unity == ON ]]; then
   mapfile -t files < <(sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' "$build_dir/lint/compile_commands.json")
 fi
-on '\.c(pp|xx)$' --max-procs="$jobs" --max-args=1 clang-tidy -p "$build_dir/lint" --quiet \
+on '\.c(pp|xx)?$' --max-procs="$jobs" --max-args=1 clang-tidy -p "$build_dir/lint" --quiet \
   --config-file=.clang-tidy 2>&1 | { grep -v ' warnings\? generated\.$' || true; }

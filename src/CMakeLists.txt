@@ -34,10 +34,17 @@ add_library(skipm::skipm ALIAS skipm_library)
 target_compile_features(skipm_library PUBLIC cxx_std_20)
 target_include_directories(skipm_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_link_libraries(skipm_library PUBLIC MPI::MPI_CXX PRIVATE skipm_solver)
-# A release may add fields to the structs, so a program must be compiled again for it.
-set_target_properties(
-  skipm_library PROPERTIES OUTPUT_NAME skipm EXPORT_NAME skipm VERSION ${PROJECT_VERSION}
-                           SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+set_target_properties(skipm_library PROPERTIES OUTPUT_NAME skipm EXPORT_NAME skipm
+                                               VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+if(NOT APPLE)
+  configure_file(${PROJECT_SOURCE_DIR}/cmake/symbols.map.in symbols.map @ONLY)
+  target_link_options(skipm_library PRIVATE LINKER:--version-script=${CMAKE_CURRENT_BINARY_DIR}/symbols.map)
+endif()
+
+add_folders(skipm_capi OBJECT capi)
+target_link_libraries(skipm_capi PUBLIC skipm_dependencies)
+target_compile_definitions(skipm_capi PRIVATE SKIPM_VERSION="${PROJECT_VERSION}")
+target_link_libraries(skipm_library PRIVATE skipm_capi)
 
 # For skipm/petsc.hpp. It names the very PETSc that the library was built with.
 add_library(skipm_petsc INTERFACE)
@@ -53,6 +60,7 @@ if(TARGET skipm_file_dependencies)
   add_folders(skipm_files OBJECT io)
   target_link_libraries(skipm_files PUBLIC skipm_dependencies skipm_file_dependencies)
   target_link_libraries(skipm_library PRIVATE skipm_files)
+  target_compile_definitions(skipm_capi PRIVATE SKIPM_HAS_FILES)
 endif()
 
 if(NOT SKIPM_PROGRAM)

@@ -94,6 +94,8 @@ void Log::warning(std::string_view text) const {
   if (warnings_ && comm_.is_root()) warnings_(text);
 }
 
+std::string_view Log::title() { return "skipm " SKIPM_VERSION; }
+
 void Log::banner(std::size_t threads) const {
   line(fmt::format("skipm {} on {} rank{}{}, with {} kernels", SKIPM_VERSION, comm_.size(),
                    comm_.size() == 1 ? "" : "s",

@@ -8,12 +8,11 @@
 #include <utility>
 
 #include "parallel/communicator.hpp"
-#include "skipm/problem.hpp"
-#include "skipm/result.hpp"
+#include "skipm/solve.hpp"
 
 namespace skipm {
 
-/// The log of the program and of the Python package. Only the root writes.
+/// The log of the program, the C interface and the Python package. Only the root writes.
 class Log {
  public:
   /// Receives one line of text, without its newline. A sink must not throw.
@@ -39,6 +38,8 @@ class Log {
     for (const std::string& text : texts) warning(fmt::format("{}: {}", path, text));
   }
 
+  /// The name with the version.
+  static std::string_view title();
   void banner(std::size_t threads) const;
   /// Logs the sizes of the problem and the ranges of its coefficients, and warns of extreme ranges.
   /// Collective.
@@ -62,5 +63,23 @@ class Log {
   Sink warnings_;
   bool in_table_ = false;
 };
+
+/// Returns work(observer), and logs its progress and its result besides telling `plain`. The log
+/// begins with the problem if there is one. Collective.
+template <typename Work>
+auto logged(const Communicator& comm, const Problem* problem, const Observer& plain,
+            const Log::Sink& sink, const Work& work) {
+  Log log(comm, sink, sink);
+  if (problem != nullptr) log.problem(Log::title(), *problem);
+  Observer observer = plain;
+  observer.on_note = [&](std::string_view text) { log.note(text); };
+  observer.on_iteration = [&](const Iteration& iteration) {
+    log.iteration(iteration);
+    return plain.on_iteration ? plain.on_iteration(iteration) : Action::proceed;
+  };
+  auto result = work(observer);
+  log.summary(result);
+  return result;
+}
 
 }  // namespace skipm

@@ -82,6 +82,7 @@ Session::Session() {
 }
 
 Session::~Session() {
+  if (was_forked_in_call()) return;
   const auto turn = take_turn();
   PetscSession::end_keeping();
 }

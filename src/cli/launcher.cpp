@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <string_view>
@@ -9,6 +10,8 @@
 namespace skipm::cli {
 namespace {
 
+/// The variables that a launcher sets. That of PALS counts only the processes on one node, so a
+/// rank above 0 is a sign of several by itself.
 struct Launcher {
   const char* size;
   const char* rank;
@@ -43,17 +46,20 @@ std::string mpi_name() {
 std::optional<StrayCopy> find_stray_copy(const Communicator& world) {
   if (world.size() > 1 || number_in("SKIPM_SERIAL_COPIES") != 0) return std::nullopt;
   for (const auto& [size, rank] : kLaunchers) {
-    const long started = number_in(size);
+    const long started = std::getenv(rank) != nullptr
+                             ? std::max(number_in(size), number_in(rank) + 1)
+                             : number_in(size);
     if (started == 1) break;
     if (started < 1) continue;
-    return StrayCopy{number_in(rank) == 0,
-                     fmt::format("the launcher has started {} processes ({}), but MPI sees only "
-                                 "one, so each would solve the whole "
-                                 "problem and write the same files. Use the mpirun of the MPI that "
-                                 "skipm was built with ({}), or an "
-                                 "--mpi of 'srun --mpi=list' that suits it. If independent copies "
-                                 "are meant, set SKIPM_SERIAL_COPIES=1",
-                                 started, size, mpi_name())};
+    return StrayCopy{
+        number_in(rank) == 0,
+        fmt::format("the launcher has started {} processes or more ({} is {}), but MPI sees only "
+                    "one, so each would solve the whole "
+                    "problem and write the same files. Use the mpirun of the MPI that "
+                    "skipm was built with ({}), or an "
+                    "--mpi of 'srun --mpi=list' that suits it. If independent copies "
+                    "are meant, set SKIPM_SERIAL_COPIES=1",
+                    started, rank, number_in(rank), mpi_name())};
   }
   return std::nullopt;
 }

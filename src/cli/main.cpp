@@ -36,10 +36,11 @@ int abort_job(const Communicator& comm, const char* cause) {
   return kExitFailure;
 }
 
-/// The others wait, since a launcher may end all copies as soon as one fails.
+/// The others wait, since a launcher that ends all copies as soon as one fails then shows the
+/// message once. They do not stay silent, since the first may be unable to tell.
 int refuse(const StrayCopy& copy) {
-  copy.is_first ? print_error(copy.message.c_str())
-                : std::this_thread::sleep_for(std::chrono::seconds(2));
+  if (!copy.is_first) std::this_thread::sleep_for(std::chrono::seconds(2));
+  print_error(copy.message.c_str());
   return kExitBadInput;
 }
 

@@ -22,6 +22,9 @@ constexpr double kResidualWeight = 0.3;
 /// A multiplier starts with about this share of the way that the most violated one has to go.
 constexpr double kHeadStart = 0.15;
 
+/// An exact optimum has no gap at all, but the start must lie inside the bounds.
+constexpr double kLeastMu = 1e-16;
+
 /// What a guess says about the sizes of things.
 struct Appraisal {
   Vector reduced_costs;
@@ -134,8 +137,9 @@ bool balance_all(const StandardForm& form, const Appraisal& a, double mu, Iterat
 bool warm_start(Context& context, const StandardForm& form, Guess guess, Iterate& point) {
   const Appraisal a = appraise(context.comm(), form, guess, point);
   const double least_z = guess == Guess::optimum ? kHeadStart * context.comm().max(a.worst) : 0;
-  return balance_all(form, a, std::max(form.per_bound(a.gap), least_z * least_z * a.s_per_z),
-                     point);
+  const double least_mu = guess == Guess::optimum ? kLeastMu : 0;
+  const double mu = std::max({form.per_bound(a.gap), least_z * least_z * a.s_per_z, least_mu});
+  return balance_all(form, a, mu, point);
 }
 
 /// For the range u and the reduced cost r, μ/s − μ/(u − s) = r is a quadratic equation.

@@ -6,9 +6,6 @@
 
 namespace skipm {
 
-/// Whether a variable such as OPENBLAS_NUM_THREADS is set.
-bool environment_sets_blas_threads();
-
 /// Settings of other libraries, which are put back in reverse order when this ends.
 class TemporarySettings {
  public:
@@ -24,7 +21,10 @@ class TemporarySettings {
 /// While it lives, it sets the threads of whichever BLAS is loaded: OpenBLAS, MKL, BLIS or
 /// FlexiBLAS.
 struct BlasThreads : TemporarySettings {
-  explicit BlasThreads(std::size_t threads);
+  /// Whether a library is left alone if its own variable, such as OPENBLAS_NUM_THREADS, is set.
+  enum class Environment { overridden, respected };
+
+  explicit BlasThreads(std::size_t threads, Environment environment = Environment::overridden);
 };
 
 /// While it lives, OpenMP regions that this thread enters run on this thread alone. A library

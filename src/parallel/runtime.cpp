@@ -1,6 +1,7 @@
 #include "parallel/runtime.hpp"
 
 #include <slepcsys.h>
+#include <unistd.h>
 
 #include <stdexcept>
 #include <utility>
@@ -14,7 +15,8 @@ namespace {
 PetscErrorCode end_slepc() { return SlepcInitializeCalled == PETSC_TRUE ? SlepcFinalize() : 0; }
 
 std::size_t keepers = 0;
-bool is_kept = false;  ///< Whether PETSc is running because of them.
+pid_t kept_by =
+    0;  ///< The process that has started PETSc because of them. A forked child leaves it be.
 
 bool is_running() {
   PetscBool running = PETSC_FALSE;
@@ -34,7 +36,8 @@ void PetscSession::begin_keeping() { ++keepers; }
 void PetscSession::end_keeping() {
   int has_ended = 0;
   MPI_Finalized(&has_ended);
-  if (--keepers > 0 || !std::exchange(is_kept, false) || has_ended != 0 || !is_running()) return;
+  if (--keepers > 0 || std::exchange(kept_by, 0) != getpid() || has_ended != 0 || !is_running())
+    return;
   PETSC_COMM_WORLD = MPI_COMM_SELF;
   PetscFinalize();
   PETSC_COMM_WORLD = MPI_COMM_NULL;
@@ -46,7 +49,7 @@ PetscSession::PetscSession(const Communicator& comm) : former_world_(PETSC_COMM_
     // world.
     start_on(MPI_COMM_SELF);
     PETSC_COMM_WORLD = former_world_ != MPI_COMM_NULL ? former_world_ : MPI_COMM_WORLD;
-    is_kept = true;
+    kept_by = getpid();
   }
   const std::size_t ranks_running = comm.sum(std::size_t{is_running() ? 1U : 0U});
   if (ranks_running == 0) {

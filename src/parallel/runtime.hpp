@@ -2,8 +2,6 @@
 
 #include <mpi.h>
 
-#include <optional>
-
 #include "parallel/blas_threads.hpp"
 #include "parallel/communicator.hpp"
 
@@ -36,10 +34,6 @@ class PetscSession {
 /// MPI_COMM_WORLD.
 class Runtime {
  public:
-  Runtime() {
-    if (!environment_sets_blas_threads()) threads_.emplace(1);
-  }
-
   [[nodiscard]] const Communicator& world() const { return world_; }
 
  private:
@@ -53,7 +47,7 @@ class Runtime {
   Mpi mpi_;
   Communicator world_{MPI_COMM_WORLD};
   PetscSession petsc_{world_};
-  std::optional<BlasThreads> threads_;
+  BlasThreads threads_{1, BlasThreads::Environment::respected};
 };
 
 }  // namespace skipm

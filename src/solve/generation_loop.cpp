@@ -233,9 +233,8 @@ class GenerationLoop {
 
   /// Moves the violated ones from the offers to the pool, and returns how many this rank had.
   std::size_t take_violated(std::vector<Offer>& offers) {
-    const auto others = std::ranges::stable_partition(offers, [](const Offer& offer) {
-                          return offer.reduced_cost < 0;
-                        }).begin();
+    const auto others = std::stable_partition(
+        offers.begin(), offers.end(), [](const Offer& offer) { return offer.reduced_cost < 0; });
     const ColumnPool::Ids violated = ids_of({offers.begin(), others});
     offers.erase(offers.begin(), others);
     pool_.add(violated);

@@ -53,8 +53,9 @@ SolveScope::SolveScope(const Communicator& comm, const Options& options, const O
       observer_(observer),
       threads_(choose_threads(comm, options.threads)),
       team_(threads_),
+      blas_threads_(threads_, options.threads ? BlasThreads::Environment::overridden
+                                              : BlasThreads::Environment::respected),
       memory_limit_(options.memory_limit) {
-  if (options.threads || !environment_sets_blas_threads()) blas_threads_.emplace(threads_);
   context_.plan_for(find_cluster(context_, options));
   if (options.threads && std::cmp_less(threads_, *options.threads)) {
     warn(

@@ -40,7 +40,7 @@ class SolveScope {
   const Observer& observer_;
   std::size_t threads_;
   ThreadTeam team_;
-  std::optional<BlasThreads> blas_threads_;
+  BlasThreads blas_threads_;
   MemoryLimit memory_limit_;
 };
 

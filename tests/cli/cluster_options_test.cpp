@@ -90,7 +90,8 @@ TEST_F(ClusterOptions, CopiesFromAForeignLauncherAreRefused) {
   EXPECT_THAT(first.err, HasSubstr("has started 4 processes"));
   const Outcome other = run_with("SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=3");
   EXPECT_EQ(other.code, 2);
-  EXPECT_EQ(other.err, "");
+  EXPECT_THAT(other.err, HasSubstr("has started 4 processes"));
+  EXPECT_EQ(run_with("PALS_LOCAL_SIZE=1 PALS_RANKID=1").code, 2) << "one process on each node";
   EXPECT_EQ(read("x.sol"), "");
 
   EXPECT_EQ(run_with("SLURM_NTASKS=4 SLURM_PROCID=0").code, 0) << "a batch script itself";

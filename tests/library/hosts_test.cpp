@@ -1,8 +1,10 @@
 #include <dlfcn.h>
 #include <slepcsys.h>
 
+#include <atomic>
 #include <csignal>
 #include <cstdlib>
+#include <thread>
 #include <tuple>
 
 #include "library/support.hpp"
@@ -150,6 +152,46 @@ TEST_F(Hosts, ItsBlasThreadsComeBack) {
         {.on_note = [&](std::string_view) { during = get(); }});
   EXPECT_EQ(during, 1);
   EXPECT_EQ(get(), hosts);
+}
+
+TEST_F(Hosts, TheVariableOfAnotherBlasDoesNotLiftTheLimit) {
+  const auto get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
+  const auto set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
+  if (get == nullptr || std::getenv("OPENBLAS_NUM_THREADS") != nullptr)
+    GTEST_SKIP() << "the BLAS is not OpenBLAS, or has its own setting";
+  set(2);
+  setenv("MKL_NUM_THREADS", "1", 1);
+  int during = 0;
+  const Result result =
+      solve(world, known.problem, {}, {.on_note = [&](std::string_view) { during = get(); }});
+  unsetenv("MKL_NUM_THREADS");
+  EXPECT_EQ(during, result.threads);
+}
+
+std::atomic<bool> was_terminated = false;
+
+TEST_F(Hosts, ASigtermDuringMetisReachesTheHost) {
+  struct sigaction ours {};
+  ours.sa_handler = [](int /*signal*/) { was_terminated = true; };
+  struct sigaction former {};
+  sigaction(SIGTERM, &ours, &former);
+  std::atomic<bool> is_sent = false;
+  {
+    // It waits until METIS has put its own handler in place.
+    const std::jthread sender([&, solver = pthread_self()](const std::stop_token& stop) {
+      for (struct sigaction now = ours; !stop.stop_requested() && !is_sent;) {
+        std::this_thread::sleep_for(std::chrono::microseconds(200));
+        sigaction(SIGTERM, nullptr, &now);
+        // NOLINTNEXTLINE(bugprone-bad-signal-to-kill-thread): the signal has a handler.
+        if (now.sa_handler != ours.sa_handler) is_sent = pthread_kill(solver, SIGTERM) == 0;
+      }
+    });
+    solve(MPI_COMM_SELF, coupled_qp(MPI_COMM_SELF, 1500, 10),
+          {.precond = Precond::exact, .max_iterations = 0});
+  }
+  sigaction(SIGTERM, &former, nullptr);
+  if (!is_sent) GTEST_SKIP() << "METIS has ended before the signal could be sent";
+  EXPECT_TRUE(was_terminated);
 }
 
 /// The groups meet at each of their first iterations, which they could not if they took turns.

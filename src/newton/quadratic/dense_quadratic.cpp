@@ -99,7 +99,8 @@ bool DenseQuadratic::reduce_left_out(const Accuracy& accuracy, Draft& draft) {
   while (!factor_.cholesky().is_complete()) {
     Vector left_out(direction.size());
     std::array<double, 2> sums{};
-    auto& [weighted_squares, misses] = sums;
+    double& weighted_squares = sums[0];
+    double& misses = sums[1];
     factor_.for_each_left_out([&](std::size_t j, double barrier) {
       left_out[j] = draft.residual[j];
       weighted_squares += left_out[j] * left_out[j] / barrier;

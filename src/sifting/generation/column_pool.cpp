@@ -37,7 +37,8 @@ std::vector<Offer> ColumnPool::price(ConstSpan y, double cost_weight, std::size_
   std::erase_if(offers,
                 [&](const Offer& offer) { return std::ranges::binary_search(held, offer.id); });
   std::ranges::sort(offers, {}, &Offer::id);
-  offers.erase(std::ranges::unique(offers, {}, &Offer::id).begin(), offers.end());
+  const auto same_id = [](const Offer& a, const Offer& b) { return a.id == b.id; };
+  offers.erase(std::unique(offers.begin(), offers.end(), same_id), offers.end());
   return offers;
 }
 
