@@ -7,7 +7,6 @@
 # SKIPM names the program, and SKIPM_LAUNCHER may be "mpirun" or "srun --mpi=pmi2". The warning must
 # leave time for one outer iteration and for writing.
 #SBATCH --job-name=skipm
-#SBATCH --ntasks=2
 #SBATCH --time=01:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue

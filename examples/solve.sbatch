@@ -5,7 +5,6 @@
 #
 # SKIPM names the program, and SKIPM_LAUNCHER may be "mpirun" or "srun --mpi=pmi2".
 #SBATCH --job-name=skipm
-#SBATCH --ntasks=2
 #SBATCH --time=01:00:00
 #SBATCH --output=skipm-%j.out
 set -euo pipefail

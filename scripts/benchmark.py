@@ -5,8 +5,8 @@ Start it through benchmark.sh, on an otherwise idle machine.
 """
 
 from harness import (
-    bench,
     batch_suites,
+    bench,
     block_suites,
     cluster_suites,
     crossover_suites,

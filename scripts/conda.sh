@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # conda.sh [openblas|mkl] [CTEST ARGUMENT...]: makes a conda-forge environment with MPICH, builds the
-# program and the library in it, and runs their tests. It needs micromamba, mamba or conda, and no root.
+# program, the library and the Python package in it, and runs the tests that need no other tools. Its
+# Python is new enough for the newest PuLP. It needs micromamba, mamba or conda, and no root.
 #
 # Settings, besides those of common.sh:
 #   SKIPM_CONDA_PREFIX   where the environment goes (default: inside the build folder)
@@ -29,8 +30,12 @@ if [[ ${CONDA_PREFIX:-} != "$prefix" ]]; then
 fi
 
 unset PETSC_DIR PETSC_ARCH SLEPC_DIR # They would name another installation.
+"$prefix/bin/python" -m pip install --quiet --disable-pip-version-check -r scripts/requirements-conda.txt
 configure "$build_dir" -DSKIPM_TESTS=ON -DSKIPM_WERROR="${SKIPM_WERROR:-OFF}" -DBLA_VENDOR="$vendor" \
-  -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_IGNORE_PREFIX_PATH="/usr;/usr/local" -DMPI_HOME="$prefix"
+  -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_IGNORE_PREFIX_PATH="/usr;/usr/local" -DMPI_HOME="$prefix" \
+  -DSKIPM_PYTHON=ON -DPython_EXECUTABLE="$prefix/bin/python"
 build all
 ctest --test-dir "$build_dir" --output-on-failure "$@"
+PYTHONPATH=$(realpath "$build_dir")/python SKIPM_MPIEXEC=$prefix/bin/mpirun PYTHONDONTWRITEBYTECODE=1 \
+  "$prefix/bin/python" -m pytest -q -p no:cacheprovider tests/python/test_{pulp,startup}.py
 echo "Start $build_dir/skipm with $prefix/bin/mpirun."

@@ -4,13 +4,10 @@
 rows. `Solver` solves one again after changes, and `solve_each` under many changes at once. `iis`
 and `ranging` explain an answer, and `read` and `write` handle model files.
 `skipm.transport` solves optimal transport. The estimators are in `skipm.svm` and
-`skipm.regression`, and the plug-ins for modelling tools in `skipm.cvxpy`, `skipm.pulp` and
-`skipm.pyomo`.
+`skipm.regression`, and the plug-ins for modelling tools in `skipm.cvxpy`, `skipm.pulp`,
+`skipm.pyomo` and `skipm.linopy`.
 """
 
-from skipm import _startup  # noqa: F401 - It must run before anything imports mpi4py.
-
-# isort: split
 from skipm import transport
 from skipm._batch import solve_each
 from skipm._core import InputError
@@ -20,7 +17,7 @@ from skipm._files import read, write
 from skipm._linprog import Constraints, LinprogResult, linprog
 from skipm._solve import solve
 from skipm._solver import Solver
-from skipm._types import BasisStatus, Iteration, Options, Problem, Result
+from skipm._types import BasisStatus, Iteration, Options, Plan, Problem, Result
 
 __all__ = [
     "BasisStatus",
@@ -29,6 +26,7 @@ __all__ = [
     "Iteration",
     "LinprogResult",
     "Options",
+    "Plan",
     "Problem",
     "Ranging",
     "Result",

@@ -93,7 +93,7 @@ def as_constraints(matrix: Any, name: str, cols: int) -> Columns:
     if isinstance(matrix, np.ndarray) and matrix.dtype == np.bool_:
         matrix = matrix.view(np.uint8)
     if isinstance(matrix, np.ndarray) and matrix.dtype in NARROW_TYPES:
-        matrix = np.require(np.asarray(matrix), requirements="FA")
+        matrix = np.require(np.asarray(matrix), requirements=["F", "A"])
     elif not is_operator(matrix) and not isinstance(matrix, StoredMatrix):
         return as_columns(matrix, name, cols)
     require_shape(matrix, name, cols)

@@ -5,14 +5,13 @@ from dataclasses import replace
 from typing import Any, TextIO, Unpack
 
 import numpy as np
-from mpi4py import MPI
 
 from skipm import _core
 from skipm._arrays import Vector, as_column, as_indices, as_vector
 from skipm._core import InputError
-from skipm._ranks import communicator, failing_together
+from skipm._ranks import Intracomm, communicator, failing_together
 from skipm._solve import make_problem, printer
-from skipm._types import Options, Problem, Result
+from skipm._types import Options, Problem, Result, result_of
 
 # The library finds this change invalid at once. It stands in for one that cannot be converted.
 UNSOLVABLE = {"columns": {2**62: np.zeros(0)}}
@@ -42,14 +41,16 @@ def converted(change: object, given: Mapping[str, Vector]) -> dict[str, Any]:
                 for j, column in values.items()
             }
         else:
-            raise InputError(f"a change may have {', '.join(given)} and a dict of columns: {name!r}")
+            raise InputError(
+                f"a change may have {', '.join(given)} and a dict of columns: {name!r}"
+            )
     return parts
 
 
 def solve_each(
     problem: Problem,
     changes: Iterable[Mapping[str, Any]],
-    comm: MPI.Intracomm | None = None,
+    comm: Intracomm | None = None,
     *,
     verbose: bool | TextIO = False,
     **options: Unpack[Options],
@@ -63,7 +64,8 @@ def solve_each(
     With `comm`, every rank passes the whole problem and all changes, and gets all results. The
     changes are dealt out over the ranks and their `threads`. An LP pivots from the vertex of a
     similar change, so order them with the like ones together. `time_limit` is for the whole batch,
-    and leaves the changes that it has not reached with empty vectors. `verbose` prints the progress.
+    and leaves the changes that it has not reached with empty vectors. `verbose` prints the
+    progress.
     """
     ranks = communicator(comm)
     errors: dict[int, str] = {}
@@ -72,8 +74,16 @@ def solve_each(
             raise InputError("problem must be a skipm.Problem")
         held, matrix = make_problem(problem)
         rows, cols = matrix.shape
-        sizes = {"c": cols, "col_lower": cols, "col_upper": cols, "row_lower": rows, "row_upper": rows}
-        given = {name: as_vector(getattr(problem, name), name, size) for name, size in sizes.items()}
+        sizes = {
+            "c": cols,
+            "col_lower": cols,
+            "col_upper": cols,
+            "row_lower": rows,
+            "row_upper": rows,
+        }
+        given = {
+            name: as_vector(getattr(problem, name), name, size) for name, size in sizes.items()
+        }
         settings = _core.Options(options)
         parts: list[dict[str, Any]] = []
         for k, change in enumerate(changes):
@@ -84,7 +94,7 @@ def solve_each(
                 parts.append(UNSOLVABLE)
 
     answers = _core.solve_each(ranks.py2f(), held, parts, settings, printer(verbose))
-    results = [Result(**fields) for fields in answers]
+    results = [result_of(fields) for fields in answers]
     for k, message in errors.items():
         results[k] = replace(results[k], status="invalid", error=message)
     return results

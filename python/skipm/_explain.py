@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TextIO, Unpack
 
 import numpy as np
-from mpi4py import MPI
 from numpy.typing import NDArray
 
 from skipm import _core
 from skipm._arrays import Vector, as_vector, is_operator
 from skipm._core import InputError, StoredMatrix
-from skipm._ranks import communicator, failing_together
+from skipm._ranks import Intracomm, communicator, failing_together
 from skipm._solve import make_problem, printer, solve
 from skipm._types import Options, Problem, Result
 
@@ -45,7 +44,7 @@ class Ranging(NamedTuple):
     result: Result
 
 
-def in_memory(problem: Problem, ranks: MPI.Intracomm) -> tuple[_core.Problem, Any]:
+def in_memory(problem: Problem, ranks: Intracomm) -> tuple[_core.Problem, Any]:
     with failing_together(ranks):
         if not isinstance(problem, Problem):
             raise InputError("problem must be a skipm.Problem")
@@ -57,7 +56,7 @@ def in_memory(problem: Problem, ranks: MPI.Intracomm) -> tuple[_core.Problem, An
 
 def iis(
     problem: Problem,
-    comm: MPI.Intracomm | None = None,
+    comm: Intracomm | None = None,
     *,
     verbose: bool | TextIO = False,
     **options: Unpack[Options],
@@ -71,10 +70,14 @@ def iis(
     held, matrix = in_memory(problem, ranks)
     result = solve(problem, comm=comm, verbose=verbose, **options)
     if result.status != "infeasible":
-        raise InputError(f"only an infeasible problem has a conflict: the status is {result.status}")
+        raise InputError(
+            f"only an infeasible problem has a conflict: the status is {result.status}"
+        )
     left = max(options.get("time_limit", np.inf) - max(ranks.allgather(result.seconds)), 0)
     settings = _core.Options({**options, "time_limit": left})
-    of_rows, of_cols, irreducible = _core.conflict(ranks.py2f(), held, result.y, settings, printer(verbose))
+    of_rows, of_cols, irreducible = _core.conflict(
+        ranks.py2f(), held, result.y, settings, printer(verbose)
+    )
 
     m, n = matrix.shape
     rows = np.unique(of_rows[0]).astype(np.intp)
@@ -94,14 +97,16 @@ def iis(
         upper[cols],
         name=problem.name,
         row_names=[problem.row_names[i] if len(problem.row_names) else f"r{i}" for i in rows],
-        col_names=[problem.col_names[j] if len(problem.col_names) else f"x{first + j}" for j in cols],
+        col_names=[
+            problem.col_names[j] if len(problem.col_names) else f"x{first + j}" for j in cols
+        ],
         rows=rows,
         cols=cols,
         irreducible=irreducible,
     )
 
 
-def ranging(problem: Problem, comm: MPI.Intracomm | None = None, **options: Unpack[Options]) -> Ranging:
+def ranging(problem: Problem, comm: Intracomm | None = None, **options: Unpack[Options]) -> Ranging:
     """Solves an LP to a vertex, and returns the ranges of its costs and right-hand sides.
 
     Raises InputError if there is no optimal basis. With `comm`, each rank passes and gets its own

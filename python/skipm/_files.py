@@ -4,11 +4,10 @@ import os
 import warnings
 from typing import Any
 
-from mpi4py import MPI
 from scipy import sparse
 
 from skipm import _core
-from skipm._ranks import communicator, failing_together
+from skipm._ranks import Intracomm, communicator, failing_together
 from skipm._solve import make_problem
 from skipm._types import Problem
 
@@ -21,7 +20,7 @@ def read(
     relax_integers: bool = False,
     as_stored: bool = False,
     memory_limit: float | str | None = None,
-    comm: MPI.Intracomm | None = None,
+    comm: Intracomm | None = None,
 ) -> Problem:
     """Reads a model in MPS, QPS, CPLEX LP, HDF5 or PETSc's binary format. Text may be compressed.
 
@@ -47,7 +46,7 @@ def read(
     return Problem(**fields)
 
 
-def write(path: Path, problem: Problem, *, comm: MPI.Intracomm | None = None) -> None:
+def write(path: Path, problem: Problem, *, comm: Intracomm | None = None) -> None:
     """Writes a model in the format of the extension: .mps, .qps, .lp, .h5 or .petsc.
 
     The first three may be followed by .gz, .bz2, .xz or .zst. The file appears whole or not at all.

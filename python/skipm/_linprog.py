@@ -4,11 +4,10 @@ import difflib
 import inspect
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from mpi4py import MPI
 from numpy.typing import ArrayLike
 
 from skipm import _core
@@ -23,9 +22,9 @@ from skipm._arrays import (
     times,
 )
 from skipm._core import InputError
-from skipm._ranks import communicator, failing_together
+from skipm._ranks import Intracomm, communicator, failing_together
 from skipm._solve import solve
-from skipm._types import Callback, Options, Result, Status
+from skipm._types import Callback, Keyed, Options, Result, Status
 
 Bound = Sequence[float | None]
 
@@ -39,25 +38,8 @@ OUTCOMES: dict[Status, tuple[int, str]] = {
     "inaccurate": (4, "Progress ended before the tolerance was met."),
     "numerical_failure": (4, "A Newton system could not be solved."),
 }
+SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 SCIPY_OPTIONS = {"maxiter": "max_iterations", "tol": "tolerance"}
-
-
-class Keyed:
-    """The fields of a dataclass by key too, as SciPy's results have them."""
-
-    def keys(self) -> list[str]:
-        return [entry.name for entry in fields(self)]  # type: ignore[arg-type]
-
-    def __contains__(self, key: object) -> bool:
-        return key in self.keys()
-
-    def __getitem__(self, key: str) -> Any:
-        if key not in self:
-            raise KeyError(key)
-        return getattr(self, key)
-
-    def get(self, key: str, default: Any = None) -> Any:
-        return getattr(self, key) if key in self else default
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +88,7 @@ def linprog(
     integrality: ArrayLike | None = None,
     *,
     Q: MatrixLike | None = None,
-    comm: MPI.Intracomm | None = None,
+    comm: Intracomm | None = None,
     start: LinprogResult | Result | tuple[ArrayLike, ArrayLike] | None = None,
 ) -> LinprogResult:
     """Minimises cᵀx + ½ xᵀQx subject to A_ub x ≤ b_ub, A_eq x = b_eq and the bounds.
@@ -114,7 +96,8 @@ def linprog(
     `bounds` is one pair of a lower and an upper bound, or a pair for each variable, with None for
     no bound. `options` has those of `Options`, and SciPy's `maxiter`, `tol` and `disp`. The answer
     to an LP is a vertex, unless `crossover` is "off". `x0` is not used, and `integrality` must be
-    0. The other arguments are as in `solve`.
+    0. SciPy's names for `method` all stand for "auto". The other arguments are as in
+    `solve`.
     """
     ranks = communicator(comm)
     with failing_together(ranks):
@@ -167,7 +150,9 @@ def settings_of(options: Mapping[str, Any], method: str, vertex: bool) -> dict[s
     """The arguments of `solve` for SciPy's options. Those of another solver get a warning, as in
     SciPy, but what looks like a slip is refused."""
     known = [*Options.__annotations__, *SCIPY_OPTIONS, *inspect.signature(solve).parameters]
-    settings: dict[str, Any] = {} if method == "auto" else {"method": method}
+    settings: dict[str, Any] = (
+        {} if str(method).lower() in ("auto", *SCIPY_METHODS) else {"method": method}
+    )
     for name, value in options.items():
         if (ours := SCIPY_OPTIONS.get(name, name)) in settings:
             raise InputError(f"the option {ours} is given twice")

@@ -2,32 +2,34 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, cast
 
-from mpi4py import MPI
-
-from skipm import _core
 from skipm._core import InputError
+from skipm._startup import mpi
 
-if _core.mpi_library().strip() != MPI.Get_library_version().strip("\0").strip():
-    raise ImportError(
-        f"skipm was built with {_core.mpi_library().splitlines()[0]}, but mpi4py uses "
-        f"{MPI.Get_library_version().splitlines()[0]}: install both with the same MPI"
-    )
+# Importing mpi4py.MPI would start MPI.
+if TYPE_CHECKING:
+    from mpi4py.MPI import Intracomm
+else:
+    Intracomm = Any
+
+__all__ = ["Intracomm", "communicator", "failing_together"]
 
 
-def communicator(comm: MPI.Intracomm | None) -> MPI.Intracomm:
-    """None stands for this process alone."""
+def communicator(comm: Intracomm | None) -> Intracomm:
+    """None stands for this process alone. It starts MPI if need be."""
+    MPI = mpi()
     if not MPI.Is_initialized() or MPI.Is_finalized():
         raise InputError("MPI is not running")
     if comm is None:
-        return MPI.COMM_SELF
+        return cast(Intracomm, MPI.COMM_SELF)
     if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
         raise InputError("comm must be an intracommunicator of mpi4py that this rank belongs to")
-    return comm
+    return cast(Intracomm, comm)
 
 
 @contextmanager
-def failing_together(comm: MPI.Intracomm) -> Iterator[None]:
+def failing_together(comm: Intracomm) -> Iterator[None]:
     """If the block raises on any rank, the others raise InputError. It must not communicate."""
     try:
         yield

@@ -5,15 +5,14 @@ from collections.abc import Callable, Iterable
 from typing import Any, TextIO, Unpack
 
 import numpy as np
-from mpi4py import MPI
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from skipm import _core
 from skipm._arrays import Columns, MatrixLike, as_columns, as_constraints, as_vector
 from skipm._core import InputError
-from skipm._ranks import communicator, failing_together
-from skipm._types import Callback, Iteration, Options, Problem, Result, Start
+from skipm._ranks import Intracomm, communicator, failing_together
+from skipm._types import Callback, Iteration, Options, Problem, Result, Start, result_of
 
 
 def make_problem(given: Problem) -> tuple[_core.Problem, Columns]:
@@ -72,7 +71,7 @@ def solve(
     Q: MatrixLike | None = None,
     offset: float = 0.0,
     maximize: bool = False,
-    comm: MPI.Intracomm | None = None,
+    comm: Intracomm | None = None,
     start: Result | tuple[ArrayLike, ArrayLike] | None = None,
     callback: Callback | None = None,
     verbose: bool | TextIO = False,
@@ -108,4 +107,4 @@ def solve(
             guess = Start(as_vector(x, "the start's x", cols), as_vector(y, "the start's y", rows))
 
     listeners = reporter(callback), printer(verbose)
-    return Result(**_core.solve(ranks.py2f(), problem, settings, guess, *listeners))
+    return result_of(_core.solve(ranks.py2f(), problem, settings, guess, *listeners))

@@ -3,14 +3,13 @@
 from typing import TextIO, Unpack
 
 import numpy as np
-from mpi4py import MPI
 from numpy.typing import ArrayLike
 
 from skipm import _core
 from skipm._arrays import MatrixLike, as_column, as_columns, as_indices, as_vector
-from skipm._ranks import communicator, failing_together
+from skipm._ranks import Intracomm, communicator, failing_together
 from skipm._solve import make_problem, printer, reporter, whole
-from skipm._types import Callback, Options, Problem, Result
+from skipm._types import Callback, Options, Problem, Result, result_of
 
 
 class Solver:
@@ -34,7 +33,7 @@ class Solver:
         Q: MatrixLike | None = None,
         offset: float = 0.0,
         maximize: bool = False,
-        comm: MPI.Intracomm | None = None,
+        comm: Intracomm | None = None,
         **options: Unpack[Options],
     ) -> None:
         self._ranks = communicator(comm)
@@ -46,8 +45,8 @@ class Solver:
         self._solver = _core.Solver(self._ranks.py2f(), problem, settings)
 
     def solve(self, callback: Callback | None = None, *, verbose: bool | TextIO = False) -> Result:
-        return Result(
-            **self._solver.solve(self._ranks.py2f(), reporter(callback), printer(verbose))
+        return result_of(
+            self._solver.solve(self._ranks.py2f(), reporter(callback), printer(verbose))
         )
 
     def set_costs(self, c: ArrayLike) -> None:
@@ -77,7 +76,9 @@ class Solver:
         with failing_together(self._ranks):
             rows = np.atleast_2d(A) if np.ndim(A) == 1 else A  # type: ignore[arg-type]
             doubles = as_columns(rows, "A", self._cols)
-            added, matrix = make_problem(Problem(np.zeros(self._cols), doubles, row_lower, row_upper))
+            added, matrix = make_problem(
+                Problem(np.zeros(self._cols), doubles, row_lower, row_upper)
+            )
         self._solver.add_rows(added)
         self._rows += matrix.shape[0]
 

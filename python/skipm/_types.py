@@ -1,9 +1,9 @@
 """What goes into a solve, and what comes out."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
 from enum import IntEnum
-from typing import Literal, NamedTuple, TypedDict
+from typing import Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +22,24 @@ Status = Literal[
     "invalid",
 ]
 Switch = Literal["auto", "on", "off"]
+
+
+class Keyed:
+    """The fields of a dataclass by key too, as SciPy's results have them."""
+
+    def keys(self) -> list[str]:
+        return [entry.name for entry in fields(self)]  # type: ignore[arg-type]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self.keys()
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self:
+            raise KeyError(key)
+        return getattr(self, key)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return getattr(self, key) if key in self else default
 
 
 class Options(TypedDict, total=False):
@@ -97,7 +115,7 @@ class Start(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Iteration:
+class Iteration(Keyed):
     """The state after an outer iteration. The residuals and the gap are relative estimates."""
 
     number: int
@@ -116,6 +134,34 @@ class Iteration:
 Callback = Callable[[Iteration], bool | None]
 
 
+@dataclass(frozen=True)
+class Transform(Keyed):
+    """A reformulation, with the size of the problem that it leaves."""
+
+    name: str
+    rows: int
+    cols: int
+
+
+@dataclass(frozen=True)
+class Plan(Keyed):
+    """What the solver chose for its last run, with the keys of `plan` in the program's report."""
+
+    transforms: Sequence[Transform] = ()
+    method: str = "auto"
+    precond: str = "auto"
+    krylov: str = "auto"
+    system: Literal["normal", "augmented"] = "normal"
+    factor: Literal["dense", "sparse"] = "dense"
+    distributed: bool = False
+    single_copy: bool = False
+    dense_cols: int = 0
+    folded_cols: int = 0
+    blocks: int = 0
+    border_rows: int = 0
+    border_cols: int = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The best point found, measured on the problem as it was given.
@@ -126,6 +172,9 @@ class Result:
 
     If `crossover` is "vertex", `col_status` and `row_status` hold the values of BasisStatus.
     Only `solve_each` gives the status "invalid", with its cause in `error`.
+
+    `passes` counts the entries of A that were read, over those that it has. `history` has the state
+    after each iteration.
     """
 
     status: Status
@@ -152,3 +201,15 @@ class Result:
     seconds: float = 0.0
     threads: int = 1
     error: str = ""
+    passes: float = 0.0
+    plan: Plan = field(default=Plan(), repr=False)
+    history: Sequence[Iteration] = field(default=(), repr=False)
+
+
+def result_of(parts: dict[str, Any]) -> Result:
+    """From the fields that the library returns."""
+    transforms = [Transform(*transform) for transform in parts["plan"]["transforms"]]
+    plan = Plan(**parts["plan"] | {"transforms": transforms})
+    history = [Iteration(**iteration) for iteration in parts["history"]]
+    parts.update(plan=plan, history=history)
+    return Result(**parts)

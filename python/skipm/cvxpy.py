@@ -1,23 +1,23 @@
 """skipm as a solver of CVXPY, for LPs and convex QPs: `problem.solve(solver=SKIPM())`."""
 
+from collections.abc import Callable
 from typing import Any
 
+import cvxpy
 import cvxpy.settings as s
 import numpy as np
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.qp_solvers.qp_solver import QpSolver
-from mpi4py import MPI
 from scipy import sparse
 
-from skipm import __version__
-from skipm._modelling import LIMITS, solve_whole
+from skipm import __version__, _core
+from skipm._modelling import LIMITS, is_nearly_optimal, solve_whole, usable_start
+from skipm._ranks import Intracomm
 from skipm._types import Problem, Result
 
 __all__ = ["SKIPM"]
 
-# A point that has missed the tolerance is handed back only if its errors are below this.
-ROUGH_TOLERANCE = 1e-5
 STATUSES = {
     "optimal": s.OPTIMAL,
     "infeasible": s.INFEASIBLE,
@@ -38,10 +38,17 @@ class SKIPM(QpSolver):  # type: ignore[misc]
     # and presolve turns them back.
     BOUNDED_VARIABLES = False
 
-    def __init__(self, *, comm: MPI.Intracomm | None = None, **options: Any) -> None:
+    def __init__(self, *, comm: Intracomm | None = None, **options: Any) -> None:
         super().__init__()
         self.comm = comm
         self.options = options
+
+    # CVXPY keeps the compiled problem and the last answer for as long as the solver is equal.
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __hash__(self) -> int:
+        return hash(self.name())
 
     def name(self) -> str:
         return "SKIPM"
@@ -72,12 +79,12 @@ class SKIPM(QpSolver):  # type: ignore[misc]
         )
         options = self.options | solver_opts
         options.pop("use_quad_obj", None)
+        if "skipm_method" in options:
+            options["method"] = options.pop("skipm_method")
 
         cache = {} if solver_cache is None else solver_cache
-        last = cache.get(self.name()) if warm_start and "method" not in options else None
-        sizes = (data["n_var"], targets.size + limits.size)
-        if last is not None and (last.status != "optimal" or (last.x.size, last.y.size) != sizes):
-            last = None
+        takes_start = warm_start and options.get("method", "auto") in ("auto", "mehrotra")
+        last = usable_start(cache.get(self.name()), problem) if takes_start else None
         result = cache[self.name()] = solve_whole(
             problem, self.comm, last, verbose=verbose, **options
         )
@@ -89,8 +96,7 @@ class SKIPM(QpSolver):  # type: ignore[misc]
             s.NUM_ITERS: solution.iterations,
             s.EXTRA_STATS: solution,
         }
-        error = max(solution.primal_residual, solution.dual_residual, solution.gap)
-        otherwise = s.OPTIMAL_INACCURATE if error <= ROUGH_TOLERANCE else s.SOLVER_ERROR
+        otherwise = s.OPTIMAL_INACCURATE if is_nearly_optimal(solution) else s.SOLVER_ERROR
         status = STATUSES.get(solution.status, otherwise)
         if status in (s.UNBOUNDED, s.SOLVER_ERROR):
             return failure_solution(status, statistics)
@@ -102,3 +108,17 @@ class SKIPM(QpSolver):  # type: ignore[misc]
         objective = solution.objective + inverse_data[s.OFFSET]
         values = {inverse_data[self.VAR_ID]: solution.x}
         return Solution(status, objective, values, duals, statistics)
+
+
+def _with_method(name: str) -> Callable[..., Any]:
+    def solve(problem: Any, solver: Any = None, *rest: Any, **keywords: Any) -> Any:
+        if not isinstance(solver, SKIPM | None):
+            raise ValueError(f"the method {name!r} is one of skipm's, and not of {solver}")
+        return problem.solve(solver or SKIPM(), *rest, skipm_method=name, **keywords)
+
+    return solve
+
+
+# CVXPY keeps the keyword `method` of `problem.solve` for itself, and looks it up in this table.
+for _name in _core.method_names():
+    cvxpy.Problem.REGISTERED_SOLVE_METHODS.setdefault(_name, _with_method(_name))

@@ -2,12 +2,16 @@
 
 import datetime
 import io
+import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.tee import TeeStream
+from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common import util
 from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, SolverBase
 from pyomo.contrib.solver.common.config import SolverConfig
@@ -17,7 +21,7 @@ from pyomo.contrib.solver.common.solution_loader import SolutionLoader
 from pyomo.core.staleflag import StaleFlagManager
 
 from skipm import __version__
-from skipm._modelling import solve_whole
+from skipm._modelling import has_feasible_point, solve_whole
 from skipm._pyomo_model import Translation
 from skipm._types import Result
 
@@ -75,6 +79,16 @@ class Loader(SolutionLoader):  # type: ignore[misc]
         return pyo.ComponentMap((v, float(values[self._cols[v]])) for v in variables)
 
 
+class ClassicLoader(Loader):
+    """Pyomo's classic wrapper asks for the multipliers of any feasible point. It then gets none."""
+
+    def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
+        return super().get_reduced_costs(vars_to_load) if self._is_optimal else {}
+
+    def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> dict[Any, float]:
+        return super().get_duals(cons_to_load) if self._is_optimal else {}
+
+
 class SKIPM(SolverBase):  # type: ignore[misc]
     """Its options are the fields of `skipm.Options`, `relax_integers` and `comm`.
 
@@ -84,6 +98,7 @@ class SKIPM(SolverBase):  # type: ignore[misc]
 
     CONFIG = SolverConfig()
     _insists_on_loading = True
+    _loader = Loader
 
     def available(self) -> Any:
         return Availability.FullLicense
@@ -98,20 +113,20 @@ class SKIPM(SolverBase):  # type: ignore[misc]
         options |= config.solver_options.value()
         StaleFlagManager.mark_all_as_stale()
 
-        places = Translation(model, options.pop("relax_integers", False))
+        timer = config.timer or HierarchicalTimer()
+        with timed(timer, "translate"):
+            places = Translation(model, options.pop("relax_integers", False))
         log = io.StringIO()
-        with TeeStream(log, *config.tee) as streams:
+        with timed(timer, "solve"), TeeStream(log, *config.tee) as streams:
             result = solve_whole(places.problem, verbose=streams.STDOUT, **options)
 
-        is_feasible = result.status == "optimal" or (
-            result.status not in ("infeasible", "unbounded")
-            and result.primal_residual <= (options.get("tolerance") or 1e-8)
-        )
+        is_feasible = has_feasible_point(result, options.get("tolerance"))
         results = results_of(result, is_feasible, places.objective is not None)
-        results.solution_loader = Loader(model, places, result, is_feasible)
+        results.solution_loader = self._loader(model, places, result, is_feasible)
         results.solver_name, results.solver_version = self.name, self.version()
         results.solver_config, results.solver_log = config, log.getvalue()
         results.timing_info.start_timestamp = began
+        results.timing_info.timer = timer
         results.timing_info.wall_time = time.perf_counter() - clock
 
         if result.status != "optimal" and config.raise_exception_on_nonoptimal_result:
@@ -127,10 +142,25 @@ class ClassicSKIPM(LegacySolverWrapper, SKIPM):  # type: ignore[misc]
     """Users of pyomo.environ's factory look at the status, and expect no exception."""
 
     _insists_on_loading = False
+    _loader = ClassicLoader
 
     def solve(self, model: Any, **settings: Any) -> Any:
         settings.pop("suffixes", None)  # The model's own Suffix components tell the same.
-        return super().solve(model, **settings)
+        settings.pop("warmstart", None)  # It offers a start for integer variables.
+        with ExitStack() as files:
+            if path := settings.pop("logfile", None):
+                console = [sys.stdout] if settings.get("tee") else []
+                settings["tee"] = [*console, files.enter_context(Path(path).open("w"))]
+            return super().solve(model, **settings)
+
+
+@contextmanager
+def timed(timer: Any, name: str) -> Iterator[None]:
+    timer.start(name)
+    try:
+        yield
+    finally:
+        timer.stop(name)
 
 
 def results_of(result: Result, is_feasible: bool, has_objective: bool) -> Any:

@@ -114,7 +114,9 @@ class QuantileRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
 
     def _check_parameters(self) -> None:
         levels: Any = self.quantile if np.ndim(self.quantile) == 1 else [self.quantile]
-        are_inside = len(levels) > 0 and all(isinstance(q, Real) and 0 < float(q) < 1 for q in levels)
+        are_inside = len(levels) > 0 and all(
+            isinstance(q, Real) and 0 < float(q) < 1 for q in levels
+        )
         alpha: Any = self.alpha
         for name, holds, demand in (
             ("quantile", are_inside, "between 0 and 1"),

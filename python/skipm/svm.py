@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
-from mpi4py import MPI
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.exceptions import ConvergenceWarning
@@ -17,8 +16,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from skipm import _core
 from skipm._arrays import Columns, MatrixLike, Vector, as_columns, as_weights
 from skipm._core import InputError
-from skipm._ranks import communicator, failing_together
-from skipm._types import Options, Result
+from skipm._ranks import Intracomm, communicator, failing_together
+from skipm._types import Options, result_of
 
 __all__ = ["L1SVC"]
 
@@ -57,7 +56,7 @@ class L1SVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         *,
         tol: float = 1e-8,
         max_iter: int = 1000,
-        comm: MPI.Intracomm | None = None,
+        comm: Intracomm | None = None,
         options: Options | None = None,
         class_weight: Mapping[Any, float] | str | None = None,
     ) -> None:
@@ -170,7 +169,7 @@ class L1SVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def _separate(
         self,
-        ranks: MPI.Intracomm,
+        ranks: Intracomm,
         features: Columns,
         signs: Vector,
         shares: Vector,
@@ -186,7 +185,7 @@ class L1SVC(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         for cost in costs:
             if np.isfinite(cost):
                 solver.set_margin_costs(handle, cost * shares)
-            result = Result(**solver.solve(handle, None, None))
+            result = result_of(solver.solve(handle, None, None))
             if result.status == "infeasible":
                 raise InputError("no hyperplane separates the classes: choose a finite C")
             if result.status != "optimal":

@@ -8,16 +8,15 @@ from dataclasses import dataclass, field
 from typing import Any, TextIO, Unpack
 
 import numpy as np
-from mpi4py import MPI
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from skipm import _core
 from skipm._arrays import Vector, as_numbers, as_vector
 from skipm._core import InputError
-from skipm._ranks import communicator, failing_together
+from skipm._ranks import Intracomm, communicator, failing_together
 from skipm._solve import printer, reporter
-from skipm._types import Callback, Options, Result, Status
+from skipm._types import Callback, Options, Result, Status, result_of
 
 __all__ = ["TransportResult", "solve", "solve_sample"]
 
@@ -46,7 +45,7 @@ def solve(
     a: ArrayLike | None = None,
     b: ArrayLike | None = None,
     *,
-    comm: MPI.Intracomm | None = None,
+    comm: Intracomm | None = None,
     callback: Callback | None = None,
     verbose: bool | TextIO = False,
     **options: Unpack[Options],
@@ -73,7 +72,7 @@ def solve_sample(
     b: ArrayLike | None = None,
     metric: str = "sqeuclidean",
     *,
-    comm: MPI.Intracomm | None = None,
+    comm: Intracomm | None = None,
     callback: Callback | None = None,
     verbose: bool | TextIO = False,
     **options: Unpack[Options],
@@ -122,7 +121,7 @@ def _masses(values: ArrayLike | None, name: str, count: int) -> Vector:
 def _result(fields: dict[str, Any], a: Vector, b: Vector) -> TransportResult:
     sources, targets, masses = fields.pop("shipments")
     places = sources.astype(np.intp), targets.astype(np.intp)
-    details = Result(**fields)
+    details = result_of(fields)
     return TransportResult(
         status=details.status,
         value=details.objective,

@@ -27,7 +27,9 @@ def precision_matrix(order: int = 300) -> Batch:
 
     covariance, limit = np.cov(features(400, order), rowvar=False), 0.12
     problem = skipm.Problem(np.ones(2 * order), np.c_[covariance, -covariance], -limit, limit)
-    return problem, [{"row_lower": {k: 1 - limit}, "row_upper": {k: 1 + limit}} for k in range(order)]
+    return problem, [
+        {"row_lower": {k: 1 - limit}, "row_upper": {k: 1 + limit}} for k in range(order)
+    ]
 
 
 def envelopment(units: int = 10_000, judged: int = 1000) -> Batch:
@@ -40,7 +42,10 @@ def envelopment(units: int = 10_000, judged: int = 1000) -> Batch:
     a = np.c_[np.zeros(7), np.r_[inputs, outputs, np.ones((1, units))]]
     lower, upper = np.repeat([-INF, 0, 1], [4, 2, 1]), np.repeat([0, INF, 1], [4, 2, 1])
     changes = [
-        {"columns": {0: np.r_[-inputs[:, k], 0, 0, 0]}, "row_lower": dict(enumerate(outputs[:, k], 4))}
+        {
+            "columns": {0: np.r_[-inputs[:, k], 0, 0, 0]},
+            "row_lower": dict(enumerate(outputs[:, k], 4)),
+        }
         for k in range(judged)
     ]
     return skipm.Problem(np.eye(1, units + 1)[0], a, lower, upper), changes
@@ -119,11 +124,20 @@ def timed(work: Callable[..., list[float]], *arguments: Any) -> tuple[float, Arr
 def each(problem: Any, changes: Any, comm: Any = None, threads: int = 1) -> list[float]:
     import skipm
 
-    return [result.objective for result in skipm.solve_each(problem, changes, comm, threads=threads)]
+    return [
+        result.objective for result in skipm.solve_each(problem, changes, comm, threads=threads)
+    ]
 
 
 def seconds_on(name: str, ranks: int, threads: int) -> float:
-    command = [*runs.launcher(ranks), sys.executable, "-m", "harness.batch_suites", name, str(threads)]
+    command = [
+        *runs.launcher(ranks),
+        sys.executable,
+        "-m",
+        "harness.batch_suites",
+        name,
+        str(threads),
+    ]
     return float(subprocess.check_output(command, cwd=runs.ROOT / "scripts"))
 
 

@@ -84,7 +84,9 @@ def shortfall(samples: int, *, ridge: float) -> Model:
     scenarios = [np.ones((samples, 1)), returns, sparse.eye_array(samples)]
     a = sparse.block_array([scenarios, [None, np.ones((1, 50)), None]])
     cost = np.repeat([1, 0, 20 / samples], [1, 50, samples])
-    model = with_free(a, cost, np.append(np.zeros(samples), 1), np.append(np.full(samples, INF), 1), 1)
+    model = with_free(
+        a, cost, np.append(np.zeros(samples), 1), np.append(np.full(samples, INF), 1), 1
+    )
     return replace(model, squares=np.repeat([0, ridge, 0], [1, 50, samples])) if ridge else model
 
 
@@ -101,7 +103,9 @@ def kernel_machine() -> Model:
 
 def covariance_portfolio() -> Model:
     loadings, covariance, specific, returns = risk_model(2000, 30)
-    return boxed(np.ones(2000), 1, -returns, 0.02, loadings @ covariance @ loadings.T + np.diag(specific))
+    return boxed(
+        np.ones(2000), 1, -returns, 0.02, loadings @ covariance @ loadings.T + np.diag(specific)
+    )
 
 
 def dantzig() -> Model:
@@ -109,7 +113,9 @@ def dantzig() -> Model:
     y = response(x, np.where(np.arange(3000) % 200 == 0, 2.0, 0), noise=0.1)
     a = sparse.block_array([[sparse.eye_array(200), x, -x], [sparse.csc_array(x.T), None, None]])
     limit = np.full(3000, 0.4)
-    return with_free(a, np.repeat([0.0, 1], [200, 6000]), np.append(y, -limit), np.append(y, limit), 200)
+    return with_free(
+        a, np.repeat([0.0, 1], [200, 6000]), np.append(y, -limit), np.append(y, limit), 200
+    )
 
 
 def written(bench: Bench, model: Model) -> Path:
@@ -128,19 +134,41 @@ def best_time(bench: Bench, model: Model) -> float:
 def forms(bench: Bench) -> None:
     runs.print_header("as written", "seconds", "compared with", "seconds")
     pairs = [
-        ("least squares by residuals", simplex_fit(SAMPLES, by_gram=False),
-         "its Gram matrix", simplex_fit(SAMPLES, by_gram=True)),
-        ("correlated factors", factor_portfolio(is_whitened=False),
-         "whitened ones", factor_portfolio(is_whitened=True)),
-        ("primal SVM", soft_margin(SAMPLES, is_dual=False), "its dual", soft_margin(SAMPLES, is_dual=True)),
-        ("CVaR with a ridge", shortfall(SAMPLES, ridge=0.01), "the LP", shortfall(SAMPLES, ridge=0)),
+        (
+            "least squares by residuals",
+            simplex_fit(SAMPLES, by_gram=False),
+            "its Gram matrix",
+            simplex_fit(SAMPLES, by_gram=True),
+        ),
+        (
+            "correlated factors",
+            factor_portfolio(is_whitened=False),
+            "whitened ones",
+            factor_portfolio(is_whitened=True),
+        ),
+        (
+            "primal SVM",
+            soft_margin(SAMPLES, is_dual=False),
+            "its dual",
+            soft_margin(SAMPLES, is_dual=True),
+        ),
+        (
+            "CVaR with a ridge",
+            shortfall(SAMPLES, ridge=0.01),
+            "the LP",
+            shortfall(SAMPLES, ridge=0),
+        ),
     ]
     for name, model, other_name, other in pairs:
-        runs.print_row([name, f"{best_time(bench, model):.2f}", other_name, f"{best_time(bench, other):.2f}"])
+        runs.print_row(
+            [name, f"{best_time(bench, model):.2f}", other_name, f"{best_time(bench, other):.2f}"]
+        )
 
 
 def against_peers(bench: Bench) -> None:
-    runs.print_header("model", "skipm, s", "peak, MB", "gain of 2 ranks", "of 2 threads", "peer, s", "ratio")
+    runs.print_header(
+        "model", "skipm, s", "peak, MB", "gain of 2 ranks", "of 2 threads", "peer, s", "ratio"
+    )
     for name, make, peer in [
         ("kernel SVM", kernel_machine, "piqp-dense"),
         ("dense covariance", covariance_portfolio, "piqp-dense"),
@@ -158,7 +186,9 @@ def against_peers(bench: Bench) -> None:
 
 
 def growth(bench: Bench) -> None:
-    runs.print_header("model", "20,000 samples, s", "200,000, s", "ratio", "gain of 2 ranks", "of 2 threads")
+    runs.print_header(
+        "model", "20,000 samples, s", "200,000, s", "ratio", "gain of 2 ranks", "of 2 threads"
+    )
     makers: dict[str, Callable[[int], Model]] = {
         "least squares by residuals": partial(simplex_fit, by_gram=False),
         "primal SVM": partial(soft_margin, is_dual=False),

@@ -45,7 +45,9 @@ class Model:
             write_matrix(file, "A", self.a)
             if self.squares is not None:
                 q = self.squares
-                write_matrix(file, "Q", sparse.diags_array(q) if q.ndim == 1 else sparse.csc_array(q))
+                write_matrix(
+                    file, "Q", sparse.diags_array(q) if q.ndim == 1 else sparse.csc_array(q)
+                )
             file.attrs["maximize"], file.attrs["offset"] = int(self.maximize), 0.0
             for name in ("c", "row_lower", "row_upper", "col_lower", "col_upper"):
                 file[name] = getattr(self, name)

@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -17,7 +18,7 @@ SLOW = ["--generate", "dense", "--rows", "300", "--cols", "30000", "--precond", 
 pytestmark = pytest.mark.skipif("SKIPM_IN_NAMESPACE" not in os.environ, reason="no private SLURM")
 
 
-def submit(example, launcher, *arguments, allocation=()):
+def submit(example, launcher, *arguments, allocation=("--ntasks=2",)):
     settings = {"SKIPM": runs.PROGRAM, "SKIPM_ROOT": runs.ROOT, "SKIPM_LAUNCHER": launcher}
     command = ["sbatch", "--parsable", *allocation, runs.ROOT / "examples" / example, *arguments]
     return subprocess.check_output(command, env=os.environ | settings, text=True).strip()
@@ -86,6 +87,22 @@ def test_a_task_with_two_cpus_has_two_threads():
     job = submit("solve.sbatch", "", *SMALL, allocation=["--ntasks=1", "--cpus-per-task=2"])
     assert "JobState=COMPLETED" in finish(job), log_of(job)
     assert report_of(job)["threads"] == min(2, len(os.sched_getaffinity(0)))
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_the_tasks_per_node_are_the_users(ranks):
+    job = submit("solve.sbatch", "", *SMALL, allocation=["-N1", f"--ntasks-per-node={ranks}"])
+    assert "JobState=COMPLETED" in finish(job), log_of(job)
+    assert report_of(job)["ranks"] == ranks
+
+
+@pytest.mark.skipif(not (runs.PROGRAM.parent / "python").exists(), reason="no Python package")
+def test_a_pypsa_network(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(runs.PROGRAM.parent / "python"))
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    job = submit("python.sbatch", "", runs.ROOT / "examples" / "energy_system.py", "3", "24")
+    assert "JobState=COMPLETED" in finish(job), log_of(job)
+    assert "Mean prices" in log_of(job)
 
 
 def ranks_in(table):

@@ -4,6 +4,7 @@ Those that start from a git URL build the last commit, and not the working tree.
 """
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -15,6 +16,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["SKIPM_BUILD_DIR"])
 EXAMPLES = ROOT / "examples"
+OLDEST_PULP = "3.3.0"
 
 needs_git = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="not a git checkout")
 
@@ -61,6 +63,36 @@ def test_pkg_config(prefix, monkeypatch):
     flags = shlex.split(run("pkg-config", "--cflags", "--libs", "skipm"))
     run("c++", "-std=c++20", EXAMPLES / "basis_pursuit.cpp", *flags, f"-Wl,-rpath,{folder.parent}")
     assert "optimal" in on_two_ranks("./a.out")
+    run("cc", "-std=c99", EXAMPLES / "workshop.c", *flags, f"-Wl,-rpath,{folder.parent}")
+    assert "optimal" in run("./a.out")
+
+
+@pytest.mark.parametrize(("language", "source"), [("C", "workshop.c"), ("Fortran", "blend.f90")])
+def test_a_project_without_cpp(prefix, language, source):
+    if language == "Fortran" and not shutil.which("gfortran"):
+        pytest.skip("needs gfortran")
+    Path("CMakeLists.txt").write_text(f"""
+        cmake_minimum_required(VERSION 3.22)
+        project(mine LANGUAGES {language})
+        set(CMAKE_C_FLAGS "-std=c99 -pedantic -Wall -Wextra -Werror")
+        set(CMAKE_Fortran_FLAGS "-std=f2018 -Wall -Werror")
+        find_package(skipm 1.2 REQUIRED)
+        add_executable(mine "{EXAMPLES / source}")
+        target_link_libraries(mine PRIVATE skipm::skipm)
+    """)
+    run("cmake", "-S", ".", "-B", "b", f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", "b")
+    assert "optimal" in on_two_ranks("b/mine")
+
+
+def test_the_c_functions_keep_their_binary_interface(prefix):
+    """Each release's declarations must agree with today's, and keep the version of their symbol."""
+    released = ROOT / "tests/compatibility/1.2/skipm-functions.h"
+    Path("both.c").write_text(f'#include <skipm/skipm.h>\n#include "{released}"\n')
+    run("mpicc", "-std=c99", "-Werror", "-fsyntax-only", f"-I{prefix}/include", "both.c")
+    symbols = run("nm", "--dynamic", "--defined-only", next(prefix.rglob("libskipm.so.1")))
+    names = re.findall(r"(skipm_\w+)\(", released.read_text())
+    assert set(re.findall(r" T (\w+)@@SKIPM_1\.2$", symbols, re.MULTILINE)) == set(names)
 
 
 def test_the_library_shows_only_its_public_functions(prefix):
@@ -154,3 +186,10 @@ def test_a_wheel_from_a_git_url(monkeypatch):
     assert "optimal" in on_two_ranks("site/bin/skipm", "solve", EXAMPLES / "workshop.mps")
     answers = run(sys.executable, EXAMPLES / "modelling_tools.py").splitlines()
     assert answers == [f"{tool}: 36" for tool in ("CVXPY", "PuLP", "Pyomo")]
+
+    (readme_example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
+    assert "[0 1 2 3 4]" in run(sys.executable, "-c", readme_example)
+    run(*pip, "install", "--no-deps", "--target", "site", f"PuLP=={OLDEST_PULP}")
+    run(
+        sys.executable, "-m", "pytest", "-p", "no:cacheprovider", ROOT / "tests/python/test_pulp.py"
+    )

@@ -41,18 +41,30 @@ def test_a_faulty_change_is_named_and_loses_no_other():
     faulty = [{"cost": 1}, {"c": [1, 2, 3]}, {"c": [np.nan, 1]}, {"columns": {5: [1]}}, None]
     *invalid, last = skipm.solve_each(DIET, [*faulty, {}])
     assert {result.status for result in invalid} == {"invalid"}
-    for result, cause in zip(invalid, ["'cost'", "2 entries", "nan", "below 2", "dict"], strict=True):
+    for result, cause in zip(
+        invalid, ["'cost'", "2 entries", "nan", "below 2", "dict"], strict=True
+    ):
         assert cause in result.error
     assert (last.objective, last.error) == (10, "")
 
 
 def test_a_subsystem_has_the_names_and_only_the_bounds_of_the_conflict():
     problem = skipm.Problem(
-        [1, 1, 1], [[1, 1, 0], [0, 1, 1], [1, 0, 0]], [3, 0, -np.inf], [np.inf, 9, 1], 0, [5, 1, 5],
-        row_names=["demand", "other", "cap"], col_names=["a", "b", "c"],
+        [1, 1, 1],
+        [[1, 1, 0], [0, 1, 1], [1, 0, 0]],
+        [3, 0, -np.inf],
+        [np.inf, 9, 1],
+        0,
+        [5, 1, 5],
+        row_names=["demand", "other", "cap"],
+        col_names=["a", "b", "c"],
     )
     part = skipm.iis(problem)
-    assert (part.row_names, part.col_names, part.irreducible) == (["demand", "cap"], ["a", "b"], True)
+    assert (part.row_names, part.col_names, part.irreducible) == (
+        ["demand", "cap"],
+        ["a", "b"],
+        True,
+    )
     assert (part.rows.tolist(), part.cols.tolist()) == ([0, 2], [0, 1])
     assert (part.col_lower.tolist(), part.col_upper.tolist()) == ([-np.inf] * 2, [np.inf, 1])
     assert skipm.solve(part).status == "infeasible"
@@ -88,4 +100,6 @@ def test_a_list_of_quantiles_gives_the_fit_of_each():
     y, levels = x @ [1, 2, 0] + rng.standard_normal(301), [0.9, 0.1, 0.5]
     together = QuantileRegressor(quantile=levels, alpha=0.01).fit(x, y).predict(x)
     for level, column in zip(levels, together.T, strict=True):
-        assert column == pytest.approx(QuantileRegressor(quantile=level, alpha=0.01).fit(x, y).predict(x))
+        assert column == pytest.approx(
+            QuantileRegressor(quantile=level, alpha=0.01).fit(x, y).predict(x)
+        )

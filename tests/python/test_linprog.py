@@ -197,7 +197,7 @@ def test_each_typed_option_reaches_the_solver():
         ({"b_ub": [1, 2]}, "b_ub must have 3 entries"),
         ({"b_eq": [1]}, "A_eq and b_eq must be given together"),
         ({"bounds": [(0, 1)] * 3}, "bounds must be one pair or 2"),
-        ({"method": "highs"}, "choose from 'auto' 'mehrotra'"),
+        ({"method": "barrier"}, "choose from 'auto' 'mehrotra'"),
         ({"options": {"tolerence": 1}}, "unknown option 'tolerence'"),
         ({"options": {"maximize": True}}, "unknown option 'maximize'"),
         ({"options": {"tol": 0.1, "tolerance": 0.2}}, "tolerance is given twice"),
@@ -234,3 +234,18 @@ def test_a_blurred_dictionary_has_a_vertex(seed):
     assert result.details.crossover == "vertex"
     assert np.count_nonzero(result.x) <= 24
     assert result.fun <= 4 + 1e-6
+
+
+@pytest.mark.parametrize("method", ["highs", "HiGHS-ds", "highs-ipm", "interior-point"])
+def test_scipys_methods_stand_for_auto(method):
+    assert skipm.linprog(**WORKSHOP, method=method).fun == pytest.approx(-36)
+
+
+def test_a_result_has_its_plan_passes_and_history():
+    A, seen = np.random.default_rng(0).random((5, 4000)), []
+    result = skipm.solve(np.ones(4000), A, 1, working_set="on", callback=seen.append)
+    assert [step.number for step in result.history] == list(range(1, result.iterations + 1))
+    assert all(step in seen for step in result.history)
+    assert result.passes > 1
+    assert (result.plan.method, result.plan["factor"]) == (result.method, "dense")
+    assert result.plan.transforms[-1].cols < 4000

@@ -95,3 +95,27 @@ def test_variables_can_be_fixed_at_the_optimum():
     model.x.fix(1234.5 / (0.7 + 0.03 / 1.1))
     model.y.fix(0.3 * model.x.value / 1.1 * (1 + 1e-15))
     assert pyo.check_optimal_termination(pyo.SolverFactory("skipm").solve(model))
+
+
+def test_timing_and_a_log_file(tmp_path, capsys):
+    solver = pyo.SolverFactory("skipm")
+    solver.solve(portfolio(), report_timing=True, logfile=tmp_path / "log", warmstart=True)
+    assert "translate" in capsys.readouterr().out
+    assert "optimal" in (tmp_path / "log").read_text()
+
+
+@pytest.mark.parametrize("loads", [False, True])
+def test_a_limit_at_a_feasible_point_has_no_multipliers(loads):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), bounds=(0, 9))
+    model.total = pyo.Constraint(expr=(1, sum(model.x.values()), 5))
+    model.ratio = pyo.Constraint(expr=model.x[0] >= 2 * model.x[1] - 1)
+    model.cost = pyo.Objective(expr=3 * model.x[0] - 4 * model.x[1] + model.x[2])
+    model.dual, model.rc = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
+    solver = pyo.SolverFactory("skipm")
+    results = solver.solve(model, options={"max_iterations": 2}, load_solutions=loads)
+    assert results.solver.termination_condition == pyo.TerminationCondition.maxIterations
+    if not loads:
+        model.solutions.load_from(results)
+    assert model.x[0].value is not None
+    assert len(model.dual) == len(model.rc) == 0
