@@ -20,7 +20,7 @@ double worst_error(const Quality& quality);
 /// The Quality of a point, and the further errors that the solver and `skipm check` look at.
 struct Measures {
   Quality quality;
-  /// The worst error in the user's units, as release 1.0.0 and most users' own tests measure it. A
+  /// The worst error in the user's units, as most users' own tests measure it. A
   /// row's residual is taken over 1 + min(its terms, ‖b‖∞), a column's over 1 + min(its terms,
   /// ‖c‖∞), and |primal − dual objective| over 1 + |objective|. No status rests on it.
   double absolute_error = 0;
@@ -40,8 +40,8 @@ struct Measures {
   bool lacks_precision = false;
 };
 
-/// Whether a point is one that release 1.0.0 has rightly called optimal: it meets the
-/// tolerance in the user's units, and is not far from it in the problem's own.
+/// Whether a point meets the tolerance in the user's units, and is not far from it in the
+/// problem's own.
 bool meets_absolute_tolerance(const Criteria& criteria, const Measures& measures);
 
 /// Measures any point, by the definitions at `Quality`. A violated column bound counts towards the
