@@ -48,8 +48,7 @@ struct Checker {
                                  tolerance * misstated / measures.objective_leeway, tolerance);
     if (as_optimum && worst_error(quality) > tolerance &&
         meets_absolute_tolerance(criteria, measures)) {
-      log.item("Holds", "absolute errors, with 1 for each scale: {:.2e}",
-               measures.absolute_error);
+      log.item("Holds", "absolute errors, with 1 for each scale: {:.2e}", measures.absolute_error);
       return truthful;
     }
     const bool feasible = within("primal residual", quality.primal_residual, tolerance);
