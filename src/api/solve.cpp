@@ -82,9 +82,7 @@ Session::Session() {
 }
 
 Session::~Session() {
-  if (was_forked_in_call()) return;
-  const auto turn = take_turn();
-  PetscSession::end_keeping();
+  if (const auto turn = take_turn_unless_forked()) PetscSession::end_keeping();
 }
 
 void in_solve_scope(MPI_Comm mpi_comm, const Options& options, const Observer& observer,

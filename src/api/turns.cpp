@@ -24,16 +24,20 @@ void in_child() { is_forked_in_call = !std::unique_lock(turn_mutex, std::try_to_
 
 }  // namespace
 
-std::unique_lock<std::recursive_mutex> take_turn() {
+std::unique_lock<std::recursive_mutex> take_turn_unless_forked() {
   [[maybe_unused]] static const int registered = pthread_atfork(before_fork, nullptr, in_child);
-  if (is_forked_in_call) {
+  if (is_forked_in_call) return {};
+  return std::unique_lock(turn_mutex);
+}
+
+std::unique_lock<std::recursive_mutex> take_turn() {
+  auto turn = take_turn_unless_forked();
+  if (!turn) {
     throw InputError(
         "this process was forked while its parent was solving: fork between solves, or start "
         "workers anew");
   }
-  return std::unique_lock(turn_mutex);
+  return turn;
 }
-
-bool was_forked_in_call() { return is_forked_in_call; }
 
 }  // namespace skipm

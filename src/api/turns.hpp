@@ -11,8 +11,9 @@ namespace skipm {
 /// Throws InputError in a process that was forked during a call.
 [[nodiscard]] std::unique_lock<std::recursive_mutex> take_turn();
 
-/// Whether this process was forked while its parent was inside the library. It then has a copy of
-/// PETSc's state from the middle of that call, and must not touch it.
-bool was_forked_in_call();
+/// The same without an exception, for a destructor. The lock is empty in a process that was forked
+/// during a call. That has a copy of PETSc's state from the middle of the call, and must not touch
+/// it.
+[[nodiscard]] std::unique_lock<std::recursive_mutex> take_turn_unless_forked();
 
 }  // namespace skipm

@@ -62,7 +62,7 @@ ModelFile read_file(MPI_Comm mpi_comm, const std::string& path,
   const hdf5::KeptHandler kept;
   const Communicator comm(mpi_comm);
   if (to_solve) validate(comm, *to_solve);
-  const MemoryLimit limit(to_solve ? to_solve->memory_limit : kInfinity);
+  const MemoryLimit limit(to_solve.value_or(Options{}).memory_limit);
   std::optional<PetscSession> petsc;  // The forecast for a limit logs its phases.
   if (to_solve && to_solve->memory_limit < kInfinity) petsc.emplace(comm);
   Model model = read_model(comm, path, to_solve);

@@ -119,6 +119,7 @@ TEST_F(CheckCommand, ReadsTheSolutionsOfHighs) {
   EXPECT_THAT(run(3, "check model.mps x.sol").out, HasSubstr("Accepted    as optimal"));
   EXPECT_EQ(check("model.mps", replaced(whole, "sashes 1.5", "sashes 1.4")), 1);
   EXPECT_EQ(check("model.mps", point + "# Columns -2\ndoors 2 0\nwindows 6 1\n"), 0);
+  EXPECT_EQ(check("model.mps", point + "# Columns -2 sparse\ndoors 2 0\nwindows 6 1\n"), 0);
   EXPECT_EQ(check("model.mps", replaced(whole, "doors 2", "gates 2")), 2);
   EXPECT_EQ(check("model.mps", whole.substr(0, whole.find("sashes 1.5"))), 2);
   write("x.sol", "Model status\nInfeasible\n\n# Primal solution values\nNone\n");

@@ -30,7 +30,8 @@ class Edits : public ParallelTest {
         return solver.set_col_bounds(mine(lp.col_lower), mine(lp.col_upper));
       case 2:
         lp.row_lower[i] = noise[1] > 0 ? -kInf : noise[0];
-        lp.row_upper[i] = noise[2] > 0.5 ? kInf : noise[0];
+        lp.row_upper[i] = noise[0];
+        if (noise[2] > 0.5) lp.row_upper[i] = kInf;
         return solver.set_row_bounds(lp.row_lower, lp.row_upper);
       case 3:
         append_row(lp, noise, -kInf, noise.back());

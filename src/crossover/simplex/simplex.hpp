@@ -61,7 +61,7 @@ class Simplex {
   bool push_primals();
   Outcome run_dual_simplex();
   Outcome run_primal_simplex();
-  bool repair(IndexSpan basis);
+  bool repair(IndexSpan given);
   bool repair() { return repair(tableau_.basis()); }
   void flip_bounds(const IndexedVector& row, double shortfall);
 

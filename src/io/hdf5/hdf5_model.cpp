@@ -36,7 +36,7 @@ class ModelReader {
 
   Model read(const std::optional<Options>& to_solve) {
     if (to_solve && !sparse_) dense_.type = file_->entry_type("A");
-    const MemoryLimit limit(to_solve ? to_solve->memory_limit : kInfinity);
+    const MemoryLimit limit(to_solve.value_or(Options{}).memory_limit);
     std::optional<double> buffer;
     if (const std::optional<Facts> facts =
             std::isinf(MemoryLimit::bytes()) ? std::nullopt : survey())

@@ -42,8 +42,10 @@ class HighsParser {
   }
 
   void skip_to(std::string_view heading) {
-    while (line() != heading) {
+    while (const auto text = reader_.next()) {
+      if (trimmed(*text) == heading) return;
     }
+    reader_.fail("the solution lacks the line " + in_quotes(heading));
   }
 
   /// The rest of the next line, which must begin with `key`.
@@ -62,9 +64,11 @@ class HighsParser {
     return read_finite_number(reader_, word);
   }
 
-  /// Returns false for the sparse form. That has a negative count, and an index after each value.
+  /// Returns false for the sparse form. That has a negative count, which a word may follow, and an
+  /// index after each value.
   bool read_columns(Vector& values) {
-    const double count = read_finite_number(reader_, after("# Columns"));
+    const std::string_view heading = after("# Columns");
+    const double count = read_finite_number(reader_, heading.substr(0, heading.find(' ')));
     for (std::size_t k = 0; static_cast<double>(k) < std::abs(count); ++k) {
       std::string_view text = line();
       if (count < 0) take_last_number(text);

@@ -75,7 +75,10 @@ PointTable PointTable::read(const std::string& path, const PointTableOptions& op
   table.for_each_cell(
       [&](const CsvTable& rows, std::size_t field, std::size_t place, std::string_view cell) {
         if ((place == 0 && table.has_header) || roles[field] == PointRole::ignored) return;
-        if (roles[field] == PointRole::name) return points.names.push_back(std::string(cell));
+        if (roles[field] == PointRole::name) {
+          points.names.emplace_back(cell);
+          return;
+        }
         const double number = number_at(table, rows.reader(), field, cell);
         if (roles[field] == PointRole::mass && number < 0)
           rows.reader().fail("the mass is negative");
