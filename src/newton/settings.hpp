@@ -27,6 +27,8 @@ struct NewtonSettings {
   double tolerance = 1e-8;
   std::uint64_t seed = 0;
   Switch blocks = Switch::off;
+  /// Not an option: the matrix serves only a few iterations, as in a round of a working set.
+  bool is_short_lived = false;
 };
 
 inline bool sketches(Precond precond) {

@@ -238,8 +238,9 @@ void Driver::run_on_all_columns(const Attempt& attempt, Prepared& prepared, Sear
   IteratedProblem& problem = *prepared.problem;
   const Standardized& standardized = problem.standardized();
   if (!prepared.newton || attempt.is_direct) {
-    prepared.newton =
-        choose_newton_solver(context_, standardized.matrices(), problem.settings(options));
+    NewtonSettings settings = problem.settings(options);
+    settings.is_short_lived = search.task.is_round;
+    prepared.newton = choose_newton_solver(context_, standardized.matrices(), settings);
     problem.use_blocks(prepared.newton->blocks);
   }
 

@@ -132,7 +132,8 @@ class GenerationLoop {
 
     const Context::Hush hush(context_);
     const Criteria criteria(comm_, restricted, options.tolerance);
-    Answer answer = Driver(context_, options, runner_).solve({criteria});
+    Answer answer =
+        Driver(context_, options, runner_).solve({.criteria = criteria, .is_round = true});
     fit_to_pool(answer.solution);
     return answer;
   }

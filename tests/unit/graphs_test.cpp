@@ -84,13 +84,24 @@ TEST_F(Graphs, ATubeIsCutIntoEqualPiecesAcrossItsGirth) {
   }
 }
 
+TEST_F(Graphs, OnlyMoreEffortCutsTheWholeGraph) {
+  const Graph graph = tube(120, 60);
+  const Vector weights(graph.size(), 10);
+  const auto border_cost = [](double nodes) { return nodes * nodes; };
+  const auto border_with = [&](Effort effort) {
+    return separate(graph, weights, 0, {2, border_cost, effort}).value_or(Separation{}).border;
+  };
+  EXPECT_GE(border_with(Effort::usual), 60U);
+  EXPECT_LT(border_with(Effort::usual), border_with(Effort::quick));
+}
+
 TEST_F(Graphs, ACliqueHasNoBlocks) {
   Edges edges;
   for (std::size_t v = 0; v < 30; ++v) {
     for (std::size_t u = 0; u < v; ++u) edges.emplace(u, v);
   }
   const auto no_cost = [](double /*nodes*/) { return 0.0; };
-  EXPECT_FALSE(separate(graph_with(30, edges), Vector(30, 1), 0, {2, no_cost, true}));
+  EXPECT_FALSE(separate(graph_with(30, edges), Vector(30, 1), 0, {2, no_cost, Effort::thorough}));
 }
 
 }  // namespace

@@ -127,7 +127,9 @@ std::optional<Separation> separate(const Graph& graph, ConstSpan weights, std::s
   Search search(graph, weights, goal);
   search.try_natural_blocks(first_row);
   if (!search.is_within(kPerfect)) search.try_cuts(kBallSize);
-  const bool may_gain = goal.is_thorough || goal.workers > 1 || search.is_within(kHopeless);
+  const bool may_gain = goal.effort == Effort::usual
+                            ? goal.workers > 1 || search.is_within(kHopeless)
+                            : goal.effort == Effort::thorough;
   if (may_gain && !search.is_within(kPoor)) search.try_cuts(1);
   return std::move(search.best);
 }

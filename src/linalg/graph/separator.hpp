@@ -16,12 +16,18 @@ struct Separation {
   std::size_t border = 0;
 };
 
+/// When METIS cuts the whole graph. That takes as long as ten or more iterations on one core.
+enum class Effort {
+  quick,     ///< Never.
+  usual,     ///< If the quick ways do poorly, unless they show that the graph has no small border.
+  thorough,  ///< Whenever they do poorly.
+};
+
 struct SeparationGoal {
   std::size_t workers = 1;
   /// What a border of so many nodes costs, in the units of the nodes' weights.
   FunctionRef<double(double nodes)> border_cost;
-  /// Whether to go on even if the quick ways show that the graph has no small border.
-  bool is_thorough = false;
+  Effort effort = Effort::usual;
 };
 
 /// At least two blocks, such that the busiest worker's weight and the cost of the border are small

@@ -30,6 +30,11 @@ constexpr double kWorthRepartitioning = 2;
 
 double total(ConstSpan work) { return std::reduce(work.begin(), work.end()); }
 
+Effort effort_for(const NewtonSettings& settings) {
+  if (settings.blocks == Switch::on) return Effort::thorough;
+  return settings.is_short_lived ? Effort::quick : Effort::usual;
+}
+
 /// Blocks on their ranks, with the work of an iteration in the units of border_cost().
 struct DealtBlocks {
   std::shared_ptr<const BlockMatrix> matrix;
@@ -46,6 +51,7 @@ class BlockSearch {
         comm_(context.comm()),
         matrices_(matrices),
         is_asked_for_(settings.blocks == Switch::on),
+        effort_(effort_for(settings)),
         ranks_(context.cluster().ranks),
         workers_(ranks_ * comm_.min(ThreadTeam::size())) {}
 
@@ -66,7 +72,7 @@ class BlockSearch {
     const auto cost_of = [&](double size) { return border_cost(size, ranks_) / work_per_weight; };
     SparseColumns columns = matrices_.a.to_sparse();
     const std::optional<BlockPartition> partition =
-        find_blocks(comm_, columns, matrices_.hessian, {workers_, cost_of, is_asked_for_});
+        find_blocks(comm_, columns, matrices_.hessian, {workers_, cost_of, effort_});
     if (!partition) return {};
     const auto border = static_cast<double>(partition->border());
     const bool is_small = border_cost(border, ranks_) <= kSmallBorder * total(partition->weights);
@@ -103,6 +109,7 @@ class BlockSearch {
   const Communicator& comm_;
   const NewtonMatrices& matrices_;
   bool is_asked_for_;
+  Effort effort_;
   std::size_t ranks_;
   std::size_t workers_;  ///< The threads of all ranks.
 };
@@ -114,7 +121,11 @@ std::shared_ptr<const BlockMatrix> choose_blocks(Context& context, const NewtonM
   if (settings.blocks == Switch::off || !allows_blocks(settings)) return nullptr;
   const MatrixCounts& counts = matrices.a.analysis().counts(context.comm());
   const bool is_asked_for = settings.blocks == Switch::on;
-  if (!is_asked_for && (counts.has_dense_block() || counts.rows < kLeastRowsForBlocks))
+  // A few iterations on a single thread do not repay the search.
+  const bool is_too_short =
+      settings.is_short_lived && context.cluster().ranks == 1 && ThreadTeam::size() == 1;
+  if (!is_asked_for &&
+      (is_too_short || counts.has_dense_block() || counts.rows < kLeastRowsForBlocks))
     return nullptr;
   auto blocks = BlockSearch(context, matrices, settings).run();
   if (is_asked_for && !blocks) context.note("no blocks were found");

@@ -59,9 +59,7 @@ Plan IteratedProblem::plan(Method method, const LinearAlgebra& linear_algebra) c
 
 NewtonSettings settings_for_round(const Options& options, const SiftingCosts& costs, double size) {
   NewtonSettings settings = newton_settings(options);
-  // A round is too short for a single thread to gain from finding blocks.
-  if (options.blocks != Switch::on && costs.cluster().ranks == 1 && ThreadTeam::size() == 1)
-    settings.blocks = Switch::off;
+  settings.is_short_lived = true;
   const bool is_open = settings.blocks != Switch::on && settings.precond == Precond::automatic &&
                        settings.factor == Factor::automatic &&
                        settings.krylov == Krylov::automatic && settings.single_copy &&

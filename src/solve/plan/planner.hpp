@@ -20,6 +20,7 @@ namespace skipm {
 struct Task {
   const Criteria& criteria;
   const Penalty* penalty = nullptr;  ///< What makes Q convex, if it needs that.
+  bool is_round = false;             ///< Whether it is one round of column generation.
 };
 
 /// How far an attempt may change the problem. Fewer changes are slower but safer.
