@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <cstdio>
 #include <cstdlib>
 #include <ctime>
 
@@ -86,6 +87,14 @@ double bytes_of(double count, MPI_Datatype type) {
 
 /// The program looks for this, to label its timings.
 extern "C" void skipm_is_simulated() {}
+
+/// Each rank stands for a host of its own, with the simulated network between them.
+SKIPM_REPLACE(Get_processor_name, char* name, int* resultlen) {
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  *resultlen = std::snprintf(name, MPI_MAX_PROCESSOR_NAME, "simulated-%d", rank);
+  return MPI_SUCCESS;
+}
 
 /// It takes the place of the standard library's, which the solver reads.
 std::chrono::steady_clock::time_point std::chrono::steady_clock::now() noexcept {

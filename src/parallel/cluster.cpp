@@ -25,7 +25,8 @@ std::optional<double> slow_latency(const Communicator& comm) {
     if (slowest < kSlow) return std::nullopt;
     least = k == 1 ? slowest : std::min(least, slowest);
   }
-  if (is_oversubscribed(comm, 1)) return std::nullopt;
+  // Then the ranks have waited for a processor, and not for a network.
+  if (is_on_one_node(comm) || is_oversubscribed(comm, 1)) return std::nullopt;
   return std::exp2(std::round(std::log2(least)));
 }
 

@@ -3,6 +3,7 @@
 #include <sched.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <vector>
 
@@ -41,6 +42,13 @@ long threads_in_environment() {
 }
 
 }  // namespace
+
+bool is_on_one_node(const Communicator& comm) {
+  std::array<char, MPI_MAX_PROCESSOR_NAME> own{};
+  int length = 0;
+  MPI_Get_processor_name(own.data(), &length);
+  return !comm.any(comm.agree(own) != own);
+}
 
 bool is_oversubscribed(const Communicator& comm, std::size_t threads) {
   return comm.any(highest_load(comm, static_cast<double>(threads) / omp_get_num_procs()) >

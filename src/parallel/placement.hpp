@@ -9,6 +9,9 @@
 
 namespace skipm {
 
+/// Whether all ranks run on the same host. Collective.
+bool is_on_one_node(const Communicator& comm);
+
 /// Whether some processor would have to serve more than one thread, judged by the ranks' CPU
 /// affinities, if this rank runs `threads` threads. Collective.
 bool is_oversubscribed(const Communicator& comm, std::size_t threads);

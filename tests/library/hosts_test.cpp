@@ -171,26 +171,31 @@ TEST_F(Hosts, TheVariableOfAnotherBlasDoesNotLiftTheLimit) {
 std::atomic<bool> was_terminated = false;
 
 TEST_F(Hosts, ASigtermDuringMetisReachesTheHost) {
+  const auto handler_of = [](int signal) {
+    struct sigaction action {};
+    sigaction(signal, nullptr, &action);
+    return action.sa_handler;
+  };
   struct sigaction ours {};
   ours.sa_handler = [](int /*signal*/) { was_terminated = true; };
   struct sigaction former {};
   sigaction(SIGTERM, &ours, &former);
-  std::atomic<bool> is_sent = false;
+  int looks_during_metis = 0;
   {
-    // It waits until METIS has put its own handler in place.
-    const std::jthread sender([&, solver = pthread_self()](const std::stop_token& stop) {
-      for (struct sigaction now = ours; !stop.stop_requested() && !is_sent;) {
+    // METIS is at work while it has the handler of SIGABRT.
+    const std::jthread sender([&, usual = handler_of(SIGABRT)](const std::stop_token& stop) {
+      while (!stop.stop_requested() && !was_terminated) {
         std::this_thread::sleep_for(std::chrono::microseconds(200));
-        sigaction(SIGTERM, nullptr, &now);
-        // NOLINTNEXTLINE(bugprone-bad-signal-to-kill-thread): the signal has a handler.
-        if (now.sa_handler != ours.sa_handler) is_sent = pthread_kill(solver, SIGTERM) == 0;
+        if (handler_of(SIGABRT) == usual) continue;
+        // Only on a later look, so that METIS has had its turn at SIGTERM too.
+        if (++looks_during_metis > 5 && handler_of(SIGTERM) == ours.sa_handler) std::raise(SIGTERM);
       }
     });
     solve(MPI_COMM_SELF, coupled_qp(MPI_COMM_SELF, 1500, 10),
           {.precond = Precond::exact, .max_iterations = 0});
   }
   sigaction(SIGTERM, &former, nullptr);
-  if (!is_sent) GTEST_SKIP() << "METIS has ended before the signal could be sent";
+  if (!was_terminated && looks_during_metis < 30) GTEST_SKIP() << "METIS has ended too soon";
   EXPECT_TRUE(was_terminated);
 }
 

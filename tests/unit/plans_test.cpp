@@ -1,4 +1,5 @@
 #include "models/generators.hpp"
+#include "parallel/placement.hpp"
 #include "skipm/names.hpp"
 #include "solve/attempts.hpp"
 #include "solve/input/validated_problem.hpp"
@@ -96,6 +97,11 @@ TEST_F(Plans, TheWorkingSetFollowsTheRanksAndTheNetwork) {
   EXPECT_GT(set_size(64, {}), set_size(1, {}));
   EXPECT_EQ(set_size(64, 1e-2), 0U);
   EXPECT_EQ(set_size(1, 1e-2), set_size(1, {}));
+}
+
+TEST_F(Plans, RanksOfOneHostHaveNoSlowNetwork) {
+  EXPECT_TRUE(is_on_one_node(world));
+  EXPECT_FALSE(slow_latency(world));
 }
 
 }  // namespace

@@ -3,10 +3,13 @@
 #include <metis.h>
 
 #include <array>
+#include <atomic>
+#include <chrono>
 #include <csignal>
 #include <cstdlib>
 #include <mutex>
 #include <new>
+#include <thread>
 #include <utility>
 
 #include "parallel/function_ref.hpp"
@@ -14,16 +17,50 @@
 namespace skipm {
 namespace {
 
-/// METIS reseeds rand(), and puts back the handlers of two signals without their flags and masks.
-/// While this lives, it does so to copies.
+/// METIS takes over SIGTERM, with a handler that jumps out of whatever was running. That hangs if
+/// it was malloc, and crashes on another thread. While this lives, the signal is blocked on this
+/// thread, and a second one puts the program's handler back as soon as METIS has replaced it.
+class TerminationGuard {
+ public:
+  TerminationGuard() {
+    sigaction(SIGTERM, nullptr, &hosts_action_);
+    sigset_t terminate;
+    sigemptyset(&terminate);
+    sigaddset(&terminate, SIGTERM);
+    pthread_sigmask(SIG_BLOCK, &terminate, &hosts_mask_);
+    watcher_ = std::thread([this] {
+      for (struct sigaction now = hosts_action_;
+           !is_over_ && now.sa_handler == hosts_action_.sa_handler;) {
+        std::this_thread::sleep_for(std::chrono::microseconds(20));
+        sigaction(SIGTERM, nullptr, &now);
+      }
+      sigaction(SIGTERM, &hosts_action_, nullptr);
+    });
+  }
+  ~TerminationGuard() {
+    is_over_ = true;
+    watcher_.join();
+    sigaction(SIGTERM, &hosts_action_, nullptr);  // METIS ends by setting it without its flags.
+    pthread_sigmask(SIG_SETMASK, &hosts_mask_, nullptr);
+  }
+  TerminationGuard(const TerminationGuard&) = delete;
+  TerminationGuard& operator=(const TerminationGuard&) = delete;
+
+ private:
+  struct sigaction hosts_action_ {};
+  sigset_t hosts_mask_{};
+  std::atomic<bool> is_over_ = false;
+  std::thread watcher_;
+};
+
+/// METIS reseeds rand(), and puts back the handler of SIGABRT without its flags and mask. While
+/// this lives, it does so to copies.
 class MetisGuard {
  public:
   MetisGuard() : hosts_state_(initstate(1, random_state_.data(), random_state_.size())) {
-    sigaction(SIGTERM, nullptr, &on_terminate_);
     sigaction(SIGABRT, nullptr, &on_abort_);
   }
   ~MetisGuard() {
-    sigaction(SIGTERM, &on_terminate_, nullptr);
     sigaction(SIGABRT, &on_abort_, nullptr);
     setstate(hosts_state_);
   }
@@ -34,18 +71,15 @@ class MetisGuard {
   static inline std::mutex mutex_;
 
   std::scoped_lock<std::mutex> lock_{mutex_};
+  TerminationGuard termination_;
   alignas(std::int32_t) std::array<char, 128> random_state_{};
   char* hosts_state_;
-  struct sigaction on_terminate_ {};
   struct sigaction on_abort_ {};
 };
 
-/// METIS catches SIGTERM and reports it as an error of its own. The signal is then passed on to the
-/// program's handler.
 bool run_metis(FunctionRef<int()> call) {
   const int status = (MetisGuard(), call());
   if (status == METIS_ERROR_MEMORY) throw std::bad_alloc();
-  if (status == METIS_ERROR) std::raise(SIGTERM);
   return status == METIS_OK;
 }
 
