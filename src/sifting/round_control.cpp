@@ -30,6 +30,9 @@ constexpr double kWorthRound = 0.1;
 /// columns have just brought that cost below the second share of what it was.
 constexpr double kStubborn = 10;
 constexpr double kStillThere = 0.9;
+/// Once a round has made no progress, this multiple is enough. Rounds then end early for a few
+/// columns each, and would use up the budget before the gap fell any further.
+constexpr double kStubbornWhenIdle = 1;
 
 // How the next round starts.
 
@@ -173,7 +176,7 @@ std::optional<RoundControl::Verdict> RoundControl::judge(const Solution& restric
 
   const bool is_worth_it = violations_.gain > kWorthRound * remaining;
   const double before = std::exchange(artificial_cost_, set_.artificial_cost(restricted));
-  if (artificial_cost_ > kStubborn * remaining &&
+  if (artificial_cost_ > (has_idled_ ? kStubbornWhenIdle : kStubborn) * remaining &&
       (!is_worth_it || artificial_cost_ > kStillThere * before)) {
     return Verdict::wants_penalty;
   }
